@@ -1,0 +1,26 @@
+"""QTL Desk: find the genes behind quantitative traits.
+
+The names in `__all__` are the public API; every submodule is internal. They load on first use, so that the
+window can open before NumPy does.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from qtldesk.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from qtldesk.api import FitResult, InputError, ScanResult, Study, example, fit, read, scan
+
+__all__ = ["FitResult", "InputError", "ScanResult", "Study", "__version__", "example", "fit", "read", "scan"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'qtldesk' has no attribute {name!r}")
+    from qtldesk import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

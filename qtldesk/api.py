@@ -1,0 +1,112 @@
+"""The public functions. Each builds the same settings as the window and runs them to the end."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from qtldesk.engine.analysis import finish
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.fit.fit import run_fit
+from qtldesk.engine.fit.result import FitResult
+from qtldesk.engine.fit.settings import FitSettings, Locus
+from qtldesk.engine.scan.result import ScanResult
+from qtldesk.engine.scan.scan import run_scan
+from qtldesk.engine.scan.settings import ModelSettings, scan_settings
+from qtldesk.engine.study.study import Study
+from qtldesk.formats.examples import example_study
+from qtldesk.formats.options import ReadOptions
+from qtldesk.formats.reading import run_read
+
+__all__ = ["FitResult", "InputError", "ScanResult", "Study", "example", "fit", "read", "scan"]
+
+_MODEL_OPTIONS = {
+    "effects",
+    "algorithm",
+    "probabilities",
+    "error_prob",
+    "map_function",
+    "window",
+    "cofactor_dominance",
+}
+
+
+def read(
+    *files: str | os.PathLike[str], cross: str | None = None, codes: Sequence[str] = (), **options: Any
+) -> Study:
+    """Read one data set. The format is found from the content.
+
+    `cross` and `codes` state what the files leave open, as do the command line's other reading options, given
+    by their names (`encoding`, `decimal`, `missing`, ...). Bad or ambiguous input raises `InputError`.
+    """
+    lists = {name: tuple(value) for name, value in options.items() if isinstance(value, list | tuple)}
+    lists |= {name: _names(options[name]) for name in ("missing", "parents") if name in options}
+    codes = codes.split(",") if isinstance(codes, str) else codes
+    stated = ReadOptions(cross=cross, codes=_names(codes), **(options | lists))
+    return finish(run_read([Path(file) for file in files], stated))
+
+
+def example(name: str = "mouse") -> Study:
+    """A built-in simulated study: "mouse", "barley" or "tomato"."""
+    return example_study(name)
+
+
+def scan(
+    study: Study,
+    trait: str,
+    *,
+    method: str | None = None,
+    step: float = 1.0,
+    chromosomes: Sequence[str] | None = None,
+    covariates: Sequence[str] = (),
+    cofactors: int | Sequence[str] = (),
+    **model: Any,
+) -> ScanResult:
+    """Scan the genome for a QTL, at every marker and every `step` cM.
+
+    `method` is "em", or "cim" when there are cofactors. `cofactors` is a list of markers, or how many to
+    select. `model` takes `effects`, `algorithm`, `probabilities`, `error_prob`, `map_function`, `window` and
+    `cofactor_dominance`, as the command line does.
+    """
+    names = None if chromosomes is None else _names(chromosomes)
+    return finish(
+        run_scan(study, scan_settings(_model(trait, covariates, cofactors, model), method, step, names))
+    )
+
+
+def fit(
+    study: Study,
+    trait: str,
+    qtl: Sequence[tuple[str, float]],
+    *,
+    fixed: bool = False,
+    covariates: Sequence[str] = (),
+    cofactors: int | Sequence[str] = (),
+    **model: Any,
+) -> FitResult:
+    """Estimate a QTL's position and effects, with standard errors.
+
+    `qtl` lists (chromosome, cM) pairs. The fit climbs from there to the nearest maximum of the likelihood,
+    unless `fixed`. The other options are those of `scan`.
+    """
+    if any(isinstance(pair, str | float | int) for pair in qtl):
+        raise InputError('Give the QTL as a list of (chromosome, cM) pairs, such as [("5", 28)].')
+    loci = tuple(Locus(str(chromosome), float(position)) for chromosome, position in qtl)
+    settings = FitSettings(model=_model(trait, covariates, cofactors, model), qtl=loci, fixed=fixed)
+    return finish(run_fit(study, settings))
+
+
+def _model(
+    trait: str, covariates: Sequence[str], cofactors: int | Sequence[str], rest: dict[str, Any]
+) -> ModelSettings:
+    for name in rest.keys() - _MODEL_OPTIONS:
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    count, markers = (cofactors, ()) if isinstance(cofactors, int) else (0, _names(cofactors))
+    return ModelSettings(
+        trait=trait, covariates=_names(covariates), cofactors=markers, cofactor_count=count, **rest
+    )
+
+
+def _names(names: Iterable[object]) -> tuple[str, ...]:
+    """A lone string is one name, not a sequence of letters."""
+    return (names,) if isinstance(names, str) else tuple(map(str, names))

@@ -1,0 +1,3 @@
+"""The command line: argument parsing and printing only."""
+
+COMMANDS = ("info", "scan", "fit", "self-test")

@@ -1,0 +1,145 @@
+"""The flags of each command, and the settings that they stand for."""
+
+import argparse
+from dataclasses import fields
+from typing import Any, NoReturn
+
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.fit.settings import FitSettings, Locus
+from qtldesk.engine.genotypes.crosses import CROSSES
+from qtldesk.engine.mixture.em import ALGORITHMS
+from qtldesk.engine.scan.settings import (
+    EFFECTS,
+    METHODS,
+    PROBABILITIES,
+    ModelSettings,
+    ScanSettings,
+    scan_settings,
+)
+from qtldesk.engine.study.maps import MAP_FUNCTIONS
+from qtldesk.formats.options import DECIMAL_MARKS, POSITION_UNITS, ReadOptions
+from qtldesk.version import VERSION
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see “{self.prog} --help”)")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="qtldesk",
+        description="Find the genes behind quantitative traits. With no command, or with files alone, "
+        "the window opens.",
+    )
+    parser.add_argument("--version", action="version", version=f"qtldesk {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose[0].upper() + purpose[1:] + ".")
+
+    info = command("info", "say what was read")
+    _add_data(info)
+
+    scan = command("scan", "scan the genome for a QTL and print the curve")
+    _add_data(scan)
+    _add_model(scan)
+    _add_scan(scan)
+
+    fit = command("fit", "estimate a QTL's position and effects, with standard errors")
+    _add_data(fit)
+    _add_model(fit)
+    fit.add_argument(
+        "--qtl", type=_locus, action="append", required=True, metavar="CHR@CM", help="where to start"
+    )
+    fit.add_argument("--fixed", action="store_true", help="treat the position as known")
+
+    self_test = command("self-test", "drive the real window through an example, a scan and a peak")
+    self_test.add_argument("--screenshot", metavar="PNG", help="save a picture of the window")
+    return parser
+
+
+def _add_data(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="the files of one data set, in any order")
+    parser.add_argument("--out", metavar="FILE", help="write the result here, not to standard output")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add = parser.add_argument_group("reading the data").add_argument
+    add("--cross", choices=CROSSES, help="the kind of cross")
+    add("--codes", type=_list, metavar="AA,AB,BB", help="the genotype codes; then, if any, not BB and not AA")
+    add("--missing", type=_list, metavar="WORDS", help="further spellings of a missing value")
+    add("--parents", type=_list, metavar="FIRST,SECOND", help="the parents' names")
+    add("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
+    add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark, where 1,234 is ambiguous")
+    add("--positions", choices=POSITION_UNITS, help="what the map's positions are")
+    add("--map-function", choices=MAP_FUNCTIONS, help="default: the file's, or haldane")
+    add("--error-prob", type=float, metavar="P", help="the genotyping error rate (default 0.0001)")
+
+
+def _add_model(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the model").add_argument
+    add("--trait", required=True, metavar="T", help="the trait to map")
+    add(
+        "--covariate", dest="covariates", action="append", metavar="NAME", help="a covariate; may be repeated"
+    )
+    add("--effects", choices=EFFECTS, help="an F2's effects (default full)")
+    add("--algorithm", choices=ALGORITHMS, help="default em")
+    add("--probabilities", choices=PROBABILITIES, help="from all markers (default), or the two flanking ones")
+    add("--cofactors", dest="cofactor_count", type=int, metavar="N", help="select this many cofactors")
+    add("--cofactor", dest="cofactors", action="extend", nargs="+", metavar="MARKER", help="a named cofactor")
+    add("--cofactor-dominance", action="store_true", help="give cofactors a dominance term too")
+    add(
+        "--window",
+        type=float,
+        metavar="CM",
+        help="drop cofactors this near the flanking markers (default 10)",
+    )
+
+
+def _add_scan(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the scan").add_argument
+    add("--method", choices=METHODS, help="default em, or cim with cofactors")
+    add("--step", type=float, default=1.0, metavar="CM", help="default 1; 0 scans the markers only")
+    add("--chr", type=_list, metavar="1,4", help="scan these chromosomes only")
+
+
+def _list(text: str) -> tuple[str, ...]:
+    return tuple(part.strip() for part in text.split(","))
+
+
+def _locus(text: str) -> Locus:
+    chromosome, _, position = text.rpartition("@")
+    try:
+        if chromosome:
+            return Locus(chromosome, float(position))
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"“{text}” is not a chromosome and a position, such as 5@28")
+
+
+def _given(arguments: argparse.Namespace, kind: Any) -> dict[str, Any]:
+    """The flags that were given and that are named like the fields of `kind`."""
+    values = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
+    return {name: tuple(v) if isinstance(v, list) else v for name, v in values.items() if v is not None}
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(**_given(arguments, ReadOptions))
+
+
+def model_settings(arguments: argparse.Namespace) -> ModelSettings:
+    return ModelSettings(**_given(arguments, ModelSettings))
+
+
+def scan_settings_of(arguments: argparse.Namespace) -> ScanSettings:
+    model = model_settings(arguments)
+    if arguments.method == "cim" and arguments.cofactor_count == 0:
+        return ScanSettings(model=model, method="cim", step=arguments.step, chromosomes=arguments.chr)
+    return scan_settings(model, arguments.method, arguments.step, arguments.chr)
+
+
+def fit_settings(arguments: argparse.Namespace) -> FitSettings:
+    return FitSettings(model=model_settings(arguments), qtl=tuple(arguments.qtl), fixed=arguments.fixed)

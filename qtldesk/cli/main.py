@@ -1,0 +1,102 @@
+"""Running a command: results to standard output, warnings and progress to standard error."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from qtldesk.cli import arguments as flags
+from qtldesk.cli.printing import fit_text, info_text, scan_text
+from qtldesk.engine.analysis import Progress, Run, finish
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.fit.fit import run_fit
+from qtldesk.engine.scan.scan import run_scan
+from qtldesk.engine.study.study import Study
+from qtldesk.formats.export import write_file
+from qtldesk.formats.reading import run_read
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Output:
+    data: dict[str, Any]
+    text: str
+
+
+def run_command(arguments: Sequence[str], drawing: Mapping[str, Callable[..., int]]) -> int:
+    """`drawing` holds the commands that need Qt, which this package never imports."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
+    try:
+        parsed = flags.build_parser().parse_args(arguments)
+        if parsed.command == "self-test":
+            return drawing["self-test"](parsed.screenshot)
+        _analyse(parsed)
+    except InputError as error:
+        print(f"qtldesk: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("qtldesk: This needs more memory than the computer has. Try a larger --step.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
+    return 0
+
+
+def _analyse(parsed: argparse.Namespace) -> None:
+    paths = [Path(name) for name in parsed.files]
+    study = _run(run_read(paths, flags.read_options(parsed)))
+    output = _ANALYSES[parsed.command](study, parsed)
+    warnings = list(dict.fromkeys([*study.warnings, *output.data["warnings"]]))
+    text = output.text
+    if parsed.json:
+        text = json.dumps(output.data | {"warnings": warnings}, allow_nan=False) + "\n"
+    if parsed.out:
+        write_file(Path(parsed.out), text.encode(), keep=paths)
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    if not parsed.out:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+
+
+def _info(study: Study, parsed: argparse.Namespace) -> Output:
+    return Output(study.to_dict(), info_text(study))
+
+
+def _scan(study: Study, parsed: argparse.Namespace) -> Output:
+    result = _run(run_scan(study, flags.scan_settings_of(parsed)))
+    if result.settings.model.cofactor_count:
+        print(f"cofactors: {', '.join(result.cofactors)}", file=sys.stderr)
+    return Output(result.to_dict(), scan_text(result))
+
+
+def _fit(study: Study, parsed: argparse.Namespace) -> Output:
+    result = _run(run_fit(study, flags.fit_settings(parsed)))
+    return Output(result.to_dict(), fit_text(result))
+
+
+_ANALYSES = {"info": _info, "scan": _scan, "fit": _fit}
+
+
+def _run(run: Run[T]) -> T:
+    """Progress is shown on a terminal only, on one line that is wiped afterwards."""
+    if not sys.stderr.isatty():
+        return finish(run)
+
+    def show(progress: Progress) -> None:
+        print(f"\r{progress.fraction:4.0%} {progress.message[:70]:<70}", end="", file=sys.stderr)
+
+    try:
+        return finish(run, show)
+    finally:
+        print("\r" + " " * 76, end="\r", file=sys.stderr)

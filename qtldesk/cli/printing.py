@@ -1,0 +1,63 @@
+"""Results as plain text."""
+
+from collections.abc import Sequence
+
+from qtldesk.engine.fit.result import Estimate, FitResult
+from qtldesk.engine.prose import listing
+from qtldesk.engine.scan.result import COLUMNS, ScanResult
+from qtldesk.engine.study.study import Study
+from qtldesk.formats.export import csv_text
+
+
+def info_text(study: Study) -> str:
+    rows = [
+        ("format", study.format),
+        ("cross", f"{study.cross.key} ({study.cross.title})"),
+        ("individuals", str(len(study.individuals))),
+        ("markers", f"{study.marker_count} ({study.typed_share:.1%} of calls typed)"),
+        ("chromosomes", ", ".join(chromosome.name for chromosome in study.chromosomes)),
+        ("traits", listing(study.traits, most=40) or "none"),
+    ]
+    return _aligned(rows)
+
+
+def scan_text(result: ScanResult) -> str:
+    rows = (
+        (c, round(pos, 6), marker, round(lod, 6), round(lrt, 6)) for c, pos, marker, lod, lrt in result.rows()
+    )
+    return csv_text([COLUMNS, *rows])
+
+
+def fit_text(result: FitResult) -> str:
+    head = (
+        f"{result.settings.model.trait}: LOD {result.lod:.3f}, LRT {result.lrt:.3f}, "
+        f"variance explained {result.r2:.1%}, n = {result.n}\n"
+    )
+    parts = [head, _estimates("parameter", result.parameters)]
+    for qtl in result.qtl:
+        intervals = {
+            "1.5-LOD interval": qtl.support,
+            "95% Bayes interval": qtl.credible,
+            "+- 1.96 SE": qtl.wald,
+        }
+        rows = [
+            ("position", f"chromosome {qtl.chromosome}, {qtl.position:.2f} cM"),
+            ("markers", " and ".join(dict.fromkeys(qtl.flanks))),
+            *((name, f"{ends[0]:.1f} to {ends[1]:.1f} cM") for name, ends in intervals.items() if ends),
+        ]
+        parts += [_aligned(rows), _estimates("genotype", [c.mean for c in qtl.classes]), qtl.sentence + "\n"]
+    return "\n".join(parts)
+
+
+def _estimates(heading: str, estimates: Sequence[Estimate]) -> str:
+    def number(value: float | None) -> str:
+        return "none" if value is None else f"{value:.6g}"
+
+    return _aligned(
+        [(heading, "estimate", "se"), *((e.name, number(e.estimate), number(e.se)) for e in estimates)]
+    )
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows)

@@ -1,0 +1,9 @@
+"""Names for the kinds of array that the engine passes around."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+Calls = NDArray[np.uint8]

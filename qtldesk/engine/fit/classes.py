@@ -1,0 +1,71 @@
+"""The trait by QTL genotype, and the sentence that sums it up."""
+
+import numpy as np
+
+from qtldesk.engine.arrays import Floats
+from qtldesk.engine.fit.result import Estimate, GenotypeClass
+from qtldesk.engine.fit.uncertainty import Estimates, class_counts
+from qtldesk.engine.genotypes.families import Segregation
+from qtldesk.engine.mixture.regression import Regression
+from qtldesk.engine.prose import significant
+from qtldesk.engine.study.study import Study
+
+_CERTAIN = 0.9
+
+
+def genotype_classes(
+    study: Study, groups: Segregation, regression: Regression, prior: Floats, estimates: Estimates
+) -> tuple[GenotypeClass, ...]:
+    """`estimates` holds the effects, the regression's kept columns and the variance."""
+    mixture = regression.mixture
+    x = regression.columns.values[:, regression.kept]
+    beta = estimates.values[mixture.effect_count : -1]
+    counts = class_counts(mixture, prior)
+    classes = []
+    for family, part, expected in zip(groups.families, mixture.members, counts, strict=True):
+        average = x[part].mean(axis=0)
+        adjusted = regression.y[part] - (x[part] - average) @ beta
+        likeliest = prior[:, part].argmax(axis=0)
+        for g, genotype in enumerate(family.cross.genotypes):
+            name = f"{study.with_parents(genotype)} {family.name}".strip()
+            mean = estimates.of(name, np.concatenate([family.design[g], average, [0.0]]))
+            members = likeliest == g
+            certain = prior[g, part][members] >= _CERTAIN
+            classes.append(
+                GenotypeClass(mean, family.cross.bits[g], float(expected[g]), adjusted[members], certain)
+            )
+    return tuple(classes)
+
+
+def plain_sentence(
+    study: Study, trait: str, classes: tuple[GenotypeClass, ...], effects: dict[str, Estimate], r2: float
+) -> str:
+    """What the QTL does, in a biologist's words. `effects` are keyed by a and d."""
+    share = "under 1%" if r2 < 0.01 else f"{r2:.0%}"
+    explains = f"This position explains {share} of the variance in {trait}."
+    means = [c.mean for c in classes if c.mean.estimate is not None]
+    clear = {name for name, e in effects.items() if e.estimate and e.se and abs(e.estimate) > 1.96 * e.se}
+    if len(means) < 2:
+        return explains
+    if not clear and all(e.se for e in effects.values()):
+        return f"The genotypes here do not differ clearly. {explains}"
+    a, d = effects.get("a"), effects.get("d")
+    sentences = []
+    if a is not None and a.estimate and "a" in clear:
+        high, low = (means[0], means[-1]) if a.estimate > 0 else (means[-1], means[0])
+        parent = study.parents[0 if a.estimate > 0 else 1]
+        sentences.append(f"The {parent} allele raises {trait}: {_comparison(high, low)}.")
+    if d is not None and d.estimate and "d" in clear:
+        side = "above" if d.estimate > 0 else "below"
+        sentences.append(
+            f"Heterozygotes lie {significant(abs(d.estimate))} {side} the homozygotes’ midpoint."
+        )
+    if not sentences:
+        ranked = sorted(means, key=lambda mean: mean.estimate or 0.0)
+        sentences.append(f"Here {_comparison(ranked[-1], ranked[0])}.")
+    return " ".join([*sentences, explains])
+
+
+def _comparison(high: Estimate, low: Estimate) -> str:
+    difference = (high.estimate or 0.0) - (low.estimate or 0.0)
+    return f"{high.name} individuals average {significant(difference)} more than {low.name}"

@@ -1,0 +1,145 @@
+"""Estimates, standard errors and intervals for one QTL."""
+
+import numpy as np
+
+from qtldesk.engine.analysis import LRT_PER_LOD, Progress, Run
+from qtldesk.engine.arrays import Floats
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.fit.classes import genotype_classes, plain_sentence
+from qtldesk.engine.fit.climb import ON_MARKER
+from qtldesk.engine.fit.doubts import about_the_classes, about_the_maximum
+from qtldesk.engine.fit.locus import LocusLikelihood, Point
+from qtldesk.engine.fit.position import covariance_with_position
+from qtldesk.engine.fit.result import Estimate, FitResult, Qtl
+from qtldesk.engine.fit.settings import FitSettings, Locus
+from qtldesk.engine.fit.uncertainty import Estimates, to_natural
+from qtldesk.engine.scan.genome import GenomeModel, prepare
+from qtldesk.engine.scan.peaks import Interval, Peak, flanking_markers, peak_around
+from qtldesk.engine.scan.result import Curve
+from qtldesk.engine.scan.scan import curve_pieces
+from qtldesk.engine.study.study import Chromosome, Study
+
+
+def run_fit(study: Study, settings: FitSettings, curve: Curve | None = None) -> Run[FitResult]:
+    """`curve` is the chromosome's scan under the same settings, where the caller has it already."""
+    (locus,) = settings.qtl
+    chromosome = study.chromosome(locus.chromosome)
+    start = position_on_map(chromosome, locus)
+    model = yield from prepare(study, settings.model)
+    yield Progress(0.1, f"Fitting chromosome {chromosome.name}")
+    likelihood = LocusLikelihood(model, chromosome)
+    point = likelihood.point(start) if settings.fixed else likelihood.summit(start)
+    regression, maximum = point.regression, point.maximum
+    yield Progress(0.5, "Finding standard errors")
+
+    covariance, position_row, doubts = None, np.full(len(regression.jacobian) + 1, np.nan), list[str]()
+    if maximum.converged and not maximum.collapsed:
+        if settings.fixed:
+            covariance = likelihood.covariance(point, with_position=False)
+        else:
+            covariance, position_row, doubts = covariance_with_position(likelihood, point)
+    values = regression.natural(maximum.parameters)[0]
+    estimates = to_natural(values, covariance, point.undetermined(0), regression.jacobian)
+    groups = model.groups(chromosome)
+    names = [*(f"Q1.{effect}" for effect in groups.effects), *regression.columns.names, "variance"]
+    k = len(groups.effects)
+    places = [*range(k), *(k + column for column in regression.kept), len(names) - 1]
+    parameters, matrix = _table(names, places, estimates)
+
+    classes = genotype_classes(study, groups, regression, point.prior, estimates)
+    doubts += about_the_maximum(maximum, regression, covariance is not None)
+    doubts += about_the_classes(classes, [parameters[place] for place in places])
+    r2 = max(0.0, float((regression.null_variance - values[-1]) / regression.y.var()))
+    effects = dict(zip(groups.effects, parameters, strict=False))
+    position_se = float(np.sqrt(position_row[0])) if position_row[0] > 0 else None
+    if not settings.fixed:
+        parameters.insert(0, Estimate("Q1.position", point.position, position_se))
+        row = np.full(len(names), np.nan)
+        row[places] = regression.jacobian @ position_row[1:]
+        row[np.isnan(np.diag(matrix))] = np.nan
+        matrix = np.block([[position_row[:1], row], [row[:, None], matrix]])
+
+    lrt = float(regression.lrt(np.array(maximum.loglik)))
+    if curve is None:
+        curve = yield from _chromosome_curve(model, chromosome, settings.step)
+    peak = _peak_of(chromosome, curve, point, lrt / LRT_PER_LOD)
+    if peak.lod > lrt / LRT_PER_LOD + 0.05 and abs(peak.position - point.position) > 1:
+        doubts.append(
+            f"The curve is higher at {peak.position:.1f} cM (LOD {peak.lod:.2f}), with no deep valley "
+            "between. The 1.5-LOD and Bayes intervals are that peak's."
+        )
+    on_marker = chromosome.positions[np.abs(chromosome.positions - point.position) <= ON_MARKER]
+    qtl = Qtl(
+        chromosome=chromosome.name,
+        position=point.position,
+        flanks=flanking_markers(chromosome, float(on_marker[0]) if len(on_marker) else point.position),
+        support=peak.support,
+        credible=peak.credible,
+        wald=wald_interval(chromosome, point.position, position_se),
+        classes=classes,
+        sentence=plain_sentence(study, settings.model.trait, classes, effects, r2),
+    )
+    return FitResult(
+        settings=settings,
+        n=len(regression.y),
+        loglik=regression.natural_loglik(maximum.loglik),
+        lrt=lrt,
+        r2=r2,
+        converged=maximum.converged and not maximum.collapsed,
+        parameters=tuple(parameters),
+        covariance=matrix,
+        qtl=(qtl,),
+        warnings=(*doubts, *model.warnings),
+    )
+
+
+def position_on_map(chromosome: Chromosome, locus: Locus) -> float:
+    """The locus's position. One that misses the map's end only by rounding is moved onto it."""
+    first, last = chromosome.positions[[0, -1]]
+    if not first - 0.051 <= locus.position <= last + 0.051:
+        raise InputError(
+            f"{locus.position:g} cM is off chromosome {chromosome.name}, whose markers run from "
+            f"{first:.6g} to {last:.6g} cM."
+        )
+    return float(np.clip(locus.position, first, last))
+
+
+def wald_interval(chromosome: Chromosome, position: float, se: float | None) -> Interval | None:
+    if se is None:
+        return None
+    low, high = np.clip([position - 1.96 * se, position + 1.96 * se], *chromosome.positions[[0, -1]])
+    return float(low), float(high)
+
+
+def _table(names: list[str], places: list[int], estimates: Estimates) -> tuple[list[Estimate], Floats]:
+    """All named parameters and their covariance. `places` says which of them `estimates` holds."""
+    parameters = [Estimate(name, None, None) for name in names]
+    for place, unit in zip(places, np.eye(len(places)), strict=True):
+        parameters[place] = estimates.of(names[place], unit)
+    matrix = np.full((len(names), len(names)), np.nan)
+    matrix[np.ix_(places, places)] = estimates.covariance
+    absent = [parameter.se is None for parameter in parameters]
+    matrix[absent] = matrix[:, absent] = np.nan
+    return parameters, matrix
+
+
+def _chromosome_curve(model: GenomeModel, chromosome: Chromosome, step: float) -> Run[Curve]:
+    pieces = []
+    for piece in curve_pieces(model, [chromosome], step):
+        pieces.append(piece)
+        yield Progress(0.8, "Finding intervals")
+    return Curve.join(pieces)
+
+
+def _peak_of(chromosome: Chromosome, curve: Curve, point: Point, lod: float) -> Peak:
+    """The intervals of the scan's own peak, so that a table of peaks and a fit agree."""
+    index = int(np.argmin(np.abs(curve.positions - point.position)))
+    if lod > curve.lod[index] + 0.5:
+        # The grid misses this peak, so its top has to be added.
+        index = int(np.searchsorted(curve.positions, point.position))
+        positions, heights = (
+            np.insert(curve.positions, index, point.position),
+            np.insert(curve.lod, index, lod),
+        )
+        return peak_around(chromosome, positions, heights, index)
+    return peak_around(chromosome, curve.positions, curve.lod, index)

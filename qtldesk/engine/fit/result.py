@@ -1,0 +1,112 @@
+"""The estimates that a fit produces."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from qtldesk.engine.analysis import LRT_PER_LOD, to_json
+from qtldesk.engine.arrays import Bools, Floats
+from qtldesk.engine.fit.settings import FitSettings
+from qtldesk.engine.scan.peaks import Interval
+from qtldesk.version import VERSION
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """None stands where there is no number; the fit's warnings say why."""
+
+    name: str
+    estimate: float | None
+    se: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class GenotypeClass:
+    """One QTL genotype: its mean at the covariates' averages, and the individuals likeliest to have it."""
+
+    mean: Estimate
+    #: The call that stands for it.
+    call: int
+    expected_count: float
+    #: Their trait values, adjusted for covariates, and whether the markers leave little doubt about each.
+    values: Floats
+    certain: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Qtl:
+    chromosome: str
+    position: float
+    flanks: tuple[str, str]
+    support: Interval
+    credible: Interval
+    #: The position +- 1.96 standard errors, within the chromosome.
+    wald: Interval | None
+    classes: tuple[GenotypeClass, ...]
+    sentence: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FitResult:
+    settings: FitSettings
+    n: int
+    loglik: float
+    lrt: float
+    r2: float
+    converged: bool
+    parameters: tuple[Estimate, ...]
+    #: In the order of `parameters`, NaN where there is no number.
+    covariance: Floats
+    qtl: tuple[Qtl, ...]
+    warnings: tuple[str, ...]
+    version: str = VERSION
+
+    def __repr__(self) -> str:
+        return f"<FitResult {self.settings.model.trait}: LOD {self.lod:.2f}, n = {self.n}>"
+
+    @property
+    def lod(self) -> float:
+        return self.lrt / LRT_PER_LOD
+
+    def parameter(self, name: str) -> Estimate:
+        return {parameter.name: parameter for parameter in self.parameters}[name]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The columns estimate and se, indexed by parameter name."""
+        import pandas as pd
+
+        return pd.DataFrame([vars(p) for p in self.parameters]).set_index("name").astype(float)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `qtldesk fit --json` prints."""
+        return {
+            "n": self.n,
+            "loglik": self.loglik,
+            "lod": self.lod,
+            "lrt": self.lrt,
+            "r2": self.r2,
+            "converged": self.converged,
+            "parameters": [dict(vars(parameter)) for parameter in self.parameters],
+            "covariance": [[None if np.isnan(c) else c for c in row] for row in self.covariance.tolist()],
+            "qtl": [_qtl_dict(qtl) for qtl in self.qtl],
+            "settings": to_json(self.settings),
+            "version": self.version,
+            "warnings": list(self.warnings),
+        }
+
+
+def _qtl_dict(qtl: Qtl) -> dict[str, Any]:
+    return {
+        "chr": qtl.chromosome,
+        "pos": qtl.position,
+        "flanks": list(qtl.flanks),
+        "support": list(qtl.support),
+        "credible": list(qtl.credible),
+        "wald": list(qtl.wald) if qtl.wald else None,
+        "genotype_means": [{**vars(c.mean), "count": c.expected_count} for c in qtl.classes],
+        "sentence": qtl.sentence,
+    }

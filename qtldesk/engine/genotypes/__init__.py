@@ -1,0 +1,1 @@
+"""Cross types, and the probability of each genotype at any position: Q."""

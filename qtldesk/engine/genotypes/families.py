@@ -1,0 +1,83 @@
+"""How a chromosome segregates: groups of individuals, each with its own chain and its own D."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qtldesk.engine.arrays import Floats, Ints
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.genotypes.crosses import Cross
+from qtldesk.engine.genotypes.flanking import Flanking
+from qtldesk.engine.genotypes.hmm import Multipoint
+from qtldesk.engine.study.study import Chromosome, Study
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    #: Families with different names have different means. A lone family's name is empty.
+    name: str
+    cross: Cross
+    #: The members' places in the study.
+    rows: Ints
+    #: (genotypes, all effects of the model).
+    design: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Segregation:
+    """Arrays over individuals hold the families one after another, in the order of `rows`."""
+
+    families: tuple[Family, ...]
+    effects: tuple[str, ...]
+
+    @property
+    def rows(self) -> Ints:
+        return np.concatenate([family.rows for family in self.families])
+
+    @property
+    def sizes(self) -> list[int]:
+        return [len(family.rows) for family in self.families]
+
+    @property
+    def design(self) -> Floats:
+        """(families, genotypes, effects)."""
+        return np.stack([family.design for family in self.families])
+
+
+def segregation(study: Study, rows: Ints, effects: str = "full") -> Segregation:
+    """The families among the individuals `rows`, with the chosen columns of D."""
+    cross = study.cross
+    if effects == "dominance" and "d" not in cross.effects:
+        raise InputError(
+            f"Dominance cannot be estimated from this cross ({cross.title}). Use the full model."
+        )
+    keep = [k for k, name in enumerate(cross.effects) if effects == "full" or name[0] == effects[0]]
+    family = Family("", cross, rows, cross.design[:, keep])
+    return Segregation((family,), tuple(cross.effects[k] for k in keep))
+
+
+class GenotypeProbabilities:
+    """Q along one chromosome for every family: (positions, genotypes, individuals)."""
+
+    def __init__(
+        self, chromosome: Chromosome, groups: Segregation, method: str, error_prob: float, map_function: str
+    ) -> None:
+        self._chains: list[Multipoint | Flanking] = []
+        for family in groups.families:
+            data = family.cross, chromosome.positions, chromosome.calls[:, family.rows]
+            self._chains.append(
+                Flanking(*data, map_function)
+                if method == "flanking"
+                else Multipoint(*data, error_prob, map_function)
+            )
+
+    def at(self, positions: Floats) -> Floats:
+        return _joined([chain.at(positions) for chain in self._chains])
+
+    def derivatives(self, position: float) -> Floats:
+        """Q and its first two derivatives by position, along the first axis."""
+        return _joined([chain.derivatives(position) for chain in self._chains])
+
+
+def _joined(parts: list[Floats]) -> Floats:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)

@@ -1,0 +1,1 @@
+"""The normal mixture model in D and Q (Kao and Zeng 1997)."""

@@ -1,0 +1,157 @@
+"""The mixture model and its E step.
+
+Individual i of family f has genotype g with prior probability Q[g, i], and then
+
+    y_i ~ Normal(D[f, g] E + X_i beta, variance_f / w_i)        (Kao and Zeng 1997, equations 2 and 3).
+
+Everything works on a block of such problems at once, which differ in Q: the first axis.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from qtldesk.engine.arrays import Bools, Floats, Ints
+
+# exp() of anything smaller in size leaves room to add and multiply without overflow.
+_SAFE_EXPONENT = 300.0
+
+
+@dataclass(frozen=True)
+class Parameters:
+    #: (block, effects + covariates): E, then beta.
+    coefficients: Floats
+    #: (block, 1), or (block, families).
+    variances: Floats
+
+    def __getitem__(self, rows: Bools | Ints | slice) -> "Parameters":
+        return Parameters(self.coefficients[rows], self.variances[rows])
+
+
+class Mixture:
+    """The data and design. `design` is (families, genotypes, effects); `sizes` counts each family's members."""
+
+    def __init__(
+        self,
+        y: Floats,
+        covariates: Floats,
+        design: Floats,
+        *,
+        sizes: Sequence[int] | None = None,
+        weights: Floats | None = None,
+        variance_per_family: bool = False,
+    ) -> None:
+        self.y, self.covariates, self.design = y, covariates, design
+        self.weights = np.ones(len(y)) if weights is None else weights
+        self.sizes = np.array([len(y)] if sizes is None else sizes)
+        self.members = [slice(a, b) for a, b in pairwise([0, *np.cumsum(self.sizes)])]
+        self.variance_per_family = variance_per_family
+        self.effect_count = design.shape[2]
+        self.stacked_design = design.reshape(-1, self.effect_count)
+        # Both steps need the data only through z = (1, y, X), weighted.
+        z = np.column_stack([np.ones(len(y)), y, covariates])
+        self._z = z * self.weights[:, None]
+        self._z_rows = np.ascontiguousarray(self._z.T)
+        self._z_largest = np.abs(self._z).max(axis=0)
+        #: (families, z, z): the weighted cross products.
+        self.gram = np.stack([z[part].T @ self._z[part] for part in self.members])
+        self._constant = 0.5 * float(np.log(self.weights / (2 * np.pi)).sum())
+
+    def genetic_values(self, coefficients: Floats) -> Floats:
+        """(block, families, genotypes): D E."""
+        values = coefficients[:, : self.effect_count] @ self.stacked_design.T
+        return values.reshape(-1, *self.design.shape[:2])
+
+    def residual_contrast(self, coefficients: Floats) -> Floats:
+        """(block, z): the v for which z v = y - X beta."""
+        contrast = np.zeros((len(coefficients), self._z.shape[1]))
+        contrast[:, 1] = 1
+        contrast[:, 2:] = -coefficients[:, self.effect_count :]
+        return contrast
+
+    def residuals(self, parameters: Parameters) -> Floats:
+        """(block, genotypes, individuals): y less its mean under each genotype."""
+        adjusted = self.y - parameters.coefficients[:, self.effect_count :] @ self.covariates.T
+        values = self.genetic_values(parameters.coefficients).transpose(0, 2, 1)
+        return adjusted[:, None, :] - np.repeat(values, self.sizes, axis=2)
+
+    def individual_variances(self, parameters: Parameters) -> Floats:
+        """(block, individuals or 1), before weighting."""
+        if self.variance_per_family:
+            return np.repeat(parameters.variances, self.sizes, axis=1)
+        return parameters.variances
+
+    def posterior(self, prior: Floats, parameters: Parameters) -> tuple[Floats, Floats]:
+        """The genotype probabilities given the trait, shaped like `prior`, and each log likelihood."""
+        variances = self.individual_variances(parameters)
+        terms = self.residuals(parameters)
+        terms *= terms
+        terms *= (-0.5 * self.weights / variances)[:, None, :]
+        with np.errstate(divide="ignore"):
+            terms += np.log(prior)
+        largest = terms.max(axis=1, keepdims=True)
+        terms -= largest
+        np.exp(terms, out=terms)
+        total = terms.sum(axis=1, keepdims=True)
+        terms /= total
+        return terms, (np.log(total) + largest).sum(axis=(1, 2)) + self._normalising(parameters.variances)
+
+    def class_sums(self, probabilities: Floats) -> Floats:
+        """(block, families, genotypes, z): the sums of w z over each genotype class, which the M step needs."""
+        block, genotypes = probabilities.shape[:2]
+        flat = probabilities.reshape(block * genotypes, -1)
+        sums = np.empty((block, len(self.members), genotypes, self._z.shape[1]))
+        for family, part in enumerate(self.members):
+            sums[:, family] = (flat[:, part] @ self._z[part]).reshape(block, genotypes, -1)
+        return sums
+
+    def expect(self, prior: Floats, parameters: Parameters) -> tuple[Floats, Floats]:
+        """The E step: `class_sums` of the posterior, and each log likelihood.
+
+        A density divided by the first genotype's is exp(linear in z), which takes one matrix product and one
+        exp() fewer. Where that could overflow, `posterior` does the work.
+        """
+        values = self.genetic_values(parameters.coefficients)
+        contrast = self.residual_contrast(parameters.coefficients)
+        first, others = values[:, :, :1], values[:, :, 1:]
+        precision = 1 / parameters.variances
+        gain = (others - first) * precision[:, :, None]
+        slopes = gain[..., None] * contrast[:, None, None, :]
+        slopes[..., 0] = -0.5 * gain * (others + first)
+        if (np.abs(slopes) @ self._z_largest).max() > _SAFE_EXPONENT:
+            posterior, loglik = self.posterior(prior, parameters)
+            return self.class_sums(posterior), loglik
+
+        block, genotypes, _ = prior.shape
+        sums = np.empty((block, len(self.members), genotypes, self._z.shape[1]))
+        loglik = self._normalising(parameters.variances)
+        for family, part in enumerate(self.members):
+            ratio = slopes[:, family].reshape(block * (genotypes - 1), -1) @ self._z_rows[:, part]
+            np.exp(ratio, out=ratio)
+            shares = ratio.reshape(block, genotypes - 1, -1)
+            shares *= prior[:, 1:, part]
+            total = prior[:, 0, part] + shares[:, 0]
+            for genotype in range(1, genotypes - 1):
+                total += shares[:, genotype]
+            shares /= total[:, None, :]
+            loglik += _sum_of_logs(total)
+            sums[:, family, 1:] = (ratio @ self._z[part]).reshape(block, genotypes - 1, -1)
+        sums[:, :, 0] = self.gram[:, 0] - sums[:, :, 1:].sum(axis=2)
+        centred = np.repeat(contrast[:, None, :], len(self.members), axis=1)
+        centred[:, :, 0] = -values[:, :, 0]
+        squares = np.einsum("bfi,fij,bfj->bf", centred, self.gram, centred)
+        return sums, loglik - 0.5 * (squares * precision).sum(axis=1)
+
+    def _normalising(self, variances: Floats) -> Floats:
+        counts = self.sizes if self.variance_per_family else np.array([len(self.y)])
+        return self._constant - 0.5 * (np.log(variances) @ counts)
+
+
+def _sum_of_logs(values: Floats) -> Floats:
+    """Along the last axis. Multiplying in pairs first halves the number of logarithms."""
+    half = values.shape[1] // 2
+    pairs = values[:, :half] * values[:, half : 2 * half]
+    total = np.log(pairs, out=pairs).sum(axis=1)
+    return total + np.log(values[:, -1]) if values.shape[1] % 2 else total

@@ -1,0 +1,148 @@
+"""The model that a set of settings implies at every position of the genome. Scans and fits share it."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from qtldesk.engine.analysis import Progress, Run
+from qtldesk.engine.arrays import Floats, Ints
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.genotypes.families import GenotypeProbabilities, Segregation, segregation
+from qtldesk.engine.mixture.regression import Columns, Regression
+from qtldesk.engine.prose import listing
+from qtldesk.engine.scan.cofactors import Cofactor, cofactors_in_use, forward_selection
+from qtldesk.engine.scan.sample import select_sample
+from qtldesk.engine.scan.settings import ModelSettings
+from qtldesk.engine.study.study import Chromosome, Study
+
+
+class GenomeModel:
+    """Make one with `prepare`, which also finds the cofactors."""
+
+    def __init__(self, study: Study, settings: ModelSettings) -> None:
+        self.study, self.settings = study, settings
+        self.sample = select_sample(study, settings.trait, settings.covariates)
+        self.map_function = settings.map_function or study.map_function
+        self.cofactors: list[Cofactor] = []
+        self.warnings = list(self.sample.warnings)
+        self._groups = segregation(study, self.sample.rows, settings.effects)
+        self._regressions: dict[tuple[int, ...], Regression] = {}
+
+    def modelled(self, chromosome: Chromosome) -> bool:
+        return not chromosome.is_x
+
+    def require_modelled(self, chromosome: Chromosome) -> None:
+        if not self.modelled(chromosome):
+            raise InputError(
+                f"Chromosome {chromosome.name} cannot be analysed: the X chromosome is not modelled."
+            )
+
+    def groups(self, chromosome: Chromosome) -> Segregation:
+        self.require_modelled(chromosome)
+        return self._groups
+
+    def probabilities(
+        self, chromosome: Chromosome, groups: Segregation | None = None
+    ) -> GenotypeProbabilities:
+        return GenotypeProbabilities(
+            chromosome,
+            groups or self.groups(chromosome),
+            self.settings.probabilities,
+            self.settings.error_prob,
+            self.map_function,
+        )
+
+    def stretches(self, chromosome: Chromosome, positions: Floats) -> Iterator[tuple[slice, Regression]]:
+        """Runs of the sorted positions that share their cofactors, each with its null model."""
+        used = cofactors_in_use(self.cofactors, chromosome, positions, self.settings.window)
+        changes = np.flatnonzero((used[1:] != used[:-1]).any(axis=1)) + 1
+        for start, stop in pairwise([0, *changes.tolist(), len(positions)]):
+            yield slice(start, stop), self.regression(chromosome, np.flatnonzero(used[start]))
+
+    def regression_at(self, chromosome: Chromosome, position: float) -> Regression:
+        return next(self.stretches(chromosome, np.array([position])))[1]
+
+    def regression(self, chromosome: Chromosome, cofactors: Ints) -> Regression:
+        key = tuple(cofactors.tolist())
+        if key not in self._regressions:
+            groups = self.groups(chromosome)
+            columns = sum((self.cofactors[k].columns for k in key), self.sample.covariates)
+            rows = groups.rows
+            columns = _means(groups) + Columns(columns.names, columns.values[rows])
+            found = Regression(self.settings.trait, self.sample.y[rows], columns, groups.design, groups.sizes)
+            self._regressions[key] = found
+            if found.dropped:
+                self.warn(
+                    f"Left out {listing(f'“{name}”' for name in found.dropped)}: constant, or collinear with "
+                    "earlier covariates, so it has no effect of its own to estimate. The LOD is not affected."
+                )
+        return self._regressions[key]
+
+    def warn(self, sentence: str) -> None:
+        if sentence not in self.warnings:
+            self.warnings.append(sentence)
+
+    def marker_codes(self, chromosome: Chromosome, markers: Ints) -> tuple[tuple[str, ...], Floats]:
+        """The names of the codes, and their expected values: (markers, codes, individuals of the study)."""
+        self.require_modelled(chromosome)
+        effects = "full" if self.settings.cofactor_dominance else "additive"
+        groups = segregation(self.study, self.sample.rows, effects)
+        probabilities = self.probabilities(chromosome, groups).at(chromosome.positions[markers])
+        codes = np.zeros((len(markers), len(groups.effects), len(self.study.individuals)))
+        start = 0
+        for family in groups.families:
+            stop = start + len(family.rows)
+            codes[:, :, family.rows] = family.design.T @ probabilities[:, :, start:stop]
+            start = stop
+        return groups.effects, codes
+
+    def cofactor(self, marker: str) -> Cofactor:
+        chromosome, index = self.study.marker(marker)
+        effects, codes = self.marker_codes(chromosome, np.array([index]))
+        names = tuple(marker if len(effects) == 1 else f"{marker}.{effect}" for effect in effects)
+        columns = Columns(names, codes[0].T)
+        return Cofactor(marker, chromosome.name, float(chromosome.positions[index]), columns)
+
+    def candidate_codes(self) -> Run[tuple[list[str], Floats]]:
+        """The markers that forward selection may choose, and their codes for the sample."""
+        chromosomes = [c for c in self.study.chromosomes if not c.is_x]
+        names = [name for chromosome in chromosomes for name in chromosome.markers]
+        codes, start = np.empty((0, 1, len(self.sample.rows))), 0
+        for chromosome in chromosomes:
+            yield Progress(0, f"Choosing cofactors: chromosome {chromosome.name}")
+            part = self.marker_codes(chromosome, np.arange(len(chromosome.markers)))[1]
+            if start == 0:
+                codes = np.empty((len(names), part.shape[1], len(self.sample.rows)))
+            codes[start : start + len(part)] = part[:, :, self.sample.rows]
+            start += len(part)
+        return names, codes
+
+
+def prepare(study: Study, settings: ModelSettings) -> Run[GenomeModel]:
+    model = GenomeModel(study, settings)
+    markers = list(dict.fromkeys(settings.cofactors))
+    if settings.cofactor_count:
+        rows = model.sample.rows
+        if settings.cofactor_count > len(rows) // 3:
+            raise InputError(
+                f"{settings.cofactor_count} cofactors are too many for {len(rows)} individuals. "
+                f"Use {len(rows) // 3} at most."
+            )
+        names, codes = yield from model.candidate_codes()
+        covariates = np.column_stack([np.ones(len(rows)), model.sample.covariates.values[rows]])
+        if names:
+            chosen = forward_selection(codes, model.sample.y[rows], covariates, settings.cofactor_count)
+            markers = [names[index] for index in chosen]
+        if len(markers) < settings.cofactor_count:
+            model.warn(f"Only {len(markers)} of the {settings.cofactor_count} cofactors could be chosen.")
+    for marker in markers:
+        model.cofactors.append(model.cofactor(marker))
+        yield Progress(0, "Preparing cofactors")
+    return model
+
+
+def _means(groups: Segregation) -> Columns:
+    names = list(dict.fromkeys(family.name for family in groups.families))
+    member = np.repeat([names.index(family.name) for family in groups.families], groups.sizes)
+    return Columns(tuple(f"mean[{name}]" if name else "mean" for name in names), np.eye(len(names))[member])

@@ -1,0 +1,66 @@
+"""The individuals that an analysis can use, and their covariates as regressors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qtldesk.engine.arrays import Floats, Ints
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.mixture.regression import Columns
+from qtldesk.engine.prose import counted, listing
+from qtldesk.engine.study.study import Study, Trait
+
+_MOST_LEVELS = 200
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`y` and `covariates` cover the whole study; `rows` are the individuals with all of them known."""
+
+    rows: Ints
+    y: Floats
+    covariates: Columns
+    warnings: tuple[str, ...]
+
+
+def select_sample(study: Study, trait_name: str, covariate_names: tuple[str, ...]) -> Sample:
+    trait = study.trait(trait_name)
+    if trait.levels is not None:
+        raise InputError(
+            f"“{trait_name}” holds categories ({listing(trait.levels, most=3)}), not numbers. "
+            "It can be a covariate but not the trait."
+        )
+    covariates = list(dict.fromkeys(study.trait(name) for name in covariate_names))
+    if trait in covariates:
+        raise InputError(f"“{trait_name}” cannot be both the trait and a covariate.")
+    usable = np.all([column.known for column in (trait, *covariates)], axis=0)
+    rows = np.flatnonzero(usable)
+    lacking = listing((f"“{c.name}”" for c in (trait, *covariates) if not c.known.all()), last="or")
+    if len(rows) == 0:
+        raise InputError(f"No individual can be used: each lacks a value of {lacking}.")
+    if np.ptp(trait.values[rows]) == 0:
+        raise InputError(f"“{trait_name}” is {trait.text(rows[0])} in every individual, so it has no QTL.")
+    warnings = []
+    if len(rows) < len(usable):
+        left_out = counted(len(usable) - len(rows), "individual")
+        warnings.append(f"Left out {left_out} with no value of {lacking}; {len(rows):,} remain.")
+    columns = Columns((), np.empty((len(usable), 0)))
+    for covariate in covariates:
+        columns += _regressors(covariate, rows)
+    return Sample(rows, trait.values, columns, tuple(warnings))
+
+
+def _regressors(covariate: Trait, rows: Ints) -> Columns:
+    """A number as it is; a category as its differences from the first level present."""
+    if covariate.levels is None:
+        return Columns((covariate.name,), covariate.values[:, None])
+    present = np.unique(covariate.values[rows]).astype(int)
+    if len(present) == 1:
+        return Columns((covariate.name,), np.ones((len(covariate.values), 1)))
+    if len(present) > min(_MOST_LEVELS, len(rows) // 2):
+        raise InputError(
+            f"The covariate “{covariate.name}” has {len(present):,} categories among {len(rows):,} "
+            "individuals, too many to estimate. Group them, or leave it out."
+        )
+    names = tuple(f"{covariate.name}[{covariate.levels[level]}]" for level in present[1:])
+    return Columns(names, (covariate.values[:, None] == present[1:]).astype(float))

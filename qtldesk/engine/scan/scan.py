@@ -1,0 +1,143 @@
+"""Interval mapping and composite interval mapping: the mixture fitted at every position."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from qtldesk.engine.analysis import Progress, Run
+from qtldesk.engine.arrays import Floats
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.mixture.em import maximise
+from qtldesk.engine.mixture.regression import Regression
+from qtldesk.engine.prose import counted, listing
+from qtldesk.engine.scan.genome import GenomeModel, prepare
+from qtldesk.engine.scan.peaks import peak_around
+from qtldesk.engine.scan.result import Curve, ScanResult
+from qtldesk.engine.scan.settings import ScanSettings
+from qtldesk.engine.study.maps import scan_positions
+from qtldesk.engine.study.study import Chromosome, Study
+
+#: Positions times individuals in one block: enough to spread NumPy's overhead, few enough for the cache.
+BLOCK_CELLS = 60_000
+
+
+@dataclass(frozen=True)
+class Segment:
+    """Neighbouring positions that share a null model. `prior` is their Q."""
+
+    chromosome: Chromosome
+    positions: Floats
+    markers: tuple[str | None, ...]
+    regression: Regression
+    prior: Floats
+
+
+def run_scan(study: Study, settings: ScanSettings) -> Run[ScanResult]:
+    """Yields each `Curve` piece as it is ready, from the first chromosome to the last."""
+    model = yield from prepare(study, settings.model)
+    chromosomes = scanned_chromosomes(model, settings)
+    number = {chromosome.name: k + 1 for k, chromosome in enumerate(chromosomes)}
+    total = sum(len(scan_positions(c.positions, settings.step)[0]) for c in chromosomes)
+    pieces: list[Curve] = []
+    done = 0
+    for piece in curve_pieces(model, chromosomes, settings.step):
+        pieces.append(piece)
+        done += len(piece.positions)
+        message = f"Scanning chromosome {piece.chromosome} ({number[piece.chromosome]} of {len(number)})"
+        yield Progress(done / total, message, piece)
+
+    curves = tuple(Curve.join(list(part)) for _, part in groupby(pieces, lambda piece: piece.chromosome))
+    peaks = [
+        peak_around(chromosome, curve.positions, curve.lod, int(np.argmax(curve.lrt)))
+        for chromosome, curve in zip(chromosomes, curves, strict=True)
+    ]
+    return ScanResult(
+        settings=settings,
+        n=len(model.sample.rows),
+        curves=curves,
+        peaks=tuple(sorted(peaks, key=lambda peak: -peak.lod)),
+        cofactors=tuple(cofactor.marker for cofactor in model.cofactors),
+        warnings=tuple(model.warnings),
+    )
+
+
+def scanned_chromosomes(model: GenomeModel, settings: ScanSettings) -> list[Chromosome]:
+    chosen = list(model.study.chromosomes)
+    if settings.chromosomes is not None:
+        wanted = [model.study.chromosome(name) for name in settings.chromosomes]
+        chosen = [chromosome for chromosome in chosen if chromosome in wanted]
+    usable = []
+    for chromosome in chosen:
+        try:
+            model.groups(chromosome)
+            usable.append(chromosome)
+        except InputError as reason:
+            if len(chosen) == 1:
+                raise
+            model.warn(f"{reason} It is left out.")
+    return usable
+
+
+def segments(model: GenomeModel, chromosomes: Sequence[Chromosome], step: float) -> Iterator[Segment]:
+    """The genome in order, in pieces of at most one block."""
+    most = max(4, BLOCK_CELLS // len(model.sample.rows))
+    for chromosome in chromosomes:
+        probabilities = model.probabilities(chromosome)
+        positions, index = scan_positions(chromosome.positions, step)
+        markers = tuple(chromosome.markers[k] if k >= 0 else None for k in index.tolist())
+        for stretch, regression in model.stretches(chromosome, positions):
+            for start in range(stretch.start, stretch.stop, most):
+                part = slice(start, min(start + most, stretch.stop))
+                prior = probabilities.at(positions[part])
+                yield Segment(chromosome, positions[part], markers[part], regression, prior)
+
+
+def curve_pieces(model: GenomeModel, chromosomes: Sequence[Chromosome], step: float) -> Iterator[Curve]:
+    """The fitted curve. Doubts about it are added to the model's warnings at the end."""
+    unsettled: list[str] = []
+    collapsed: list[str] = []
+    for block in _blocks(segments(model, chromosomes, step)):
+        regression = block[0].regression
+        prior = np.concatenate([segment.prior for segment in block])
+        solution = maximise(regression.mixture, prior, algorithm=model.settings.algorithm)
+        lrt = regression.lrt(solution.loglik)
+        effects = regression.natural(solution.parameters)[:, : regression.mixture.effect_count]
+        start = 0
+        for segment in block:
+            part, name = slice(start, start + len(segment.positions)), segment.chromosome.name
+            start = part.stop
+            unsettled += [name] * int((~solution.converged[part]).sum())
+            collapsed += [name] * int(solution.collapsed[part].sum())
+            effect_names = model.groups(segment.chromosome).effects
+            yield Curve(name, segment.positions, segment.markers, lrt[part], effect_names, effects[part])
+    if unsettled:
+        model.warn(
+            f"The fit did not converge at {_places(unsettled)}, so the LOD there may be too low. "
+            "The markers say little about the genotype at such positions."
+        )
+    if collapsed:
+        model.warn(
+            f"At {_places(collapsed)} the model fits the trait exactly, so the LOD there has no meaning. "
+            "This happens when a trait takes only two or three values."
+        )
+
+
+def _places(chromosomes: list[str]) -> str:
+    return f"{counted(len(chromosomes), 'position')} (chromosome {listing(dict.fromkeys(chromosomes))})"
+
+
+def _blocks(parts: Iterator[Segment]) -> Iterator[list[Segment]]:
+    """Short chromosomes are fitted together, since each EM iteration has a fixed cost."""
+    block: list[Segment] = []
+    cells = 0
+    for segment in parts:
+        size = segment.prior[:, 0].size
+        if block and (segment.regression is not block[0].regression or cells + size > BLOCK_CELLS):
+            yield block
+            block, cells = [], 0
+        block.append(segment)
+        cells += size
+    if block:
+        yield block

@@ -1,0 +1,86 @@
+"""What the user chooses for a scan or a fit."""
+
+import math
+from dataclasses import dataclass, replace
+
+from qtldesk.engine.analysis import require_choice
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.mixture.em import ALGORITHMS
+from qtldesk.engine.study.maps import MAP_FUNCTIONS
+
+METHODS = {"em": "Interval mapping", "cim": "Composite interval mapping"}
+EFFECTS = ("full", "additive", "dominance")
+PROBABILITIES = ("multipoint", "flanking")
+DEFAULT_COFACTORS = 3
+LEAST_STEP = 0.01
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelSettings:
+    """Everything that decides the likelihood at a position."""
+
+    trait: str
+    covariates: tuple[str, ...] = ()
+    effects: str = "full"
+    algorithm: str = "em"
+    probabilities: str = "multipoint"
+    error_prob: float = 1e-4
+    #: None takes the study's own.
+    map_function: str | None = None
+    #: Markers named by the user, and how many to find by forward selection.
+    cofactors: tuple[str, ...] = ()
+    cofactor_count: int = 0
+    cofactor_dominance: bool = False
+    window: float = 10.0
+
+    def __post_init__(self) -> None:
+        require_choice("effects", self.effects, EFFECTS)
+        require_choice("algorithm", self.algorithm, ALGORITHMS)
+        require_choice("genotype probabilities", self.probabilities, PROBABILITIES)
+        if self.map_function is not None:
+            require_choice("map function", self.map_function, MAP_FUNCTIONS)
+        if not 0 <= self.error_prob < 0.5:
+            raise InputError(f"The genotyping error rate must be from 0 to below 0.5, not {self.error_prob}.")
+        if not self.window >= 0:
+            raise InputError(f"The window must be 0 cM or more, not {self.window}.")
+        if self.cofactor_count < 0:
+            raise InputError(f"The number of cofactors must be 0 or more, not {self.cofactor_count}.")
+        if self.cofactors and self.cofactor_count:
+            raise InputError("Either name the cofactors or give their number, not both.")
+
+    @property
+    def is_composite(self) -> bool:
+        return bool(self.cofactors or self.cofactor_count)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScanSettings:
+    model: ModelSettings
+    method: str = "em"
+    #: cM between test positions; 0 tests the markers only.
+    step: float = 1.0
+    #: None scans them all.
+    chromosomes: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("method", self.method, METHODS)
+        require_step(self.step)
+        if self.model.is_composite and self.method != "cim":
+            raise InputError(f"Cofactors belong to composite interval mapping (cim), not to {self.method}.")
+        if self.chromosomes == ():
+            raise InputError("Choose at least one chromosome.")
+
+
+def scan_settings(
+    model: ModelSettings, method: str | None, step: float, chromosomes: tuple[str, ...] | None
+) -> ScanSettings:
+    """With the defaults that depend on each other: cofactors imply cim, and cim implies cofactors."""
+    if method == "cim" and not model.is_composite:
+        model = replace(model, cofactor_count=DEFAULT_COFACTORS)
+    method = method or ("cim" if model.is_composite else "em")
+    return ScanSettings(model=model, method=method, step=step, chromosomes=chromosomes)
+
+
+def require_step(step: float) -> None:
+    if not (step == 0 or LEAST_STEP <= step < math.inf):
+        raise InputError(f"The step must be 0 (markers only) or at least {LEAST_STEP} cM, not {step}.")

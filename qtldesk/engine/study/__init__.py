@@ -1,0 +1,1 @@
+"""The data of one experiment, and its genetic map."""

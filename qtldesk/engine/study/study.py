@@ -1,0 +1,128 @@
+"""One experiment: its individuals, their marker calls and their traits."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from qtldesk.engine.arrays import Bools, Calls, Floats
+from qtldesk.engine.errors import unknown_name
+from qtldesk.engine.genotypes.crosses import Cross
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Chromosome:
+    """Markers in map order. `calls` is (markers, individuals); see `genotypes.crosses` for its values."""
+
+    name: str
+    markers: tuple[str, ...]
+    positions: Floats
+    calls: Calls
+    is_x: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Trait:
+    """A column of measurements, NaN where missing. A category's values are indices into `levels`."""
+
+    name: str
+    values: Floats
+    levels: tuple[str, ...] | None = None
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.levels is None
+
+    @property
+    def known(self) -> Bools:
+        return ~np.isnan(self.values)
+
+    def text(self, individual: int) -> str:
+        value = self.values[individual]
+        if np.isnan(value):
+            return ""
+        return f"{value:.10g}" if self.levels is None else self.levels[int(value)]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """A cross with its map and traits. It is never changed in place."""
+
+    name: str
+    cross: Cross
+    individuals: tuple[str, ...]
+    chromosomes: tuple[Chromosome, ...]
+    traits: Mapping[str, Trait]
+    #: Names of the first and second parent.
+    parents: tuple[str, str] = ("A", "B")
+    map_function: str = "haldane"
+    format: str = "simulated"
+    description: str = ""
+    #: What was assumed, dropped or retyped while reading.
+    warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name}: {self.cross.key}, {len(self.individuals)} x {self.marker_count}>"
+
+    @property
+    def marker_count(self) -> int:
+        return sum(len(chromosome.markers) for chromosome in self.chromosomes)
+
+    @property
+    def numeric_traits(self) -> list[str]:
+        return [name for name, trait in self.traits.items() if trait.is_numeric]
+
+    @cached_property
+    def marker_index(self) -> dict[str, tuple[Chromosome, int]]:
+        return {name: (c, index) for c in self.chromosomes for index, name in enumerate(c.markers)}
+
+    @cached_property
+    def typed_share(self) -> float:
+        typed = sum(int(np.count_nonzero(c.calls)) for c in self.chromosomes)
+        return typed / (len(self.individuals) * self.marker_count)
+
+    def trait(self, name: str) -> Trait:
+        return _look_up("trait", name, self.traits)
+
+    def chromosome(self, name: str) -> Chromosome:
+        return _look_up("chromosome", name, {c.name: c for c in self.chromosomes})
+
+    def marker(self, name: str) -> tuple[Chromosome, int]:
+        return _look_up("marker", name, self.marker_index)
+
+    def with_parents(self, genotype: str) -> str:
+        """A genotype such as AB, or a call such as “not AA”, spelled with the parents' names."""
+        names = dict(zip("AB", self.parents, strict=True))
+        joiner = "" if max(map(len, self.parents)) == 1 else "/"
+        return re.sub(r"\b[AB][AB]\b", lambda pair: joiner.join(names[a] for a in pair[0]), genotype)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The summary that `qtldesk info --json` prints."""
+        return {
+            "format": self.format,
+            "cross": self.cross.key,
+            "individuals": len(self.individuals),
+            "markers": self.marker_count,
+            "chromosomes": [chromosome.name for chromosome in self.chromosomes],
+            "traits": list(self.traits),
+            "parents": list(self.parents),
+            "map_function": self.map_function,
+            "warnings": list(self.warnings),
+        }
+
+
+def _look_up(kind: str, name: str, known: Mapping[str, T]) -> T:
+    """By the exact name, or else by the only one that differs just in case."""
+    if name in known:
+        return known[name]
+    wanted = unicodedata.normalize("NFC", name).strip().casefold()
+    alike = [other for other in known if other.casefold() == wanted]
+    if len(alike) != 1:
+        raise unknown_name(kind, name, known)
+    return known[alike[0]]

@@ -1,0 +1,45 @@
+"""The built-in examples. Each is simulated afresh from the plan and seed in resources/examples.json."""
+
+import json
+from dataclasses import dataclass, replace
+from functools import cache
+
+from qtldesk.engine.analysis import from_json
+from qtldesk.engine.errors import unknown_name
+from qtldesk.engine.simulation.simulate import Plan, simulate
+from qtldesk.engine.study.study import Study
+from qtldesk.locate import resource
+
+
+@dataclass(frozen=True)
+class Example:
+    key: str
+    title: str
+    summary: str
+    parents: tuple[str, ...]
+    plan: Plan
+
+    def study(self) -> Study:
+        truth = "; ".join(
+            f"{trait.name}: "
+            + (", ".join(f"chr {q.chromosome} at {q.position:g} cM" for q in trait.qtl) or "none")
+            for trait in self.plan.traits
+        )
+        return replace(
+            simulate(self.plan),
+            name=self.title,
+            parents=(self.parents[0], self.parents[1]),
+            description=f"Simulated data. The true QTL are, for {truth}.",
+        )
+
+
+@cache
+def examples() -> dict[str, Example]:
+    entries = json.loads(resource("examples.json").read_text(encoding="utf-8"))
+    return {entry["key"]: from_json(Example, entry) for entry in entries}
+
+
+def example_study(key: str) -> Study:
+    if key not in examples():
+        raise unknown_name("example", key, examples())
+    return examples()[key].study()

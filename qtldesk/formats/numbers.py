@@ -1,0 +1,93 @@
+"""Numbers as people write them: decimal commas, thousands separators and many spellings of “missing”."""
+
+import math
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from qtldesk.engine.arrays import Bools, Floats
+from qtldesk.formats.options import Question, ReadOptions
+from qtldesk.formats.table import Sheet, Table
+
+MISSING_WORDS = frozenset(
+    ["", "-", "--", "---", "–", "—", ".", "*", "?", "NA", "N/A", "#N/A", "#NA", "<NA>", "NAN", "NULL", "\\N"]
+)
+
+_EXPONENT = r"(?:[eE][+-]?\d+)?"
+_POINT = re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}")
+_COMMA = re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}")
+_GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
+
+
+def missing_words(options: ReadOptions, declared: Collection[str] = ()) -> frozenset[str]:
+    """In capitals. A file's own are `declared`."""
+    return MISSING_WORDS | {word.strip().upper() for word in (*options.missing, *declared)}
+
+
+def readings(word: str) -> tuple[float | None, float | None]:
+    """The word's value with a decimal point, and with a decimal comma."""
+    if not word.isascii() or " " in word or "'" in word:
+        word = _GROUPING.sub("", word.replace("−", "-").replace("–", "-").lstrip("'"))
+    point = float(word.replace(",", "")) if _POINT.fullmatch(word) else math.inf
+    comma = float(word.replace(".", "").replace(",", ".")) if _COMMA.fullmatch(word) else math.inf
+    return point if abs(point) < 1e150 else None, comma if abs(comma) < 1e150 else None
+
+
+def is_number(word: str) -> bool:
+    return readings(word) != (None, None)
+
+
+def parse_numbers(
+    cells: Table, options: ReadOptions, missing: Collection[str], unit: str = ""
+) -> tuple[Floats, Bools]:
+    """One row or column: its values, and which cells are neither a number nor missing."""
+    used, inverse = np.unique(cells.codes.ravel(), return_inverse=True)
+    words = [cells.sheet.words[code] for code in used.tolist()]
+    absent = np.array([word.upper() in missing for word in words], dtype=bool)
+    pairs = [
+        (None, None) if gone else readings(word.removesuffix(unit).strip())
+        for word, gone in zip(words, absent, strict=True)
+    ]
+    doubtful = [
+        w for w, (p, c) in zip(words, pairs, strict=True) if p is not None and c is not None and p != c
+    ]
+    comma_first = bool(doubtful) and _decimal_mark(cells, pairs, doubtful[0], options) == "comma"
+    chosen = [c if p is None or (comma_first and c is not None) else p for p, c in pairs]
+    values = np.array(chosen, dtype=float)
+    return values[inverse], (np.isnan(values) & ~absent)[inverse]
+
+
+def _decimal_mark(
+    cells: Table, pairs: list[tuple[float | None, float | None]], doubtful: str, options: ReadOptions
+) -> str:
+    """For words such as 1,234: decided by the column's other values, or else by the whole sheet's."""
+    if options.decimal:
+        return options.decimal
+    own = _evidence(pairs)
+    if own in ("point", "comma"):
+        return own
+    elsewhere = _sheet_evidence(cells.sheet)
+    if own == "none" and elsewhere == "comma" and "," in doubtful:
+        return "comma"
+    if own == "none" and (elsewhere == "point" or (elsewhere != "comma" and "." in doubtful)):
+        return "point"
+    point, comma = readings(doubtful)
+    raise Question(
+        f"{cells.where(*cells.find([doubtful]))}: “{doubtful}” could be {point:.12g} or {comma:.12g}.",
+        "decimal",
+        [("point", f"it is {point:.12g}"), ("comma", f"it is {comma:.12g}")],
+    )
+
+
+def _evidence(pairs: list[tuple[float | None, float | None]]) -> str:
+    point = any(p is not None and c is None for p, c in pairs)
+    comma = any(p is None and c is not None for p, c in pairs)
+    return "both" if point and comma else "point" if point else "comma" if comma else "none"
+
+
+def _sheet_evidence(sheet: Sheet) -> str:
+    if "decimal" not in sheet.notes:
+        marked = [word for word in sheet.words if "." in word or "," in word]
+        sheet.notes["decimal"] = _evidence([readings(word) for word in marked[:20_000]])
+    return sheet.notes["decimal"]
