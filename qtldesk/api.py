@@ -20,26 +20,16 @@ from qtldesk.formats.reading import run_read
 
 __all__ = ["FitResult", "InputError", "ScanResult", "Study", "example", "fit", "read", "scan"]
 
-_MODEL_OPTIONS = {
-    "effects",
-    "algorithm",
-    "probabilities",
-    "error_prob",
-    "map_function",
-    "window",
-    "cofactor_dominance",
-}
+_MODEL_OPTIONS = {"effects", "algorithm", "probabilities", "error_prob", "map_function", "window", "cofactor_dominance"}
 
 
-def read(
-    *files: str | os.PathLike[str], cross: str | None = None, codes: Sequence[str] = (), **options: Any
-) -> Study:
+def read(*files: str | os.PathLike[str], cross: str | None = None, codes: Sequence[str] = (), **options: Any) -> Study:
     """Read one data set. The format is found from the content.
 
     `cross` and `codes` state what the files leave open, as do the command line's other reading options, given
     by their names (`encoding`, `decimal`, `missing`, ...). Bad or ambiguous input raises `InputError`.
     """
-    lists = {name: tuple(value) for name, value in options.items() if isinstance(value, list | tuple)}
+    lists: dict[str, Any] = {name: tuple(value) for name, value in options.items() if isinstance(value, list | tuple)}
     lists |= {name: _names(options[name]) for name in ("missing", "parents") if name in options}
     codes = codes.split(",") if isinstance(codes, str) else codes
     stated = ReadOptions(cross=cross, codes=_names(codes), **(options | lists))
@@ -69,9 +59,7 @@ def scan(
     `cofactor_dominance`, as the command line does.
     """
     names = None if chromosomes is None else _names(chromosomes)
-    return finish(
-        run_scan(study, scan_settings(_model(trait, covariates, cofactors, model), method, step, names))
-    )
+    return finish(run_scan(study, scan_settings(_model(trait, covariates, cofactors, model), method, step, names)))
 
 
 def fit(
@@ -102,9 +90,7 @@ def _model(
     for name in rest.keys() - _MODEL_OPTIONS:
         raise TypeError(f"unexpected keyword argument {name!r}")
     count, markers = (cofactors, ()) if isinstance(cofactors, int) else (0, _names(cofactors))
-    return ModelSettings(
-        trait=trait, covariates=_names(covariates), cofactors=markers, cofactor_count=count, **rest
-    )
+    return ModelSettings(trait=trait, covariates=_names(covariates), cofactors=markers, cofactor_count=count, **rest)
 
 
 def _names(names: Iterable[object]) -> tuple[str, ...]:

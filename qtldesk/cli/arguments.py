@@ -8,14 +8,7 @@ from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.settings import FitSettings, Locus
 from qtldesk.engine.genotypes.crosses import CROSSES
 from qtldesk.engine.mixture.em import ALGORITHMS
-from qtldesk.engine.scan.settings import (
-    EFFECTS,
-    METHODS,
-    PROBABILITIES,
-    ModelSettings,
-    ScanSettings,
-    scan_settings,
-)
+from qtldesk.engine.scan.settings import EFFECTS, METHODS, PROBABILITIES, ModelSettings, ScanSettings, scan_settings
 from qtldesk.engine.study.maps import MAP_FUNCTIONS
 from qtldesk.formats.options import DECIMAL_MARKS, POSITION_UNITS, ReadOptions
 from qtldesk.version import VERSION
@@ -53,9 +46,7 @@ def build_parser() -> argparse.ArgumentParser:
     fit = command("fit", "estimate a QTL's position and effects, with standard errors")
     _add_data(fit)
     _add_model(fit)
-    fit.add_argument(
-        "--qtl", type=_locus, action="append", required=True, metavar="CHR@CM", help="where to start"
-    )
+    fit.add_argument("--qtl", type=_locus, action="append", required=True, metavar="CHR@CM", help="where to start")
     fit.add_argument("--fixed", action="store_true", help="treat the position as known")
 
     self_test = command("self-test", "drive the real window through an example, a scan and a peak")
@@ -82,21 +73,14 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
 def _add_model(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the model").add_argument
     add("--trait", required=True, metavar="T", help="the trait to map")
-    add(
-        "--covariate", dest="covariates", action="append", metavar="NAME", help="a covariate; may be repeated"
-    )
+    add("--covariate", dest="covariates", action="append", metavar="NAME", help="a covariate; may be repeated")
     add("--effects", choices=EFFECTS, help="an F2's effects (default full)")
     add("--algorithm", choices=ALGORITHMS, help="default em")
     add("--probabilities", choices=PROBABILITIES, help="from all markers (default), or the two flanking ones")
     add("--cofactors", dest="cofactor_count", type=int, metavar="N", help="select this many cofactors")
     add("--cofactor", dest="cofactors", action="extend", nargs="+", metavar="MARKER", help="a named cofactor")
     add("--cofactor-dominance", action="store_true", help="give cofactors a dominance term too")
-    add(
-        "--window",
-        type=float,
-        metavar="CM",
-        help="drop cofactors this near the flanking markers (default 10)",
-    )
+    add("--window", type=float, metavar="CM", help="drop cofactors this near the flanking markers (default 10)")
 
 
 def _add_scan(parser: argparse.ArgumentParser) -> None:

@@ -22,9 +22,7 @@ def info_text(study: Study) -> str:
 
 
 def scan_text(result: ScanResult) -> str:
-    rows = (
-        (c, round(pos, 6), marker, round(lod, 6), round(lrt, 6)) for c, pos, marker, lod, lrt in result.rows()
-    )
+    rows = ((c, round(pos, 6), marker, round(lod, 6), round(lrt, 6)) for c, pos, marker, lod, lrt in result.rows())
     return csv_text([COLUMNS, *rows])
 
 
@@ -35,11 +33,7 @@ def fit_text(result: FitResult) -> str:
     )
     parts = [head, _estimates("parameter", result.parameters)]
     for qtl in result.qtl:
-        intervals = {
-            "1.5-LOD interval": qtl.support,
-            "95% Bayes interval": qtl.credible,
-            "+- 1.96 SE": qtl.wald,
-        }
+        intervals = {"1.5-LOD interval": qtl.support, "95% Bayes interval": qtl.credible, "+- 1.96 SE": qtl.wald}
         rows = [
             ("position", f"chromosome {qtl.chromosome}, {qtl.position:.2f} cM"),
             ("markers", " and ".join(dict.fromkeys(qtl.flanks))),
@@ -53,9 +47,7 @@ def _estimates(heading: str, estimates: Sequence[Estimate]) -> str:
     def number(value: float | None) -> str:
         return "none" if value is None else f"{value:.6g}"
 
-    return _aligned(
-        [(heading, "estimate", "se"), *((e.name, number(e.estimate), number(e.se)) for e in estimates)]
-    )
+    return _aligned([(heading, "estimate", "se"), *((e.name, number(e.estimate), number(e.se)) for e in estimates)])
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> str:

@@ -64,9 +64,7 @@ def _rows(
             yield start, row
             start = reader.line_num + 1
     except csv.Error:
-        raise InputError(
-            f"{name}, row {start}: a quotation mark is never closed, or a cell is far too long."
-        ) from None
+        raise InputError(f"{name}, row {start}: a quotation mark is never closed, or a cell is far too long.") from None
 
 
 def _sniff(text: str) -> str:
@@ -105,11 +103,7 @@ def without_margins(table: Table, warnings: list[str]) -> Table:
             break  # a header with nothing above the names of the rows
         top += 1
     bottom = len(counts)
-    while (
-        bottom > top + 1
-        and is_note(bottom - 1, 1)
-        and table.sheet.widths[table.rows[bottom - 1]] == 1 < full_width
-    ):
+    while bottom > top + 1 and is_note(bottom - 1, 1) and table.sheet.widths[table.rows[bottom - 1]] == 1 < full_width:
         bottom -= 1
     for skipped, place in ((range(top), "above"), (range(bottom, len(counts)), "below")):
         if skipped:
@@ -127,9 +121,7 @@ def require_even_rows(table: Table) -> None:
     """A row with cells too few or too many has slipped, and its values would land under the wrong names."""
     sheet, rows = table.sheet, table.rows
     filled = (table.turn() if table.turned else table).filled
-    last = np.where(
-        filled.any(axis=1), table.columns[filled.shape[1] - 1 - filled[:, ::-1].argmax(axis=1)] + 1, 0
-    )
+    last = np.where(filled.any(axis=1), table.columns[filled.shape[1] - 1 - filled[:, ::-1].argmax(axis=1)] + 1, 0)
     widths = sheet.widths[rows]
     usual = Counter(widths.tolist()).most_common(1)[0][0]
     needed = int(last[widths == usual].max())

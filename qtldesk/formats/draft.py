@@ -24,6 +24,15 @@ class TraitDraft:
 
 
 @dataclass
+class Findings:
+    """What assembling a draft has worked out so far. It is of use even when a later step fails."""
+
+    #: How often each genotype code occurs, and the call that it was taken for.
+    code_counts: dict[str, int] = field(default_factory=dict)
+    meanings: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass
 class Draft:
     format: str
     name: str

@@ -21,8 +21,7 @@ class Example:
 
     def study(self) -> Study:
         truth = "; ".join(
-            f"{trait.name}: "
-            + (", ".join(f"chr {q.chromosome} at {q.position:g} cM" for q in trait.qtl) or "none")
+            f"{trait.name}: " + (", ".join(f"chr {q.chromosome} at {q.position:g} cM" for q in trait.qtl) or "none")
             for trait in self.plan.traits
         )
         return replace(

@@ -34,9 +34,7 @@ def read_positions(cells: Table, markers: list[str], options: ReadOptions) -> Fl
     positions, is_text = parse_numbers(cells, options, missing_words(ReadOptions()))
     if is_text.any():
         k = int(np.argmax(is_text))
-        raise InputError(
-            f"{cells.where(k, 0)}: “{cells.text(k, 0)}” is not a position in cM, for marker {markers[k]}."
-        )
+        raise InputError(f"{cells.where(k, 0)}: “{cells.text(k, 0)}” is not a position in cM, for marker {markers[k]}.")
     return positions
 
 

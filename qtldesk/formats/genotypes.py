@@ -18,7 +18,7 @@ from qtldesk.formats.cross_type import (
     choose_cross,
     possible_calls,
 )
-from qtldesk.formats.draft import Draft
+from qtldesk.formats.draft import Draft, Findings
 from qtldesk.formats.genetic_map import Placed
 from qtldesk.formats.numbers import missing_words
 from qtldesk.formats.options import Question, ReadOptions
@@ -36,19 +36,18 @@ class Genotypes:
 
 
 def read_genotypes(
-    draft: Draft, placed: list[Placed], options: ReadOptions, warnings: list[str]
+    draft: Draft, placed: list[Placed], options: ReadOptions, warnings: list[str], findings: Findings
 ) -> Genotypes:
-    coding = find_coding(draft, placed, options, warnings)
-    calls = _translate(draft, coding, options)
+    findings.code_counts = draft.calls.word_counts()
+    coding = _find_coding(draft, findings.code_counts, placed, options, warnings)
+    calls = _translate(draft, coding, options, findings)
     autosomes = [p for p in placed if not p.is_x] or placed
     autosomal = np.concatenate([p.markers for p in autosomes])
     counts = call_counts(calls)[autosomal]
     if not counts[:, 1:].any():
         raise InputError(f"{draft.calls.sheet.name} holds no genotypes: every call is missing.")
     if options.cross == "bc" and not counts[:, AB].any() and counts[:, AA].any() and counts[:, BB].any():
-        warnings.append(
-            "This backcross has no heterozygous code, so the second parent's code was taken as that."
-        )
+        warnings.append("This backcross has no heterozygous code, so the second parent's code was taken as that.")
         calls[autosomal] = np.where(calls[autosomal] == BB, AB, calls[autosomal])
         counts = call_counts(calls)[autosomal]
     cross = choose_cross(counts, options.cross, draft.calls.sheet.name)
@@ -56,30 +55,26 @@ def read_genotypes(
     return Genotypes(cross, coding, calls)
 
 
-def code_counts(draft: Draft, options: ReadOptions) -> dict[str, int]:
-    """How often each code occurs, apart from those that always mean a missing call."""
-    missing = missing_words(options)
-    return {word: times for word, times in draft.calls.word_counts().items() if word.upper() not in missing}
-
-
-def find_coding(draft: Draft, placed: list[Placed], options: ReadOptions, warnings: list[str]) -> Coding:
+def _find_coding(
+    draft: Draft, counts: dict[str, int], placed: list[Placed], options: ReadOptions, warnings: list[str]
+) -> Coding:
     if options.codes:
         return stated_coding(options)
-    counts = {
-        word: times for word, times in code_counts(draft, options).items() if word.upper() not in _NO_CALL
-    }
+    missing = missing_words(options) | _NO_CALL
+    counts = {word: times for word, times in counts.items() if word.upper() not in missing}
     if not counts:
         raise InputError(f"{draft.calls.sheet.name} holds no genotypes: every call is missing.")
     pairs = [np.column_stack([p.markers[:-1], p.markers[1:]]) for p in placed if not p.is_x]
     return guess_coding(draft.calls, counts, np.concatenate([np.empty((0, 2), np.intp), *pairs]), warnings)
 
 
-def _translate(draft: Draft, coding: Coding, options: ReadOptions) -> Calls:
+def _translate(draft: Draft, coding: Coding, options: ReadOptions, findings: Findings) -> Calls:
     table = draft.calls
     missing = missing_words(options) | _NO_CALL
-    counts = table.word_counts()
+    counts = findings.code_counts
     meaning = {word: coding.call(word) for word in counts}
     unknown = [word for word, call in meaning.items() if call is None and word.upper() not in missing]
+    findings.meanings = {word: call or MISSING for word, call in meaning.items() if word not in unknown}
     if unknown:
         marker, individual = table.find(unknown)
         word = table.text(marker, individual)
@@ -121,8 +116,6 @@ def _blank_impossible(
         warnings.append(f"{found} Such calls were read as missing.")
     absent = [name for name, bit in zip(cross.genotypes, cross.bits, strict=True) if not counts[bit]]
     if absent and not any(counts[value] for value in range(1, len(counts)) if value not in cross.bits):
-        warnings.append(
-            f"No call is {' or '.join(absent)}, though this cross ({cross.title}) should have such calls."
-        )
+        warnings.append(f"No call is {' or '.join(absent)}, though this cross ({cross.title}) should have such calls.")
     for marker in autosomal:
         calls[marker] = possible[calls[marker]]

@@ -11,9 +11,7 @@ ID_NAMES = re.compile(
     re.IGNORECASE,
 )
 CHROMOSOME_NAMES = re.compile(r"chr|chrom|chromosome|lg|(linkage[ _.-]?)?group", re.IGNORECASE)
-POSITION_NAMES = re.compile(
-    r"(pos|position|location|distance)?[ _.(-]*(cm|mb|mbp|bp)?\)?(?<=.)", re.IGNORECASE
-)
+POSITION_NAMES = re.compile(r"(pos|position|location|distance)?[ _.(-]*(cm|mb|mbp|bp)?\)?(?<=.)", re.IGNORECASE)
 
 
 def made_unique(names: list[str], kind: str, warnings: list[str]) -> list[str]:

@@ -38,9 +38,7 @@ def is_number(word: str) -> bool:
     return readings(word) != (None, None)
 
 
-def parse_numbers(
-    cells: Table, options: ReadOptions, missing: Collection[str], unit: str = ""
-) -> tuple[Floats, Bools]:
+def parse_numbers(cells: Table, options: ReadOptions, missing: Collection[str], unit: str = "") -> tuple[Floats, Bools]:
     """One row or column: its values, and which cells are neither a number nor missing."""
     used, inverse = np.unique(cells.codes.ravel(), return_inverse=True)
     words = [cells.sheet.words[code] for code in used.tolist()]
@@ -49,9 +47,7 @@ def parse_numbers(
         (None, None) if gone else readings(word.removesuffix(unit).strip())
         for word, gone in zip(words, absent, strict=True)
     ]
-    doubtful = [
-        w for w, (p, c) in zip(words, pairs, strict=True) if p is not None and c is not None and p != c
-    ]
+    doubtful = [w for w, (p, c) in zip(words, pairs, strict=True) if p is not None and c is not None and p != c]
     comma_first = bool(doubtful) and _decimal_mark(cells, pairs, doubtful[0], options) == "comma"
     chosen = [c if p is None or (comma_first and c is not None) else p for p, c in pairs]
     values = np.array(chosen, dtype=float)

@@ -56,12 +56,8 @@ class Question(InputError):
     `choices` pairs each likely answer with its label. The message ends with the command line's way to answer.
     """
 
-    def __init__(
-        self, text: str, option: str, choices: Sequence[tuple[Answer, str]] = (), hint: str = ""
-    ) -> None:
+    def __init__(self, text: str, option: str, choices: Sequence[tuple[Answer, str]] = (), hint: str = "") -> None:
         self.text, self.option, self.choices = text, option, tuple(choices)
         flag = "--" + option.replace("_", "-")
         answers = [f"{flag} {a if isinstance(a, str) else ','.join(a)} ({label})" for a, label in choices]
-        super().__init__(
-            f"{text} Give {listing(answers, most=8, last='or') if answers else f'{flag} {hint}'}."
-        )
+        super().__init__(f"{text} Give {listing(answers, most=8, last='or') if answers else f'{flag} {hint}'}.")

@@ -5,6 +5,7 @@ optional row 3 gives positions; then come the individuals.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,9 +40,7 @@ def find_layout(table: Table) -> Layout | None:
             for candidate in (rest, rest.turn()):
                 split = _split(candidate, traits_first)
                 if split is not None:
-                    return Layout(
-                        candidate, *split, skipped_rows(table, range(skip), "above") if skip else None
-                    )
+                    return Layout(candidate, *split, skipped_rows(table, range(skip), "above") if skip else None)
     return None
 
 
@@ -66,10 +65,8 @@ def _split(table: Table, traits_first: bool) -> tuple[list[int], list[int]] | No
         return None
     # A table with no row of chromosomes has genotypes there.
     genotype_like = [second[k] in body and not second[k].isdigit() for k in markers]
-    changes = sum(second[a] != second[b] for a, b in zip(markers, markers[1:], strict=False))
-    if np.mean(genotype_like) > 0.8 or (
-        all(second[k] in body for k in markers) and changes > 0.3 * len(markers)
-    ):
+    changes = sum(second[a] != second[b] for a, b in pairwise(markers))
+    if np.mean(genotype_like) > 0.8 or (all(second[k] in body for k in markers) and changes > 0.3 * len(markers)):
         return None
     return markers, others
 
@@ -89,9 +86,7 @@ def read_layout(layout: Layout, options: ReadOptions) -> Draft:
     traits = [k for k in others if k != id_column]
 
     marker_names = [names[k] for k in markers]
-    positions = (
-        read_positions(table.cut([2], markers).turn(), marker_names, options) if has_positions else None
-    )
+    positions = read_positions(table.cut([2], markers).turn(), marker_names, options) if has_positions else None
     draft = Draft(
         format="R/qtl csvr" if table.turned else "R/qtl csv",
         name=table.sheet.name,
@@ -133,7 +128,7 @@ def _has_positions(layout: Layout) -> bool:
         return False
     row = table.row(2)
     cells = [row[k] for k in layout.markers]
-    if np.mean([is_number(cell) for cell in cells if cell.upper() not in MISSING_WORDS] or [0]) < 0.5:
+    if np.mean([is_number(cell) for cell in cells if cell.upper() not in MISSING_WORDS] or [False]) < 0.5:
         return False
     # Numeric genotype codes look like positions, but they come again in the rows below.
     below = table.cut(slice(3, 3 + _SAMPLE), layout.markers[:2000]).word_counts()
@@ -143,14 +138,12 @@ def _has_positions(layout: Layout) -> bool:
     return blank and len(set(zip(table.cut([1], layout.markers).texts(), cells, strict=True))) == len(cells)
 
 
-def _without_stray_markers(
-    layout: Layout, body: Table, has_positions: bool, warnings: list[str]
-) -> list[int]:
+def _without_stray_markers(layout: Layout, body: Table, has_positions: bool, warnings: list[str]) -> list[int]:
     """A column with no chromosome is a trait, unless it has a position or lies among the markers with their codes."""
     table, names = layout.table, layout.table.row(0)
     positions = table.row(2) if has_positions else [""] * len(names)
     codes = set(body.cut(slice(_SAMPLE), layout.markers[:2000]).word_counts())
-    traits, strays = [], []
+    traits, strays = list[int](), list[int]()
     for k in layout.others:
         words = set(body.cut(ALL, [k]).word_counts()) - MISSING_WORDS if k > layout.markers[0] else set()
         if names[k] and is_number(positions[k]):
@@ -160,9 +153,7 @@ def _without_stray_markers(
             )
         if not names[k] and k > layout.markers[-1] and words and words <= codes:
             row, _ = body.cut(ALL, [k]).find(words)
-            raise InputError(
-                f"{body.where(row, k)}: “{body.text(row, k)}” lies beyond the last marker's name."
-            )
+            raise InputError(f"{body.where(row, k)}: “{body.text(row, k)}” lies beyond the last marker's name.")
         (strays if words and words <= codes and k < layout.markers[-1] else traits).append(k)
     if strays:
         warnings.append(f"Left out {listing(names[k] for k in strays)}: genotypes with no chromosome.")

@@ -92,9 +92,7 @@ class Table:
         upright = replace(self, turned=False)
         step = max(1, 2_000_000 // max(1, len(self.columns)))
         for start in range(0, len(self.rows), step):
-            counts += np.bincount(
-                upright.cut(slice(start, start + step)).codes.ravel(), minlength=len(counts)
-            )
+            counts += np.bincount(upright.cut(slice(start, start + step)).codes.ravel(), minlength=len(counts))
         return {self.sheet.words[code]: int(counts[code]) for code in np.flatnonzero(counts)}
 
     def where(self, row: int, column: int) -> str:

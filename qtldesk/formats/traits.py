@@ -19,23 +19,18 @@ def read_traits(draft: TraitDraft, options: ReadOptions, warnings: list[str]) ->
     missing = missing_words(options, draft.missing)
     notes: list[str] = []
     traits = [
-        _read_column(name, draft.values.cut(ALL, [k]), options, missing, notes)
-        for k, name in enumerate(draft.names)
+        _read_column(name, draft.values.cut(ALL, [k]), options, missing, notes) for k, name in enumerate(draft.names)
     ]
     empty = [f"“{trait.name}”" for trait in traits if not trait.known.any()]
     if empty:
         warnings.append(f"There are no values under {listing(empty)}.")
     warnings += notes[:8]
     if len(notes) > 8:
-        warnings.append(
-            f"{counted(len(notes) - 8, 'more column')} had text among the numbers, treated alike."
-        )
+        warnings.append(f"{counted(len(notes) - 8, 'more column')} had text among the numbers, treated alike.")
     return traits
 
 
-def _read_column(
-    name: str, cells: Table, options: ReadOptions, missing: frozenset[str], notes: list[str]
-) -> Trait:
+def _read_column(name: str, cells: Table, options: ReadOptions, missing: frozenset[str], notes: list[str]) -> Trait:
     values, is_text = parse_numbers(cells, options, missing)
     if not is_text.any():
         return Trait(name, values)

@@ -31,9 +31,7 @@ def genotype_classes(
             mean = estimates.of(name, np.concatenate([family.design[g], average, [0.0]]))
             members = likeliest == g
             certain = prior[g, part][members] >= _CERTAIN
-            classes.append(
-                GenotypeClass(mean, family.cross.bits[g], float(expected[g]), adjusted[members], certain)
-            )
+            classes.append(GenotypeClass(mean, family.cross.bits[g], float(expected[g]), adjusted[members], certain))
     return tuple(classes)
 
 
@@ -57,9 +55,7 @@ def plain_sentence(
         sentences.append(f"The {parent} allele raises {trait}: {_comparison(high, low)}.")
     if d is not None and d.estimate and "d" in clear:
         side = "above" if d.estimate > 0 else "below"
-        sentences.append(
-            f"Heterozygotes lie {significant(abs(d.estimate))} {side} the homozygotes’ midpoint."
-        )
+        sentences.append(f"Heterozygotes lie {significant(abs(d.estimate))} {side} the homozygotes’ midpoint.")
     if not sentences:
         ranked = sorted(means, key=lambda mean: mean.estimate or 0.0)
         sentences.append(f"Here {_comparison(ranked[-1], ranked[0])}.")

@@ -137,9 +137,6 @@ def _peak_of(chromosome: Chromosome, curve: Curve, point: Point, lod: float) -> 
     if lod > curve.lod[index] + 0.5:
         # The grid misses this peak, so its top has to be added.
         index = int(np.searchsorted(curve.positions, point.position))
-        positions, heights = (
-            np.insert(curve.positions, index, point.position),
-            np.insert(curve.lod, index, lod),
-        )
+        positions, heights = (np.insert(curve.positions, index, point.position), np.insert(curve.lod, index, lod))
         return peak_around(chromosome, positions, heights, index)
     return peak_around(chromosome, curve.positions, curve.lod, index)

@@ -34,9 +34,7 @@ class Point:
 class LocusLikelihood:
     """With `regression`, the cofactors stay the same everywhere; otherwise they follow the window."""
 
-    def __init__(
-        self, model: GenomeModel, chromosome: Chromosome, regression: Regression | None = None
-    ) -> None:
+    def __init__(self, model: GenomeModel, chromosome: Chromosome, regression: Regression | None = None) -> None:
         self.model, self.chromosome, self._regression = model, chromosome, regression
         self.probabilities = model.probabilities(chromosome)
 
@@ -60,9 +58,7 @@ class LocusLikelihood:
             if follow is not None and follow.regression is regression:
                 starts.append(follow.maximum.parameters[np.zeros(len(prior), dtype=np.intp)])
             logliks = [
-                maximise(
-                    regression.mixture, prior, algorithm=algorithm, start=s, tolerance=FIT_TOLERANCE
-                ).loglik
+                maximise(regression.mixture, prior, algorithm=algorithm, start=s, tolerance=FIT_TOLERANCE).loglik
                 for s in starts
             ]
             heights[part] = regression.lrt(np.max(logliks, axis=0))

@@ -10,9 +10,7 @@ from qtldesk.engine.prose import listing
 _USE_SUPPORT = "Use the 1.5-LOD interval."
 
 
-def covariance_with_position(
-    likelihood: LocusLikelihood, point: Point
-) -> tuple[Floats | None, Floats, list[str]]:
+def covariance_with_position(likelihood: LocusLikelihood, point: Point) -> tuple[Floats | None, Floats, list[str]]:
     """The other parameters' covariance in the mixture's units, the position's row, and any explanations.
 
     The row starts with the position's variance, and is NaN if it has none.
@@ -39,11 +37,7 @@ def covariance_with_position(
         )
         return known, absent, [reason]
     if not under.any():
-        return (
-            known,
-            absent,
-            [f"The curve is flat here, so the position has no standard error. {_USE_SUPPORT}"],
-        )
+        return (known, absent, [f"The curve is flat here, so the position has no standard error. {_USE_SUPPORT}"])
 
     kink = f"The peak is on marker {names}, where the curve has a kink."
     without = _without_marker(likelihood, point)

@@ -72,6 +72,11 @@ class FitResult:
     def lod(self) -> float:
         return self.lrt / LRT_PER_LOD
 
+    @property
+    def correlation(self) -> Floats:
+        errors = np.sqrt(np.diag(self.covariance))
+        return self.covariance / np.outer(errors, errors)
+
     def parameter(self, name: str) -> Estimate:
         return {parameter.name: parameter for parameter in self.parameters}[name]
 

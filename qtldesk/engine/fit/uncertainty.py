@@ -66,14 +66,10 @@ class Estimates:
             return Estimate(name, None, None)
         used = np.flatnonzero(contrast)
         variance = contrast[used] @ self.covariance[np.ix_(used, used)] @ contrast[used]
-        return Estimate(
-            name, float(contrast @ self.values), float(np.sqrt(variance)) if variance > 0 else None
-        )
+        return Estimate(name, float(contrast @ self.values), float(np.sqrt(variance)) if variance > 0 else None)
 
 
-def to_natural(
-    values: Floats, covariance: Floats | None, undetermined: Floats, jacobian: Floats
-) -> Estimates:
+def to_natural(values: Floats, covariance: Floats | None, undetermined: Floats, jacobian: Floats) -> Estimates:
     """Convert from the mixture's units. `values` are natural already."""
     directions = jacobian @ undetermined
     # A parameter that a direction moves by next to nothing is not touched by it.

@@ -101,9 +101,7 @@ F2 = Cross(
     genotypes=("AA", "AB", "BB"),
     bits=(AA, AB, BB),
     start=np.array([0.25, 0.5, 0.25]),
-    steps=_steps(
-        [[_s**2, 2 * _r * _s, _r**2], [_r * _s, _s**2 + _r**2, _r * _s], [_r**2, 2 * _r * _s, _s**2]]
-    ),
+    steps=_steps([[_s**2, 2 * _r * _s, _r**2], [_r * _s, _s**2 + _r**2, _r * _s], [_r**2, 2 * _r * _s, _s**2]]),
     effects=("a", "d"),
     design=np.array([[1.0, -0.5], [0.0, 0.5], [-1.0, -0.5]]),
 )
@@ -122,10 +120,7 @@ SELFED_RIL = replace(
     DOUBLED_HAPLOID, key="riself", title="selfed recombinant inbred lines", steps=_two_states(_r**0, 2 * _r)
 )
 SIB_RIL = replace(
-    DOUBLED_HAPLOID,
-    key="risib",
-    title="sib-mated recombinant inbred lines",
-    steps=_two_states(1 + 2 * _r, 4 * _r),
+    DOUBLED_HAPLOID, key="risib", title="sib-mated recombinant inbred lines", steps=_two_states(1 + 2 * _r, 4 * _r)
 )
 
 CROSSES = {cross.key: cross for cross in (BACKCROSS, F2, DOUBLED_HAPLOID, SELFED_RIL, SIB_RIL)}

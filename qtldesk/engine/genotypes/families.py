@@ -48,9 +48,7 @@ def segregation(study: Study, rows: Ints, effects: str = "full") -> Segregation:
     """The families among the individuals `rows`, with the chosen columns of D."""
     cross = study.cross
     if effects == "dominance" and "d" not in cross.effects:
-        raise InputError(
-            f"Dominance cannot be estimated from this cross ({cross.title}). Use the full model."
-        )
+        raise InputError(f"Dominance cannot be estimated from this cross ({cross.title}). Use the full model.")
     keep = [k for k, name in enumerate(cross.effects) if effects == "full" or name[0] == effects[0]]
     family = Family("", cross, rows, cross.design[:, keep])
     return Segregation((family,), tuple(cross.effects[k] for k in keep))
@@ -66,9 +64,7 @@ class GenotypeProbabilities:
         for family in groups.families:
             data = family.cross, chromosome.positions, chromosome.calls[:, family.rows]
             self._chains.append(
-                Flanking(*data, map_function)
-                if method == "flanking"
-                else Multipoint(*data, error_prob, map_function)
+                Flanking(*data, map_function) if method == "flanking" else Multipoint(*data, error_prob, map_function)
             )
 
     def at(self, positions: Floats) -> Floats:

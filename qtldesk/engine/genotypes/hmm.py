@@ -17,9 +17,7 @@ from qtldesk.engine.study.maps import interval_of, recombination, recombination_
 class Multipoint:
     """Q for individuals of one cross type on one chromosome. Both messages include their own marker's call."""
 
-    def __init__(
-        self, cross: Cross, markers: Floats, calls: Calls, error_prob: float, map_function: str
-    ) -> None:
+    def __init__(self, cross: Cross, markers: Floats, calls: Calls, error_prob: float, map_function: str) -> None:
         self.cross, self.markers, self.map_function = cross, markers, map_function
         steps = cross.transition(recombination(np.diff(markers), map_function))
         self.forward = np.ascontiguousarray(cross.emission(error_prob).take(calls, axis=1).transpose(1, 0, 2))

@@ -75,7 +75,7 @@ def maximise(
             sums, loglik, gain = sums[going], loglik[going], gain[going]
         previous, previous_gain = loglik, gain
         current = m_step(mixture, sums, current, algorithm, floor)
-    return Solution(final, final_loglik, iterations, converged, (final.variances <= floor).any(axis=1))
+    return Solution(final, final_loglik, iterations, converged, final.variances.min(axis=1) <= floor)
 
 
 def has_settled(gain: Floats, previous_gain: Floats, tolerance: float) -> Bools:

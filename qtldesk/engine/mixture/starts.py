@@ -57,9 +57,7 @@ def starting_values(mixture: Mixture, prior: Floats) -> Parameters:
     spread = np.maximum(np.ptp(mixture.stacked_design, axis=0), 1e-12) / 2
     moves = np.vstack([np.zeros(k), moves, -moves]) * np.sqrt(usual.variances.mean()) / spread
     # The covariates take up what they can of each move, so that the start still fits the data.
-    codes = np.concatenate(
-        [prior[:, part].T @ d for part, d in zip(mixture.members, mixture.design, strict=True)]
-    )
+    codes = np.concatenate([prior[:, part].T @ d for part, d in zip(mixture.members, mixture.design, strict=True)])
     taken_up = np.linalg.lstsq(mixture.covariates, codes @ moves.T)[0].T
     variances = np.vstack([usual.variances, np.repeat(usual.variances / 2, len(moves) - 1, axis=0)])
     return Parameters(usual.coefficients + np.hstack([moves, -taken_up]), variances)

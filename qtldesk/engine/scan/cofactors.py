@@ -20,9 +20,7 @@ class Cofactor:
     columns: Columns
 
 
-def cofactors_in_use(
-    cofactors: Sequence[Cofactor], chromosome: Chromosome, positions: Floats, window: float
-) -> Bools:
+def cofactors_in_use(cofactors: Sequence[Cofactor], chromosome: Chromosome, positions: Floats, window: float) -> Bools:
     """(positions, cofactors): false within `window` cM of the two markers that flank the position."""
     left, right = interval_of(chromosome.positions, positions)
     place = np.array([c.position for c in cofactors])

@@ -34,17 +34,13 @@ class GenomeModel:
 
     def require_modelled(self, chromosome: Chromosome) -> None:
         if not self.modelled(chromosome):
-            raise InputError(
-                f"Chromosome {chromosome.name} cannot be analysed: the X chromosome is not modelled."
-            )
+            raise InputError(f"Chromosome {chromosome.name} cannot be analysed: the X chromosome is not modelled.")
 
     def groups(self, chromosome: Chromosome) -> Segregation:
         self.require_modelled(chromosome)
         return self._groups
 
-    def probabilities(
-        self, chromosome: Chromosome, groups: Segregation | None = None
-    ) -> GenotypeProbabilities:
+    def probabilities(self, chromosome: Chromosome, groups: Segregation | None = None) -> GenotypeProbabilities:
         return GenotypeProbabilities(
             chromosome,
             groups or self.groups(chromosome),

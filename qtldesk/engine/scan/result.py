@@ -68,9 +68,7 @@ class ScanResult:
         return [
             (curve.chromosome, position, marker, lrt / LRT_PER_LOD, lrt)
             for curve in self.curves
-            for position, marker, lrt in zip(
-                curve.positions.tolist(), curve.markers, curve.lrt.tolist(), strict=True
-            )
+            for position, marker, lrt in zip(curve.positions.tolist(), curve.markers, curve.lrt.tolist(), strict=True)
         ]
 
     def to_frame(self) -> "pd.DataFrame":

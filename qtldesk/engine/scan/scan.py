@@ -20,7 +20,7 @@ from qtldesk.engine.study.maps import scan_positions
 from qtldesk.engine.study.study import Chromosome, Study
 
 #: Positions times individuals in one block: enough to spread NumPy's overhead, few enough for the cache.
-BLOCK_CELLS = 60_000
+BLOCK_CELLS = 100_000
 
 
 @dataclass(frozen=True)

@@ -73,28 +73,19 @@ def simulate(plan: Plan) -> Study:
     chromosomes = []
     for name, length in plan.chromosome_lengths.items():
         markers = _marker_positions(length, plan, random)
-        here = [
-            (t, qtl) for t, trait in enumerate(plan.traits) for qtl in trait.qtl if qtl.chromosome == name
-        ]
+        here = [(t, qtl) for t, trait in enumerate(plan.traits) for qtl in trait.qtl if qtl.chromosome == name]
         loci = np.concatenate([markers, [qtl.position for _, qtl in here]])
         order = np.argsort(loci, kind="stable")
         genotypes = breed(cross, loci[order], n, random)[np.argsort(order)]
         for (t, qtl), genotype in zip(here, genotypes[len(markers) :], strict=True):
             genetic[t] += (cross.design @ [getattr(qtl, effect[0]) for effect in cross.effects])[genotype]
         names = tuple(f"D{name}M{k + 1}" for k in range(len(markers)))
-        chromosomes.append(
-            Chromosome(name, names, markers, _calls(cross, genotypes[: len(markers)], plan, random))
-        )
+        chromosomes.append(Chromosome(name, names, markers, _calls(cross, genotypes[: len(markers)], plan, random)))
 
     sex = random.integers(0, 2, n).astype(float)
     traits = {}
     for trait, value in zip(plan.traits, genetic, strict=True):
-        y = (
-            trait.mean
-            + value
-            + trait.sex_effect * (sex - 0.5)
-            + trait.residual_sd * random.standard_normal(n)
-        )
+        y = trait.mean + value + trait.sex_effect * (sex - 0.5) + trait.residual_sd * random.standard_normal(n)
         traits[trait.name] = Trait(trait.name, y if trait.decimals is None else y.round(trait.decimals))
     if any(trait.sex_effect for trait in plan.traits):
         traits["sex"] = Trait("sex", sex, ("female", "male"))

@@ -11,7 +11,7 @@ import numpy as np
 
 from qtldesk.engine.arrays import Bools, Calls, Floats
 from qtldesk.engine.errors import unknown_name
-from qtldesk.engine.genotypes.crosses import Cross
+from qtldesk.engine.genotypes.crosses import F2, Cross
 
 T = TypeVar("T")
 
@@ -101,6 +101,10 @@ class Study:
         names = dict(zip("AB", self.parents, strict=True))
         joiner = "" if max(map(len, self.parents)) == 1 else "/"
         return re.sub(r"\b[AB][AB]\b", lambda pair: joiner.join(names[a] for a in pair[0]), genotype)
+
+    def call_text(self, call: int) -> str:
+        """A call as it is shown; empty if it is missing. Any cross's X chromosome can have an F2's three calls."""
+        return self.with_parents((self.cross if len(self.cross.bits) > 3 else F2).call_name(int(call)))
 
     def to_dict(self) -> dict[str, Any]:
         """The summary that `qtldesk info --json` prints."""

@@ -1,0 +1,33 @@
+"""What each statistic means, for tooltips."""
+
+LOD = (
+    "How much more likely the data are with a QTL here than without, as a power of ten. A LOD of 3 means a "
+    "thousand times more likely."
+)
+LRT = "The likelihood-ratio test statistic: the LOD times 4.605."
+EXPLAINED = (
+    "The share of the trait's variance that the QTL accounts for, beyond any covariates and cofactors. It tends "
+    "to be too high for a peak that was picked because it is high."
+)
+POSITION = "The most likely place of the QTL, in centimorgans on your map."
+SE = "The standard error: how much the estimate would vary if the experiment were repeated."
+SUPPORT = (
+    "The stretch where the curve is within 1.5 LOD of the peak. This is the interval to report: it holds the "
+    "true position in 96 to 98% of simulated experiments."
+)
+CREDIBLE = "The stretch that holds 95% of the probability for the QTL's position, if every place is alike beforehand."
+WALD = (
+    "The position ± 1.96 standard errors. It is too narrow: it holds the true position in only 70 to 92% of "
+    "simulated experiments."
+)
+FLANKS = "The nearest marker on each side of the peak."
+MEAN = "The trait's mean without the QTL's effects, with numeric covariates at zero and categories at their first."
+VARIANCE = "The variance of the trait that the model leaves unexplained."
+COVARIATE = "The change in the trait for one unit of this covariate or cofactor, or against the first category."
+GENOTYPE_MEAN = "The estimated mean of individuals with this QTL genotype, at the covariates' averages."
+DOMINANCE = "How far the heterozygotes lie above the midpoint of the two homozygotes."
+
+
+def additive(genotypes: tuple[str, ...], halved: bool) -> str:
+    first, last = genotypes[0], genotypes[-1]
+    return f"{'Half the' if halved else 'The'} difference between {first} and {last}: positive if {first} is higher."

@@ -1,0 +1,123 @@
+"""The main window. It only wires the parts together."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import QFileDialog, QMainWindow, QStackedWidget
+
+from qtldesk.formats.examples import example_study
+from qtldesk.formats.preview import Attempt
+from qtldesk.ui.dialogs.importing import ImportDialog
+from qtldesk.ui.menus import Menus
+from qtldesk.ui.notices import Banner
+from qtldesk.ui.panes.options import OptionsPanel
+from qtldesk.ui.panes.welcome import Welcome
+from qtldesk.ui.recent import recent_files, remember
+from qtldesk.ui.status import Status
+from qtldesk.ui.toolbar import Toolbar
+from qtldesk.ui.widgets import column, holding
+from qtldesk.ui.workspace import Workspace
+
+if TYPE_CHECKING:
+    from qtldesk.ui.workbench import Workbench
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWindowTitle("QTL Desk")
+        self.setAcceptDrops(True)
+        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 1000)))
+        self.workspace = workspace = Workspace(self)
+        self.open_action = QAction("&Open…", self, shortcut=QKeySequence(QKeySequence.StandardKey.Open))
+        self.options = OptionsPanel(workspace)
+        self.options.hide()
+        self.toolbar = Toolbar(workspace, self.options, self.open_action)
+        self.addToolBar(self.toolbar)
+        self.toolbar.hide()
+        self.banner = Banner()
+        self.welcome = Welcome()
+        self.welcome.set_recent(recent_files())
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self.setCentralWidget(holding(column(self.options, self.banner, self._pages, spacing=0, grow=self._pages)))
+        self.status = Status(workspace.jobs)
+        self.setStatusBar(self.status)
+        self.menus = Menus(self)
+
+        self.open_action.triggered.connect(self._choose_files)
+        self.welcome.open_requested.connect(self._choose_files)
+        self.welcome.example_chosen.connect(self.open_example)
+        self.welcome.recent_chosen.connect(self.open)
+        self.toolbar.scan_action.triggered.connect(self._scan_started)
+        workspace.failed.connect(self.banner.show_error)
+        workspace.needs_answer.connect(self._ask)
+        workspace.study_changed.connect(self._study_opened)
+
+    @cached_property
+    def bench(self) -> "Workbench":
+        """Built on first use, since its plots take longer to load than the window takes to appear."""
+        from qtldesk.ui.workbench import Workbench
+
+        bench = Workbench(self.workspace, self.width())
+        self._pages.addWidget(bench)
+        return bench
+
+    def prepare(self) -> "Workbench":
+        """The panes must exist before a study arrives."""
+        return self.bench
+
+    def open(self, paths: Sequence[Path]) -> None:
+        self.prepare()
+        self.banner.hide()
+        self.workspace.open(paths)
+
+    def open_example(self, key: str) -> None:
+        self.prepare()
+        self.workspace.set_study(example_study(key))
+
+    def _choose_files(self) -> None:
+        recent = recent_files()
+        names, _ = QFileDialog.getOpenFileNames(self, "Open data", str(recent[0][0].parent) if recent else "")
+        if names:
+            self.open([Path(name) for name in names])
+
+    def _ask(self, attempt: Attempt) -> None:
+        dialog = ImportDialog(attempt, self.workspace.jobs, self)
+        dialog.accepted.connect(lambda: self.workspace.accept(dialog.attempt))
+        dialog.open()
+
+    def _study_opened(self) -> None:
+        assert self.workspace.study is not None
+        self.setWindowTitle(f"{self.workspace.study.name} – QTL Desk")
+        self._pages.setCurrentWidget(self.bench)
+        self.bench.expand(None)
+        self.banner.hide()
+        self.toolbar.show()
+        self.toolbar.scan_button.setFocus()
+        self.menus.enable()
+        if self.workspace.paths:
+            remember(self.workspace.paths)
+
+    def _scan_started(self) -> None:
+        if self.workspace.jobs.is_running("scan"):
+            self.banner.hide()
+            self.bench.reveal_results()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if paths:
+            event.acceptProposedAction()
+            self.open(paths)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.workspace.jobs.shut_down()
+        super().closeEvent(event)

@@ -1,0 +1,112 @@
+"""The menu bar."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
+
+from qtldesk.formats.examples import examples
+from qtldesk.ui.recent import recent_files
+from qtldesk.ui.tables import TableView
+from qtldesk.ui.theme import MODES, theme
+from qtldesk.version import VERSION
+
+if TYPE_CHECKING:
+    from qtldesk.ui.main_window import MainWindow
+
+Key = QKeySequence.StandardKey
+
+
+def add_action(menu: QMenu, text: str, slot: Callable[[], object], keys: str | Key | None = None) -> QAction:
+    action = menu.addAction(text)
+    action.triggered.connect(lambda: slot())
+    if keys is not None:
+        action.setShortcut(QKeySequence(keys))
+    return action
+
+
+class Menus:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        bar = window.menuBar()
+        self.file, self.edit, self.data, self.analyse, self.view, self.help = (
+            bar.addMenu(title) for title in ("&File", "&Edit", "&Data", "&Analyse", "&View", "&Help")
+        )
+        self.file.addAction(window.open_action)
+        self._recent = self.file.addMenu("Open &recent")
+        self._recent.aboutToShow.connect(self._list_recent)
+        choices = self.file.addMenu("Open &example")
+        for key, example in examples().items():
+            add_action(choices, example.title, partial(window.open_example, key))
+        self.file.addSeparator()
+        add_action(self.file, "&Quit", window.close, "Ctrl+Q")
+
+        add_action(self.edit, "&Copy table", _copy_table, "Ctrl+Shift+C")
+        find = add_action(self.edit, "&Find a marker", self._find_marker, Key.Find)
+
+        views = [
+            add_action(self.data, text, partial(self._show_data, index))
+            for index, text in enumerate(("&Table", "&Genotype picture", "&Histogram"))
+        ]
+        toolbar = window.toolbar
+        self.analyse.addActions([toolbar.scan_action, toolbar.stop_action, toolbar.options_action])
+
+        panes = [
+            add_action(self.view, text, partial(self._expand, index), f"Ctrl+{index}")
+            for index, text in enumerate(("&All panes", "&Data", "&Results", "&Map", "&Peak"))
+        ]
+        self.view.addSeparator()
+        group = QActionGroup(window)
+        self.themes = {}
+        for mode, text in zip(MODES, ("Colours follow the &system", "&Light", "Dar&k"), strict=True):
+            action = self.themes[mode] = add_action(self.view, text, partial(theme().set_mode, mode))
+            action.setCheckable(True)
+            action.setChecked(mode == theme().mode)
+            group.addAction(action)
+
+        add_action(self.help, "&About QTL Desk", self._about)
+        self._need_data = [find, *views, *panes]
+        self.enable()
+
+    def enable(self) -> None:
+        for action in self._need_data:
+            action.setEnabled(self._window.workspace.study is not None)
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for paths in recent_files():
+            text = ", ".join(path.name for path in paths).replace("&", "&&")
+            add_action(self._recent, text, partial(self._window.open, paths))
+        if self._recent.isEmpty():
+            self._recent.addAction("Nothing yet").setEnabled(False)
+
+    def _show_data(self, index: int) -> None:
+        pane = self._window.bench.data
+        pane.views.setCurrentIndex(index)
+        self._window.bench.expand(pane)
+
+    def _expand(self, index: int) -> None:
+        bench = self._window.bench
+        bench.expand(bench.panes[index - 1] if index else None)
+
+    def _find_marker(self) -> None:
+        bench = self._window.bench
+        if bench.map.isHidden():
+            bench.expand(None)
+        bench.map.search.setFocus()
+        bench.map.search.selectAll()
+
+    def _about(self) -> None:
+        QMessageBox.about(
+            self._window,
+            "About QTL Desk",
+            f"<b>QTL Desk {VERSION}</b><p>Finds the genes behind quantitative traits, by the methods of Kao and "
+            "Zeng (1997) and of Emrich and Urfer (1999).</p><p>Free software under the MIT licence.</p>",
+        )
+
+
+def _copy_table() -> None:
+    if isinstance(focus := QApplication.focusWidget(), TableView):
+        focus.copy_all()

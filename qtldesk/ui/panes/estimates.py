@@ -1,0 +1,53 @@
+"""A fit's parameters as table rows, in a biologist's words."""
+
+import re
+
+from qtldesk.engine.fit.result import Estimate, FitResult
+from qtldesk.engine.prose import significant, supported
+from qtldesk.engine.study.study import Study
+from qtldesk.ui import glossary
+from qtldesk.ui.tables import Column, Row
+
+COLUMNS = (Column(""), Column("Estimate", numeric=True), Column("SE", glossary.SE, numeric=True))
+NO_NUMBER = "none"
+
+_WORDS = {
+    "position": "Position, cM",
+    "a": "Additive a",
+    "d": "Dominance d",
+    "mean": "Mean",
+    "variance": "Residual variance",
+}
+_NAME = re.compile(r"(?:Q\d+\.)?(position|a|d|mean|variance)(?:\[(.*)\])?")
+
+
+def parameter_title(name: str) -> str:
+    match = _NAME.fullmatch(name)
+    if match is None or (match[1] in ("position", "a", "d")) != name.startswith("Q"):
+        return name
+    return _WORDS[match[1]] + (f" ({match[2]})" if match[2] else "")
+
+
+def estimate_row(title: str, estimate: Estimate, hint: str) -> Row:
+    value = NO_NUMBER if estimate.estimate is None else supported(estimate.estimate, estimate.se)
+    return Row((title, value, NO_NUMBER if estimate.se is None else significant(estimate.se)), hint=hint)
+
+
+def parameter_rows(study: Study, fit: FitResult) -> list[Row]:
+    genotypes = tuple(study.with_parents(genotype) for genotype in study.cross.genotypes)
+    hints = {
+        "position": glossary.POSITION,
+        "a": glossary.additive(genotypes, halved=study.cross.key != "bc"),
+        "d": glossary.DOMINANCE,
+        "mean": glossary.MEAN,
+        "variance": glossary.VARIANCE,
+    }
+    rows = []
+    for parameter in fit.parameters:
+        title, match = parameter_title(parameter.name), _NAME.fullmatch(parameter.name)
+        hint = hints[match[1]] if match and title != parameter.name else glossary.COVARIATE
+        if parameter.name.endswith(".position") and parameter.se is None:
+            rows.append(Row((title, f"{parameter.estimate:.1f}", NO_NUMBER), hint=hint))
+        else:
+            rows.append(estimate_row(title, parameter, hint))
+    return rows

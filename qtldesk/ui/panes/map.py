@@ -1,0 +1,48 @@
+"""The map pane: the genetic map, with zoom and a search by marker."""
+
+from PySide6.QtCore import QStringListModel, Qt
+from PySide6.QtWidgets import QCompleter, QLineEdit
+
+from qtldesk.engine.errors import InputError
+from qtldesk.ui.notices import Notices
+from qtldesk.ui.panes.pane import Pane
+from qtldesk.ui.plots.linkage_map import LinkageMap
+from qtldesk.ui.widgets import column, tool_button
+from qtldesk.ui.workspace import Workspace
+
+
+class MapPane(Pane):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__("Map")
+        self._workspace = workspace
+        self.map = LinkageMap(workspace)
+        self.search = QLineEdit(placeholderText="Find a marker", clearButtonEnabled=True)
+        self.search.setAccessibleName("Find a marker")
+        self.search.setFixedWidth(22 * self.fontMetrics().averageCharWidth())
+        self._names = QStringListModel(self)
+        completer = QCompleter(self._names, self)
+        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        completer.setFilterMode(Qt.MatchFlag.MatchContains)
+        self.search.setCompleter(completer)
+        self.not_found = Notices()
+        self.zoom_in = tool_button("magnifying-glass-plus", "Zoom in (or use the wheel)", lambda: self.map.zoom_by(1.8))
+        self.zoom_out = tool_button("magnifying-glass-minus", "Zoom out", lambda: self.map.zoom_by(1 / 1.8))
+        self.zoom_all = tool_button("frame-corners", "Show the whole map", self.map.reset)
+        self.fill(
+            column(self.not_found, self.map, grow=self.map), self.search, self.zoom_in, self.zoom_out, self.zoom_all
+        )
+        completer.activated.connect(self._find)
+        self.search.returnPressed.connect(self._find)
+        self.search.textChanged.connect(lambda: self.not_found.set([]))
+        workspace.study_changed.connect(self._load)
+
+    def _load(self) -> None:
+        self.search.clear()
+        self._names.setStringList(list(self._workspace.study.marker_index) if self._workspace.study else [])
+
+    def _find(self) -> None:
+        try:
+            if self.search.text().strip():
+                self.map.show_marker(self.search.text())
+        except InputError as error:
+            self.not_found.set([str(error)])

@@ -1,0 +1,159 @@
+"""The options of a scan, folded away under the toolbar until they are wanted."""
+
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFormLayout, QFrame, QPushButton, QSpinBox, QWidget
+
+from qtldesk.engine.prose import listing
+from qtldesk.engine.scan.settings import DEFAULT_COFACTORS, ModelSettings, ScanSettings
+from qtldesk.ui.dialogs.choose import ChooseDialog
+from qtldesk.ui.widgets import STRETCH, button, column, combo, holding, label, row, select, tip
+from qtldesk.ui.workspace import Workspace
+
+_COVARIATES = "Other things that affect the trait, such as sex, diet or block. Allowing for them sharpens the curve."
+_COFACTORS = "Markers that stand in for other QTL, so that those do not blur the one being tested."
+
+
+class OptionsPanel(QFrame):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.setObjectName("strip")
+        self._workspace = workspace
+        self._covariates: tuple[str, ...] = ()
+        self._cofactors: tuple[str, ...] = ()
+        self.covariates_button = button("", self._choose_covariates, hint=_COVARIATES)
+        self.effects = combo(
+            [("full", "Additive and dominance"), ("additive", "Additive only"), ("dominance", "Dominance only")],
+            "Which effects the QTL may have. Only a cross with three genotypes has a choice.",
+        )
+        self.algorithm = combo(
+            [("em", "EM"), ("ecm", "ECM")],
+            "EM updates all effects at once, and ECM one at a time. They nearly always agree.",
+        )
+        self.step = _number(0, 100, 1, " cM", "The distance between test positions. Every marker is tested too.")
+        self.step.setSpecialValueText("Markers only")
+        self.probabilities = combo(
+            [("multipoint", "All markers"), ("flanking", "Two flanking markers")],
+            "All markers is the more exact. The flanking markers are Kao and Zeng's tables, which ignore double "
+            "crossovers, dominant calls and genotyping errors.",
+        )
+        self.error_prob = _number(0, 0.2, 4, "", "The chance that a genotype call is wrong.")
+        self.error_prob.setSingleStep(0.001)
+        self.map_function = combo(
+            [("haldane", "Haldane"), ("kosambi", "Kosambi")], "Use the one with which your map was made."
+        )
+        self.cofactor_count = QSpinBox(minimum=1, maximum=50, suffix=" selected automatically")
+        self.cofactor_count.setToolTip(tip(_COFACTORS))
+        self.cofactors_button = button("", self._choose_cofactors, hint=_COFACTORS)
+        self.window_size = _number(0, 500, 1, " cM", "A cofactor this near the flanking markers is left out there.")
+        self.cofactor_dominance = QCheckBox("Cofactors have dominance too")
+
+        self.composite = _group(
+            "Composite mapping",
+            ("Cofactors", self.cofactor_count),
+            ("or", self.cofactors_button),
+            ("Window", holding(row(self.window_size, self.cofactor_dominance, spacing=12))),
+        )
+        model = _group(
+            "Model", ("Covariates", self.covariates_button), ("Effects", self.effects), ("Algorithm", self.algorithm)
+        )
+        genotypes = _group(
+            "Genotype probabilities",
+            ("From", self.probabilities),
+            ("Error rate", self.error_prob),
+            ("Map function", self.map_function),
+        )
+        scan = _group("Scan", ("Step", self.step), ("", button("Restore defaults", self._load, "link")))
+        self.setLayout(row(model, genotypes, self.composite, scan, STRETCH, spacing=28, margins=(16, 8, 16, 10)))
+        self.probabilities.currentIndexChanged.connect(self._show_state)
+        workspace.study_changed.connect(self._load)
+
+    def scan_settings(self, trait: str, method: str) -> ScanSettings:
+        study, composite = self._workspace.study, method == "cim"
+        assert study is not None
+        map_function = self.map_function.currentData()
+        model = ModelSettings(
+            trait=trait,
+            covariates=tuple(name for name in self._covariates if name != trait),
+            effects=self.effects.currentData(),
+            algorithm=self.algorithm.currentData(),
+            probabilities=self.probabilities.currentData(),
+            error_prob=self.error_prob.value(),
+            map_function=None if map_function == study.map_function else map_function,
+            cofactors=self._cofactors if composite else (),
+            cofactor_count=self.cofactor_count.value() if composite and not self._cofactors else 0,
+            cofactor_dominance=composite and self.cofactor_dominance.isChecked(),
+            window=self.window_size.value() if composite else ModelSettings.window,
+        )
+        return ScanSettings(model=model, method=method, step=self.step.value())
+
+    def set_method(self, method: str) -> None:
+        self.composite.setEnabled(method == "cim")
+
+    def _load(self) -> None:
+        study = self._workspace.study
+        if study is None:
+            return
+        self._covariates = self._cofactors = ()
+        for choice in (self.effects, self.algorithm, self.probabilities):
+            choice.setCurrentIndex(0)
+        select(self.map_function, study.map_function)
+        self.step.setValue(ScanSettings.step)
+        self.error_prob.setValue(ModelSettings.error_prob)
+        self.window_size.setValue(ModelSettings.window)
+        self.cofactor_count.setValue(DEFAULT_COFACTORS)
+        self.cofactor_dominance.setChecked(False)
+        has_dominance = "d" in study.cross.effects
+        self.effects.setItemText(0, "Additive and dominance" if has_dominance else "Additive")
+        for control in (self.effects, self.cofactor_dominance):
+            control.setEnabled(has_dominance)
+        self._show_state()
+
+    def _show_state(self) -> None:
+        _name_choice(self.covariates_button, self._covariates, "None…")
+        _name_choice(self.cofactors_button, self._cofactors, "Pick markers…")
+        self.cofactor_count.setEnabled(not self._cofactors)
+        self.error_prob.setEnabled(self.probabilities.currentData() == "multipoint")
+
+    def _choose_covariates(self) -> None:
+        assert self._workspace.study is not None
+        labels = {
+            name: name if trait.is_numeric else f"{name} (categories)"
+            for name, trait in self._workspace.study.traits.items()
+            if name != self._workspace.trait
+        }
+        about = _COVARIATES if labels else "This data has no other column that could be a covariate."
+        dialog = ChooseDialog("Covariates", about, labels, self._covariates, self)
+        dialog.accepted.connect(lambda: self._set_choices(dialog.chosen, self._cofactors))
+        dialog.open()
+
+    def _choose_cofactors(self) -> None:
+        assert self._workspace.study is not None
+        markers = self._workspace.study.marker_index.items()
+        labels = {name: f"{name}  (chr {c.name}, {c.positions[k]:.1f} cM)" for name, (c, k) in markers}
+        dialog = ChooseDialog(
+            "Cofactors", f"{_COFACTORS} Tick none to have them selected.", labels, self._cofactors, self
+        )
+        dialog.accepted.connect(lambda: self._set_choices(self._covariates, dialog.chosen))
+        dialog.open()
+
+    def _set_choices(self, covariates: tuple[str, ...], cofactors: tuple[str, ...]) -> None:
+        self._covariates, self._cofactors = covariates, cofactors
+        self._show_state()
+
+
+def _name_choice(control: QPushButton, names: tuple[str, ...], empty: str) -> None:
+    text = listing(names, most=2) or empty
+    control.setText((text if len(text) < 28 else text[:26] + "…").replace("&", "&&"))
+
+
+def _number(low: float, high: float, decimals: int, suffix: str, hint: str) -> QDoubleSpinBox:
+    box = QDoubleSpinBox(decimals=decimals, minimum=low, maximum=high, suffix=suffix)
+    box.setToolTip(tip(hint))
+    return box
+
+
+def _group(title: str, *fields: tuple[str, QWidget]) -> QWidget:
+    form = QFormLayout()
+    form.setVerticalSpacing(4)
+    for name, field in fields:
+        form.addRow(name, field)
+    return holding(column(label(title, "section"), form, STRETCH, spacing=4))

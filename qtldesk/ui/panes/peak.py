@@ -1,0 +1,150 @@
+"""The peak pane: estimates with standard errors for the picked position."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QStackedLayout
+
+from qtldesk.engine.fit.result import FitResult
+from qtldesk.ui import glossary
+from qtldesk.ui.analyses import RULE_OF_THUMB, Pick
+from qtldesk.ui.dialogs.covariance import CovarianceDialog
+from qtldesk.ui.notices import Notices, explain
+from qtldesk.ui.panes import estimates
+from qtldesk.ui.panes.pane import Pane
+from qtldesk.ui.panes.peak_table import span
+from qtldesk.ui.plots.by_genotype import ByGenotypePlot
+from qtldesk.ui.tables import Column, CompactTable, Row, copy_cells
+from qtldesk.ui.widgets import STRETCH, ElidedLabel, button, column, label, row, scrolling, tool_button
+from qtldesk.ui.workspace import Workspace
+
+
+class PeakPane(Pane):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__("Peak")
+        self._workspace = workspace
+        self._shown: FitResult | None = None
+        self.message = label("", "muted", wrap=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message.setMargin(20)
+        self.lod, self.lrt, self.explained = (label("", "strong", scale=1.5) for _ in range(3))
+        self.sentence = label(wrap=True)
+        self.doubts = Notices()
+        self.snap_button = button("Placed by hand. Go to the nearest peak", self._snap, "link", glyph="magnet")
+        self.estimates = CompactTable("Estimates", estimates.COLUMNS)
+        self.intervals = CompactTable("Intervals", (Column("Where the QTL lies"), Column("cM", numeric=True)))
+        self.flanks = label("", "muted", wrap=True, hint=glossary.FLANKS)
+        self.flanks.setIndent(4)
+        self.plot = ByGenotypePlot()
+        self.plot.setMinimumHeight(150)
+        self.means = CompactTable("Genotype means", ())
+        self.model = ElidedLabel("", "muted")
+        self.covariance_button = tool_button("grid-four", "Show the covariance matrix", self._show_covariance)
+        self.copy_button = tool_button("copy", "Copy these results", self._copy)
+
+        figures = row(
+            _figure(self.lod, "LOD", glossary.LOD),
+            _figure(self.lrt, "LRT", glossary.LRT),
+            _figure(self.explained, "of variance", glossary.EXPLAINED),
+        )
+        top = column(figures, self.sentence, self.snap_button, self.doubts, margins=(4, 0, 2, 0))
+        self._numbers = column(top, self.estimates, self.intervals, self.flanks, spacing=5)
+        self._picture = column(self.plot, self.means, row(self.model, margins=(4, 0, 0, 0)), grow=self.plot)
+        self._both = QBoxLayout(QBoxLayout.Direction.TopToBottom)
+        self._both.setContentsMargins(0, 0, 0, 0)
+        self._both.addLayout(self._numbers)
+        self._both.addLayout(self._picture, 1)
+        self._stack = QStackedLayout()
+        self._stack.addWidget(self.message)
+        self._stack.addWidget(scrolling(self._both))
+        self.fill(self._stack, self.covariance_button, self.copy_button)
+        workspace.pick_changed.connect(self._refresh)
+        workspace.analyses_changed.connect(self._refresh)
+
+    def set_expanded(self, expanded: bool) -> None:
+        super().set_expanded(expanded)
+        self._both.setDirection(QBoxLayout.Direction.LeftToRight if expanded else QBoxLayout.Direction.TopToBottom)
+        self._both.setStretch(0, int(expanded))
+        self._both.setSpacing(32 if expanded else 6)
+        self._both.setAlignment(self._numbers, Qt.AlignmentFlag.AlignTop)
+
+    def _refresh(self) -> None:
+        workspace = self._workspace
+        pick, fit = workspace.pick, workspace.fit
+        for control in (self.covariance_button, self.copy_button):
+            control.setEnabled(fit is not None)
+        self._stack.setCurrentIndex(int(fit is not None))
+        if pick is not None and fit is not None:
+            self._show(pick, fit)
+            return
+        self._shown = None
+        self.title.setText("Peak")
+        if workspace.fit_error is not None:
+            self.message.setText(explain(workspace.fit_error))
+        elif pick is not None:
+            self.message.setText("Fitting…")
+        elif workspace.visible:
+            self.message.setText("Click a peak on the curve to see its estimates and standard errors.")
+        else:
+            self.message.setText("After a scan, click a peak to see its estimates here.")
+
+    def _show(self, pick: Pick, fit: FitResult) -> None:
+        self.doubts.set(self._doubts(pick, fit))
+        if fit is self._shown:
+            return
+        self._shown = fit
+        qtl, model = fit.qtl[0], fit.settings.model
+        self.title.setText(f"Chromosome {qtl.chromosome} at {qtl.position:.1f} cM")
+        self.lod.setText(f"{fit.lod:.2f}")
+        self.lrt.setText(f"{fit.lrt:.1f}")
+        self.explained.setText(f"{fit.r2:.1%}")
+        self.sentence.setText(qtl.sentence)
+        self.snap_button.setVisible(fit.settings.fixed)
+        self.estimates.set_rows(estimates.parameter_rows(pick.analysis.study, fit))
+        intervals = [
+            Row(("1.5-LOD interval", span(qtl.support)), hint=glossary.SUPPORT),
+            Row(("95% Bayes interval", span(qtl.credible)), hint=glossary.CREDIBLE),
+        ]
+        if qtl.wald is not None:
+            intervals.append(Row(("± 1.96 SE (too narrow)", span(qtl.wald)), hint=glossary.WALD, faint=True))
+        self.intervals.set_rows(intervals)
+        left, right = qtl.flanks
+        self.flanks.setText(f"On marker {left}" if left == right else f"Between markers {left} and {right}")
+        adjusted = bool(model.covariates or model.cofactors)
+        self.plot.show_classes(qtl.classes, f"{model.trait}, adjusted" if adjusted else model.trait)
+        self.means.set_rows(
+            [
+                estimates.estimate_row(f"{c.mean.name} (n = {len(c.values)})", c.mean, glossary.GENOTYPE_MEAN)
+                for c in qtl.classes
+            ],
+            (Column("Genotype"), Column("Mean", numeric=True), estimates.COLUMNS[2]),
+        )
+        self.model.setText(f"n = {fit.n:,}; {pick.analysis.title}")
+
+    def _doubts(self, pick: Pick, fit: FitResult) -> list[str]:
+        """Those about the scan as a whole are shown with the scan."""
+        general = pick.analysis.result.warnings if pick.analysis.result else ()
+        doubts = [warning for warning in fit.warnings if warning not in general]
+        if any(parameter.estimate is None for parameter in fit.parameters):
+            doubts = [warning for warning in fit.warnings if warning in doubts or "collinear" in warning]
+        if fit.lod < RULE_OF_THUMB:
+            doubts.insert(0, "A LOD below 3 often arises by chance somewhere in a genome.")
+        return doubts
+
+    def _snap(self) -> None:
+        if (pick := self._workspace.pick) is not None:
+            self._workspace.pick_peak(pick.analysis, pick.chromosome, pick.position)
+
+    def _show_covariance(self) -> None:
+        if self._shown is not None:
+            CovarianceDialog(self._shown, self).show()
+
+    def _copy(self) -> None:
+        head = [[self.title.text()], ["LOD", self.lod.text()], ["LRT", self.lrt.text()]]
+        head += [["Variance explained", self.explained.text()], [self.flanks.text()], [self.model.text()]]
+        tables = [cells for table in (self.estimates, self.intervals, self.means) for cells in ([], *table.cells())]
+        copy_cells([*head, *tables, [], [self.sentence.text()], *([doubt] for doubt in self.doubts.sentences)])
+
+
+def _figure(value: QLabel, caption: str, hint: str) -> QLayout:
+    below = label(caption, "muted", hint=hint)
+    value.setToolTip(below.toolTip())
+    return row(column(value, below, spacing=0), STRETCH)

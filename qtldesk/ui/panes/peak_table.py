@@ -1,0 +1,91 @@
+"""The peaks of the scans in view."""
+
+from PySide6.QtCore import QModelIndex, QSize, Qt
+from PySide6.QtWidgets import QAbstractItemView
+
+from qtldesk.engine.analysis import LRT_PER_LOD
+from qtldesk.engine.scan.peaks import Interval, Peak
+from qtldesk.ui import glossary
+from qtldesk.ui.analyses import Analysis
+from qtldesk.ui.tables import Column, Row, RowsTable
+from qtldesk.ui.theme import colours, theme
+from qtldesk.ui.workspace import Workspace
+
+_COLUMNS = (
+    Column("Scan"),
+    Column("Chr", "The chromosome."),
+    Column("cM", glossary.POSITION, numeric=True),
+    Column("LOD", glossary.LOD, numeric=True),
+    Column("LRT", glossary.LRT, numeric=True),
+    Column("1.5-LOD interval", glossary.SUPPORT, numeric=True),
+    Column("Flanking markers", glossary.FLANKS),
+)
+_LOD_COLUMN = 3
+
+
+def span(ends: Interval) -> str:
+    return f"{ends[0]:.1f} to {ends[1]:.1f}"
+
+
+class PeakTable(RowsTable):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__("Peaks", _COLUMNS)
+        self._workspace = workspace
+        self._following = False
+        self.setIconSize(QSize(10, 10))
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setSortingEnabled(True)
+        self.sortByColumn(_LOD_COLUMN, Qt.SortOrder.DescendingOrder)
+        self.horizontalHeader().setStretchLastSection(True)
+        self.selectionModel().selectionChanged.connect(self._selected)
+        self.clicked.connect(self._pick)
+        self.source.modelReset.connect(self._follow)
+        workspace.analyses_changed.connect(self._load)
+        workspace.pick_changed.connect(self._follow)
+        theme().changed.connect(self._load)
+
+    def _load(self) -> None:
+        visible = self._workspace.visible
+        self.setColumnHidden(0, len(visible) < 2)
+        self.set_rows([row for analysis in visible for row in _rows(analysis)])
+        self.setColumnWidth(0, min(self.columnWidth(0), 170))
+
+    def _selected(self) -> None:
+        for index in self.selectionModel().selectedRows(1):
+            self._pick(index)
+
+    def _pick(self, index: QModelIndex) -> None:
+        analysis, peak = self.source.rows[index.row()].subject
+        pick = self._workspace.pick
+        there = pick and pick.is_on(analysis, peak) and not pick.fixed and pick.position == peak.position
+        if not self._following and not there:
+            self._workspace.pick_peak(analysis, peak.chromosome, peak.position)
+
+    def _follow(self) -> None:
+        pick = self._workspace.pick
+        on = [k for k, row in enumerate(self.source.rows) if pick and pick.is_on(*row.subject)]
+        self._following = True
+        if on:
+            self.setCurrentIndex(self.source.index(on[0], 1))
+        else:
+            self.clearSelection()
+        self._following = False
+
+
+def _rows(analysis: Analysis) -> list[Row]:
+    order = {name: k for k, name in enumerate(analysis.curves)}
+    found = set(analysis.found)
+
+    def row(peak: Peak) -> Row:
+        flanks = ", ".join(dict.fromkeys(peak.flanks))
+        place = order[peak.chromosome], peak.position
+        numbers = f"{peak.position:.1f}", f"{peak.lod:.2f}", f"{peak.lod * LRT_PER_LOD:.1f}"
+        return Row(
+            (analysis.title, peak.chromosome, *numbers, span(peak.support), flanks),
+            (analysis.title, place, peak.position, peak.lod, peak.lod, peak.support[1] - peak.support[0], flanks),
+            subject=(analysis, peak),
+            swatch=colours().curve(analysis.colour),
+            faint=peak not in found,
+        )
+
+    return [row(peak) for peak in analysis.peaks]

@@ -1,0 +1,95 @@
+"""The results pane: curves, effects and the table of peaks."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter
+
+from qtldesk.engine.prose import counted
+from qtldesk.ui.notices import Notices
+from qtldesk.ui.panes.pane import Pane
+from qtldesk.ui.panes.peak_table import PeakTable
+from qtldesk.ui.plots.curves import CurvePlot
+from qtldesk.ui.plots.effects import EffectsPlot
+from qtldesk.ui.plots.key import Key
+from qtldesk.ui.theme import colours, theme
+from qtldesk.ui.widgets import ElidedLabel, column, combo, holding, row, select, tool_button
+from qtldesk.ui.workspace import Workspace
+
+
+class ResultsPane(Pane):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__("Results")
+        self._workspace = workspace
+        self.curves = CurvePlot(workspace)
+        self.curves.setMinimumHeight(130)
+        self.effects = EffectsPlot(workspace)
+        self.effects.setMinimumHeight(80)
+        self.effects.hide()
+        self.effects.box.setXLink(self.curves.box)
+        self.peaks = PeakTable(workspace)
+        self.peaks.setMinimumHeight(56)
+        self.key = Key(lines=True)
+        self.readout = ElidedLabel("", "muted")
+        self.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.notes = Notices()
+        self.notes_button = tool_button("info", "Notes on this scan", text="Notes")
+        self.effects_button = tool_button("activity", "Show the effects along the genome", text="Effects")
+        self.chromosome = combo(hint="The whole genome, or one chromosome. A double click on the plot switches too.")
+        self.chromosome.setAccessibleName("Chromosome in view")
+        self.chromosome.setSizeAdjustPolicy(self.chromosome.SizeAdjustPolicy.AdjustToContents)
+
+        plots = column(row(self.key, self.readout, margins=(6, 0, 6, 0)), spacing=0)
+        plots.addWidget(self.curves, 5)
+        plots.addWidget(self.effects, 3)
+        self._split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self._split.addWidget(holding(plots))
+        self._split.addWidget(self.peaks)
+        self._split.setStretchFactor(0, 3)
+        self._split.setStretchFactor(1, 1)
+        self._split.setSizes([310, 112])
+        self.body = column(self.notes, self._split, grow=self._split)
+        self.fill(self.body, self.notes_button, self.effects_button, self.chromosome)
+
+        self.curves.hovered.connect(self._show_readout)
+        self.chromosome.activated.connect(lambda: workspace.show_chromosome(self.chromosome.currentData()))
+        self.effects_button.toggled.connect(self._show_effects)
+        self.notes_button.toggled.connect(self._describe)
+        workspace.study_changed.connect(self._load)
+        workspace.view_changed.connect(self._follow_view)
+        workspace.analyses_changed.connect(self._describe)
+        theme().changed.connect(self._describe)
+
+    def _load(self) -> None:
+        self.chromosome.clear()
+        self.chromosome.addItem("All chromosomes", None)
+        for chromosome in self._workspace.study.chromosomes if self._workspace.study else ():
+            self.chromosome.addItem(f"Chromosome {chromosome.name}", chromosome.name)
+
+    def _follow_view(self) -> None:
+        select(self.chromosome, self._workspace.chromosome)
+
+    def _show_effects(self, shown: bool) -> None:
+        self.effects.setVisible(shown)
+        self.curves.canvas.getAxis("bottom").setVisible(not shown)
+        self.effects.redraw()
+        self._describe()
+
+    def _describe(self) -> None:
+        workspace = self._workspace
+        entries = [(colours().curve(analysis.colour).name(), analysis.title) for analysis in workspace.visible]
+        self.key.set(entries + (self.effects.key() if self.effects_button.isChecked() else []))
+        result = workspace.current.result if workspace.current else None
+        notes = list(result.warnings) if result else []
+        if result and result.cofactors:
+            notes.append(f"Cofactors, marked ▲ under the curve: {', '.join(result.cofactors)}.")
+        self.notes_button.setText(counted(len(notes), "note"))
+        self.notes_button.setVisible(bool(notes))
+        self.notes.set(notes if self.notes_button.isChecked() else [])
+        self._show_readout("")
+
+    def _show_readout(self, text: str) -> None:
+        """At rest the line holds the key, and the pointer's readout takes half of it."""
+        if not text and not self._workspace.analyses:
+            text = "Choose a trait and press Scan."
+        self.readout.setText(text)
+        self.readout.setMinimumWidth(min(self.readout.fontMetrics().horizontalAdvance(text) + 4, self.width() - 60))
+        self.readout.setVisible(bool(text))

@@ -1,0 +1,104 @@
+"""Drives the real window with real mouse events: an example, a scan, a peak."""
+
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent, QEventLoop, QPointF, QSettings, Qt
+from PySide6.QtGui import QImage, QMouseEvent
+from PySide6.QtWidgets import QApplication, QWidget
+
+from qtldesk.formats.examples import examples
+from qtldesk.ui.app import application, has_screen
+from qtldesk.ui.main_window import MainWindow
+from qtldesk.ui.theme import colours
+
+
+class SelfTestError(Exception):
+    pass
+
+
+def run_self_test(screenshot: str | None) -> int:
+    if not has_screen():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    faults: list[BaseException] = []
+    usual_hook, sys.excepthook = sys.excepthook, lambda kind, error, trace: faults.append(error)
+    with tempfile.TemporaryDirectory() as folder:
+        # The user's own preferences and recent files are left alone.
+        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        application()
+        window = MainWindow()
+        window.workspace.failed.connect(faults.append)
+        window.resize(1366, 768)
+        window.show()
+        try:
+            _story(window)
+            if screenshot:
+                require(window.grab().save(screenshot, "PNG"), f"the screenshot was saved as {screenshot}")
+        except SelfTestError as error:
+            faults.append(error)
+        finally:
+            window.close()
+            sys.excepthook = usual_hook
+    for fault in faults:
+        print(f"self-test failed: {fault}", file=sys.stderr)
+    return 1 if faults else 0
+
+
+def _story(window: MainWindow) -> None:
+    workspace = window.workspace
+    click(window.welcome.example_buttons["mouse"])
+    wait(lambda: workspace.study is not None and window.toolbar.isVisible(), "the example opened")
+    click(window.toolbar.scan_button)
+    wait(lambda: bool(workspace.current and workspace.current.result), "the scan ended")
+    assert workspace.current is not None
+    plot, peak = window.bench.results.curves, workspace.current.peaks[0]
+    require(painted(plot.grab().toImage(), colours().curves[0]) > 300, "the curve is painted")
+
+    curve = workspace.current.curves[peak.chromosome]
+    click(plot.viewport(), plot.pixel_at(peak.position + plot.genome.offsets[peak.chromosome], curve.lrt.max()))
+    wait(lambda: workspace.fit is not None, "the peak was fitted")
+    assert workspace.fit is not None
+    qtl, effect = workspace.fit.qtl[0], workspace.fit.parameter("Q1.a")
+    truth = examples()["mouse"].plan.traits[0].qtl[0]
+    require(qtl.chromosome == truth.chromosome and abs(qtl.position - truth.position) < 15, "the true QTL was found")
+    require(abs((effect.estimate or 0) - truth.a) < 4 * (effect.se or 0), "its effect is within its standard error")
+    require(window.bench.peak.lod.text() == f"{workspace.fit.lod:.2f}", "the peak pane shows it")
+    QApplication.processEvents()
+
+
+def require(condition: bool, what: str) -> None:
+    if not condition:
+        raise SelfTestError(f"it is not so that {what}")
+    print(f"ok: {what}")
+
+
+def wait(condition: Callable[[], bool], what: str, seconds: float = 60) -> None:
+    deadline = time.monotonic() + seconds
+    while True:
+        QApplication.processEvents(QEventLoop.ProcessEventsFlag.AllEvents, 20)
+        if condition() or time.monotonic() > deadline:
+            break
+        time.sleep(0.005)
+    QApplication.processEvents()
+    require(condition(), what)
+
+
+def click(widget: QWidget, at: QPointF | None = None) -> None:
+    at = QPointF(widget.rect().center()) if at is None else at
+    left, none = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
+    for kind, held in ((QEvent.Type.MouseButtonPress, left), (QEvent.Type.MouseButtonRelease, none)):
+        event = QMouseEvent(kind, at, widget.mapToGlobal(at), left, held, Qt.KeyboardModifier.NoModifier)
+        QApplication.sendEvent(widget, event)
+
+
+def painted(image: QImage, colour: str) -> int:
+    """How many pixels have about this colour."""
+    import numpy as np
+
+    rgba = image.convertToFormat(QImage.Format.Format_RGBA8888)
+    pixels = np.frombuffer(rgba.constBits(), np.uint8).reshape(-1, 4)[:, :3].astype(int)
+    return int((np.abs(pixels - list(bytes.fromhex(colour[1:]))).sum(axis=1) < 40).sum())

@@ -1,0 +1,61 @@
+"""The four panes, side by side or one alone."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QSplitter, QWidget
+
+from qtldesk.ui.panes.data import DataPane
+from qtldesk.ui.panes.map import MapPane
+from qtldesk.ui.panes.pane import Pane
+from qtldesk.ui.panes.peak import PeakPane
+from qtldesk.ui.panes.results import ResultsPane
+from qtldesk.ui.widgets import column
+from qtldesk.ui.workspace import Workspace
+
+
+class Workbench(QWidget):
+    def __init__(self, workspace: Workspace, width: int) -> None:
+        super().__init__()
+        self.data = DataPane(workspace)
+        self.results = ResultsPane(workspace)
+        self.map = MapPane(workspace)
+        self.peak = PeakPane(workspace)
+        self.panes: list[Pane] = [self.data, self.results, self.map, self.peak]
+        self._middle = _splitter(Qt.Orientation.Vertical, (self.results, 7, 470), (self.map, 3, 180))
+        left, right = max(220, int(width * 0.15)), max(330, int(width * 0.23))
+        across = _splitter(
+            Qt.Orientation.Horizontal,
+            (self.data, 1, left),
+            (self._middle, 8, width - left - right),
+            (self.peak, 2, right),
+        )
+        self.setLayout(column(across, margins=(8, 8, 8, 0)))
+        for pane in self.panes:
+            pane.expand_requested.connect(partial(self._requested, pane))
+        QShortcut(QKeySequence(Qt.Key.Key_Escape), self, partial(self.expand, None))
+
+    def expand(self, only: Pane | None) -> None:
+        for pane in self.panes:
+            if pane.expanded != (pane is only):
+                pane.set_expanded(pane is only)
+            pane.setVisible(only in (None, pane))
+        self._middle.setVisible(only in (None, self.results, self.map))
+
+    def reveal_results(self) -> None:
+        if self.results.isHidden():
+            self.expand(None)
+
+    def _requested(self, pane: Pane, expanded: bool) -> None:
+        self.expand(pane if expanded else None)
+
+
+def _splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int, int]) -> QSplitter:
+    """Each part is a widget, its share of spare room, and its first size."""
+    splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=8)
+    for index, (widget, stretch, _) in enumerate(parts):
+        splitter.addWidget(widget)
+        splitter.setStretchFactor(index, stretch)
+    splitter.setSizes([size for _, _, size in parts])
+    return splitter

@@ -1,0 +1,205 @@
+"""The state of one window. Panes read it, call its methods and redraw on its signals."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from qtldesk.engine.fit.fit import run_fit
+from qtldesk.engine.fit.result import FitResult
+from qtldesk.engine.scan.peaks import nearest_summit
+from qtldesk.engine.scan.result import Curve, ScanResult
+from qtldesk.engine.scan.scan import run_scan
+from qtldesk.engine.scan.settings import ScanSettings
+from qtldesk.engine.study.study import Study
+from qtldesk.formats.options import Question, ReadOptions
+from qtldesk.formats.preview import Attempt, run_attempt
+from qtldesk.ui.analyses import Analysis, Pick
+from qtldesk.ui.jobs import JobRunner
+
+#: The least time in which a curve is drawn, in seconds. Most scans take less than a blink.
+DRAWING_TIME = 0.7
+
+
+class Workspace(QObject):
+    study_changed = Signal()
+    trait_changed = Signal()
+    #: One was added, removed, hidden or made current, or has ended.
+    analyses_changed = Signal()
+    curve_grew = Signal(object)
+    #: The pick moved, or its fit arrived.
+    pick_changed = Signal()
+    view_changed = Signal()
+    #: An exception to show.
+    failed = Signal(object)
+    #: An `Attempt` that needs the user's word.
+    needs_answer = Signal(object)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.jobs = JobRunner(self)
+        self.jobs.failed.connect(self.failed)
+        self.study: Study | None = None
+        self.paths: tuple[Path, ...] = ()
+        self.read_options = ReadOptions()
+        self.trait: str | None = None
+        self.analyses: list[Analysis] = []
+        self.current: Analysis | None = None
+        self.pick: Pick | None = None
+        self.fit: FitResult | None = None
+        self.fit_error: BaseException | None = None
+        #: The chromosome in view, or None for all.
+        self.chromosome: str | None = None
+
+    @property
+    def visible(self) -> list[Analysis]:
+        return [analysis for analysis in self.analyses if analysis.visible]
+
+    def open(self, paths: Sequence[Path]) -> None:
+        """What is open stays open until the new files have been read."""
+        self.jobs.start("open", f"Opening {paths[0].name}", run_attempt(paths, ReadOptions()), self.accept)
+
+    def accept(self, attempt: Attempt) -> None:
+        if attempt.study is not None:
+            self.set_study(attempt.study, attempt.paths, attempt.options)
+        elif isinstance(attempt.error, Question):
+            self.needs_answer.emit(attempt)
+        else:
+            self.failed.emit(attempt.error)
+
+    def set_study(self, study: Study, paths: Sequence[Path] = (), options: ReadOptions | None = None) -> None:
+        self.jobs.stop_all()
+        self.study, self.paths, self.read_options = study, tuple(paths), options or ReadOptions()
+        self.trait = next(iter(study.numeric_traits), None)
+        self.analyses = []
+        self.current = self.pick = self.fit = self.fit_error = self.chromosome = None
+        for signal in (self.study_changed, self.trait_changed, self.analyses_changed, self.pick_changed):
+            signal.emit()
+
+    def set_trait(self, name: str) -> None:
+        if name != self.trait and self.study is not None and name in self.study.numeric_traits:
+            self.trait = name
+            self.trait_changed.emit()
+
+    def show_chromosome(self, name: str | None) -> None:
+        if name != self.chromosome:
+            self.chromosome = name
+            self.view_changed.emit()
+
+    def scan(self, settings: ScanSettings) -> None:
+        """Scans of the same trait stay in view, for comparison. One with the same settings is replaced."""
+        if self.study is None:
+            return
+        self.jobs.stop("scan")
+        for old in [analysis for analysis in self.analyses if analysis.settings == settings]:
+            self.remove(old)
+        for other in self.analyses:
+            other.visible &= other.trait == settings.model.trait
+        taken = {analysis.colour for analysis in self.visible}
+        analysis = Analysis(self.study, settings, next(k for k in count() if k not in taken))
+        self.analyses.append(analysis)
+        self.set_current(analysis)
+        self.jobs.start(
+            "scan",
+            f"Scanning {analysis.trait}",
+            run_scan(self.study, settings),
+            partial(self._scan_ended, analysis),
+            on_pieces=partial(self._grow, analysis),
+            on_error=partial(self._scan_failed, analysis),
+            on_stop=partial(self._scan_ended, analysis, None),
+            pace=DRAWING_TIME,
+        )
+
+    def _grow(self, analysis: Analysis, pieces: list[Curve]) -> None:
+        for piece in pieces:
+            analysis.add(piece)
+        self.curve_grew.emit(analysis)
+
+    def _scan_ended(self, analysis: Analysis, result: ScanResult | None) -> None:
+        analysis.result, analysis.stopped = result, result is None
+        if analysis.curves:
+            self.analyses_changed.emit()
+        else:
+            self.remove(analysis)
+
+    def _scan_failed(self, analysis: Analysis, error: BaseException) -> None:
+        self._scan_ended(analysis, None)
+        self.failed.emit(error)
+
+    def set_current(self, analysis: Analysis) -> None:
+        self.current = analysis
+        self.set_visible(analysis, True)
+
+    def set_visible(self, analysis: Analysis, visible: bool) -> None:
+        analysis.visible = visible
+        taken = {other.colour for other in self.visible if other is not analysis}
+        if visible and analysis.colour in taken:
+            analysis.colour = next(k for k in count() if k not in taken)
+        self._tidy()
+
+    def remove(self, analysis: Analysis) -> None:
+        if analysis in self.analyses:
+            self.analyses.remove(analysis)
+            if analysis.result is None and not analysis.stopped:
+                self.jobs.stop("scan")
+            self._tidy()
+
+    def _tidy(self) -> None:
+        """The current analysis and the pick are always on a curve in view."""
+        if self.current not in self.visible:
+            self.current = next(reversed(self.visible), None)
+        if self.pick is not None and self.pick.analysis not in self.visible:
+            self.set_pick(None)
+        self.analyses_changed.emit()
+
+    def pick_peak(self, analysis: Analysis, chromosome: str, position: float, reach: float = 0.0) -> None:
+        """Pick the peak that is nearest to a position."""
+        curve = analysis.curves.get(chromosome)
+        if curve is not None:
+            summit = nearest_summit(curve.positions, curve.lrt, position, reach)
+            self.set_pick(Pick(analysis, chromosome, float(curve.positions[summit]), fixed=False))
+
+    def set_pick(self, pick: Pick | None) -> None:
+        previous, self.pick, self.fit_error = self.pick, pick, None
+        # While the pick is dragged, the last estimates stay on screen until the next arrive.
+        if pick is None or previous is None or not pick.fixed or pick.analysis is not previous.analysis:
+            self.fit = None
+        if pick is None:
+            self.jobs.stop("fit")
+        else:
+            if pick.analysis is not self.current:
+                self.set_current(pick.analysis)
+            if self.chromosome is not None:
+                self.show_chromosome(pick.chromosome)
+            whole = pick.analysis.curves.get(pick.chromosome) if pick.analysis.result else None
+            run = run_fit(pick.analysis.study, pick.fit_settings(), whole)
+            self.jobs.start(
+                "fit",
+                "Fitting the peak",
+                run,
+                self._fitted,
+                on_error=self._fit_failed,
+                on_stop=partial(self._fit_stopped, pick),
+            )
+        self.pick_changed.emit()
+
+    def _fitted(self, result: FitResult) -> None:
+        self.fit = result
+        self.pick_changed.emit()
+
+    def _fit_failed(self, error: BaseException) -> None:
+        self.fit, self.fit_error = None, error
+        self.pick_changed.emit()
+
+    def _fit_stopped(self, pick: Pick) -> None:
+        if self.pick is pick:
+            self.set_pick(None)
+
+    @property
+    def picked_position(self) -> float | None:
+        """Where the pick is drawn: at the refined peak once that is known."""
+        if self.pick is None:
+            return None
+        return self.fit.qtl[0].position if self.fit and not self.pick.fixed else self.pick.position
