@@ -18,6 +18,6 @@ def recent_files() -> list[tuple[Path, ...]]:
 
 
 def remember(paths: Sequence[Path]) -> None:
-    newest = tuple(path.absolute() for path in paths)
+    newest = tuple(path.resolve() for path in paths)
     entries = [newest, *(entry for entry in recent_files() if entry != newest)][:_MOST]
     QSettings().setValue("recent", json.dumps([[str(path) for path in entry] for entry in entries]))

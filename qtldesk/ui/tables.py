@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QAction, QColor, QGuiApplication, QKeySequence
+from PySide6.QtGui import QAction, QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from qtldesk.formats.export import as_text_cell, csv_text
@@ -86,6 +86,9 @@ class RowsModel(QAbstractTableModel):
             return RIGHT if column.numeric else LEFT
         if role == Role.ToolTipRole:
             return tip(column.hint) or None
+        if role == Role.DisplayRole and self._order is not None and self._order[0] == section:
+            arrow = "↓" if self._order[1] == Qt.SortOrder.DescendingOrder else "↑"
+            return f"{arrow} {column.title}" if column.numeric else f"{column.title} {arrow}"
         return column.title if role == Role.DisplayRole else None
 
 
@@ -105,12 +108,17 @@ class TableView(QTableView):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         self.horizontalHeader().setHighlightSections(False)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        copy = QAction("Copy", self, shortcut=QKeySequence(QKeySequence.StandardKey.Copy))
-        copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        copy = QAction("Copy", self)
         copy.triggered.connect(self.copy_selection)
         everything = QAction("Copy whole table", self)
         everything.triggered.connect(self.copy_all)
         self.addActions([copy, everything])
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy_selection()
+        else:
+            super().keyPressEvent(event)
 
     def cells(self, rows: Sequence[int] | None = None, columns: Sequence[int] | None = None) -> list[list[str]]:
         """As shown, under their headings."""
@@ -120,7 +128,7 @@ class TableView(QTableView):
             k for k in (range(model.columnCount()) if columns is None else columns) if not self.isColumnHidden(k)
         ]
         text = getattr(model, "text", lambda row, column: model.data(model.index(row, column)))
-        titles = [str(model.headerData(k, Qt.Orientation.Horizontal)).replace("\n", " ") for k in columns]
+        titles = [str(model.headerData(k, Qt.Orientation.Horizontal)).strip("↓↑ ") for k in columns]
         return [titles, *([text(row, k) for k in columns] for row in rows)]
 
     def copy_selection(self) -> None:
@@ -145,6 +153,14 @@ class RowsTable(TableView):
         self.source.set(rows, columns)
         self.horizontalHeader().setResizeContentsPrecision(30)
         self.resizeColumnsToContents()
+        for k in range(len(self.source.columns)):
+            self.setColumnWidth(k, self.columnWidth(k) + 4)
+
+    def sort_by(self, column: int, order: Qt.SortOrder) -> None:
+        """And let the user sort by any other. The heading carries the arrow, since Qt's would cover its text."""
+        self.setSortingEnabled(True)
+        self.horizontalHeader().setSortIndicatorShown(False)
+        self.sortByColumn(column, order)
 
 
 class CompactTable(RowsTable):
@@ -159,8 +175,6 @@ class CompactTable(RowsTable):
         super().set_rows(rows, columns)
         header = self.horizontalHeader()
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        for k in range(1, len(self.source.columns)):
-            header.resizeSection(k, header.sectionSize(k) + 8)
         top = 0 if header.isHidden() else header.sizeHint().height()
         self.setFixedHeight(top + len(rows) * self.verticalHeader().defaultSectionSize() + 1)
 

@@ -61,7 +61,7 @@ LIGHT = Colours(
     error="#a8321b",
     error_fill="#fdebe7",
     curves=("#0072b2", "#d55e00", "#009e73", "#b8609a", "#c98a00", "#3f9fd6", "#555f6b"),
-    genotypes=("#0072b2", "#009e73", "#e69f00", "#cc79a7"),
+    genotypes=("#0072b2", "#e8b020", "#c94a0c", "#009e73"),
 )
 DARK = Colours(
     window="#15191f",
@@ -78,7 +78,7 @@ DARK = Colours(
     error="#ff9d87",
     error_fill="#40251f",
     curves=("#56b4e9", "#f5853a", "#2cc69b", "#e094c2", "#f0d442", "#8f9dff", "#b9c3cf"),
-    genotypes=("#4aa3e0", "#17b388", "#f0b029", "#e094c2"),
+    genotypes=("#4aa3e0", "#f0d060", "#ee6f2d", "#17b388"),
 )
 
 _STYLE = """
@@ -118,7 +118,9 @@ QTableView, QListView {{ border: 0; outline: 0; }}
 QComboBox QListView {{ border: 1px solid {border}; }}
 QTableView[framed="true"], QListView[framed="true"] {{ border: 1px solid {border}; }}
 QHeaderView {{ background: {surface}; }}
-QHeaderView::section {{ background: {surface}; color: {muted}; border: 0; padding: 3px 5px; }}
+QHeaderView::section {{ background: {surface}; color: {muted}; border: 0; padding: 3px 7px; }}
+QTableView::item {{ padding: 0 4px; }}
+QAbstractScrollArea::corner {{ background: transparent; border: 0; }}
 QHeaderView::section:horizontal {{ border-bottom: 1px solid {border}; }}
 QTableCornerButton::section {{ background: {surface}; border: 0; }}
 QTabWidget::pane {{ border: 0; border-top: 1px solid {border}; }}

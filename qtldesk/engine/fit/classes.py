@@ -39,8 +39,7 @@ def plain_sentence(
     study: Study, trait: str, classes: tuple[GenotypeClass, ...], effects: dict[str, Estimate], r2: float
 ) -> str:
     """What the QTL does, in a biologist's words. `effects` are keyed by a and d."""
-    share = "under 1%" if r2 < 0.01 else f"{r2:.0%}"
-    explains = f"This position explains {share} of the variance in {trait}."
+    explains = f"This position explains {r2:.1%} of the variance in {trait}."
     means = [c.mean for c in classes if c.mean.estimate is not None]
     clear = {name for name, e in effects.items() if e.estimate and e.se and abs(e.estimate) > 1.96 * e.se}
     if len(means) < 2:

@@ -23,7 +23,9 @@ def undetermined_directions(mixture: Mixture, prior: Floats) -> Floats:
     They arise from an empty genotype class, and from a covariate that repeats the QTL's genotype.
     """
     occupied = np.repeat(class_counts(mixture, prior).T >= EMPTY_CLASS, mixture.sizes, axis=1)
-    weights = np.where(occupied & (prior > 1e-3), prior, 0)
+    # A genotype that only a typing error could give an individual tells nothing apart.
+    plausible = prior >= 0.05 * prior.max(axis=1, keepdims=True)
+    weights = np.where(occupied & plausible, prior, 0)
     family = np.repeat(np.arange(len(mixture.sizes)), mixture.sizes)
     genotype, individual = np.nonzero(weights)
     rows = np.hstack([mixture.design[family[individual], genotype], mixture.covariates[individual]])

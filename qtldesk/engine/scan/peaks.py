@@ -60,7 +60,7 @@ def credible_interval(positions: Floats, lod: Floats) -> Interval:
     edges = np.concatenate([positions[:1], (positions[1:] + positions[:-1]) / 2, positions[-1:]])
     order = np.argsort(-lod, kind="stable")
     area = np.cumsum((10 ** (lod - lod.max()) * np.diff(edges))[order])
-    inside = positions[order[: np.searchsorted(area, CREDIBLE_MASS * area[-1]) + 1]]
+    inside = positions[lod >= lod[order[np.searchsorted(area, CREDIBLE_MASS * area[-1])]]]
     return float(inside.min()), float(inside.max())
 
 

@@ -32,9 +32,9 @@ class PeakPane(Pane):
         self.estimates = CompactTable("Estimates", estimates.COLUMNS)
         self.intervals = CompactTable("Intervals", (Column("Where the QTL lies"), Column("cM", numeric=True)))
         self.flanks = label("", "muted", wrap=True, hint=glossary.FLANKS)
-        self.flanks.setIndent(4)
+        self.flanks.setIndent(7)
         self.plot = ByGenotypePlot()
-        self.plot.setMinimumHeight(150)
+        self.plot.setMinimumHeight(130)
         self.means = CompactTable("Genotype means", ())
         self.model = ElidedLabel("", "muted")
         self.covariance_button = tool_button("grid-four", "Show the covariance matrix", self._show_covariance)
@@ -45,8 +45,8 @@ class PeakPane(Pane):
             _figure(self.lrt, "LRT", glossary.LRT),
             _figure(self.explained, "of variance", glossary.EXPLAINED),
         )
-        top = column(figures, self.sentence, self.snap_button, self.doubts, margins=(4, 0, 2, 0))
-        self._numbers = column(top, self.estimates, self.intervals, self.flanks, spacing=5)
+        top = column(figures, self.sentence, self.snap_button, self.doubts, margins=(6, 0, 4, 0))
+        self._numbers = column(top, self.estimates, self.intervals, self.flanks, STRETCH, spacing=5)
         self._picture = column(self.plot, self.means, row(self.model, margins=(4, 0, 0, 0)), grow=self.plot)
         self._both = QBoxLayout(QBoxLayout.Direction.TopToBottom)
         self._both.setContentsMargins(0, 0, 0, 0)
@@ -64,7 +64,6 @@ class PeakPane(Pane):
         self._both.setDirection(QBoxLayout.Direction.LeftToRight if expanded else QBoxLayout.Direction.TopToBottom)
         self._both.setStretch(0, int(expanded))
         self._both.setSpacing(32 if expanded else 6)
-        self._both.setAlignment(self._numbers, Qt.AlignmentFlag.AlignTop)
 
     def _refresh(self) -> None:
         workspace = self._workspace

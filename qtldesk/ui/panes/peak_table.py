@@ -34,9 +34,7 @@ class PeakTable(RowsTable):
         self._following = False
         self.setIconSize(QSize(10, 10))
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.setSortingEnabled(True)
-        self.sortByColumn(_LOD_COLUMN, Qt.SortOrder.DescendingOrder)
-        self.horizontalHeader().setStretchLastSection(True)
+        self.sort_by(_LOD_COLUMN, Qt.SortOrder.DescendingOrder)
         self.selectionModel().selectionChanged.connect(self._selected)
         self.clicked.connect(self._pick)
         self.source.modelReset.connect(self._follow)
@@ -46,9 +44,12 @@ class PeakTable(RowsTable):
 
     def _load(self) -> None:
         visible = self._workspace.visible
+        self.horizontalHeader().setStretchLastSection(False)
         self.setColumnHidden(0, len(visible) < 2)
         self.set_rows([row for analysis in visible for row in _rows(analysis)])
-        self.setColumnWidth(0, min(self.columnWidth(0), 170))
+        others = sum(self.columnWidth(k) for k in range(1, len(_COLUMNS)))
+        self.setColumnWidth(0, min(self.columnWidth(0), max(self.width() - others - 14, 90)))
+        self.horizontalHeader().setStretchLastSection(True)
 
     def _selected(self) -> None:
         for index in self.selectionModel().selectedRows(1):

@@ -69,7 +69,7 @@ class ResultsPane(Pane):
 
     def _show_effects(self, shown: bool) -> None:
         self.effects.setVisible(shown)
-        self.curves.canvas.getAxis("bottom").setVisible(not shown)
+        self.curves.canvas.showAxis("bottom", not shown)
         self.effects.redraw()
         self._describe()
 

@@ -64,5 +64,5 @@ def _tile(example: Example, on_click: Callable[[], object]) -> QPushButton:
     for text in texts:
         text.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
     tile.setLayout(column(*texts, STRETCH, margins=(14, 12, 14, 12), spacing=4))
-    tile.setFixedHeight(tile.fontMetrics().height() * 5 + 26)
+    tile.setFixedHeight(tile.fontMetrics().height() * 4 + 26)
     return tile

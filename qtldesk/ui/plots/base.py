@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QColor, QPen
 
 from qtldesk.engine.arrays import Floats
@@ -23,7 +23,7 @@ class Axis(pg.AxisItem):
         self.setStyle(tickLength=4, tickTextOffset=4, maxTickLevel=0, hideOverlappingLabels=False)
 
     def tickSpacing(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, float]]:
-        room = 34 if self.orientation in ("left", "right") else 70
+        room = 26 if self.orientation in ("left", "right") else 70
         wanted = abs(maxVal - minVal) / max(size / room, 2)
         if not 0 < wanted < np.inf:
             return []
@@ -31,7 +31,7 @@ class Axis(pg.AxisItem):
         return [(next(power * k for k in (1, 2, 5, 10) if power * k >= wanted * 0.999), 0)]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [f"{round(value * scale / spacing) * spacing + 0.0:.8g}" for value in values]
+        return [f"{round(value / spacing) * spacing * scale + 0.0:.8g}" for value in values]
 
 
 class Plot(pg.PlotWidget):
@@ -52,6 +52,9 @@ class Plot(pg.PlotWidget):
         self._titles: dict[str, str] = {}
         self._style_axes()
         theme().changed.connect(self._restyle)
+
+    def sizeHint(self) -> QSize:
+        return QSize(200, max(self.minimumHeight(), 100))
 
     def redraw(self) -> None:
         raise NotImplementedError
@@ -82,15 +85,19 @@ class Plot(pg.PlotWidget):
 
 
 def pen(colour: QColor | str, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
-    line = QPen(QColor(colour), width, style, Qt.PenCapStyle.RoundCap)
+    line = QPen(QColor(colour), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
     line.setCosmetic(True)
     return line
 
 
 def line_item(colour: QColor | str, width: float = 2.0) -> pg.PlotCurveItem:
-    item = pg.PlotCurveItem(pen=pen(colour, width), antialias=True, connect="finite")
-    item.setSegmentedLineMode("on")  # Qt strokes a long, wide path very slowly
-    return item
+    return pg.PlotCurveItem(pen=pen(colour, width), antialias=True)
+
+
+def set_line(item: pg.PlotCurveItem, x: Floats, y: Floats) -> None:
+    """NaN breaks the line. A long one is drawn as separate segments, since Qt strokes a wide path slowly."""
+    item.setSegmentedLineMode("on" if len(x) > 400 else "off")
+    item.setData(x, y, connect="finite")
 
 
 def thinned(x: Floats, y: Floats, share: float) -> tuple[Floats, Floats]:

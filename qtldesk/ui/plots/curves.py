@@ -10,7 +10,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from qtldesk.engine.analysis import LRT_PER_LOD
 from qtldesk.engine.scan.peaks import nearest_summit
 from qtldesk.ui.analyses import Analysis, Pick
-from qtldesk.ui.plots.base import line_item, pen
+from qtldesk.ui.plots.base import line_item, pen, set_line
 from qtldesk.ui.plots.genome import GenomePlot
 from qtldesk.ui.theme import colours, translucent
 from qtldesk.ui.widgets import tip
@@ -87,7 +87,7 @@ class CurvePlot(GenomePlot):
             for name, curve in analysis.curves.items()
             if name in spans and spans[name][1] >= left and spans[name][0] <= right
         )
-        self.lines[analysis].setData(*self.genome.joined(parts, self.zoom), connect="finite")
+        set_line(self.lines[analysis], *self.genome.joined(parts, self.zoom))
 
     def _rescale(self, *, force: bool) -> None:
         heights = [c.lrt.max() for a in self.lines for name, c in a.curves.items() if name in self.genome.spans]

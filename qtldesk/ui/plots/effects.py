@@ -3,7 +3,7 @@
 import numpy as np
 import pyqtgraph as pg
 
-from qtldesk.ui.plots.base import line_item, pen
+from qtldesk.ui.plots.base import line_item, pen, set_line
 from qtldesk.ui.plots.genome import GenomePlot
 from qtldesk.ui.theme import colours
 from qtldesk.ui.workspace import Workspace
@@ -43,7 +43,7 @@ class EffectsPlot(GenomePlot):
             )
             colour = colours().muted if k == 1 else colours().curve(current.colour + k)
             self.lines[name] = line_item(colour, 1.6)
-            self.lines[name].setData(*self.genome.joined(parts, 3.0), connect="finite")
+            set_line(self.lines[name], *self.genome.joined(parts, 3.0))
             self.canvas.addItem(self.lines[name])
         largest = max((float(np.abs(curve.effects).max(initial=0)) for curve in curves), default=0.0) or 1.0
         self.box.setYRange(-largest, largest, padding=0.08)

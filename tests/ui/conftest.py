@@ -1,0 +1,35 @@
+import gc
+import threading
+
+import pytest
+from PySide6.QtCore import QEvent, QSettings
+
+from qtldesk.ui.app import application
+from qtldesk.ui.main_window import MainWindow
+from qtldesk.ui.theme import theme
+from tests.ui.user import User
+
+
+@pytest.fixture(scope="session")
+def app(qapp, tmp_path_factory):
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path_factory.mktemp("settings")))
+    return application()
+
+
+@pytest.fixture
+def user(app, qtbot, tmp_path):
+    QSettings().clear()
+    window = MainWindow()
+    window.resize(1366, 768)
+    window.show()
+    qtbot.waitExposed(window)
+    window.activateWindow()
+    yield User(qtbot, window, tmp_path)
+    window.close()
+    window.deleteLater()
+    app.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    if theme().mode != "system":
+        theme().set_mode("system")
+    gc.collect()
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("qtldesk")]
