@@ -4,7 +4,7 @@ Plain: row 1 names the traits and markers; row 2 gives each marker's chromosome 
 optional row 3 gives positions; then come the individuals.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -72,9 +72,10 @@ def _split(table: Table, traits_first: bool) -> tuple[list[int], list[int]] | No
 
 
 def read_layout(layout: Layout, options: ReadOptions) -> Draft:
-    table, markers = layout.table, layout.markers
-    require_even_rows(table)
+    require_even_rows(layout.table)
     warnings = [layout.skipped] if layout.skipped else []
+    layout = _without_remarks(layout, warnings)
+    table, markers = layout.table, layout.markers
     names = table.row(0)
     for k in markers:
         if not names[k]:
@@ -120,6 +121,19 @@ def find_id_column(names: list[str], columns: list[int], body: Table) -> int | N
             if len(set(values)) >= 0.9 * len(values) and (named or not any(map(is_number, values))):
                 return k
     return None
+
+
+def _without_remarks(layout: Layout, warnings: list[str]) -> Layout:
+    """Last columns that have text in the chromosome row, but neither a position nor any genotype, are remarks."""
+    table, markers = layout.table, list(layout.markers)
+    body = table.cut(slice(3, None))
+    codes = set(body.cut(slice(_SAMPLE), markers[: min(len(markers) // 2, 2000)]).word_counts()) - MISSING_WORDS
+    while codes and len(markers) > 1 and not is_number(table.text(2, markers[-1])):
+        words = set(body.cut(ALL, markers[-1:]).word_counts()) - MISSING_WORDS
+        if not words or words & codes or max(map(len, words)) <= 3:
+            break
+        warnings.append(f"Left out “{table.text(0, markers.pop())}”, which holds neither genotypes nor a trait.")
+    return replace(layout, markers=markers)
 
 
 def _has_positions(layout: Layout) -> bool:

@@ -68,7 +68,9 @@ def reference_data():
 def simulated_f2(individuals, markers, chromosomes=20):
     trait = PlannedTrait(qtl=(PlannedQtl("1", 40.0, 0.5), PlannedQtl("2", 70.0, 0.3, 0.3)))
     spacing = 98 / (markers // chromosomes - 1)
-    return simulate(Plan(individuals=individuals, lengths=(98.0,) * chromosomes, spacing=spacing, missing=0.02, traits=(trait,)))
+    return simulate(
+        Plan(individuals=individuals, lengths=(98.0,) * chromosomes, spacing=spacing, missing=0.02, traits=(trait,))
+    )
 
 
 def standard_sets(folder):

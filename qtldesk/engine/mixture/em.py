@@ -55,11 +55,12 @@ def maximise(
     iterations = np.zeros(block, dtype=np.intp)
     converged = np.zeros(block, dtype=bool)
 
+    prior, scratch = np.array(prior, order="C"), np.empty(prior.size)
     active = np.arange(block)
     previous = np.full(block, -np.inf)
     previous_gain = np.full(block, np.inf)
     for iteration in range(max_iterations + 1):
-        sums, loglik = mixture.expect(prior, current)
+        sums, loglik = mixture.expect(prior, current, scratch)
         gain = loglik - previous
         settled = has_settled(gain, previous_gain, tolerance)
         done = settled if iteration < max_iterations else np.ones_like(settled)
@@ -70,8 +71,12 @@ def maximise(
             final_loglik[where], iterations[where], converged[where] = loglik[done], iteration, settled[done]
             if done.all():
                 break
-            going = ~done
-            active, prior, current = active[going], prior[going], current[going]
+            # The last problems move into the places of those that are done, so few rows of Q are copied.
+            going = np.arange(len(done) - int(done.sum()))
+            places = np.flatnonzero(done[: len(going)])
+            going[places] = len(going) + np.flatnonzero(~done[len(going) :])
+            prior[places] = prior[going[places]]
+            active, prior, current = active[going], prior[: len(going)], current[going]
             sums, loglik, gain = sums[going], loglik[going], gain[going]
         previous, previous_gain = loglik, gain
         current = m_step(mixture, sums, current, algorithm, floor)

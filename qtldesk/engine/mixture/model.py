@@ -107,11 +107,12 @@ class Mixture:
             sums[:, family] = (flat[:, part] @ self._z[part]).reshape(block, genotypes, -1)
         return sums
 
-    def expect(self, prior: Floats, parameters: Parameters) -> tuple[Floats, Floats]:
+    def expect(self, prior: Floats, parameters: Parameters, scratch: Floats | None = None) -> tuple[Floats, Floats]:
         """The E step: `class_sums` of the posterior, and each log likelihood.
 
         A density divided by the first genotype's is exp(linear in z), which takes one matrix product and one
-        exp() fewer. Where that could overflow, `posterior` does the work.
+        exp() fewer. Where that could overflow, `posterior` does the work. `scratch` is flat memory, as large
+        as `prior`, that may be overwritten: fresh memory at every iteration costs as much as the arithmetic.
         """
         values = self.genetic_values(parameters.coefficients)
         contrast = self.residual_contrast(parameters.coefficients)
@@ -120,23 +121,27 @@ class Mixture:
         gain = (others - first) * precision[:, :, None]
         slopes = gain[..., None] * contrast[:, None, None, :]
         slopes[..., 0] = -0.5 * gain * (others + first)
-        if (np.abs(slopes) @ self._z_largest).max() > _SAFE_EXPONENT:
+        exponent = float((np.abs(slopes.reshape(-1, slopes.shape[3])) @ self._z_largest).max())
+        if exponent > _SAFE_EXPONENT:
             posterior, loglik = self.posterior(prior, parameters)
             return self.class_sums(posterior), loglik
 
         block, genotypes, _ = prior.shape
+        scratch = np.empty(prior.size) if scratch is None else scratch
         sums = np.empty((block, len(self.members), genotypes, self._z.shape[1]))
         loglik = self._normalising(parameters.variances)
         for family, part in enumerate(self.members):
-            ratio = slopes[:, family].reshape(block * (genotypes - 1), -1) @ self._z_rows[:, part]
+            work = scratch[: block * genotypes * self.sizes[family]].reshape(block * genotypes, -1)
+            total, ratio = work[:block], work[block:]
+            np.matmul(slopes[:, family].reshape(len(ratio), -1), self._z_rows[:, part], out=ratio)
             np.exp(ratio, out=ratio)
             shares = ratio.reshape(block, genotypes - 1, -1)
             shares *= prior[:, 1:, part]
-            total = prior[:, 0, part] + shares[:, 0]
+            np.add(prior[:, 0, part], shares[:, 0], out=total)
             for genotype in range(1, genotypes - 1):
                 total += shares[:, genotype]
             shares /= total[:, None, :]
-            loglik += _sum_of_logs(total)
+            loglik += _sum_of_logs(total, exponent)
             sums[:, family, 1:] = (ratio @ self._z[part]).reshape(block, genotypes - 1, -1)
         sums[:, :, 0] = self.gram[:, 0] - sums[:, :, 1:].sum(axis=2)
         centred = np.repeat(contrast[:, None, :], len(self.members), axis=1)
@@ -149,9 +154,9 @@ class Mixture:
         return self._constant - 0.5 * (np.log(variances) @ counts)
 
 
-def _sum_of_logs(values: Floats) -> Floats:
-    """Along the last axis. Multiplying in pairs first halves the number of logarithms."""
-    half = values.shape[1] // 2
-    pairs = values[:, :half] * values[:, half : 2 * half]
-    total = np.log(pairs, out=pairs).sum(axis=1)
-    return total + np.log(values[:, -1]) if values.shape[1] % 2 else total
+def _sum_of_logs(values: Floats, exponent: float) -> Floats:
+    """Along the last axis, for values within exp(+-exponent). Multiplying first saves most logarithms."""
+    count = min(16, int(2 * _SAFE_EXPONENT / (exponent + 1e-9)))
+    whole = values.shape[1] - values.shape[1] % count
+    products = np.multiply.reduce(values[:, :whole].reshape(len(values), count, whole // count), axis=1)
+    return np.log(products).sum(axis=1) + np.log(values[:, whole:]).sum(axis=1)

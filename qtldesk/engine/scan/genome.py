@@ -51,6 +51,9 @@ class GenomeModel:
 
     def stretches(self, chromosome: Chromosome, positions: Floats) -> Iterator[tuple[slice, Regression]]:
         """Runs of the sorted positions that share their cofactors, each with its null model."""
+        if not self.cofactors:
+            yield slice(0, len(positions)), self.regression(chromosome, np.empty(0, dtype=np.intp))
+            return
         used = cofactors_in_use(self.cofactors, chromosome, positions, self.settings.window)
         changes = np.flatnonzero((used[1:] != used[:-1]).any(axis=1)) + 1
         for start, stop in pairwise([0, *changes.tolist(), len(positions)]):

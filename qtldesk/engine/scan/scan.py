@@ -100,7 +100,7 @@ def curve_pieces(model: GenomeModel, chromosomes: Sequence[Chromosome], step: fl
     collapsed: list[str] = []
     for block in _blocks(segments(model, chromosomes, step)):
         regression = block[0].regression
-        prior = np.concatenate([segment.prior for segment in block])
+        prior = block[0].prior if len(block) == 1 else np.concatenate([segment.prior for segment in block])
         solution = maximise(regression.mixture, prior, algorithm=model.settings.algorithm)
         lrt = regression.lrt(solution.loglik)
         effects = regression.natural(solution.parameters)[:, : regression.mixture.effect_count]
