@@ -30,7 +30,7 @@ def read(*files: str | os.PathLike[str], cross: str | None = None, codes: Sequen
     by their names (`encoding`, `decimal`, `missing`, ...). Bad or ambiguous input raises `InputError`.
     """
     lists: dict[str, Any] = {name: tuple(value) for name, value in options.items() if isinstance(value, list | tuple)}
-    lists |= {name: _names(options[name]) for name in ("missing", "parents") if name in options}
+    lists |= {name: _names(options[name]) for name in ("missing", "parents", "columns") if name in options}
     codes = codes.split(",") if isinstance(codes, str) else codes
     stated = ReadOptions(cross=cross, codes=_names(codes), **(options | lists))
     return finish(run_read([Path(file) for file in files], stated))

@@ -10,7 +10,7 @@ from qtldesk.engine.genotypes.crosses import CROSSES
 from qtldesk.engine.mixture.em import ALGORITHMS
 from qtldesk.engine.scan.settings import EFFECTS, METHODS, PROBABILITIES, ModelSettings, ScanSettings, scan_settings
 from qtldesk.engine.study.maps import MAP_FUNCTIONS
-from qtldesk.formats.options import DECIMAL_MARKS, POSITION_UNITS, ReadOptions
+from qtldesk.formats.options import DECIMAL_MARKS, POSITION_UNITS, ROLES, ROWS, ReadOptions
 from qtldesk.version import VERSION
 
 
@@ -35,7 +35,7 @@ def build_parser() -> argparse.ArgumentParser:
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=purpose, description=purpose[0].upper() + purpose[1:] + ".")
 
-    info = command("info", "say what was read")
+    info = command("info", "say what was read, and what the data checks found")
     _add_data(info)
 
     scan = command("scan", "scan the genome for a QTL and print the curve")
@@ -48,6 +48,10 @@ def build_parser() -> argparse.ArgumentParser:
     _add_model(fit)
     fit.add_argument("--qtl", type=_locus, action="append", required=True, metavar="CHR@CM", help="where to start")
     fit.add_argument("--fixed", action="store_true", help="treat the position as known")
+
+    _add_data(command("export", "write the data in R/qtl's csv layout"))
+    template = command("template", "write a blank workbook to fill in")
+    template.add_argument("--out", required=True, metavar="FILE.xlsx")
 
     self_test = command("self-test", "drive the real window through an example, a scan and a peak")
     self_test.add_argument("--screenshot", metavar="PNG", help="save a picture of the window")
@@ -62,10 +66,13 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     add("--cross", choices=CROSSES, help="the kind of cross")
     add("--codes", type=_list, metavar="AA,AB,BB", help="the genotype codes; then, if any, not BB and not AA")
     add("--missing", type=_list, metavar="WORDS", help="further spellings of a missing value")
-    add("--parents", type=_list, metavar="FIRST,SECOND", help="the parents' names")
+    add("--parents", type=_list, metavar="FIRST,SECOND", help="the parents' names, or the IDs of their rows")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
     add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark, where 1,234 is ambiguous")
-    add("--positions", choices=POSITION_UNITS, help="what the map's positions are")
+    add("--positions", choices=POSITION_UNITS, help="the map's unit; order estimates the distances")
+    add("--rows", choices=ROWS, help="what each row of the genotypes is")
+    add("--column", dest="columns", action="append", metavar="NAME=ROLE", help=f"a column's role: {', '.join(ROLES)}")
+    add("--outside-files", choices=["allow"], help="let a control file name files outside its folder")
     add("--map-function", choices=MAP_FUNCTIONS, help="default: the file's, or haldane")
     add("--error-prob", type=float, metavar="P", help="the genotyping error rate (default 0.0001)")
 

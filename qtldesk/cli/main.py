@@ -13,12 +13,15 @@ from typing import Any, TypeVar
 from qtldesk.cli import arguments as flags
 from qtldesk.cli.printing import fit_text, info_text, scan_text
 from qtldesk.engine.analysis import Progress, Run, finish
+from qtldesk.engine.checks.checks import run_checks
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.fit import run_fit
 from qtldesk.engine.scan.scan import run_scan
 from qtldesk.engine.study.study import Study
 from qtldesk.formats.export import write_file
-from qtldesk.formats.reading import run_read
+from qtldesk.formats.reading import run_attempt, study_of
+from qtldesk.formats.rqtl_export import how_to_read_in_r, rqtl_csv
+from qtldesk.formats.template import template_workbook
 
 T = TypeVar("T")
 
@@ -38,7 +41,10 @@ def run_command(arguments: Sequence[str], drawing: Mapping[str, Callable[..., in
         parsed = flags.build_parser().parse_args(arguments)
         if parsed.command == "self-test":
             return drawing["self-test"](parsed.screenshot)
-        _analyse(parsed)
+        if parsed.command == "template":
+            write_file(Path(parsed.out), template_workbook())
+        else:
+            _analyse(parsed)
     except InputError as error:
         print(f"qtldesk: {error}", file=sys.stderr)
         return 2
@@ -53,8 +59,9 @@ def run_command(arguments: Sequence[str], drawing: Mapping[str, Callable[..., in
 
 
 def _analyse(parsed: argparse.Namespace) -> None:
-    paths = [Path(name) for name in parsed.files]
-    study = _run(run_read(paths, flags.read_options(parsed)))
+    attempt = _run(run_attempt([Path(name) for name in parsed.files], flags.read_options(parsed)))
+    study, paths = study_of(attempt), attempt.files
+    del attempt  # it holds every cell of the files
     output = _ANALYSES[parsed.command](study, parsed)
     warnings = list(dict.fromkeys([*study.warnings, *output.data["warnings"]]))
     text = output.text
@@ -70,7 +77,16 @@ def _analyse(parsed: argparse.Namespace) -> None:
 
 
 def _info(study: Study, parsed: argparse.Namespace) -> Output:
-    return Output(study.to_dict(), info_text(study))
+    findings = _run(run_checks(study))
+    checks = {"checks": [finding.to_dict() for finding in findings], "warnings": [f.sentence for f in findings]}
+    return Output(study.to_dict() | checks, info_text(study, findings))
+
+
+def _export(study: Study, parsed: argparse.Namespace) -> Output:
+    if parsed.json:
+        raise InputError("export writes CSV, so it takes no --json.")
+    print(how_to_read_in_r(study, parsed.out or "cross.csv"), file=sys.stderr)
+    return Output({"warnings": []}, rqtl_csv(study, recurrent_first=True))
 
 
 def _scan(study: Study, parsed: argparse.Namespace) -> Output:
@@ -85,7 +101,7 @@ def _fit(study: Study, parsed: argparse.Namespace) -> Output:
     return Output(result.to_dict(), fit_text(result))
 
 
-_ANALYSES = {"info": _info, "scan": _scan, "fit": _fit}
+_ANALYSES = {"info": _info, "scan": _scan, "fit": _fit, "export": _export}
 
 
 def _run(run: Run[T]) -> T:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from qtldesk.engine.checks.finding import Finding
 from qtldesk.engine.fit.result import Estimate, FitResult
 from qtldesk.engine.prose import listing
 from qtldesk.engine.scan.result import COLUMNS, ScanResult
@@ -9,7 +10,7 @@ from qtldesk.engine.study.study import Study
 from qtldesk.formats.export import csv_text
 
 
-def info_text(study: Study) -> str:
+def info_text(study: Study, findings: Sequence[Finding]) -> str:
     rows = [
         ("format", study.format),
         ("cross", f"{study.cross.key} ({study.cross.title})"),
@@ -17,6 +18,7 @@ def info_text(study: Study) -> str:
         ("markers", f"{study.marker_count} ({study.typed_share:.1%} of calls typed)"),
         ("chromosomes", ", ".join(chromosome.name for chromosome in study.chromosomes)),
         ("traits", listing(study.traits, most=40) or "none"),
+        ("checks", "; ".join(finding.title for finding in findings) or "nothing found"),
     ]
     return _aligned(rows)
 

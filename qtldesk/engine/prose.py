@@ -43,3 +43,7 @@ def supported(estimate: float, se: float | None) -> str:
 
 def _exponent(value: float, digits: int) -> int:
     return math.floor(math.log10(abs(float(f"{value:.{digits - 1}e}"))))
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

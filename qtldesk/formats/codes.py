@@ -9,7 +9,7 @@ import numpy as np
 
 from qtldesk.engine.arrays import Ints
 from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, NOT_AA, NOT_BB
+from qtldesk.engine.genotypes.crosses import AA, AB, BB, FOUR_WAY_NUMBERS, NOT_AA, NOT_BB
 from qtldesk.engine.prose import listing
 from qtldesk.formats.options import Question, ReadOptions
 from qtldesk.formats.table import Table
@@ -32,13 +32,34 @@ class Coding:
     calls: dict[str, int]
     parents: tuple[str, str] | None = None
     case_matters: bool = False
+    #: The format says that a code which is not listed is a missing call.
+    others_missing: bool = False
+    four_way: bool = False
 
     def call(self, word: str) -> int | None:
         return self.calls.get(word if self.case_matters else word.upper())
 
 
+FOUR_WAY_CODING = Coding(FOUR_WAY_NUMBERS | {"0": 0}, four_way=True)
+
+
+def four_way_coding(counts: dict[str, int], cross: str | None) -> Coding | None:
+    """R/qtl's numbers, if the cross is stated to be four-way or the counts show it."""
+    total = sum(counts.values())
+    numbered = sum(counts.get(word, 0) for word in FOUR_WAY_NUMBERS) > 0.95 * total
+    partial = sum(counts.get(str(k), 0) for k in range(6, 15)) > 0.01 * total
+    even = all(0.18 < counts.get(word, 0) / total < 0.32 for word in "1234")
+    return FOUR_WAY_CODING if cross == "4way" or (cross is None and numbered and (partial or even)) else None
+
+
 def stated_coding(options: ReadOptions) -> Coding:
     order: tuple[int, ...] = CODE_ORDER
+    if options.cross == "4way":
+        if len(set(options.codes)) != 4:
+            raise InputError("A four-way cross takes four codes, for AC, BC, AD and BD.")
+        return Coding(
+            {code.upper(): FOUR_WAY_NUMBERS[k] for code, k in zip(options.codes, "1234", strict=False)}, four_way=True
+        )
     if len(options.codes) == 2:
         if options.cross in ("f2", "f3"):
             raise InputError("An F2 or F3 has three genotypes, but only two codes were given.")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from qtldesk.engine.arrays import Calls, Ints
+from qtldesk.engine.errors import InputError
 from qtldesk.engine.genotypes.crosses import (
     AA,
     AB,
@@ -13,59 +14,88 @@ from qtldesk.engine.genotypes.crosses import (
     BB,
     CALL_VALUES,
     CROSSES,
+    F2,
+    FOUR_WAY,
     NOT_AA,
     NOT_BB,
     Cross,
 )
+from qtldesk.engine.prose import counted
 from qtldesk.formats.options import Question
+from qtldesk.formats.table import Table
 
 INBRED = ("riself", "risib", "dh")
 
 #: The largest share of impossible calls that is put down to the material, and blanked.
-MOST_RESIDUAL_HETEROZYGOTES = 0.2
-MOST_STRAY_CALLS = 0.03
+_MOST_RESIDUAL_HETEROZYGOTES = 0.2
+_MOST_STRAY_CALLS = 0.03
 
 
-def call_counts(calls: Calls) -> Ints:
-    """(markers, call values)."""
-    counts = np.zeros((len(calls), CALL_VALUES), dtype=np.intp)
-    for marker, row in enumerate(calls):
-        counts[marker] = np.bincount(row, minlength=CALL_VALUES)
-    return counts
+def unmodelled(name: str, population: str) -> InputError:
+    return InputError(
+        f"{name} holds a population of type “{population}”, which is not modelled. QTL Desk analyses backcrosses, "
+        "F2, F3, doubled haploids, recombinant inbred lines and phase-known four-way crosses."
+    )
 
 
-def choose_cross(counts: Ints, key: str | None, name: str) -> Cross:
-    """`counts` are the autosomes' `call_counts`, and `key` the cross if it has been stated."""
+def settle_cross(calls: Calls, autosomal: Ints, key: str | None, cells: Table, warnings: list[str]) -> Cross:
+    """The cross, which is `key` if that has been stated. Autosomal calls that it cannot have are blanked in place."""
+    if key == "4way":
+        return FOUR_WAY
+    counts = np.array([np.bincount(calls[marker], minlength=CALL_VALUES) for marker in autosomal])
+    if not counts[:, 1:].any():
+        raise InputError(f"{cells.sheet.name} holds no genotypes: every call is missing.")
+    if key == "bc" and not counts[:, AB].any() and counts[:, AA].any() and counts[:, BB].any():
+        warnings.append("This backcross has no heterozygous code, so the second parent's code was taken as that.")
+        calls[autosomal] = np.where(calls[autosomal] == BB, AB, calls[autosomal])
+        counts[:, [AB, BB]] = counts[:, [BB, AB]]
     dominant = counts[:, NOT_AA] + counts[:, NOT_BB]
-    full = counts[dominant == 0].sum(axis=0) if (dominant == 0).any() else counts.sum(axis=0)
+    full = counts[dominant == 0].sum(axis=0) if counts[dominant == 0, 1:].any() else counts.sum(axis=0)
     aa, ab, bb = full[[AA, AB, BB]] / max(full[[AA, AB, BB]].sum(), 1)
     if key is None:
-        key = _guess(aa, ab, bb, dominant.sum() / max(counts[:, 1:].sum(), 1), name)
-    if key == "bc":
-        return BACKCROSS if aa >= bb else BACKCROSS_TO_B
-    return CROSSES[key]
+        key = "f2" if ab == 0 and dominant.sum() > counts[:, 1:].sum() / 2 else _guess(aa, ab, bb, cells.sheet.name)
+    cross = (BACKCROSS if aa >= bb else BACKCROSS_TO_B) if key == "bc" else CROSSES[key]
+    _blank_impossible(cells, calls, autosomal, counts.sum(axis=0), cross, warnings)
+    return cross
 
 
-def _guess(aa: float, ab: float, bb: float, dominant: float, name: str) -> str:
-    if dominant > 0.5 and ab == 0:
-        return "f2"
-    if ab > 0.3 and min(aa, bb) <= MOST_STRAY_CALLS:
+def _guess(aa: float, ab: float, bb: float, name: str) -> str:
+    if ab > 0.3 and min(aa, bb) <= _MOST_STRAY_CALLS:
         return "bc"
     if ab >= 0.36:
         return "f2"
     if ab < 0.17:
         few = f"Only {ab:.1%} of the calls" if ab else "None of the calls"
-        raise ask_cross(f"{few} in {name} are heterozygous. What kind of lines are these?", INBRED)
-    raise ask_cross(
-        f"{ab:.0%} of the calls in {name} are heterozygous, where an F2 has 50%. What kind of cross is this?",
-        list(CROSSES),
-    )
+        raise _ask(f"{few} in {name} are heterozygous. What kind of lines are these?", INBRED)
+    text = f"{ab:.0%} of the calls in {name} are heterozygous, where an F2 has 50% and an F3 25%. Which cross is this?"
+    raise _ask(text, ("f3", "f2", "riself"))
 
 
-def ask_cross(text: str, keys: Sequence[str]) -> Question:
+def _ask(text: str, keys: Sequence[str]) -> Question:
     return Question(text, "cross", [(key, CROSSES[key].title) for key in keys])
 
 
-def possible_calls(cross: Cross) -> Calls:
-    """By call value: what the call says in this cross. It is 0 if the cross cannot have it."""
-    return np.arange(CALL_VALUES, dtype=np.uint8) & np.uint8(sum(cross.bits))
+def _blank_impossible(
+    cells: Table, calls: Calls, autosomal: Ints, counts: Ints, cross: Cross, warnings: list[str]
+) -> None:
+    possible = np.arange(CALL_VALUES, dtype=np.uint8) & np.uint8(sum(cross.bits))
+    impossible = [int(value) for value in np.flatnonzero(counts) if value and not possible[value]]
+    if impossible:
+        number = int(counts[impossible].sum())
+        share = number / counts[1:].sum()
+        marker = next(int(m) for m in autosomal if np.isin(calls[m], impossible).any())
+        individual = int(np.argmax(np.isin(calls[marker], impossible)))
+        found = (
+            f"{counted(number, 'call')} ({share:.1%}) {'is' if number == 1 else 'are'} "
+            f"{'heterozygous' if impossible == [AB] else F2.call_name(impossible[0])}, which does not fit "
+            f"the cross ({cross.title}); the first is “{cells.text(marker, individual)}” in "
+            f"{cells.where(marker, individual)}."
+        )
+        if share > (_MOST_RESIDUAL_HETEROZYGOTES if cross.key in INBRED else _MOST_STRAY_CALLS):
+            raise _ask(f"{found} Which cross is this?", [k for k in ("f2", "f3", "bc", "riself") if k != cross.key])
+        warnings.append(f"{found} Such calls were read as missing.")
+    absent = [name for name, bit in zip(cross.genotypes, cross.bits, strict=True) if not counts[bit]]
+    if absent and not counts[NOT_AA] and not counts[NOT_BB]:
+        warnings.append(f"No call is {' or '.join(absent)}, though this cross ({cross.title}) should have such calls.")
+    for marker in autosomal:
+        calls[marker] = possible[calls[marker]]

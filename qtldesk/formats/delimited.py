@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from qtldesk.engine.analysis import Progress, Run
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.prose import counted
 from qtldesk.formats.limits import require_shape
+from qtldesk.formats.numbers import is_number
 from qtldesk.formats.source import Source
 from qtldesk.formats.table import ALL, Table, TableBuilder
 
@@ -19,16 +20,20 @@ _SEPARATORS = "\t;,|"
 _MOST_TITLE_ROWS = 30
 
 
-def parse_table(source: Source, separator: str | None = None, comment: str | None = None) -> Run[Table]:
+def parse_table(source: Source, separator: str | None = None, comment: tuple[str, ...] = ()) -> Run[Table]:
     """Every cell of a text file. A space as `separator` stands for any run of white space."""
     text = source.text
     declared = re.match(r'"?sep=(.)"?\s*\n', text, re.IGNORECASE)
-    separator = separator or (declared[1] if declared else _sniff(text))
+    separator = separator or (declared[1] if declared else _sniff(text, comment))
     total = text.count("\n") + 1
     require_shape(source.name, total - 1, 1)
     builder = TableBuilder(source.name)
     cells = 0
-    for line, row in _rows(source.name, lines_of(text), separator, comment):
+    rows = _rows(source.name, lines_of(text), separator, comment)
+    first = list(islice(rows, 6))
+    if _lacks_corner([row for _, row in first]):
+        first[0][1].insert(0, "")
+    for line, row in chain(first, rows):
         if not (declared and line == 1):
             builder.add(row, line)
         cells += len(row)
@@ -36,6 +41,14 @@ def parse_table(source: Source, separator: str | None = None, comment: str | Non
             cells = 0
             yield Progress(0.8 * line / total, f"Reading {source.name}")
     return builder.table()
+
+
+def _lacks_corner(rows: list[list[str]]) -> bool:
+    """R writes no cell above its row names, which leaves the headings one short."""
+    if len(rows) < 4 or any(len(row) != len(rows[0]) + 1 or not row[0] or not row[-1] for row in rows[1:]):
+        return False
+    distinct = len(set(rows[0])) == len(rows[0]) and len({row[0] for row in rows[1:]}) == len(rows) - 1
+    return distinct and all(cell and not is_number(cell) for cell in rows[0])
 
 
 def lines_of(text: str) -> Iterator[str]:
@@ -47,7 +60,7 @@ def lines_of(text: str) -> Iterator[str]:
 
 
 def _rows(
-    name: str, lines: Iterable[str], separator: str, comment: str | None = None
+    name: str, lines: Iterable[str], separator: str, comment: tuple[str, ...] = ()
 ) -> Iterator[tuple[int, list[str]]]:
     if comment:
         lines = ("\n" if line.startswith(comment) else line for line in lines)
@@ -67,9 +80,9 @@ def _rows(
         raise InputError(f"{name}, row {start}: a quotation mark is never closed, or a cell is far too long.") from None
 
 
-def _sniff(text: str) -> str:
+def _sniff(text: str, comment: tuple[str, ...]) -> str:
     """The separator that gives the most rows the same number of cells."""
-    lines = [line for line in islice(lines_of(text), 60) if line.strip() and not line.startswith("#")]
+    lines = list(islice((x for x in lines_of(text) if x.strip() and not x.startswith(("#", *comment))), 60))
     lines = lines[: max(6, 2_000_000 // max(map(len, lines), default=1))]
 
     def agreement(separator: str) -> float:

@@ -1,121 +1,156 @@
-"""A table of codes becomes calls of a known cross."""
+"""A table of codes becomes calls."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
-from qtldesk.engine.arrays import Calls, Ints
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, F2, MISSING, Cross
-from qtldesk.engine.prose import counted
-from qtldesk.formats.codes import Coding, guess_coding, stated_coding
-from qtldesk.formats.cross_type import (
-    INBRED,
-    MOST_RESIDUAL_HETEROZYGOTES,
-    MOST_STRAY_CALLS,
-    ask_cross,
-    call_counts,
-    choose_cross,
-    possible_calls,
-)
+from qtldesk.engine.arrays import Bools, Calls, Ints
+from qtldesk.engine.errors import InputError, unknown_name
+from qtldesk.engine.genotypes.crosses import MISSING
+from qtldesk.engine.prose import counted, listing
+from qtldesk.formats.codes import Coding, four_way_coding, guess_coding, stated_coding
 from qtldesk.formats.draft import Draft, Findings
 from qtldesk.formats.genetic_map import Placed
+from qtldesk.formats.joins import report
 from qtldesk.formats.numbers import missing_words
 from qtldesk.formats.options import Question, ReadOptions
+from qtldesk.formats.parents import Alleles, alleles_of, find_parents, looks_like_nucleotides, parental_origin
 
 # Spellings of a missing call that could not be a trait's.
-_NO_CALL = frozenset(["U", "N", "NN", "NC", "./.", "-/-", "N/N", "??", "..", "ND", "N.D."])
+_NO_CALL = frozenset(["U", "N", "NN", "NC", "./.", "-/-", "N/N", "??", "..", "ND", "N.D.", "-9", "-99"])
 
 
 @dataclass(frozen=True)
 class Genotypes:
-    cross: Cross
-    coding: Coding
-    #: (the draft's markers, individuals).
+    #: (the draft's markers, `offspring`).
     calls: Calls
+    #: The draft's individuals without the parents, and its markers that can be used.
+    offspring: Ints
+    usable: Bools
+    parents: tuple[str, str] | None
+    four_way: bool = False
+
+
+def no_call_words(options: ReadOptions) -> frozenset[str]:
+    return missing_words(options) | _NO_CALL
 
 
 def read_genotypes(
-    draft: Draft, placed: list[Placed], options: ReadOptions, warnings: list[str], findings: Findings
+    draft: Draft, placed: list[Placed], options: ReadOptions, findings: Findings, warnings: list[str]
 ) -> Genotypes:
-    findings.code_counts = draft.calls.word_counts()
-    coding = _find_coding(draft, findings.code_counts, placed, options, warnings)
-    calls = _translate(draft, coding, options, findings)
-    autosomes = [p for p in placed if not p.is_x] or placed
-    autosomal = np.concatenate([p.markers for p in autosomes])
-    counts = call_counts(calls)[autosomal]
-    if not counts[:, 1:].any():
-        raise InputError(f"{draft.calls.sheet.name} holds no genotypes: every call is missing.")
-    if options.cross == "bc" and not counts[:, AB].any() and counts[:, AA].any() and counts[:, BB].any():
-        warnings.append("This backcross has no heterozygous code, so the second parent's code was taken as that.")
-        calls[autosomal] = np.where(calls[autosomal] == BB, AB, calls[autosomal])
-        counts = call_counts(calls)[autosomal]
-    cross = choose_cross(counts, options.cross, draft.calls.sheet.name)
-    _blank_impossible(draft, calls, autosomal, counts.sum(axis=0), cross, warnings)
-    return Genotypes(cross, coding, calls)
-
-
-def _find_coding(
-    draft: Draft, counts: dict[str, int], placed: list[Placed], options: ReadOptions, warnings: list[str]
-) -> Coding:
+    used = np.sort(np.concatenate([p.markers for p in placed]))
+    counts = findings.code_counts = draft.calls.cut(used).word_counts()
+    missing = no_call_words(options)
+    present = {word: times for word, times in counts.items() if word.upper() not in missing}
+    if not present and draft.coding is None:
+        raise InputError(f"{draft.name} holds no genotypes: every call is missing.")
     if options.codes:
-        return stated_coding(options)
-    missing = missing_words(options) | _NO_CALL
-    counts = {word: times for word, times in counts.items() if word.upper() not in missing}
-    if not counts:
-        raise InputError(f"{draft.calls.sheet.name} holds no genotypes: every call is missing.")
-    pairs = [np.column_stack([p.markers[:-1], p.markers[1:]]) for p in placed if not p.is_x]
-    return guess_coding(draft.calls, counts, np.concatenate([np.empty((0, 2), np.intp), *pairs]), warnings)
+        coding = stated_coding(options)
+    elif draft.coding is not None:
+        coding = draft.coding
+    elif four_way := four_way_coding(present, options.cross or draft.cross):
+        coding = four_way
+    elif by_parents := _by_parents(draft, present, options, findings, warnings):
+        return by_parents
+    else:
+        pairs = [np.column_stack([p.markers[:-1], p.markers[1:]]) for p in placed if not p.is_x]
+        coding = guess_coding(draft.calls, present, np.concatenate([np.empty((0, 2), np.intp), *pairs]), warnings)
+    calls = _translate(draft, used, coding, options, findings, warnings)
+    names = draft.individuals or []
+    offspring = np.array([k for k in range(calls.shape[1]) if not names or names[k] not in options.parents])
+    if len(offspring) < calls.shape[1]:
+        warnings.append(f"The rows of the parents, {listing(options.parents)}, were left out.")
+        calls = calls[:, offspring]
+    return Genotypes(calls, offspring, np.ones(len(calls), bool), draft.parents or coding.parents, coding.four_way)
 
 
-def _translate(draft: Draft, coding: Coding, options: ReadOptions, findings: Findings) -> Calls:
-    table = draft.calls
-    missing = missing_words(options) | _NO_CALL
-    counts = findings.code_counts
-    meaning = {word: coding.call(word) for word in counts}
+def _by_parents(
+    draft: Draft, counts: dict[str, int], options: ReadOptions, findings: Findings, warnings: list[str]
+) -> Genotypes | None:
+    names, table = draft.individuals or [], draft.calls
+    alleles = alleles_of(table, counts, no_call_words(options))
+    nucleotides = looks_like_nucleotides(counts)
+    raw = nucleotides or all(word[-1].isdigit() for word in counts)
+    if options.parents and (nucleotides or set(options.parents) & set(names)):
+        for name in (name for name in options.parents if name not in names):
+            raise Question(
+                f"{unknown_name('individual', name, names)}", "parents", hint="with the IDs of the parents' rows"
+            )
+        rows: tuple[int, int] | None = names.index(options.parents[0]), names.index(options.parents[1])
+    else:
+        measured = {name for part in draft.traits for name in part.individuals or names}
+        rows = (
+            find_parents(table, alleles, names, set(names) - measured if measured else (), anyone=raw)
+            if names
+            else None
+        )
+    if rows is None and nucleotides:
+        raise Question(
+            f"The genotypes in {draft.name} are nucleotides, so the parents' own rows are needed. Which are they?",
+            "parents",
+            hint="with the IDs of the parents' rows, first parent first",
+        )
+    if rows is None or (not raw and {"C", "D"} & {word.upper() for word in counts} and _is_lettered(counts)):
+        return None
+    _refuse_unknown(draft, alleles, counts, options)
+    parents = names[rows[0]], names[rows[1]]
+    offspring = np.setdiff1d(np.arange(len(names)), rows)
+    origin = parental_origin(table, alleles, rows, offspring)
+    if not origin.informative.any():
+        raise Question(
+            f"{parents[0]} and {parents[1]} differ at no marker.", "parents", hint="with the true parents' IDs"
+        )
+    warnings.append(f"The calls were compared with those of the first and second parent, rows {listing(parents)}.")
+    silent = [draft.markers[k] for k in np.flatnonzero(~origin.informative)]
+    report(silent, "marker", "at which the parents do not clearly differ, left out", findings, warnings)
+    if origin.foreign:
+        warnings.append(f"{counted(origin.foreign, 'call')} had an allele of neither parent, and became missing.")
+    findings.code_counts = {}
+    return Genotypes(origin.calls, offspring, origin.informative, parents)
+
+
+def _is_lettered(counts: Collection[str]) -> bool:
+    return {word.upper() for word in counts} <= set("AHBCD")
+
+
+def _refuse_unknown(draft: Draft, alleles: Alleles, counts: dict[str, int], options: ReadOptions) -> None:
+    if alleles.unknown:
+        raise _unknown_code(draft, np.arange(len(draft.markers)), alleles.unknown, counts, options)
+
+
+def _unknown_code(
+    draft: Draft, used: Ints, unknown: Collection[str], counts: dict[str, int], options: ReadOptions
+) -> Question:
+    table = draft.calls.cut(used)
+    marker, individual = table.find(unknown)
+    word = table.text(marker, individual)
+    known = listing((w for w in sorted(counts, key=lambda w: -counts[w]) if w and w not in unknown), most=8)
+    known = f"; the others hold {known}" if known else ""
+    return Question(
+        f"{table.where(marker, individual)}: “{word[:40]}” is not a genotype code, at marker "
+        f"{draft.markers[used[marker]]} ({counted(counts[word], 'cell')}{known}). "
+        "Correct it, state the codes (--codes), or treat it as missing.",
+        "missing",
+        [((*options.missing, word), f"“{word[:40]}” is a missing call")],
+    )
+
+
+def _translate(
+    draft: Draft, used: Ints, coding: Coding, options: ReadOptions, findings: Findings, warnings: list[str]
+) -> Calls:
+    table, counts, missing = draft.calls, findings.code_counts, no_call_words(options)
+    stated = {word.upper() for word in options.missing}
+    meaning = {word: MISSING if word.upper() in stated else coding.call(word) for word in counts}
     unknown = [word for word, call in meaning.items() if call is None and word.upper() not in missing]
     findings.meanings = {word: call or MISSING for word, call in meaning.items() if word not in unknown}
+    if unknown and not coding.others_missing:
+        raise _unknown_code(draft, used, unknown, counts, options)
     if unknown:
-        marker, individual = table.find(unknown)
-        word = table.text(marker, individual)
-        known = ", ".join(sorted(w for w, call in meaning.items() if call)[:8]) or "none of those given"
-        raise Question(
-            f"{table.where(marker, individual)}: “{word[:40]}” is not a genotype code, at marker "
-            f"{draft.markers[marker]} ({counted(counts[word], 'cell')}; the known codes are {known}). "
-            "Correct it, state the codes, or treat it as missing.",
-            "missing",
-            [((*options.missing, word), f"“{word[:40]}” is a missing call")],
-        )
+        cells = counted(sum(counts[word] for word in unknown), "call")
+        warnings.append(f"{cells} with codes that the file does not declare ({listing(unknown)}) became missing.")
     lookup = np.array([meaning.get(word) or MISSING for word in table.sheet.words], dtype=np.uint8)
     calls = np.empty(table.shape, dtype=np.uint8)
     for start in range(0, len(calls), 1000):
         calls[start : start + 1000] = lookup[table.cut(slice(start, start + 1000)).codes]
     return calls
-
-
-def _blank_impossible(
-    draft: Draft, calls: Calls, autosomal: Ints, counts: Ints, cross: Cross, warnings: list[str]
-) -> None:
-    possible = possible_calls(cross)
-    impossible = [value for value in np.flatnonzero(counts) if value and not possible[value]]
-    if impossible:
-        number = int(counts[impossible].sum())
-        share = number / counts[1:].sum()
-        marker = next(int(m) for m in autosomal if np.isin(calls[m], impossible).any())
-        individual = int(np.argmax(np.isin(calls[marker], impossible)))
-        found = (
-            f"{counted(number, 'call')} ({share:.1%}) {'is' if number == 1 else 'are'} "
-            f"{'heterozygous' if impossible == [AB] else F2.call_name(int(impossible[0]))}, which does not fit "
-            f"the cross ({cross.title}); the first is “{draft.calls.text(marker, individual)}” in "
-            f"{draft.calls.where(marker, individual)}."
-        )
-        if share > (MOST_RESIDUAL_HETEROZYGOTES if cross.key in INBRED else MOST_STRAY_CALLS):
-            raise ask_cross(
-                f"{found} What kind of cross is this?", [k for k in ("f2", "bc", *INBRED) if k != cross.key]
-            )
-        warnings.append(f"{found} Such calls were read as missing.")
-    absent = [name for name, bit in zip(cross.genotypes, cross.bits, strict=True) if not counts[bit]]
-    if absent and not any(counts[value] for value in range(1, len(counts)) if value not in cross.bits):
-        warnings.append(f"No call is {' or '.join(absent)}, though this cross ({cross.title}) should have such calls.")
-    for marker in autosomal:
-        calls[marker] = possible[calls[marker]]

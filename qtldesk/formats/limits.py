@@ -6,6 +6,9 @@ MOST_BYTES = 1_000_000_000
 MOST_CELLS = 200_000_000
 #: Rows or columns of one table.
 MOST_LINES = 1_000_000
+#: Of a zip or a workbook: its files, and how many times its own size it may unpack to.
+MOST_MEMBERS = 2000
+MOST_EXPANSION = 150
 LONGEST_CHROMOSOME = 20_000  # cM
 
 

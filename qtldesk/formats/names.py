@@ -11,7 +11,22 @@ ID_NAMES = re.compile(
     re.IGNORECASE,
 )
 CHROMOSOME_NAMES = re.compile(r"chr|chrom|chromosome|lg|(linkage[ _.-]?)?group", re.IGNORECASE)
-POSITION_NAMES = re.compile(r"(pos|position|location|distance)?[ _.(-]*(cm|mb|mbp|bp)?\)?(?<=.)", re.IGNORECASE)
+MARKER_NAMES = re.compile(r"(marker|mk|snp|locus|loci|rs)s?[ _.#-]?(id|names?)?", re.IGNORECASE)
+POSITION_NAMES = re.compile(
+    r"((genetic|physical|map)[ _.]?)?(pos|position|location|distance)?[ _.(\[-]*(cm|mb|mbp|bp)?[)\]]?(?<=[a-z)\]])",
+    re.IGNORECASE,
+)
+
+
+def unit_of(heading: str) -> str:
+    """Of a column of positions."""
+    words = heading.casefold()
+    return "Mb" if "mb" in words else "bp" if "bp" in words or "physical" in words else "cM"
+
+
+def loose_name(name: str) -> str:
+    """Without the case, punctuation and leading zeros that spreadsheets and other programs alter."""
+    return re.sub(r"[ ._-]+", "_", name.casefold()).lstrip("0") or name
 
 
 def made_unique(names: list[str], kind: str, warnings: list[str]) -> list[str]:

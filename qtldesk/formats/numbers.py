@@ -7,6 +7,7 @@ from collections.abc import Collection
 import numpy as np
 
 from qtldesk.engine.arrays import Bools, Floats
+from qtldesk.engine.errors import InputError
 from qtldesk.formats.options import Question, ReadOptions
 from qtldesk.formats.table import Sheet, Table
 
@@ -36,6 +37,18 @@ def readings(word: str) -> tuple[float | None, float | None]:
 
 def is_number(word: str) -> bool:
     return readings(word) != (None, None)
+
+
+def typed_value(text: str, numeric: bool) -> float | str | None:
+    """What a user typed into a cell; None for a missing value. A comma is a decimal mark."""
+    text = text.strip()
+    if text.upper() in MISSING_WORDS or not numeric:
+        return None if text.upper() in MISSING_WORDS else text
+    point, comma = readings(text)
+    value = comma if "," in text and "." not in text else point
+    if value is None:
+        raise InputError(f"“{text}” is not a number. Leave the cell empty for a missing value.")
+    return value
 
 
 def parse_numbers(cells: Table, options: ReadOptions, missing: Collection[str], unit: str = "") -> tuple[Floats, Bools]:

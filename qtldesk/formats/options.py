@@ -3,14 +3,18 @@
 import codecs
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from qtldesk.engine.analysis import require_choice
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.genotypes.crosses import CROSSES
 from qtldesk.engine.prose import listing
+from qtldesk.engine.study.maps import MAP_FUNCTIONS
 
 DECIMAL_MARKS = ("point", "comma")
-POSITION_UNITS = ("cM", "morgan")
+POSITION_UNITS = ("cM", "morgan", "order")
+ROWS = ("individuals", "markers")
+ROLES = ("id", "trait", "category", "marker", "chromosome", "position", "ignore")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,12 +30,23 @@ class ReadOptions:
     encoding: str | None = None
     decimal: str | None = None
     positions: str | None = None
+    map_function: str | None = None
+    #: What each row of the genotypes' table is.
+    rows: str | None = None
+    #: NAME=ROLE, for columns that were taken for something else.
+    columns: tuple[str, ...] = ()
+    #: "allow" lets a control file name files outside its own folder.
+    outside_files: str | None = None
 
     def __post_init__(self) -> None:
         for what, value, choices in (
             ("cross", self.cross, CROSSES),
             ("decimal mark", self.decimal, DECIMAL_MARKS),
             ("unit of positions", self.positions, POSITION_UNITS),
+            ("map function", self.map_function, MAP_FUNCTIONS),
+            ("meaning of a row", self.rows, ROWS),
+            ("answer about outside files", self.outside_files, ("allow",)),
+            *(("role of a column", role, ROLES) for role in self.roles.values()),
         ):
             if value is not None:
                 require_choice(what, value, choices)
@@ -45,6 +60,13 @@ class ReadOptions:
                 b"a".decode(self.encoding, "ignore")
             except (LookupError, UnicodeError):
                 raise InputError(f"“{self.encoding}” is not a text encoding. Try cp1252 or utf-8.") from None
+
+    @cached_property
+    def roles(self) -> dict[str, str]:
+        return {name: role for name, _, role in (entry.rpartition("=") for entry in self.columns)}
+
+    def named(self, role: str) -> set[str]:
+        return {name for name, stated in self.roles.items() if stated == role}
 
 
 Answer = str | tuple[str, ...]
@@ -60,4 +82,5 @@ class Question(InputError):
         self.text, self.option, self.choices = text, option, tuple(choices)
         flag = "--" + option.replace("_", "-")
         answers = [f"{flag} {a if isinstance(a, str) else ','.join(a)} ({label})" for a, label in choices]
-        super().__init__(f"{text} Give {listing(answers, most=8, last='or') if answers else f'{flag} {hint}'}.")
+        how = "that file too" if option == "files" else listing(answers, most=8, last="or") or f"{flag} {hint}"
+        super().__init__(f"{text} Give {how}.")

@@ -1,36 +1,144 @@
-"""From paths to a study. The format is found from the content."""
+"""From paths to a study: recognise each file, find any companions, combine them, and assemble."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from qtldesk.engine.analysis import Progress, Run
+from qtldesk.engine.analysis import Run
 from qtldesk.engine.errors import InputError
+from qtldesk.engine.prose import listing
 from qtldesk.engine.study.study import Study
-from qtldesk.formats import rqtl
+from qtldesk.formats import companions
 from qtldesk.formats.assemble import assemble
-from qtldesk.formats.delimited import parse_table, without_margins
-from qtldesk.formats.draft import Draft
-from qtldesk.formats.options import ReadOptions
+from qtldesk.formats.combining import Lacking, combine
+from qtldesk.formats.draft import Draft, Findings
+from qtldesk.formats.joins import match_names
+from qtldesk.formats.options import Question, ReadOptions
+from qtldesk.formats.recognition import Contents, contents_of, is_control_file
 from qtldesk.formats.source import Source
+from qtldesk.formats.table import Table
+
+
+@dataclass
+class Attempt:
+    """A reading of some files, with whatever was understood even if it failed. `study` or `error` is set."""
+
+    paths: tuple[Path, ...]
+    options: ReadOptions
+    #: Every file that was read: those given, their companions, and those that they name.
+    files: list[Path] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    draft: Draft | None = None
+    findings: Findings = field(default_factory=Findings)
+    study: Study | None = None
+    error: InputError | None = None
+
+    @property
+    def wanted(self) -> list[str]:
+        """What the data lacks that another file could supply."""
+        return [] if self.draft is None else _lacks(self.draft)
+
+    @property
+    def needs_the_user(self) -> bool:
+        """Whether an answer, a correction or another file could complete it."""
+        return isinstance(self.error, Question) or bool(self.wanted and self.study)
 
 
 def run_read(paths: Sequence[Path], options: ReadOptions) -> Run[Study]:
-    draft = yield from read_draft(paths, options)
-    yield Progress(0.9, f"Reading the genotypes of {draft.name}")
-    return assemble(draft, options)
+    return study_of((yield from run_attempt(paths, options)))
 
 
-def read_draft(paths: Sequence[Path], options: ReadOptions) -> Run[Draft]:
-    if len(paths) != 1:
-        raise InputError("Give one file, in R/qtl's csv layout.")
-    source = Source.open(paths[0], options.encoding)
-    table = yield from parse_table(source)
-    layout = rqtl.find_layout(without_margins(table, source.warnings))
-    if layout is None:
-        raise InputError(
-            f"{source.name} is not in a layout that QTL Desk knows. Row 1 should name the traits and markers, "
-            "row 2 give each marker's chromosome and row 3 its position, both being empty under the traits."
-        )
-    draft = rqtl.read_layout(layout, options)
-    draft.warnings[:0] = source.warnings
+def study_of(attempt: Attempt) -> Study:
+    if attempt.study is None:
+        raise attempt.error or AssertionError
+    return attempt.study
+
+
+def run_attempt(paths: Sequence[Path], options: ReadOptions) -> Run[Attempt]:
+    attempt = Attempt(tuple(dict.fromkeys(paths)), options)
+    try:
+        attempt.draft = yield from _read_draft(attempt)
+        attempt.study = yield from assemble(attempt.draft, options, attempt.findings)
+    except InputError as error:
+        attempt.error = error.with_traceback(None)
+    return attempt
+
+
+def _read_draft(attempt: Attempt) -> Run[Draft]:
+    paths, options = list(attempt.paths), attempt.options
+    if not paths:
+        raise InputError("No file was given.")
+    sources = [Source.open(path, options.encoding) for path in paths]
+    contents, attempt.files = Contents(), list(paths)
+    if len(paths) == 1 and not is_control_file(sources[0]) and len(controls := companions.control_files(paths[0])) == 1:
+        sources.append(Source.open(controls[0], options.encoding))
+        contents.warnings.append(f"Read {controls[0].name} too, which names {paths[0].name}.")
+    for source in sorted(sources, key=lambda source: not is_control_file(source)):
+        if source not in contents.used:
+            contents.add((yield from contents_of(source, sources, options)))
+    attempt.files += [source.path for source in (*sources, *contents.used) if source.path and source.path not in paths]
+    attempt.tables = contents.tables
+    name = listing(path.name for path in paths)
+    del sources, source, contents.used[:]  # their text is large, and is done with
+
+    if all(companions.is_named_as(path, "traits", "map") for path in paths) and not _holds_a_cross(contents, options):
+        yield from _add_companion(attempt, contents, "genotypes", name)
+    for role in ("genotypes", "map", "traits"):
+        if role in _missing(contents, options, name):
+            yield from _add_companion(attempt, contents, role, name)
+    draft = combine(contents, options, name)
+    if len(paths) == 1 and not draft.name.startswith(paths[0].name) and paths[0].suffix.lower() == ".zip":
+        draft.name = paths[0].name
+    draft.name = draft.name.split(", sheet ")[0]
     return draft
+
+
+def _lacks(draft: Draft) -> list[str]:
+    has_traits = any(part.names for part in draft.traits)
+    return [role for role, present in (("map", draft.map is not None), ("traits", has_traits)) if not present]
+
+
+def _holds_a_cross(contents: Contents, options: ReadOptions) -> bool:
+    try:
+        return not _lacks(combine(contents, options, ""))
+    except InputError:
+        return False
+
+
+def _missing(contents: Contents, options: ReadOptions, name: str) -> list[str]:
+    try:
+        return _lacks(combine(contents, options, name))
+    except Lacking as lack:
+        return [lack.role]
+    except Question as question:
+        # A map or a table of traits would show which way round the genotypes lie.
+        return ["map", "traits"] if question.option == "rows" else []
+
+
+def _add_companion(attempt: Attempt, contents: Contents, role: str, name: str) -> Run[None]:
+    for path in companions.candidates(attempt.files, role):
+        trial = Contents()
+        trial.add(contents)
+        try:
+            extra = yield from contents_of(Source.open(path, attempt.options.encoding), (), attempt.options)
+            trial.add(extra)
+            if role in _missing(trial, attempt.options, name) or not _names_agree(trial, attempt.options):
+                continue
+        except InputError:
+            continue
+        contents.add(extra)
+        contents.warnings.append(f"Took the {role} from {path.name}, which lies beside {attempt.paths[0].name}.")
+        attempt.files.append(path)
+        return
+
+
+def _names_agree(contents: Contents, options: ReadOptions) -> bool:
+    """A map that nobody asked for must place most of the markers, or have most of its own typed."""
+    try:
+        draft = combine(contents, options, "")
+    except Question:
+        return True
+    if draft.map is None:
+        return True
+    matched = (match_names(draft.map.markers, draft.markers, []) >= 0).sum()
+    return bool(matched > min(len(draft.markers), len(draft.map.markers)) / 2)

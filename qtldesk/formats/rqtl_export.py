@@ -4,30 +4,56 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, CALL_VALUES, NOT_AA, NOT_BB
+from qtldesk.engine.genotypes.crosses import AA, AB, BACKCROSS_TO_B, BB, CALL_VALUES, FOUR_WAY_NUMBERS, NOT_AA, NOT_BB
 from qtldesk.engine.study.study import Study, Trait
-from qtldesk.formats.export import csv_text
+from qtldesk.formats.export import as_text_cell, csv_text
 
 _LETTERS = {AA: "A", AB: "H", BB: "B", NOT_BB: "D", NOT_AA: "C"}
+_R_CROSSES = {"f3": "F.gen = 3", "bc": "", "f2": ""}
 
 
-def rqtl_csv(study: Study) -> str:
-    return csv_text(_rows(study))
+def rqtl_csv(study: Study, *, recurrent_first: bool = False) -> str:
+    """R/qtl knows backcrosses to the first parent only; `recurrent_first` swaps the parents of one to the second."""
+    letters = _LETTERS | ({AA: "B", BB: "A"} if recurrent_first and study.cross is BACKCROSS_TO_B else {})
+    if study.cross.key == "4way":
+        letters = {call: word for word, call in FOUR_WAY_NUMBERS.items()}
+    return csv_text(_rows(study, letters))
 
 
-def _rows(study: Study) -> Iterator[Sequence[object]]:
+def how_to_read_in_r(study: Study, name: str) -> str:
+    """The layout does not record the cross or the map function, so the user has to pass them on."""
+    extra = _R_CROSSES.get(study.cross.key, f'crosstype = "{study.cross.key}"')
+    if study.cross.key in ("riself", "risib", "dh"):
+        extra += ', genotypes = c("A", "B")'
+    elif study.cross.key == "4way":
+        extra += ", genotypes = NULL"
+    text = f'In R/qtl: read.cross("csv", file = "{name}"{", " + extra if extra else ""}).'
+    if study.map_function != "haldane":
+        text += f' Give calc.genoprob map.function = "{study.map_function}".'
+    if study.cross is BACKCROSS_TO_B:
+        text += f" The recurrent parent, {study.parents[1]}, is written as A."
+    return text
+
+
+def _rows(study: Study, letters: dict[int, str]) -> Iterator[Sequence[object]]:
     traits = list(study.traits.values())
     blank = [""] * (len(traits) + 1)
-    yield ["id", *study.traits, *study.marker_index]
-    yield [*blank, *(c.name for c in study.chromosomes for _ in c.markers)]
-    yield [*blank, *(f"{position:.15g}" for c in study.chromosomes for position in c.positions)]
-    words = np.array([_LETTERS.get(call, "-") for call in range(CALL_VALUES)])
+    yield [
+        "individual" if "id" in map(str.casefold, study.traits) else "id",
+        *map(as_text_cell, (*study.traits, *study.marker_index)),
+    ]
+    yield [*blank, *("X" if c.is_x else as_text_cell(c.name) for c in study.chromosomes for _ in c.markers)]
+    if study.mapped:
+        yield [*blank, *(f"{position:.15g}" for c in study.chromosomes for position in c.positions)]
+    words = np.array([letters.get(call, "-") for call in range(CALL_VALUES)])
     calls = np.concatenate([chromosome.calls for chromosome in study.chromosomes])
     for k, name in enumerate(study.individuals):
-        yield [name, *(_cell(trait, k) for trait in traits), *words[calls[:, k]].tolist()]
+        yield [as_text_cell(name), *(_cell(trait, k) for trait in traits), *words[calls[:, k]].tolist()]
 
 
 def _cell(trait: Trait, individual: int) -> str:
     if np.isnan(trait.values[individual]):
         return "-"
-    return repr(float(trait.values[individual])).removesuffix(".0") if trait.is_numeric else trait.text(individual)
+    if trait.is_numeric:
+        return repr(float(trait.values[individual])).removesuffix(".0")
+    return as_text_cell(trait.text(individual))

@@ -4,6 +4,7 @@ Cells are stored as indices into a list of distinct words, so 40 million genotyp
 cutting the table copies no text.
 """
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -74,6 +75,14 @@ class Table:
             rows, columns = columns, rows
         return replace(self, rows=self.rows[_index(rows)], columns=self.columns[_index(columns)])
 
+    def padded(self, rows: int) -> "Table":
+        """A turned table with empty rows added, for a sheet whose last cells are empty."""
+        extra = rows - self.shape[0]
+        if extra <= 0 or not self.turned:
+            return self
+        sheet = replace(self.sheet, codes=np.pad(self.sheet.codes, ((0, 0), (0, extra))))
+        return replace(self, sheet=sheet, columns=np.append(self.columns, self.sheet.codes.shape[1] + np.arange(extra)))
+
     def row(self, index: int) -> list[str]:
         return self.cut([index]).texts()
 
@@ -130,7 +139,7 @@ class TableBuilder:
 
     def table(self) -> Table:
         code: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
-        trimmed = np.array([code[word.strip()] for word in self._code], dtype=np.int32)
+        trimmed = np.array([code[_tidy(word)] for word in self._code], dtype=np.int32)
         widths = np.array([len(row) for row in self._rows], dtype=np.intp)
         codes = np.zeros((len(widths), self._width), dtype=np.int32)
         while self._rows:
@@ -138,6 +147,14 @@ class TableBuilder:
             codes[len(self._rows), : len(row)] = trimmed[row]
         sheet = Sheet(self.name, list(code), codes, np.array(self._lines, np.intp), widths, self.has_columns)
         return whole(sheet)
+
+
+def _tidy(word: str) -> str:
+    """Without spaces around it, or the apostrophe that keeps a spreadsheet from taking text for a formula."""
+    word = word.strip()
+    if not word.isascii():
+        word = unicodedata.normalize("NFC", word)
+    return word[1:] if word[:2] in ("'=", "'+", "'-", "'@") else word
 
 
 def whole(sheet: Sheet) -> Table:

@@ -18,9 +18,16 @@ _DATE = re.compile(r"\d{1,4}[-/.](\d{1,2}|[A-Za-z]{3})[-/.]\d{1,4}([ T].*)?")
 def read_traits(draft: TraitDraft, options: ReadOptions, warnings: list[str]) -> list[Trait]:
     missing = missing_words(options, draft.missing)
     notes: list[str] = []
-    traits = [
-        _read_column(name, draft.values.cut(ALL, [k]), options, missing, notes) for k, name in enumerate(draft.names)
-    ]
+    traits = []
+    for k, name in enumerate(draft.names):
+        role, cells = (
+            options.roles.get(name, "category" if name in draft.categories else ""),
+            draft.values.cut(ALL, [k]),
+        )
+        if role == "category":
+            traits.append(_categories(name, cells.texts(), missing, notes))
+        elif role != "ignore":
+            traits.append(_read_column(name, cells, options, missing, notes))
     empty = [f"“{trait.name}”" for trait in traits if not trait.known.any()]
     if empty:
         warnings.append(f"There are no values under {listing(empty)}.")
@@ -47,7 +54,7 @@ def _read_column(name: str, cells: Table, options: ReadOptions, missing: frozens
     numbers, first = int((~np.isnan(values)).sum()), int(np.argmax(is_text))
     place = f"{cells.where(first, 0)}: “{texts[first]}” under “{name}” is not a number"
     many_numbers = len(np.unique(values[~np.isnan(values)])) > 8 and len(words) <= 3
-    if numbers >= 4 * is_text.sum() or many_numbers:
+    if numbers >= 4 * is_text.sum() or many_numbers or name in options.named("trait"):
         others = int(is_text.sum()) - 1
         more = f", like {counted(others, 'more cell')} ({listing(words, most=3)})" if others else ""
         notes.append(f"{place}. It was read as missing{more}.")

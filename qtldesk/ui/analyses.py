@@ -7,7 +7,7 @@ from qtldesk.engine.prose import counted, listing
 from qtldesk.engine.scan.peaks import Peak
 from qtldesk.engine.scan.result import Curve, ScanResult
 from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.study.study import DIRECTION, SEX, Study
 
 #: The customary LOD above which a peak is drawn on the map.
 RULE_OF_THUMB = 3.0
@@ -25,6 +25,8 @@ class Analysis:
     result: ScanResult | None = None
     stopped: bool = False
     visible: bool = True
+    #: The data that it used has been edited since.
+    outdated: bool = False
 
     @property
     def trait(self) -> str:
@@ -48,6 +50,7 @@ class Analysis:
             (model.map_function, str(model.map_function).title()),
             (self.settings.step != 1, f"{self.settings.step:g} cM step" if self.settings.step else "markers only"),
             (self.stopped, "stopped"),
+            (self.outdated, "outdated"),
         ):
             if differs:
                 parts.append(text)
@@ -60,6 +63,14 @@ class Analysis:
     @property
     def found(self) -> list[Peak]:
         return [peak for peak in self.peaks if peak.lod >= RULE_OF_THUMB]
+
+    def holds_for(self, study: Study) -> bool:
+        """Whether the genotypes, the map and the columns that it used are the same in this study."""
+        columns = {self.trait, *self.settings.model.covariates}
+        if any(chromosome.is_x for chromosome in study.chromosomes):
+            columns |= {name for name in (*study.traits, *self.study.traits) if name.casefold() in (SEX, DIRECTION)}
+        same_columns = all(study.traits.get(name) is self.study.traits.get(name) for name in columns)
+        return same_columns and study.chromosomes == self.study.chromosomes
 
     def add(self, piece: Curve) -> None:
         before = self.curves.get(piece.chromosome)

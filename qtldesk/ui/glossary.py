@@ -26,6 +26,8 @@ VARIANCE = "The variance of the trait that the model leaves unexplained."
 COVARIATE = "The change in the trait for one unit of this covariate or cofactor, or against the first category."
 GENOTYPE_MEAN = "The estimated mean of individuals with this QTL genotype, at the covariates' averages."
 DOMINANCE = "How far the heterozygotes lie above the midpoint of the two homozygotes."
+FOUR_WAY = "How far AC and BD together lie above the mean, and AD and BC below it."
+GROUP_EFFECT = "The difference between this group's, or this parent's, two alleles: positive if the first is higher."
 
 
 def additive(genotypes: tuple[str, ...], halved: bool) -> str:

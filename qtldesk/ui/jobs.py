@@ -37,20 +37,28 @@ class _Job:
     on_stop: Callable[[], None] | None
     pace: float
     progress: Progress
+    #: What a background job waits for between pieces.
+    turn: Callable[[], bool] | None
     started: float = field(default_factory=time.monotonic)
     output: deque[Progress | _End] = field(default_factory=deque)
     cancelled: threading.Event = field(default_factory=threading.Event)
     shown: float = 0.0
+    working: bool = True
 
     def work(self) -> None:
         try:
             while not self.cancelled.is_set():
-                self.output.append(next(self.run))
+                if self.turn is None or self.turn():
+                    self.output.append(next(self.run))
+                else:
+                    self.cancelled.wait(0.02)
             self.run.close()
         except StopIteration as end:
             self.output.append(_End(end.value))
         except Exception as error:
             self.output.append(_End(error=error))
+        finally:
+            self.working = False
 
 
 class JobRunner(QObject):
@@ -73,8 +81,8 @@ class JobRunner(QObject):
 
     @property
     def progress(self) -> Progress | None:
-        """That of the job which has run longest."""
-        return next((job.progress for job in self._jobs.values()), None)
+        """That of the oldest job that the user asked for, or else of a background one."""
+        return next((job.progress for job in sorted(self._jobs.values(), key=lambda job: bool(job.turn))), None)
 
     def is_running(self, slot: str) -> bool:
         return slot in self._jobs
@@ -90,12 +98,23 @@ class JobRunner(QObject):
         on_error: Callable[[BaseException], None] | None = None,
         on_stop: Callable[[], None] | None = None,
         pace: float = 0.0,
+        background: bool = False,
     ) -> None:
         """The handlers run on the GUI thread. With `pace`, pieces are handed over no faster than would
-        take that many seconds in all, so that the eye can follow a quick job.
+        take that many seconds in all, so that the eye can follow a quick job. A `background` job pauses
+        between pieces while any other is at work.
         """
         self.stop(slot)
-        job = _Job(run, on_done, on_pieces, on_error, on_stop, pace, Progress(0, message))
+        job = _Job(
+            run,
+            on_done,
+            on_pieces,
+            on_error,
+            on_stop,
+            pace,
+            Progress(0, message),
+            self._is_quiet if background else None,
+        )
         self._jobs[slot] = job
         thread = threading.Thread(target=job.work, name=f"qtldesk-{slot}", daemon=True)
         self._threads = [*(other for other in self._threads if other.is_alive()), thread]
@@ -122,6 +141,9 @@ class JobRunner(QObject):
         self._timer.stop()
         for thread in self._threads:
             thread.join(timeout=10)
+
+    def _is_quiet(self) -> bool:
+        return not any(job.working and job.turn is None for job in list(self._jobs.values()))
 
     def _drain(self) -> None:
         for slot, job in list(self._jobs.items()):

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QFileDialog, QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from qtldesk.formats.examples import example_study
-from qtldesk.formats.preview import Attempt
-from qtldesk.ui.dialogs.importing import ImportDialog
+from qtldesk.formats.reading import Attempt, study_of
+from qtldesk.ui.files import choose_files, save_template
 from qtldesk.ui.menus import Menus
 from qtldesk.ui.notices import Banner
 from qtldesk.ui.panes.options import OptionsPanel
@@ -19,7 +19,7 @@ from qtldesk.ui.panes.welcome import Welcome
 from qtldesk.ui.recent import recent_files, remember
 from qtldesk.ui.status import Status
 from qtldesk.ui.toolbar import Toolbar
-from qtldesk.ui.widgets import column, holding
+from qtldesk.ui.widgets import column, dropped_paths, holding
 from qtldesk.ui.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -51,12 +51,14 @@ class MainWindow(QMainWindow):
 
         self.open_action.triggered.connect(self._choose_files)
         self.welcome.open_requested.connect(self._choose_files)
+        self.welcome.template_requested.connect(lambda: save_template(self, workspace))
         self.welcome.example_chosen.connect(self.open_example)
         self.welcome.recent_chosen.connect(self.open)
         self.toolbar.scan_action.triggered.connect(self._scan_started)
         workspace.failed.connect(self.banner.show_error)
         workspace.needs_answer.connect(self._ask)
-        workspace.study_changed.connect(self._study_opened)
+        workspace.informed.connect(self.banner.inform)
+        workspace.opened.connect(self._study_opened)
 
     @cached_property
     def bench(self) -> "Workbench":
@@ -81,14 +83,14 @@ class MainWindow(QMainWindow):
         self.workspace.set_study(example_study(key))
 
     def _choose_files(self) -> None:
-        recent = recent_files()
-        names, _ = QFileDialog.getOpenFileNames(self, "Open data", str(recent[0][0].parent) if recent else "")
-        if names:
-            self.open([Path(name) for name in names])
+        if paths := choose_files(self, "Open data"):
+            self.open(paths)
 
     def _ask(self, attempt: Attempt) -> None:
+        from qtldesk.ui.dialogs.importing import ImportDialog
+
         dialog = ImportDialog(attempt, self.workspace.jobs, self)
-        dialog.accepted.connect(lambda: self.workspace.accept(dialog.attempt))
+        dialog.accepted.connect(lambda: self.workspace.set_study(study_of(dialog.attempt), dialog.attempt))
         dialog.open()
 
     def _study_opened(self) -> None:
@@ -109,15 +111,13 @@ class MainWindow(QMainWindow):
             self.bench.reveal_results()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
-            event.acceptProposedAction()
+        dropped_paths(event)
 
     def dropEvent(self, event: QDropEvent) -> None:
-        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        if paths:
-            event.acceptProposedAction()
+        if paths := dropped_paths(event):
             self.open(paths)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.workspace.jobs.shut_down()
+        self.workspace.history.clear()
         super().closeEvent(event)

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 
+from qtldesk.engine.study.edits import TRANSFORMS, Edit
 from qtldesk.formats.examples import examples
+from qtldesk.ui.files import export_rqtl, save_template
 from qtldesk.ui.recent import recent_files
 from qtldesk.ui.tables import TableView
 from qtldesk.ui.theme import MODES, theme
@@ -41,15 +43,35 @@ class Menus:
         for key, example in examples().items():
             add_action(choices, example.title, partial(window.open_example, key))
         self.file.addSeparator()
+        workspace = window.workspace
+        export = add_action(self.file, "E&xport for R/qtl…", partial(export_rqtl, window, workspace))
+        add_action(self.file, "Save a &blank workbook…", partial(save_template, window, workspace))
+        self.file.addSeparator()
         add_action(self.file, "&Quit", window.close, "Ctrl+Q")
 
+        undo, redo = (
+            workspace.history.createUndoAction(window, "&Undo:"),
+            workspace.history.createRedoAction(window, "&Redo:"),
+        )
+        undo.setShortcut(QKeySequence(Key.Undo))
+        redo.setShortcuts(Key.Redo)
+        self.edit.addActions([undo, redo])
+        self.edit.addSeparator()
         add_action(self.edit, "&Copy table", _copy_table, "Ctrl+Shift+C")
         find = add_action(self.edit, "&Find a marker", self._find_marker, Key.Find)
 
         views = [
             add_action(self.data, text, partial(self._show_data, index))
-            for index, text in enumerate(("&Table", "&Genotype picture", "&Histogram"))
+            for index, text in enumerate(("&Table", "&Genotype picture", "&Histogram", "&Linkage picture", "&Checks"))
         ]
+        self.data.addSeparator()
+        edits = [
+            add_action(self.data, f"Take the trait’s {text}", partial(self._transform, kind))
+            for kind, text in TRANSFORMS.items()
+        ]
+        edits.append(add_action(self.data, "&Re-estimate the map", partial(workspace.edit, Edit("estimate map"))))
+        self.data.addSeparator()
+        self._review = add_action(self.data, "How the &files were read…", workspace.review_import)
         toolbar = window.toolbar
         self.analyse.addActions([toolbar.scan_action, toolbar.stop_action, toolbar.options_action])
 
@@ -67,12 +89,17 @@ class Menus:
             group.addAction(action)
 
         add_action(self.help, "&About QTL Desk", self._about)
-        self._need_data = [find, *views, *panes]
+        self._need_data = [export, find, *views, *edits, *panes]
         self.enable()
 
     def enable(self) -> None:
+        self._review.setEnabled(bool(self._window.workspace.paths))
         for action in self._need_data:
             action.setEnabled(self._window.workspace.study is not None)
+
+    def _transform(self, kind: str) -> None:
+        if (trait := self._window.workspace.trait) is not None:
+            self._window.workspace.edit(Edit(kind, traits=(trait,)))
 
     def _list_recent(self) -> None:
         self._recent.clear()

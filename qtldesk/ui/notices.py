@@ -54,7 +54,7 @@ class Notices(QWidget):
 
 
 class Banner(QWidget):
-    """The last error, across the top of the window until it is dismissed."""
+    """The last error or message, across the top of the window until it is dismissed."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -70,11 +70,19 @@ class Banner(QWidget):
     def message(self) -> str:
         return self._notice.text.text()
 
+    def inform(self, text: str) -> None:
+        self._show(text, "note", details=False)
+
+    def _show(self, text: str, tone: str, *, details: bool) -> None:
+        self._notice.setProperty("tone", tone)
+        self._notice.style().polish(self._notice)
+        self._notice.text.setText(text)
+        self.copy_button.setVisible(details)
+        self.show()
+
     def show_error(self, error: BaseException) -> None:
         expected = isinstance(error, InputError)
         if not expected:
             _log.error("Unexpected error", exc_info=error)
         self._details = "".join(traceback.format_exception(error))
-        self._notice.text.setText(explain(error))
-        self.copy_button.setVisible(not expected)
-        self.show()
+        self._show(explain(error), "error", details=not expected)

@@ -131,11 +131,16 @@ class TableView(QTableView):
         titles = [str(model.headerData(k, Qt.Orientation.Horizontal)).strip("↓↑ ") for k in columns]
         return [titles, *([text(row, k) for k in columns] for row in rows)]
 
-    def copy_selection(self) -> None:
+    def selected(self) -> tuple[list[int], list[int]]:
+        """The rows and the columns that have a selected cell."""
         selection = self.selectionModel().selection()
         ranges = [selection.at(k) for k in range(selection.count())]
         rows = sorted({k for part in ranges for k in range(part.top(), part.bottom() + 1)})
         columns = sorted({k for part in ranges for k in range(part.left(), part.right() + 1)})
+        return rows, columns
+
+    def copy_selection(self) -> None:
+        rows, columns = self.selected()
         cells = self.cells(rows or None, columns or None)
         copy_cells(cells[1:] if len(rows) == len(columns) == 1 else cells)
 

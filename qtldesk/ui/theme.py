@@ -113,6 +113,7 @@ QLabel[role="strong"] {{ font-weight: 600; }}
 QLabel[role="section"] {{ color: {muted}; font-weight: 600; }}
 QFrame[tone="caution"] {{ background: {caution_fill}; border-radius: 6px; }}
 QFrame[tone="error"] {{ background: {error_fill}; border-radius: 6px; }}
+QFrame[tone="note"] {{ background: {selection}; border-radius: 6px; }}
 QFrame[tone="info"] {{ background: {band}; border-radius: 6px; }}
 QTableView, QListView {{ border: 0; outline: 0; }}
 QComboBox QListView {{ border: 1px solid {border}; }}

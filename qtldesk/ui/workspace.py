@@ -1,22 +1,30 @@
 """The state of one window. Panes read it, call its methods and redraw on its signals."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoStack
 
+from qtldesk.engine.analysis import finish
+from qtldesk.engine.checks.checks import run_checks
+from qtldesk.engine.checks.finding import Finding
+from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.fit import run_fit
 from qtldesk.engine.fit.result import FitResult
 from qtldesk.engine.scan.peaks import nearest_summit
 from qtldesk.engine.scan.result import Curve, ScanResult
 from qtldesk.engine.scan.scan import run_scan
 from qtldesk.engine.scan.settings import ScanSettings
+from qtldesk.engine.study.edits import Edit, apply_edit
 from qtldesk.engine.study.study import Study
-from qtldesk.formats.options import Question, ReadOptions
-from qtldesk.formats.preview import Attempt, run_attempt
+from qtldesk.formats.options import ReadOptions
+from qtldesk.formats.reading import Attempt, run_attempt
 from qtldesk.ui.analyses import Analysis, Pick
+from qtldesk.ui.history import EditCommand
 from qtldesk.ui.jobs import JobRunner
 
 #: The least time in which a curve is drawn, in seconds. Most scans take less than a blink.
@@ -24,7 +32,10 @@ DRAWING_TIME = 0.7
 
 
 class Workspace(QObject):
+    #: New data, and after it or after an edit, a changed study.
+    opened = Signal()
     study_changed = Signal()
+    checks_changed = Signal()
     trait_changed = Signal()
     #: One was added, removed, hidden or made current, or has ended.
     analyses_changed = Signal()
@@ -34,6 +45,8 @@ class Workspace(QObject):
     view_changed = Signal()
     #: An exception to show.
     failed = Signal(object)
+    #: A sentence to show.
+    informed = Signal(str)
     #: An `Attempt` that needs the user's word.
     needs_answer = Signal(object)
 
@@ -43,7 +56,12 @@ class Workspace(QObject):
         self.jobs.failed.connect(self.failed)
         self.study: Study | None = None
         self.paths: tuple[Path, ...] = ()
+        #: `paths` and every other file that was read with them.
+        self.files: tuple[Path, ...] = ()
         self.read_options = ReadOptions()
+        self.history = QUndoStack(self)
+        #: None until the study has been checked.
+        self.findings: tuple[Finding, ...] | None = None
         self.trait: str | None = None
         self.analyses: list[Analysis] = []
         self.current: Analysis | None = None
@@ -59,24 +77,75 @@ class Workspace(QObject):
 
     def open(self, paths: Sequence[Path]) -> None:
         """What is open stays open until the new files have been read."""
-        self.jobs.start("open", f"Opening {paths[0].name}", run_attempt(paths, ReadOptions()), self.accept)
+        self.jobs.start("open", f"Opening {paths[0].name}", run_attempt(paths, ReadOptions()), self._read)
 
-    def accept(self, attempt: Attempt) -> None:
-        if attempt.study is not None:
-            self.set_study(attempt.study, attempt.paths, attempt.options)
-        elif isinstance(attempt.error, Question):
+    def review_import(self) -> None:
+        """Read the open files again, and show how."""
+        self.jobs.start("open", "Reading", run_attempt(self.paths, self.read_options), self.needs_answer.emit)
+
+    def _read(self, attempt: Attempt) -> None:
+        if attempt.needs_the_user:
             self.needs_answer.emit(attempt)
+        elif attempt.study is not None:
+            self.set_study(attempt.study, attempt)
         else:
             self.failed.emit(attempt.error)
 
-    def set_study(self, study: Study, paths: Sequence[Path] = (), options: ReadOptions | None = None) -> None:
+    def set_study(self, study: Study, source: Attempt | None = None) -> None:
         self.jobs.stop_all()
-        self.study, self.paths, self.read_options = study, tuple(paths), options or ReadOptions()
-        self.trait = next(iter(study.numeric_traits), None)
+        self.paths, self.files = (source.paths, tuple(source.files)) if source else ((), ())
+        self.read_options = source.options if source else ReadOptions()
         self.analyses = []
-        self.current = self.pick = self.fit = self.fit_error = self.chromosome = None
-        for signal in (self.study_changed, self.trait_changed, self.analyses_changed, self.pick_changed):
+        self.study = self.trait = self.current = self.pick = self.fit = self.fit_error = self.chromosome = None
+        self.history.clear()
+        self._show_study(study)
+        self.opened.emit()
+        self.pick_changed.emit()
+
+    def edit(self, edit: Edit) -> None:
+        """Only estimating the map is slow enough for the background."""
+        before = self.study
+        if before is None:
+            return
+
+        def record(after: Study) -> None:
+            self.history.push(EditCommand(edit, before, after, self._show_study))
+
+        if edit.kind == "estimate map":
+            self.jobs.start("edit", "Estimating the map", apply_edit(before, edit), record)
+            return
+        try:
+            record(finish(apply_edit(before, edit)))
+        except InputError as error:
+            self.failed.emit(error)
+
+    def _show_study(self, study: Study) -> None:
+        self.jobs.stop("edit")
+        before, self.study = self.study, study
+        if self.trait not in study.traits:
+            # A transformed trait takes the place of the old one.
+            new = [name for name in study.numeric_traits if before is None or name not in before.traits]
+            related = [name for name in new if self.trait and (self.trait in name or name in self.trait)]
+            self.trait = next(iter(related or new or study.numeric_traits), None)
+        if self.chromosome not in (chromosome.name for chromosome in study.chromosomes):
+            self.chromosome = None
+        for analysis in self.analyses:
+            analysis.outdated = not analysis.holds_for(study)
+        self.check()
+        for signal in (self.study_changed, self.trait_changed, self.analyses_changed):
             signal.emit()
+
+    def check(self) -> None:
+        if self.study is not None:
+            self.jobs.stop("checks")
+            self.findings = None
+            run, stopped = run_checks(self.study), self.checks_changed.emit
+            self.jobs.start("checks", "Checking the data", run, self._checked, on_stop=stopped, background=True)
+            self.checks_changed.emit()
+
+    def _checked(self, findings: tuple[Finding, ...]) -> None:
+        self.findings = findings
+        self.checks_changed.emit()
 
     def set_trait(self, name: str) -> None:
         if name != self.trait and self.study is not None and name in self.study.numeric_traits:
@@ -93,10 +162,10 @@ class Workspace(QObject):
         if self.study is None:
             return
         self.jobs.stop("scan")
-        for old in [analysis for analysis in self.analyses if analysis.settings == settings]:
+        for old in [analysis for analysis in self.analyses if analysis.settings == settings and not analysis.outdated]:
             self.remove(old)
         for other in self.analyses:
-            other.visible &= other.trait == settings.model.trait
+            other.visible &= other.trait == settings.model.trait and not other.outdated
         taken = {analysis.colour for analysis in self.visible}
         analysis = Analysis(self.study, settings, next(k for k in count() if k not in taken))
         self.analyses.append(analysis)
@@ -111,6 +180,14 @@ class Workspace(QObject):
             on_stop=partial(self._scan_ended, analysis, None),
             pace=DRAWING_TIME,
         )
+
+    def rescan(self) -> None:
+        """Repeat the current analysis on the data as it is now. A transformed trait stands in for the old one."""
+        if self.current is not None and self.study is not None and self.trait is not None:
+            settings = self.current.settings
+            if settings.model.trait not in self.study.traits:
+                settings = replace(settings, model=replace(settings.model, trait=self.trait))
+            self.scan(settings)
 
     def _grow(self, analysis: Analysis, pieces: list[Curve]) -> None:
         for piece in pieces:

@@ -23,6 +23,7 @@ from qtldesk.engine.study.study import Chromosome, Study
 def run_fit(study: Study, settings: FitSettings, curve: Curve | None = None) -> Run[FitResult]:
     """`curve` is the chromosome's scan under the same settings, where the caller has it already."""
     (locus,) = settings.qtl
+    study.require_map()
     chromosome = study.chromosome(locus.chromosome)
     start = position_on_map(chromosome, locus)
     model = yield from prepare(study, settings.model)

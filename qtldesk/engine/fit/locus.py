@@ -1,6 +1,6 @@
 """The likelihood of one QTL as a function of its position on a chromosome."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -39,14 +39,7 @@ class LocusLikelihood:
         self.probabilities = model.probabilities(chromosome)
 
     def without(self, markers: Bools, regression: Regression) -> "LocusLikelihood":
-        kept = np.flatnonzero(~markers)
-        reduced = replace(
-            self.chromosome,
-            markers=tuple(self.chromosome.markers[k] for k in kept),
-            positions=self.chromosome.positions[kept],
-            calls=self.chromosome.calls[kept],
-        )
-        return LocusLikelihood(self.model, reduced, regression)
+        return LocusLikelihood(self.model, self.chromosome.only(np.flatnonzero(~markers)), regression)
 
     def lrt(self, positions: Floats, follow: Point | None = None) -> Floats:
         """The curve at sorted positions. With `follow`, each is also climbed from that point's estimates."""

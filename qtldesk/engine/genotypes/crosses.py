@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.polynomial import Polynomial, polynomial
+from numpy.typing import NDArray
 
 from qtldesk.engine.arrays import Floats
 
@@ -41,6 +42,14 @@ class Cross:
         table = self.unscaled_transition(r)
         return table / table.sum(axis=2, keepdims=True)
 
+    def transition_derivatives(self, r: Floats) -> tuple[Floats, Floats, Floats]:
+        """`transition`, and its first two derivatives by r."""
+        u0, u1, u2 = (self.unscaled_transition(r, order) for order in range(3))
+        s0, s1, s2 = (u.sum(axis=2, keepdims=True) for u in (u0, u1, u2))
+        t0 = u0 / s0
+        t1 = (u1 - t0 * s1) / s0
+        return t0, t1, (u2 - 2 * t1 * s1 - t0 * s2) / s0
+
     def unscaled_transition(self, r: Floats, derivative: int = 0) -> Floats:
         """The polynomial `steps`, or a derivative by r: (len(r), from, to)."""
         steps = polynomial.polyder(self.steps, derivative) if derivative else self.steps
@@ -59,6 +68,12 @@ class Cross:
         table = np.where(allowed, 1 - error * (count - k) / (count - 1), error * k / (count - 1))
         table[:, k == 0] = 1.0
         return table
+
+    @property
+    def states(self) -> NDArray[np.int8]:
+        """By call value: the index of the one genotype that it allows, or -1."""
+        allowed = (np.array(self.bits)[:, None] & np.arange(CALL_VALUES)) > 0
+        return np.where(allowed.sum(axis=0) == 1, allowed.argmax(axis=0), -1).astype(np.int8)
 
     def call_name(self, call: int) -> str:
         allowed = [name for name, bit in zip(self.genotypes, self.bits, strict=True) if call & bit]
@@ -123,4 +138,44 @@ SIB_RIL = replace(
     DOUBLED_HAPLOID, key="risib", title="sib-mated recombinant inbred lines", steps=_two_states(1 + 2 * _r, 4 * _r)
 )
 
-CROSSES = {cross.key: cross for cross in (BACKCROSS, F2, DOUBLED_HAPLOID, SELFED_RIL, SIB_RIL)}
+# On X, sib mating starts from two copies of the mother's chromosome and one of the father's.
+SIB_RIL_X = replace(
+    SIB_RIL,
+    start=np.array([2 / 3, 1 / 3]),
+    steps=_steps([[3 + 8 * _r, 4 * _r], [8 * _r, 3 + 4 * _r]]),
+)
+SIB_RIL_X_REVERSED = replace(SIB_RIL_X, start=SIB_RIL_X.start[::-1], steps=SIB_RIL_X.steps[:, ::-1, ::-1])
+MALE_X = replace(BACKCROSS, genotypes=("AY", "BY"), bits=(AA, BB))
+
+
+def _selfed_once_more() -> Floats:
+    """An F3's two-locus table, from the F2's by Haldane and Waddington's recursion."""
+    parental, recombinant, single = _s**2 / 4, _r**2 / 4, _r * _s / 2
+    coupling, repulsion = _s**2 / 2, _r**2 / 2
+    same = parental + single / 2 + (coupling * _s**2 + repulsion * _r**2) / 4
+    opposite = recombinant + single / 2 + (coupling * _r**2 + repulsion * _s**2) / 4
+    half = single / 2 + (coupling + repulsion) * _r * _s / 2
+    double = (coupling + repulsion) * (_s**2 + _r**2) / 2
+    # Each row is the joint probabilities over the first locus's, times 3.
+    return _steps(
+        [[8 * same, 8 * half, 8 * opposite], [12 * half, 12 * double, 12 * half], [8 * opposite, 8 * half, 8 * same]]
+    )
+
+
+F3 = replace(F2, key="f3", title="F3 by selfing", start=np.array([3, 2, 3]) / 8, steps=_selfed_once_more())
+
+# The mother is AB and the father CD. The contrasts are those of Liu and Zeng's (2000) discussion.
+FOUR_WAY = Cross(
+    key="4way",
+    title="four-way cross",
+    genotypes=("AC", "AD", "BC", "BD"),
+    bits=(1, 2, 4, 8),
+    start=np.full(4, 0.25),
+    steps=_steps([[(_s**2, _r * _s, _r**2)[(i ^ j).bit_count()] for j in range(4)] for i in range(4)]),
+    effects=("a[mother]", "a[father]", "d"),
+    design=np.array([[0.5, 0.5, 1], [0.5, -0.5, -1], [-0.5, 0.5, -1], [-0.5, -0.5, 1]]),
+)
+#: The call that each of R/qtl's numbers for a four-way cross stands for.
+FOUR_WAY_NUMBERS = dict(zip(map(str, range(1, 15)), (1, 4, 2, 8, 3, 12, 5, 10, 9, 6, 14, 11, 13, 7), strict=True))
+
+CROSSES = {cross.key: cross for cross in (BACKCROSS, F2, F3, DOUBLED_HAPLOID, SELFED_RIL, SIB_RIL, FOUR_WAY)}

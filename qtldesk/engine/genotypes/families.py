@@ -9,6 +9,7 @@ from qtldesk.engine.errors import InputError
 from qtldesk.engine.genotypes.crosses import Cross
 from qtldesk.engine.genotypes.flanking import Flanking
 from qtldesk.engine.genotypes.hmm import Multipoint
+from qtldesk.engine.genotypes.x_chromosome import x_groups
 from qtldesk.engine.study.study import Chromosome, Study
 
 
@@ -29,6 +30,8 @@ class Segregation:
 
     families: tuple[Family, ...]
     effects: tuple[str, ...]
+    #: What had to be assumed.
+    notes: tuple[str, ...] = ()
 
     @property
     def rows(self) -> Ints:
@@ -44,14 +47,29 @@ class Segregation:
         return np.stack([family.design for family in self.families])
 
 
-def segregation(study: Study, rows: Ints, effects: str = "full") -> Segregation:
+def segregation(study: Study, rows: Ints, effects: str = "full", *, on_x: bool = False) -> Segregation:
     """The families among the individuals `rows`, with the chosen columns of D."""
     cross = study.cross
     if effects == "dominance" and "d" not in cross.effects:
         raise InputError(f"Dominance cannot be estimated from this cross ({cross.title}). Use the full model.")
+    if on_x:
+        return _on_x(study, rows, effects)
     keep = [k for k, name in enumerate(cross.effects) if effects == "full" or name[0] == effects[0]]
     family = Family("", cross, rows, cross.design[:, keep])
     return Segregation((family,), tuple(cross.effects[k] for k in keep))
+
+
+def _on_x(study: Study, rows: Ints, effects: str) -> Segregation:
+    """Each group is a backcross with a mean and an effect of its own. Sib-mated lines share both."""
+    if effects == "dominance":
+        raise InputError("The X chromosome has no dominance effect to test.")
+    groups, notes = x_groups(study, rows)
+    names = list(dict.fromkeys(name for name, _, _ in groups))
+    families = tuple(
+        Family(name if len(names) > 1 else "", cross, members, cross.design * (np.array(names) == name))
+        for name, cross, members in groups
+    )
+    return Segregation(families, tuple(f"a[{name}]" for name in names) if len(names) > 1 else ("a",), tuple(notes))
 
 
 class GenotypeProbabilities:

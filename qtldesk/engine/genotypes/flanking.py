@@ -8,7 +8,8 @@ on one side only gets the probabilities given that marker, and an untyped one th
 import numpy as np
 
 from qtldesk.engine.arrays import Calls, Floats, Ints
-from qtldesk.engine.genotypes.crosses import CALL_VALUES, Cross
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.genotypes.crosses import Cross
 from qtldesk.engine.study.maps import interval_of, recombination_derivatives
 
 Jet = tuple[Floats, Floats, Floats]  # a value and its first two derivatives by distance
@@ -19,9 +20,9 @@ class Flanking:
 
     def __init__(self, cross: Cross, markers: Floats, calls: Calls, map_function: str) -> None:
         self.cross, self.markers, self.map_function = cross, markers, map_function
-        state_of = np.full(CALL_VALUES, -1, dtype=np.int8)
-        state_of[list(cross.bits)] = np.arange(len(cross.bits))
-        self.states = state_of[calls]
+        if cross.key == "f3":
+            raise InputError("The flanking-marker tables do not cover an F3. Use all markers (multipoint).")
+        self.states = cross.states[calls]
         index = np.arange(len(markers))[:, None]
         typed = self.states >= 0
         self.previous = np.maximum.accumulate(np.where(typed, index, -1), axis=0)
@@ -47,11 +48,7 @@ class Flanking:
     def _transition(self, distance: Floats) -> Jet:
         """Each (len(distance), from, to)."""
         r, slope, bend = recombination_derivatives(np.maximum(distance, 0), self.map_function)
-        u0, u1, u2 = (self.cross.unscaled_transition(r, order) for order in range(3))
-        s0, s1, s2 = (u.sum(axis=2, keepdims=True) for u in (u0, u1, u2))
-        t0 = u0 / s0
-        t1 = (u1 - t0 * s1) / s0
-        t2 = (u2 - 2 * t1 * s1 - t0 * s2) / s0
+        t0, t1, t2 = self.cross.transition_derivatives(r)
         slope, bend = slope[:, None, None], bend[:, None, None]
         return t0, t1 * slope, t2 * slope**2 + t1 * bend
 
@@ -89,6 +86,8 @@ class Flanking:
             mixed = one[:, first] + one[:, second]
             return np.stack([one[:, a], mixed - 2 * one[:, a], one[:, a] + one[:, b] - mixed])
 
+        if count == 4:
+            return gametes(left, right, right & 2 | left & 1, left & 2 | right & 1)
         table = gametes(left, right, (left + right) // 2, (left + right + 1) // 2)
         # A double heterozygote has two recombinant gametes with probability c, and otherwise none.
         c = np.where((left == 1) & (right == 1), r**2 / (r**2 + (1 - r) ** 2), 0)

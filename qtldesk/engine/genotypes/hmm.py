@@ -48,6 +48,16 @@ class Multipoint:
         slope = (u[1] - q * total[1]) / total[0]
         return np.stack([q, slope, (u[2] - 2 * slope * total[1] - q * total[2]) / total[0]])
 
+    def from_neighbours(self) -> Floats:
+        """(markers, genotypes, individuals): Q at each marker, given all calls but its own."""
+        steps = self.cross.transition(recombination(np.diff(self.markers), self.map_function))
+        joint = np.empty_like(self.forward)
+        joint[0] = self.cross.start[:, None]
+        np.matmul(steps.transpose(0, 2, 1), self.forward[:-1], out=joint[1:])
+        joint[:-1] *= steps @ self.backward[1:]
+        joint /= joint.sum(axis=1, keepdims=True)
+        return joint
+
     def _step(self, distance: Floats) -> Floats:
         return self.cross.unscaled_transition(recombination(np.maximum(distance, 0), self.map_function))
 

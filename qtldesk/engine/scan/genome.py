@@ -26,19 +26,15 @@ class GenomeModel:
         self.map_function = settings.map_function or study.map_function
         self.cofactors: list[Cofactor] = []
         self.warnings = list(self.sample.warnings)
-        self._groups = segregation(study, self.sample.rows, settings.effects)
-        self._regressions: dict[tuple[int, ...], Regression] = {}
-
-    def modelled(self, chromosome: Chromosome) -> bool:
-        return not chromosome.is_x
-
-    def require_modelled(self, chromosome: Chromosome) -> None:
-        if not self.modelled(chromosome):
-            raise InputError(f"Chromosome {chromosome.name} cannot be analysed: the X chromosome is not modelled.")
+        self._groups = {False: segregation(study, self.sample.rows, settings.effects)}
+        self._regressions: dict[tuple[bool, tuple[int, ...]], Regression] = {}
 
     def groups(self, chromosome: Chromosome) -> Segregation:
-        self.require_modelled(chromosome)
-        return self._groups
+        if chromosome.is_x not in self._groups:
+            self._groups[True] = segregation(self.study, self.sample.rows, self.settings.effects, on_x=True)
+            for note in self._groups[True].notes:
+                self.warn(note)
+        return self._groups[chromosome.is_x]
 
     def probabilities(self, chromosome: Chromosome, groups: Segregation | None = None) -> GenotypeProbabilities:
         return GenotypeProbabilities(
@@ -63,18 +59,21 @@ class GenomeModel:
         return next(self.stretches(chromosome, np.array([position])))[1]
 
     def regression(self, chromosome: Chromosome, cofactors: Ints) -> Regression:
-        key = tuple(cofactors.tolist())
+        key = chromosome.is_x, tuple(cofactors.tolist())
         if key not in self._regressions:
             groups = self.groups(chromosome)
-            columns = sum((self.cofactors[k].columns for k in key), self.sample.covariates)
+            columns = sum((self.cofactors[k].columns for k in cofactors), self.sample.covariates)
             rows = groups.rows
             columns = _means(groups) + Columns(columns.names, columns.values[rows])
             found = Regression(self.settings.trait, self.sample.y[rows], columns, groups.design, groups.sizes)
             self._regressions[key] = found
             if found.dropped:
+                names = listing(f"“{name}”" for name in found.dropped)
                 self.warn(
-                    f"Left out {listing(f'“{name}”' for name in found.dropped)}: constant, or collinear with "
-                    "earlier covariates, so it has no effect of its own to estimate. The LOD is not affected."
+                    f"On X each group has its own mean, which takes the place of {names}, being collinear with it."
+                    if len(groups.families) > 1 and chromosome.is_x
+                    else f"Left out {names}: constant, or collinear with earlier covariates, so it has no effect "
+                    "of its own to estimate. The LOD is not affected."
                 )
         return self._regressions[key]
 
@@ -84,9 +83,8 @@ class GenomeModel:
 
     def marker_codes(self, chromosome: Chromosome, markers: Ints) -> tuple[tuple[str, ...], Floats]:
         """The names of the codes, and their expected values: (markers, codes, individuals of the study)."""
-        self.require_modelled(chromosome)
         effects = "full" if self.settings.cofactor_dominance else "additive"
-        groups = segregation(self.study, self.sample.rows, effects)
+        groups = segregation(self.study, self.sample.rows, effects, on_x=chromosome.is_x)
         probabilities = self.probabilities(chromosome, groups).at(chromosome.positions[markers])
         codes = np.zeros((len(markers), len(groups.effects), len(self.study.individuals)))
         start = 0
@@ -119,6 +117,7 @@ class GenomeModel:
 
 
 def prepare(study: Study, settings: ModelSettings) -> Run[GenomeModel]:
+    study.require_map()
     model = GenomeModel(study, settings)
     markers = list(dict.fromkeys(settings.cofactors))
     if settings.cofactor_count:

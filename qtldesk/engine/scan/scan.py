@@ -71,12 +71,12 @@ def scanned_chromosomes(model: GenomeModel, settings: ScanSettings) -> list[Chro
     usable = []
     for chromosome in chosen:
         try:
-            model.groups(chromosome)
+            model.regression(chromosome, np.empty(0, dtype=np.intp))
             usable.append(chromosome)
         except InputError as reason:
-            if len(chosen) == 1:
+            if len(chosen) == 1 or not chromosome.is_x:
                 raise
-            model.warn(f"{reason} It is left out.")
+            model.warn(f"Chromosome {chromosome.name} is left out. {reason}")
     return usable
 
 

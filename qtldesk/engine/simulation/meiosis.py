@@ -44,6 +44,11 @@ def breed(cross: Cross, positions: Floats, count: int, random: np.random.Generat
         return (first + second - (cross.bits[0] == AB)).astype(np.intp)
     if cross.key == "f2":
         return np.add(*breeder.mate(f1, f1), dtype=np.intp)
+    if cross.key == "4way":
+        return (2 * breeder.gamete(f1) + breeder.gamete(f1)).astype(np.intp)
+    if cross.key == "f3":
+        f2 = breeder.mate(f1, f1)
+        return np.add(*breeder.mate(f2, f2), dtype=np.intp)
     mother = father = f1
     if cross.key == "riself":
         for _ in range(_SELFINGS):

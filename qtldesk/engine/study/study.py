@@ -3,17 +3,21 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
-from qtldesk.engine.arrays import Bools, Calls, Floats
-from qtldesk.engine.errors import unknown_name
+from qtldesk.engine.arrays import Bools, Calls, Floats, Ints
+from qtldesk.engine.errors import InputError, unknown_name
 from qtldesk.engine.genotypes.crosses import F2, Cross
 
 T = TypeVar("T")
+
+UNLINKED = 2000.0
+#: Columns that describe the cross, in lower case.
+SEX, DIRECTION = "sex", "pgm"
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,10 @@ class Chromosome:
     calls: Calls
     is_x: bool = False
 
+    def only(self, markers: Ints) -> "Chromosome":
+        names = tuple(self.markers[k] for k in markers)
+        return replace(self, markers=names, positions=self.positions[markers], calls=self.calls[markers])
+
 
 @dataclass(frozen=True, eq=False)
 class Trait:
@@ -34,6 +42,9 @@ class Trait:
     name: str
     values: Floats
     levels: tuple[str, ...] | None = None
+    #: Where each value is a mean of repeated measurements: how many, and their variance within individuals.
+    counts: Floats | None = None
+    within_variance: float | None = None
 
     @property
     def is_numeric(self) -> bool:
@@ -62,6 +73,8 @@ class Study:
     #: Names of the first and second parent.
     parents: tuple[str, str] = ("A", "B")
     map_function: str = "haldane"
+    #: False if the markers have no linkage groups. They then lie on one chromosome, `UNLINKED` cM apart.
+    mapped: bool = True
     format: str = "simulated"
     description: str = ""
     #: What was assumed, dropped or retyped while reading.
@@ -76,7 +89,9 @@ class Study:
 
     @property
     def numeric_traits(self) -> list[str]:
-        return [name for name, trait in self.traits.items() if trait.is_numeric]
+        """Those that describe the cross come last."""
+        numeric = [name for name, trait in self.traits.items() if trait.is_numeric]
+        return sorted(numeric, key=lambda name: name.casefold() in (SEX, DIRECTION))
 
     @cached_property
     def marker_index(self) -> dict[str, tuple[Chromosome, int]]:
@@ -91,7 +106,16 @@ class Study:
         return _look_up("trait", name, self.traits)
 
     def chromosome(self, name: str) -> Chromosome:
-        return _look_up("chromosome", name, {c.name: c for c in self.chromosomes})
+        known = {c.name: c for c in self.chromosomes}
+        bare = [c for c in self.chromosomes if _bare(c.name) == _bare(name)]
+        return bare[0] if name not in known and len(bare) == 1 else _look_up("chromosome", name, known)
+
+    def require_map(self) -> None:
+        if not self.mapped:
+            raise InputError(
+                "These markers have no linkage groups, so there is no genome to scan. Build a map in a "
+                "linkage-mapping program, and open it together with the genotypes."
+            )
 
     def marker(self, name: str) -> tuple[Chromosome, int]:
         return _look_up("marker", name, self.marker_index)
@@ -100,7 +124,7 @@ class Study:
         """A genotype such as AB, or a call such as “not AA”, spelled with the parents' names."""
         names = dict(zip("AB", self.parents, strict=True))
         joiner = "" if max(map(len, self.parents)) == 1 else "/"
-        return re.sub(r"\b[AB][AB]\b", lambda pair: joiner.join(names[a] for a in pair[0]), genotype)
+        return re.sub(r"\b[AB][ABY]\b", lambda pair: joiner.join(names.get(a, a) for a in pair[0]), genotype)
 
     def call_text(self, call: int) -> str:
         """A call as it is shown; empty if it is missing. Any cross's X chromosome can have an F2's three calls."""
@@ -119,6 +143,10 @@ class Study:
             "map_function": self.map_function,
             "warnings": list(self.warnings),
         }
+
+
+def _bare(chromosome: str) -> str:
+    return chromosome.casefold().removeprefix("chr")
 
 
 def _look_up(kind: str, name: str, known: Mapping[str, T]) -> T:

@@ -2,25 +2,38 @@
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QFormLayout, QLineEdit, QPushButton, QTabWidget, QWidget
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QCompleter, QDialog, QFormLayout, QLineEdit, QPushButton, QWidget
 
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.genotypes.crosses import CROSSES
-from qtldesk.engine.prose import counted
+from qtldesk.engine.prose import capitalised, counted, listing
 from qtldesk.formats.options import Question, ReadOptions
-from qtldesk.formats.preview import Attempt, run_attempt
+from qtldesk.formats.reading import Attempt, run_attempt
 from qtldesk.ui.dialogs.code_table import CodeTable
-from qtldesk.ui.dialogs.sheet_preview import ROLE_NAMES, SheetModel, role_colour
+from qtldesk.ui.dialogs.sheet_preview import SheetPreview
+from qtldesk.ui.files import choose_files
 from qtldesk.ui.jobs import JobRunner
 from qtldesk.ui.notices import Notice, Notices, explain
-from qtldesk.ui.plots.key import Key
-from qtldesk.ui.tables import TableView
-from qtldesk.ui.widgets import STRETCH, ElidedLabel, button, clear, column, combo, label, row, scrolling, select
+from qtldesk.ui.widgets import (
+    STRETCH,
+    ElidedLabel,
+    button,
+    clear,
+    column,
+    combo,
+    dropped_paths,
+    label,
+    row,
+    scrolling,
+    select,
+    tip,
+)
 
-_AUTOMATIC = (None, "From the file")
 _ENCODINGS = (
     ("utf-8", "Unicode (UTF-8)"),
     ("cp1252", "Western European"),
@@ -33,6 +46,14 @@ _ENCODINGS = (
     ("cp949", "Korean"),
     ("mac_roman", "Old Macintosh"),
 )
+#: Each option's label and its choices.
+_FIELDS = {
+    "cross": ("Cross", [(key, capitalised(cross.title)) for key, cross in CROSSES.items()]),
+    "rows": ("Rows are", [("individuals", "Individuals"), ("markers", "Markers")]),
+    "positions": ("Positions", [("cM", "Centimorgans"), ("morgan", "Morgans"), ("order", "Only an order")]),
+    "decimal": ("Decimal mark", [("point", "Point: 1.5"), ("comma", "Comma: 1,5")]),
+    "encoding": ("Text", list(_ENCODINGS)),
+}
 
 
 class ImportDialog(QDialog):
@@ -42,127 +63,131 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Check how the data is read")
-        self.attempt, self._jobs, self._options = attempt, jobs, attempt.options
+        self.setAcceptDrops(True)
+        self.attempt, self._jobs = attempt, jobs
+        self._paths, self._options = attempt.paths, attempt.options
         self._question = column()
         self.answers: list[QPushButton] = []
-        self.sheets = QTabWidget()
-        key = Key()
-        key.set([(role_colour(role), name) for role, name in ROLE_NAMES.items()])
-        self.choices = {
-            "cross": combo([_AUTOMATIC, *((k, c.title[0].upper() + c.title[1:]) for k, c in CROSSES.items())]),
-            "positions": combo([_AUTOMATIC, ("cM", "Centimorgans"), ("morgan", "Morgans")]),
-            "decimal": combo([_AUTOMATIC, ("point", "Point: 1.5"), ("comma", "Comma: 1,5")]),
-            "encoding": combo([_AUTOMATIC, *_ENCODINGS]),
-        }
-        self.parents = QLineEdit(placeholderText="First"), QLineEdit(placeholderText="Second")
+        self.preview = SheetPreview()
+        self.choices = {name: combo([(None, "As found"), *choices]) for name, (_, choices) in _FIELDS.items()}
+        self.parents = QLineEdit(), QLineEdit()
         self.codes = CodeTable()
+        self._codes_title = label("Genotype codes", "section")
         self.notes = Notices("info")
         self.summary = ElidedLabel("", "muted")
+        self.add_button = button("Add a file…", self._add_files, glyph="file-plus")
         self.open_button = button("Open", self.accept, "primary")
         self.open_button.setDefault(True)
 
-        self.form = QFormLayout()
-        self.form.addRow("Cross", self.choices["cross"])
-        self.form.addRow("Parents", row(*self.parents))
-        self.form.addRow("Positions", self.choices["positions"])
-        self.form.addRow("Decimal mark", self.choices["decimal"])
-        self.form.addRow("Text", self.choices["encoding"])
+        form = QFormLayout()
+        for name, (title, _) in _FIELDS.items():
+            form.addRow(title, self.choices[name])
+            self.choices[name].activated.connect(partial(self._chosen, name))
+        form.insertRow(1, "Parents", row(*self.parents))
         side = scrolling(
-            column(
-                self.form,
-                label("Genotype codes", "section"),
-                self.codes,
-                self.notes,
-                STRETCH,
-                spacing=8,
-                margins=(0, 0, 6, 0),
-            )
+            column(form, self._codes_title, self.codes, self.notes, STRETCH, spacing=8, margins=(0, 0, 6, 0))
         )
-        side.setFixedWidth(self.form.sizeHint().width() + 30)
-        preview = column(self.sheets, key, grow=self.sheets)
-        middle = row(preview, side, spacing=16, grow=preview)
-        buttons = row(self.summary, button("Cancel", self.reject), self.open_button, grow=self.summary)
+        side.setFixedWidth(form.sizeHint().width() + 30)
+        middle = row(self.preview, side, spacing=16, grow=self.preview)
+        buttons = row(self.add_button, self.summary, button("Cancel", self.reject), self.open_button, grow=self.summary)
         self.setLayout(column(self._question, middle, buttons, spacing=10, margins=(14,) * 4, grow=middle))
-        self.resize(1080, 620)
+        self.resize(1120, 650)
 
-        for name, choice in self.choices.items():
-            choice.activated.connect(partial(self._chosen, name))
-        for field in self.parents:
-            field.textEdited.connect(self._parents_named)
+        for field, which in zip(self.parents, ("First", "Second"), strict=True):
+            field.setAccessibleName(f"{which} parent")
+            field.setToolTip(tip(f"The {which.lower()} parent's name, or the ID of its row among the genotypes."))
+            field.textChanged.connect(self._parents_named)
         self.codes.changed.connect(lambda: self._try(self.codes.applied_to(self._options)))
+        self.preview.role_stated.connect(self._role_stated)
         self.finished.connect(lambda: jobs.stop("import"))
         self._show(attempt)
+
+    def answer(self, option: str, value: Any) -> None:
+        self._try(replace(self._options, **{option: value}))
 
     def _chosen(self, name: str, index: int) -> None:
         self.answer(name, self.choices[name].itemData(index))
 
     def _parents_named(self) -> None:
         names = tuple(field.text().strip() for field in self.parents)
-        self.answer("parents", names if all(names) and names[0] != names[1] else ())
+        names = names if all(names) and names[0] != names[1] else ()
+        if names != self._options.parents:
+            self.answer("parents", names)
 
-    def answer(self, option: str, value: Any) -> None:
-        self._try(replace(self._options, **{option: value}))
+    def _role_stated(self, name: str, role: str | None) -> None:
+        single = role in ("id", "chromosome", "position")
+        roles = {n: r for n, r in self._options.roles.items() if n != name and not (single and r == role)}
+        self.answer("columns", tuple(f"{n}={r}" for n, r in (roles | {name: role}).items() if r))
+
+    def _add_files(self) -> None:
+        self._add(choose_files(self, "Add a file", self._paths[0].parent))
+
+    def _add(self, paths: list[Path]) -> None:
+        if paths:
+            # A file that was added and does not fit gives way to the next.
+            base = self._paths if self.attempt.draft or len(self._paths) == 1 else self._paths[:-1]
+            self._paths = (*base, *paths)
+            self._try(self._options)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        dropped_paths(event)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self._add(dropped_paths(event))
 
     def _try(self, options: ReadOptions) -> None:
         self._options = options
         self.open_button.setEnabled(False)
         self.summary.setText("Reading…")
-        self._jobs.start("import", "Reading", run_attempt(self.attempt.paths, options), self._show, on_error=self._fail)
+        self._jobs.start("import", "Reading", run_attempt(self._paths, options), self._show, on_error=self._fail)
 
     def _fail(self, error: BaseException) -> None:
-        self._show(Attempt(self.attempt.paths, self._options, error=InputError(explain(error))))
+        self._show(Attempt(self._paths, self._options, error=InputError(explain(error))))
 
     def _show(self, attempt: Attempt) -> None:
         self.attempt, study = attempt, attempt.study
-        self._show_question(attempt.error)
-        self._show_sheets(attempt)
+        self._show_question(attempt)
+        self.preview.show_attempt(attempt)
         for name, choice in self.choices.items():
             select(choice, getattr(attempt.options, name))
-        if study is not None and attempt.options.cross is None:
-            self.choices["cross"].setItemText(0, f"From the file: {study.cross.title}")
-        for field, name, known in zip(
-            self.parents, attempt.options.parents or ("", ""), study.parents if study else "AB", strict=True
-        ):
-            field.setPlaceholderText(known)
-            if name and not field.hasFocus():
-                field.setText(name)
+        guessed = study is not None and attempt.options.cross is None
+        self.choices["cross"].setItemText(0, f"As found: {study.cross.title}" if study and guessed else "As found")
+        individuals = (attempt.draft and attempt.draft.individuals) or []
+        for k, field in enumerate(self.parents):
+            field.setPlaceholderText(study.parents[k] if study else ("First", "Second")[k])
+            if field.completer() is None and individuals:
+                field.setCompleter(QCompleter(individuals, field))
+            if attempt.options.parents and not field.text():
+                field.blockSignals(True)
+                field.setText(attempt.options.parents[k])
+                field.blockSignals(False)
         self.codes.show_findings(attempt.findings)
+        for widget in (self.codes, self._codes_title):
+            widget.setVisible(bool(self.codes.choices) and not (study and study.cross.key == "4way"))
         self.notes.set(study.warnings if study else [])
         self.open_button.setEnabled(study is not None)
-        self.summary.setText(
-            f"{study.format}: {counted(len(study.individuals), 'individual')}, "
-            f"{counted(study.marker_count, 'marker')} on {counted(len(study.chromosomes), 'chromosome')}, "
-            f"{counted(len(study.traits), 'trait')}"
-            if study
-            else ""
-        )
+        self.summary.setText("")
+        if study is not None:
+            counts = (
+                (len(study.individuals), "individual"),
+                (study.marker_count, "marker"),
+                (len(study.traits), "trait"),
+            )
+            self.summary.setText(f"{study.format}: {listing(counted(*pair) for pair in counts)}")
 
-    def _show_question(self, error: InputError | None) -> None:
+    def _show_question(self, attempt: Attempt) -> None:
         clear(self._question)
-        self.answers = []
+        self.answers, error = [], attempt.error
         if isinstance(error, Question):
-            self._question.addWidget(Notice(error.text))
+            self._question.addWidget(Notice(error.text + (" Add that file." if error.option == "files" else "")))
             for value, text in error.choices:
-                self.answers.append(
-                    button(
-                        text[0].upper() + text[1:] if error.option == "cross" else text,
-                        partial(self.answer, error.option, value),
-                    )
-                )
+                title = text if error.option == "codes" else capitalised(text)
+                self.answers.append(button(title, partial(self.answer, error.option, value)))
             self._question.addLayout(row(*self.answers, STRETCH))
         elif error is not None:
             self._question.addWidget(Notice(str(error), "error"))
-
-    def _show_sheets(self, attempt: Attempt) -> None:
-        if attempt.draft is None:
-            return
-        shown = self.sheets.currentIndex()
-        while (page := self.sheets.widget(0)) is not None:
-            self.sheets.removeTab(0)
-            page.deleteLater()
-        for sheet in dict.fromkeys(part.sheet for _, part in attempt.draft.roles):
-            view = TableView(SheetModel(sheet, attempt.draft.roles), sheet.name)
-            view.verticalHeader().show()
-            view.horizontalHeader().setDefaultSectionSize(78)
-            self.sheets.addTab(view, sheet.name.replace("&", "&&"))
-        self.sheets.setCurrentIndex(max(shown, 0))
+        elif attempt.wanted:
+            lacks = listing(attempt.wanted, last="or")
+            self._question.addWidget(
+                Notice(f"No {lacks} came with these genotypes. Add the file, or open them as they are.")
+            )

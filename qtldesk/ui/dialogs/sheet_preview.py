@@ -1,16 +1,21 @@
-"""A file as it was read, with each cell tinted by what it was taken for."""
+"""Files as they were read, with each cell tinted by what it was taken for, and a way to say otherwise."""
 
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QTabWidget, QWidget
 
+from qtldesk.engine.prose import counted
+from qtldesk.formats.reading import Attempt
 from qtldesk.formats.table import Sheet, Table, column_letters
-from qtldesk.ui.tables import ROOT, Index, Role
+from qtldesk.ui.plots.key import Key
+from qtldesk.ui.tables import ROOT, Column, Index, Role, Row, RowsTable, TableView
 from qtldesk.ui.theme import colours, translucent
+from qtldesk.ui.widgets import ElidedLabel, column, combo, row, select
 
-ROLE_NAMES = {
+_ROLE_NAMES = {
     "id": "IDs",
     "trait": "Traits",
     "marker": "Markers",
@@ -18,25 +23,30 @@ ROLE_NAMES = {
     "position": "Positions",
     "call": "Genotypes",
 }
+_CHOICES = (
+    (None, "As found"),
+    ("id", "The IDs"),
+    ("trait", "A numeric trait"),
+    ("category", "A category"),
+    ("marker", "A marker, or the markers' names"),
+    ("chromosome", "The chromosomes"),
+    ("position", "The positions"),
+    ("ignore", "Left out"),
+)
 
 
-def role_colour(role: str) -> QColor:
+def _colour(role: str) -> QColor:
     index = {"id": 3, "trait": 0, "marker": 1, "chromosome": 4, "position": 2, "call": 6}[role]
-    return translucent(colours().curve(index), 26 if role == "call" else 70)
+    return translucent(colours().curve(index), {"call": 22, "trait": 40}.get(role, 80))
 
 
 class SheetModel(QAbstractTableModel):
     def __init__(self, sheet: Sheet, roles: list[tuple[str, Table]]) -> None:
         super().__init__()
         self.sheet = sheet
+        rows, columns = map(np.arange, sheet.codes.shape)
         self._roles = [
-            (
-                role,
-                np.isin(np.arange(len(sheet.lines)), part.rows),
-                np.isin(np.arange(sheet.codes.shape[1]), part.columns),
-            )
-            for role, part in roles
-            if part.sheet is sheet
+            (role, np.isin(rows, t.rows), np.isin(columns, t.columns)) for role, t in roles if t.sheet is sheet
         ]
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -54,13 +64,72 @@ class SheetModel(QAbstractTableModel):
         if role in (Role.BackgroundRole, Role.ToolTipRole):
             taken = self.role_at(index.row(), index.column())
             if role == Role.ToolTipRole:
-                return ROLE_NAMES[taken] if taken else "Not used"
-            return role_colour(taken) if taken else None
+                return _ROLE_NAMES[taken] if taken else "Not used"
+            return _colour(taken) if taken else None
         return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if role != Role.DisplayRole:
             return None
-        return (
-            column_letters(section + 1) if orientation == Qt.Orientation.Horizontal else str(self.sheet.lines[section])
-        )
+        if orientation == Qt.Orientation.Vertical:
+            return str(self.sheet.lines[section])
+        return column_letters(section + 1) if self.sheet.has_columns else str(section + 1)
+
+
+class SheetPreview(QWidget):
+    #: A column's name, and its role or None.
+    role_stated = Signal(str, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.tabs = QTabWidget()
+        self.unmatched: RowsTable | None = None
+        self.role = combo(_CHOICES)
+        self.role.setAccessibleName("Role of the selected column")
+        self._subject = ElidedLabel("", "muted")
+        self._subject.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._attempt: Attempt | None = None
+        self._name: str | None = None
+        key = Key()
+        key.set([(_colour(role), name) for role, name in _ROLE_NAMES.items()])
+        self.setLayout(column(self.tabs, key, row(self._subject, self.role, grow=self._subject), grow=self.tabs))
+        self.role.activated.connect(lambda: self.role_stated.emit(self._name, self.role.currentData()))
+        self._offer(None)
+
+    def show_attempt(self, attempt: Attempt) -> None:
+        self._attempt, shown = attempt, self.tabs.currentIndex()
+        while (page := self.tabs.widget(0)) is not None:
+            self.tabs.removeTab(0)
+            page.deleteLater()
+        roles = [role for part in (attempt.draft.parts if attempt.draft else ()) for role in part.roles]
+        for sheet in dict.fromkeys(table.sheet for table in (*(t for _, t in roles), *attempt.tables)):
+            view = TableView(SheetModel(sheet, roles), sheet.name)
+            view.verticalHeader().show()
+            view.horizontalHeader().setDefaultSectionSize(88 if sheet.has_columns else 60)
+            view.selectionModel().currentChanged.connect(self._selected)
+            self.tabs.addTab(view, sheet.name.split(", sheet ")[-1].replace("&", "&&"))
+        self.unmatched = None
+        if attempt.findings.unmatched:
+            self.unmatched = RowsTable("Names that matched nothing", (Column("Name"), Column("What became of it")))
+            self.unmatched.set_rows([Row(entry) for entry in attempt.findings.unmatched])
+            self.tabs.addTab(self.unmatched, f"{counted(len(attempt.findings.unmatched), 'name')} unmatched")
+        self.tabs.setCurrentIndex(max(shown, 0))
+        self._offer(self._name)
+
+    def _selected(self, index: QModelIndex) -> None:
+        model = index.model()
+        if self._attempt is None or not isinstance(model, SheetModel):
+            return
+        parts = self._attempt.draft.parts if self._attempt.draft else ()
+        for table in [*(part.header for part in parts if part.header is not None), *self._attempt.tables]:
+            lines, line = (table.rows, index.row()) if table.turned else (table.columns, index.column())
+            if table.sheet is model.sheet and line in lines:
+                self._offer(table.text(0, int(np.argmax(lines == line))) or None)
+                return
+        self._offer(None)
+
+    def _offer(self, name: str | None) -> None:
+        self._name = name
+        self._subject.setText(f"“{name}” is" if name else "Click a column that was taken for the wrong thing.")
+        self.role.setEnabled(name is not None)
+        select(self.role, self._attempt.options.roles.get(name or "") if self._attempt else None)

@@ -2,12 +2,13 @@
 
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.prose import counted
+from qtldesk.engine.prose import capitalised, counted
 from qtldesk.ui.notices import Notices
 from qtldesk.ui.panes.analysis_list import AnalysisList
 from qtldesk.ui.panes.data_views import DataViews
 from qtldesk.ui.panes.pane import Pane
 from qtldesk.ui.panes.trait_list import TraitList
+from qtldesk.ui.theme import set_icon
 from qtldesk.ui.widgets import STRETCH, button, column, holding, label, row, scrolling, tip, tool_button
 from qtldesk.ui.workspace import Workspace
 
@@ -23,8 +24,11 @@ class DataPane(Pane):
         self.notes = Notices("info")
         self._notes_page = scrolling(column(self.notes, STRETCH, margins=(4, 10, 4, 4)))
         self.views.addTab(self._notes_page, "Notes")
-        self.table_link = button("Table and genotypes", lambda: self.show_view(self.views.table), "link", glyph="table")
+        self.table_link = button(
+            "Table and genotypes", lambda: self.show_view(self.views.table_page), "link", glyph="table"
+        )
         self.notes_link = button("", lambda: self.show_view(self._notes_page), "link", glyph="info")
+        self.checks_link = button("", self._show_checks, "link", glyph="warning")
         self.traits = TraitList(workspace)
         self.traits.shown.connect(self.views.show_trait)
         self.traits.doubleClicked.connect(lambda: self.show_view(self.views.histogram_page))
@@ -32,7 +36,9 @@ class DataPane(Pane):
         self._remove = tool_button("trash", "Remove the selected analysis", self.analyses.remove_selected)
         self._no_analyses = label("None yet. Press Scan.", "muted")
 
-        about = column(self.name, self.summary, self.table_link, self.notes_link, spacing=2, margins=(4, 2, 4, 4))
+        about = column(
+            self.name, self.summary, self.table_link, self.checks_link, self.notes_link, spacing=2, margins=(4, 2, 4, 4)
+        )
         side = column(about, row(label("Traits", "section"), margins=(4, 0, 0, 0)), spacing=4)
         side.addWidget(self.traits, 3)
         side.addLayout(row(label("Analyses", "section"), STRETCH, self._remove, margins=(4, 0, 0, 0)))
@@ -41,6 +47,7 @@ class DataPane(Pane):
         self._side = holding(side)
         self.fill(row(self._side, self.views, spacing=14, grow=self.views))
         workspace.study_changed.connect(self._load)
+        workspace.checks_changed.connect(self._count_findings)
         workspace.analyses_changed.connect(self._count_analyses)
 
     def show_view(self, page: QWidget) -> None:
@@ -58,12 +65,12 @@ class DataPane(Pane):
         if study is None:
             return
         self.name.setText(study.name)
-        self.name.setToolTip(tip("\n".join(map(str, self._workspace.paths)) or study.description))
+        self.name.setToolTip(tip("\n".join(map(str, self._workspace.files)) or study.description))
         lines = [
-            study.cross.title[0].upper() + study.cross.title[1:],
+            capitalised(study.cross.title),
             counted(len(study.individuals), "individual"),
             f"{counted(study.marker_count, 'marker')}, {study.typed_share:.0%} typed",
-            counted(len(study.chromosomes), "chromosome"),
+            counted(len(study.chromosomes), "chromosome") if study.mapped else "No linkage groups",
         ]
         if study.parents != ("A", "B"):
             lines[0] += f", {study.parents[0]} × {study.parents[1]}"
@@ -73,6 +80,20 @@ class DataPane(Pane):
         self.notes_link.setText("The true QTL" if study.description else f"{counted(len(notes), 'note')} on reading")
         self.notes_link.setVisible(bool(notes))
         self.views.setTabVisible(self.views.indexOf(self._notes_page), bool(notes))
+
+    def _count_findings(self) -> None:
+        findings = self._workspace.findings
+        if findings is None:
+            text = "Checking the data…" if self._workspace.jobs.is_running("checks") else "Check the data"
+        else:
+            text = f"{counted(len(findings), 'thing')} to check" if findings else "Checks passed"
+        self.checks_link.setText(text)
+        set_icon(self.checks_link, *(("warning-fill", "caution") if findings else ("check-circle", "accent")))
+
+    def _show_checks(self) -> None:
+        if self._workspace.findings is None and not self._workspace.jobs.is_running("checks"):
+            self._workspace.check()
+        self.show_view(self.views.checks)
 
     def _count_analyses(self) -> None:
         self._no_analyses.setVisible(not self._workspace.analyses)

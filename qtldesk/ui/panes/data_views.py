@@ -1,11 +1,13 @@
-"""What the data pane adds when it fills the window: the table, the genotype picture and a large histogram."""
+"""What the data pane adds when it fills the window: the table, pictures of the data, and the checks."""
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QTabWidget
 
 from qtldesk.engine.study.study import Trait
 from qtldesk.engine.study.summaries import describe
+from qtldesk.ui.panes.checks import ChecksView
 from qtldesk.ui.panes.data_table import DataTable
+from qtldesk.ui.panes.linkage import LinkageView
 from qtldesk.ui.plots.genotypes import GenotypePicture
 from qtldesk.ui.plots.histogram import HistogramPlot
 from qtldesk.ui.plots.key import Key
@@ -18,7 +20,7 @@ class DataViews(QTabWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.table = DataTable()
+        self.table = DataTable(workspace)
         self.picture = GenotypePicture()
         self.by_trait = QCheckBox("Sort by the trait")
         self._key = Key()
@@ -31,9 +33,17 @@ class DataViews(QTabWidget):
         self.histogram_page = holding(
             column(self._description, self.histogram, margins=(4, 8, 4, 0), grow=self.histogram)
         )
-        self.addTab(self.table, "Table")
+        hint = ElidedLabel(
+            "Double-click a value to correct it; right-click to exclude. Your files are never changed.", "muted"
+        )
+        self.table_page = holding(column(self.table, hint, grow=self.table))
+        self.linkage = LinkageView(workspace, "linkage")
+        self.checks = ChecksView(workspace)
+        self.addTab(self.table_page, "Table")
         self.addTab(self.picture_page, "Genotypes")
         self.addTab(self.histogram_page, "Histogram")
+        self.addTab(self.linkage, "Linkage")
+        self.addTab(self.checks, "Checks")
         self._drawn: object = None
         self._tabled: object = None
         for signal in (

@@ -38,7 +38,7 @@ def parameter_rows(study: Study, fit: FitResult) -> list[Row]:
     hints = {
         "position": glossary.POSITION,
         "a": glossary.additive(genotypes, halved=study.cross.key != "bc"),
-        "d": glossary.DOMINANCE,
+        "d": glossary.DOMINANCE if len(genotypes) < 4 else glossary.FOUR_WAY,
         "mean": glossary.MEAN,
         "variance": glossary.VARIANCE,
     }
@@ -46,6 +46,13 @@ def parameter_rows(study: Study, fit: FitResult) -> list[Row]:
     for parameter in fit.parameters:
         title, match = parameter_title(parameter.name), _NAME.fullmatch(parameter.name)
         hint = hints[match[1]] if match and title != parameter.name else glossary.COVARIATE
+        if (
+            match
+            and match[1] == "a"
+            and (match[2] or study.chromosome(fit.qtl[0].chromosome).is_x)
+            and study.cross.key != "risib"
+        ):
+            hint = glossary.GROUP_EFFECT
         if parameter.name.endswith(".position") and parameter.se is None:
             rows.append(Row((title, f"{parameter.estimate:.1f}", NO_NUMBER), hint=hint))
         else:

@@ -38,6 +38,8 @@ class MapPane(Pane):
 
     def _load(self) -> None:
         self.search.clear()
+        unmapped = self._workspace.study is not None and not self._workspace.study.mapped
+        self.not_found.set(["These markers have no linkage groups, so there is no map to show."] * unmapped)
         self._names.setStringList(list(self._workspace.study.marker_index) if self._workspace.study else [])
 
     def _find(self) -> None:

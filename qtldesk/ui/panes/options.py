@@ -64,7 +64,8 @@ class OptionsPanel(QFrame):
         scan = _group("Scan", ("Step", self.step), ("", button("Restore defaults", self._load, "link")))
         self.setLayout(row(model, genotypes, self.composite, scan, STRETCH, spacing=28, margins=(16, 8, 16, 10)))
         self.probabilities.currentIndexChanged.connect(self._show_state)
-        workspace.study_changed.connect(self._load)
+        workspace.opened.connect(self._load)
+        workspace.study_changed.connect(self._drop_absent)
 
     def scan_settings(self, trait: str, method: str) -> ScanSettings:
         study, composite = self._workspace.study, method == "cim"
@@ -106,6 +107,12 @@ class OptionsPanel(QFrame):
         for control in (self.effects, self.cofactor_dominance):
             control.setEnabled(has_dominance)
         self._show_state()
+
+    def _drop_absent(self) -> None:
+        """An edit may have removed a chosen covariate or cofactor."""
+        if (study := self._workspace.study) is not None:
+            covariates = tuple(name for name in self._covariates if name in study.traits)
+            self._set_choices(covariates, tuple(name for name in self._cofactors if name in study.marker_index))
 
     def _show_state(self) -> None:
         _name_choice(self.covariates_button, self._covariates, "None…")

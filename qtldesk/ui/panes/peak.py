@@ -124,6 +124,8 @@ class PeakPane(Pane):
         doubts = [warning for warning in fit.warnings if warning not in general]
         if any(parameter.estimate is None for parameter in fit.parameters):
             doubts = [warning for warning in fit.warnings if warning in doubts or "collinear" in warning]
+        if pick.analysis.outdated:
+            doubts.insert(0, "These estimates are for the data as it was before your last edit.")
         if fit.lod < RULE_OF_THUMB:
             doubts.insert(0, "A LOD below 3 often arises by chance somewhere in a genome.")
         return doubts

@@ -4,14 +4,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter
 
 from qtldesk.engine.prose import counted
-from qtldesk.ui.notices import Notices
+from qtldesk.ui.notices import Notice, Notices
 from qtldesk.ui.panes.pane import Pane
 from qtldesk.ui.panes.peak_table import PeakTable
 from qtldesk.ui.plots.curves import CurvePlot
 from qtldesk.ui.plots.effects import EffectsPlot
 from qtldesk.ui.plots.key import Key
 from qtldesk.ui.theme import colours, theme
-from qtldesk.ui.widgets import ElidedLabel, column, combo, holding, row, select, tool_button
+from qtldesk.ui.widgets import ElidedLabel, button, column, combo, holding, row, select, tool_button
 from qtldesk.ui.workspace import Workspace
 
 
@@ -31,6 +31,9 @@ class ResultsPane(Pane):
         self.readout = ElidedLabel("", "muted")
         self.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.notes = Notices()
+        self.rescan_button = button("Scan again", workspace.rescan)
+        self.outdated = Notice("The data has been edited since this scan.", "caution", self.rescan_button)
+        self.outdated.hide()
         self.notes_button = tool_button("info", "Notes on this scan", text="Notes")
         self.effects_button = tool_button("activity", "Show the effects along the genome", text="Effects")
         self.chromosome = combo(hint="The whole genome, or one chromosome. A double click on the plot switches too.")
@@ -46,7 +49,7 @@ class ResultsPane(Pane):
         self._split.setStretchFactor(0, 3)
         self._split.setStretchFactor(1, 1)
         self._split.setSizes([310, 112])
-        self.body = column(self.notes, self._split, grow=self._split)
+        self.body = column(self.outdated, self.notes, self._split, grow=self._split)
         self.fill(self.body, self.notes_button, self.effects_button, self.chromosome)
 
         self.curves.hovered.connect(self._show_readout)
@@ -63,6 +66,7 @@ class ResultsPane(Pane):
         self.chromosome.addItem("All chromosomes", None)
         for chromosome in self._workspace.study.chromosomes if self._workspace.study else ():
             self.chromosome.addItem(f"Chromosome {chromosome.name}", chromosome.name)
+        self._follow_view()
 
     def _follow_view(self) -> None:
         select(self.chromosome, self._workspace.chromosome)
@@ -77,6 +81,7 @@ class ResultsPane(Pane):
         workspace = self._workspace
         entries = [(colours().curve(analysis.colour).name(), analysis.title) for analysis in workspace.visible]
         self.key.set(entries + (self.effects.key() if self.effects_button.isChecked() else []))
+        self.outdated.setVisible(bool(workspace.current and workspace.current.outdated))
         result = workspace.current.result if workspace.current else None
         notes = list(result.warnings) if result else []
         if result and result.cofactors:
@@ -89,7 +94,8 @@ class ResultsPane(Pane):
     def _show_readout(self, text: str) -> None:
         """At rest the line holds the key, and the pointer's readout takes half of it."""
         if not text and not self._workspace.analyses:
-            text = "Choose a trait and press Scan."
+            study = self._workspace.study
+            text = "Choose a trait and press Scan." if study and study.mapped else "There is no map to scan."
         self.readout.setText(text)
         self.readout.setMinimumWidth(min(self.readout.fontMetrics().horizontalAdvance(text) + 4, self.width() - 60))
         self.readout.setVisible(bool(text))

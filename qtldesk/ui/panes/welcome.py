@@ -15,6 +15,7 @@ from qtldesk.ui.widgets import STRETCH, button, clear, column, holding, label, r
 
 class Welcome(QWidget):
     open_requested = Signal()
+    template_requested = Signal()
     example_chosen = Signal(str)
     recent_chosen = Signal(object)
 
@@ -31,12 +32,15 @@ class Welcome(QWidget):
         self.open_button = button("Open your data…", self.open_requested.emit, "primary", glyph="folder-open")
         self.open_button.setMinimumHeight(38)
         self.example_buttons = {key: _tile(e, partial(self.example_chosen.emit, key)) for key, e in examples().items()}
-        self.actions_row = row(self.open_button, label("or drop files on this window", "muted"), STRETCH, spacing=12)
+        self.template_button = button(
+            "No data file yet? Start from a blank workbook", self.template_requested.emit, "link"
+        )
+        opening = row(self.open_button, label("or drop files here", "muted"), STRETCH, self.template_button, spacing=12)
         self._recent = column(spacing=0)
         page = holding(
             column(
                 row(logo, heading, STRETCH, spacing=16),
-                self.actions_row,
+                opening,
                 column(
                     label("Or try an example", "section"), row(*self.example_buttons.values(), spacing=10), spacing=8
                 ),

@@ -65,6 +65,7 @@ class CurvePlot(GenomePlot):
         self.lines = {analysis: line_item(colours().curve(analysis.colour)) for analysis in self.workspace.visible}
         for analysis, item in self.lines.items():
             item.setZValue(int(analysis is self.workspace.current))
+            item.setOpacity(0.35 if analysis.outdated else 1)
             self.canvas.addItem(item)
         self._draw_lines()
         self._rescale(force=True)

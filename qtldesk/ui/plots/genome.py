@@ -43,6 +43,9 @@ class GenomeLayout:
         ys = xs.copy()
         for name, positions, values in parts:
             if name in self.offsets:
+                # An outdated curve may be longer than the chromosome is now.
+                inside = positions <= max(self.chromosomes[name].positions[-1] + self.gap / 2, positions[0])
+                positions, values = positions[inside], values[inside]
                 if np.ptp(positions) == 0:  # a lone marker would be an invisible point
                     positions, values = positions[0] + self.gap * np.array([-0.2, 0.2]), values[[0, 0]]
                 share = zoom * float(np.ptp(positions)) / (self.range[1] - self.range[0])
@@ -55,8 +58,8 @@ class GenomeLayout:
 class ChromosomeAxis(Axis):
     """Names the chromosomes that have room for a name; with none set, it is an ordinary axis."""
 
-    def __init__(self) -> None:
-        super().__init__("bottom")
+    def __init__(self, side: str = "bottom") -> None:
+        super().__init__(side)
         self._names: dict[float, str] = {}
 
     def set_names(self, names: dict[float, str]) -> None:
@@ -72,6 +75,7 @@ class ChromosomeAxis(Axis):
         shown, edge = [], -np.inf
         for x, name in self._names.items():
             centre, half = (x - minVal) / (maxVal - minVal or 1) * size, metrics.horizontalAdvance(name) / 2
+            half = half if self.orientation == "bottom" else metrics.height() / 2 - 2
             if minVal <= x <= maxVal and centre - half >= edge + 3:
                 shown.append(x)
                 edge = centre + half
@@ -104,7 +108,7 @@ class GenomePlot(Plot):
 
     def lay_out(self) -> None:
         study, only = self.workspace.study, self.workspace.chromosome
-        chromosomes = [c for c in (study.chromosomes if study else ()) if only in (None, c.name)]
+        chromosomes = [c for c in (study.chromosomes if study and study.mapped else ()) if only in (None, c.name)]
         self.genome = GenomeLayout(chromosomes)
         several = len(chromosomes) != 1
         names = {sum(span) / 2: name for name, span in self.genome.spans.items()}

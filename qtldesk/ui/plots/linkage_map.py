@@ -42,7 +42,8 @@ class LinkageMap(QWidget):
 
     @property
     def _chromosomes(self) -> tuple[Chromosome, ...]:
-        return self.workspace.study.chromosomes if self.workspace.study else ()
+        study = self.workspace.study
+        return study.chromosomes if study and study.mapped else ()
 
     @property
     def _area(self) -> QRectF:
@@ -84,6 +85,7 @@ class LinkageMap(QWidget):
 
     def show_marker(self, name: str) -> None:
         assert self.workspace.study is not None
+        self.workspace.study.require_map()
         chromosome, index = self.workspace.study.marker(name)
         self.highlighted, self.zoom = chromosome.markers[index], 1.0
         crowding = len(chromosome.markers) / max(float(np.ptp(chromosome.positions)), 1) * self.fontMetrics().height()

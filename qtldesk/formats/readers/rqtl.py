@@ -32,12 +32,12 @@ class Layout:
     skipped: str | None
 
 
-def find_layout(table: Table) -> Layout | None:
+def find_layout(table: Table, rows: str | None = None) -> Layout | None:
     """The first reading that fits: traits before markers is tried first, then any order."""
     for traits_first in (True, False):
         for skip in range(min(3, table.shape[0])):
             rest = table.cut(slice(skip, None))
-            for candidate in (rest, rest.turn()):
+            for candidate in {"individuals": [rest], "markers": [rest.turn()]}.get(rows or "", [rest, rest.turn()]):
                 split = _split(candidate, traits_first)
                 if split is not None:
                     return Layout(candidate, *split, skipped_rows(table, range(skip), "above") if skip else None)
@@ -49,7 +49,11 @@ def _split(table: Table, traits_first: bool) -> tuple[list[int], list[int]] | No
         return None
     names, second = table.row(0), table.row(1)
     if CHROMOSOME_NAMES.fullmatch(second[0]):
+        if table.turned or table.shape[0] < 6:
+            return None  # a plain table, with headings of its own
         second[0] = ""
+    if not traits_first and len(set(table.column(0)[3:])) > 18:
+        return None
     markers = [k for k, cell in enumerate(second) if cell and (names[k] or k)]
     others = sorted(set(range(len(names))) - set(markers))
     if not markers or not others or (markers[0] == 0) == traits_first:
@@ -74,7 +78,7 @@ def _split(table: Table, traits_first: bool) -> tuple[list[int], list[int]] | No
 def read_layout(layout: Layout, options: ReadOptions) -> Draft:
     require_even_rows(layout.table)
     warnings = [layout.skipped] if layout.skipped else []
-    layout = _without_remarks(layout, warnings)
+    layout = _without_remarks(_with_stated_roles(layout, options), warnings)
     table, markers = layout.table, layout.markers
     names = table.row(0)
     for k in markers:
@@ -82,8 +86,8 @@ def read_layout(layout: Layout, options: ReadOptions) -> Draft:
             raise InputError(f"{table.where(0, k)} is empty, but should name a marker.")
     has_positions = _has_positions(layout)
     body = table.cut(slice(3 if has_positions else 2, None))
-    others = _without_stray_markers(layout, body, has_positions, warnings)
-    id_column = find_id_column(names, others, body)
+    others = _without_stray_markers(layout, body, has_positions, options, warnings)
+    id_column = _id_column(names, others, body, options)
     traits = [k for k in others if k != id_column]
 
     marker_names = [names[k] for k in markers]
@@ -94,8 +98,20 @@ def read_layout(layout: Layout, options: ReadOptions) -> Draft:
         markers=marker_names,
         calls=body.cut(ALL, markers).turn(),
         individuals=None if id_column is None else body.column(id_column),
-        map=MapDraft(marker_names, table.cut([1], markers).texts(), positions),
-        traits=[TraitDraft([names[k] or f"column {k + 1}" for k in traits], body.cut(ALL, traits))],
+        map=MapDraft(
+            name=table.sheet.name,
+            markers=marker_names,
+            chromosomes=table.cut([1], markers).texts(),
+            positions=positions,
+        ),
+        traits=[
+            TraitDraft(
+                name=table.sheet.name,
+                names=[names[k] or f"column {k + 1}" for k in traits],
+                values=body.cut(ALL, traits),
+            )
+        ],
+        header=table,
         warnings=warnings,
     )
     draft.roles = [
@@ -109,8 +125,12 @@ def read_layout(layout: Layout, options: ReadOptions) -> Draft:
     return draft
 
 
-def find_id_column(names: list[str], columns: list[int], body: Table) -> int | None:
+def _id_column(names: list[str], columns: list[int], body: Table, options: ReadOptions) -> int | None:
     """A column called id; or else one of distinct values that is named like IDs, unnamed, or text and first."""
+    for k in columns:
+        if options.roles.get(names[k]) == "id":
+            return k
+    columns = [k for k in columns if names[k] not in options.roles]
     for k in columns:
         if names[k].casefold() == "id":
             return k
@@ -121,6 +141,16 @@ def find_id_column(names: list[str], columns: list[int], body: Table) -> int | N
             if len(set(values)) >= 0.9 * len(values) and (named or not any(map(is_number, values))):
                 return k
     return None
+
+
+def _with_stated_roles(layout: Layout, options: ReadOptions) -> Layout:
+    names = layout.table.row(0)
+    moved = {k for k in layout.markers if options.roles.get(names[k]) in ("id", "trait", "category")}
+    if len(moved) == len(layout.markers):
+        raise InputError(f"No marker of {layout.table.sheet.name} is left.")
+    return replace(
+        layout, markers=[k for k in layout.markers if k not in moved], others=sorted({*layout.others, *moved})
+    )
 
 
 def _without_remarks(layout: Layout, warnings: list[str]) -> Layout:
@@ -152,13 +182,18 @@ def _has_positions(layout: Layout) -> bool:
     return blank and len(set(zip(table.cut([1], layout.markers).texts(), cells, strict=True))) == len(cells)
 
 
-def _without_stray_markers(layout: Layout, body: Table, has_positions: bool, warnings: list[str]) -> list[int]:
+def _without_stray_markers(
+    layout: Layout, body: Table, has_positions: bool, options: ReadOptions, warnings: list[str]
+) -> list[int]:
     """A column with no chromosome is a trait, unless it has a position or lies among the markers with their codes."""
     table, names = layout.table, layout.table.row(0)
     positions = table.row(2) if has_positions else [""] * len(names)
     codes = set(body.cut(slice(_SAMPLE), layout.markers[:2000]).word_counts())
     traits, strays = list[int](), list[int]()
     for k in layout.others:
+        if names[k] in options.roles:
+            traits.append(k)
+            continue
         words = set(body.cut(ALL, [k]).word_counts()) - MISSING_WORDS if k > layout.markers[0] else set()
         if names[k] and is_number(positions[k]):
             raise InputError(

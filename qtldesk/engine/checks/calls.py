@@ -1,0 +1,147 @@
+"""Checks on counts of calls: missing calls, segregation, and duplicates."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import chdtrc
+
+from qtldesk.engine.arrays import Bools, Floats
+from qtldesk.engine.checks.finding import FALSE_ALARM, Evidence, Finding
+from qtldesk.engine.genotypes.crosses import CALL_VALUES
+from qtldesk.engine.prose import counted
+from qtldesk.engine.study.maps import TIED, recombination
+from qtldesk.engine.study.study import Chromosome, Study
+
+_BY_DESIGN = (
+    "So many are affected that it may be by design, as when only extreme individuals are typed. That is no fault."
+)
+
+
+def marker_row(chromosome: Chromosome, k: int, *cells: str, mapped: bool = True) -> Evidence:
+    place = f"{chromosome.name}, {chromosome.positions[k]:.1f} cM" if mapped else "none"
+    return Evidence((chromosome.markers[k], place, *cells), marker=chromosome.markers[k])
+
+
+def _sparse(typed: Floats) -> Bools:
+    return (typed < 0.5) | (typed < 0.75 * np.quantile(typed, 0.75))
+
+
+def missing_calls(study: Study) -> Iterator[Finding]:
+    places = list(study.marker_index.values())
+    typed = np.concatenate([np.count_nonzero(c.calls, axis=1) for c in study.chromosomes]) / len(study.individuals)
+    if len(poor := np.flatnonzero(_sparse(typed))):
+        yield Finding(
+            "missing-markers",
+            f"{counted(len(poor), 'marker')} with many missing calls",
+            _BY_DESIGN if len(poor) > len(typed) / 3 > 3 else "A marker that often fails is often wrong too.",
+            ("Marker", "Place", "Missing"),
+            tuple(
+                marker_row(*places[k], f"{1 - typed[k]:.0%}", mapped=study.mapped)
+                for k in poor[np.argsort(typed[poor], kind="stable")]
+            ),
+            ("exclude markers",),
+        )
+    typed = np.sum([np.count_nonzero(c.calls, axis=0) for c in study.chromosomes], axis=0) / study.marker_count
+    # With few markers, chance alone leaves some individuals short.
+    spread = 4.5 * np.sqrt(typed.mean() * (1 - typed.mean()) / study.marker_count)
+    if len(poor := np.flatnonzero(_sparse(typed) & (typed < np.quantile(typed, 0.75) - spread))):
+        names = study.individuals
+        yield Finding(
+            "missing-individuals",
+            f"{counted(len(poor), 'individual')} with many missing calls",
+            _BY_DESIGN if len(poor) > len(typed) / 3 else "Their DNA may be poor, and their other calls unreliable.",
+            ("Individual", "Missing"),
+            tuple(
+                Evidence((names[k], f"{1 - typed[k]:.0%}"), names[k])
+                for k in poor[np.argsort(typed[poor], kind="stable")]
+            ),
+            ("exclude individuals",),
+        )
+
+
+def distortion(study: Study) -> Iterator[Finding]:
+    cross, found = study.cross, []
+    for chromosome in (c for c in study.chromosomes if not c.is_x):
+        for k, calls in enumerate(chromosome.calls):
+            counts = np.bincount(calls, minlength=CALL_VALUES)
+            classes = list(cross.bits)
+            # A partial call hides which of its genotypes an individual has, so only their total can be tested.
+            for partial in (call for call in np.flatnonzero(counts).tolist() if call.bit_count() > 1):
+                classes = [*(c for c in classes if not c & partial), sum(c for c in classes if c & partial)]
+            seen = np.array([counts[np.arange(CALL_VALUES) & call > 0].sum() for call in classes])
+            expected = seen.sum() * np.array([cross.start[np.array(cross.bits) & call > 0].sum() for call in classes])
+            if len(classes) > 1 and expected.min() >= 4:
+                p = float(chdtrc(len(classes) - 1, ((seen - expected) ** 2 / expected).sum()))
+                if p < FALSE_ALARM / study.marker_count:
+                    tally = ", ".join(f"{n} {study.call_text(call)}" for call, n in zip(classes, seen, strict=True))
+                    ratio = " : ".join(f"{e:.0f}" for e in expected)
+                    found.append((p, marker_row(chromosome, k, tally, ratio, f"{p:.1e}", mapped=study.mapped)))
+    if found:
+        yield Finding(
+            "distortion",
+            f"{counted(len(found), 'marker')} with distorted segregation",
+            "A lone distorted marker is usually mistyped. A run of them usually reflects selection, and can stay.",
+            ("Marker", "Place", "Seen", "Expected", "p"),
+            tuple(row for _, row in sorted(found, key=lambda pair: pair[0])),
+            ("exclude markers",),
+        )
+
+
+def duplicate_individuals(study: Study) -> Iterator[Finding]:
+    stride = -(-study.marker_count // 1000)
+    states = np.concatenate([study.cross.states[c.calls[::stride]] for c in study.chromosomes]).T
+    one_hot = np.hstack([states == g for g in range(len(study.cross.bits))]).astype(np.float32)
+    typed = (states >= 0).astype(np.float32)
+    rows: list[Evidence] = []
+    for start in range(0, len(states), 500):
+        part = slice(start, start + 500)
+        both = typed[part] @ typed.T
+        agreement = one_hot[part] @ one_hot.T / np.maximum(both, 1)
+        compared = (both >= max(20, 0.2 * typed.shape[1])) & (
+            np.arange(len(states))[part, None] != np.arange(len(states))
+        )
+        if not compared.any():
+            continue
+        # On a short map unrelated individuals can be alike, so the bar rises with the usual spread.
+        bar = max(0.9, agreement[compared].mean() + 5.5 * agreement[compared].std())
+        for i, j in np.argwhere(compared & (agreement >= bar)):
+            if start + i < j and len(rows) < 2000:
+                first, second = study.individuals[start + i], study.individuals[j]
+                rows.append(Evidence((second, first, f"{agreement[i, j]:.1%} of {both[i, j]:.0f}"), second))
+    if rows:
+        yield Finding(
+            "duplicate-individuals",
+            f"{counted(len(rows), 'pair')} of individuals with the same genotypes",
+            "One sample was probably typed twice, so one of the two trait values belongs to someone else.",
+            ("Individual", "Is like", "Calls that agree"),
+            tuple(rows),
+            ("exclude individuals",),
+        )
+
+
+def duplicate_markers(study: Study) -> Iterator[Finding]:
+    """Close neighbours can agree by chance. Identical markers are reported if they are too far apart, or tied."""
+    alike = defaultdict(list)
+    for chromosome, k in study.marker_index.values():
+        calls = chromosome.calls[k]
+        if np.count_nonzero(calls) >= 20 and np.count_nonzero(np.bincount(calls)[1:]) > 1:
+            alike[hash(calls.tobytes())].append((chromosome, k))
+    rows = []
+    for (first, j), *others in alike.values():
+        typed = np.count_nonzero(first.calls[j])
+        for chromosome, k in others:
+            distance = abs(chromosome.positions[k] - first.positions[j]) if chromosome is first else np.inf
+            chance = (1 - recombination(np.array(distance), study.map_function)) ** typed
+            if distance <= TIED or chance < FALSE_ALARM / study.marker_count:
+                twin = marker_row(first, j, mapped=study.mapped).cells
+                rows.append(marker_row(chromosome, k, *twin, mapped=study.mapped))
+    if rows:
+        yield Finding(
+            "duplicate-markers",
+            f"{counted(len(rows), 'marker')} identical to another",
+            "At the same place a twin is harmless. Far apart, one column was probably copied over the other.",
+            ("Marker", "Place", "Identical to", "Its place"),
+            tuple(rows),
+            ("exclude markers",),
+        )

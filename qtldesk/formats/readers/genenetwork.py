@@ -1,0 +1,30 @@
+"""GeneNetwork's .geno file."""
+
+import re
+
+from qtldesk.engine.analysis import Run
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.genotypes.crosses import AA, AB, BB, MISSING
+from qtldesk.formats.codes import Coding
+from qtldesk.formats.cross_type import unmodelled
+from qtldesk.formats.delimited import parse_table, require_even_rows, without_margins
+from qtldesk.formats.draft import Draft
+from qtldesk.formats.options import ReadOptions
+from qtldesk.formats.readers.spreadsheets import genotype_draft
+from qtldesk.formats.source import Source
+
+
+def read_geno(source: Source, options: ReadOptions) -> Run[Draft]:
+    """@type does not fix the cross, so that is left to the calls and the user."""
+    stated = {key.lower(): value for key, value in re.findall(r"(?m)^@(\w+):[ \t]*([^\s,;]+)", source.text)}
+    if stated.get("type", "riset").lower() not in ("riset", "intercross") and options.cross is None:
+        raise unmodelled(source.name, stated["type"])
+    if "mat" not in stated or "pat" not in stated or stated["mat"] == stated["pat"]:
+        raise InputError(f"{source.name} lacks the two different parental codes of its @mat and @pat lines.")
+    table = without_margins((yield from parse_table(source, comment=("#", "@"))), source.warnings)
+    require_even_rows(table)
+    draft = genotype_draft(table, True, options, None)
+    meanings = {stated.get("unk", "U"): MISSING, stated.get("het", "H"): AB, stated["mat"]: AA, stated["pat"]: BB}
+    draft.format, draft.parents = "GeneNetwork", (stated["mat"], stated["pat"])
+    draft.coding = Coding({word.upper(): call for word, call in meanings.items()})
+    return draft
