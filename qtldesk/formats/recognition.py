@@ -92,13 +92,18 @@ def _archive(source: Source, options: ReadOptions) -> Run[Contents]:
     members, readable = archives.members(source, archive), []
     for member in members:
         try:
-            if is_control_file(member):
-                return (yield from contents_of(member, members, options))
-            if archives.is_archive(member) and not archives.is_workbook(archives.open_archive(member)):
-                raise InputError("An archive in an archive is not opened.")
-            readable.append(member)
+            usable = archives.is_workbook(archives.open_archive(member)) if archives.is_archive(member) else member.text
         except InputError:
+            usable = False
+        if usable:
+            readable.append(member)
+        else:
             found.warnings.append(f"Passed over {member.name} in {source.name}, which is not a table.")
+    controls = [member for member in readable if is_control_file(member)]
+    if len(controls) > 1:
+        raise InputError(f"{source.name} holds {len(controls)} control files. Unpack it, and open one of them.")
+    if controls:
+        return (yield from contents_of(controls[0], members, options))
     for member in readable:
         found.add((yield from contents_of(member, (), options)))
     return found

@@ -127,7 +127,7 @@ class Workspace(QObject):
             new = [name for name in study.numeric_traits if before is None or name not in before.traits]
             related = [name for name in new if self.trait and (self.trait in name or name in self.trait)]
             self.trait = next(iter(related or new or study.numeric_traits), None)
-        if self.chromosome not in (chromosome.name for chromosome in study.chromosomes):
+        if self.chromosome not in [chromosome.name for chromosome in study.chromosomes]:
             self.chromosome = None
         for analysis in self.analyses:
             analysis.outdated = not analysis.holds_for(study)

@@ -54,7 +54,7 @@ def test_the_covariance_inverts_a_finite_difference_hessian(cross, options):
         assert loglik(point) > max(loglik(point + step), loglik(point - step))
 
 
-@pytest.mark.parametrize("cross", ["bc", "f2", "dh", "riself", "risib"])
+@pytest.mark.parametrize("cross", ["bc", "f2", "f3", "dh", "riself", "risib"])
 def test_a_large_experiment_recovers_the_truth(cross):
     fit = qtldesk.fit(small_study(cross, a=-0.8, d=0.4, individuals=3000), "trait", [("1", 33)])
     truth = {"Q1.position": 33, "Q1.a": -0.8, "Q1.d": 0.4, "mean": 10, "variance": 1}

@@ -54,9 +54,10 @@ def test_errors_are_shared_as_documented():
     np.testing.assert_allclose(BACKCROSS.emission(0.01)[:, AB], [0.01, 0.99])
 
 
-@pytest.mark.parametrize("key", ["bc", "f2", "dh", "riself", "risib"])
 @pytest.mark.parametrize("map_function", ["haldane", "kosambi"])
-@pytest.mark.parametrize("flanking", [False, True])
+@pytest.mark.parametrize(
+    ("key", "flanking"), [(k, f) for k in CROSSES for f in (False, True) if (k, f) != ("f3", True)]
+)
 def test_derivatives_equal_finite_differences(key, map_function, flanking):
     cross, h = CROSSES[key], 1e-3
     data = cross, MARKERS, random_calls(cross, 40)

@@ -6,7 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import qtldesk
+from qtldesk.engine.analysis import finish
 from qtldesk.engine.genotypes.crosses import F2
+from qtldesk.engine.genotypes.linkage import estimate_map
 from qtldesk.engine.mixture.em import maximise
 from qtldesk.engine.mixture.model import Mixture, Parameters
 from qtldesk.engine.mixture.starts import best_maximum
@@ -17,6 +20,12 @@ SCANS = [
     ("listeria-scan.csv", "em", "listeria/listeria_rot.csv --trait T264 --algorithm ecm"),
     ("hyper-scan.csv", "em", "rqtl/hyper.csv --trait bp"),
     ("multitrait-scan.csv", "em", "rqtl/multitrait.csvr --trait X3.Hydroxypropyl --cross riself --step 0"),
+    ("hyper-scan.csv", "em", "rqtl/hyper-other-codes.csv --trait bp"),
+    ("gutlength-scan.csv", "em", "rqtl/gutlength.csv --trait gutlength --step 5"),
+    ("gutlength-scan.csv", "em", "rqtl/gutlength.csv --trait gutlength --step 5 --codes BB,CB,CC"),
+    ("iron-scan.csv", "em", "rqtl2/iron/iron.yaml --trait liver"),
+    ("iron-scan.csv", "em", "rqtl2/iron/iron.zip --trait liver"),
+    ("fourway-scan.csv", "em", "rqtl/fourway.csv --trait phenotype"),
 ]
 
 
@@ -25,11 +34,27 @@ def test_scans_agree_with_rqtl(reference, table, column, line):
     path, *flags = line.split()
     found = pd.DataFrame(command_json("scan", reference / "data" / path, *flags)["positions"])
     expected = pd.read_csv(reference / "expected" / table, dtype={"chr": str})
-    for name, rows in expected[expected.chr != "X"].groupby("chr"):
+    for name, rows in expected.groupby("chr"):
         ours = found[found.chr == name]
         nearest = np.abs(ours.pos.to_numpy()[:, None] - rows.pos.to_numpy()).argmin(axis=0)
         np.testing.assert_allclose(ours.pos.iloc[nearest], rows.pos, atol=1e-3)
         np.testing.assert_allclose(ours.lod.iloc[nearest], rows[column], atol=1e-3, rtol=0)
+
+
+def test_composite_mapping_agrees_with_qtl_cartographer(reference):
+    study = qtldesk.read(reference / "data/qtlcart/qtlcart_SxM.cro")
+    cofactors = ["2_1262", "2_0838", "1_0516", "2_0987", "2_0548"]
+    found = qtldesk.scan(study, "infection", cofactors=cofactors, step=0).to_frame().set_index("marker")
+    expected = pd.read_csv(reference / "expected/barley-cim.csv")
+    np.testing.assert_allclose(found.pos[expected.marker], expected.pos, atol=1e-3)
+    np.testing.assert_allclose(found.lod[expected.marker], expected.lod, atol=0.05, rtol=0)
+
+
+def test_the_estimated_map_agrees_with_rqtl(reference):
+    study = finish(estimate_map(qtldesk.read(reference / "data/listeria/listeria.csv")))
+    expected = pd.read_csv(reference / "expected/listeria-map.csv")
+    found = [chromosome.positions[k] - chromosome.positions[0] for chromosome, k in map(study.marker, expected.marker)]
+    np.testing.assert_allclose(found, expected.pos - expected.groupby("chr").pos.transform("min"), atol=0.05, rtol=0)
 
 
 @pytest.mark.parametrize("index", range(4))

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import bdtr, chdtrc
 
 from qtldesk.engine.arrays import Bools, Floats
 from qtldesk.engine.checks.finding import FALSE_ALARM, Evidence, Finding
@@ -44,8 +44,9 @@ def missing_calls(study: Study) -> Iterator[Finding]:
         )
     typed = np.sum([np.count_nonzero(c.calls, axis=0) for c in study.chromosomes], axis=0) / study.marker_count
     # With few markers, chance alone leaves some individuals short.
-    spread = 4.5 * np.sqrt(typed.mean() * (1 - typed.mean()) / study.marker_count)
-    if len(poor := np.flatnonzero(_sparse(typed) & (typed < np.quantile(typed, 0.75) - spread))):
+    usual = min(float(np.quantile(typed, 0.75 if study.marker_count >= 30 else 0.25)), 0.97)
+    by_chance = bdtr(np.round(typed * study.marker_count), study.marker_count, usual)
+    if len(poor := np.flatnonzero(_sparse(typed) & (by_chance < FALSE_ALARM / len(typed)))):
         names = study.individuals
         yield Finding(
             "missing-individuals",
@@ -132,7 +133,8 @@ def duplicate_markers(study: Study) -> Iterator[Finding]:
         typed = np.count_nonzero(first.calls[j])
         for chromosome, k in others:
             distance = abs(chromosome.positions[k] - first.positions[j]) if chromosome is first else np.inf
-            chance = (1 - recombination(np.array(distance), study.map_function)) ** typed
+            step = study.cross.transition(recombination(np.array([distance]), study.map_function))[0]
+            chance = (np.diag(step) @ study.cross.start) ** typed
             if distance <= TIED or chance < FALSE_ALARM / study.marker_count:
                 twin = marker_row(first, j, mapped=study.mapped).cells
                 rows.append(marker_row(chromosome, k, *twin, mapped=study.mapped))

@@ -1,5 +1,9 @@
 """All checks of a study, the gravest first."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from qtldesk.engine.analysis import Progress, Run
 from qtldesk.engine.checks.finding import Finding
 from qtldesk.engine.study.study import Study
@@ -26,12 +30,15 @@ def run_checks(study: Study) -> Run[tuple[Finding, ...]]:
         yield Progress(0.4 * number / len(checks), "Checking the data")
         findings += check(study)
     if study.mapped:
+        # A fault that has been found would otherwise show again, as crossovers and as wrong calls.
+        markers = {row.marker for f in findings if f.key in ("swapped", "misplaced") for row in f.rows}
+        sound = [
+            c.only(np.flatnonzero([name not in markers for name in c.markers])) if markers else c
+            for c in study.chromosomes
+        ]
+        if any(c.markers for c in sound):
+            study = replace(study, chromosomes=tuple(c for c in sound if c.markers))
         findings += yield from crossovers.crossovers(study)
-        explained = {
-            row.marker or row.individual
-            for finding in findings
-            if finding.key in ("swapped", "misplaced", "crossovers")
-            for row in finding.rows
-        }
-        findings += yield from crossovers.likely_errors(study, explained)
+        busy = {row.individual for finding in findings if finding.key == "crossovers" for row in finding.rows}
+        findings += yield from crossovers.likely_errors(study, busy)
     return tuple(sorted(findings, key=lambda finding: (*_ORDER, finding.key).index(finding.key)))

@@ -90,19 +90,18 @@ def _unfitting_map(counts: dict[str, tuple[Floats, Floats]]) -> Iterator[Finding
 def likely_errors(study: Study, explained: Collection[str | None]) -> Run[list[Finding]]:
     """Calls that are improbable given their neighbours, where there are many more such calls than chance gives.
 
-    Tight double crossovers do happen, so the cut is the widest one at which chance explains under a fifth. Markers
-    and individuals in `explained` have a finding of their own.
+    Tight double crossovers do happen, so the cut is the widest one at which chance explains under a fifth. The
+    individuals in `explained` have a finding of their own.
     """
     by_chance = np.zeros(len(_CUTS))
     suspects: list[tuple[float, Chromosome, int, int, int]] = []
     for chromosome in (c for c in study.chromosomes if len(c.markers) > 2):
-        sound = chromosome.only(np.flatnonzero([name not in explained for name in chromosome.markers]))
-        for family in families_on(study, chromosome) if len(sound.markers) > 2 else ():
+        for family in families_on(study, chromosome):
             members = np.array([k for k in family.rows if study.individuals[k] not in explained], dtype=np.intp)
-            for rows in np.array_split(members, 1 + len(members) * len(sound.markers) // 400_000):
+            for rows in np.array_split(members, 1 + len(members) * len(chromosome.markers) // 400_000):
                 yield Progress(0.7, f"Checking the data: calls on chromosome {chromosome.name}")
-                calls = sound.calls[:, rows]
-                q = Multipoint(family.cross, sound.positions, calls, 1e-4, study.map_function).from_neighbours()
+                calls = chromosome.calls[:, rows]
+                q = Multipoint(family.cross, chromosome.positions, calls, 1e-4, study.map_function).from_neighbours()
                 states = family.cross.states[calls]
                 q += (states < 0)[:, None, :]  # calls that are not full are not judged
                 small = q[q < _CUTS[-1]]
@@ -111,7 +110,7 @@ def likely_errors(study: Study, explained: Collection[str | None]) -> Run[list[F
                 own = np.take_along_axis(q, np.maximum(states, 0)[:, None, :].astype(np.intp), axis=1)[:, 0]
                 for k, i in np.argwhere(own < _CUTS[-1]).tolist():
                     likeliest = family.cross.bits[int(q[k, :, i].argmax())]
-                    suspects.append((float(own[k, i]), sound, k, int(rows[i]), likeliest))
+                    suspects.append((float(own[k, i]), chromosome, k, int(rows[i]), likeliest))
     suspects.sort(key=lambda suspect: suspect[0])
     seen = np.searchsorted([suspect[0] for suspect in suspects], _CUTS)
     beyond_chance = (by_chance < seen / 5) & (pdtrc(np.maximum(seen - 1, 0), by_chance) < FALSE_ALARM)

@@ -28,7 +28,9 @@ class ChecksView(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.list = QListWidget(wordWrap=True, spacing=4)
+        self.list = QListWidget()
+        self.list.setWordWrap(True)
+        self.list.setSpacing(4)
         self.list.setAccessibleName("Things to check")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setFixedWidth(36 * self.fontMetrics().averageCharWidth())
@@ -106,7 +108,7 @@ class ChecksView(QWidget):
         everything = len(chosen) == len(self.evidence.source.rows)
         text = "for all rows, or select some" if everything else f"for the {len(chosen):,} selected"
         self.scope.setText("" if len(self.evidence.source.rows) == 1 or "estimate map" in self.remedies else text)
-        traits = [study.traits[e.trait] for e in chosen if e.trait in study.traits]
+        traits = [study.traits[e.trait] for e in chosen if e.trait and e.trait in study.traits]
         self.histogram.show_trait(traits[0] if traits else None)
         for kind in TRANSFORMS.keys() & self.remedies.keys():
             self.remedies[kind].setEnabled(all(can_transform(trait, kind) for trait in traits))

@@ -109,7 +109,8 @@ class _Editors(QStyledItemDelegate):
         editor = combo((call, study.call_text(call) or "missing") for call in calls)
         editor.setParent(parent)
         select(editor, current)
-        editor.activated.connect(lambda: (self.commitData.emit(editor), self.closeEditor.emit(editor)))
+        editor.activated.connect(lambda: self.commitData.emit(editor))
+        editor.activated.connect(lambda: self.closeEditor.emit(editor))
         return editor
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:

@@ -65,12 +65,16 @@ class ChromosomeAxis(Axis):
     def set_names(self, names: dict[float, str]) -> None:
         self._names = names
         self.setStyle(tickLength=0 if names else 4)
+        if names and self.orientation == "left":
+            metrics = self.scene().views()[0].fontMetrics()
+            self.setWidth(12 + min(max(map(metrics.horizontalAdvance, names.values())), 170))
         self.picture = None
         self.update()
 
     def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
         if not self._names:
             return super().tickValues(minVal, maxVal, size)
+        minVal, maxVal = sorted((minVal, maxVal))
         metrics = self.scene().views()[0].fontMetrics()
         shown, edge = [], -np.inf
         for x, name in self._names.items():
