@@ -28,7 +28,7 @@ def combine(contents: Contents, options: ReadOptions, name: str) -> Draft:
     maps = [part for part in contents.parts if isinstance(part, MapDraft)]
     tables = []
     for table in contents.tables:
-        layout = rqtl.find_layout(table, options.rows)
+        layout = None if _is_map(table, options) else rqtl.find_layout(table, options.rows)
         if layout is not None:
             drafts.append(rqtl.read_layout(layout, options))
         else:
@@ -57,6 +57,12 @@ def combine(contents: Contents, options: ReadOptions, name: str) -> Draft:
     ]
     _attach_map(draft, maps)
     for table in strays:
+        if min(table.shape) < 2:
+            if ", sheet " not in table.sheet.name or not any(part.names for part in draft.traits):
+                raise InputError(
+                    f"{table.sheet.name} has only one row or column with anything in it, so it holds no data."
+                )
+            continue
         text = (
             f"{table.sheet.name} shares no IDs or marker names with {draft.name}, whose IDs are "
             f"{listing(individuals, most=3)}"
@@ -84,7 +90,12 @@ def _from_plain_table(tables: list[Table], maps: list[MapDraft], options: ReadOp
 
 
 def _is_map(table: Table, options: ReadOptions) -> bool:
-    return min(table.shape) <= 4 and spreadsheets.as_map(table, None, options) is not None
+    """A narrow table, unless it starts as R/qtl's layout does: with a name above an empty cell."""
+    if not 2 <= min(table.shape) <= 4 or not (
+        table.text(0, 1) and (table.text(1, 0) or table.text(0, 0).casefold() == "marker")
+    ):
+        return False
+    return spreadsheets.as_map(table, None, options) is not None
 
 
 def _name_markers(draft: Draft, found: MapDraft) -> None:

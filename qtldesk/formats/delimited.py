@@ -48,7 +48,8 @@ def _lacks_corner(rows: list[list[str]]) -> bool:
     if len(rows) < 4 or any(len(row) != len(rows[0]) + 1 or not row[0] or not row[-1] for row in rows[1:]):
         return False
     distinct = len(set(rows[0])) == len(rows[0]) and len({row[0] for row in rows[1:]}) == len(rows) - 1
-    return distinct and all(cell and not is_number(cell) for cell in rows[0])
+    is_data = any(map(is_number, rows[1][1:])) or len(set(rows[1])) < len(rows[1])
+    return distinct and is_data and all(cell and not is_number(cell) and cell[0] not in "#`" for cell in rows[0])
 
 
 def lines_of(text: str) -> Iterator[str]:

@@ -25,8 +25,8 @@ def unit_of(heading: str) -> str:
 
 
 def loose_name(name: str) -> str:
-    """Without the case, punctuation and leading zeros that spreadsheets and other programs alter."""
-    return re.sub(r"[ ._-]+", "_", name.casefold()).lstrip("0") or name
+    """Without the case, punctuation and zeros that spreadsheets and other programs alter."""
+    return re.sub(r"[ ._-]+", "_", re.sub(r"^(\d+)[.,]0+$", r"\1", name).casefold()).lstrip("0") or "0"
 
 
 def made_unique(names: list[str], kind: str, warnings: list[str]) -> list[str]:

@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5", "cp874"]
+_INVISIBLE = {0xFEFF: None, 0x200B: None, 0xA0: " "}
 _NOT_TEXT = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -49,11 +50,13 @@ class Source:
         """With every line end as a newline, and accents composed."""
         text = self._decode().replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
         if _NOT_TEXT.search(text, 0, 65536) or "\x00" in text:
-            raise InputError(f"{self.name} is not a text file, or is damaged. Save the data as CSV or .xlsx.")
+            raise InputError(
+                f"{self.name} is not a text file, or holds NUL or other control characters. Save the data as CSV or .xlsx."
+            )
         if not text or text.isspace():
             raise InputError(f"{self.name} is empty.")
         if not text.isascii():
-            text = unicodedata.normalize("NFC", text).replace("\ufeff", "").replace("\u200b", "")
+            text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
         return text
 
     def _decode(self) -> str:

@@ -40,7 +40,7 @@ def application() -> QApplication:
         collector.timeout.connect(_collect)
         collector.start()
         # Every call into Qt gives up the interpreter lock, and a busy worker keeps it for this long.
-        sys.setswitchinterval(0.0005)
+        sys.setswitchinterval(0.0001)
     return app
 
 

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from qtldesk.engine.analysis import Progress, Run
 
@@ -51,7 +51,7 @@ class _Job:
                 if self.turn is None or self.turn():
                     self.output.append(next(self.run))
                 else:
-                    self.cancelled.wait(0.02)
+                    self.cancelled.wait(0.01)
             self.run.close()
         except StopIteration as end:
             self.output.append(_End(end.value))
@@ -71,7 +71,8 @@ class JobRunner(QObject):
         super().__init__(parent)
         self._jobs: dict[str, _Job] = {}
         self._threads: list[threading.Thread] = []
-        self._timer = QTimer(self, interval=_FRAME_MS)
+        self._last_frame = 0.0
+        self._timer = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._drain)
         threading.stack_size(_STACK_BYTES)
 
@@ -143,9 +144,12 @@ class JobRunner(QObject):
             thread.join(timeout=10)
 
     def _is_quiet(self) -> bool:
-        return not any(job.working and job.turn is None for job in list(self._jobs.values()))
+        """A late frame means that the GUI thread is busy, and Python code on a worker would slow it many times."""
+        on_time = time.monotonic() - self._last_frame < 1.2 * _FRAME_MS / 1000
+        return on_time and not any(job.working and job.turn is None for job in list(self._jobs.values()))
 
     def _drain(self) -> None:
+        self._last_frame = time.monotonic()
         for slot, job in list(self._jobs.items()):
             if self._jobs.get(slot) is job:
                 self._deliver(slot, job)

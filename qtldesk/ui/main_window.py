@@ -1,5 +1,6 @@
 """The main window. It only wires the parts together."""
 
+import gc
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -67,6 +68,8 @@ class MainWindow(QMainWindow):
 
         bench = Workbench(self.workspace, self.width())
         self._pages.addWidget(bench)
+        if not gc.get_freeze_count():
+            gc.freeze()  # the libraries stay for good, so collections need not walk through them
         return bench
 
     def prepare(self) -> "Workbench":

@@ -23,7 +23,7 @@ class Probe(QObject):
         self.window, self.launched, self.figures = window, launched, {"pause": 0.0}
         self.clicked = self.tick = None
         window.welcome.installEventFilter(self)
-        window.workspace.study_changed.connect(self.opened)
+        window.workspace.opened.connect(self.opened)
         window.workspace.failed.connect(lambda error: sys.exit(str(error)))
 
     def eventFilter(self, watched, event):
@@ -49,10 +49,13 @@ class Probe(QObject):
 
     def beat(self):
         now = time.time()
-        self.figures["pause"], self.tick = max(self.figures["pause"], now - self.tick), now
+        if now - self.clicked < self.figures.get("scan", 1e9) + 0.3:
+            self.figures["pause"], self.tick = max(self.figures["pause"], now - self.tick), now
         if self.window.workspace.current.result:
             self.figures.setdefault("scan", now - self.clicked)
-            if now - self.clicked > self.figures["scan"] + 0.3:  # the last redraw counts too
+            # The last redraw counts too, and so does the memory that the data checks take.
+            if now - self.clicked > self.figures["scan"] + 0.3 and self.window.workspace.findings is not None:
+                self.figures["checked"] = now - self.launched
                 self.window.close()
 
 

@@ -1,14 +1,13 @@
 """Checks on counts of calls: missing calls, segregation, and duplicates."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 import numpy as np
 from scipy.special import bdtr, chdtrc
 
 from qtldesk.engine.arrays import Bools, Floats
-from qtldesk.engine.checks.finding import FALSE_ALARM, Evidence, Finding
-from qtldesk.engine.genotypes.crosses import CALL_VALUES
+from qtldesk.engine.checks.finding import FALSE_ALARM, Check, Evidence, Finding
+from qtldesk.engine.genotypes.crosses import CALL_VALUES, Cross
 from qtldesk.engine.prose import counted
 from qtldesk.engine.study.maps import TIED, recombination
 from qtldesk.engine.study.study import Chromosome, Study
@@ -27,7 +26,7 @@ def _sparse(typed: Floats) -> Bools:
     return (typed < 0.5) | (typed < 0.75 * np.quantile(typed, 0.75))
 
 
-def missing_calls(study: Study) -> Iterator[Finding]:
+def missing_calls(study: Study) -> Check:
     places = list(study.marker_index.values())
     typed = np.concatenate([np.count_nonzero(c.calls, axis=1) for c in study.chromosomes]) / len(study.individuals)
     if len(poor := np.flatnonzero(_sparse(typed))):
@@ -61,23 +60,30 @@ def missing_calls(study: Study) -> Iterator[Finding]:
         )
 
 
-def distortion(study: Study) -> Iterator[Finding]:
-    cross, found = study.cross, []
+def _testable_classes(cross: Cross, partial_calls: list[int]) -> list[int]:
+    """A partial call hides which of its genotypes an individual has, so only their total can be tested."""
+    classes = list(cross.bits)
+    for call in partial_calls:
+        classes = [*(c for c in classes if not c & call), sum(c for c in classes if c & call)]
+    return classes
+
+
+def distortion(study: Study) -> Check:
+    cross, found, values = study.cross, [], np.arange(CALL_VALUES)
     for chromosome in (c for c in study.chromosomes if not c.is_x):
-        for k, calls in enumerate(chromosome.calls):
-            counts = np.bincount(calls, minlength=CALL_VALUES)
-            classes = list(cross.bits)
-            # A partial call hides which of its genotypes an individual has, so only their total can be tested.
-            for partial in (call for call in np.flatnonzero(counts).tolist() if call.bit_count() > 1):
-                classes = [*(c for c in classes if not c & partial), sum(c for c in classes if c & partial)]
-            seen = np.array([counts[np.arange(CALL_VALUES) & call > 0].sum() for call in classes])
-            expected = seen.sum() * np.array([cross.start[np.array(cross.bits) & call > 0].sum() for call in classes])
-            if len(classes) > 1 and expected.min() >= 4:
-                p = float(chdtrc(len(classes) - 1, ((seen - expected) ** 2 / expected).sum()))
-                if p < FALSE_ALARM / study.marker_count:
-                    tally = ", ".join(f"{n} {study.call_text(call)}" for call, n in zip(classes, seen, strict=True))
-                    ratio = " : ".join(f"{e:.0f}" for e in expected)
-                    found.append((p, marker_row(chromosome, k, tally, ratio, f"{p:.1e}", mapped=study.mapped)))
+        yield None
+        counts = np.stack([np.count_nonzero(chromosome.calls == value, axis=1) for value in values], axis=1)
+        kinds, kind_of = np.unique((counts > 0) & (np.bitwise_count(values) > 1), axis=0, return_inverse=True)
+        for kind, partial in enumerate(kinds):
+            classes = np.array(_testable_classes(cross, values[partial].tolist()))
+            markers = np.flatnonzero(kind_of == kind)
+            seen = counts[markers] @ (values[:, None] & classes > 0)
+            expected = seen.sum(axis=1, keepdims=True) * ((classes[:, None] & cross.bits > 0) @ cross.start)
+            p = chdtrc(max(len(classes) - 1, 1), ((seen - expected) ** 2 / np.maximum(expected, 1e-9)).sum(axis=1))
+            for k in np.flatnonzero((expected.min(axis=1) >= 4) & (p < FALSE_ALARM / study.marker_count)):
+                tally = ", ".join(f"{n} {study.call_text(call)}" for call, n in zip(classes, seen[k], strict=True))
+                cells = tally, " : ".join(f"{e:.0f}" for e in expected[k]), f"{p[k]:.1e}"
+                found.append((p[k], marker_row(chromosome, markers[k], *cells, mapped=study.mapped)))
     if found:
         yield Finding(
             "distortion",
@@ -89,14 +95,15 @@ def distortion(study: Study) -> Iterator[Finding]:
         )
 
 
-def duplicate_individuals(study: Study) -> Iterator[Finding]:
+def duplicate_individuals(study: Study) -> Check:
     stride = -(-study.marker_count // 1000)
     states = np.concatenate([study.cross.states[c.calls[::stride]] for c in study.chromosomes]).T
     one_hot = np.hstack([states == g for g in range(len(study.cross.bits))]).astype(np.float32)
     typed = (states >= 0).astype(np.float32)
     rows: list[Evidence] = []
-    for start in range(0, len(states), 500):
-        part = slice(start, start + 500)
+    for start in range(0, len(states), 100):
+        yield None
+        part = slice(start, start + 100)
         both = typed[part] @ typed.T
         agreement = one_hot[part] @ one_hot.T / np.maximum(both, 1)
         compared = (both >= max(20, 0.2 * typed.shape[1])) & (
@@ -121,10 +128,12 @@ def duplicate_individuals(study: Study) -> Iterator[Finding]:
         )
 
 
-def duplicate_markers(study: Study) -> Iterator[Finding]:
+def duplicate_markers(study: Study) -> Check:
     """Close neighbours can agree by chance. Identical markers are reported if they are too far apart, or tied."""
     alike = defaultdict(list)
     for chromosome, k in study.marker_index.values():
+        if k % 100 == 0:
+            yield None
         calls = chromosome.calls[k]
         if np.count_nonzero(calls) >= 20 and np.count_nonzero(np.bincount(calls)[1:]) > 1:
             alike[hash(calls.tobytes())].append((chromosome, k))

@@ -27,8 +27,9 @@ def run_checks(study: Study) -> Run[tuple[Finding, ...]]:
     if study.mapped:
         checks += [placement.swapped_alleles, placement.misplaced_markers]
     for number, check in enumerate(checks):
-        yield Progress(0.4 * number / len(checks), "Checking the data")
-        findings += check(study)
+        for finding in check(study):
+            yield Progress(0.4 * number / len(checks), "Checking the data")
+            findings += [finding] if finding else []
     if study.mapped:
         # A fault that has been found would otherwise show again, as crossovers and as wrong calls.
         markers = {row.marker for f in findings if f.key in ("swapped", "misplaced") for row in f.rows}

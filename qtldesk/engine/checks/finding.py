@@ -1,6 +1,6 @@
 """What a check reports: a sentence, the evidence, and what can be done."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +39,10 @@ class Finding:
     def to_dict(self) -> dict[str, Any]:
         evidence = [dict(zip(self.columns, row.cells, strict=True)) for row in self.rows]
         return {"check": self.key, "message": self.sentence, "evidence": evidence}
+
+
+#: A check yields None now and then, where it may be paused or stopped.
+Check = Iterator[Finding | None]
 
 
 def remedy(kind: str, rows: Sequence[Evidence]) -> Edit:

@@ -3,14 +3,12 @@
 Both use z, the correlation of two markers' additive codes times the root of their number of shared calls.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import NDArray
 
 from qtldesk.engine.arrays import Calls
 from qtldesk.engine.checks.calls import marker_row
-from qtldesk.engine.checks.finding import Finding
+from qtldesk.engine.checks.finding import Check, Finding
 from qtldesk.engine.genotypes.crosses import Cross
 from qtldesk.engine.prose import counted
 from qtldesk.engine.study.study import Study
@@ -42,10 +40,11 @@ def _additive_effects(cross: Cross) -> list[int]:
     return [k for k, name in enumerate(cross.effects) if name.startswith("a")]
 
 
-def swapped_alleles(study: Study) -> Iterator[Finding]:
+def swapped_alleles(study: Study) -> Check:
     rows = {}
     for chromosome in (c for c in study.chromosomes if not c.is_x):
         for effect in _additive_effects(study.cross):
+            yield None
             z = _z_to_previous(_codes(study.cross, chromosome.calls, effect)).tolist()
             # Each marker takes its phase from the earlier neighbour that says most about it.
             phase, stretch = [1], [0]
@@ -69,7 +68,7 @@ def swapped_alleles(study: Study) -> Iterator[Finding]:
         )
 
 
-def misplaced_markers(study: Study) -> Iterator[Finding]:
+def misplaced_markers(study: Study) -> Check:
     autosomes = [c for c in study.chromosomes if not c.is_x]
     if len(autosomes) < 2:
         return
@@ -80,6 +79,7 @@ def misplaced_markers(study: Study) -> Iterator[Finding]:
     for effect in _additive_effects(study.cross):
         others = np.concatenate([_codes(study.cross, c.calls[::stride], effect) for c in autosomes])
         for number, chromosome in enumerate(autosomes):
+            yield None
             codes = _codes(study.cross, chromosome.calls, effect)
             near = np.abs(_z_to_previous(codes))
             home = near.max(axis=1)

@@ -1,13 +1,12 @@
 """Checks on the shape of each trait: outliers, strong skew, and a spike."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import stdtrit
 
 from qtldesk.engine.arrays import Floats, Ints
-from qtldesk.engine.checks.finding import FALSE_ALARM, Evidence, Finding
+from qtldesk.engine.checks.finding import FALSE_ALARM, Check, Evidence, Finding
 from qtldesk.engine.prose import counted
 from qtldesk.engine.study.edits import TRANSFORMS, can_transform
 from qtldesk.engine.study.study import Study
@@ -45,10 +44,11 @@ def shape_of(values: Floats, tests: int = 1) -> Shape:
     return Shape(None, None, np.flatnonzero(far))
 
 
-def trait_shapes(study: Study) -> Iterator[Finding]:
+def trait_shapes(study: Study) -> Check:
     outliers, skewed, spikes = [], [], []
     names = study.numeric_traits
     for trait in (study.traits[name] for name in names):
+        yield None
         rows = np.flatnonzero(trait.known)
         shape = shape_of(trait.values[rows], len(names))
         for row in rows[shape.outliers]:

@@ -49,7 +49,8 @@ def read_workbook(name: str, sheets: Mapping[str, Table], options: ReadOptions) 
         if title not in sheets:
             raise InputError(f"{name} looks like an IciMapping workbook, but has no sheet “{title}” with any cells.")
     general = sheets["generalinfo"]
-    words = [word for word in general.column(0) if word]
+    starts = (next(filter(None, general.row(k)), "") for k in range(min(general.shape[0], 50)))
+    words = [word for word in starts if word.isdigit()]
     if len(words) != 8 or words[0] not in ("1", "2") or "environment" in " ".join(general.texts()).lower():
         raise InputError(
             f"{general.sheet.name} does not have the eight settings of a mapping (BIP) workbook. Multi-environment "

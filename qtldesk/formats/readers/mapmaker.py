@@ -20,7 +20,7 @@ _CODES = {"A": AA, "H": AB, "B": BB, "C": NOT_AA, "D": NOT_BB, "-": MISSING}
 
 def read_raw(source: Source, options: ReadOptions) -> Draft:
     name, lines = source.name, content_lines(source.text, r"^\s*#.*")
-    population = " ".join(lines[0][1].lower().split()[2:])
+    population = " ".join(lines[0][1].lower().split()[2:4])
     if population not in _CROSSES and options.cross is None:
         raise unmodelled(name, population)
     entries: list[tuple[int, str, list[str]]] = []

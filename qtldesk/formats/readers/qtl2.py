@@ -101,6 +101,9 @@ class Control:
         for other in self._neighbours:
             if other.path is not None and other.path.resolve() == path:
                 return other
+        given = [other for other in self._neighbours if other.path is not None and other.name == path.name]
+        if given and not remote and not path.exists():
+            return given[0]  # the user brought it from another folder
         if not path.is_relative_to(folder) and self._options.outside_files != "allow":
             text = f"{control.name} names “{name}”, which is outside its own folder."
             raise Question(text, "outside_files", [("allow", "read files outside that folder")])

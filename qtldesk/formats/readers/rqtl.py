@@ -62,10 +62,15 @@ def _split(table: Table, traits_first: bool) -> tuple[list[int], list[int]] | No
     if len(set(marker_names) - {""}) < 0.5 * len(markers) or (not traits_first and not names[others[-1]]):
         return None
     if table.shape[0] <= 3:
-        return (markers, others) if len({second[k] for k in markers}) <= max(1, len(markers) // 2) else None
+        in_groups = len({second[k] for k in markers}) <= len(markers) // 2
+        return (markers, others) if traits_first and in_groups else None
     body = table.cut(slice(3, 3 + _SAMPLE), markers[:: max(1, len(markers) // _SAMPLE)]).word_counts()
     counts = sorted(body.values(), reverse=True)
-    if sum(counts[:18]) < 0.9 * sum(counts) or sum("." in w and is_number(w) for w in body) > 3:
+    if (
+        (not traits_first and not set(body) - MISSING_WORDS)
+        or sum(counts[:18]) < 0.9 * sum(counts)
+        or sum("." in w and is_number(w) for w in body) > 3
+    ):
         return None
     # A table with no row of chromosomes has genotypes there.
     genotype_like = [second[k] in body and not second[k].isdigit() for k in markers]

@@ -161,6 +161,8 @@ def as_map(table: Table, markers: Sequence[str] | None, options: ReadOptions) ->
     for way in (table, table.turn()):
         if not 2 <= way.shape[1] <= 12 or way.shape[0] < 2:
             continue
+        if _by_role(way.row(1), "chromosome", options) is not None and way.shape[0] > 2:
+            way = way.cut(slice(1, None))  # a row of group names lies above the headings
         top = way.row(0)
         label, chromosome, position = (_by_role(top, role, options) for role in ("marker", "chromosome", "position"))
         if chromosome is not None:
@@ -207,14 +209,17 @@ def _map_draft(
     table: Table, has_heading: bool, label: int, chromosome: int, position: int | None, options: ReadOptions
 ) -> MapDraft:
     require_even_rows(table)
-    body = table.cut(slice(int(has_heading), None))
+    has_units = has_heading and position is not None and not table.text(1, label)
+    body = table.cut(slice(has_heading + has_units, None))
     markers = body.column(label)
     return MapDraft(
         name=table.sheet.name,
         markers=markers,
         chromosomes=body.column(chromosome),
         positions=None if position is None else read_positions(body.cut(ALL, [position]), markers, options),
-        unit=unit_of(table.text(0, position)) if has_heading and position is not None else "cM",
+        unit=unit_of(" ".join(table.cut(slice(1 + has_units), [position]).texts()))
+        if has_heading and position is not None
+        else "cM",
         roles=[
             (r, table.cut(ALL, [k]))
             for r, k in (("marker", label), ("chromosome", chromosome), ("position", position))
