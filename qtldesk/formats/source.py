@@ -50,9 +50,7 @@ class Source:
         """With every line end as a newline, and accents composed."""
         text = self._decode().replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
         if _NOT_TEXT.search(text, 0, 65536) or "\x00" in text:
-            raise InputError(
-                f"{self.name} is not a text file, or holds NUL or other control characters. Save the data as CSV or .xlsx."
-            )
+            raise InputError(f"{self.name} is not a text file, or holds control characters. Save it as CSV or .xlsx.")
         if not text or text.isspace():
             raise InputError(f"{self.name} is empty.")
         if not text.isascii():

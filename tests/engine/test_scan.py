@@ -73,7 +73,7 @@ def test_forward_selection_equals_trying_every_marker():
         others = [k for k in range(15) if k not in chosen]
         chosen.append(max(others, key=lambda k: regression_lod(y, grown, codes[k].T)))
         grown = np.column_stack([grown, codes[chosen[-1]].T])
-    assert forward_selection(codes, y, x, 4) == chosen
+    assert forward_selection(codes, y[None], x.T[None, 1:], 4)[0].tolist() == chosen
 
 
 def test_the_curve_depends_on_neither_the_grid_nor_the_blocks_nor_the_algorithm(monkeypatch):

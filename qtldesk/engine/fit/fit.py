@@ -16,7 +16,8 @@ from qtldesk.engine.fit.uncertainty import Estimates, to_natural
 from qtldesk.engine.scan.genome import GenomeModel, prepare
 from qtldesk.engine.scan.peaks import Interval, Peak, flanking_markers, peak_around
 from qtldesk.engine.scan.result import Curve
-from qtldesk.engine.scan.scan import curve_pieces
+from qtldesk.engine.scan.scan import mixture_pieces
+from qtldesk.engine.scan.settings import ScanSettings
 from qtldesk.engine.study.study import Chromosome, Study
 
 
@@ -126,7 +127,7 @@ def _table(names: list[str], places: list[int], estimates: Estimates) -> tuple[l
 
 def _chromosome_curve(model: GenomeModel, chromosome: Chromosome, step: float) -> Run[Curve]:
     pieces = []
-    for piece in curve_pieces(model, [chromosome], step):
+    for piece in mixture_pieces(model, [chromosome], ScanSettings(model=model.settings, method="cim", step=step)):
         pieces.append(piece)
         yield Progress(0.8, "Finding intervals")
     return Curve.join(pieces)

@@ -1,6 +1,7 @@
 """How a chromosome segregates: groups of individuals, each with its own chain and its own D."""
 
 from dataclasses import dataclass
+from itertools import accumulate, groupby, pairwise
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from qtldesk.engine.genotypes.crosses import Cross
 from qtldesk.engine.genotypes.flanking import Flanking
 from qtldesk.engine.genotypes.hmm import Multipoint
 from qtldesk.engine.genotypes.x_chromosome import x_groups
+from qtldesk.engine.mixture.regression import Columns
 from qtldesk.engine.study.study import Chromosome, Study
 
 
@@ -45,6 +47,26 @@ class Segregation:
     def design(self) -> Floats:
         """(families, genotypes, effects)."""
         return np.stack([family.design for family in self.families])
+
+    @property
+    def means(self) -> Columns:
+        """The null model's first columns: one mean for each name."""
+        names = list(dict.fromkeys(family.name for family in self.families))
+        member = np.repeat([names.index(family.name) for family in self.families], self.sizes)
+        return Columns(tuple(f"mean[{name}]" if name else "mean" for name in names), np.eye(len(names))[member])
+
+    def by_mean(self) -> tuple[Floats, list[int]]:
+        """`design` and `sizes`, with families that share a mean joined. They are neighbours, and share their D."""
+        runs = [list(run) for _, run in groupby(self.families, lambda family: family.name)]
+        return np.stack([run[0].design for run in runs]), [sum(len(family.rows) for family in run) for run in runs]
+
+    def mean_slices(self) -> list[slice]:
+        return [slice(a, b) for a, b in pairwise([0, *accumulate(self.by_mean()[1])])]
+
+    def expected_codes(self, prior: Floats) -> Floats:
+        """(positions, effects, individuals): D weighted by Q."""
+        edges = pairwise([0, *accumulate(self.sizes)])
+        return _joined([f.design.T @ prior[:, :, a:b] for f, (a, b) in zip(self.families, edges, strict=True)])
 
 
 def segregation(study: Study, rows: Ints, effects: str = "full", *, on_x: bool = False) -> Segregation:

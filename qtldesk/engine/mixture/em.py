@@ -22,7 +22,7 @@ MAX_ITERATIONS = 4000
 VARIANCE_FLOOR = 1e-9
 
 # Per individual. It keeps the equations solvable when a genotype class is empty.
-_RIDGE = 1e-13
+RIDGE = 1e-13
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ def _normal_equations(mixture: Mixture, sums: Floats, current: Parameters | None
     by_effect = design.T @ flat
     size = k + flat.shape[2] - 2
     matrix, right = np.empty((len(sums), size, size)), np.empty((len(sums), size))
-    matrix[:, :k, :k] = (design.T * flat[:, None, :, 0]) @ design + _RIDGE * len(mixture.y) * np.eye(k)
+    matrix[:, :k, :k] = (design.T * flat[:, None, :, 0]) @ design + RIDGE * len(mixture.y) * np.eye(k)
     matrix[:, :k, k:] = by_effect[:, :, 2:]
     matrix[:, k:, :k] = by_effect[:, :, 2:].transpose(0, 2, 1)
     matrix[:, k:, k:] = gram[..., 2:, 2:]

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qtldesk.engine.arrays import Bools, Floats
-from qtldesk.engine.mixture.regression import Columns, orthonormal_basis
+from qtldesk.engine.arrays import Bools, Floats, Ints
+from qtldesk.engine.mixture.regression import Columns
+from qtldesk.engine.scan.linear import orthonormalise, quadratic_form
 from qtldesk.engine.study.maps import TIED, interval_of
 from qtldesk.engine.study.study import Chromosome
 
@@ -20,41 +21,45 @@ class Cofactor:
     columns: Columns
 
 
-def cofactors_in_use(cofactors: Sequence[Cofactor], chromosome: Chromosome, positions: Floats, window: float) -> Bools:
-    """(positions, cofactors): false within `window` cM of the two markers that flank the position."""
+def window_edges(chromosome: Chromosome, positions: Floats, window: float) -> tuple[Floats, Floats]:
+    """The stretch in which cofactors are dropped: `window` cM outward from the markers that flank each position."""
     left, right = interval_of(chromosome.positions, positions)
+    return chromosome.positions[left] - window - TIED, chromosome.positions[right] + window + TIED
+
+
+def cofactors_in_use(cofactors: Sequence[Cofactor], chromosome: Chromosome, positions: Floats, window: float) -> Bools:
+    """(positions, cofactors)."""
+    low, high = window_edges(chromosome, positions, window)
     place = np.array([c.position for c in cofactors])
     linked = np.array([c.chromosome == chromosome.name for c in cofactors], dtype=bool)
-    near = (place >= chromosome.positions[left, None] - window - TIED) & (
-        place <= chromosome.positions[right, None] + window + TIED
-    )
-    return ~(linked & near)
+    return ~(linked & (low[:, None] <= place) & (place <= high[:, None]))
 
 
-def forward_selection(codes: Floats, y: Floats, covariates: Floats, count: int) -> list[int]:
-    """Up to `count` markers, each the one that lowers the residual sum of squares most.
+def forward_selection(codes: Floats, y: Floats, covariates: Floats, count: int) -> Ints:
+    """(sets, count): for each data set, the markers that in turn lower its residual sum of squares most.
 
-    `codes` is (markers, codes of a marker, individuals), and `covariates` includes the mean. Of markers that
-    do equally well the first is taken, so the choice does not hang on rounding.
+    `codes` is (markers, codes of a marker, individuals), `y` (sets, individuals) and `covariates` (sets, c,
+    individuals), without the mean. Of markers that do equally well the first is taken, so that the choice does not
+    hang on rounding. Where no marker adds anything, the entry is -1.
     """
-    markers, width, n = codes.shape
+    (markers, width, n), sets = codes.shape, len(y)
     flat = codes.reshape(-1, n)
-    gram = codes @ codes.transpose(0, 2, 1)
-    # A ridge this small only keeps a marker that adds nothing from dividing zero by zero.
-    ridge = 1e-9 * n * np.eye(width)
-    basis = added = orthonormal_basis(covariates)[0]
-    chosen: list[int] = []
-    for _ in range(count):
-        along = (flat @ added).reshape(markers, width, -1)
-        gram = gram - along @ along.transpose(0, 2, 1)
-        residual = y - basis @ (basis.T @ y)
-        products = (flat @ residual).reshape(markers, width, 1)
-        gain = (products * np.linalg.solve(gram + ridge, products)).sum(axis=(1, 2))
-        gain[np.trace(gram, axis1=1, axis2=2) < 1e-5 * n] = 0
-        if gain.max() <= 1e-12 * (residual @ residual):
-            break
-        best = int(np.argmax(gain >= gain.max() * (1 - 1e-9)))
-        chosen.append(best)
-        wider = orthonormal_basis(np.column_stack([basis, codes[best].T]))[0]
-        basis, added = wider, wider[:, basis.shape[1] :]
+    gram = np.repeat((codes @ codes.transpose(0, 2, 1)).transpose(1, 2, 0)[..., None], sets, axis=3)
+    added = np.concatenate([np.ones((sets, 1, n)), covariates - covariates.mean(axis=2, keepdims=True)], axis=1)
+    added = orthonormalise(added, 1e-14 * (added**2).sum(axis=2) + 1e-300)
+    basis, residual, chosen = added, y - y.mean(axis=1, keepdims=True), np.full((sets, count), -1)
+    for step in range(count):
+        residual = residual - ((added @ residual[..., None]) * added).sum(axis=1)
+        along = (flat @ added.reshape(-1, n).T).reshape(markers, width, sets, -1)
+        gram -= np.einsum("misc,mjsc->ijms", along, along)
+        products = (flat @ residual.T).reshape(markers, width, sets).transpose(1, 0, 2)
+        gain = quadratic_form(gram.copy(), products, 1e-5 * n)
+        best, useful = (
+            np.argmax(gain >= gain.max(axis=0) * (1 - 1e-9), axis=0),
+            gain.max(axis=0) > 1e-12 * (residual**2).sum(axis=1),
+        )
+        chosen[useful, step] = best[useful]
+        added = codes[best] * useful[:, None, None]
+        added = orthonormalise(added - added @ basis.transpose(0, 2, 1) @ basis, 1e-14 * n)
+        basis = np.concatenate([basis, added], axis=1)
     return chosen

@@ -23,6 +23,8 @@ class GenomeModel:
     def __init__(self, study: Study, settings: ModelSettings) -> None:
         self.study, self.settings = study, settings
         self.sample = select_sample(study, settings.trait, settings.covariates)
+        if settings.cofactor_count > (most := len(self.sample.rows) // 3):
+            raise InputError(f"{settings.cofactor_count} cofactors are too many for this sample. Use {most} at most.")
         self.map_function = settings.map_function or study.map_function
         self.cofactors: list[Cofactor] = []
         self.warnings = list(self.sample.warnings)
@@ -64,7 +66,7 @@ class GenomeModel:
             groups = self.groups(chromosome)
             columns = sum((self.cofactors[k].columns for k in cofactors), self.sample.covariates)
             rows = groups.rows
-            columns = _means(groups) + Columns(columns.names, columns.values[rows])
+            columns = groups.means + Columns(columns.names, columns.values[rows])
             found = Regression(self.settings.trait, self.sample.y[rows], columns, groups.design, groups.sizes)
             self._regressions[key] = found
             if found.dropped:
@@ -87,11 +89,7 @@ class GenomeModel:
         groups = segregation(self.study, self.sample.rows, effects, on_x=chromosome.is_x)
         probabilities = self.probabilities(chromosome, groups).at(chromosome.positions[markers])
         codes = np.zeros((len(markers), len(groups.effects), len(self.study.individuals)))
-        start = 0
-        for family in groups.families:
-            stop = start + len(family.rows)
-            codes[:, :, family.rows] = family.design.T @ probabilities[:, :, start:stop]
-            start = stop
+        codes[:, :, groups.rows] = groups.expected_codes(probabilities)
         return groups.effects, codes
 
     def cofactor(self, marker: str) -> Cofactor:
@@ -122,25 +120,14 @@ def prepare(study: Study, settings: ModelSettings) -> Run[GenomeModel]:
     markers = list(dict.fromkeys(settings.cofactors))
     if settings.cofactor_count:
         rows = model.sample.rows
-        if settings.cofactor_count > len(rows) // 3:
-            raise InputError(
-                f"{settings.cofactor_count} cofactors are too many for {len(rows)} individuals. "
-                f"Use {len(rows) // 3} at most."
-            )
         names, codes = yield from model.candidate_codes()
-        covariates = np.column_stack([np.ones(len(rows)), model.sample.covariates.values[rows]])
+        y, covariates = model.sample.y[None, rows], model.sample.covariates.values.T[None, :, rows]
         if names:
-            chosen = forward_selection(codes, model.sample.y[rows], covariates, settings.cofactor_count)
-            markers = [names[index] for index in chosen]
+            chosen = forward_selection(codes, y, covariates, settings.cofactor_count)[0]
+            markers = [names[index] for index in chosen if index >= 0]
         if len(markers) < settings.cofactor_count:
             model.warn(f"Only {len(markers)} of the {settings.cofactor_count} cofactors could be chosen.")
     for marker in markers:
         model.cofactors.append(model.cofactor(marker))
         yield Progress(0, "Preparing cofactors")
     return model
-
-
-def _means(groups: Segregation) -> Columns:
-    names = list(dict.fromkeys(family.name for family in groups.families))
-    member = np.repeat([names.index(family.name) for family in groups.families], groups.sizes)
-    return Columns(tuple(f"mean[{name}]" if name else "mean" for name in names), np.eye(len(names))[member])

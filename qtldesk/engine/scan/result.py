@@ -58,6 +58,8 @@ class ScanResult:
     #: The markers that served as cofactors, whether named or selected.
     cofactors: tuple[str, ...]
     warnings: tuple[str, ...]
+    #: The one of the warnings that says why the rank-based scan would serve better, if it would.
+    advice: str | None = None
     version: str = VERSION
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""Interval mapping and composite interval mapping: the mixture fitted at every position."""
+"""A scan: one statistic at every position of the genome."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from qtldesk.engine.errors import InputError
 from qtldesk.engine.mixture.em import maximise
 from qtldesk.engine.mixture.regression import Regression
 from qtldesk.engine.prose import counted, listing
+from qtldesk.engine.scan import linear
 from qtldesk.engine.scan.genome import GenomeModel, prepare
 from qtldesk.engine.scan.peaks import peak_around
 from qtldesk.engine.scan.result import Curve, ScanResult
@@ -42,7 +43,7 @@ def run_scan(study: Study, settings: ScanSettings) -> Run[ScanResult]:
     total = sum(len(scan_positions(c.positions, settings.step)[0]) for c in chromosomes)
     pieces: list[Curve] = []
     done = 0
-    for piece in curve_pieces(model, chromosomes, settings.step):
+    for piece in (linear_pieces if settings.method in ("hk", "np") else mixture_pieces)(model, chromosomes, settings):
         pieces.append(piece)
         done += len(piece.positions)
         message = f"Scanning chromosome {piece.chromosome} ({number[piece.chromosome]} of {len(number)})"
@@ -53,13 +54,20 @@ def run_scan(study: Study, settings: ScanSettings) -> Run[ScanResult]:
         peak_around(chromosome, curve.positions, curve.lod, int(np.argmax(curve.lrt)))
         for chromosome, curve in zip(chromosomes, curves, strict=True)
     ]
+    advice = None
+    if settings.method in ("em", "cim") and len(np.unique(model.sample.y[model.sample.rows])) == 2:
+        advice = (
+            f"{settings.model.trait} takes only two values, which interval mapping can mistake for a QTL in any gap "
+            "between markers. The rank-based scan (np) suits such a trait."
+        )
     return ScanResult(
         settings=settings,
         n=len(model.sample.rows),
         curves=curves,
         peaks=tuple(sorted(peaks, key=lambda peak: -peak.lod)),
         cofactors=tuple(cofactor.marker for cofactor in model.cofactors),
-        warnings=tuple(model.warnings),
+        warnings=(*filter(None, [advice]), *model.warnings),
+        advice=advice,
     )
 
 
@@ -94,11 +102,30 @@ def segments(model: GenomeModel, chromosomes: Sequence[Chromosome], step: float)
                 yield Segment(chromosome, positions[part], markers[part], regression, prior)
 
 
-def curve_pieces(model: GenomeModel, chromosomes: Sequence[Chromosome], step: float) -> Iterator[Curve]:
+def linear_pieces(model: GenomeModel, chromosomes: Sequence[Chromosome], settings: ScanSettings) -> Iterator[Curve]:
+    """Haley-Knott or rank-based. Either way, the effects are the regression's."""
+    for segment in segments(model, chromosomes, settings.step):
+        groups, regression = model.groups(segment.chromosome), segment.regression
+        y, n = regression.y[None], len(regression.y)
+        if settings.method == "np":
+            lrt = linear.explained(
+                linear.rank_weights(groups, segment.prior), linear.rank_scores(groups, y), np.empty((1, 0, n))
+            )
+        else:
+            data = linear.whitened_data(groups, y, model.sample.covariates.values.T[None, :, groups.rows])
+            lrt = linear.regression_lrt(linear.explained(linear.whitened_codes(groups, segment.prior), *data), n)
+        mixture = regression.mixture
+        effects = linear.regression_effects(
+            groups, segment.prior, mixture.y * regression.scale, mixture.covariates / np.sqrt(n)
+        )
+        yield Curve(segment.chromosome.name, segment.positions, segment.markers, lrt[:, 0], groups.effects, effects)
+
+
+def mixture_pieces(model: GenomeModel, chromosomes: Sequence[Chromosome], settings: ScanSettings) -> Iterator[Curve]:
     """The fitted curve. Doubts about it are added to the model's warnings at the end."""
     unsettled: list[str] = []
     collapsed: list[str] = []
-    for block in _blocks(segments(model, chromosomes, step)):
+    for block in _blocks(segments(model, chromosomes, settings.step)):
         regression = block[0].regression
         prior = block[0].prior if len(block) == 1 else np.concatenate([segment.prior for segment in block])
         solution = maximise(regression.mixture, prior, algorithm=model.settings.algorithm)

@@ -8,7 +8,12 @@ from qtldesk.engine.errors import InputError
 from qtldesk.engine.mixture.em import ALGORITHMS
 from qtldesk.engine.study.maps import MAP_FUNCTIONS
 
-METHODS = {"em": "Interval mapping", "cim": "Composite interval mapping"}
+METHODS = {
+    "em": "Interval mapping",
+    "cim": "Composite interval mapping",
+    "hk": "Haley-Knott regression",
+    "np": "Rank-based scan",
+}
 EFFECTS = ("full", "additive", "dominance")
 PROBABILITIES = ("multipoint", "flanking")
 DEFAULT_COFACTORS = 3
@@ -67,6 +72,10 @@ class ScanSettings:
         require_step(self.step)
         if self.model.is_composite and self.method != "cim":
             raise InputError(f"Cofactors belong to composite interval mapping (cim), not to {self.method}.")
+        if self.method == "np" and (self.model.covariates or self.model.effects != "full"):
+            raise InputError(
+                "The rank-based scan compares all genotypes and takes no covariates. Leave those options out."
+            )
         if self.chromosomes == ():
             raise InputError("Choose at least one chromosome.")
 
