@@ -9,9 +9,32 @@ from typing import TYPE_CHECKING, Any
 from qtldesk.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from qtldesk.api import FitResult, InputError, ScanResult, Study, example, fit, read, scan
+    from qtldesk.api import (
+        FitResult,
+        InputError,
+        PermutationResult,
+        ScanResult,
+        Study,
+        example,
+        fit,
+        permute,
+        read,
+        scan,
+    )
 
-__all__ = ["FitResult", "InputError", "ScanResult", "Study", "__version__", "example", "fit", "read", "scan"]
+__all__ = [
+    "FitResult",
+    "InputError",
+    "PermutationResult",
+    "ScanResult",
+    "Study",
+    "__version__",
+    "example",
+    "fit",
+    "permute",
+    "read",
+    "scan",
+]
 
 
 def __getattr__(name: str) -> Any:

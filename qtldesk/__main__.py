@@ -4,6 +4,8 @@ import os
 import sys
 from collections.abc import Sequence
 
+from platformdirs import user_cache_path
+
 from qtldesk.cli import COMMANDS
 
 
@@ -12,6 +14,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The matrices are small, so threads inside the linear algebra only slow it, and fight the job runner's.
     for library in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(library, "1")
+    # The compiled kernel is kept for each user, since the program's own folder may be read-only.
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(user_cache_path("qtldesk", appauthor=False) / "numba"))
     if not arguments or _names_files(arguments[0]):
         from qtldesk.ui.app import run_window
 

@@ -10,6 +10,8 @@ from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.fit import run_fit
 from qtldesk.engine.fit.result import FitResult
 from qtldesk.engine.fit.settings import FitSettings, Locus
+from qtldesk.engine.permutation.permute import run_permutations
+from qtldesk.engine.permutation.result import PermutationResult, PermutationSettings
 from qtldesk.engine.scan.result import ScanResult
 from qtldesk.engine.scan.scan import run_scan
 from qtldesk.engine.scan.settings import ModelSettings, scan_settings
@@ -18,7 +20,18 @@ from qtldesk.formats.examples import example_study
 from qtldesk.formats.options import ReadOptions
 from qtldesk.formats.reading import run_read
 
-__all__ = ["FitResult", "InputError", "ScanResult", "Study", "example", "fit", "read", "scan"]
+__all__ = [
+    "FitResult",
+    "InputError",
+    "PermutationResult",
+    "ScanResult",
+    "Study",
+    "example",
+    "fit",
+    "permute",
+    "read",
+    "scan",
+]
 
 _MODEL_OPTIONS = {"effects", "algorithm", "probabilities", "error_prob", "map_function", "window", "cofactor_dominance"}
 
@@ -54,12 +67,20 @@ def scan(
 ) -> ScanResult:
     """Scan the genome for a QTL, at every marker and every `step` cM.
 
-    `method` is "em", or "cim" when there are cofactors. `cofactors` is a list of markers, or how many to
+    `method` is "em", "cim", "hk" or "np"; by default "em", or "cim" when there are cofactors.
+    `cofactors` is a list of markers, or how many to
     select. `model` takes `effects`, `algorithm`, `probabilities`, `error_prob`, `map_function`, `window` and
     `cofactor_dominance`, as the command line does.
     """
     names = None if chromosomes is None else _names(chromosomes)
     return finish(run_scan(study, scan_settings(_model(trait, covariates, cofactors, model), method, step, names)))
+
+
+def permute(
+    study: Study, scan: ScanResult, *, n: int = 1000, seed: int = 1, threads: int | None = None
+) -> PermutationResult:
+    """Genome-wide thresholds for a scan of this study, from `n` permutations. They do not depend on `threads`."""
+    return finish(run_permutations(study, PermutationSettings(scan=scan.settings, count=n, seed=seed), threads))
 
 
 def fit(

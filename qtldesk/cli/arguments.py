@@ -8,6 +8,7 @@ from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.settings import FitSettings, Locus
 from qtldesk.engine.genotypes.crosses import CROSSES
 from qtldesk.engine.mixture.em import ALGORITHMS
+from qtldesk.engine.permutation.result import PermutationSettings
 from qtldesk.engine.scan.settings import EFFECTS, METHODS, PROBABILITIES, ModelSettings, ScanSettings, scan_settings
 from qtldesk.engine.study.maps import MAP_FUNCTIONS
 from qtldesk.formats.options import DECIMAL_MARKS, POSITION_UNITS, ROLES, ROWS, ReadOptions
@@ -42,6 +43,15 @@ def build_parser() -> argparse.ArgumentParser:
     _add_data(scan)
     _add_model(scan)
     _add_scan(scan)
+
+    permute = command("permute", "find genome-wide thresholds for a scan by permutation")
+    _add_data(permute)
+    _add_model(permute)
+    _add_scan(permute)
+    add = permute.add_argument_group("the permutations").add_argument
+    add("--n", type=int, default=PermutationSettings.count, help="how many (default 1000)")
+    add("--seed", type=int, default=PermutationSettings.seed, metavar="S", help="default 1")
+    add("--threads", type=int, metavar="N", help="default: one for each core; the result is the same")
 
     fit = command("fit", "estimate a QTL's position and effects, with standard errors")
     _add_data(fit)

@@ -11,11 +11,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from qtldesk.cli import arguments as flags
-from qtldesk.cli.printing import fit_text, info_text, scan_text
+from qtldesk.cli.printing import fit_text, info_text, permute_text, scan_text
 from qtldesk.engine.analysis import Progress, Run, finish
 from qtldesk.engine.checks.checks import run_checks
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.fit import run_fit
+from qtldesk.engine.permutation.permute import run_permutations
+from qtldesk.engine.permutation.result import PermutationSettings
+from qtldesk.engine.permutation.significance import judge_peaks
 from qtldesk.engine.scan.scan import run_scan
 from qtldesk.engine.study.study import Study
 from qtldesk.formats.export import write_file
@@ -96,12 +99,21 @@ def _scan(study: Study, parsed: argparse.Namespace) -> Output:
     return Output(result.to_dict(), scan_text(result))
 
 
+def _permute(study: Study, parsed: argparse.Namespace) -> Output:
+    settings = PermutationSettings(scan=flags.scan_settings_of(parsed), count=parsed.n, seed=parsed.seed)
+    scan = _run(run_scan(study, settings.scan))
+    test = _run(run_permutations(study, settings, parsed.threads))
+    peaks = judge_peaks(study, scan.curves, test)
+    extra = {"n": scan.n, "peaks": [peak.to_dict() for peak in peaks], "warnings": [*scan.warnings, *test.warnings]}
+    return Output(test.to_dict() | extra, permute_text(test, peaks))
+
+
 def _fit(study: Study, parsed: argparse.Namespace) -> Output:
     result = _run(run_fit(study, flags.fit_settings(parsed)))
     return Output(result.to_dict(), fit_text(result))
 
 
-_ANALYSES = {"info": _info, "scan": _scan, "fit": _fit, "export": _export}
+_ANALYSES = {"info": _info, "scan": _scan, "permute": _permute, "fit": _fit, "export": _export}
 
 
 def _run(run: Run[T]) -> T:

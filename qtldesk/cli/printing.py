@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from qtldesk.engine.checks.finding import Finding
 from qtldesk.engine.fit.result import Estimate, FitResult
+from qtldesk.engine.permutation.result import LEVELS, PermutationResult
+from qtldesk.engine.permutation.significance import JudgedPeak
 from qtldesk.engine.prose import listing
 from qtldesk.engine.scan.result import COLUMNS, ScanResult
 from qtldesk.engine.study.study import Study
@@ -26,6 +28,25 @@ def info_text(study: Study, findings: Sequence[Finding]) -> str:
 def scan_text(result: ScanResult) -> str:
     rows = ((c, round(pos, 6), marker, round(lod, 6), round(lrt, 6)) for c, pos, marker, lod, lrt in result.rows())
     return csv_text([COLUMNS, *rows])
+
+
+def permute_text(test: PermutationResult, peaks: Sequence[JudgedPeak]) -> str:
+    rows = [("region", "permutations", "level", "lod", "95% interval")]
+    for region in test.regions:
+        for level in LEVELS:
+            low, high = region.interval(level)
+            ends = f"{low:.2f} or more" if high is None else f"{low:.2f} to {high:.2f}"
+            rows.append((region.name, str(len(region.maxima)), f"{level:.0%}", f"{region.threshold(level):.3f}", ends))
+    found = [
+        (one.peak.chromosome, f"{one.peak.position:.1f}", f"{one.peak.lod:.3f}", f"{one.p:.3g}")
+        for one in peaks
+        if one.significant
+    ]
+    return (
+        _aligned(rows)
+        + "\n"
+        + (_aligned([("chr", "pos", "lod", "p"), *found]) if found else "No peak is significant at 5%.\n")
+    )
 
 
 def fit_text(result: FitResult) -> str:

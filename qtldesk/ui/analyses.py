@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from qtldesk.engine.fit.settings import FitSettings, Locus
+from qtldesk.engine.permutation.result import PermutationResult
+from qtldesk.engine.permutation.significance import JudgedPeak, judge_peaks
 from qtldesk.engine.prose import counted, listing
-from qtldesk.engine.scan.peaks import Peak
+from qtldesk.engine.scan.peaks import RULE_OF_THUMB, Peak
 from qtldesk.engine.scan.result import Curve, ScanResult
 from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
 from qtldesk.engine.study.study import DIRECTION, SEX, Study
 
-#: The customary LOD above which a peak is drawn on the map.
-RULE_OF_THUMB = 3.0
-
-_SHORT_METHODS = {"em": "interval", "cim": "composite"}
+_SHORT_METHODS = {"em": "interval", "cim": "composite", "hk": "Haley-Knott", "np": "rank-based"}
 
 
 @dataclass(eq=False)
@@ -27,6 +28,10 @@ class Analysis:
     visible: bool = True
     #: The data that it used has been edited since.
     outdated: bool = False
+    #: The permutations done so far, the number asked for, and the peaks that they judge.
+    test: PermutationResult | None = None
+    wanted_permutations: int = 0
+    judged: dict[Peak, JudgedPeak] = field(default_factory=dict)
 
     @property
     def trait(self) -> str:
@@ -58,11 +63,27 @@ class Analysis:
 
     @property
     def peaks(self) -> tuple[Peak, ...]:
-        return self.result.peaks if self.result else ()
+        return tuple(self.judged) or (self.result.peaks if self.result else ())
 
     @property
     def found(self) -> list[Peak]:
-        return [peak for peak in self.peaks if peak.lod >= RULE_OF_THUMB]
+        """The significant peaks or, until there is a threshold, the high ones."""
+        if self.test is None:
+            return [peak for peak in self.peaks if peak.lod >= RULE_OF_THUMB]
+        return [peak for peak, judged in self.judged.items() if judged.significant]
+
+    @property
+    def advice(self) -> str | None:
+        return (self.test and self.test.advice) or (self.result and self.result.advice) or None
+
+    @property
+    def is_mixture(self) -> bool:
+        """Whether its curve is the likelihood that a fit climbs."""
+        return self.settings.method in ("em", "cim")
+
+    def set_test(self, test: PermutationResult) -> None:
+        self.test = test
+        self.judged = {one.peak: one for one in judge_peaks(self.study, self.curves.values(), test)}
 
     def holds_for(self, study: Study) -> bool:
         """Whether the genotypes, the map and the columns that it used are the same in this study."""
@@ -91,6 +112,23 @@ class Pick:
         model = replace(scan.model, cofactors=result.cofactors, cofactor_count=0) if result else scan.model
         locus = Locus(self.chromosome, self.position)
         return FitSettings(model=model, qtl=(locus,), fixed=self.fixed, step=scan.step)
+
+    @property
+    def lod(self) -> float:
+        """Of its own curve."""
+        curve = self.analysis.curves[self.chromosome]
+        return float(np.interp(self.position, curve.positions, curve.lod))
+
+    def curve(self) -> Curve | None:
+        """The stretch from which its intervals are read, if the scan has that."""
+        if self.analysis.result is None or not self.analysis.is_mixture:
+            return None
+        here = [peak for peak in self.analysis.peaks if peak.chromosome == self.chromosome]
+        peak = next(
+            (peak for peak in here if self.position <= peak.territory[1] and peak.territory[0] <= self.position), None
+        )
+        curve = self.analysis.curves[self.chromosome]
+        return curve.within(peak.territory) if peak else curve
 
     def is_on(self, analysis: Analysis, peak: Peak) -> bool:
         here = analysis is self.analysis and peak.chromosome == self.chromosome

@@ -20,6 +20,12 @@ WALD = (
     "The position ± 1.96 standard errors. It is too narrow: it holds the true position in only 70 to 92% of "
     "simulated experiments."
 )
+THRESHOLD = (
+    "The LOD that the highest peak of a whole scan exceeds this often when there is no QTL. It is found by scanning "
+    "the data again with the trait values shuffled."
+)
+MONTE_CARLO = "With 95% confidence, where the threshold would settle after endless permutations."
+P_VALUE = "The chance of a peak this high anywhere in the genome if there were no QTL, from the permutations."
 FLANKS = "The nearest marker on each side of the peak."
 MEAN = "The trait's mean without the QTL's effects, with numeric covariates at zero and categories at their first."
 VARIANCE = "The variance of the trait that the model leaves unexplained."

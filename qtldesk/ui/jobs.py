@@ -37,18 +37,17 @@ class _Job:
     on_stop: Callable[[], None] | None
     pace: float
     progress: Progress
-    #: What a background job waits for between pieces.
-    turn: Callable[[], bool] | None
+    background: int
     started: float = field(default_factory=time.monotonic)
     output: deque[Progress | _End] = field(default_factory=deque)
     cancelled: threading.Event = field(default_factory=threading.Event)
     shown: float = 0.0
     working: bool = True
 
-    def work(self) -> None:
+    def work(self, has_turn: Callable[["_Job"], bool]) -> None:
         try:
             while not self.cancelled.is_set():
-                if self.turn is None or self.turn():
+                if not self.background or has_turn(self):
                     self.output.append(next(self.run))
                 else:
                     self.cancelled.wait(0.01)
@@ -83,7 +82,7 @@ class JobRunner(QObject):
     @property
     def progress(self) -> Progress | None:
         """That of the oldest job that the user asked for, or else of a background one."""
-        return next((job.progress for job in sorted(self._jobs.values(), key=lambda job: bool(job.turn))), None)
+        return next((job.progress for job in sorted(self._jobs.values(), key=self._rank)), None)
 
     def is_running(self, slot: str) -> bool:
         return slot in self._jobs
@@ -99,11 +98,13 @@ class JobRunner(QObject):
         on_error: Callable[[BaseException], None] | None = None,
         on_stop: Callable[[], None] | None = None,
         pace: float = 0.0,
-        background: bool = False,
+        background: int = 0,
     ) -> None:
         """The handlers run on the GUI thread. With `pace`, pieces are handed over no faster than would
-        take that many seconds in all, so that the eye can follow a quick job. A `background` job pauses
-        between pieces while any other is at work.
+        take that many seconds in all, so that the eye can follow a quick job.
+
+        Jobs with a `background` level above 0 run one at a
+        time, the lowest level and then the newest first, and pause between pieces while any other is at work.
         """
         self.stop(slot)
         job = _Job(
@@ -114,10 +115,10 @@ class JobRunner(QObject):
             on_stop,
             pace,
             Progress(0, message),
-            self._is_quiet if background else None,
+            background,
         )
         self._jobs[slot] = job
-        thread = threading.Thread(target=job.work, name=f"qtldesk-{slot}", daemon=True)
+        thread = threading.Thread(target=job.work, args=(self._has_turn,), name=f"qtldesk-{slot}", daemon=True)
         self._threads = [*(other for other in self._threads if other.is_alive()), thread]
         thread.start()
         if not self._timer.isActive():
@@ -143,10 +144,16 @@ class JobRunner(QObject):
         for thread in self._threads:
             thread.join(timeout=10)
 
-    def _is_quiet(self) -> bool:
+    @staticmethod
+    def _rank(job: _Job) -> tuple[int, float]:
+        return job.background, -job.started if job.background else job.started
+
+    def _has_turn(self, job: _Job) -> bool:
         """A late frame means that the GUI thread is busy, and Python code on a worker would slow it many times."""
         on_time = time.monotonic() - self._last_frame < 1.2 * _FRAME_MS / 1000
-        return on_time and not any(job.working and job.turn is None for job in list(self._jobs.values()))
+        return on_time and not any(
+            other.working and self._rank(other) < self._rank(job) for other in list(self._jobs.values())
+        )
 
     def _drain(self) -> None:
         self._last_frame = time.monotonic()

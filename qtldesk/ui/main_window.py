@@ -55,7 +55,7 @@ class MainWindow(QMainWindow):
         self.welcome.template_requested.connect(lambda: save_template(self, workspace))
         self.welcome.example_chosen.connect(self.open_example)
         self.welcome.recent_chosen.connect(self.open)
-        self.toolbar.scan_action.triggered.connect(self._scan_started)
+        workspace.scan_started.connect(self._scan_started)
         workspace.failed.connect(self.banner.show_error)
         workspace.needs_answer.connect(self._ask)
         workspace.informed.connect(self.banner.inform)
@@ -66,7 +66,7 @@ class MainWindow(QMainWindow):
         """Built on first use, since its plots take longer to load than the window takes to appear."""
         from qtldesk.ui.workbench import Workbench
 
-        bench = Workbench(self.workspace, self.width())
+        bench = Workbench(self.workspace, self.toolbar.scan_settings, self.width())
         self._pages.addWidget(bench)
         if not gc.get_freeze_count():
             gc.freeze()  # the libraries stay for good, so collections need not walk through them
@@ -109,9 +109,8 @@ class MainWindow(QMainWindow):
             remember(self.workspace.paths)
 
     def _scan_started(self) -> None:
-        if self.workspace.jobs.is_running("scan"):
-            self.banner.hide()
-            self.bench.reveal_results()
+        self.banner.hide()
+        self.bench.reveal_results()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         dropped_paths(event)

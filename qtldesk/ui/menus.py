@@ -74,6 +74,15 @@ class Menus:
         self._review = add_action(self.data, "How the &files were read…", workspace.review_import)
         toolbar = window.toolbar
         self.analyse.addActions([toolbar.scan_action, toolbar.stop_action, toolbar.options_action])
+        self.analyse.addSeparator()
+        pages = [
+            add_action(self.analyse, text, partial(self._show_results, name))
+            for name, text in (
+                ("thresholds", "T&hresholds"),
+                ("markers", "&Marker by marker"),
+                ("traits", "Scan &all traits"),
+            )
+        ]
 
         panes = [
             add_action(self.view, text, partial(self._expand, index), f"Ctrl+{index}")
@@ -89,7 +98,7 @@ class Menus:
             group.addAction(action)
 
         add_action(self.help, "&About QTL Desk", self._about)
-        self._need_data = [export, find, *views, *edits, *panes]
+        self._need_data = [export, find, *views, *edits, *pages, *panes]
         self.enable()
 
     def enable(self) -> None:
@@ -113,6 +122,13 @@ class Menus:
         pane = self._window.bench.data
         pane.views.setCurrentIndex(index)
         self._window.bench.expand(pane)
+
+    def _show_results(self, name: str) -> None:
+        bench = self._window.bench
+        bench.reveal_results()
+        bench.results.show_page(getattr(bench.results, name))
+        if name == "traits":
+            bench.results.traits.run()
 
     def _expand(self, index: int) -> None:
         bench = self._window.bench

@@ -32,6 +32,7 @@ def run_self_test(screenshot: str | None) -> int:
         application()
         window = MainWindow()
         window.workspace.failed.connect(faults.append)
+        window.workspace.thresholds.count = 200
         window.resize(1366, 768)
         window.show()
         try:
@@ -55,9 +56,11 @@ def _story(window: MainWindow) -> None:
     click(window.toolbar.scan_button)
     wait(lambda: bool(workspace.current and workspace.current.result), "the scan ended")
     assert workspace.current is not None
-    plot, peak = window.bench.results.curves, workspace.current.peaks[0]
+    plot, peak = window.bench.results.scans.curves, workspace.current.peaks[0]
     require(painted(plot.grab().toImage(), colours().curves[0]) > 300, "the curve is painted")
 
+    wait(lambda: not workspace.jobs.busy, "the permutations ended", 600)
+    require(workspace.current.peaks[0] in workspace.current.found, "the peak is significant")
     curve = workspace.current.curves[peak.chromosome]
     click(plot.viewport(), plot.pixel_at(peak.position + plot.genome.offsets[peak.chromosome], curve.lrt.max()))
     wait(lambda: workspace.fit is not None, "the peak was fitted")

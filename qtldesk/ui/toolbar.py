@@ -5,14 +5,15 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QComboBox, QToolBar
 
 from qtldesk.engine.errors import InputError
-from qtldesk.engine.scan.settings import METHODS
+from qtldesk.engine.scan.settings import METHODS, ScanSettings
 from qtldesk.ui.panes.options import OptionsPanel
 from qtldesk.ui.widgets import button, combo, label, select, tool_button
 from qtldesk.ui.workspace import Workspace
 
 _METHOD_HINT = (
     "Interval mapping tests each position on its own. Composite interval mapping allows for other QTL, which "
-    "helps when there are several."
+    "helps when there are several. Haley-Knott regression is a quick approximation. The rank-based scan suits a "
+    "trait with a spike, outliers or only a few values."
 )
 
 
@@ -56,6 +57,7 @@ class Toolbar(QToolBar):
         self.trait.currentIndexChanged.connect(lambda: workspace.set_trait(self.trait.currentData()))
         self.method.currentIndexChanged.connect(self._enable)
         workspace.study_changed.connect(self._load)
+        workspace.scan_started.connect(self._follow_method)
         workspace.trait_changed.connect(self._enable)
         workspace.jobs.changed.connect(self._enable)
         self._enable()
@@ -77,11 +79,17 @@ class Toolbar(QToolBar):
         for control in (self.stop_action, self.stop_button):
             control.setEnabled(workspace.jobs.busy)
 
+    def scan_settings(self) -> ScanSettings:
+        if self._workspace.trait is None:
+            raise InputError("This data has no numeric trait to scan.")
+        return self._options.scan_settings(self._workspace.trait, self.method.currentData())
+
     def _scan(self) -> None:
-        workspace = self._workspace
         try:
-            if workspace.trait is None:
-                raise InputError("This data has no numeric trait to scan.")
-            workspace.scan(self._options.scan_settings(workspace.trait, self.method.currentData()))
+            self._workspace.scan(self.scan_settings())
         except InputError as error:
-            workspace.failed.emit(error)
+            self._workspace.failed.emit(error)
+
+    def _follow_method(self) -> None:
+        if self._workspace.current is not None:
+            select(self.method, self._workspace.current.settings.method)

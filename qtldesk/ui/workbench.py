@@ -1,11 +1,13 @@
 """The four panes, side by side or one alone."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QSplitter, QWidget
 
+from qtldesk.engine.scan.settings import ScanSettings
 from qtldesk.ui.panes.data import DataPane
 from qtldesk.ui.panes.map import MapPane
 from qtldesk.ui.panes.pane import Pane
@@ -16,14 +18,14 @@ from qtldesk.ui.workspace import Workspace
 
 
 class Workbench(QWidget):
-    def __init__(self, workspace: Workspace, width: int) -> None:
+    def __init__(self, workspace: Workspace, settings: Callable[[], ScanSettings], width: int) -> None:
         super().__init__()
         self.data = DataPane(workspace)
-        self.results = ResultsPane(workspace)
+        self.results = ResultsPane(workspace, settings)
         self.map = MapPane(workspace)
         self.peak = PeakPane(workspace)
         self.panes: list[Pane] = [self.data, self.results, self.map, self.peak]
-        self._middle = _splitter(Qt.Orientation.Vertical, (self.results, 7, 470), (self.map, 3, 180))
+        self._middle = _splitter(Qt.Orientation.Vertical, (self.results, 7, 490), (self.map, 3, 160))
         left, right = max(220, int(width * 0.15)), max(330, int(width * 0.23))
         across = _splitter(
             Qt.Orientation.Horizontal,

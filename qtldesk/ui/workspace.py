@@ -18,7 +18,7 @@ from qtldesk.engine.fit.result import FitResult
 from qtldesk.engine.scan.peaks import nearest_summit
 from qtldesk.engine.scan.result import Curve, ScanResult
 from qtldesk.engine.scan.scan import run_scan
-from qtldesk.engine.scan.settings import ScanSettings
+from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
 from qtldesk.engine.study.edits import Edit, apply_edit
 from qtldesk.engine.study.study import Study
 from qtldesk.formats.options import ReadOptions
@@ -26,6 +26,7 @@ from qtldesk.formats.reading import Attempt, run_attempt
 from qtldesk.ui.analyses import Analysis, Pick
 from qtldesk.ui.history import EditCommand
 from qtldesk.ui.jobs import JobRunner
+from qtldesk.ui.thresholds import Thresholds
 
 #: The least time in which a curve is drawn, in seconds. Most scans take less than a blink.
 DRAWING_TIME = 0.7
@@ -39,6 +40,7 @@ class Workspace(QObject):
     trait_changed = Signal()
     #: One was added, removed, hidden or made current, or has ended.
     analyses_changed = Signal()
+    scan_started = Signal()
     curve_grew = Signal(object)
     #: The pick moved, or its fit arrived.
     pick_changed = Signal()
@@ -54,6 +56,8 @@ class Workspace(QObject):
         super().__init__(parent)
         self.jobs = JobRunner(self)
         self.jobs.failed.connect(self.failed)
+        self.thresholds = Thresholds(self.jobs, self)
+        self.thresholds.changed.connect(self._follow_peaks)
         self.study: Study | None = None
         self.paths: tuple[Path, ...] = ()
         #: `paths` and every other file that was read with them.
@@ -140,7 +144,7 @@ class Workspace(QObject):
             self.jobs.stop("checks")
             self.findings = None
             run, stopped = run_checks(self.study), self.checks_changed.emit
-            self.jobs.start("checks", "Checking the data", run, self._checked, on_stop=stopped, background=True)
+            self.jobs.start("checks", "Checking the data", run, self._checked, on_stop=stopped, background=1)
             self.checks_changed.emit()
 
     def _checked(self, findings: tuple[Finding, ...]) -> None:
@@ -157,7 +161,7 @@ class Workspace(QObject):
             self.chromosome = name
             self.view_changed.emit()
 
-    def scan(self, settings: ScanSettings) -> None:
+    def scan(self, settings: ScanSettings, then_pick: tuple[str, float] | None = None) -> None:
         """Scans of the same trait stay in view, for comparison. One with the same settings is replaced."""
         if self.study is None:
             return
@@ -174,12 +178,13 @@ class Workspace(QObject):
             "scan",
             f"Scanning {analysis.trait}",
             run_scan(self.study, settings),
-            partial(self._scan_ended, analysis),
+            partial(self._scan_finished, analysis, then_pick),
             on_pieces=partial(self._grow, analysis),
             on_error=partial(self._scan_failed, analysis),
             on_stop=partial(self._scan_ended, analysis, None),
-            pace=DRAWING_TIME,
+            pace=0 if then_pick else DRAWING_TIME,
         )
+        self.scan_started.emit()
 
     def rescan(self) -> None:
         """Repeat the current analysis on the data as it is now. A transformed trait stands in for the old one."""
@@ -193,6 +198,42 @@ class Workspace(QObject):
         for piece in pieces:
             analysis.add(piece)
         self.curve_grew.emit(analysis)
+
+    def scan_by_ranks(self) -> None:
+        """The current analysis again by the rank-based scan, which takes no covariates or cofactors."""
+        if self.current is not None:
+            old = self.current.settings
+            model = replace(old.model, covariates=(), effects="full", cofactors=(), cofactor_count=0)
+            self.current.visible = False
+            self.scan(
+                replace(old, method="np", model=replace(model, cofactor_dominance=False, window=ModelSettings.window))
+            )
+
+    def _scan_finished(self, analysis: Analysis, then_pick: tuple[str, float] | None, result: ScanResult) -> None:
+        self._scan_ended(analysis, result)
+        if then_pick is not None:
+            self.pick_peak(analysis, *then_pick)
+        if self.thresholds.automatic:
+            self.thresholds.start(analysis)
+
+    def _follow_peaks(self, analysis: Analysis) -> None:
+        """A finished test may divide the picked peak from a neighbour, which narrows its intervals."""
+        pick, fit = self.pick, self.fit
+        if (
+            pick
+            and fit
+            and pick.analysis is analysis
+            and analysis.is_mixture
+            and not self.thresholds.is_running(analysis)
+        ):
+            peaks = [peak for peak in analysis.peaks if pick.is_on(analysis, peak)]
+            if (
+                peaks
+                and peaks[0].support != fit.qtl[0].support
+                and analysis.test
+                and analysis.test.settings.count == analysis.wanted_permutations
+            ):
+                self.set_pick(pick)
 
     def _scan_ended(self, analysis: Analysis, result: ScanResult | None) -> None:
         analysis.result, analysis.stopped = result, result is None
@@ -219,6 +260,7 @@ class Workspace(QObject):
     def remove(self, analysis: Analysis) -> None:
         if analysis in self.analyses:
             self.analyses.remove(analysis)
+            self.thresholds.stop(analysis)
             if analysis.result is None and not analysis.stopped:
                 self.jobs.stop("scan")
             self._tidy()
@@ -250,8 +292,7 @@ class Workspace(QObject):
                 self.set_current(pick.analysis)
             if self.chromosome is not None:
                 self.show_chromosome(pick.chromosome)
-            whole = pick.analysis.curves.get(pick.chromosome) if pick.analysis.result else None
-            run = run_fit(pick.analysis.study, pick.fit_settings(), whole)
+            run = run_fit(pick.analysis.study, pick.fit_settings(), pick.curve())
             self.jobs.start(
                 "fit",
                 "Fitting the peak",

@@ -11,8 +11,8 @@ from tests.benchmarks.harness import Figure, reference_data, simulated_f2
 from tests.support import saved
 
 
-def probe(folder, *files):
-    environment = dict(os.environ)
+def probe(folder, *files, **variables):
+    environment = os.environ | variables
     if sys.platform.startswith("linux") and not environment.get("DISPLAY"):
         environment["QT_QPA_PLATFORM"] = "offscreen"
     command = [sys.executable, "-m", "tests.benchmarks.window_probe", str(time.time()), folder, *files]
@@ -27,3 +27,7 @@ def measure(folder):
     large = probe(folder, saved(simulated_f2(1000, 5000), folder))
     yield Figure("Scan to the first painted curve, 1,000 x 5,000", large["curve"], "s", at_most=0.2)
     yield Figure("longest pause while scanning 1,000 x 5,000", large["pause"], "s", at_most=0.1)
+    first_use = probe(
+        folder, reference_data() / "rqtl/hyper.csv", PROBE_THRESHOLDS="1", NUMBA_CACHE_DIR=str(folder / "empty")
+    )
+    yield Figure("longest pause while the kernel first compiles", first_use["pause"], "s")

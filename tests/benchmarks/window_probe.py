@@ -1,6 +1,7 @@
 """Starts the application as a user does, opens a file, presses Scan, and prints the times as JSON."""
 
 import json
+import os
 import sys
 import time
 from pathlib import Path
@@ -22,6 +23,7 @@ class Probe(QObject):
         super().__init__(window)
         self.window, self.launched, self.figures = window, launched, {"pause": 0.0}
         self.clicked = self.tick = None
+        window.workspace.thresholds.set_automatic(bool(os.environ.get("PROBE_THRESHOLDS")))
         window.welcome.installEventFilter(self)
         window.workspace.opened.connect(self.opened)
         window.workspace.failed.connect(lambda error: sys.exit(str(error)))
@@ -40,7 +42,7 @@ class Probe(QObject):
         QTimer.singleShot(500, self.scan)
 
     def scan(self):
-        self.window.bench.results.curves.viewport().installEventFilter(self)
+        self.window.bench.results.scans.curves.viewport().installEventFilter(self)
         timer = QTimer(self, interval=2, timerType=Qt.TimerType.PreciseTimer)
         timer.timeout.connect(self.beat)
         timer.start()
@@ -49,13 +51,15 @@ class Probe(QObject):
 
     def beat(self):
         now = time.time()
-        if now - self.clicked < self.figures.get("scan", 1e9) + 0.3:
+        if os.environ.get("PROBE_THRESHOLDS") or now - self.clicked < self.figures.get("scan", 1e9) + 0.3:
             self.figures["pause"], self.tick = max(self.figures["pause"], now - self.tick), now
         if self.window.workspace.current.result:
             self.figures.setdefault("scan", now - self.clicked)
             # The last redraw counts too, and so does the memory that the data checks take.
             if now - self.clicked > self.figures["scan"] + 0.3 and self.window.workspace.findings is not None:
-                self.figures["checked"] = now - self.launched
+                self.figures.setdefault("checked", now - self.launched)
+                if os.environ.get("PROBE_THRESHOLDS") and not self.window.workspace.current.test:
+                    return
                 self.window.close()
 
 

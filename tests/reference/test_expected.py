@@ -26,6 +26,8 @@ SCANS = [
     ("iron-scan.csv", "em", "rqtl2/iron/iron.yaml --trait liver"),
     ("iron-scan.csv", "em", "rqtl2/iron/iron.zip --trait liver"),
     ("fourway-scan.csv", "em", "rqtl/fourway.csv --trait phenotype"),
+    *(("listeria-scan.csv", m, f"listeria/listeria.csv --trait T264 --method {m}") for m in ("hk", "np")),
+    *(("hyper-scan.csv", m, f"rqtl/hyper.csv --trait bp --method {m}") for m in ("hk", "np")),
 ]
 
 

@@ -20,6 +20,7 @@ def app(qapp, tmp_path_factory):
 @pytest.fixture
 def user(app, qtbot, tmp_path):
     QSettings().clear()
+    QSettings().setValue("automatic thresholds", False)  # test_thresholds.py turns them on
     window = MainWindow()
     window.resize(1366, 768)
     window.show()

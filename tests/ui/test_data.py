@@ -141,6 +141,8 @@ def test_data_without_linkage_groups_opens_and_says_so(user):
     tables = plain_tables(small_study())
     user.drop(*write(user.folder, {"a.csv": csv_text(tables["geno"]), "b.csv": csv_text(tables["pheno"])}))
     user.click(user.dialog.open_button)
+    user.wait()
+    assert len(user.bench.results.markers.table.cells()) == 15
     user.scan()
     assert (
         "no linkage groups" in user.window.banner.message

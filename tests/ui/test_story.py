@@ -60,7 +60,7 @@ def scanned(user):
 
 
 def test_a_pick_is_shared_by_the_plot_the_table_and_the_map(scanned):
-    user, table, linkage_map = scanned, scanned.bench.results.peaks, scanned.bench.map.map
+    user, table, linkage_map = scanned, scanned.bench.results.scans.peaks, scanned.bench.map.map
     user.click_cell(table, 1, 2)
     user.wait()
     assert user.workspace.fit.qtl[0].chromosome == table.cells()[2][0] == "11"
@@ -73,7 +73,7 @@ def test_a_pick_is_shared_by_the_plot_the_table_and_the_map(scanned):
 
 def test_the_pick_can_be_dragged_and_moved_by_keys(scanned):
     user = scanned
-    user.choose(user.bench.results.chromosome, "Chromosome 2")
+    user.choose(user.bench.results.scans.chromosome, "Chromosome 2")
     user.click_curve("2", 95.0)
     peak = user.workspace.picked_position
     user.drag(user.plot.viewport(), user.on_curve("2", peak), user.on_curve("2", 70.0))
@@ -92,7 +92,7 @@ def test_the_pick_can_be_dragged_and_moved_by_keys(scanned):
 def test_the_pointer_gets_a_readout_and_the_axes_agree(scanned):
     user, peak = scanned, scanned.workspace.current.peaks[0]
     user.move(user.plot.viewport(), user.on_curve("2", peak.position))
-    text = user.bench.results.readout.text()
+    text = user.bench.results.scans.readout.text()
     assert text.startswith("Chr 2, ") and float(text.split("LOD ")[1].split(",")[0]) == pytest.approx(peak.lod, abs=0.3)
     axis = user.plot.canvas.getAxis("right")
     ((spacing, values),) = axis.tickValues(*axis.range, 300)
@@ -121,12 +121,12 @@ def test_a_composite_scan_overlays_and_its_peak_keeps_its_model(scanned):
 
 
 def test_effects_are_drawn_on_request(scanned):
-    scanned.click(scanned.bench.results.effects_button)
-    assert painted(scanned.bench.results.effects.grab().toImage(), LIGHT.curves[0]) > 100
+    scanned.click(scanned.bench.results.scans.effects_button)
+    assert painted(scanned.bench.results.scans.effects.grab().toImage(), LIGHT.curves[0]) > 100
 
 
 def test_tables_sort_and_copy(scanned):
-    user, table = scanned, scanned.bench.results.peaks
+    user, table = scanned, scanned.bench.results.scans.peaks
     header = table.horizontalHeader()
     user.click(header.viewport(), QPoint(header.sectionViewportPosition(1) + 12, 8))
     assert [row[0] for row in table.cells()[1:]] == [str(k) for k in range(1, 13)]

@@ -20,7 +20,7 @@ class User:
 
     @property
     def plot(self):
-        return self.bench.results.curves
+        return self.bench.results.scans.curves
 
     @property
     def dialog(self):

@@ -7,7 +7,7 @@ from scipy.special import bdtr, chdtrc
 
 from qtldesk.engine.arrays import Bools, Floats
 from qtldesk.engine.checks.finding import FALSE_ALARM, Check, Evidence, Finding
-from qtldesk.engine.genotypes.crosses import CALL_VALUES, Cross
+from qtldesk.engine.genotypes.crosses import CALL_VALUES
 from qtldesk.engine.prose import counted
 from qtldesk.engine.study.maps import TIED, recombination
 from qtldesk.engine.study.study import Chromosome, Study
@@ -60,14 +60,6 @@ def missing_calls(study: Study) -> Check:
         )
 
 
-def _testable_classes(cross: Cross, partial_calls: list[int]) -> list[int]:
-    """A partial call hides which of its genotypes an individual has, so only their total can be tested."""
-    classes = list(cross.bits)
-    for call in partial_calls:
-        classes = [*(c for c in classes if not c & call), sum(c for c in classes if c & call)]
-    return classes
-
-
 def distortion(study: Study) -> Check:
     cross, found, values = study.cross, [], np.arange(CALL_VALUES)
     for chromosome in (c for c in study.chromosomes if not c.is_x):
@@ -75,7 +67,7 @@ def distortion(study: Study) -> Check:
         counts = np.stack([np.count_nonzero(chromosome.calls == value, axis=1) for value in values], axis=1)
         kinds, kind_of = np.unique((counts > 0) & (np.bitwise_count(values) > 1), axis=0, return_inverse=True)
         for kind, partial in enumerate(kinds):
-            classes = np.array(_testable_classes(cross, values[partial].tolist()))
+            classes = np.array(cross.merged_classes(values[partial].tolist()))
             markers = np.flatnonzero(kind_of == kind)
             seen = counts[markers] @ (values[:, None] & classes > 0)
             expected = seen.sum(axis=1, keepdims=True) * ((classes[:, None] & cross.bits > 0) @ cross.start)

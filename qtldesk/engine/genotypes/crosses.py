@@ -3,6 +3,7 @@
 A marker call is a set of bits, one for each genotype that it allows; 0 is a missing call.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -74,6 +75,13 @@ class Cross:
         """By call value: the index of the one genotype that it allows, or -1."""
         allowed = (np.array(self.bits)[:, None] & np.arange(CALL_VALUES)) > 0
         return np.where(allowed.sum(axis=0) == 1, allowed.argmax(axis=0), -1).astype(np.int8)
+
+    def merged_classes(self, partial_calls: Iterable[int]) -> list[int]:
+        """The genotypes' calls, with those joined that one of the partial calls cannot tell apart."""
+        classes = list(self.bits)
+        for call in partial_calls:
+            classes = [*(c for c in classes if not c & call), sum(c for c in classes if c & call)]
+        return classes
 
     def call_name(self, call: int) -> str:
         allowed = [name for name, bit in zip(self.genotypes, self.bits, strict=True) if call & bit]

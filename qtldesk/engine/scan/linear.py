@@ -50,7 +50,7 @@ def whitened_data(groups: Segregation, y: Floats, columns: Floats) -> tuple[Floa
 
 def explained(codes: Floats, y: Floats, basis: Floats) -> Floats:
     """(positions, sets): the share of each whitened y that the whitened codes explain beyond its `basis`."""
-    (positions, k, n), (sets, c, _) = codes.shape, basis.shape
+    (positions, k, n), sets, c = codes.shape, len(y), basis.shape[1]
     flat = codes.reshape(-1, n)
     products = (flat @ y.T).reshape(positions, k, sets)
     if c == 0:
@@ -113,3 +113,27 @@ def rank_scores(groups: Segregation, y: Floats) -> Floats:
             np.divide((n**3 - n) / 12, squares, out=np.zeros_like(squares), where=squares > 0)
         )
     return scores
+
+
+class LinearScan:
+    """Traits that share their individuals and covariates. `y` and `covariates` cover the whole study."""
+
+    def __init__(self, method: str, groups: Segregation, y: Floats, covariates: Floats) -> None:
+        self._ranks, self._groups = method == "np", groups
+        y, columns = y[:, groups.rows], covariates.T[None, :, groups.rows]
+        self._basis = whitened_data(groups, y[:1], columns)[1][0]
+        if self._ranks:
+            self._y = rank_scores(groups, y)
+        else:
+            self._y = orthonormalise(self._beyond_covariates(_centred(groups, y))[:, None], 0)[:, 0]
+
+    def _beyond_covariates(self, values: Floats) -> Floats:
+        return values - values @ self._basis.T @ self._basis if len(self._basis) else values
+
+    def lrt(self, prior: Floats) -> Floats:
+        """(positions, traits)."""
+        n = prior.shape[2]
+        if self._ranks:
+            return explained(rank_weights(self._groups, prior), self._y, np.empty((1, 0, n)))
+        codes = self._beyond_covariates(_centred(self._groups, self._groups.expected_codes(prior)))
+        return regression_lrt(explained(orthonormalise(codes, _NOTHING * n), self._y, np.empty((1, 0, n))), n)

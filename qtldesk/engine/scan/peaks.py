@@ -1,6 +1,7 @@
 """Peaks of a LOD curve, and their support and credible intervals."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,6 +11,10 @@ from qtldesk.engine.study.study import Chromosome
 
 SUPPORT_DROP = 1.5
 CREDIBLE_MASS = 0.95
+#: A valley this deep divides two significant peaks.
+DIVIDING_DROP = 2.0
+#: The customary LOD for a peak worth noting, where there is no threshold.
+RULE_OF_THUMB = 3.0
 
 Interval = tuple[float, float]
 
@@ -23,6 +28,8 @@ class Peak:
     credible: Interval
     #: The nearest marker on each side; both are the same for a peak on a marker.
     flanks: tuple[str, str]
+    #: The stretch of curve from which its intervals were read.
+    territory: Interval
 
 
 def flanking_markers(chromosome: Chromosome, position: float) -> tuple[str, str]:
@@ -35,7 +42,24 @@ def flanking_markers(chromosome: Chromosome, position: float) -> tuple[str, str]
 def peak_around(chromosome: Chromosome, positions: Floats, lod: Floats, index: int) -> Peak:
     """The peak that `positions[index]` belongs to, which may be higher than that point."""
     stretch = _territory(lod, index)
-    positions, lod = positions[stretch], lod[stretch]
+    return _highest_peak(chromosome, positions[stretch], lod[stretch])
+
+
+def separate_peaks(chromosome: Chromosome, positions: Floats, lod: Floats, threshold: float) -> list[Peak]:
+    """The highest peak, and the others above the threshold that a deep valley sets apart, in order along the map."""
+    summits = [int(lod.argmax())]
+    rising = np.diff(lod, prepend=-np.inf) >= 0
+    tops = np.flatnonzero(rising & (np.diff(lod, append=-np.inf) < 0) & (lod > threshold))
+    for top in sorted(tops.tolist(), key=lambda k: -lod[k]):
+        if all(lod[min(top, k) : max(top, k) + 1].min() <= lod[top] - DIVIDING_DROP for k in summits):
+            summits.append(top)
+    valleys = [a + int(lod[a:b].argmin()) for a, b in pairwise(sorted(summits))]
+    return [
+        _highest_peak(chromosome, positions[a : b + 1], lod[a : b + 1]) for a, b in pairwise([0, *valleys, len(lod)])
+    ]
+
+
+def _highest_peak(chromosome: Chromosome, positions: Floats, lod: Floats) -> Peak:
     top = int(np.argmax(lod))
     position = float(positions[top])
     return Peak(
@@ -45,6 +69,7 @@ def peak_around(chromosome: Chromosome, positions: Floats, lod: Floats, index: i
         support_interval(positions, lod),
         credible_interval(positions, lod),
         flanking_markers(chromosome, position),
+        (float(positions[0]), float(positions[-1])),
     )
 
 

@@ -35,6 +35,17 @@ class Curve:
     def lod(self) -> Floats:
         return self.lrt / LRT_PER_LOD
 
+    def within(self, ends: tuple[float, float]) -> "Curve":
+        part = slice(np.searchsorted(self.positions, ends[0]), np.searchsorted(self.positions, ends[1], side="right"))
+        return Curve(
+            self.chromosome,
+            self.positions[part],
+            self.markers[part],
+            self.lrt[part],
+            self.effect_names,
+            self.effects[part],
+        )
+
     @staticmethod
     def join(pieces: Sequence["Curve"]) -> "Curve":
         return Curve(
@@ -84,19 +95,14 @@ class ScanResult:
         return {
             "n": self.n,
             "positions": [dict(zip(COLUMNS, row, strict=True)) for row in self.rows()],
-            "peaks": [
-                {
-                    "chr": peak.chromosome,
-                    "pos": peak.position,
-                    "lod": peak.lod,
-                    "support": list(peak.support),
-                    "credible": list(peak.credible),
-                    "flanks": list(peak.flanks),
-                }
-                for peak in self.peaks
-            ],
+            "peaks": [peak_dict(peak) for peak in self.peaks],
             "cofactors": list(self.cofactors),
             "settings": to_json(self.settings),
             "version": self.version,
             "warnings": list(self.warnings),
         }
+
+
+def peak_dict(peak: Peak) -> dict[str, Any]:
+    intervals = {"support": list(peak.support), "credible": list(peak.credible), "flanks": list(peak.flanks)}
+    return {"chr": peak.chromosome, "pos": peak.position, "lod": peak.lod} | intervals

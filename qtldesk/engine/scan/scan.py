@@ -106,15 +106,8 @@ def linear_pieces(model: GenomeModel, chromosomes: Sequence[Chromosome], setting
     """Haley-Knott or rank-based. Either way, the effects are the regression's."""
     for segment in segments(model, chromosomes, settings.step):
         groups, regression = model.groups(segment.chromosome), segment.regression
-        y, n = regression.y[None], len(regression.y)
-        if settings.method == "np":
-            lrt = linear.explained(
-                linear.rank_weights(groups, segment.prior), linear.rank_scores(groups, y), np.empty((1, 0, n))
-            )
-        else:
-            data = linear.whitened_data(groups, y, model.sample.covariates.values.T[None, :, groups.rows])
-            lrt = linear.regression_lrt(linear.explained(linear.whitened_codes(groups, segment.prior), *data), n)
-        mixture = regression.mixture
+        scan = linear.LinearScan(settings.method, groups, model.sample.y[None], model.sample.covariates.values)
+        lrt, mixture, n = scan.lrt(segment.prior), regression.mixture, len(regression.y)
         effects = linear.regression_effects(
             groups, segment.prior, mixture.y * regression.scale, mixture.covariates / np.sqrt(n)
         )

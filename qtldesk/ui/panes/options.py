@@ -52,7 +52,7 @@ class OptionsPanel(QFrame):
             ("or", self.cofactors_button),
             ("Window", holding(row(self.window_size, self.cofactor_dominance, spacing=12))),
         )
-        model = _group(
+        self._model = _group(
             "Model", ("Covariates", self.covariates_button), ("Effects", self.effects), ("Algorithm", self.algorithm)
         )
         genotypes = _group(
@@ -62,7 +62,7 @@ class OptionsPanel(QFrame):
             ("Map function", self.map_function),
         )
         scan = _group("Scan", ("Step", self.step), ("", button("Restore defaults", self._load, "link")))
-        self.setLayout(row(model, genotypes, self.composite, scan, STRETCH, spacing=28, margins=(16, 8, 16, 10)))
+        self.setLayout(row(self._model, genotypes, self.composite, scan, STRETCH, spacing=28, margins=(16, 8, 16, 10)))
         self.probabilities.currentIndexChanged.connect(self._show_state)
         workspace.opened.connect(self._load)
         workspace.study_changed.connect(self._drop_absent)
@@ -73,9 +73,9 @@ class OptionsPanel(QFrame):
         map_function = self.map_function.currentData()
         model = ModelSettings(
             trait=trait,
-            covariates=tuple(name for name in self._covariates if name != trait),
-            effects=self.effects.currentData(),
-            algorithm=self.algorithm.currentData(),
+            covariates=tuple(name for name in self._covariates if name != trait and method != "np"),
+            effects="full" if method == "np" else self.effects.currentData(),
+            algorithm=self.algorithm.currentData() if method in ("em", "cim") else "em",
             probabilities=self.probabilities.currentData(),
             error_prob=self.error_prob.value(),
             map_function=None if map_function == study.map_function else map_function,
@@ -88,6 +88,8 @@ class OptionsPanel(QFrame):
 
     def set_method(self, method: str) -> None:
         self.composite.setEnabled(method == "cim")
+        self._model.setEnabled(method != "np")
+        self.algorithm.setEnabled(method in ("em", "cim"))
 
     def _load(self) -> None:
         study = self._workspace.study

@@ -19,8 +19,10 @@ class Pane(QFrame):
         self.title.setMinimumWidth(self.fontMetrics().horizontalAdvance(title) + 12)
         self.expand_button = tool_button("arrows-out-simple", "Fill the window", self._toggle)
 
-    def fill(self, body: QLayout, *controls: QWidget) -> None:
-        header = row(self.title, *controls, self.expand_button, spacing=4, margins=(4, 0, 0, 0), grow=self.title)
+    def fill(self, body: QLayout, *controls: QWidget, lead: QWidget | None = None) -> None:
+        """`lead` stands in place of the title."""
+        lead = lead or self.title
+        header = row(lead, *controls, self.expand_button, spacing=4, margins=(4, 0, 0, 0), grow=lead)
         self.setLayout(column(header, body, spacing=2, margins=(7, 5, 7, 7), grow=body))
 
     def set_expanded(self, expanded: bool) -> None:

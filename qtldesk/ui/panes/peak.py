@@ -4,13 +4,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QStackedLayout
 
 from qtldesk.engine.fit.result import FitResult
+from qtldesk.engine.scan.peaks import RULE_OF_THUMB
+from qtldesk.engine.scan.settings import METHODS
 from qtldesk.ui import glossary
-from qtldesk.ui.analyses import RULE_OF_THUMB, Pick
+from qtldesk.ui.analyses import Pick
 from qtldesk.ui.dialogs.covariance import CovarianceDialog
 from qtldesk.ui.notices import Notices, explain
 from qtldesk.ui.panes import estimates
 from qtldesk.ui.panes.pane import Pane
-from qtldesk.ui.panes.peak_table import span
+from qtldesk.ui.panes.peak_table import p_text, span
 from qtldesk.ui.plots.by_genotype import ByGenotypePlot
 from qtldesk.ui.tables import Column, CompactTable, Row, copy_cells
 from qtldesk.ui.widgets import STRETCH, ElidedLabel, button, column, label, row, scrolling, tool_button
@@ -27,6 +29,7 @@ class PeakPane(Pane):
         self.message.setMargin(20)
         self.lod, self.lrt, self.explained = (label("", "strong", scale=1.5) for _ in range(3))
         self.sentence = label(wrap=True)
+        self.verdict = label("", "strong", wrap=True, hint=glossary.P_VALUE)
         self.doubts = Notices()
         self.snap_button = button("Placed by hand. Go to the nearest peak", self._snap, "link", glyph="magnet")
         self.estimates = CompactTable("Estimates", estimates.COLUMNS)
@@ -45,7 +48,7 @@ class PeakPane(Pane):
             _figure(self.lrt, "LRT", glossary.LRT),
             _figure(self.explained, "of variance", glossary.EXPLAINED),
         )
-        top = column(figures, self.sentence, self.snap_button, self.doubts, margins=(6, 0, 4, 0))
+        top = column(figures, self.verdict, self.sentence, self.snap_button, self.doubts, margins=(6, 0, 4, 0))
         self._numbers = column(top, self.estimates, self.intervals, self.flanks, STRETCH, spacing=5)
         self._picture = column(self.plot, self.means, row(self.model, margins=(4, 0, 0, 0)), grow=self.plot)
         self._both = QBoxLayout(QBoxLayout.Direction.TopToBottom)
@@ -58,6 +61,7 @@ class PeakPane(Pane):
         self.fill(self._stack, self.covariance_button, self.copy_button)
         workspace.pick_changed.connect(self._refresh)
         workspace.analyses_changed.connect(self._refresh)
+        workspace.thresholds.changed.connect(self._refresh)
 
     def set_expanded(self, expanded: bool) -> None:
         super().set_expanded(expanded)
@@ -87,6 +91,8 @@ class PeakPane(Pane):
 
     def _show(self, pick: Pick, fit: FitResult) -> None:
         self.doubts.set(self._doubts(pick, fit))
+        self.verdict.setText(_verdict(pick))
+        self.verdict.setVisible(pick.analysis.test is not None)
         if fit is self._shown:
             return
         self._shown = fit
@@ -126,7 +132,10 @@ class PeakPane(Pane):
             doubts = [warning for warning in fit.warnings if warning in doubts or "collinear" in warning]
         if pick.analysis.outdated:
             doubts.insert(0, "These estimates are for the data as it was before your last edit.")
-        if fit.lod < RULE_OF_THUMB:
+        if not pick.analysis.is_mixture:
+            method = METHODS[pick.analysis.settings.method]
+            doubts.append(f"{method}: LOD {pick.lod:.2f} here. The estimates and the LOD above are interval mapping's.")
+        if pick.analysis.test is None and pick.lod < RULE_OF_THUMB:
             doubts.insert(0, "A LOD below 3 often arises by chance somewhere in a genome.")
         return doubts
 
@@ -142,7 +151,25 @@ class PeakPane(Pane):
         head = [[self.title.text()], ["LOD", self.lod.text()], ["LRT", self.lrt.text()]]
         head += [["Variance explained", self.explained.text()], [self.flanks.text()], [self.model.text()]]
         tables = [cells for table in (self.estimates, self.intervals, self.means) for cells in ([], *table.cells())]
-        copy_cells([*head, *tables, [], [self.sentence.text()], *([doubt] for doubt in self.doubts.sentences)])
+        copy_cells(
+            [
+                *head,
+                *tables,
+                [],
+                [self.verdict.text()],
+                [self.sentence.text()],
+                *([doubt] for doubt in self.doubts.sentences),
+            ]
+        )
+
+
+def _verdict(pick: Pick) -> str:
+    if pick.analysis.test is None:
+        return ""
+    region = pick.analysis.test.region_of(pick.chromosome)
+    word = "Significant" if pick.lod > region.threshold() else "Not significant"
+    caveat = ", but see the note on the threshold" if pick.analysis.test.advice and word != "Significant" else ""
+    return f"{word} (genome-wide p = {p_text(region.p_value(pick.lod))}){caveat}"
 
 
 def _figure(value: QLabel, caption: str, hint: str) -> QLayout:

@@ -1,5 +1,7 @@
 """The peaks of the scans in view."""
 
+import time
+
 from PySide6.QtCore import QModelIndex, QSize, Qt
 from PySide6.QtWidgets import QAbstractItemView
 
@@ -17,6 +19,8 @@ _COLUMNS = (
     Column("cM", glossary.POSITION, numeric=True),
     Column("LOD", glossary.LOD, numeric=True),
     Column("LRT", glossary.LRT, numeric=True),
+    Column("p", glossary.P_VALUE, numeric=True),
+    Column("Significant", "Whether the peak is above the genome-wide 5% threshold."),
     Column("1.5-LOD interval", glossary.SUPPORT, numeric=True),
     Column("Flanking markers", glossary.FLANKS),
 )
@@ -27,11 +31,15 @@ def span(ends: Interval) -> str:
     return f"{ends[0]:.1f} to {ends[1]:.1f}"
 
 
+def p_text(p: float) -> str:
+    return f"{p:.3f}" if p >= 0.0009 else f"{p:.0e}"
+
+
 class PeakTable(RowsTable):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Peaks", _COLUMNS)
         self._workspace = workspace
-        self._following = False
+        self._following, self._loaded = False, 0.0
         self.setIconSize(QSize(10, 10))
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.sort_by(_LOD_COLUMN, Qt.SortOrder.DescendingOrder)
@@ -39,6 +47,7 @@ class PeakTable(RowsTable):
         self.clicked.connect(self._pick)
         self.source.modelReset.connect(self._follow)
         workspace.analyses_changed.connect(self._load)
+        workspace.thresholds.changed.connect(self._judged)
         workspace.pick_changed.connect(self._follow)
         theme().changed.connect(self._load)
 
@@ -46,10 +55,20 @@ class PeakTable(RowsTable):
         visible = self._workspace.visible
         self.horizontalHeader().setStretchLastSection(False)
         self.setColumnHidden(0, len(visible) < 2)
+        for k in (5, 6):
+            self.setColumnHidden(k, not any(analysis.test for analysis in visible))
         self.set_rows([row for analysis in visible for row in _rows(analysis)])
         others = sum(self.columnWidth(k) for k in range(1, len(_COLUMNS)))
         self.setColumnWidth(0, min(self.columnWidth(0), max(self.width() - others - 14, 90)))
         self.horizontalHeader().setStretchLastSection(True)
+
+    def _judged(self) -> None:
+        """While permutations arrive, the rows are refreshed a few times a second and the view keeps its place."""
+        running = any(map(self._workspace.thresholds.is_running, self._workspace.visible))
+        if not running or time.monotonic() > self._loaded + 0.4:
+            self._loaded, place = time.monotonic(), self.verticalScrollBar().value()
+            self._load()
+            self.verticalScrollBar().setValue(place)
 
     def _selected(self) -> None:
         for index in self.selectionModel().selectedRows(1):
@@ -81,9 +100,21 @@ def _rows(analysis: Analysis) -> list[Row]:
         flanks = ", ".join(dict.fromkeys(peak.flanks))
         place = order[peak.chromosome], peak.position
         numbers = f"{peak.position:.1f}", f"{peak.lod:.2f}", f"{peak.lod * LRT_PER_LOD:.1f}"
+        p = analysis.judged[peak].p if analysis.test else 2.0
+        verdict = (p_text(p), "yes" if peak in found else "no") if analysis.test else ("", "")
         return Row(
-            (analysis.title, peak.chromosome, *numbers, span(peak.support), flanks),
-            (analysis.title, place, peak.position, peak.lod, peak.lod, peak.support[1] - peak.support[0], flanks),
+            (analysis.title, peak.chromosome, *numbers, *verdict, span(peak.support), flanks),
+            (
+                analysis.title,
+                place,
+                peak.position,
+                peak.lod,
+                peak.lod,
+                p,
+                peak in found,
+                peak.support[1] - peak.support[0],
+                flanks,
+            ),
             subject=(analysis, peak),
             swatch=colours().curve(analysis.colour),
             faint=peak not in found,

@@ -1,101 +1,52 @@
-"""The results pane: curves, effects and the table of peaks."""
+"""The results pane: one page for each kind of result."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter
+from collections.abc import Callable
 
-from qtldesk.engine.prose import counted
-from qtldesk.ui.notices import Notice, Notices
+from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
+
+from qtldesk.engine.scan.settings import ScanSettings
+from qtldesk.ui.panes.all_traits import AllTraitsPage
+from qtldesk.ui.panes.curves import CurvesPage
+from qtldesk.ui.panes.marker_table import MarkerTablePage
 from qtldesk.ui.panes.pane import Pane
-from qtldesk.ui.panes.peak_table import PeakTable
-from qtldesk.ui.plots.curves import CurvePlot
-from qtldesk.ui.plots.effects import EffectsPlot
-from qtldesk.ui.plots.key import Key
-from qtldesk.ui.theme import colours, theme
-from qtldesk.ui.widgets import ElidedLabel, button, column, combo, holding, row, select, tool_button
+from qtldesk.ui.panes.thresholds import ThresholdsPage
+from qtldesk.ui.widgets import column
 from qtldesk.ui.workspace import Workspace
 
 
 class ResultsPane(Pane):
-    def __init__(self, workspace: Workspace) -> None:
+    """`settings` gives the scan that the toolbar and its options describe."""
+
+    def __init__(self, workspace: Workspace, settings: Callable[[], ScanSettings]) -> None:
         super().__init__("Results")
         self._workspace = workspace
-        self.curves = CurvePlot(workspace)
-        self.curves.setMinimumHeight(130)
-        self.effects = EffectsPlot(workspace)
-        self.effects.setMinimumHeight(80)
-        self.effects.hide()
-        self.effects.box.setXLink(self.curves.box)
-        self.peaks = PeakTable(workspace)
-        self.peaks.setMinimumHeight(56)
-        self.key = Key(lines=True)
-        self.readout = ElidedLabel("", "muted")
-        self.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.notes = Notices()
-        self.rescan_button = button("Scan again", workspace.rescan)
-        self.outdated = Notice("The data has been edited since this scan.", "caution", self.rescan_button)
-        self.outdated.hide()
-        self.notes_button = tool_button("info", "Notes on this scan", text="Notes")
-        self.effects_button = tool_button("activity", "Show the effects along the genome", text="Effects")
-        self.chromosome = combo(hint="The whole genome, or one chromosome. A double click on the plot switches too.")
-        self.chromosome.setAccessibleName("Chromosome in view")
-        self.chromosome.setSizeAdjustPolicy(self.chromosome.SizeAdjustPolicy.AdjustToContents)
+        self.scans = CurvesPage(workspace)
+        self.thresholds = ThresholdsPage(workspace)
+        self.markers = MarkerTablePage(workspace)
+        self.traits = AllTraitsPage(workspace, settings)
+        self.tabs = QTabBar(drawBase=False, expanding=False)
+        self.tabs.setAccessibleName("Kinds of result")
+        self._pages = QStackedWidget()
+        for title, page in (
+            ("Curves", self.scans),
+            ("Thresholds", self.thresholds),
+            ("Markers", self.markers),
+            ("All traits", self.traits),
+        ):
+            self.tabs.addTab(title)
+            self._pages.addWidget(page)
+        self.fill(column(self._pages), lead=self.tabs)
+        self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
+        workspace.opened.connect(self._opened)
+        workspace.scan_started.connect(lambda: self.show_page(self.scans))
 
-        plots = column(row(self.key, self.readout, margins=(6, 0, 6, 0)), spacing=0)
-        plots.addWidget(self.curves, 5)
-        plots.addWidget(self.effects, 3)
-        self._split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self._split.addWidget(holding(plots))
-        self._split.addWidget(self.peaks)
-        self._split.setStretchFactor(0, 3)
-        self._split.setStretchFactor(1, 1)
-        self._split.setSizes([310, 112])
-        self.body = column(self.outdated, self.notes, self._split, grow=self._split)
-        self.fill(self.body, self.notes_button, self.effects_button, self.chromosome)
+    def show_page(self, page: QWidget) -> None:
+        self.tabs.setCurrentIndex(self._pages.indexOf(page))
 
-        self.curves.hovered.connect(self._show_readout)
-        self.chromosome.activated.connect(lambda: workspace.show_chromosome(self.chromosome.currentData()))
-        self.effects_button.toggled.connect(self._show_effects)
-        self.notes_button.toggled.connect(self._describe)
-        workspace.study_changed.connect(self._load)
-        workspace.view_changed.connect(self._follow_view)
-        workspace.analyses_changed.connect(self._describe)
-        theme().changed.connect(self._describe)
-
-    def _load(self) -> None:
-        self.chromosome.clear()
-        self.chromosome.addItem("All chromosomes", None)
-        for chromosome in self._workspace.study.chromosomes if self._workspace.study else ():
-            self.chromosome.addItem(f"Chromosome {chromosome.name}", chromosome.name)
-        self._follow_view()
-
-    def _follow_view(self) -> None:
-        select(self.chromosome, self._workspace.chromosome)
-
-    def _show_effects(self, shown: bool) -> None:
-        self.effects.setVisible(shown)
-        self.curves.canvas.showAxis("bottom", not shown)
-        self.effects.redraw()
-        self._describe()
-
-    def _describe(self) -> None:
-        workspace = self._workspace
-        entries = [(colours().curve(analysis.colour).name(), analysis.title) for analysis in workspace.visible]
-        self.key.set(entries + (self.effects.key() if self.effects_button.isChecked() else []))
-        self.outdated.setVisible(bool(workspace.current and workspace.current.outdated))
-        result = workspace.current.result if workspace.current else None
-        notes = list(result.warnings) if result else []
-        if result and result.cofactors:
-            notes.append(f"Cofactors, marked ▲ under the curve: {', '.join(result.cofactors)}.")
-        self.notes_button.setText(counted(len(notes), "note"))
-        self.notes_button.setVisible(bool(notes))
-        self.notes.set(notes if self.notes_button.isChecked() else [])
-        self._show_readout("")
-
-    def _show_readout(self, text: str) -> None:
-        """At rest the line holds the key, and the pointer's readout takes half of it."""
-        if not text and not self._workspace.analyses:
-            study = self._workspace.study
-            text = "Choose a trait and press Scan." if study and study.mapped else "There is no map to scan."
-        self.readout.setText(text)
-        self.readout.setMinimumWidth(min(self.readout.fontMetrics().horizontalAdvance(text) + 4, self.width() - 60))
-        self.readout.setVisible(bool(text))
+    def _opened(self) -> None:
+        study = self._workspace.study
+        assert study is not None
+        self.tabs.setTabVisible(self._pages.indexOf(self.traits), study.mapped and len(study.numeric_traits) > 1)
+        for page in (self.scans, self.thresholds):
+            self.tabs.setTabVisible(self._pages.indexOf(page), study.mapped)
+        self.show_page(self.scans if study.mapped else self.markers)

@@ -37,6 +37,8 @@ class CurvePlot(GenomePlot):
         self.canvas.getAxis("left").setToolTip(tip("The likelihood-ratio test statistic."))
         self.box.setMouseEnabled(x=True, y=False)
         self.lines: dict[Analysis, pg.PlotCurveItem] = {}
+        self.threshold_lines: dict[Analysis, pg.PlotCurveItem] = {}
+        self._caption = pg.TextItem(anchor=(1, 1))
         self._rug = pg.PlotCurveItem(connect="pairs")
         self._interval = pg.LinearRegionItem(movable=False, pen=pg.mkPen(None))
         self.pick_line = pg.InfiniteLine(angle=90)
@@ -46,6 +48,7 @@ class CurvePlot(GenomePlot):
             (-50, self._interval),
             (-10, self._rug),
             (5, self._cofactors),
+            (6, self._caption),
             (10, self.pick_line),
             (20, self._dot),
         ):
@@ -53,15 +56,19 @@ class CurvePlot(GenomePlot):
             self.canvas.addItem(item)
         self._pressed: QPointF | None = None
         self._dragging = False
-        self._top = _LEAST_TOP
+        self._top, self._levels = _LEAST_TOP, list[float]()
         workspace.analyses_changed.connect(self.redraw)
         workspace.curve_grew.connect(self._grow)
+        workspace.thresholds.changed.connect(self._draw_thresholds)
         workspace.pick_changed.connect(self._draw_pick)
         self.box.sigXRangeChanged.connect(self._draw_lines)
 
     def redraw(self) -> None:
-        for item in self.lines.values():
+        for item in (*self.lines.values(), *self.threshold_lines.values()):
             self.canvas.removeItem(item)
+        self.threshold_lines = {analysis: pg.PlotCurveItem() for analysis in self.workspace.visible}
+        for item in self.threshold_lines.values():
+            self.canvas.addItem(item)
         self.lines = {analysis: line_item(colours().curve(analysis.colour)) for analysis in self.workspace.visible}
         for analysis, item in self.lines.items():
             item.setZValue(int(analysis is self.workspace.current))
@@ -79,6 +86,26 @@ class CurvePlot(GenomePlot):
     def _draw_lines(self) -> None:
         for analysis in self.lines:
             self._draw_line(analysis)
+        self._draw_thresholds()
+
+    def _draw_thresholds(self) -> None:
+        """Each curve's 5% threshold, in its own colour. The current one is named."""
+        self._caption.hide()
+        self._levels, half = [], self.genome.gap / 2
+        for analysis, item in self.threshold_lines.items():
+            x, y = list[float](), list[float]()
+            for region in analysis.test.regions if analysis.test else ():
+                ends = [end for name in region.chromosomes for end in self.genome.spans.get(name, ())]
+                if ends:
+                    level = region.threshold() * LRT_PER_LOD
+                    x, y = [*x, min(ends) - half, max(ends) + half], [*y, level, level]
+                    if analysis is self.workspace.current and len(x) == 2:
+                        self._caption.setText(f"5% threshold, LOD {region.threshold():.2f}", colours().muted)
+                        self._caption.setPos(min(x[1], self.box.viewRange()[0][1]), level)
+                        self._caption.show()
+            self._levels += y
+            item.setData(x, y, connect="pairs", pen=pen(colours().curve(analysis.colour), 1, Qt.PenStyle.DashLine))
+        self._rescale(force=False)
 
     def _draw_line(self, analysis: Analysis) -> None:
         left, right = self.box.viewRange()[0]
@@ -92,8 +119,8 @@ class CurvePlot(GenomePlot):
 
     def _rescale(self, *, force: bool) -> None:
         heights = [c.lrt.max() for a in self.lines for name, c in a.curves.items() if name in self.genome.spans]
-        top = max(1.08 * max(heights, default=0.0), _LEAST_TOP)
-        if force or top > self._top:
+        top = max(1.08 * max(heights, default=0.0), 1.15 * max(self._levels, default=0.0), _LEAST_TOP)
+        if force or not 0.85 * self._top < top <= self._top:
             self._top = top
             self.box.setYRange(-_RUG * 1.4 * top, top, padding=0)
             self._draw_markers()

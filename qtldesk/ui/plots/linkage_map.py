@@ -39,6 +39,8 @@ class LinkageMap(QWidget):
         workspace.study_changed.connect(self.reset)
         for signal in (workspace.analyses_changed, workspace.pick_changed, theme().changed):
             signal.connect(self.update)
+        self._drawn: list[Peak] = []
+        workspace.thresholds.changed.connect(self._follow_thresholds)
 
     @property
     def _chromosomes(self) -> tuple[Chromosome, ...]:
@@ -69,6 +71,12 @@ class LinkageMap(QWidget):
     def _place_of(self, pixel: QPointF) -> QPointF:
         offset = pixel - self._area.topLeft()
         return self._corner + QPointF(offset.x() / self._column, offset.y() / self._per_cm)
+
+    def _follow_thresholds(self) -> None:
+        found = [peak for analysis in self.workspace.visible for peak in analysis.found]
+        if found != self._drawn:
+            self._drawn = found
+            self.update()
 
     def reset(self) -> None:
         first = min((c.positions[0] for c in self._chromosomes), default=0.0)
@@ -157,7 +165,7 @@ class LinkageMap(QWidget):
         seen = np.flatnonzero((ys > area.top() - 8) & (ys < area.bottom() + 8))
         painter.setPen(QPen(translucent(colours().text, 170), 1))
         painter.drawLines([QLineF(x - half, y, x + half, y) for y in np.unique(np.floor(ys[seen])) + 0.5])
-        if self._column < _ROOM_FOR_NAMES:
+        if self._column < _ROOM_FOR_NAMES or (self.zoom == 1 and area.height() < 200 and not self.highlighted):
             return
         line, taken = self.fontMetrics().height(), list[float]()
         wanted = [k for k in seen if chromosome.markers[k] == self.highlighted]

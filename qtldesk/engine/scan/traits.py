@@ -1,0 +1,120 @@
+"""A scan of every trait at once."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+
+from qtldesk.engine.analysis import LRT_PER_LOD, Progress, Run
+from qtldesk.engine.arrays import Floats
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.prose import counted
+from qtldesk.engine.scan import linear
+from qtldesk.engine.scan.genome import GenomeModel
+from qtldesk.engine.scan.peaks import RULE_OF_THUMB, Peak, peak_around
+from qtldesk.engine.scan.scan import run_scan, scanned_chromosomes, segments
+from qtldesk.engine.scan.settings import ScanSettings
+from qtldesk.engine.study.maps import scan_positions
+from qtldesk.engine.study.study import DIRECTION, SEX, Study
+from qtldesk.version import VERSION
+
+_MOST_CELLS = 200_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class TraitsScan:
+    """`settings` are those of each trait's own scan, apart from its name."""
+
+    settings: ScanSettings
+    traits: tuple[str, ...]
+    chromosomes: tuple[str, ...]
+    positions: Floats
+    #: (traits, positions); NaN where it is not known.
+    lod: Floats
+    #: Each trait's highest peak on each chromosome, where that reaches `RULE_OF_THUMB`.
+    peaks: tuple[tuple[str, Peak], ...] = ()
+    warnings: tuple[str, ...] = ()
+    version: str = VERSION
+
+    def settings_of(self, trait: str) -> ScanSettings:
+        return replace(self.settings, model=replace(self.settings.model, trait=trait))
+
+    @property
+    def columns(self) -> dict[str, slice]:
+        """Each chromosome's positions."""
+        sizes = {name: len(list(run)) for name, run in groupby(self.chromosomes)}
+        ends = np.cumsum(list(sizes.values())).tolist()
+        return {name: slice(end - size, end) for (name, size), end in zip(sizes.items(), ends, strict=True)}
+
+
+def run_traits_scan(study: Study, settings: ScanSettings) -> Run[TraitsScan]:
+    """Yields the scan so far. Its `lod` is filled in place until the end."""
+    study.require_map()
+    covariates = {study.trait(name).name for name in settings.model.covariates}
+    traits = tuple(t for t in study.numeric_traits if t not in covariates and t.casefold() not in (SEX, DIRECTION))
+    wanted = study.chromosomes if settings.chromosomes is None else set(map(study.chromosome, settings.chromosomes))
+    grids = {c.name: scan_positions(c.positions, settings.step)[0] for c in study.chromosomes if c in wanted}
+    names = tuple(name for name, grid in grids.items() for _ in grid)
+    if not 0 < len(traits) * len(names) <= _MOST_CELLS:
+        raise InputError(f"{counted(len(traits), 'trait')} at {len(names):,} positions cannot be scanned at once.")
+    lod = np.full((len(traits), len(names)), np.nan, dtype=np.float32)
+    result = TraitsScan(settings, traits, names, np.concatenate(list(grids.values())), lod)
+
+    # Traits that were measured on the same individuals share all the work of a regression.
+    sets: dict[object, list[int]] = {}
+    for k, name in enumerate(traits):
+        values = study.traits[name]
+        varies = values.known.any() and np.nanmax(values.values) > np.nanmin(values.values)
+        sets.setdefault(values.known.tobytes() if settings.method in ("hk", "np") and varies else k, []).append(k)
+    failures, done = [], 0
+    for members in sets.values():
+        work = (
+            _together(study, result, members) if settings.method in ("hk", "np") else _alone(study, result, members[0])
+        )
+        try:
+            for fraction in work:
+                yield Progress(
+                    (done + fraction * len(members)) / len(traits),
+                    f"Scanning trait {done + 1:,} of {len(traits):,}",
+                    result,
+                )
+        except InputError as error:
+            failures += [f"{traits[k]} was not scanned. {error}" for k in members]
+        done += len(members)
+    if len(failures) == len(traits):
+        raise InputError(failures[0])
+    peaks = []
+    for name, part in result.columns.items():
+        yield Progress(1, "Finding the peaks")
+        chromosome, curves = study.chromosome(name), lod[:, part].astype(float)
+        for k in np.flatnonzero(curves.max(axis=1) >= RULE_OF_THUMB).tolist():
+            peaks.append((traits[k], peak_around(chromosome, grids[name], curves[k], int(curves[k].argmax()))))
+    return replace(result, peaks=tuple(sorted(peaks, key=lambda pair: -pair[1].lod)), warnings=tuple(failures))
+
+
+def _alone(study: Study, result: TraitsScan, row: int) -> Iterator[float]:
+    scan, columns = run_scan(study, result.settings_of(result.traits[row])), result.columns
+    while True:
+        try:
+            yield next(scan).fraction
+        except StopIteration as end:
+            for curve in end.value.curves:
+                result.lod[row, columns[curve.chromosome]] = curve.lod
+            return
+
+
+def _together(study: Study, result: TraitsScan, rows: list[int]) -> Iterator[float]:
+    settings = result.settings_of(result.traits[rows[0]])
+    model = GenomeModel(study, settings.model)
+    y = np.stack([study.traits[result.traits[k]].values for k in rows])
+    filled = {name: part.start for name, part in result.columns.items()}
+    prepared = {}
+    for segment in segments(model, scanned_chromosomes(model, settings), settings.step):
+        groups, name = model.groups(segment.chromosome), segment.chromosome.name
+        if groups not in prepared:
+            prepared[groups] = linear.LinearScan(settings.method, groups, y, model.sample.covariates.values)
+        part = slice(filled[name], filled[name] + len(segment.positions))
+        result.lod[rows, part] = prepared[groups].lrt(segment.prior).T / LRT_PER_LOD
+        filled[name] = part.stop
+        yield part.stop / len(result.positions)
