@@ -7,9 +7,9 @@ from typing import Any
 
 from qtldesk.engine.analysis import finish
 from qtldesk.engine.errors import InputError
-from qtldesk.engine.fit.fit import run_fit
 from qtldesk.engine.fit.result import FitResult
-from qtldesk.engine.fit.settings import FitSettings, Locus
+from qtldesk.engine.fit.settings import FitSettings, Interaction, Locus
+from qtldesk.engine.multiple.fit import run_any_fit
 from qtldesk.engine.permutation.permute import run_permutations
 from qtldesk.engine.permutation.result import PermutationResult, PermutationSettings
 from qtldesk.engine.scan.result import ScanResult
@@ -88,21 +88,28 @@ def fit(
     trait: str,
     qtl: Sequence[tuple[str, float]],
     *,
+    epistasis: Sequence[Sequence[int] | str] = (),
     fixed: bool = False,
     covariates: Sequence[str] = (),
     cofactors: int | Sequence[str] = (),
     **model: Any,
 ) -> FitResult:
-    """Estimate a QTL's position and effects, with standard errors.
+    """Estimate the positions and effects of one or more QTL, with standard errors.
 
     `qtl` lists (chromosome, cM) pairs. The fit climbs from there to the nearest maximum of the likelihood,
-    unless `fixed`. The other options are those of `scan`.
+    unless `fixed`. `epistasis` lists the QTL that interact, numbered from 1: (1, 2), (1, 2, 3), or "1:2=aa,dd"
+    for some of the terms. The other options are those of `scan`.
     """
     if any(isinstance(pair, str | float | int) for pair in qtl):
         raise InputError('Give the QTL as a list of (chromosome, cM) pairs, such as [("5", 28)].')
     loci = tuple(Locus(str(chromosome), float(position)) for chromosome, position in qtl)
-    settings = FitSettings(model=_model(trait, covariates, cofactors, model), qtl=loci, fixed=fixed)
-    return finish(run_fit(study, settings))
+    interactions = tuple(
+        Interaction.parse(one) if isinstance(one, str) else Interaction(tuple(one)) for one in epistasis
+    )
+    settings = FitSettings(
+        model=_model(trait, covariates, cofactors, model), qtl=loci, epistasis=interactions, fixed=fixed
+    )
+    return finish(run_any_fit(study, settings))
 
 
 def _model(

@@ -5,9 +5,11 @@ from dataclasses import fields
 from typing import Any, NoReturn
 
 from qtldesk.engine.errors import InputError
-from qtldesk.engine.fit.settings import FitSettings, Locus
+from qtldesk.engine.fit.settings import FitSettings, Interaction, Locus
 from qtldesk.engine.genotypes.crosses import CROSSES
+from qtldesk.engine.marker.linkage import MarkerSettings
 from qtldesk.engine.mixture.em import ALGORITHMS
+from qtldesk.engine.multiple.search import CRITERIA, SearchSettings
 from qtldesk.engine.permutation.result import PermutationSettings
 from qtldesk.engine.scan.settings import EFFECTS, METHODS, PROBABILITIES, ModelSettings, ScanSettings, scan_settings
 from qtldesk.engine.study.maps import MAP_FUNCTIONS
@@ -53,11 +55,39 @@ def build_parser() -> argparse.ArgumentParser:
     add("--seed", type=int, default=PermutationSettings.seed, metavar="S", help="default 1")
     add("--threads", type=int, metavar="N", help="default: one for each core; the result is the same")
 
-    fit = command("fit", "estimate a QTL's position and effects, with standard errors")
+    fit = command("fit", "estimate the positions and effects of QTL, with standard errors")
     _add_data(fit)
     _add_model(fit)
-    fit.add_argument("--qtl", type=_locus, action="append", required=True, metavar="CHR@CM", help="where to start")
-    fit.add_argument("--fixed", action="store_true", help="treat the position as known")
+    fit.add_argument(
+        "--qtl",
+        type=_locus,
+        action="append",
+        required=True,
+        metavar="CHR@CM",
+        help="where to start; repeat it for more QTL",
+    )
+    fit.add_argument("--fixed", action="store_true", help="treat the positions as known")
+
+    fit.add_argument(
+        "--epistasis", action="extend", nargs="+", metavar="1:2", help="QTL that interact; 1:2=aa,dd for some terms"
+    )
+
+    search = command("search", "search for a model with several QTL")
+    _add_data(search)
+    _add_model(search)
+    add = search.add_argument_group("the search").add_argument
+    add("--criterion", choices=CRITERIA, help="penalised LOD (default) or BIC")
+    add("--max-qtl", dest="most_qtl", type=int, metavar="K", help="default 10")
+    add("--additive", dest="epistasis", action="store_false", help="try no interactions")
+    add("--n", dest="permutations", type=int, metavar="N", help="permutations for the penalties (default 1000)")
+    add("--seed", type=int, metavar="S", help="default 1")
+
+    marker = command("marker", "estimate the linkage between one marker and a QTL")
+    _add_data(marker)
+    _add_model(marker)
+    marker.add_argument("--marker", required=True, metavar="M")
+    marker.add_argument("--unequal-variances", action="store_true", help="a variance for each QTL genotype")
+    marker.add_argument("--moments", action="store_true", help="report the moment solution")
 
     _add_data(command("export", "write the data in R/qtl's csv layout"))
     template = command("template", "write a blank workbook to fill in")
@@ -143,4 +173,15 @@ def scan_settings_of(arguments: argparse.Namespace) -> ScanSettings:
 
 
 def fit_settings(arguments: argparse.Namespace) -> FitSettings:
-    return FitSettings(model=model_settings(arguments), qtl=tuple(arguments.qtl), fixed=arguments.fixed)
+    epistasis = tuple(map(Interaction.parse, arguments.epistasis or ()))
+    return FitSettings(
+        model=model_settings(arguments), qtl=tuple(arguments.qtl), epistasis=epistasis, fixed=arguments.fixed
+    )
+
+
+def search_settings(arguments: argparse.Namespace) -> SearchSettings:
+    return SearchSettings(model=model_settings(arguments), **_given(arguments, SearchSettings))
+
+
+def marker_settings(arguments: argparse.Namespace) -> MarkerSettings:
+    return MarkerSettings(model=model_settings(arguments), **_given(arguments, MarkerSettings))

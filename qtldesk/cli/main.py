@@ -11,11 +11,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from qtldesk.cli import arguments as flags
-from qtldesk.cli.printing import fit_text, info_text, permute_text, scan_text
+from qtldesk.cli.printing import fit_text, info_text, marker_text, permute_text, scan_text
 from qtldesk.engine.analysis import Progress, Run, finish
 from qtldesk.engine.checks.checks import run_checks
 from qtldesk.engine.errors import InputError
-from qtldesk.engine.fit.fit import run_fit
+from qtldesk.engine.marker.linkage import run_marker
+from qtldesk.engine.multiple.fit import run_any_fit
+from qtldesk.engine.multiple.search import run_search
 from qtldesk.engine.permutation.permute import run_permutations
 from qtldesk.engine.permutation.result import PermutationSettings
 from qtldesk.engine.permutation.significance import judge_peaks
@@ -109,11 +111,31 @@ def _permute(study: Study, parsed: argparse.Namespace) -> Output:
 
 
 def _fit(study: Study, parsed: argparse.Namespace) -> Output:
-    result = _run(run_fit(study, flags.fit_settings(parsed)))
+    result = _run(run_any_fit(study, flags.fit_settings(parsed)))
     return Output(result.to_dict(), fit_text(result))
 
 
-_ANALYSES = {"info": _info, "scan": _scan, "permute": _permute, "fit": _fit, "export": _export}
+def _search(study: Study, parsed: argparse.Namespace) -> Output:
+    result = _run(run_search(study, flags.search_settings(parsed)))
+    for step in result.steps:
+        print(f"{step.action}: LOD {step.lod:.2f}, less its penalty {step.score:.2f}", file=sys.stderr)
+    return Output(result.to_dict(), fit_text(result.fit))
+
+
+def _marker(study: Study, parsed: argparse.Namespace) -> Output:
+    result = _run(run_marker(study, flags.marker_settings(parsed)))
+    return Output(result.to_dict(), marker_text(result))
+
+
+_ANALYSES = {
+    "info": _info,
+    "scan": _scan,
+    "permute": _permute,
+    "fit": _fit,
+    "search": _search,
+    "marker": _marker,
+    "export": _export,
+}
 
 
 def _run(run: Run[T]) -> T:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from qtldesk.engine.checks.finding import Finding
 from qtldesk.engine.fit.result import Estimate, FitResult
+from qtldesk.engine.marker.linkage import MarkerResult
 from qtldesk.engine.permutation.result import LEVELS, PermutationResult
 from qtldesk.engine.permutation.significance import JudgedPeak
 from qtldesk.engine.prose import listing
@@ -55,15 +56,39 @@ def fit_text(result: FitResult) -> str:
         f"variance explained {result.r2:.1%}, n = {result.n}\n"
     )
     parts = [head, _estimates("parameter", result.parameters)]
-    for qtl in result.qtl:
+    if result.heritability is not None:
+        shares = ", ".join(f"{kind} {share:.1%}" for kind, share in result.heritability.items())
+        tests = [(term.name, f"{term.lrt:.3f}", f"{term.share:.2%}") for term in result.terms]
+        parts += [
+            _aligned([("term", "drop-one LRT", "of variance"), *tests]),
+            f"heritability {result.r2:.1%}: {shares}\n",
+        ]
+    for number, qtl in enumerate(result.qtl, 1):
         intervals = {"1.5-LOD interval": qtl.support, "95% Bayes interval": qtl.credible, "+- 1.96 SE": qtl.wald}
         rows = [
-            ("position", f"chromosome {qtl.chromosome}, {qtl.position:.2f} cM"),
+            (f"Q{number}", f"chromosome {qtl.chromosome}, {qtl.position:.2f} cM"),
             ("markers", " and ".join(dict.fromkeys(qtl.flanks))),
             *((name, f"{ends[0]:.1f} to {ends[1]:.1f} cM") for name, ends in intervals.items() if ends),
         ]
-        parts += [_aligned(rows), _estimates("genotype", [c.mean for c in qtl.classes]), qtl.sentence + "\n"]
+        parts.append(_aligned(rows))
+        if qtl.classes:
+            parts += [_estimates("genotype", [c.mean for c in qtl.classes]), qtl.sentence + "\n"]
     return "\n".join(parts)
+
+
+def marker_text(result: MarkerResult) -> str:
+    moments = _aligned(
+        [("moment solution", "estimate"), *((name, f"{value:.6g}") for name, value in result.moments.items())]
+    )
+    interval = f"95% profile interval for r: {result.interval[0]:.3f} to {result.interval[1]:.3f}\n"
+    return "\n".join(
+        [
+            fit_text(result.fit),
+            _estimates("genotype", result.genotype_means),
+            interval,
+            *[moments] * bool(result.moments),
+        ]
+    )
 
 
 def _estimates(heading: str, estimates: Sequence[Estimate]) -> str:

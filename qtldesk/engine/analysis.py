@@ -43,6 +43,18 @@ def finish(run: Run[T], watch: Callable[[Progress], None] | None = None) -> T:
             watch(progress)
 
 
+def labelled(run: Run[T], label: str) -> Run[T]:
+    """Run one analysis inside another: its pieces are dropped, and its messages get a label."""
+    try:
+        while True:
+            progress = next(run)
+            yield Progress(progress.fraction, f"{label}: {progress.message[:1].lower()}{progress.message[1:]}")
+    except StopIteration as end:
+        return end.value
+    finally:
+        run.close()
+
+
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:
     if value not in choices:
         raise InputError(f"The {what} must be {listing(choices, most=12, last='or')}, not “{value}”.")

@@ -13,6 +13,8 @@ from qtldesk.engine.genotypes.linkage import estimate_map
 from qtldesk.engine.mixture.em import maximise
 from qtldesk.engine.mixture.model import Mixture, Parameters
 from qtldesk.engine.mixture.starts import best_maximum
+from qtldesk.engine.multiple.pairs import run_pair_scan
+from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
 from tests.support import command_json
 
 SCANS = [
@@ -59,7 +61,34 @@ def test_the_estimated_map_agrees_with_rqtl(reference):
     np.testing.assert_allclose(found, expected.pos - expected.groupby("chr").pos.transform("min"), atol=0.05, rtol=0)
 
 
-@pytest.mark.parametrize("index", range(4))
+def test_pairs_of_qtl_agree_with_rqtls_scantwo(reference):
+    study = qtldesk.read(reference / "data/rqtl/hyper.csv")
+    scan = finish(run_pair_scan(study, ScanSettings(model=ModelSettings(trait="bp"), step=0)))
+    pairs = pd.read_csv(reference / "expected/hyper-pairs.csv")
+    for k, (first, second, additive, full) in enumerate(pairs.itertuples(index=False)):
+        loci = [(c.name, c.positions[k]) for c, k in map(study.marker, (first, second))]
+        cell = tuple(
+            sorted(np.argmax((np.array(scan.chromosomes) == c) & (np.abs(scan.positions - x) < 1e-5)) for c, x in loci)
+        )
+        assert (scan.additive[cell], scan.full[cell]) == pytest.approx((additive, full), abs=0.005)
+        if k % 25 == 0:
+            fits = [qtldesk.fit(study, "bp", loci, epistasis=terms, fixed=True).lod for terms in ([], [(1, 2)])]
+            assert fits == pytest.approx([additive, full], abs=0.005)
+
+
+def test_the_search_and_the_scan_of_pairs_find_hypers_qtl(reference):
+    found = command_json("search", reference / "data/rqtl/hyper.csv", "--trait", "bp", "--n", 250)
+    assert {"1", "4"} <= {qtl["chr"] for qtl in found["qtl"]} <= {"1", "4", "6", "15"}
+    scan = finish(
+        run_pair_scan(
+            qtldesk.read(reference / "data/rqtl/hyper.csv"), ScanSettings(model=ModelSettings(trait="bp"), step=5)
+        )
+    )
+    best = max(scan.best, key=lambda pair: pair.lods[2])
+    assert (best.first[0], best.second[0]) == ("6", "15")
+
+
+@pytest.mark.parametrize("index", [0, 1, 2, 3, 4, 5, 6, 8])
 @pytest.mark.parametrize("algorithm", ["em", "ecm"])
 def test_fits_agree_with_direct_maximisation(reference, index, algorithm):
     entry = json.loads((reference / "expected/fits.json").read_text())[index]

@@ -3,7 +3,6 @@
 import numpy as np
 
 from qtldesk.engine.analysis import LRT_PER_LOD, Progress, Run
-from qtldesk.engine.arrays import Floats
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.classes import genotype_classes, plain_sentence
 from qtldesk.engine.fit.climb import ON_MARKER
@@ -12,7 +11,7 @@ from qtldesk.engine.fit.locus import LocusLikelihood, Point
 from qtldesk.engine.fit.position import covariance_with_position
 from qtldesk.engine.fit.result import Estimate, FitResult, Qtl
 from qtldesk.engine.fit.settings import FitSettings, Locus
-from qtldesk.engine.fit.uncertainty import Estimates, to_natural
+from qtldesk.engine.fit.uncertainty import estimate_table, to_natural
 from qtldesk.engine.scan.genome import GenomeModel, prepare
 from qtldesk.engine.scan.peaks import Interval, Peak, flanking_markers, peak_around
 from qtldesk.engine.scan.result import Curve
@@ -46,7 +45,7 @@ def run_fit(study: Study, settings: FitSettings, curve: Curve | None = None) -> 
     names = [*(f"Q1.{effect}" for effect in groups.effects), *regression.columns.names, "variance"]
     k = len(groups.effects)
     places = [*range(k), *(k + column for column in regression.kept), len(names) - 1]
-    parameters, matrix = _table(names, places, estimates)
+    parameters, matrix = estimate_table(names, places, estimates)
 
     classes = genotype_classes(study, groups, regression, point.prior, estimates)
     doubts += about_the_maximum(maximum, regression, covariance is not None)
@@ -111,18 +110,6 @@ def wald_interval(chromosome: Chromosome, position: float, se: float | None) -> 
         return None
     low, high = np.clip([position - 1.96 * se, position + 1.96 * se], *chromosome.positions[[0, -1]])
     return float(low), float(high)
-
-
-def _table(names: list[str], places: list[int], estimates: Estimates) -> tuple[list[Estimate], Floats]:
-    """All named parameters and their covariance. `places` says which of them `estimates` holds."""
-    parameters = [Estimate(name, None, None) for name in names]
-    for place, unit in zip(places, np.eye(len(places)), strict=True):
-        parameters[place] = estimates.of(names[place], unit)
-    matrix = np.full((len(names), len(names)), np.nan)
-    matrix[np.ix_(places, places)] = estimates.covariance
-    absent = [parameter.se is None for parameter in parameters]
-    matrix[absent] = matrix[:, absent] = np.nan
-    return parameters, matrix
 
 
 def _chromosome_curve(model: GenomeModel, chromosome: Chromosome, step: float) -> Run[Curve]:

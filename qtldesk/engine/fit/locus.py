@@ -8,7 +8,7 @@ from qtldesk.engine.arrays import Bools, Floats
 from qtldesk.engine.fit.climb import climb
 from qtldesk.engine.fit.uncertainty import invert, undetermined_directions
 from qtldesk.engine.mixture.em import FIT_TOLERANCE, maximise
-from qtldesk.engine.mixture.information import louis_information
+from qtldesk.engine.mixture.information import dense_position_terms, louis_information
 from qtldesk.engine.mixture.model import Parameters
 from qtldesk.engine.mixture.regression import Regression
 from qtldesk.engine.mixture.starts import SAME_MAXIMUM, Maximum, best_maximum
@@ -79,8 +79,8 @@ class LocusLikelihood:
         mixture, parameters = point.regression.mixture, point.maximum.parameters
         if not with_position:
             return invert(louis_information(mixture, point.prior, parameters).observed, point.undetermined(0))
-        _, slope, bend = self.probabilities.derivatives(point.position)
-        information = louis_information(mixture, point.prior, parameters, slope[None], bend[None, None])
+        terms = dense_position_terms(*self.probabilities.derivatives(point.position))
+        information = louis_information(mixture, point.prior, parameters, terms)
         return invert(information.observed, point.undetermined(1))
 
     def _stretches(self, positions: Floats) -> list[tuple[slice, Regression]]:

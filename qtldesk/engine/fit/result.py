@@ -1,13 +1,14 @@
 """The estimates that a fit produces."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from qtldesk.engine.analysis import LRT_PER_LOD, to_json
 from qtldesk.engine.arrays import Bools, Floats
-from qtldesk.engine.fit.settings import FitSettings
+from qtldesk.engine.fit.settings import FitSettings, Locus
 from qtldesk.engine.scan.peaks import Interval
 from qtldesk.version import VERSION
 
@@ -48,6 +49,18 @@ class Qtl:
     wald: Interval | None
     classes: tuple[GenotypeClass, ...]
     sentence: str
+    #: In a model with others: what the LRT loses without this QTL and its interactions.
+    lrt: float | None = None
+
+
+@dataclass(frozen=True)
+class TermTest:
+    """One effect of a model with several QTL: its kind, its share of the variance, and the LRT lost without it."""
+
+    name: str
+    kind: str
+    share: float
+    lrt: float | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +76,10 @@ class FitResult:
     covariance: Floats
     qtl: tuple[Qtl, ...]
     warnings: tuple[str, ...]
+    #: For a model with several QTL: its terms, `r2` by their kinds, and the most by which pruning can move the LOD.
+    terms: tuple[TermTest, ...] = ()
+    heritability: Mapping[str, float] | None = None
+    pruning_bound: float = 0.0
     version: str = VERSION
 
     def __repr__(self) -> str:
@@ -76,6 +93,10 @@ class FitResult:
     def correlation(self) -> Floats:
         errors = np.sqrt(np.diag(self.covariance))
         return self.covariance / np.outer(errors, errors)
+
+    def as_fixed(self) -> FitSettings:
+        """The same model, with its QTL at the positions found."""
+        return replace(self.settings, qtl=tuple(Locus(qtl.chromosome, qtl.position) for qtl in self.qtl), fixed=True)
 
     def parameter(self, name: str) -> Estimate:
         return {parameter.name: parameter for parameter in self.parameters}[name]
@@ -98,6 +119,9 @@ class FitResult:
             "parameters": [dict(vars(parameter)) for parameter in self.parameters],
             "covariance": [[None if np.isnan(c) else c for c in row] for row in self.covariance.tolist()],
             "qtl": [_qtl_dict(qtl) for qtl in self.qtl],
+            "terms": [dict(vars(term)) for term in self.terms],
+            "heritability": self.heritability and {"total": self.r2, **self.heritability},
+            "pruning_bound": self.pruning_bound,
             "settings": to_json(self.settings),
             "version": self.version,
             "warnings": list(self.warnings),
@@ -113,5 +137,6 @@ def _qtl_dict(qtl: Qtl) -> dict[str, Any]:
         "credible": list(qtl.credible),
         "wald": list(qtl.wald) if qtl.wald else None,
         "genotype_means": [{**vars(c.mean), "count": c.expected_count} for c in qtl.classes],
-        "sentence": qtl.sentence,
+        "sentence": qtl.sentence or None,
+        "lrt": qtl.lrt,
     }

@@ -22,14 +22,18 @@ def undetermined_directions(mixture: Mixture, prior: Floats) -> Floats:
 
     They arise from an empty genotype class, and from a covariate that repeats the QTL's genotype.
     """
-    occupied = np.repeat(class_counts(mixture, prior).T >= EMPTY_CLASS, mixture.sizes, axis=1)
-    # A genotype that only a typing error could give an individual tells nothing apart.
-    plausible = prior >= 0.05 * prior.max(axis=1, keepdims=True)
-    weights = np.where(occupied & plausible, prior, 0)
-    family = np.repeat(np.arange(len(mixture.sizes)), mixture.sizes)
-    genotype, individual = np.nonzero(weights)
-    rows = np.hstack([mixture.design[family[individual], genotype], mixture.covariates[individual]])
-    sizes, directions = np.linalg.eigh(rows.T @ (rows * weights[genotype, individual, None]))
+    (owners, classes), weights = mixture.components(), prior.ravel()
+    count = len(mixture.stacked_design)
+    if prior.ndim > 1:
+        # A genotype that only a typing error could give an individual tells nothing apart.
+        occupied = np.bincount(classes, weights, count)[classes] >= EMPTY_CLASS
+        used = np.flatnonzero(occupied & (prior >= 0.05 * prior.max(axis=1, keepdims=True)).ravel() & (weights > 0))
+    else:
+        used = np.flatnonzero(
+            weights >= 0.05 * np.maximum.reduceat(weights, np.flatnonzero(np.diff(owners, prepend=-1)))[owners]
+        )
+    rows = np.hstack([mixture.stacked_design[classes[used]], mixture.covariates[owners[used]]])
+    sizes, directions = np.linalg.eigh(rows.T @ (rows * weights[used, None]))
     return directions[:, sizes < 1e-6 * sizes[-1] / len(mixture.y) ** 0.5]
 
 
@@ -76,5 +80,19 @@ def to_natural(values: Floats, covariance: Floats | None, undetermined: Floats, 
     directions = jacobian @ undetermined
     # A parameter that a direction moves by next to nothing is not touched by it.
     directions[np.abs(directions) < 1e-3 * np.linalg.norm(jacobian, axis=1)[:, None]] = 0
-    natural = np.full_like(jacobian, np.nan) if covariance is None else jacobian @ covariance @ jacobian.T
+    covariance = np.full_like(jacobian, np.nan) if covariance is None else covariance
+    natural, absent = jacobian @ np.nan_to_num(covariance) @ jacobian.T, np.isnan(np.diag(covariance))
+    natural[absent] = natural[:, absent] = np.nan
     return Estimates(values, (natural + natural.T) / 2, directions)
+
+
+def estimate_table(names: list[str], places: list[int], estimates: Estimates) -> tuple[list[Estimate], Floats]:
+    """All named parameters and their covariance. `places` says which of them `estimates` holds."""
+    parameters = [Estimate(name, None, None) for name in names]
+    for place, unit in zip(places, np.eye(len(places)), strict=True):
+        parameters[place] = estimates.of(names[place], unit)
+    matrix = np.full((len(names), len(names)), np.nan)
+    matrix[np.ix_(places, places)] = estimates.covariance
+    absent = [parameter.se is None for parameter in parameters]
+    matrix[absent] = matrix[:, absent] = np.nan
+    return parameters, matrix

@@ -7,6 +7,7 @@ import numpy as np
 
 from qtldesk.engine.arrays import Floats, Ints
 from qtldesk.engine.errors import InputError
+from qtldesk.engine.genotypes import links
 from qtldesk.engine.genotypes.crosses import Cross
 from qtldesk.engine.genotypes.flanking import Flanking
 from qtldesk.engine.genotypes.hmm import Multipoint
@@ -114,6 +115,19 @@ class GenotypeProbabilities:
         """Q and its first two derivatives by position, along the first axis."""
         return _joined([chain.derivatives(position) for chain in self._chains])
 
+    def links_from(self, anchor: float | None, *, rightwards: bool) -> links.Links:
+        """See `links` for these three."""
+        parts = [links.links_from(chain, anchor, rightwards=rightwards) for chain in self._chains]
+        return lambda positions: _joined([part(positions) for part in parts])
+
+    def link(self, left: float | None, right: float | None) -> Floats:
+        if right is None:
+            return self.links_from(None, rightwards=False)(np.array([left]))[0]
+        return self.links_from(left, rightwards=True)(np.array([right]))[0]
+
+    def link_derivatives(self, left: float | None, right: float | None) -> Floats:
+        return _joined([links.link_derivatives(chain, left, right) for chain in self._chains])
+
 
 def _joined(parts: list[Floats]) -> Floats:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)

@@ -20,7 +20,8 @@ class Multipoint:
     def __init__(self, cross: Cross, markers: Floats, calls: Calls, error_prob: float, map_function: str) -> None:
         self.cross, self.markers, self.map_function = cross, markers, map_function
         steps = cross.transition(recombination(np.diff(markers), map_function))
-        self.forward = np.ascontiguousarray(cross.emission(error_prob).take(calls, axis=1).transpose(1, 0, 2))
+        self._emission, self._calls = cross.emission(error_prob), calls
+        self.forward = np.ascontiguousarray(self._emission.take(calls, axis=1).transpose(1, 0, 2))
         self.backward = self.forward.copy()
         self.forward[0] *= cross.start[:, None]
         _propagate(self.forward, steps.transpose(0, 2, 1))
@@ -30,17 +31,17 @@ class Multipoint:
         if len(self.markers) == 1:
             return np.repeat(self.forward / self.forward.sum(axis=1, keepdims=True), len(positions), axis=0)
         left, right = interval_of(self.markers, positions)
-        into = self._step(positions - self.markers[left]).transpose(0, 2, 1)
+        into = self.step(positions - self.markers[left]).transpose(0, 2, 1)
         joint = into @ self.forward[left]
-        joint *= self._step(self.markers[right] - positions) @ self.backward[right]
+        joint *= self.step(self.markers[right] - positions) @ self.backward[right]
         joint /= joint.sum(axis=1, keepdims=True)
         return joint
 
     def derivatives(self, position: float) -> Floats:
         """(3, genotypes, individuals): Q and its first two derivatives by position, per cM."""
         (left,), (right,) = interval_of(self.markers, np.array([position]))
-        a = self._step_derivatives(position - self.markers[left]).transpose(0, 2, 1) @ self.forward[left]
-        b = self._step_derivatives(self.markers[right] - position) @ self.backward[right]
+        a = self.step_derivatives(position - self.markers[left]).transpose(0, 2, 1) @ self.forward[left]
+        b = self.step_derivatives(self.markers[right] - position) @ self.backward[right]
         b[1] *= -1  # the right-hand distance shrinks as the position grows
         u = np.stack([a[0] * b[0], a[1] * b[0] + a[0] * b[1], a[2] * b[0] + 2 * a[1] * b[1] + a[0] * b[2]])
         total = u.sum(axis=1)
@@ -58,10 +59,13 @@ class Multipoint:
         joint /= joint.sum(axis=1, keepdims=True)
         return joint
 
-    def _step(self, distance: Floats) -> Floats:
+    def emission_at(self, marker: int) -> Floats:
+        return self._emission.take(self._calls[marker], axis=1)
+
+    def step(self, distance: Floats) -> Floats:
         return self.cross.unscaled_transition(recombination(np.maximum(distance, 0), self.map_function))
 
-    def _step_derivatives(self, distance: float) -> Floats:
+    def step_derivatives(self, distance: float) -> Floats:
         r, slope, bend = recombination_derivatives(np.array([max(distance, 0.0)]), self.map_function)
         t0, t1, t2 = (self.cross.unscaled_transition(r, order)[0] for order in range(3))
         return np.stack([t0, t1 * slope, t2 * slope**2 + t1 * bend])

@@ -43,12 +43,16 @@ def maximise(
     *,
     algorithm: str = "em",
     start: Parameters | None = None,
+    held: Bools | None = None,
     tolerance: float = SCAN_TOLERANCE,
     max_iterations: int = MAX_ITERATIONS,
 ) -> Solution:
-    """Climb from `start`, or from an M step weighted by `prior`, which is (block, genotypes, individuals)."""
+    """Climb from `start`, or from an M step weighted by `prior`, which is (block, genotypes, individuals).
+
+    `held` is (block, effects), true where an effect is held at zero.
+    """
     floor = VARIANCE_FLOOR * float(mixture.y.var())
-    current = start or m_step(mixture, mixture.class_sums(prior), None, "em", floor)
+    current = start or m_step(mixture, mixture.class_sums(prior), None, "em", floor, held)
     block = len(prior)
     final = Parameters(current.coefficients.copy(), current.variances.copy())
     final_loglik = np.empty(block)
@@ -79,7 +83,7 @@ def maximise(
             active, prior, current = active[going], prior[: len(going)], current[going]
             sums, loglik, gain = sums[going], loglik[going], gain[going]
         previous, previous_gain = loglik, gain
-        current = m_step(mixture, sums, current, algorithm, floor)
+        current = m_step(mixture, sums, current, algorithm, floor, None if held is None else held[active])
     return Solution(final, final_loglik, iterations, converged, final.variances.min(axis=1) <= floor)
 
 
@@ -94,11 +98,20 @@ def has_settled(gain: Floats, previous_gain: Floats, tolerance: float) -> Bools:
 
 
 def m_step(
-    mixture: Mixture, sums: Floats, current: Parameters | None, algorithm: str, floor: float = 0.0
+    mixture: Mixture,
+    sums: Floats,
+    current: Parameters | None,
+    algorithm: str,
+    floor: float = 0.0,
+    held: Bools | None = None,
 ) -> Parameters:
     """New parameters from the E step's class sums."""
     matrix, right = _normal_equations(mixture, sums, current)
     k = mixture.effect_count
+    if held is not None:
+        problem, effect = np.nonzero(held)
+        matrix[problem, effect], matrix[problem, :, effect], right[problem, effect] = 0, 0, 0
+        matrix[problem, effect, effect] = 1
     if algorithm == "em" or current is None:
         coefficients = np.linalg.solve(matrix, right[..., None])[..., 0]
     else:
@@ -106,27 +119,12 @@ def m_step(
         for part in [*(slice(j, j + 1) for j in range(k)), slice(k, None)]:
             shortfall = right[:, part, None] - matrix[:, part] @ coefficients[..., None]
             coefficients[:, part] += np.linalg.solve(matrix[:, part, part], shortfall)[..., 0]
-
-    # Kao and Zeng's equation 9, family by family.
-    values = mixture.genetic_values(coefficients)
-    contrast = mixture.residual_contrast(coefficients)
-    adjusted = np.einsum("bfgz,bz->bfg", sums, contrast)
-    squares = np.einsum("bi,fij,bj->bf", contrast, mixture.gram, contrast)
-    squares += (values * (values * sums[..., 0] - 2 * adjusted)).sum(axis=2)
-    if mixture.variance_per_family:
-        variances = squares / mixture.sizes
-    else:
-        variances = squares.sum(axis=1, keepdims=True) / len(mixture.y)
-    return Parameters(coefficients, np.maximum(variances, floor))
+    return Parameters(coefficients, np.maximum(mixture.new_variances(sums, coefficients), floor))
 
 
 def _normal_equations(mixture: Mixture, sums: Floats, current: Parameters | None) -> tuple[Floats, Floats]:
     """Emrich and Urfer's A and b: (block, p, p) and (block, p), for p effects and covariates."""
-    gram = mixture.gram.sum(axis=0)
-    if mixture.variance_per_family and current is not None:
-        precision = current.variances.mean(axis=1, keepdims=True) / current.variances
-        sums = sums * precision[:, :, None, None]
-        gram = np.tensordot(precision, mixture.gram, axes=1)
+    sums, gram = mixture.weighted(sums, current)
     design, k = mixture.stacked_design, mixture.effect_count
     flat = sums.reshape(len(sums), len(design), -1)
     by_effect = design.T @ flat

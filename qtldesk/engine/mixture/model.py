@@ -59,6 +59,17 @@ class Mixture:
         self.gram = np.stack([z[part].T @ self._z[part] for part in self.members])
         self._constant = 0.5 * float(np.log(self.weights / (2 * np.pi)).sum())
 
+    def components(self) -> tuple[Ints, Ints]:
+        """For each entry of a flattened Q: its individual, and its row of `stacked_design`."""
+        genotypes, n = self.design.shape[1], len(self.y)
+        family = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        return np.tile(np.arange(n), genotypes), (family * genotypes + np.arange(genotypes)[:, None]).ravel()
+
+    def variance_index(self) -> Ints:
+        """For each of the `components`, which variance it has."""
+        family = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        return (family * self.variance_per_family)[self.components()[0]]
+
     def genetic_values(self, coefficients: Floats) -> Floats:
         """(block, families, genotypes): D E."""
         values = coefficients[:, : self.effect_count] @ self.stacked_design.T
@@ -148,6 +159,21 @@ class Mixture:
         centred[:, :, 0] = -values[:, :, 0]
         squares = np.einsum("bfi,fij,bfj->bf", centred, self.gram, centred)
         return sums, loglik - 0.5 * (squares * precision).sum(axis=1)
+
+    def weighted(self, sums: Floats, current: Parameters | None) -> tuple[Floats, Floats]:
+        """The class sums and the cross products of z, each individual weighted by its current precision."""
+        if not self.variance_per_family or current is None:
+            return sums, self.gram.sum(axis=0)
+        precision = current.variances.mean(axis=1, keepdims=True) / current.variances
+        return sums * precision[:, :, None, None], np.tensordot(precision, self.gram, axes=1)
+
+    def new_variances(self, sums: Floats, coefficients: Floats) -> Floats:
+        """Kao and Zeng's equation 9, family by family."""
+        values, contrast = self.genetic_values(coefficients), self.residual_contrast(coefficients)
+        adjusted = np.einsum("bfgz,bz->bfg", sums, contrast)
+        squares = np.einsum("bi,fij,bj->bf", contrast, self.gram, contrast)
+        squares += (values * (values * sums[..., 0] - 2 * adjusted)).sum(axis=2)
+        return squares / self.sizes if self.variance_per_family else squares.sum(axis=1, keepdims=True) / len(self.y)
 
     def _normalising(self, variances: Floats) -> Floats:
         counts = self.sizes if self.variance_per_family else np.array([len(self.y)])

@@ -36,12 +36,10 @@ class Layout:
         result[:, 0, self.weights == 0] = 1
         return result
 
-    def highest_lrt(
-        self, kernel: Kernel, prior: Floats, y: Floats, columns: Floats, bits: Ints, in_use: Ints
-    ) -> Floats:
-        """All arrays over individuals are padded already."""
+    def lrt(self, kernel: Kernel, prior: Floats, y: Floats, columns: Floats, bits: Ints, in_use: Ints) -> Floats:
+        """(positions, sets). All arrays over individuals are padded already."""
         (sets, c, m), (families, genotypes, k) = columns.shape, self.design.shape
-        highest = np.zeros(sets)
+        lrt = np.empty((len(prior), sets))
         kernel(
             *(prior, self.design, self.starts, self.weights, y, columns),
             *(np.ascontiguousarray(array, dtype=np.int64) for array in (bits, in_use)),
@@ -53,20 +51,20 @@ class Layout:
             np.empty((2, families, genotypes, c + 2)),
             np.empty((k + c + 4, max(k, c, genotypes))),
             np.empty((2, families)),
-            highest,
+            lrt,
         )
-        return highest
+        return lrt
 
 
 def _compile() -> Kernel | None:
     try:
-        from qtldesk.engine.permutation.kernel import highest_lrt
+        from qtldesk.engine.permutation.kernel import scan_lrt
     except (ImportError, OSError):
         return None
     layout = Layout(np.array([[[0.5], [-0.5]]]), [4])
     prior, y = layout.padded_prior(np.full((1, 2, 4), 0.5)), layout.padded(np.arange(4.0)[None])
-    layout.highest_lrt(highest_lrt, prior, y, np.zeros((1, 0, _LANES)), np.zeros(0, int), np.zeros((1, 1), int))
-    return highest_lrt
+    layout.lrt(scan_lrt, prior, y, np.zeros((1, 0, _LANES)), np.zeros(0, int), np.zeros((1, 1), int))
+    return scan_lrt
 
 
 @cache

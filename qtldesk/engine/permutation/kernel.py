@@ -171,7 +171,7 @@ def _rescale(column: Floats, factor: float) -> float:
 
 
 @_entry
-def highest_lrt(
+def scan_lrt(
     prior: Floats,
     design: Floats,
     starts: Ints,
@@ -188,9 +188,9 @@ def highest_lrt(
     sums: Floats,
     small: Floats,
     family: Floats,
-    highest: Floats,
+    lrt: Floats,
 ) -> None:
-    """Raise `highest`, (sets,), to the highest LRT of each data set over the positions.
+    """Fill in `lrt`, (positions, sets), for each data set at each position.
 
     prior        (positions, genotypes, m)
     design       (families, genotypes, k), less each family's first row; `starts` bounds the families
@@ -368,4 +368,4 @@ def highest_lrt(
                 if gain < 1e-10 or (gain < tolerance and gain * gain <= tolerance * (previous_gain - gain)):
                     break
                 previous, previous_gain = loglik, gain
-            highest[s] = max(highest[s], 2 * loglik)
+            lrt[position, s] = max(2 * loglik, 0.0)

@@ -1,9 +1,6 @@
 """The permutation test: the same scan on data sets in which the traits have been dealt out anew."""
 
-import os
-from collections import deque
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -11,17 +8,13 @@ import numpy as np
 
 from qtldesk.engine.analysis import LRT_PER_LOD, Progress, Run
 from qtldesk.engine.arrays import Floats
-from qtldesk.engine.errors import InputError
 from qtldesk.engine.permutation import compiled
 from qtldesk.engine.permutation.advice import rank_advice
-from qtldesk.engine.permutation.plan import Plan, RegionPlan
+from qtldesk.engine.permutation.plan import Block, Permuted, Plan
 from qtldesk.engine.permutation.result import PermutationResult, PermutationSettings, Region
+from qtldesk.engine.permutation.statistics import Batch, Statistic
+from qtldesk.engine.permutation.threads import in_order
 from qtldesk.engine.study.study import Study
-
-
-def usable_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, 16)
 
 
 def run_permutations(
@@ -31,9 +24,7 @@ def run_permutations(
 
     No result depends on the number of threads.
     """
-    if threads is not None and not 1 <= threads <= 256:
-        raise InputError(f"The number of threads must be from 1 to 256, not {threads}.")
-    scan, threads = settings.scan, threads or usable_cores()
+    scan = settings.scan
     plan = Plan(study, settings)
     iterative = scan.method in ("em", "cim") and scan.model.algorithm == "em"
     kernel = (yield from compiled.load()) if iterative else None
@@ -53,40 +44,35 @@ def run_permutations(
         )
         return replace(partial_result, advice=rank_advice(plan, partial_result))
 
-    pending: deque[tuple[Future[Floats], Floats, int]] = deque()
-    with ThreadPoolExecutor(threads, "qtldesk-permute") as pool:
-        try:
-            tasks = _tasks(plan, maxima, done, settings.count)
-            while done < settings.count:
-                while len(pending) <= threads and (task := next(tasks, None)):
-                    pending.append((pool.submit(task[0]), *task[1:]))
-                future, target, complete = pending.popleft()
-                np.maximum(target, future.result() / LRT_PER_LOD, out=target)
-                grew, done = complete > done, max(done, complete)
-                message = f"Permutations: {done:,} of {settings.count:,}"
-                yield Progress(done / settings.count, message, so_far() if grew else None)
-        finally:
-            pool.shutdown(cancel_futures=True)
+    for found, target, complete in in_order(_tasks(plan, maxima, done, settings.count), threads):
+        np.maximum(target, found / LRT_PER_LOD, out=target)
+        grew, done = complete > done, max(done, complete)
+        yield Progress(
+            done / settings.count, f"Permutations: {done:,} of {settings.count:,}", so_far() if grew else None
+        )
     return so_far()
 
 
-def _tasks(plan: Plan, maxima: list[Floats], done: int, count: int) -> Iterator[tuple["partial[Floats]", Floats, int]]:
-    """Each is a call, the maxima that it raises, and the number of permutations that are complete after it."""
+def _tasks(
+    plan: Plan, maxima: list[Floats], done: int, count: int
+) -> Iterator[Callable[[], tuple[Floats, Floats, int]]]:
+    """Each gives some LRTs, the maxima that they raise, and the number of permutations that are complete after it."""
     for start in range(done, count, plan.batch_size):
-        stop = min(start + plan.batch_size, count)
-        held = None
+        stop, held = min(start + plan.batch_size, count), None
         for region, found in zip(plan.regions, maxima, strict=True):
-            for call in _calls(plan, region, start * region.repeats, stop * region.repeats):
-                if held is not None:
-                    yield *held, start
-                held = call, found[start * region.repeats : stop * region.repeats]
+            rows = slice(start * region.repeats, stop * region.repeats)
+            data = plan.permuted(region, rows.start, rows.stop)
+            for part in region.parts:
+                batch = part.statistic.batch(data.batch(part.statistic.groups.rows))
+                for block in part.blocks():
+                    if held is not None:
+                        yield partial(held, start)
+                    held = partial(_task, part.statistic, block, batch, data, found[rows])
         assert held is not None
-        yield *held, stop
+        yield partial(held, stop)
 
 
-def _calls(plan: Plan, region: RegionPlan, start: int, stop: int) -> Iterator["partial[Floats]"]:
-    data = plan.permuted(region, start, stop)
-    for part in region.parts:
-        batch = part.statistic.batch(data.batch(part.statistic.groups.rows))
-        for block in part.blocks():
-            yield partial(part.statistic.highest, block.values, batch, partial(data.in_use, block))
+def _task(
+    statistic: Statistic, block: Block, batch: Batch, data: Permuted, target: Floats, complete: int
+) -> tuple[Floats, Floats, int]:
+    return statistic.highest(block.values, batch, data.in_use(block)), target, complete

@@ -11,7 +11,7 @@ from qtldesk.engine.errors import InputError
 from qtldesk.engine.permutation.compiled import Kernel
 from qtldesk.engine.permutation.result import PermutationSettings
 from qtldesk.engine.permutation.shuffles import Shuffler, selectively_typed
-from qtldesk.engine.permutation.statistics import Batch, CompiledEm, GeneralEm, HaleyKnott, Ranks, Statistic
+from qtldesk.engine.permutation.statistics import Batch, Statistic, statistic_for
 from qtldesk.engine.prose import counted
 from qtldesk.engine.scan.cofactors import forward_selection, window_edges
 from qtldesk.engine.scan.genome import GenomeModel
@@ -97,7 +97,9 @@ class Permuted:
     def batch(self, rows: Ints) -> Batch:
         return Batch(self.whole.y[:, rows], self.whole.columns[:, :, rows], self.whole.bits)
 
-    def in_use(self, block: Block) -> Ints:
+    def in_use(self, block: Block) -> Ints | None:
+        if not self.cofactor_positions.size:
+            return None
         masks = np.zeros((len(self.whole.y), len(block.low)), dtype=np.int64)
         for k in range(self.cofactor_positions.shape[1]):
             place, linked = (
@@ -188,7 +190,12 @@ class Plan:
         for region in self.regions:
             for on_x in (False, True):
                 if chromosomes := [c for c in region.chromosomes if c.is_x == on_x]:
-                    part = Part(model, chromosomes, self.scan.step, self._statistic(chromosomes[0], kernel))
+                    part = Part(
+                        model,
+                        chromosomes,
+                        self.scan.step,
+                        statistic_for(self.scan.method, model.groups(chromosomes[0]), settings, kernel),
+                    )
                     region.parts.append(part)
                     if cells <= _KEPT_CELLS:
                         kept = []
@@ -200,12 +207,6 @@ class Plan:
         linear = self.scan.method in ("hk", "np")
         work = 75_000_000 // (1 + 4 * len(model.sample.covariates.names)) if linear else 6_000_000 if kernel else 0
         self.batch_size = int(np.clip(work // min(cells, _BLOCK_CELLS), 1, 250))
-
-    def _statistic(self, chromosome: Chromosome, kernel: Kernel | None) -> Statistic:
-        groups, settings = self.model.groups(chromosome), self.model.settings
-        if self.scan.method in ("hk", "np"):
-            return HaleyKnott(groups) if self.scan.method == "hk" else Ranks(groups)
-        return GeneralEm(groups, settings.trait, settings.algorithm) if kernel is None else CompiledEm(groups, kernel)
 
     def permuted(self, region: RegionPlan, start: int, stop: int) -> Permuted:
         sample, count = self.model.sample, self.model.settings.cofactor_count

@@ -1,6 +1,5 @@
-"""The highest LRT over a block of positions, for a batch of permuted data sets, by each scan method."""
+"""The LRT over a block of positions, for a batch of permuted data sets, by each scan method."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +17,7 @@ from qtldesk.engine.scan.linear import (
     whitened_codes,
     whitened_data,
 )
+from qtldesk.engine.scan.settings import ModelSettings
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Batch:
 
 
 class Statistic:
-    """`block` and `batch` convert once what is used many times; `highest` runs on worker threads."""
+    """`block` and `batch` convert once what is used many times; `lrt` runs on worker threads."""
 
     def __init__(self, groups: Segregation) -> None:
         self.groups = groups
@@ -43,26 +43,35 @@ class Statistic:
     def batch(self, batch: Batch) -> Batch:
         return batch
 
-    def highest(self, block: Floats, batch: Batch, in_use: Callable[[], Ints]) -> Floats:
-        """`in_use()` is (sets, positions): the bits of the cofactors that lie outside the window."""
+    def lrt(self, block: Floats, batch: Batch, in_use: Ints | None = None) -> Floats:
+        """(positions, sets). `in_use` is (sets, positions): the bits of the cofactors that lie outside the window."""
         raise NotImplementedError
+
+    def highest(self, block: Floats, batch: Batch, in_use: Ints | None) -> Floats:
+        return self.lrt(block, batch, in_use).max(axis=0)
+
+
+def _masks(block: Floats, batch: Batch, in_use: Ints | None) -> Ints:
+    return np.zeros((len(batch.y), len(block)), dtype=np.int64) if in_use is None else in_use
 
 
 class GeneralEm(Statistic):
-    def __init__(self, groups: Segregation, trait: str, algorithm: str) -> None:
+    def __init__(self, groups: Segregation, settings: ModelSettings) -> None:
         super().__init__(groups)
-        self._trait, self._algorithm = trait, algorithm
+        self._settings = settings
 
-    def highest(self, block: Floats, batch: Batch, in_use: Callable[[], Ints]) -> Floats:
-        highest, means = np.zeros(len(batch.y)), self.groups.means
-        for k, masks in enumerate(in_use()):
+    def lrt(self, block: Floats, batch: Batch, in_use: Ints | None = None) -> Floats:
+        lrt, means = np.empty((len(block), len(batch.y))), self.groups.means
+        for k, masks in enumerate(_masks(block, batch, in_use)):
             for mask in np.unique(masks):
                 used = batch.columns[k, batch.bits & mask == batch.bits]
                 columns = means + Columns(("",) * len(used), used.T)
-                regression = Regression(self._trait, batch.y[k], columns, self.groups.design, self.groups.sizes)
-                solution = maximise(regression.mixture, block[masks == mask], algorithm=self._algorithm)
-                highest[k] = max(highest[k], regression.lrt(solution.loglik).max())
-        return highest
+                regression = Regression(
+                    self._settings.trait, batch.y[k], columns, self.groups.design, self.groups.sizes
+                )
+                solution = maximise(regression.mixture, block[masks == mask], algorithm=self._settings.algorithm)
+                lrt[masks == mask, k] = regression.lrt(solution.loglik)
+        return lrt
 
 
 class CompiledEm(Statistic):
@@ -77,8 +86,8 @@ class CompiledEm(Statistic):
     def batch(self, batch: Batch) -> Batch:
         return Batch(self._layout.padded(batch.y), self._layout.padded(batch.columns), batch.bits)
 
-    def highest(self, block: Floats, batch: Batch, in_use: Callable[[], Ints]) -> Floats:
-        return self._layout.highest_lrt(self._kernel, block, batch.y, batch.columns, batch.bits, in_use())
+    def lrt(self, block: Floats, batch: Batch, in_use: Ints | None = None) -> Floats:
+        return self._layout.lrt(self._kernel, block, batch.y, batch.columns, batch.bits, _masks(block, batch, in_use))
 
 
 class HaleyKnott(Statistic):
@@ -88,7 +97,10 @@ class HaleyKnott(Statistic):
     def batch(self, batch: Batch) -> Batch:
         return Batch(*whitened_data(self.groups, batch.y, batch.columns), batch.bits)
 
-    def highest(self, block: Floats, batch: Batch, in_use: Callable[[], Ints]) -> Floats:
+    def lrt(self, block: Floats, batch: Batch, in_use: Ints | None = None) -> Floats:
+        return regression_lrt(explained(block, batch.y, batch.columns), batch.y.shape[1])
+
+    def highest(self, block: Floats, batch: Batch, in_use: Ints | None) -> Floats:
         return regression_lrt(explained(block, batch.y, batch.columns).max(axis=0), batch.y.shape[1])
 
 
@@ -99,5 +111,11 @@ class Ranks(Statistic):
     def batch(self, batch: Batch) -> Batch:
         return Batch(rank_scores(self.groups, batch.y), batch.columns, batch.bits)
 
-    def highest(self, block: Floats, batch: Batch, in_use: Callable[[], Ints]) -> Floats:
-        return explained(block, batch.y, batch.columns).max(axis=0)
+    def lrt(self, block: Floats, batch: Batch, in_use: Ints | None = None) -> Floats:
+        return explained(block, batch.y, batch.columns)
+
+
+def statistic_for(method: str, groups: Segregation, settings: ModelSettings, kernel: Kernel | None) -> Statistic:
+    if method in ("hk", "np"):
+        return HaleyKnott(groups) if method == "hk" else Ranks(groups)
+    return GeneralEm(groups, settings) if kernel is None else CompiledEm(groups, kernel)

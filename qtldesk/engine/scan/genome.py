@@ -69,15 +69,18 @@ class GenomeModel:
             columns = groups.means + Columns(columns.names, columns.values[rows])
             found = Regression(self.settings.trait, self.sample.y[rows], columns, groups.design, groups.sizes)
             self._regressions[key] = found
-            if found.dropped:
-                names = listing(f"“{name}”" for name in found.dropped)
-                self.warn(
-                    f"On X each group has its own mean, which takes the place of {names}, being collinear with it."
-                    if len(groups.families) > 1 and chromosome.is_x
-                    else f"Left out {names}: constant, or collinear with earlier covariates, so it has no effect "
-                    "of its own to estimate. The LOD is not affected."
-                )
+            self.explain_dropped(found, groups, chromosome.is_x)
         return self._regressions[key]
+
+    def explain_dropped(self, regression: Regression, groups: Segregation, on_x: bool) -> None:
+        if regression.dropped:
+            names = listing(f"“{name}”" for name in regression.dropped)
+            self.warn(
+                f"On X each group has its own mean, which takes the place of {names}, being collinear with it."
+                if len(groups.families) > 1 and on_x
+                else f"Left out {names}: constant, or collinear with earlier covariates, so it has no effect "
+                "of its own to estimate. The LOD is not affected."
+            )
 
     def warn(self, sentence: str) -> None:
         if sentence not in self.warnings:

@@ -1,0 +1,1 @@
+"""Linkage between one marker and a QTL (Luo and Woolliams 1993)."""

@@ -1,0 +1,105 @@
+"""The likelihood of a QTL at recombination fraction r from one marker: Q is the marker's transition table."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qtldesk.engine.arrays import Bools, Floats
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.genotypes.families import segregation
+from qtldesk.engine.marker.moments import moment_solution
+from qtldesk.engine.mixture.em import Solution, m_step, maximise
+from qtldesk.engine.mixture.model import Mixture, Parameters
+from qtldesk.engine.mixture.regression import Columns, Regression
+from qtldesk.engine.mixture.unequal import UnequalMixture
+from qtldesk.engine.scan.sample import select_sample
+from qtldesk.engine.scan.settings import ModelSettings
+from qtldesk.engine.study.study import Study
+
+#: With a variance for each genotype, none may fall below this share of the common variance.
+LEAST_VARIANCE = 0.05
+
+
+class MarkerLikelihood:
+    def __init__(self, study: Study, model: ModelSettings, marker: str) -> None:
+        chromosome, index = study.marker(marker)
+        sample = select_sample(study, model.trait, model.covariates)
+        self.warnings = list(sample.warnings)
+        groups = segregation(study, sample.rows, model.effects, on_x=chromosome.is_x)
+        if len(groups.families) > 1:
+            raise InputError(
+                f"The individuals fall into groups with different genotypes at {marker}. This analysis needs one group."
+            )
+        (family,) = groups.families
+        self.cross, self.effects, self._algorithm = family.cross, groups.effects, model.algorithm
+        calls = chromosome.calls[index] & np.uint8(sum(self.cross.bits))
+        rows = family.rows[calls[family.rows] > 0]
+        if len(rows) < len(sample.rows):
+            self.warnings.append(f"Left out {len(sample.rows) - len(rows):,} with no call at {marker}.")
+        self.calls = calls[rows]
+        if len(np.unique(self.calls)) < 2:
+            raise InputError(
+                f"{marker} does not segregate among the individuals with {model.trait}, so it can show no linkage."
+            )
+        columns = Columns(
+            ("mean", *sample.covariates.names), np.column_stack([np.ones(len(rows)), sample.covariates.values[rows]])
+        )
+        self.regression = Regression(model.trait, sample.y[rows], columns, family.design[None], [len(rows)])
+        self.mixture: Mixture = self.regression.mixture
+        # (marker genotypes, individuals): a dominant call allows two.
+        allowed = (np.array(self.cross.bits)[:, None] & self.calls > 0) * self.cross.start[:, None]
+        self._genotypes = allowed / allowed.sum(axis=0)
+
+    @property
+    def unequal(self) -> bool:
+        return isinstance(self.mixture, UnequalMixture)
+
+    def allow_unequal_variances(self, common: float) -> None:
+        self.mixture = UnequalMixture(self.regression.mixture, LEAST_VARIANCE * common)
+
+    def prior(self, r: Floats) -> Floats:
+        return self.cross.transition(r).transpose(0, 2, 1) @ self._genotypes
+
+    def derivatives(self, r: float) -> Floats:
+        return np.concatenate(self.cross.transition_derivatives(np.array([r]))).transpose(0, 2, 1) @ self._genotypes
+
+    def moments(self, r: Floats) -> tuple[Parameters, Bools] | None:
+        """The moment solution at each r, and whether it is admissible. None if a marker class is all but empty."""
+        mixture, states = self.mixture, self.cross.states[self.calls]
+        classes = [mixture.y[states == g] for g in range(len(self.cross.bits))]
+        if min(map(len, classes)) < 2 or mixture.effect_count < len(classes) - 1 or mixture.covariates.shape[1] > 1:
+            return None
+        summaries = np.array([(y.mean(), y.var(ddof=1), len(y)) for y in classes]).T
+        means, variances = moment_solution(
+            self.cross.transition(r), summaries[0], summaries[1], summaries[2], self.unequal
+        )
+        coding = np.column_stack([mixture.design[0], np.full(len(classes), mixture.covariates[0, 0])])
+        admissible = variances.min(axis=1) > 0
+        return Parameters(np.linalg.solve(coding, means.T).T, np.where(variances > 0, variances, 0.5)), admissible
+
+    def fit(self, r: Floats, tolerance: float, most: int, also: Parameters | None = None) -> Solution:
+        """At each r, the better of the climbs from the usual start and from the moment solution or `also`."""
+        prior = self.prior(r)
+        usual = m_step(self.mixture, self.mixture.class_sums(prior), None, "em", 1e-9)
+        moments = self.moments(r) if also is None else None
+        second = also[np.zeros(len(r), dtype=np.intp)] if also else moments[0] if moments else None
+        if second is not None and isinstance(self.mixture, UnequalMixture):
+            second = replace(second, variances=np.maximum(second.variances, self.mixture.floor))
+        starts = [usual] if second is None else [usual, second]
+        start = Parameters(np.vstack([s.coefficients for s in starts]), np.vstack([s.variances for s in starts]))
+        found = maximise(
+            self.mixture,
+            np.tile(prior, (len(starts), 1, 1)),
+            algorithm=self._algorithm,
+            start=start,
+            tolerance=tolerance,
+            max_iterations=most,
+        )
+        best = found.loglik.reshape(len(starts), -1).argmax(axis=0) * len(r) + np.arange(len(r))
+        return Solution(
+            found.parameters[best],
+            found.loglik[best],
+            found.iterations[best],
+            found.converged[best],
+            found.collapsed[best],
+        )

@@ -1,0 +1,59 @@
+"""The mixture with its own list of components for each individual, for models with too many to keep them all."""
+
+import numpy as np
+
+from qtldesk.engine.arrays import Floats, Ints
+from qtldesk.engine.mixture.model import Mixture, Parameters
+
+
+class PrunedMixture(Mixture):
+    """Component j is genotype class `classes[j]` of individual `owners[j]`; a prior is (block, components).
+
+    `design` is (classes, effects). The owners are sorted, and every individual has a component.
+    """
+
+    def __init__(self, base: Mixture, design: Floats, owners: Ints, classes: Ints) -> None:
+        super().__init__(base.y, base.covariates, design[None], weights=base.weights)
+        self.owners, self.classes = owners, classes
+        self._firsts = np.searchsorted(owners, np.arange(len(self.y)))
+        self._counts = np.diff(self._firsts, append=len(owners))
+        self._z_by_component = self._z_rows[:, owners]
+
+    def components(self) -> tuple[Ints, Ints]:
+        return self.owners, self.classes
+
+    def totals(self, values: Floats) -> Floats:
+        """Sums over each individual's components, along the last axis."""
+        return np.add.reduceat(values, self._firsts, axis=-1)
+
+    def spread(self, values: Floats) -> Floats:
+        return np.repeat(values, self._counts, axis=-1)
+
+    def residuals(self, parameters: Parameters) -> Floats:
+        adjusted = self.y - parameters.coefficients[:, self.effect_count :] @ self.covariates.T
+        residuals = self.spread(adjusted)
+        residuals -= self.genetic_values(parameters.coefficients)[:, 0].take(self.classes, axis=1)
+        return residuals
+
+    def densities(self, parameters: Parameters) -> Floats:
+        """Without the normal's constant, so at most 1. The floor keeps an outlier's likelihood above 0."""
+        terms = self.residuals(parameters)
+        terms *= terms
+        terms *= self.spread(-0.5 * self.weights / self.individual_variances(parameters))
+        return np.exp(np.maximum(terms, -500, out=terms), out=terms)
+
+    def posterior(self, prior: Floats, parameters: Parameters) -> tuple[Floats, Floats]:
+        terms = self.densities(parameters)
+        terms *= prior
+        total = self.totals(terms)
+        terms *= self.spread(1 / total)
+        return terms, np.log(total).sum(axis=1) + self._normalising(parameters.variances)
+
+    def class_sums(self, probabilities: Floats) -> Floats:
+        count = self.design.shape[1]
+        sums = [[np.bincount(self.classes, row * z, count) for z in self._z_by_component] for row in probabilities]
+        return np.array(sums).transpose(0, 2, 1)[:, None]
+
+    def expect(self, prior: Floats, parameters: Parameters, scratch: Floats | None = None) -> tuple[Floats, Floats]:
+        posterior, loglik = self.posterior(prior, parameters)
+        return self.class_sums(posterior), loglik

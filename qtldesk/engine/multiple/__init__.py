@@ -1,0 +1,1 @@
+"""Several QTL in one model (Kao and Zeng 1997, sections 7 and 9)."""

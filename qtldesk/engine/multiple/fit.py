@@ -1,0 +1,199 @@
+"""Estimates, standard errors, tests and intervals for a model with several QTL."""
+
+from dataclasses import replace
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from qtldesk.engine.analysis import LRT_PER_LOD, Progress, Run, labelled
+from qtldesk.engine.arrays import Bools, Floats
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.fit.climb import ON_MARKER
+from qtldesk.engine.fit.fit import position_on_map, run_fit, wald_interval
+from qtldesk.engine.fit.result import Estimate, FitResult, Qtl, TermTest
+from qtldesk.engine.fit.settings import FitSettings
+from qtldesk.engine.fit.uncertainty import estimate_table, to_natural
+from qtldesk.engine.mixture.em import maximise
+from qtldesk.engine.multiple.errors import joint_covariance
+from qtldesk.engine.multiple.joint import COARSE, FINE, LEAST_GAP, JointModel
+from qtldesk.engine.multiple.profiles import profile, profile_peak
+from qtldesk.engine.multiple.refine import State, refine, state_at
+from qtldesk.engine.multiple.terms import KINDS
+from qtldesk.engine.prose import listing, significant
+from qtldesk.engine.scan.genome import GenomeModel
+from qtldesk.engine.scan.peaks import flanking_markers
+from qtldesk.engine.study.maps import interval_of
+from qtldesk.engine.study.study import Study
+
+
+def run_any_fit(study: Study, settings: FitSettings) -> Run[FitResult]:
+    return run_fit(study, settings) if len(settings.qtl) == 1 else run_model(study, settings)
+
+
+def first_state(study: Study, settings: FitSettings, genome: GenomeModel | None = None) -> State:
+    """The best effects at the positions given."""
+    study.require_map()
+    if not settings.qtl:
+        raise InputError("Give at least one QTL.")
+    if settings.model.is_composite:
+        raise InputError("A model with several QTL takes no cofactors: its QTL do their job. Leave them out.")
+    chromosomes = [study.chromosome(locus.chromosome) for locus in settings.qtl]
+    positions = np.array([position_on_map(c, locus) for c, locus in zip(chromosomes, settings.qtl, strict=True)])
+    for a, b in combinations(range(len(positions)), 2):
+        if chromosomes[a] is chromosomes[b] and abs(positions[a] - positions[b]) < LEAST_GAP - 1e-6:
+            raise InputError(
+                f"Q{a + 1} and Q{b + 1} are within {LEAST_GAP} cM of each other, so they cannot be told apart."
+            )
+    return state_at(
+        JointModel(genome or GenomeModel(study, settings.model), chromosomes, settings.epistasis), positions, FINE
+    )
+
+
+def run_model(study: Study, settings: FitSettings) -> Run[FitResult]:
+    """Yields the result as soon as it has its estimates, before the tests and intervals are added."""
+    yield Progress(0, "Fitting the model")
+    state, settled = first_state(study, settings), True
+    if not settings.fixed:
+        state, settled = yield from labelled(refine(state), "Fitting the model")
+    yield Progress(0.5, "Finding standard errors")
+    result = estimates_of(state, settings, settled)
+    yield Progress(0.6, "Testing each term", result)
+
+    terms, count = state.model.terms.all, len(state.positions)
+    held = np.vstack([np.eye(len(terms), dtype=bool), [state.model.held_without(qtl) for qtl in range(count)]])
+    drops = yield from drop_tests(state, held)
+    qtl = []
+    for number, one in enumerate(result.qtl):
+        curve = None
+        for curve in profile(state, number, settings.step, whole=False):  # noqa: B007
+            yield Progress(0.7 + 0.3 * number / count, f"Finding the interval of Q{number + 1}")
+        assert curve is not None
+        peak = profile_peak(state, number, curve)
+        qtl.append(replace(one, support=peak.support, credible=peak.credible, lrt=float(drops[len(terms) + number])))
+    tests = tuple(replace(test, lrt=float(drop)) for test, drop in zip(result.terms, drops, strict=False))
+    return replace(result, qtl=tuple(qtl), terms=tests)
+
+
+def drop_tests(state: State, held: Bools) -> Run[Floats]:
+    """The LRT lost when each row's terms are held at zero. The positions stay."""
+    if not state.is_exact:
+        state = state_at(state.model, state.positions, COARSE, state.parameters)
+    lost, block = [], max(1, 100_000 // len(state.prior))
+    for start in range(0, len(held), block):
+        yield Progress(0.6, "Testing each term")
+        part = held[start : start + block]
+        prior = np.broadcast_to(state.prior, (len(part), len(state.prior)))
+        tolerance = 1e-6 if state.is_exact else 1e-3
+        lost.append(2 * (state.loglik - maximise(state.mixture, prior, held=part, tolerance=tolerance).loglik))
+    return np.maximum(np.concatenate(lost), 0)
+
+
+def estimates_of(state: State, settings: FitSettings, settled: bool = True) -> FitResult:
+    """Without the drop-one tests, and with each position as its own interval."""
+    model, regression, count = state.model, state.model.regression, len(state.positions)
+    covariance, undetermined, notes = joint_covariance(state, settings.fixed)
+    jacobian = np.eye(count + len(regression.jacobian))
+    jacobian[count:, count:] = regression.jacobian
+    values = np.concatenate([state.positions, regression.natural(state.parameters)[0]])
+    estimates = to_natural(values, covariance, np.pad(undetermined, ((count, 0), (0, 0))), jacobian)
+    terms, first = model.terms.all, count + len(model.terms.all)
+    names = [
+        *(f"Q{qtl + 1}.position" for qtl in range(count)),
+        *(t.name for t in terms),
+        *regression.columns.names,
+        "variance",
+    ]
+    parameters, matrix = estimate_table(
+        names, [*range(first), *(first + k for k in regression.kept), len(names) - 1], estimates
+    )
+    # Each QTL's position goes before its effects.
+    owner = [*range(count), *(term.qtl[0] if len(term.qtl) == 1 else count for term in terms)]
+    order = sorted(range(count * settings.fixed, len(names)), key=lambda k: owner[k] if k < first else count)
+
+    # At the maximum, the fall in residual variance is the sum of each effect times its covariance with the trait.
+    sums = state.mixture.expect(state.prior[None], state.parameters)[0][0, 0]
+    shares = state.parameters.coefficients[0, : len(terms)] * (sums[:, 1] @ state.mixture.stacked_design)
+    shares *= regression.null_variance / (len(regression.y) * regression.y.var())
+    bound = _pruning_bound(state)
+    return FitResult(
+        settings=settings,
+        n=len(regression.y),
+        loglik=regression.natural_loglik(state.loglik),
+        lrt=state.lrt,
+        r2=max(float(shares.sum()), 0.0),
+        converged=state.converged and settled,
+        parameters=tuple(parameters[k] for k in order),
+        covariance=matrix[np.ix_(order, order)],
+        qtl=tuple(_qtl(state, number, parameters[number]) for number in range(count)),
+        warnings=(
+            *_doubts(state, settled, covariance is not None, parameters[count:first], bound),
+            *notes,
+            *model.genome.warnings,
+        ),
+        terms=tuple(TermTest(term.name, term.kind, float(share)) for term, share in zip(terms, shares, strict=True)),
+        heritability={
+            kind: float(sum(s for t, s in zip(terms, shares, strict=True) if t.kind == kind)) for kind in KINDS
+        },
+        pruning_bound=bound,
+    )
+
+
+def _qtl(state: State, number: int, position: Estimate) -> Qtl:
+    chromosome, x = state.model.chromosomes[number], float(state.positions[number])
+    near = chromosome.positions[np.abs(chromosome.positions - x) <= ON_MARKER]
+    flanks = flanking_markers(chromosome, float(near[0]) if len(near) else x)
+    return Qtl(chromosome.name, x, flanks, (x, x), (x, x), wald_interval(chromosome, x, position.se), (), "")
+
+
+def _pruning_bound(state: State) -> float:
+    """The most that pruning can have moved the LOD at these estimates: if each dropped component fitted exactly."""
+    dropped = state.components.dropped
+    kept = (1 - dropped) * state.mixture.totals(state.mixture.densities(state.parameters)[0] * state.prior)
+    return float(2 * np.log1p(dropped / kept).sum() / LRT_PER_LOD)
+
+
+def _doubts(state: State, settled: bool, has_covariance: bool, effects: list[Estimate], bound: float) -> list[str]:
+    model, doubts = state.model, []
+    if not state.converged:
+        doubts.append(
+            "The fit did not converge, or fits the trait exactly, so it has no standard errors. Simplify the model."
+        )
+    elif not has_covariance:
+        doubts.append(
+            "The likelihood is flat in some direction, so there are no standard errors. Remove a QTL or interaction."
+        )
+    if not settled:
+        doubts.append("The positions had not settled when the refinement ended. Two of the QTL may be one.")
+    if lost := [effect.name for effect in effects if effect.estimate is None]:
+        doubts.append(
+            f"{listing(lost)} cannot be estimated: a combination of genotypes does not occur, or a covariate "
+            "repeats it. Remove an interaction, or one of two close QTL."
+        )
+    for a, b in (pair for run in model.linked(state.positions) for pair in pairwise(run)):
+        markers = model.chromosomes[a].positions
+        if (
+            len(set(interval_of(markers, state.positions[[a, b]] - [0, 2 * ON_MARKER])[0])) == 1
+            and state.positions[b] - state.positions[a] < 20
+        ):
+            doubts.append(f"No marker lies between Q{a + 1} and Q{b + 1}, so their effects are hard to tell apart.")
+    if bound > 0.005:
+        doubts.append(
+            f"Unlikely combinations of genotypes were pruned, {significant(100 * state.components.dropped.mean(), 1)}% "
+            f"of the probability. At worst this moves the LOD by {bound:.2f}; it is usually far less."
+        )
+    return doubts
+
+
+def interaction_tests(study: Study, settings: FitSettings) -> Run[dict[tuple[int, int], float]]:
+    """For each pair of QTL, by their numbers, the LRT of all its epistasis given the rest of the model."""
+    tests, genome = {}, GenomeModel(study, settings.model)
+    pairs = list(combinations(range(1, len(settings.qtl) + 1), 2))
+    for done, pair in enumerate(pairs):
+        yield Progress(done / len(pairs), f"Testing Q{pair[0]} × Q{pair[1]}")
+        try:
+            state = first_state(study, settings.with_interaction(pair, ()), genome)
+        except InputError:
+            continue
+        held = np.array([[set(term.qtl) == {pair[0] - 1, pair[1] - 1} for term in state.model.terms.all]])
+        tests[pair] = float((yield from drop_tests(state, held))[0])
+    return tests

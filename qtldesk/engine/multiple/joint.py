@@ -1,0 +1,114 @@
+"""The mixture for a set of QTL, at any positions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from qtldesk.engine.arrays import Bools, Floats, Ints
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.fit.settings import Interaction
+from qtldesk.engine.genotypes.families import GenotypeProbabilities, Segregation
+from qtldesk.engine.mixture.pruned import PrunedMixture
+from qtldesk.engine.mixture.regression import Columns, Regression
+from qtldesk.engine.multiple.components import Components, conditionals, likeliest
+from qtldesk.engine.multiple.terms import Terms
+from qtldesk.engine.scan.genome import GenomeModel
+from qtldesk.engine.study.study import Chromosome
+
+#: Two QTL come no nearer than this, in cM.
+LEAST_GAP = 0.5
+_MOST_COMPONENTS = 1_500_000
+
+
+@dataclass(frozen=True)
+class Detail:
+    """How far to prune: the components to try for each individual, and the mean share of Q that may be dropped."""
+
+    each: int
+    dropped: float
+
+
+#: For the estimates themselves; and for curves and comparisons, in which the pruning's error mostly cancels.
+FINE, COARSE = Detail(150, 3e-3), Detail(20, 0.06)
+
+
+class JointModel:
+    """QTL on these chromosomes, with these interactions. `chains` may be shared between models of one `genome`."""
+
+    def __init__(
+        self,
+        genome: GenomeModel,
+        chromosomes: Sequence[Chromosome],
+        interactions: Sequence[Interaction],
+        chains: dict[tuple[Chromosome, bool], GenotypeProbabilities] | None = None,
+    ) -> None:
+        self.genome, self.chromosomes, self.interactions = genome, list(chromosomes), tuple(interactions)
+        self.chains = {} if chains is None else chains
+        # With a QTL on X, its groups divide the individuals for every QTL.
+        x = next((chromosome for chromosome in chromosomes if chromosome.is_x), None)
+        self.layout = genome.groups(x or chromosomes[0])
+        self._has_x = x is not None
+        self.groups = [self._divided(chromosome) for chromosome in chromosomes]
+        self.terms = Terms(self.groups, interactions)
+        sample, rows, k = genome.sample, self.layout.rows, len(self.terms.all)
+        columns = self.layout.means + Columns(sample.covariates.names, sample.covariates.values[rows])
+        size = len(chromosomes) + k + len(columns.names) + 1
+        if size > len(rows) / 2:
+            raise InputError(
+                f"This model has {size} parameters, which {len(rows)} individuals cannot support: it takes at least "
+                "two for each. Remove QTL or interactions."
+            )
+        self.regression = Regression(genome.settings.trait, sample.y[rows], columns, np.zeros((1, 1, k)), [len(rows)])
+        genome.explain_dropped(self.regression, self.layout, self._has_x)
+        self.family: Ints = np.repeat(np.arange(len(self.layout.families)), self.layout.sizes)
+
+    def _divided(self, chromosome: Chromosome) -> Segregation:
+        own = self.genome.groups(chromosome)
+        if own is self.layout:
+            return own
+        (whole,) = own.families
+        return replace(own, families=tuple(replace(whole, name=f.name, rows=f.rows) for f in self.layout.families))
+
+    def probabilities(self, qtl: int) -> GenotypeProbabilities:
+        key = self.chromosomes[qtl], self._has_x
+        if key not in self.chains:
+            self.chains[key] = self.genome.probabilities(key[0], self.groups[qtl])
+        return self.chains[key]
+
+    def linked(self, positions: Floats, without: int | None = None) -> list[list[int]]:
+        """The QTL of each chromosome, in order along it."""
+        runs: dict[Chromosome, list[int]] = {}
+        for qtl in np.argsort(positions, kind="stable").tolist():
+            if qtl != without:
+                runs.setdefault(self.chromosomes[qtl], []).append(qtl)
+        return sorted(runs.values(), key=min)
+
+    def components(self, positions: Floats, detail: Detail, without: int | None = None) -> Components:
+        steps: list[tuple[int, int | None, Floats]] = []
+        for run in self.linked(positions, without):
+            ends = pairwise([None, *positions[run].tolist(), None])
+            links = [self.probabilities(run[0]).link(left, right) for left, right in ends]
+            steps += zip(run, [None, *run], conditionals(links), strict=False)
+        budget = min(detail.each * max(len(self.family), 300), _MOST_COMPONENTS)
+        while True:
+            found = likeliest(steps, self.family, budget)
+            if found.dropped.mean() <= detail.dropped and found.dropped.max() <= min(60 * detail.dropped, 0.9):
+                return found
+            if budget == _MOST_COMPONENTS:
+                if found.dropped.mean() <= 0.1:
+                    return found
+                raise InputError(
+                    f"The markers say too little about the genotypes at these {len(positions)} QTL: each individual "
+                    "has too many possible combinations. Use fewer QTL."
+                )
+            budget = min(3 * budget, _MOST_COMPONENTS)
+
+    def mixture(self, owners: Ints, codes: Ints) -> PrunedMixture:
+        distinct, classes = np.unique(codes, return_inverse=True)
+        return PrunedMixture(self.regression.mixture, self.terms.design(distinct), owners, classes)
+
+    def held_without(self, qtl: int) -> Bools:
+        """The terms that go when this QTL does."""
+        return np.array([qtl in term.qtl for term in self.terms.all])
