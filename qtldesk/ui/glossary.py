@@ -39,3 +39,9 @@ GROUP_EFFECT = "The difference between this group's, or this parent's, two allel
 def additive(genotypes: tuple[str, ...], halved: bool) -> str:
     first, last = genotypes[0], genotypes[-1]
     return f"{'Half the' if halved else 'The'} difference between {first} and {last}: positive if {first} is higher."
+
+
+DROP_ONE = "What the LRT loses when this is left out of the model, with the positions staying where they are."
+HERITABILITY = "The share of the trait's variance that the model's QTL explain in this sample, by kind of effect."
+EPISTASIS = "An interaction: the product of two QTL's codes, a for additive and d for dominance."
+RECOMBINATION = "The recombination fraction between the marker and the QTL: 0 at the marker, 0.5 if unlinked."

@@ -1,4 +1,4 @@
-"""The edits made to the open study, with undo and redo. The user's files are never touched."""
+"""Changes to the open study and its model, with undo and redo. The user's files are never touched."""
 
 from collections.abc import Callable
 
@@ -20,3 +20,15 @@ class EditCommand(QUndoCommand):
 
     def undo(self) -> None:
         self._show(self._before)
+
+
+class ModelCommand(QUndoCommand):
+    def __init__(self, text: str, before: Callable[[], None], after: Callable[[], None]) -> None:
+        super().__init__(text.replace("&", "&&"))
+        self._before, self._after = before, after
+
+    def redo(self) -> None:
+        self._after()
+
+    def undo(self) -> None:
+        self._before()

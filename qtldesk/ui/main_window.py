@@ -10,6 +10,7 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
+from qtldesk.engine.errors import InputError
 from qtldesk.formats.examples import example_study
 from qtldesk.formats.reading import Attempt, study_of
 from qtldesk.ui.files import choose_files, save_template
@@ -58,6 +59,7 @@ class MainWindow(QMainWindow):
         workspace.scan_started.connect(self._scan_started)
         workspace.failed.connect(self.banner.show_error)
         workspace.needs_answer.connect(self._ask)
+        workspace.marker_requested.connect(self._show_marker)
         workspace.informed.connect(self.banner.inform)
         workspace.opened.connect(self._study_opened)
 
@@ -95,6 +97,14 @@ class MainWindow(QMainWindow):
         dialog = ImportDialog(attempt, self.workspace.jobs, self)
         dialog.accepted.connect(lambda: self.workspace.set_study(study_of(dialog.attempt), dialog.attempt))
         dialog.open()
+
+    def _show_marker(self, marker: str) -> None:
+        from qtldesk.ui.dialogs.marker import MarkerDialog
+
+        try:
+            MarkerDialog(self.workspace, self.toolbar.scan_settings().model, marker, self).show()
+        except InputError as error:
+            self.banner.show_error(error)
 
     def _study_opened(self) -> None:
         assert self.workspace.study is not None

@@ -79,6 +79,8 @@ class Menus:
             add_action(self.analyse, text, partial(self._show_results, name))
             for name, text in (
                 ("thresholds", "T&hresholds"),
+                ("model", "Model with several &QTL"),
+                ("pairs", "&Pairs of positions"),
                 ("markers", "&Marker by marker"),
                 ("traits", "Scan &all traits"),
             )

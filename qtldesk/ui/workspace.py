@@ -18,7 +18,7 @@ from qtldesk.engine.fit.result import FitResult
 from qtldesk.engine.scan.peaks import nearest_summit
 from qtldesk.engine.scan.result import Curve, ScanResult
 from qtldesk.engine.scan.scan import run_scan
-from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.scan.settings import ScanSettings
 from qtldesk.engine.study.edits import Edit, apply_edit
 from qtldesk.engine.study.study import Study
 from qtldesk.formats.options import ReadOptions
@@ -27,6 +27,7 @@ from qtldesk.ui.analyses import Analysis, Pick
 from qtldesk.ui.history import EditCommand
 from qtldesk.ui.jobs import JobRunner
 from qtldesk.ui.thresholds import Thresholds
+from qtldesk.ui.working_model import WorkingModel
 
 #: The least time in which a curve is drawn, in seconds. Most scans take less than a blink.
 DRAWING_TIME = 0.7
@@ -51,6 +52,8 @@ class Workspace(QObject):
     informed = Signal(str)
     #: An `Attempt` that needs the user's word.
     needs_answer = Signal(object)
+    #: The user wants the single-marker analysis of this marker.
+    marker_requested = Signal(str)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -64,6 +67,7 @@ class Workspace(QObject):
         self.files: tuple[Path, ...] = ()
         self.read_options = ReadOptions()
         self.history = QUndoStack(self)
+        self.model = WorkingModel(self.jobs, self.history, self)
         #: None until the study has been checked.
         self.findings: tuple[Finding, ...] | None = None
         self.trait: str | None = None
@@ -102,6 +106,7 @@ class Workspace(QObject):
         self.analyses = []
         self.study = self.trait = self.current = self.pick = self.fit = self.fit_error = self.chromosome = None
         self.history.clear()
+        self.model.reset()
         self._show_study(study)
         self.opened.emit()
         self.pick_changed.emit()
@@ -135,6 +140,7 @@ class Workspace(QObject):
             self.chromosome = None
         for analysis in self.analyses:
             analysis.outdated = not analysis.holds_for(study)
+        self.model.set_study(study)
         self.check()
         for signal in (self.study_changed, self.trait_changed, self.analyses_changed):
             signal.emit()
@@ -203,11 +209,9 @@ class Workspace(QObject):
         """The current analysis again by the rank-based scan, which takes no covariates or cofactors."""
         if self.current is not None:
             old = self.current.settings
-            model = replace(old.model, covariates=(), effects="full", cofactors=(), cofactor_count=0)
+            model = replace(old.model.without_cofactors(), covariates=(), effects="full")
             self.current.visible = False
-            self.scan(
-                replace(old, method="np", model=replace(model, cofactor_dominance=False, window=ModelSettings.window))
-            )
+            self.scan(replace(old, method="np", model=model))
 
     def _scan_finished(self, analysis: Analysis, then_pick: tuple[str, float] | None, result: ScanResult) -> None:
         self._scan_ended(analysis, result)

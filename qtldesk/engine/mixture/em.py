@@ -23,6 +23,8 @@ VARIANCE_FLOOR = 1e-9
 
 # Per individual. It keeps the equations solvable when a genotype class is empty.
 RIDGE = 1e-13
+# So that the products of a model with thousands of classes stay in the cache.
+_CLASSES_AT_ONCE = 512
 
 
 @dataclass(frozen=True)
@@ -130,7 +132,10 @@ def _normal_equations(mixture: Mixture, sums: Floats, current: Parameters | None
     by_effect = design.T @ flat
     size = k + flat.shape[2] - 2
     matrix, right = np.empty((len(sums), size, size)), np.empty((len(sums), size))
-    matrix[:, :k, :k] = (design.T * flat[:, None, :, 0]) @ design + RIDGE * len(mixture.y) * np.eye(k)
+    matrix[:, :k, :k] = RIDGE * len(mixture.y) * np.eye(k)
+    for start in range(0, len(design), _CLASSES_AT_ONCE):
+        part = slice(start, start + _CLASSES_AT_ONCE)
+        matrix[:, :k, :k] += (design[part].T * np.ascontiguousarray(flat[:, None, part, 0])) @ design[part]
     matrix[:, :k, k:] = by_effect[:, :, 2:]
     matrix[:, k:, :k] = by_effect[:, :, 2:].transpose(0, 2, 1)
     matrix[:, k:, k:] = gram[..., 2:, 2:]

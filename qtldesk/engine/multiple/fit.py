@@ -1,7 +1,8 @@
 """Estimates, standard errors, tests and intervals for a model with several QTL."""
 
 from dataclasses import replace
-from itertools import combinations, pairwise
+from functools import partial
+from itertools import combinations, pairwise, zip_longest
 
 import numpy as np
 
@@ -16,12 +17,14 @@ from qtldesk.engine.fit.uncertainty import estimate_table, to_natural
 from qtldesk.engine.mixture.em import maximise
 from qtldesk.engine.multiple.errors import joint_covariance
 from qtldesk.engine.multiple.joint import COARSE, FINE, LEAST_GAP, JointModel
-from qtldesk.engine.multiple.profiles import profile, profile_peak
+from qtldesk.engine.multiple.profiles import profile, profile_peak, scan_for_another
 from qtldesk.engine.multiple.refine import State, refine, state_at
 from qtldesk.engine.multiple.terms import KINDS
+from qtldesk.engine.permutation.threads import in_order
 from qtldesk.engine.prose import listing, significant
 from qtldesk.engine.scan.genome import GenomeModel
-from qtldesk.engine.scan.peaks import flanking_markers
+from qtldesk.engine.scan.peaks import Peak, flanking_markers
+from qtldesk.engine.scan.result import Curve
 from qtldesk.engine.study.maps import interval_of
 from qtldesk.engine.study.study import Study
 
@@ -63,15 +66,17 @@ def run_model(study: Study, settings: FitSettings) -> Run[FitResult]:
     held = np.vstack([np.eye(len(terms), dtype=bool), [state.model.held_without(qtl) for qtl in range(count)]])
     drops = yield from drop_tests(state, held)
     qtl = []
-    for number, one in enumerate(result.qtl):
-        curve = None
-        for curve in profile(state, number, settings.step, whole=False):  # noqa: B007
-            yield Progress(0.7 + 0.3 * number / count, f"Finding the interval of Q{number + 1}")
-        assert curve is not None
-        peak = profile_peak(state, number, curve)
+    peaks = in_order((partial(_interval, state, number, settings.step) for number in range(count)), None)
+    for number, (one, peak) in enumerate(zip(result.qtl, peaks, strict=True)):
+        yield Progress(0.7 + 0.3 * number / count, f"Finding the interval of Q{number + 1}")
         qtl.append(replace(one, support=peak.support, credible=peak.credible, lrt=float(drops[len(terms) + number])))
     tests = tuple(replace(test, lrt=float(drop)) for test, drop in zip(result.terms, drops, strict=False))
     return replace(result, qtl=tuple(qtl), terms=tests)
+
+
+def _interval(state: State, qtl: int, step: float) -> Peak:
+    *_, curve = profile(state, qtl, step, whole=False)
+    return profile_peak(state, qtl, curve)
 
 
 def drop_tests(state: State, held: Bools) -> Run[Floats]:
@@ -197,3 +202,19 @@ def interaction_tests(study: Study, settings: FitSettings) -> Run[dict[tuple[int
         held = np.array([[set(term.qtl) == {pair[0] - 1, pair[1] - 1} for term in state.model.terms.all]])
         tests[pair] = float((yield from drop_tests(state, held))[0])
     return tests
+
+
+def run_profiles(study: Study, settings: FitSettings) -> Run[None]:
+    """Yields each QTL's number with its profile so far, all growing together."""
+    yield Progress(0, "Drawing the profiles")
+    state = first_state(study, settings)
+    growing = [profile(state, qtl, settings.step, whole=True) for qtl in range(len(settings.qtl))]
+    for turn, curves in enumerate(zip_longest(*growing), 1):
+        for number, curve in enumerate(curves, 1):
+            if curve is not None:
+                yield Progress(1 - 0.8**turn, "Drawing the profiles", (number, curve))
+
+
+def run_another(study: Study, settings: FitSettings, partner: int | None) -> Run[list[Curve]]:
+    yield Progress(0, "Looking for another QTL")
+    return (yield from scan_for_another(first_state(study, settings), max(settings.step, 2.0), partner))

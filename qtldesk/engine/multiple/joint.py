@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -31,7 +32,7 @@ class Detail:
 
 
 #: For the estimates themselves; and for curves and comparisons, in which the pruning's error mostly cancels.
-FINE, COARSE = Detail(150, 3e-3), Detail(20, 0.06)
+FINE, COARSE = Detail(150, 3e-3), Detail(10, 0.03)
 
 
 class JointModel:
@@ -62,6 +63,8 @@ class JointModel:
             )
         self.regression = Regression(genome.settings.trait, sample.y[rows], columns, np.zeros((1, 1, k)), [len(rows)])
         genome.explain_dropped(self.regression, self.layout, self._has_x)
+        # While one QTL moves, the other chromosomes stay as they are.
+        self._conditionals = lru_cache(64)(self._chain)
         self.family: Ints = np.repeat(np.arange(len(self.layout.families)), self.layout.sizes)
 
     def _divided(self, chromosome: Chromosome) -> Segregation:
@@ -85,12 +88,13 @@ class JointModel:
                 runs.setdefault(self.chromosomes[qtl], []).append(qtl)
         return sorted(runs.values(), key=min)
 
+    def _chain(self, qtl: int, places: tuple[float, ...]) -> list[Floats]:
+        return conditionals([self.probabilities(qtl).link(*ends) for ends in pairwise([None, *places, None])])
+
     def components(self, positions: Floats, detail: Detail, without: int | None = None) -> Components:
         steps: list[tuple[int, int | None, Floats]] = []
         for run in self.linked(positions, without):
-            ends = pairwise([None, *positions[run].tolist(), None])
-            links = [self.probabilities(run[0]).link(left, right) for left, right in ends]
-            steps += zip(run, [None, *run], conditionals(links), strict=False)
+            steps += zip(run, [None, *run], self._conditionals(run[0], tuple(positions[run].tolist())), strict=False)
         budget = min(detail.each * max(len(self.family), 300), _MOST_COMPONENTS)
         while True:
             found = likeliest(steps, self.family, budget)

@@ -9,14 +9,14 @@ from qtldesk.engine.arrays import Floats
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.settings import Interaction
 from qtldesk.engine.multiple.conditional import Gap, MovingQtl
-from qtldesk.engine.multiple.joint import COARSE, Detail, JointModel
+from qtldesk.engine.multiple.joint import COARSE, FINE, Detail, JointModel
 from qtldesk.engine.multiple.refine import State
 from qtldesk.engine.scan.peaks import SUPPORT_DROP, Peak, peak_around
 from qtldesk.engine.scan.result import Curve
 from qtldesk.engine.study.maps import TIED, scan_positions
 
 # Fewer components for each of the other QTL's combinations, since each is taken with every genotype of this one.
-_CURVES = Detail(COARSE.each // 2, 2 * COARSE.dropped)
+_CURVES = Detail(3, 0.04)
 # A profile is followed outward until it lies this far below its top, in LOD, over a whole block of positions.
 _GIVE_UP = SUPPORT_DROP + 1.5
 
@@ -43,7 +43,8 @@ def profile(state: State, qtl: int, step: float, *, whole: bool) -> Iterator[Cur
 
     Unless `whole`, a model so large that it is pruned stops once the curve is well below its top.
     """
-    moving, here = MovingQtl(state.model, state.positions, qtl, _CURVES), state.positions[qtl]
+    detail = FINE if state.is_exact else _CURVES
+    moving, here = MovingQtl(state.model, state.positions, qtl, detail), state.positions[qtl]
     gap = moving.gap_at(here)
     grid = _grid(moving, gap, step)
     positions = np.sort(np.append(grid[np.abs(grid - here) > TIED], here))
@@ -88,7 +89,7 @@ def scan_for_another(state: State, step: float, partner: int | None = None) -> R
         except InputError as error:
             reason = error
             continue
-        moving = MovingQtl(wider, np.append(state.positions, np.nan), count, _CURVES)
+        moving = MovingQtl(wider, np.append(state.positions, np.nan), count, COARSE)
         grids, heights, base = [], [], None
         for gap in moving.gaps():
             grid = _grid(moving, gap, step)

@@ -59,6 +59,8 @@ class SearchResult:
     settings: SearchSettings
     fit: FitResult
     steps: tuple[Step, ...]
+    #: On the penalties and limits. The fit has them among its warnings too.
+    notes: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
         steps = [{"action": step.action, "lod": step.lod, "score": step.score} for step in self.steps]
@@ -209,9 +211,8 @@ def run_search(study: Study, settings: SearchSettings) -> Run[SearchResult]:
 
     chosen = search.best.model
     fit = (yield from labelled(run_model(study, chosen), "Fitting the best model")) if chosen else _without_qtl(search)
-    return SearchResult(
-        settings, replace(fit, warnings=(*fit.warnings, *dict.fromkeys(search.notes))), tuple(search.steps)
-    )
+    notes = tuple(dict.fromkeys(search.notes))
+    return SearchResult(settings, replace(fit, warnings=(*fit.warnings, *notes)), tuple(search.steps), notes)
 
 
 def _without_qtl(search: _Search) -> FitResult:

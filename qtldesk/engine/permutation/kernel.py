@@ -102,6 +102,23 @@ def _expect_three(
 
 
 @_part
+def _expect_four(q: Floats, a: int, b: int, r: Floats, slopes: Floats, offsets: Floats, work: Floats) -> float:
+    """As `_expect_two`, for a pair of QTL or a four-way cross. The posterior goes to `work`."""
+    q0, q1, q2, q3 = q[0, a:b], q[1, a:b], q[2, a:b], q[3, a:b]
+    p1, p2, p3 = work[1, a:b], work[2, a:b], work[3, a:b]
+    a1, a2, a3 = slopes[1] / 32, slopes[2] / 32, slopes[3] / 32
+    b1, b2, b3 = offsets[1] / 32, offsets[2] / 32, offsets[3] / 32
+    product = 1.0
+    for i in range(len(r)):
+        t1, t2, t3 = q1[i] * _exp32(a1 * r[i] + b1), q2[i] * _exp32(a2 * r[i] + b2), q3[i] * _exp32(a3 * r[i] + b3)
+        likelihood = q0[i] + t1 + t2 + t3
+        inverse = 1 / likelihood
+        p1[i], p2[i], p3[i] = t1 * inverse, t2 * inverse, t3 * inverse
+        product *= likelihood
+    return product
+
+
+@_part
 def _expect_any(
     q: Floats, start: int, stop: int, r: Floats, w: Floats, slopes: Floats, offsets: Floats, work: Floats
 ) -> float:
@@ -329,7 +346,7 @@ def scan_lrt(
                         exponent = max(exponent, abs(slopes[g]) * reach + abs(offsets[g]))
                         found[f, g, 0] = found[f, g, 1] = 0.0
                     first, last = starts[f], starts[f + 1]
-                    quick = exponent <= _NARROW and genotypes <= 3 and not weighted
+                    quick = exponent <= _NARROW and genotypes <= 4 and not weighted
                     if quick:
                         # So many individuals at a time that their product stays within exp(+-600).
                         length = 16 * int(37.5 / (exponent + 1e-3))
@@ -341,6 +358,8 @@ def scan_lrt(
                                     q[0, a:b], q[1, a:b], r[a:b], y[a:b], a1, b1, work[1, a:b]
                                 )
                                 found[f, 1, 1] += total
+                            elif genotypes == 4:
+                                product, count = _expect_four(q, a, b, r[a:b], slopes, offsets, work), 0.0
                             else:
                                 a2, b2, p1, p2 = slopes[2] / 32, offsets[2] / 32, work[1, a:b], work[2, a:b]
                                 product, count, count2 = _expect_three(
@@ -355,10 +374,10 @@ def scan_lrt(
                         loglik += _expect_any(q, first, last, r[first:last], w[first:last], slopes, offsets, work)
                     for g in range(1, genotypes):
                         posterior = work[g, first:last]
-                        if not quick:
+                        if not quick or genotypes == 4:
                             for i in range(len(posterior)):
                                 found[f, g, 0] += posterior[i]
-                        if not quick or genotypes == 3:
+                        if not quick or genotypes > 2:
                             found[f, g, 1] = _dot(posterior, y[first:last])
                         for j in range(used):
                             found[f, g, 2 + j] = _dot(posterior, basis[j, first:last])

@@ -53,6 +53,9 @@ class ModelSettings:
         if self.cofactors and self.cofactor_count:
             raise InputError("Either name the cofactors or give their number, not both.")
 
+    def without_cofactors(self) -> "ModelSettings":
+        return replace(self, cofactors=(), cofactor_count=0, cofactor_dominance=False, window=ModelSettings.window)
+
     @property
     def is_composite(self) -> bool:
         return bool(self.cofactors or self.cofactor_count)

@@ -35,7 +35,8 @@ class CovarianceDialog(QDialog):
         self.resize(min(self.table.horizontalHeader().length() + 44, 1100), min(height, 640))
 
     def _load(self) -> None:
-        titles = [parameter_title(parameter.name) for parameter in self._fit.parameters]
+        several = len(self._fit.qtl) > 1
+        titles = [p.name if several and p.name[0] == "Q" else parameter_title(p.name) for p in self._fit.parameters]
         scaled = self.correlations.isChecked()
 
         def text(value: float) -> str:

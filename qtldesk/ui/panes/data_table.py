@@ -12,6 +12,7 @@ from qtldesk.engine.prose import counted
 from qtldesk.engine.study.edits import Edit, possible_calls
 from qtldesk.engine.study.study import Chromosome, Study, Trait
 from qtldesk.formats.numbers import typed_value
+from qtldesk.ui.marker_menu import add_marker_action
 from qtldesk.ui.tables import LEFT, RIGHT, ROOT, Index, Role, TableView
 from qtldesk.ui.theme import colours, translucent
 from qtldesk.ui.widgets import combo, select, tip
@@ -168,6 +169,8 @@ class DataTable(TableView):
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         menu.addActions(self.actions())
         menu.addSeparator()
+        if len(markers) == 1:
+            add_marker_action(menu, self._workspace, markers[0])
         if self.currentIndex().column() > 0:
             menu.addAction("Correct this value", partial(self.edit, self.currentIndex()))
         for names, noun, edit in (

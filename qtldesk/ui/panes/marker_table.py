@@ -9,7 +9,7 @@ from qtldesk.engine.scan.markers import ClassMean, MarkerTest, run_marker_tests
 from qtldesk.ui import glossary
 from qtldesk.ui.notices import explain
 from qtldesk.ui.tables import Column, Row, RowsTable
-from qtldesk.ui.widgets import ElidedLabel, column, row
+from qtldesk.ui.widgets import ElidedLabel, button, column, row
 from qtldesk.ui.workspace import Workspace
 
 _COLUMNS = (
@@ -33,7 +33,15 @@ class MarkerTablePage(QWidget):
         self.about = ElidedLabel("", "muted")
         self.table = RowsTable("Marker by marker", _COLUMNS)
         self.table.sort_by(3, Qt.SortOrder.DescendingOrder)
-        self.setLayout(column(row(self.about, margins=(6, 4, 0, 0)), self.table, grow=self.table))
+        self.linkage_button = button(
+            "Estimate linkage to a QTL…",
+            self._estimate,
+            hint="From the selected marker alone, or else the first listed.",
+        )
+        top = row(self.about, self.linkage_button, margins=(6, 4, 0, 0), grow=self.about)
+        self.setLayout(column(top, self.table, grow=self.table))
+        self.table.addAction("Estimate linkage to a QTL…", self._estimate)
+        self.table.doubleClicked.connect(self._estimate)
         self.table.clicked.connect(self._pick)
         workspace.trait_changed.connect(self._refresh)
 
@@ -72,6 +80,10 @@ class MarkerTablePage(QWidget):
         self.table.set_rows([_row(k, test, usual) for k, test in enumerate(tests)], [*_COLUMNS, *means])
         for k in (1, 2):
             self.table.setColumnHidden(k, not study.mapped)
+
+    def _estimate(self) -> None:
+        if rows := self.table.source.rows:
+            self._workspace.marker_requested.emit(rows[max(self.table.currentIndex().row(), 0)].subject.marker)
 
     def _pick(self, index: QModelIndex) -> None:
         test, current = self.table.source.rows[index.row()].subject, self._workspace.current

@@ -43,10 +43,12 @@ class PeakPane(Pane):
         self.covariance_button = tool_button("grid-four", "Show the covariance matrix", self._show_covariance)
         self.copy_button = tool_button("copy", "Copy these results", self._copy)
 
+        self.add_button = button("Add to model", self._add, glyph="plus", hint="Fit this QTL together with others.")
+
         figures = row(
-            _figure(self.lod, "LOD", glossary.LOD),
-            _figure(self.lrt, "LRT", glossary.LRT),
-            _figure(self.explained, "of variance", glossary.EXPLAINED),
+            figure(self.lod, "LOD", glossary.LOD),
+            figure(self.lrt, "LRT", glossary.LRT),
+            figure(self.explained, "of variance", glossary.EXPLAINED),
         )
         top = column(figures, self.verdict, self.sentence, self.snap_button, self.doubts, margins=(6, 0, 4, 0))
         self._numbers = column(top, self.estimates, self.intervals, self.flanks, STRETCH, spacing=5)
@@ -58,7 +60,7 @@ class PeakPane(Pane):
         self._stack = QStackedLayout()
         self._stack.addWidget(self.message)
         self._stack.addWidget(scrolling(self._both))
-        self.fill(self._stack, self.covariance_button, self.copy_button)
+        self.fill(column(self._stack, self.add_button, grow=self._stack), self.covariance_button, self.copy_button)
         workspace.pick_changed.connect(self._refresh)
         workspace.analyses_changed.connect(self._refresh)
         workspace.thresholds.changed.connect(self._refresh)
@@ -75,6 +77,7 @@ class PeakPane(Pane):
         for control in (self.covariance_button, self.copy_button):
             control.setEnabled(fit is not None)
         self._stack.setCurrentIndex(int(fit is not None))
+        self.add_button.setVisible(fit is not None)
         if pick is not None and fit is not None:
             self._show(pick, fit)
             return
@@ -139,6 +142,10 @@ class PeakPane(Pane):
             doubts.insert(0, "A LOD below 3 often arises by chance somewhere in a genome.")
         return doubts
 
+    def _add(self) -> None:
+        if self._shown is not None:
+            self._workspace.model.add(self._shown.settings.model, self._shown.as_fixed().qtl[0])
+
     def _snap(self) -> None:
         if (pick := self._workspace.pick) is not None:
             self._workspace.pick_peak(pick.analysis, pick.chromosome, pick.position)
@@ -172,7 +179,7 @@ def _verdict(pick: Pick) -> str:
     return f"{word} (genome-wide p = {p_text(region.p_value(pick.lod))}){caveat}"
 
 
-def _figure(value: QLabel, caption: str, hint: str) -> QLayout:
+def figure(value: QLabel, caption: str, hint: str) -> QLayout:
     below = label(caption, "muted", hint=hint)
     value.setToolTip(below.toolTip())
     return row(column(value, below, spacing=0), STRETCH)

@@ -8,6 +8,8 @@ from qtldesk.engine.scan.settings import ScanSettings
 from qtldesk.ui.panes.all_traits import AllTraitsPage
 from qtldesk.ui.panes.curves import CurvesPage
 from qtldesk.ui.panes.marker_table import MarkerTablePage
+from qtldesk.ui.panes.model.page import ModelPage
+from qtldesk.ui.panes.pairs import PairsPage
 from qtldesk.ui.panes.pane import Pane
 from qtldesk.ui.panes.thresholds import ThresholdsPage
 from qtldesk.ui.widgets import column
@@ -22,6 +24,8 @@ class ResultsPane(Pane):
         self._workspace = workspace
         self.scans = CurvesPage(workspace)
         self.thresholds = ThresholdsPage(workspace)
+        self.model = ModelPage(workspace, settings)
+        self.pairs = PairsPage(workspace, settings)
         self.markers = MarkerTablePage(workspace)
         self.traits = AllTraitsPage(workspace, settings)
         self.tabs = QTabBar(drawBase=False, expanding=False)
@@ -30,6 +34,8 @@ class ResultsPane(Pane):
         for title, page in (
             ("Curves", self.scans),
             ("Thresholds", self.thresholds),
+            ("Model", self.model),
+            ("Pairs", self.pairs),
             ("Markers", self.markers),
             ("All traits", self.traits),
         ):
@@ -37,8 +43,13 @@ class ResultsPane(Pane):
             self._pages.addWidget(page)
         self.fill(column(self._pages), lead=self.tabs)
         self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
+        workspace.model.wanted.connect(lambda: self.show_page(self.model))
         workspace.opened.connect(self._opened)
         workspace.scan_started.connect(lambda: self.show_page(self.scans))
+
+    @property
+    def page(self) -> QWidget | None:
+        return self._pages.currentWidget()
 
     def show_page(self, page: QWidget) -> None:
         self.tabs.setCurrentIndex(self._pages.indexOf(page))
@@ -47,6 +58,6 @@ class ResultsPane(Pane):
         study = self._workspace.study
         assert study is not None
         self.tabs.setTabVisible(self._pages.indexOf(self.traits), study.mapped and len(study.numeric_traits) > 1)
-        for page in (self.scans, self.thresholds):
+        for page in (self.scans, self.thresholds, self.model, self.pairs):
             self.tabs.setTabVisible(self._pages.indexOf(page), study.mapped)
         self.show_page(self.scans if study.mapped else self.markers)

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent
 
 from qtldesk.engine.analysis import LRT_PER_LOD
 from qtldesk.engine.scan.peaks import nearest_summit
 from qtldesk.ui.analyses import Analysis, Pick
+from qtldesk.ui.marker_menu import offer_marker
 from qtldesk.ui.plots.base import line_item, pen, set_line
 from qtldesk.ui.plots.genome import GenomePlot
 from qtldesk.ui.theme import colours, translucent
@@ -198,6 +199,11 @@ class CurvePlot(GenomePlot):
             else:
                 self.workspace.show_chromosome(chromosome if self.workspace.chromosome is None else None)
 
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if self.genome.spans:
+            marker = self._marker_near(*self.genome.locate(self.data_at(QPointF(event.pos())).x()))
+            offer_marker(self, self.workspace, marker, event.globalPos())
+
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit("")
         super().leaveEvent(event)
@@ -240,9 +246,12 @@ class CurvePlot(GenomePlot):
         else:
             event.ignore()
 
-    def _readout(self, chromosome: str, position: float) -> str:
+    def _marker_near(self, chromosome: str, position: float) -> str:
         markers = self.genome.chromosomes[chromosome]
-        near = markers.markers[int(np.abs(markers.positions - position).argmin())]
+        return markers.markers[int(np.abs(markers.positions - position).argmin())]
+
+    def _readout(self, chromosome: str, position: float) -> str:
+        near = self._marker_near(chromosome, position)
         parts = [f"Chr {chromosome}, {position:.1f} cM, near {near}"]
         current = self.workspace.current
         curve = current.curves.get(chromosome) if current else None

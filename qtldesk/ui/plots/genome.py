@@ -110,9 +110,12 @@ class GenomePlot(Plot):
         left, right = self.box.viewRange()[0]
         return (self.genome.range[1] - self.genome.range[0]) / (right - left)
 
+    def shows(self, chromosome: str) -> bool:
+        return self.workspace.chromosome in (None, chromosome)
+
     def lay_out(self) -> None:
-        study, only = self.workspace.study, self.workspace.chromosome
-        chromosomes = [c for c in (study.chromosomes if study and study.mapped else ()) if only in (None, c.name)]
+        study = self.workspace.study
+        chromosomes = [c for c in (study.chromosomes if study and study.mapped else ()) if self.shows(c.name)]
         self.genome = GenomeLayout(chromosomes)
         several = len(chromosomes) != 1
         names = {sum(span) / 2: name for name, span in self.genome.spans.items()}

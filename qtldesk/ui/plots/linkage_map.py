@@ -4,12 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from qtldesk.engine.scan.peaks import Peak
 from qtldesk.engine.study.study import Chromosome
 from qtldesk.ui.analyses import Analysis
+from qtldesk.ui.marker_menu import offer_marker
 from qtldesk.ui.theme import colours, theme, translucent
 from qtldesk.ui.widgets import tip
 from qtldesk.ui.workspace import Workspace
@@ -230,6 +241,10 @@ class LinkageMap(QWidget):
             text = f"{marker[0].markers[marker[1]]}, {marker[0].positions[marker[1]]:.1f} cM"
         QToolTip.showText(event.globalPos(), tip(text), self)
         return True
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if place := self.marker_at(QPointF(event.pos())):
+            offer_marker(self, self.workspace, place[0].markers[place[1]], event.globalPos())
 
     def resizeEvent(self, event: QEvent) -> None:
         if self._area.width() > 0:
