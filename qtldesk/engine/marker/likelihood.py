@@ -77,15 +77,31 @@ class MarkerLikelihood:
         admissible = variances.min(axis=1) > 0
         return Parameters(np.linalg.solve(coding, means.T).T, np.where(variances > 0, variances, 0.5)), admissible
 
-    def fit(self, r: Floats, tolerance: float, most: int, also: Parameters | None = None) -> Solution:
-        """At each r, the better of the climbs from the usual start and from the moment solution or `also`."""
+    def profile(self, r: Floats) -> Solution:
+        """A maximum that was reached at one r is tried at all others, or the profile would have false cliffs."""
+        found = self.fit(r, 1e-4, 400)
+        for _ in range(3):
+            coefficients, chosen = found.parameters.coefficients, list[int]()
+            for k in np.argsort(-found.loglik).tolist():
+                if len(chosen) < 5 and all(np.abs(coefficients[k] - coefficients[j]).max() > 0.4 for j in chosen):
+                    chosen.append(k)
+            before, found = found, self.fit(r, 1e-4, 400, found.parameters[np.array(chosen)], found.parameters)
+            if (found.loglik - before.loglik).max() < 0.05:
+                break
+        return found
+
+    def fit(
+        self, r: Floats, tolerance: float, most: int, also: Parameters | None = None, own: Parameters | None = None
+    ) -> Solution:
+        """At each r, the best of the climbs from its `own` or the usual start, and from the moment solution or
+        each of `also`."""
         prior = self.prior(r)
-        usual = m_step(self.mixture, self.mixture.class_sums(prior), None, "em", 1e-9)
+        usual = own or m_step(self.mixture, self.mixture.class_sums(prior), None, "em", 1e-9)
         moments = self.moments(r) if also is None else None
-        second = also[np.zeros(len(r), dtype=np.intp)] if also else moments[0] if moments else None
-        if second is not None and isinstance(self.mixture, UnequalMixture):
-            second = replace(second, variances=np.maximum(second.variances, self.mixture.floor))
-        starts = [usual] if second is None else [usual, second]
+        starts = [usual, *(also[np.full(len(r), k)] for k in range(len(also.variances)))] if also else [usual]
+        if moments is not None:
+            floor = self.mixture.floor if isinstance(self.mixture, UnequalMixture) else 0.0
+            starts.append(replace(moments[0], variances=np.maximum(moments[0].variances, floor)))
         start = Parameters(np.vstack([s.coefficients for s in starts]), np.vstack([s.variances for s in starts]))
         found = maximise(
             self.mixture,

@@ -85,11 +85,11 @@ def run_marker(study: Study, settings: MarkerSettings) -> Run[MarkerResult]:
     yield Progress(0, message)
     likelihood = MarkerLikelihood(study, settings.model, settings.marker)
     grid = np.linspace(0, LARGEST, 50)
-    found = likelihood.fit(grid, 1e-4, 400)
+    found = likelihood.profile(grid)
     if settings.unequal_variances:
         yield Progress(0.2, message)
         likelihood.allow_unequal_variances(float(found.parameters.variances[found.loglik.argmax(), 0]))
-        found = likelihood.fit(grid, 1e-4, 400)
+        found = likelihood.profile(grid)
     heights, points, best = found.loglik, grid, int(found.loglik.argmax())
     for _ in range(3):
         yield Progress(0.6, message)
@@ -108,6 +108,12 @@ def run_marker(study: Study, settings: MarkerSettings) -> Run[MarkerResult]:
 
     by_moments = _moment_estimate(likelihood)
     doubts = _doubts(likelihood, r, parameters, converged, interval)
+    shape, whole = likelihood.regression.lrt(np.array([heights[-1], loglik])) / LRT_PER_LOD
+    if shape > 3:
+        doubts.append(
+            f"The trait is far from normal: a QTL that is all but unlinked to this marker has LOD {shape:.2f} already. "
+            f"Only the remaining {whole - shape:.2f} is evidence of linkage."
+        )
     cut = float(likelihood.regression.lrt(np.array(loglik - _CHI_SQUARE_95 / 2))) / LRT_PER_LOD
     if by_moments is None:
         reason = "There is no moment solution: it needs every marker genotype, all effects and no covariates."

@@ -65,18 +65,22 @@ def run_model(study: Study, settings: FitSettings) -> Run[FitResult]:
     terms, count = state.model.terms.all, len(state.positions)
     held = np.vstack([np.eye(len(terms), dtype=bool), [state.model.held_without(qtl) for qtl in range(count)]])
     drops = yield from drop_tests(state, held)
-    qtl = []
+    qtl, notes = [], list[str]()
     peaks = in_order((partial(_interval, state, number, settings.step) for number in range(count)), None)
-    for number, (one, peak) in enumerate(zip(result.qtl, peaks, strict=True)):
+    for number, (one, (peak, note)) in enumerate(zip(result.qtl, peaks, strict=True)):
         yield Progress(0.7 + 0.3 * number / count, f"Finding the interval of Q{number + 1}")
+        notes += note
         qtl.append(replace(one, support=peak.support, credible=peak.credible, lrt=float(drops[len(terms) + number])))
     tests = tuple(replace(test, lrt=float(drop)) for test, drop in zip(result.terms, drops, strict=False))
-    return replace(result, qtl=tuple(qtl), terms=tests)
+    return replace(result, qtl=tuple(qtl), terms=tests, warnings=(*notes, *result.warnings))
 
 
-def _interval(state: State, qtl: int, step: float) -> Peak:
+def _interval(state: State, qtl: int, step: float) -> tuple[Peak, list[str]]:
     *_, curve = profile(state, qtl, step, whole=False)
-    return profile_peak(state, qtl, curve)
+    peak, top = profile_peak(state, qtl, curve), int(curve.lrt.argmax())
+    gain = curve.lod[top] - np.interp(state.positions[qtl], curve.positions, curve.lod)
+    higher = f"Q{qtl + 1}'s profile is {gain:.2f} LOD higher at {curve.positions[top]:.1f} cM. Try it there."
+    return peak, [higher] * bool(gain > 0.05)
 
 
 def drop_tests(state: State, held: Bools) -> Run[Floats]:

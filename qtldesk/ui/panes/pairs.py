@@ -59,7 +59,7 @@ class PairsPage(QWidget):
         split = QSplitter(childrenCollapsible=False)
         split.addWidget(self.picture)
         split.addWidget(self.table)
-        split.setSizes([390, 390])
+        split.setSizes([350, 430])
         top = row(
             self.run_button, self.method, self.step, STRETCH, self.view, self.permute_button, margins=(4, 4, 0, 0)
         )

@@ -60,4 +60,4 @@ class ResultsPane(Pane):
         self.tabs.setTabVisible(self._pages.indexOf(self.traits), study.mapped and len(study.numeric_traits) > 1)
         for page in (self.scans, self.thresholds, self.model, self.pairs):
             self.tabs.setTabVisible(self._pages.indexOf(page), study.mapped)
-        self.show_page(self.scans if study.mapped else self.markers)
+        self.show_page(self.scans if study.mapped and study.marker_count > 1 else self.markers)

@@ -13,7 +13,7 @@ class FractionPlot(Plot):
     def __init__(self, result: MarkerResult) -> None:
         super().__init__("Likelihood profile over r")
         self._result = result
-        self.set_title("bottom", "Recombination fraction r, with its 95% interval")
+        self.set_title("bottom", "Recombination fraction r; 95% interval")
         self.set_title("left", "LOD")
         self.redraw()
 

@@ -15,7 +15,7 @@ from qtldesk.ui.panes.estimates import NO_NUMBER
 from qtldesk.ui.panes.model.lazy import LazyTab
 from qtldesk.ui.plots.interaction import InteractionPlot
 from qtldesk.ui.tables import Column, Row, RowsTable
-from qtldesk.ui.widgets import STRETCH, column, label, row, tip
+from qtldesk.ui.widgets import ElidedLabel, column, row, tip
 from qtldesk.ui.workspace import Workspace
 
 _COLUMNS = (
@@ -31,13 +31,13 @@ class InteractionsTab(LazyTab):
         self._pair: tuple[int, int] | None = None
         self.table = RowsTable("Interactions", _COLUMNS)
         self.table.setSelectionMode(RowsTable.SelectionMode.SingleSelection)
-        self.caption = label("", "muted", wrap=True)
+        self.caption = ElidedLabel("", "muted")
         self.boxes = {letters: QCheckBox(letters) for letters in ("aa", "ad", "da", "dd")}
         for box in self.boxes.values():
             box.setToolTip(tip(glossary.EPISTASIS))
             box.clicked.connect(self._switch)
         self.plot = InteractionPlot()
-        terms = row(self.caption, *self.boxes.values(), STRETCH, margins=(6, 0, 0, 0))
+        terms = row(self.caption, *self.boxes.values(), margins=(6, 0, 6, 0), grow=self.caption)
         layout = row(column(self.table, terms, spacing=3, grow=self.table), self.plot)
         layout.setStretch(0, 1)
         layout.setStretch(1, 1)
@@ -78,7 +78,7 @@ class InteractionsTab(LazyTab):
         if not rows or study is None or fit is None:
             return
         self._pair = pair = self.table.source.rows[rows[0]].subject
-        self.caption.setText(f"Fit for Q{pair[0]} × Q{pair[1]}:")
+        self.caption.setText(f"Terms of Q{pair[0]} × Q{pair[1]} to fit:")
         for letters, box in self.boxes.items():
             box.setVisible(letters in self._offered(pair))
             box.setChecked(letters in self._fitted(pair))
