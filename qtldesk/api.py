@@ -34,6 +34,7 @@ __all__ = [
 ]
 
 _MODEL_OPTIONS = {"effects", "algorithm", "probabilities", "error_prob", "map_function", "window", "cofactor_dominance"}
+_MODEL_OPTIONS |= {"alleles", "variances", "counts", "repeatability"}
 
 
 def read(*files: str | os.PathLike[str], cross: str | None = None, codes: Sequence[str] = (), **options: Any) -> Study:
@@ -43,7 +44,7 @@ def read(*files: str | os.PathLike[str], cross: str | None = None, codes: Sequen
     by their names (`encoding`, `decimal`, `missing`, ...). Bad or ambiguous input raises `InputError`.
     """
     lists: dict[str, Any] = {name: tuple(value) for name, value in options.items() if isinstance(value, list | tuple)}
-    lists |= {name: _names(options[name]) for name in ("missing", "parents", "columns") if name in options}
+    lists |= {name: _names(options[name]) for name in ("missing", "parents", "columns", "families") if name in options}
     codes = codes.split(",") if isinstance(codes, str) else codes
     stated = ReadOptions(cross=cross, codes=_names(codes), **(options | lists))
     return finish(run_read([Path(file) for file in files], stated))

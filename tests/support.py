@@ -9,6 +9,7 @@ import numpy as np
 
 from qtldesk.__main__ import main
 from qtldesk.engine.simulation.simulate import Plan, PlannedQtl, PlannedTrait, simulate
+from qtldesk.engine.study.matings import Mating
 from qtldesk.engine.study.study import Trait
 from qtldesk.formats.rqtl_export import rqtl_csv
 
@@ -16,6 +17,18 @@ from qtldesk.formats.rqtl_export import rqtl_csv
 def small_study(cross="f2", *, a=1.0, d=0.0, position=33.0, sd=1.0, **plan):
     trait = PlannedTrait(qtl=(PlannedQtl("1", position, a * sd, d * sd),), mean=10 * sd, residual_sd=sd)
     return simulate(Plan(**{"cross": cross, "individuals": 120, "lengths": (80.0, 40.0), "traits": (trait,)} | plan))
+
+
+MIXED = tuple(
+    Mating(kind, tuple(parents))
+    for kind, parents in map(str.split, ("f2 AB", "f3 BC", "bc ACC", "bc ABD", "dh CD", "riself AD", "4way ABCD"))
+)
+
+
+def lines_study(families=MIXED, **plan):
+    lines = len({line for family in families for line in family.parents})
+    trait = PlannedTrait(qtl=(PlannedQtl("1", 33.0, alleles=tuple(np.linspace(-1.2, 1.2, lines))),))
+    return small_study(**{"families": tuple(families), "individuals": 350, "traits": (trait,)} | plan)
 
 
 def with_trait(study, name, values, levels=None):

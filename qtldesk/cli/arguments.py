@@ -11,7 +11,16 @@ from qtldesk.engine.marker.linkage import MarkerSettings
 from qtldesk.engine.mixture.em import ALGORITHMS
 from qtldesk.engine.multiple.search import CRITERIA, SearchSettings
 from qtldesk.engine.permutation.result import PermutationSettings
-from qtldesk.engine.scan.settings import EFFECTS, METHODS, PROBABILITIES, ModelSettings, ScanSettings, scan_settings
+from qtldesk.engine.scan.settings import (
+    ALLELES,
+    EFFECTS,
+    METHODS,
+    PROBABILITIES,
+    VARIANCES,
+    ModelSettings,
+    ScanSettings,
+    scan_settings,
+)
 from qtldesk.engine.study.maps import MAP_FUNCTIONS
 from qtldesk.formats.options import DECIMAL_MARKS, POSITION_UNITS, ROLES, ROWS, ReadOptions
 from qtldesk.version import VERSION
@@ -112,6 +121,12 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     add("--positions", choices=POSITION_UNITS, help="the map's unit; order estimates the distances")
     add("--rows", choices=ROWS, help="what each row of the genotypes is")
     add("--column", dest="columns", action="append", metavar="NAME=ROLE", help=f"a column's role: {', '.join(ROLES)}")
+    add("--family", dest="families", action="append", metavar="KEY=CROSS,P1,P2", help="a family's type and parents")
+    add(
+        "--family-by",
+        metavar="file|prefix|COLUMN",
+        help="what a family's key is (default: the file, or an ID's prefix)",
+    )
     add("--outside-files", choices=["allow"], help="let a control file name files outside its folder")
     add("--map-function", choices=MAP_FUNCTIONS, help="default: the file's, or haldane")
     add("--error-prob", type=float, metavar="P", help="the genotyping error rate (default 0.0001)")
@@ -127,6 +142,10 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     add("--cofactors", dest="cofactor_count", type=int, metavar="N", help="select this many cofactors")
     add("--cofactor", dest="cofactors", action="extend", nargs="+", metavar="MARKER", help="a named cofactor")
     add("--cofactor-dominance", action="store_true", help="give cofactors a dominance term too")
+    add("--alleles", choices=ALLELES, help="with several lines: whether families share effects (default shared)")
+    add("--variances", choices=VARIANCES, help="with several lines: one residual variance, or one for each family")
+    add("--counts", metavar="COLUMN", help="the number of measurements behind each value")
+    add("--repeatability", type=float, metavar="T", help="for weighting means; default: estimated from the repeats")
     add("--window", type=float, metavar="CM", help="drop cofactors this near the flanking markers (default 10)")
 
 

@@ -17,6 +17,7 @@ def info_text(study: Study, findings: Sequence[Finding]) -> str:
     rows = [
         ("format", study.format),
         ("cross", f"{study.cross.key} ({study.cross.title})"),
+        *(("family", f"{m.name}: {len(members)}") for m, members in (study.matings.groups() if study.matings else ())),
         ("individuals", str(len(study.individuals))),
         ("markers", f"{study.marker_count} ({study.typed_share:.1%} of calls typed)"),
         ("chromosomes", ", ".join(chromosome.name for chromosome in study.chromosomes)),
@@ -56,13 +57,14 @@ def fit_text(result: FitResult) -> str:
         f"variance explained {result.r2:.1%}, n = {result.n}\n"
     )
     parts = [head, _estimates("parameter", result.parameters)]
+    if result.terms:
+        tests = [(t.name, f"{t.lrt:.3f}", "" if t.share is None else f"{t.share:.2%}") for t in result.terms]
+        parts.append(_aligned([("term", "drop-one LRT", "" if result.line_sets else "of variance"), *tests]))
+    if (apart := result.separate_effects) and apart.p is not None:
+        parts.append(f"separate effects in each family: LRT {apart.lrt:.3f} on {apart.df} df, p = {apart.p:.3g}\n")
     if result.heritability is not None:
         shares = ", ".join(f"{kind} {share:.1%}" for kind, share in result.heritability.items())
-        tests = [(term.name, f"{term.lrt:.3f}", f"{term.share:.2%}") for term in result.terms]
-        parts += [
-            _aligned([("term", "drop-one LRT", "of variance"), *tests]),
-            f"heritability {result.r2:.1%}: {shares}\n",
-        ]
+        parts.append(f"heritability {result.r2:.1%}: {shares}\n")
     for number, qtl in enumerate(result.qtl, 1):
         intervals = {"1.5-LOD interval": qtl.support, "95% Bayes interval": qtl.credible, "+- 1.96 SE": qtl.wald}
         rows = [
@@ -72,7 +74,8 @@ def fit_text(result: FitResult) -> str:
         ]
         parts.append(_aligned(rows))
         if qtl.classes:
-            parts += [_estimates("genotype", [c.mean for c in qtl.classes]), qtl.sentence + "\n"]
+            parts.append(_estimates("genotype", [c.mean for c in qtl.classes]))
+        parts += [qtl.sentence + "\n"] * bool(qtl.sentence)
     return "\n".join(parts)
 
 

@@ -6,11 +6,15 @@ import numpy as np
 
 from qtldesk.engine.analysis import Progress, Run
 from qtldesk.engine.errors import InputError, unknown_name
+from qtldesk.engine.genotypes.crosses import SEVERAL, Cross
+from qtldesk.engine.study.matings import COLUMNS
 from qtldesk.engine.study.study import Chromosome, Study
 from qtldesk.formats.cross_type import settle_cross
 from qtldesk.formats.draft import Draft, Findings
+from qtldesk.formats.families.assignment import assign_families
+from qtldesk.formats.families.calls import read_families
 from qtldesk.formats.genetic_map import Placed, place_markers, with_distances
-from qtldesk.formats.genotypes import read_genotypes
+from qtldesk.formats.genotypes import Genotypes, read_genotypes
 from qtldesk.formats.joins import join_traits
 from qtldesk.formats.names import made_unique
 from qtldesk.formats.options import ReadOptions
@@ -24,21 +28,23 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings) -> Run[Stud
     placed = place_markers(draft, options, findings, warnings)
     if not any(len(p.markers) for p in placed):
         raise InputError(f"No marker of {draft.name} is left.")
-    genotypes = read_genotypes(draft, placed, options, findings, warnings)
+    if assigned := assign_families(draft, options, findings, warnings):
+        genotypes, matings = read_families(draft, assigned, placed, options, warnings)
+    else:
+        genotypes, matings = read_genotypes(draft, placed, options, findings, warnings), None
     placed = [kept for p in placed if (kept := _only(p, genotypes.usable[p.markers].tolist()))]
     if not placed or len(genotypes.offspring) < 2:
         raise InputError(f"{draft.name} has too few individuals, or no marker on the map that can be used.")
-    key = options.cross or ("4way" if genotypes.four_way else draft.cross)
-    if (key == "4way") != genotypes.four_way:
-        raise InputError("A four-way cross, and no other, has R/qtl's numbers 1 to 14 as its genotype codes.")
-    autosomal = np.concatenate([p.markers for p in [p for p in placed if not p.is_x] or placed])
-    cross = settle_cross(genotypes.calls, autosomal, key, draft.calls.cut(columns=genotypes.offspring), warnings)
+    cross = SEVERAL if matings else _cross(draft, genotypes, placed, options, warnings)
 
     yield Progress(0.95, f"Reading the traits of {draft.name}")
     everyone = [name or str(k + 1) for k, name in enumerate(draft.individuals or [""] * draft.calls.shape[1])]
     individuals = [everyone[k] for k in genotypes.offspring]
     traits = []
     for part in draft.traits:
+        if matings:
+            others = [k for k, name in enumerate(part.names) if name.casefold() not in COLUMNS]
+            part = replace(part, names=[part.names[k] for k in others], values=part.values.cut(columns=others))
         if part.individuals is None and part.values.shape[0] == len(everyone):
             part = replace(part, values=part.values.cut(genotypes.offspring))
         traits += join_traits(part, read_traits(part, options, warnings), individuals, findings, warnings)
@@ -46,7 +52,7 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings) -> Run[Stud
         warnings.append("There are no traits. Open the genotypes together with a table of traits.")
     names = made_unique([trait.name for trait in traits], "column", warnings)
     markers = made_unique(draft.markers, "marker", warnings)
-    has_sexes = cross.key not in ("riself", "dh")
+    has_sexes = bool(({m.kind for m in matings.families} if matings else {cross.key}) - {"riself", "dh"})
     chromosomes = tuple(
         Chromosome(
             p.name,
@@ -57,7 +63,7 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings) -> Run[Stud
         )
         for p in placed
     )
-    first, second = options.parents or genotypes.parents or ("A", "B")
+    first, second = (not matings and (options.parents or genotypes.parents)) or ("A", "B")
     study = Study(
         name=draft.name,
         cross=cross,
@@ -68,8 +74,19 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings) -> Run[Stud
         map_function=options.map_function or (draft.map and draft.map.function) or "haldane",
         format=draft.format,
         warnings=tuple(warnings),
+        matings=matings,
     )
     return (yield from with_distances(study, placed, options))
+
+
+def _cross(
+    draft: Draft, genotypes: Genotypes, placed: list[Placed], options: ReadOptions, warnings: list[str]
+) -> Cross:
+    key = options.cross or ("4way" if genotypes.four_way else draft.cross)
+    if (key == "4way") != genotypes.four_way:
+        raise InputError("A four-way cross, and no other, has R/qtl's numbers 1 to 14 as its genotype codes.")
+    autosomal = np.concatenate([p.markers for p in [p for p in placed if not p.is_x] or placed])
+    return settle_cross(genotypes.calls, autosomal, key, draft.calls.cut(columns=genotypes.offspring), warnings)
 
 
 def _require_something(draft: Draft, options: ReadOptions) -> None:

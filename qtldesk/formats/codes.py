@@ -40,6 +40,7 @@ class Coding:
         return self.calls.get(word if self.case_matters else word.upper())
 
 
+STANDARD_CODING = Coding(_LETTERS | _PAIRS)
 FOUR_WAY_CODING = Coding(FOUR_WAY_NUMBERS | {"0": 0}, four_way=True)
 
 

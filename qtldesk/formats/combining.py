@@ -28,7 +28,7 @@ def combine(contents: Contents, options: ReadOptions, name: str) -> Draft:
     maps = [part for part in contents.parts if isinstance(part, MapDraft)]
     tables = []
     for table in contents.tables:
-        layout = None if _is_map(table, options) else rqtl.find_layout(table, options.rows)
+        layout = None if is_map(table, options) else rqtl.find_layout(table, options.rows)
         if layout is not None:
             drafts.append(rqtl.read_layout(layout, options))
         else:
@@ -75,7 +75,7 @@ def combine(contents: Contents, options: ReadOptions, name: str) -> Draft:
 
 def _from_plain_table(tables: list[Table], maps: list[MapDraft], options: ReadOptions, name: str) -> Draft:
     """Takes the genotypes' table out of `tables`."""
-    scores = [0.0 if _is_map(table, options) else spreadsheets.likely_codes(table)[1] for table in tables]
+    scores = [0.0 if is_map(table, options) else spreadsheets.likely_codes(table)[1] for table in tables]
     if not any(scores):
         raise Lacking(
             f"There are no genotypes in {name}. A table of genotypes has a row or column for each individual and "
@@ -89,7 +89,7 @@ def _from_plain_table(tables: list[Table], maps: list[MapDraft], options: ReadOp
     return spreadsheets.genotype_draft(table, by_marker, options, found.markers if found else None)
 
 
-def _is_map(table: Table, options: ReadOptions) -> bool:
+def is_map(table: Table, options: ReadOptions) -> bool:
     """A narrow table, unless it starts as R/qtl's layout does: with a name above an empty cell."""
     if not 2 <= min(table.shape) <= 4 or not (
         table.text(0, 1) and (table.text(1, 0) or table.text(0, 0).casefold() == "marker")

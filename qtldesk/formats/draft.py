@@ -74,3 +74,6 @@ class Findings:
     meanings: dict[str, int] = field(default_factory=dict)
     #: Individuals and markers that matched nothing: the name, and what it lacks.
     unmatched: list[tuple[str, str]] = field(default_factory=list)
+    #: What tells the families apart, and each one's cross and parents, as far as they are known.
+    family_by: str | None = None
+    families: dict[str, tuple[str, ...]] = field(default_factory=dict)

@@ -56,7 +56,7 @@ def read_genotypes(
     else:
         pairs = [np.column_stack([p.markers[:-1], p.markers[1:]]) for p in placed if not p.is_x]
         coding = guess_coding(draft.calls, present, np.concatenate([np.empty((0, 2), np.intp), *pairs]), warnings)
-    calls = _translate(draft, used, coding, options, findings, warnings)
+    calls = translate(draft, used, coding, options, findings, warnings)
     names = draft.individuals or []
     offspring = np.array([k for k in range(calls.shape[1]) if not names or names[k] not in options.parents])
     if len(offspring) < calls.shape[1]:
@@ -93,7 +93,7 @@ def _by_parents(
         )
     if rows is None or (not raw and {"C", "D"} & {word.upper() for word in counts} and _is_lettered(counts)):
         return None
-    _refuse_unknown(draft, alleles, counts, options)
+    refuse_unknown(draft, alleles, counts, options)
     parents = names[rows[0]], names[rows[1]]
     offspring = np.setdiff1d(np.arange(len(names)), rows)
     origin = parental_origin(table, alleles, rows, offspring)
@@ -114,7 +114,7 @@ def _is_lettered(counts: Collection[str]) -> bool:
     return {word.upper() for word in counts} <= set("AHBCD")
 
 
-def _refuse_unknown(draft: Draft, alleles: Alleles, counts: dict[str, int], options: ReadOptions) -> None:
+def refuse_unknown(draft: Draft, alleles: Alleles, counts: dict[str, int], options: ReadOptions) -> None:
     if alleles.unknown:
         raise _unknown_code(draft, np.arange(len(draft.markers)), alleles.unknown, counts, options)
 
@@ -136,7 +136,7 @@ def _unknown_code(
     )
 
 
-def _translate(
+def translate(
     draft: Draft, used: Ints, coding: Coding, options: ReadOptions, findings: Findings, warnings: list[str]
 ) -> Calls:
     table, counts, missing = draft.calls, findings.code_counts, no_call_words(options)

@@ -37,6 +37,9 @@ class ReadOptions:
     columns: tuple[str, ...] = ()
     #: "allow" lets a control file name files outside its own folder.
     outside_files: str | None = None
+    #: With several lines: what tells the families apart (file, prefix or a column), and KEY=CROSS,PARENT,... for each.
+    family_by: str | None = None
+    families: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for what, value, choices in (

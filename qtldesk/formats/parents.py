@@ -15,7 +15,7 @@ _IUPAC = {"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"}
 _PAIR = re.compile(r"(\w)[/|: ]?(\w)|(\w+)[/|: ](\w+)")
 _PARENT = re.compile(r"p[ _]?[12ab]|.*parent.*|mother|father|female|male", re.IGNORECASE)
 # The allele of a call that says only "heterozygous".
-_EITHER = -2
+EITHER = -2
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def alleles_of(table: Table, counts: dict[str, int], missing: Collection[str]) -
         if dosages:
             both: Collection[str] = ("00", "01", "11")[dosages.index(upper)]
         elif upper == "H":
-            pairs[code] = _EITHER
+            pairs[code] = EITHER
             continue
         elif len(upper) == 1:
             both = _IUPAC.get(upper, upper * 2) if nucleotides else upper * 2
@@ -69,8 +69,8 @@ def find_parents(
     first, second = alleles.first[codes], alleles.second[codes]
     lowest = np.where(first >= 0, np.minimum(first, second), 2**30)
     share = (lowest == lowest.min(axis=1, keepdims=True)).sum(axis=1) / np.maximum((first >= 0).sum(axis=1), 1)
-    segregating = (share < 0.95) | (first != second).any(axis=1) | (first == _EITHER).any(axis=1)
-    own = np.where(first == second, first, _EITHER)[segregating]
+    segregating = (share < 0.95) | (first != second).any(axis=1) | (first == EITHER).any(axis=1)
+    own = np.where(first == second, first, EITHER)[segregating]
     edges = {*range(min(6, len(names))), *range(max(len(names) - 6, 0), len(names))} if anyone else set()
     rows = [k for k, name in enumerate(names) if _PARENT.fullmatch(name) or name in likely or k in edges]
     found = []
@@ -99,19 +99,19 @@ def parental_origin(table: Table, alleles: Alleles, parents: tuple[int, int], of
     informative, foreign = np.zeros(table.shape[0], dtype=bool), 0
     pair = table.cut(ALL, parents).codes
     for marker, (mother, father) in enumerate(pair.tolist()):
-        if any(alleles.first[p] != alleles.second[p] or alleles.first[p] == _EITHER for p in (mother, father)):
+        if any(alleles.first[p] != alleles.second[p] or alleles.first[p] == EITHER for p in (mother, father)):
             continue
         codes = table.cut([marker], offspring).codes[0]
         first, second = alleles.first[codes], alleles.second[codes]
         a, b = int(alleles.first[mother]), int(alleles.first[father])
         if min(a, b) < 0 <= max(a, b):
-            others = set(np.unique([first, second]).tolist()) - {-1, _EITHER, max(a, b)}
+            others = set(np.unique([first, second]).tolist()) - {-1, EITHER, max(a, b)}
             if len(others) == 1:
                 a, b = (others.pop(), b) if a < 0 else (a, others.pop())
         if a == b or min(a, b) < 0:
             continue
         informative[marker] = True
         from_a, from_b = ((first == allele).astype(int) + (second == allele) for allele in (a, b))
-        calls[marker] = np.select([from_a == 2, from_b == 2, (from_a + from_b == 2) | (first == _EITHER)], [AA, BB, AB])
+        calls[marker] = np.select([from_a == 2, from_b == 2, (from_a + from_b == 2) | (first == EITHER)], [AA, BB, AB])
         foreign += int(((first >= 0) & (calls[marker] == 0)).sum())
     return Origin(calls, informative, foreign)

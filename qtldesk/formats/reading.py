@@ -1,7 +1,7 @@
 """From paths to a study: recognise each file, find any companions, combine them, and assemble."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from qtldesk.engine.analysis import Run
@@ -12,6 +12,8 @@ from qtldesk.formats import companions
 from qtldesk.formats.assemble import assemble
 from qtldesk.formats.combining import Lacking, combine
 from qtldesk.formats.draft import Draft, Findings
+from qtldesk.formats.families.several_files import assemble_families, family_drafts, genotype_sources
+from qtldesk.formats.families.stated import take_family_table
 from qtldesk.formats.joins import match_names
 from qtldesk.formats.options import Question, ReadOptions
 from qtldesk.formats.recognition import Contents, contents_of, is_control_file
@@ -57,14 +59,22 @@ def study_of(attempt: Attempt) -> Study:
 def run_attempt(paths: Sequence[Path], options: ReadOptions) -> Run[Attempt]:
     attempt = Attempt(tuple(dict.fromkeys(paths)), options)
     try:
-        attempt.draft = yield from _read_draft(attempt)
-        attempt.study = yield from assemble(attempt.draft, options, attempt.findings)
+        contents, name = (yield from _read_contents(attempt)), listing(path.name for path in attempt.paths)
+        attempt.options = options = take_family_table(contents.tables, options)
+        if len(sources := genotype_sources(contents, options)) > 1:
+            drafts = family_drafts(contents, sources, options)
+            attempt.draft, name = drafts[0], listing((path.name for path in attempt.paths), most=2)
+            study = yield from assemble_families(drafts, options, attempt.findings, name)
+            attempt.study = replace(study, warnings=(*contents.warnings, *study.warnings))
+        else:
+            attempt.draft = yield from _read_draft(attempt, contents, name)
+            attempt.study = yield from assemble(attempt.draft, options, attempt.findings)
     except InputError as error:
         attempt.error = error.with_traceback(None)
     return attempt
 
 
-def _read_draft(attempt: Attempt) -> Run[Draft]:
+def _read_contents(attempt: Attempt) -> Run[Contents]:
     paths, options = list(attempt.paths), attempt.options
     if not paths:
         raise InputError("No file was given.")
@@ -78,9 +88,12 @@ def _read_draft(attempt: Attempt) -> Run[Draft]:
             contents.add((yield from contents_of(source, sources, options)))
     attempt.files += [source.path for source in (*sources, *contents.used) if source.path and source.path not in paths]
     attempt.tables = contents.tables
-    name = listing(path.name for path in paths)
-    del sources, source, contents.used[:]  # their text is large, and is done with
+    contents.used.clear()  # their text is large, and is done with
+    return contents
 
+
+def _read_draft(attempt: Attempt, contents: Contents, name: str) -> Run[Draft]:
+    paths, options = attempt.paths, attempt.options
     if all(companions.is_named_as(path, "traits", "map") for path in paths) and not _holds_a_cross(contents, options):
         yield from _add_companion(attempt, contents, "genotypes", name)
     for role in ("genotypes", "map", "traits"):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from qtldesk.engine.genotypes.crosses import AA, AB, BACKCROSS_TO_B, BB, CALL_VALUES, FOUR_WAY_NUMBERS, NOT_AA, NOT_BB
+from qtldesk.engine.study.matings import COLUMNS
 from qtldesk.engine.study.study import Study, Trait
 from qtldesk.formats.export import as_text_cell, csv_text
 
@@ -15,13 +16,13 @@ _R_CROSSES = {"f3": "F.gen = 3", "bc": "", "f2": ""}
 def rqtl_csv(study: Study, *, recurrent_first: bool = False) -> str:
     """R/qtl knows backcrosses to the first parent only; `recurrent_first` swaps the parents of one to the second."""
     letters = _LETTERS | ({AA: "B", BB: "A"} if recurrent_first and study.cross is BACKCROSS_TO_B else {})
-    if study.cross.key == "4way":
-        letters = {call: word for word, call in FOUR_WAY_NUMBERS.items()}
     return csv_text(_rows(study, letters))
 
 
 def how_to_read_in_r(study: Study, name: str) -> str:
     """The layout does not record the cross or the map function, so the user has to pass them on."""
+    if study.matings is not None:
+        return "All families are in one table, with each individual's cross type and parents."
     extra = _R_CROSSES.get(study.cross.key, f'crosstype = "{study.cross.key}"')
     if study.cross.key in ("riself", "risib", "dh"):
         extra += ', genotypes = c("A", "B")'
@@ -37,18 +38,30 @@ def how_to_read_in_r(study: Study, name: str) -> str:
 
 def _rows(study: Study, letters: dict[int, str]) -> Iterator[Sequence[object]]:
     traits = list(study.traits.values())
-    blank = [""] * (len(traits) + 1)
+    families = [(m.kind, *m.parents) for m in study.matings.families] if study.matings else [()]
+    titles = COLUMNS[: max(map(len, families))]
+    blank = [""] * (len(titles) + len(traits) + 1)
     yield [
         "individual" if "id" in map(str.casefold, study.traits) else "id",
-        *map(as_text_cell, (*study.traits, *study.marker_index)),
+        *map(as_text_cell, (*titles, *study.traits, *study.marker_index)),
     ]
     yield [*blank, *("X" if c.is_x else as_text_cell(c.name) for c in study.chromosomes for _ in c.markers)]
     if study.mapped:
         yield [*blank, *(f"{position:.15g}" for c in study.chromosomes for position in c.positions)]
-    words = np.array([letters.get(call, "-") for call in range(CALL_VALUES)])
+    numbers = {call: word for word, call in FOUR_WAY_NUMBERS.items()}
+    spellings = [np.array([table.get(call, "-") for call in range(CALL_VALUES)]) for table in (letters, numbers)]
     calls = np.concatenate([chromosome.calls for chromosome in study.chromosomes])
     for k, name in enumerate(study.individuals):
-        yield [as_text_cell(name), *(_cell(trait, k) for trait in traits), *words[calls[:, k]].tolist()]
+        family, words = (
+            families[study.matings.member[k] if study.matings else 0],
+            spellings[study.cross_of(k).key == "4way"],
+        )
+        yield [
+            *map(as_text_cell, (name, *family)),
+            *[""] * (len(titles) - len(family)),
+            *(_cell(trait, k) for trait in traits),
+            *words[calls[:, k]].tolist(),
+        ]
 
 
 def _cell(trait: Trait, individual: int) -> str:

@@ -49,6 +49,10 @@ class Analysis:
             (model.window != usual.window, f"{model.window:g} cM window"),
             (model.covariates, "with " + listing(model.covariates, most=3)),
             (model.effects != usual.effects, f"{model.effects} only"),
+            (model.alleles != usual.alleles, "effects by family"),
+            (model.variances != usual.variances, "variance by family"),
+            (model.counts, f"counts in {model.counts}"),
+            (model.repeatability is not None, f"repeatability {model.repeatability}"),
             (model.algorithm != usual.algorithm, model.algorithm.upper()),
             (model.probabilities != usual.probabilities, "flanking markers"),
             (model.error_prob != usual.error_prob, f"error rate {model.error_prob:g}"),
@@ -87,7 +91,7 @@ class Analysis:
 
     def holds_for(self, study: Study) -> bool:
         """Whether the genotypes, the map and the columns that it used are the same in this study."""
-        columns = {self.trait, *self.settings.model.covariates}
+        columns = {self.trait, *self.settings.model.covariates, self.settings.model.counts or self.trait}
         if any(chromosome.is_x for chromosome in study.chromosomes):
             columns |= {name for name in (*study.traits, *self.study.traits) if name.casefold() in (SEX, DIRECTION)}
         same_columns = all(study.traits.get(name) is self.study.traits.get(name) for name in columns)

@@ -91,6 +91,11 @@ class MainWindow(QMainWindow):
         if paths := choose_files(self, "Open data"):
             self.open(paths)
 
+    def combine(self) -> None:
+        """One more file joins the crosses that are open."""
+        if paths := choose_files(self, "Choose the crosses to combine, with any map and traits that they share"):
+            self.open([*self.workspace.paths, *paths] if len(paths) == 1 else paths)
+
     def _ask(self, attempt: Attempt) -> None:
         from qtldesk.ui.dialogs.importing import ImportDialog
 

@@ -42,9 +42,10 @@ class Menus:
         choices = self.file.addMenu("Open &example")
         for key, example in examples().items():
             add_action(choices, example.title, partial(window.open_example, key))
+        add_action(self.file, "&Combine crosses…", window.combine)
         self.file.addSeparator()
         workspace = window.workspace
-        export = add_action(self.file, "E&xport for R/qtl…", partial(export_rqtl, window, workspace))
+        export = add_action(self.file, "E&xport as one table, for R/qtl…", partial(export_rqtl, window, workspace))
         add_action(self.file, "Save a &blank workbook…", partial(save_template, window, workspace))
         self.file.addSeparator()
         add_action(self.file, "&Quit", window.close, "Ctrl+Q")

@@ -45,9 +45,9 @@ def backcross_joint(chromosome, positions, error=1e-4):
     return joint / joint.sum(axis=(1, 2), keepdims=True)
 
 
-@pytest.mark.parametrize("start", [(12, 55), (23, 37)])
+@pytest.mark.parametrize("start", [(12, 55), (25, 35)])
 def test_linked_qtl_match_a_likelihood_written_out_by_hand(start):
-    study = study_with(("1", start[0], 3), ("1", start[1], -3), cross="bc", spacing=20, missing=0.15, individuals=1000)
+    study = study_with(("1", start[0], 7), ("1", start[1], -3), cross="bc", spacing=20, missing=0.15, individuals=1000)
     fit = qtldesk.fit(study, "trait", [("1", x) for x in start], epistasis=[(1, 2)])
     code, y = np.array([0.5, -0.5]), study.trait("trait").values
 

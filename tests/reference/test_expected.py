@@ -88,7 +88,7 @@ def test_the_search_and_the_scan_of_pairs_find_hypers_qtl(reference):
     assert (best.first[0], best.second[0]) == ("6", "15")
 
 
-@pytest.mark.parametrize("index", [0, 1, 2, 3, 4, 5, 6, 8])
+@pytest.mark.parametrize("index", range(9))
 @pytest.mark.parametrize("algorithm", ["em", "ecm"])
 def test_fits_agree_with_direct_maximisation(reference, index, algorithm):
     entry = json.loads((reference / "expected/fits.json").read_text())[index]

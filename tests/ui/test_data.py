@@ -131,7 +131,7 @@ def test_the_menu_transforms_estimates_and_exports(user, monkeypatch):
     assert user.workspace.study.chromosomes[0].positions[1] != 10
     for name, refused in (("cross.csv", True), ("out.csv", False)):
         monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, name=name: (str(user.folder / name), ""))
-        user.menu(user.window.menus.file, "Export for R/qtl")
+        user.menu(user.window.menus.file, "Export as one table")
         user.wait()
         assert ("never changed" in user.window.banner.message) == refused
     same_data(qtldesk.read(user.folder / "out.csv"), user.workspace.study)

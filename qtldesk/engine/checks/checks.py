@@ -4,15 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from qtldesk.engine.analysis import Progress, Run
+from qtldesk.engine.analysis import Progress, Run, labelled
 from qtldesk.engine.checks.finding import Finding
 from qtldesk.engine.study.study import Study
 
 _ORDER = ("swapped", "misplaced", "duplicate-individuals", "crossovers", "map", "outliers", "spike", "skew", "errors")
+_LEAST_TO_CHECK = 10
 
 
 def run_checks(study: Study) -> Run[tuple[Finding, ...]]:
     yield Progress(0, "Checking the data")
+    if study.matings is not None:
+        return (yield from _by_family(study))
     # These load SciPy, which is slow enough to belong on the worker thread.
     from qtldesk.engine.checks import calls, crossovers, placement, traits
 
@@ -43,3 +46,26 @@ def run_checks(study: Study) -> Run[tuple[Finding, ...]]:
         busy = {row.individual for finding in findings if finding.key == "crossovers" for row in finding.rows}
         findings += yield from crossovers.likely_errors(study, busy)
     return tuple(sorted(findings, key=lambda finding: (*_ORDER, finding.key).index(finding.key)))
+
+
+def _by_family(study: Study) -> Run[tuple[Finding, ...]]:
+    """Each family is checked at the markers that segregate in it. A marker's alleles cannot be swapped in just one."""
+    found: dict[str, list[tuple[str, Finding]]] = {}
+    for family, part in study.by_family():
+        typed = (c.only(np.flatnonzero(c.calls.any(axis=1))) for c in part.chromosomes)
+        part = replace(part, chromosomes=tuple(c for c in typed if c.markers))
+        if part.chromosomes and len(part.individuals) >= _LEAST_TO_CHECK:
+            for finding in (yield from labelled(run_checks(part), family.name)):
+                found.setdefault(finding.key, []).append((family.name, finding))
+    return tuple(_merged(found[key]) for key in sorted(found, key=lambda key: (*_ORDER, key).index(key)))
+
+
+def _merged(parts: list[tuple[str, Finding]]) -> Finding:
+    name, first = parts[0]
+    return replace(
+        first,
+        title=f"{first.title} in {name}" + f", and likewise in {len(parts) - 1} more" * (len(parts) > 1),
+        columns=(*first.columns, "Family"),
+        rows=tuple(replace(row, cells=(*row.cells, family)) for family, finding in parts for row in finding.rows),
+        remedies=tuple(r for r in first.remedies if r != "swap alleles" and all(r in f.remedies for _, f in parts)),
+    )

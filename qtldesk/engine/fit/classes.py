@@ -21,7 +21,7 @@ def genotype_classes(
     """`estimates` holds the effects, the regression's kept columns and the variance."""
     mixture = regression.mixture
     x = regression.columns.values[:, regression.kept]
-    beta = estimates.values[mixture.effect_count : -1]
+    beta = estimates.values[mixture.effect_count : -regression.variance_count]
     counts = class_counts(mixture, prior)
     owner = np.repeat([family.name for family in groups.families], groups.sizes)
     classes = []
@@ -30,8 +30,8 @@ def genotype_classes(
         adjusted = regression.y[part] - (x[part] - average) @ beta
         likeliest = prior[:, part].argmax(axis=0)
         for g, genotype in enumerate(family.cross.genotypes):
-            name = f"{study.with_parents(genotype)} {family.name}".strip()
-            mean = estimates.of(name, np.concatenate([family.design[g], average, [0.0]]))
+            name = f"{study.with_parents(genotype)}{' in' * bool(study.matings)} {family.name}".strip()
+            mean = estimates.of(name, np.concatenate([family.design[g], average, np.zeros(regression.variance_count)]))
             members = likeliest == g
             certain = prior[g, part][members] >= _CERTAIN
             classes.append(GenotypeClass(mean, family.cross.bits[g], float(expected[g]), adjusted[members], certain))
@@ -56,7 +56,7 @@ def plain_sentence(
     explains = f"This position explains {r2:.1%} of the variance in {trait}."
     means = [c.mean for c in classes if c.mean.estimate is not None]
     clear = {name for name, e in effects.items() if e.estimate and e.se and abs(e.estimate) > 1.96 * e.se}
-    if len(means) < 2:
+    if len(means) < 2 or study.matings is not None:
         return explains
     if not clear and all(e.se for e in effects.values()):
         return f"The genotypes here do not differ clearly. {explains}"

@@ -1,5 +1,7 @@
 """Estimates, standard errors and intervals for one QTL."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from qtldesk.engine.analysis import LRT_PER_LOD, Progress, Run
@@ -12,6 +14,8 @@ from qtldesk.engine.fit.position import covariance_with_position
 from qtldesk.engine.fit.result import Estimate, FitResult, Qtl
 from qtldesk.engine.fit.settings import FitSettings, Locus
 from qtldesk.engine.fit.uncertainty import estimate_table, to_natural
+from qtldesk.engine.genotypes.families import segregation
+from qtldesk.engine.lines.effects import against_separate_effects, effect_tests, with_line_effects
 from qtldesk.engine.scan.genome import GenomeModel, prepare
 from qtldesk.engine.scan.peaks import Interval, Peak, flanking_markers, peak_around
 from qtldesk.engine.scan.result import Curve
@@ -42,15 +46,19 @@ def run_fit(study: Study, settings: FitSettings, curve: Curve | None = None) -> 
     values = regression.natural(maximum.parameters)[0]
     estimates = to_natural(values, covariance, point.undetermined(0), regression.jacobian)
     groups = model.groups(chromosome)
-    names = [*(f"Q1.{effect}" for effect in groups.effects), *regression.columns.names, "variance"]
+    names = [*(f"Q1.{effect}" for effect in groups.effects), *regression.columns.names, *model.variance_names(groups)]
     k = len(groups.effects)
-    places = [*range(k), *(k + column for column in regression.kept), len(names) - 1]
+    places = [
+        *range(k),
+        *(k + column for column in regression.kept),
+        *range(len(names) - regression.variance_count, len(names)),
+    ]
     parameters, matrix = estimate_table(names, places, estimates)
 
     classes = genotype_classes(study, groups, regression, point.prior, estimates)
     doubts += about_the_maximum(maximum, regression, covariance is not None)
     doubts += about_the_classes(classes, [parameters[place] for place in places])
-    r2 = max(0.0, float((regression.null_variance - values[-1]) / regression.y.var()))
+    r2 = regression.explained(maximum.parameters)
     effects = dict(zip(groups.effects, parameters, strict=False))
     position_se = float(np.sqrt(position_row[0])) if position_row[0] > 0 else None
     if not settings.fixed:
@@ -80,7 +88,7 @@ def run_fit(study: Study, settings: FitSettings, curve: Curve | None = None) -> 
         classes=classes,
         sentence=plain_sentence(study, settings.model.trait, classes, effects, r2),
     )
-    return FitResult(
+    result = FitResult(
         settings=settings,
         n=len(regression.y),
         loglik=regression.natural_loglik(maximum.loglik),
@@ -92,6 +100,14 @@ def run_fit(study: Study, settings: FitSettings, curve: Curve | None = None) -> 
         qtl=(qtl,),
         warnings=(*doubts, *model.warnings),
     )
+    if groups.alleles is None:
+        return result
+    at_the_top = regression.mixture, point.prior, maximum.loglik
+    result = yield from effect_tests(with_line_effects(result, groups.alleles), groups.alleles, *at_the_top)
+    if settings.model.effects == "dominance":
+        return result
+    apart = segregation(study, model.sample.rows, settings.model.effects, separate=True)
+    return replace(result, separate_effects=against_separate_effects(apart.design, *at_the_top))
 
 
 def position_on_map(chromosome: Chromosome, locus: Locus) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -59,8 +60,17 @@ class TermTest:
 
     name: str
     kind: str
-    share: float
+    share: float | None
     lrt: float | None = None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Shared alleles against effects of each family's own. With no degree of freedom they are one model."""
+
+    lrt: float
+    df: int
+    p: float | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,6 +90,9 @@ class FitResult:
     terms: tuple[TermTest, ...] = ()
     heritability: Mapping[str, float] | None = None
     pruning_bound: float = 0.0
+    #: With several lines: the sets of those whose alleles can be compared, and the test of their being shared.
+    line_sets: tuple[tuple[str, ...], ...] = ()
+    separate_effects: Comparison | None = None
     version: str = VERSION
 
     def __repr__(self) -> str:
@@ -100,6 +113,26 @@ class FitResult:
 
     def parameter(self, name: str) -> Estimate:
         return {parameter.name: parameter for parameter in self.parameters}[name]
+
+    def ranked_alleles(self, number: int = 1) -> list[list[Estimate]]:
+        """For each set of lines, their additive effects at a QTL, highest first and named after the lines."""
+        sets = ([replace(self.parameter(f"Q{number}.a[{x}]"), name=x) for x in lines] for lines in self.line_sets)
+        ranked = (sorted((e for e in one if e.estimate is not None), key=lambda e: -(e.estimate or 0)) for one in sets)
+        return [one for one in ranked if one]
+
+    def difference(self, first: str, second: str, number: int = 1) -> Estimate:
+        """Between the additive effects of two lines of one set."""
+        names = [parameter.name for parameter in self.parameters]
+        i, j = (names.index(f"Q{number}.a[{line}]") for line in (first, second))
+        a, b, name = self.parameters[i].estimate, self.parameters[j].estimate, f"Q{number}.a[{first}] - a[{second}]"
+        if a is None or b is None or not any({first, second} <= set(lines) for lines in self.line_sets):
+            return Estimate(name, None, None)
+        variance = self.covariance[i, i] + self.covariance[j, j] - 2 * self.covariance[i, j]
+        return Estimate(name, a - b, float(variance**0.5) if variance > 0 else None)
+
+    def differences(self) -> list[Estimate]:
+        pairs = [pair for lines in self.line_sets for pair in combinations(lines, 2)]
+        return [self.difference(*pair, number) for number in range(1, len(self.qtl) + 1) for pair in pairs]
 
     def to_frame(self) -> "pd.DataFrame":
         """The columns estimate and se, indexed by parameter name."""
@@ -122,6 +155,8 @@ class FitResult:
             "terms": [dict(vars(term)) for term in self.terms],
             "heritability": self.heritability and {"total": self.r2, **self.heritability},
             "pruning_bound": self.pruning_bound,
+            "differences": [dict(vars(one)) for one in self.differences()],
+            "separate_effects": self.separate_effects and dict(vars(self.separate_effects)),
             "settings": to_json(self.settings),
             "version": self.version,
             "warnings": list(self.warnings),

@@ -118,6 +118,8 @@ BACKCROSS = Cross(
 )
 BACKCROSS_TO_B = replace(BACKCROSS, genotypes=("AB", "BB"), bits=(AB, BB))
 
+THREE_WAY = replace(BACKCROSS, title="three-way cross", genotypes=("AC", "BC"), bits=(AA, BB))
+
 F2 = Cross(
     key="f2",
     title="F2 intercross",
@@ -185,5 +187,8 @@ FOUR_WAY = Cross(
 )
 #: The call that each of R/qtl's numbers for a four-way cross stands for.
 FOUR_WAY_NUMBERS = dict(zip(map(str, range(1, 15)), (1, 4, 2, 8, 3, 12, 5, 10, 9, 6, 14, 11, 13, 7), strict=True))
+
+#: Stands in a study whose families each have a cross of their own.
+SEVERAL = replace(F2, key="several", title="crosses among several lines")
 
 CROSSES = {cross.key: cross for cross in (BACKCROSS, F2, F3, DOUBLED_HAPLOID, SELFED_RIL, SIB_RIL, FOUR_WAY)}

@@ -12,7 +12,9 @@ from qtldesk.engine.genotypes.crosses import Cross
 from qtldesk.engine.genotypes.flanking import Flanking
 from qtldesk.engine.genotypes.hmm import Multipoint
 from qtldesk.engine.genotypes.x_chromosome import x_groups
+from qtldesk.engine.lines.alleles import AlleleModel, allele_model
 from qtldesk.engine.mixture.regression import Columns
+from qtldesk.engine.study.matings import Mating
 from qtldesk.engine.study.study import Chromosome, Study
 
 
@@ -23,7 +25,7 @@ class Family:
     cross: Cross
     #: The members' places in the study.
     rows: Ints
-    #: (genotypes, all effects of the model).
+    #: (genotypes, all effects of the model). A family with fewer genotypes than others has spare rows, where Q is 0.
     design: Floats
 
 
@@ -35,6 +37,8 @@ class Segregation:
     effects: tuple[str, ...]
     #: What had to be assumed.
     notes: tuple[str, ...] = ()
+    #: Where families share their lines' alleles.
+    alleles: AlleleModel | None = None
 
     @property
     def rows(self) -> Ints:
@@ -64,14 +68,32 @@ class Segregation:
     def mean_slices(self) -> list[slice]:
         return [slice(a, b) for a, b in pairwise([0, *accumulate(self.by_mean()[1])])]
 
+    def centred(self, values: Floats) -> Floats:
+        """Less each family's mean, along the last axis."""
+        values = values.copy()
+        for part in self.mean_slices():
+            values[..., part] -= values[..., part].mean(axis=-1, keepdims=True)
+        return values
+
+    def reported(self, effects: Floats) -> tuple[tuple[str, ...], Floats]:
+        """The names and values of the effects to show, from (positions, `effects`)."""
+        rows = {name: row for name, row in self.alleles.reported.items() if row is not None} if self.alleles else {}
+        return (tuple(rows), effects @ np.array(list(rows.values())).T) if rows else (self.effects, effects)
+
     def expected_codes(self, prior: Floats) -> Floats:
         """(positions, effects, individuals): D weighted by Q."""
         edges = pairwise([0, *accumulate(self.sizes)])
         return _joined([f.design.T @ prior[:, :, a:b] for f, (a, b) in zip(self.families, edges, strict=True)])
 
 
-def segregation(study: Study, rows: Ints, effects: str = "full", *, on_x: bool = False) -> Segregation:
+def segregation(
+    study: Study, rows: Ints, effects: str = "full", *, on_x: bool = False, separate: bool = False
+) -> Segregation:
     """The families among the individuals `rows`, with the chosen columns of D."""
+    if study.matings is not None:
+        if on_x:
+            raise InputError("The X chromosome is not modelled in crosses among several lines.")
+        return _of_lines(study.matings.groups(rows), effects, separate)
     cross = study.cross
     if effects == "dominance" and "d" not in cross.effects:
         raise InputError(f"Dominance cannot be estimated from this cross ({cross.title}). Use the full model.")
@@ -80,6 +102,29 @@ def segregation(study: Study, rows: Ints, effects: str = "full", *, on_x: bool =
     keep = [k for k, name in enumerate(cross.effects) if effects == "full" or name[0] == effects[0]]
     family = Family("", cross, rows, cross.design[:, keep])
     return Segregation((family,), tuple(cross.effects[k] for k in keep))
+
+
+def _of_lines(groups: list[tuple[Mating, Ints]], effects: str, separate: bool) -> Segregation:
+    matings = [mating for mating, _ in groups]
+    model = allele_model(matings, effects)
+    names, designs = model.effects, model.designs
+    if separate:
+        own = [
+            (m, k, e) for m in matings for k, e in enumerate(m.cross.effects) if effects == "full" or e[0] == effects[0]
+        ]
+        if not own:
+            raise InputError("No family can estimate dominance by itself. Use the full model.")
+        names = tuple(f"{e[:-1]}, {m.name}]" if "[" in e else f"{e}[{m.name}]" for m, _, e in own)
+        designs = tuple(
+            np.column_stack([m.cross.design[:, k] if m is mating else 0.0 * mating.cross.start for m, k, _ in own])
+            for mating in matings
+        )
+    most = max(map(len, designs))
+    families = tuple(
+        Family(mating.name, mating.cross, rows, np.vstack([design, design[[0] * (most - len(design))]]))
+        for (mating, rows), design in zip(groups, designs, strict=True)
+    )
+    return Segregation(families, names, () if separate else model.notes, None if separate else model)
 
 
 def _on_x(study: Study, rows: Ints, effects: str) -> Segregation:
@@ -130,4 +175,11 @@ class GenotypeProbabilities:
 
 
 def _joined(parts: list[Floats]) -> Floats:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
+    """Along the last axis. Zeros stand for the genotypes that a family lacks."""
+    if len(parts) == 1:
+        return parts[0]
+    edges = [0, *accumulate(part.shape[-1] for part in parts)]
+    whole = np.zeros((*map(max, zip(*(part.shape[:-1] for part in parts), strict=True)), edges[-1]))
+    for part, start, stop in zip(parts, edges, edges[1:], strict=False):
+        whole[(*map(slice, part.shape[:-1]), slice(start, stop))] = part
+    return whole

@@ -89,18 +89,24 @@ def pairwise_fractions(study: Study, most: int = 400, keep: tuple[str, ...] = ()
     places = [(c, k) for n, (c, k) in enumerate(places) if n % stride == 0 or c.markers[k] in wanted]
     calls = np.stack([c.calls[k] for c, k in places])
     grid = np.concatenate([[0.5, 0.001], np.arange(1, 100) / 100])
-    kinds = [call for call in np.unique(calls).tolist() if call]
-    indicators = np.stack([calls == call for call in kinds], axis=1).astype(np.float32) if kinds else None
+    rows: dict[Cross, list[Ints]] = {}
+    for mating, members in study.matings.groups() if study.matings else ():
+        rows.setdefault(mating.plain_cross, []).append(members)
+    tables = []
+    for cross, parts in (rows or {study.cross: [np.arange(len(study.individuals))]}).items():
+        own = calls[:, np.concatenate(parts)]
+        if kinds := [call for call in np.unique(own).tolist() if call]:
+            emission = cross.emission(1e-4)[:, kinds]
+            joint = emission.T @ (cross.start[:, None] * cross.transition(grid)) @ emission
+            gains = np.log10(joint / joint[0]).reshape(len(grid), -1).T.astype(np.float32)
+            tables.append((np.stack([own == call for call in kinds], axis=1).astype(np.float32), gains))
     fractions, lod = np.full((len(places),) * 2, 0.5), np.zeros((len(places),) * 2)
-    if indicators is not None:
-        emission = study.cross.emission(1e-4)[:, kinds]
-        joint = emission.T @ (study.cross.start[:, None] * study.cross.transition(grid)) @ emission
-        gains = np.log10(joint / joint[0]).reshape(len(grid), -1).T.astype(np.float32)
-        for start in range(0, len(places), 40):
-            yield Progress(start / len(places), "Comparing pairs of markers")
-            part = slice(start, start + 40)
+    for start in range(0, len(places), 40):
+        yield Progress(start / len(places), "Comparing pairs of markers")
+        part = slice(start, start + 40)
+        heights = np.zeros((*lod[part].shape, len(grid)), np.float32)
+        for indicators, gains in tables:
             counts = np.tensordot(indicators[part], indicators, axes=(2, 2)).transpose(0, 2, 1, 3)
-            heights = counts.reshape(*counts.shape[:2], -1) @ gains
-            best: Ints = heights.argmax(axis=2)
-            fractions[part], lod[part] = grid[best], heights.max(axis=2)
+            heights += counts.reshape(*counts.shape[:2], -1) @ gains
+        fractions[part], lod[part] = grid[heights.argmax(axis=2)], heights.max(axis=2)
     return Pairs(tuple(c.markers[k] for c, k in places), tuple(c.name for c, _ in places), fractions, lod)

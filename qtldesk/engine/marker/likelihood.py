@@ -14,6 +14,7 @@ from qtldesk.engine.mixture.regression import Columns, Regression
 from qtldesk.engine.mixture.unequal import UnequalMixture
 from qtldesk.engine.scan.sample import select_sample
 from qtldesk.engine.scan.settings import ModelSettings
+from qtldesk.engine.scan.weights import repeat_weights
 from qtldesk.engine.study.study import Study
 
 #: With a variance for each genotype, none may fall below this share of the common variance.
@@ -25,6 +26,8 @@ class MarkerLikelihood:
         chromosome, index = study.marker(marker)
         sample = select_sample(study, model.trait, model.covariates)
         self.warnings = list(sample.warnings)
+        if study.matings is not None:
+            raise InputError("The single-marker analysis is for one cross. With several lines, use a scan.")
         groups = segregation(study, sample.rows, model.effects, on_x=chromosome.is_x)
         if len(groups.families) > 1:
             raise InputError(
@@ -44,6 +47,8 @@ class MarkerLikelihood:
         columns = Columns(
             ("mean", *sample.covariates.names), np.column_stack([np.ones(len(rows)), sample.covariates.values[rows]])
         )
+        if repeat_weights(study, model, rows, sample.covariates.values)[0] is not None:
+            self.warnings.append("The single-marker analysis does not weight means by their counts.")
         self.regression = Regression(model.trait, sample.y[rows], columns, family.design[None], [len(rows)])
         self.mixture: Mixture = self.regression.mixture
         # (marker genotypes, individuals): a dominant call allows two.

@@ -8,8 +8,10 @@ Everything works on a block of such problems at once, which differ in Q: the fir
 """
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 
@@ -58,6 +60,13 @@ class Mixture:
         #: (families, z, z): the weighted cross products.
         self.gram = np.stack([z[part].T @ self._z[part] for part in self.members])
         self._constant = 0.5 * float(np.log(self.weights / (2 * np.pi)).sum())
+
+    def with_design(self, design: Floats) -> Self:
+        """The same data and genotype classes under another D."""
+        other = copy(self)
+        other.design, other.effect_count = design, design.shape[2]
+        other.stacked_design = design.reshape(-1, other.effect_count)
+        return other
 
     def components(self) -> tuple[Ints, Ints]:
         """For each entry of a flattened Q: its individual, and its row of `stacked_design`."""
@@ -157,7 +166,7 @@ class Mixture:
         sums[:, :, 0] = self.gram[:, 0] - sums[:, :, 1:].sum(axis=2)
         centred = np.repeat(contrast[:, None, :], len(self.members), axis=1)
         centred[:, :, 0] = -values[:, :, 0]
-        squares = np.einsum("bfi,fij,bfj->bf", centred, self.gram, centred)
+        squares = self._squares(centred.transpose(1, 0, 2))
         return sums, loglik - 0.5 * (squares * precision).sum(axis=1)
 
     def weighted(self, sums: Floats, current: Parameters | None) -> tuple[Floats, Floats]:
@@ -171,9 +180,13 @@ class Mixture:
         """Kao and Zeng's equation 9, family by family."""
         values, contrast = self.genetic_values(coefficients), self.residual_contrast(coefficients)
         adjusted = np.einsum("bfgz,bz->bfg", sums, contrast)
-        squares = np.einsum("bi,fij,bj->bf", contrast, self.gram, contrast)
+        squares = self._squares(contrast[None])
         squares += (values * (values * sums[..., 0] - 2 * adjusted)).sum(axis=2)
         return squares / self.sizes if self.variance_per_family else squares.sum(axis=1, keepdims=True) / len(self.y)
+
+    def _squares(self, contrasts: Floats) -> Floats:
+        """(block, families): the weighted sums of squares of z v, for v (families or 1, block, z)."""
+        return ((contrasts @ self.gram) * contrasts).sum(axis=2).T
 
     def _normalising(self, variances: Floats) -> Floats:
         counts = self.sizes if self.variance_per_family else np.array([len(self.y)])

@@ -1,5 +1,7 @@
 """The mixture with its own list of components for each individual, for models with too many to keep them all."""
 
+from functools import cached_property
+
 import numpy as np
 
 from qtldesk.engine.arrays import Floats, Ints
@@ -13,7 +15,14 @@ class PrunedMixture(Mixture):
     """
 
     def __init__(self, base: Mixture, design: Floats, owners: Ints, classes: Ints) -> None:
-        super().__init__(base.y, base.covariates, design[None], weights=base.weights)
+        super().__init__(
+            base.y,
+            base.covariates,
+            design[None],
+            sizes=base.sizes.tolist(),
+            weights=base.weights,
+            variance_per_family=base.variance_per_family,
+        )
         self.owners, self.classes = owners, classes
         self._firsts = np.searchsorted(owners, np.arange(len(self.y)))
         self._counts = np.diff(self._firsts, append=len(owners))
@@ -21,6 +30,27 @@ class PrunedMixture(Mixture):
 
     def components(self) -> tuple[Ints, Ints]:
         return self.owners, self.classes
+
+    def weighted(self, sums: Floats, current: Parameters | None) -> tuple[Floats, Floats]:
+        if not self.variance_per_family or current is None:
+            return super().weighted(sums, current)
+        precision = current.variances.mean(axis=1, keepdims=True) / current.variances
+        return sums * (precision @ self._in_family.T)[:, None, :, None], np.tensordot(precision, self.gram, axes=1)
+
+    def new_variances(self, sums: Floats, coefficients: Floats) -> Floats:
+        values, contrast = self.genetic_values(coefficients)[:, 0], self.residual_contrast(coefficients)
+        by_class = values * (values * sums[:, 0, :, 0] - 2 * (sums[:, 0] @ contrast[:, :, None])[..., 0])
+        squares = self._squares(contrast[None])
+        if self.variance_per_family:
+            return (squares + by_class @ self._in_family) / self.sizes
+        return (squares.sum(axis=1, keepdims=True) + by_class.sum(axis=1, keepdims=True)) / len(self.y)
+
+    @cached_property
+    def _in_family(self) -> Floats:
+        """(classes, families). No class has members in two."""
+        table = np.zeros((self.design.shape[1], len(self.sizes)))
+        table[self.classes, self.variance_index()] = 1
+        return table
 
     def totals(self, values: Floats) -> Floats:
         """Sums over each individual's components, along the last axis."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from qtldesk.engine.arrays import Floats
 from qtldesk.engine.errors import InputError
+from qtldesk.engine.mixture.em import maximise
 from qtldesk.engine.mixture.model import Mixture, Parameters
 
 # A column with less than this share of its length left, given earlier columns, adds nothing.
@@ -46,37 +47,68 @@ class Regression:
     trait's units and offset cannot cost accuracy. `natural` converts its parameters back.
     """
 
-    def __init__(self, trait: str, y: Floats, columns: Columns, design: Floats, sizes: list[int]) -> None:
-        n = len(y)
-        self.y, self.columns = y, columns
-        basis, self.kept = orthonormal_basis(columns.values)
-        size = len(self.kept) + design.shape[2] + 1
+    def __init__(
+        self,
+        trait: str,
+        y: Floats,
+        columns: Columns,
+        design: Floats,
+        sizes: list[int],
+        weights: Floats | None = None,
+        variance_per_family: bool = False,
+    ) -> None:
+        n, k, v = len(y), design.shape[2], len(sizes) if variance_per_family else 1
+        self.y, self.columns, self.variance_count = y, columns, v
+        root = np.ones(n) if weights is None else np.sqrt(weights)
+        rooted = columns.values * root[:, None]
+        basis, self.kept = orthonormal_basis(rooted)
+        size = len(self.kept) + k + v
         if n <= size:
             raise InputError(
                 f"Only {n} individuals can be used for “{trait}”, too few for a model with {size} parameters."
             )
-        projection = basis.T @ y
-        residual = y - basis @ projection
+        projection = basis.T @ (y * root)
+        residual = y * root - basis @ projection
         self.null_variance = float(residual @ residual) / n
-        if self.null_variance <= 1e-18 * y.var():
+        self.total_variance = float(np.mean((root * (y - np.average(y, weights=weights))) ** 2))
+        if self.null_variance <= 1e-18 * self.total_variance:
             raise InputError(f"The covariates explain “{trait}” exactly, so nothing is left for a QTL.")
         self.scale = float(np.sqrt(self.null_variance))
-        self.mixture = Mixture(residual / self.scale, basis * np.sqrt(n), design, sizes=sizes)
-        self._null_loglik = -0.5 * n * (np.log(2 * np.pi) + 1)
+        self.mixture = Mixture(
+            residual / root / self.scale,
+            basis / root[:, None] * np.sqrt(n),
+            design,
+            sizes=sizes,
+            weights=weights,
+            variance_per_family=variance_per_family,
+        )
+        self._null_loglik, self._null_residual = float(np.log(root).sum() - 0.5 * n * (np.log(2 * np.pi) + 1)), 1.0
+        if variance_per_family:
+            flat = self.mixture.with_design(np.zeros((len(sizes), 2, 1)))
+            null = maximise(flat, np.full((1, 2, n), 0.5), tolerance=1e-10)
+            self._null_loglik, self._null_residual = float(null.loglik[0]), self._residual(null.parameters)
 
-        k = design.shape[2]
-        to_columns = np.linalg.inv(np.triu(basis.T @ columns.values[:, self.kept]))
-        #: The derivatives of the natural parameters by the mixture's: effects, kept columns, variance.
-        self.jacobian = np.diag([*[self.scale] * (size - 1), self.null_variance])
-        self.jacobian[k:-1, k:-1] = to_columns * np.sqrt(n) * self.scale
-        self._origin = np.concatenate([np.zeros(k), to_columns @ projection, [0.0]])
+        to_columns = np.linalg.inv(np.triu(basis.T @ rooted[:, self.kept]))
+        #: The derivatives of the natural parameters by the mixture's: effects, kept columns, variances.
+        self.jacobian = np.diag([*[self.scale] * (size - v), *[self.null_variance] * v])
+        self.jacobian[k:-v, k:-v] = to_columns * np.sqrt(n) * self.scale
+        self._origin = np.concatenate([np.zeros(k), to_columns @ projection, np.zeros(v)])
+
+    def _residual(self, parameters: Parameters) -> float:
+        return float(
+            np.average(parameters.variances[0], weights=self.mixture.sizes if self.variance_count > 1 else None)
+        )
+
+    def explained(self, parameters: Parameters) -> float:
+        """The fall in residual variance, as a share of the trait's variance."""
+        return max(0.0, (self._null_residual - self._residual(parameters)) * self.null_variance / self.total_variance)
 
     @property
     def dropped(self) -> list[str]:
         return [name for index, name in enumerate(self.columns.names) if index not in self.kept]
 
     def natural(self, parameters: Parameters) -> Floats:
-        """(block, effects + kept columns + 1), in the trait's units."""
+        """(block, effects + kept columns + variances), in the trait's units."""
         return self._origin + np.hstack([parameters.coefficients, parameters.variances]) @ self.jacobian.T
 
     def lrt(self, loglik: Floats) -> Floats:

@@ -14,6 +14,7 @@ from qtldesk.engine.fit.fit import position_on_map, run_fit, wald_interval
 from qtldesk.engine.fit.result import Estimate, FitResult, Qtl, TermTest
 from qtldesk.engine.fit.settings import FitSettings
 from qtldesk.engine.fit.uncertainty import estimate_table, to_natural
+from qtldesk.engine.lines.effects import effect_tests, with_line_effects
 from qtldesk.engine.mixture.em import maximise
 from qtldesk.engine.multiple.errors import joint_covariance
 from qtldesk.engine.multiple.joint import COARSE, FINE, LEAST_GAP, JointModel
@@ -60,10 +61,13 @@ def run_model(study: Study, settings: FitSettings) -> Run[FitResult]:
         state, settled = yield from labelled(refine(state), "Fitting the model")
     yield Progress(0.5, "Finding standard errors")
     result = estimates_of(state, settings, settled)
+    alleles = state.model.layout.alleles
+    result = with_line_effects(result, alleles) if alleles else result
     yield Progress(0.6, "Testing each term", result)
 
-    terms, count = state.model.terms.all, len(state.positions)
-    held = np.vstack([np.eye(len(terms), dtype=bool), [state.model.held_without(qtl) for qtl in range(count)]])
+    terms, count = result.terms, len(state.positions)
+    each = np.eye(len(terms), len(state.model.terms.all), dtype=bool)
+    held = np.vstack([each, [state.model.held_without(qtl) for qtl in range(count)]])
     drops = yield from drop_tests(state, held)
     qtl, notes = [], list[str]()
     peaks = in_order((partial(_interval, state, number, settings.step) for number in range(count)), None)
@@ -72,7 +76,10 @@ def run_model(study: Study, settings: FitSettings) -> Run[FitResult]:
         notes += note
         qtl.append(replace(one, support=peak.support, credible=peak.credible, lrt=float(drops[len(terms) + number])))
     tests = tuple(replace(test, lrt=float(drop)) for test, drop in zip(result.terms, drops, strict=False))
-    return replace(result, qtl=tuple(qtl), terms=tests, warnings=(*notes, *result.warnings))
+    result = replace(result, qtl=tuple(qtl), terms=tests, warnings=(*notes, *result.warnings))
+    if alleles:
+        result = yield from effect_tests(result, alleles, state.mixture, state.prior, state.loglik)
+    return result
 
 
 def _interval(state: State, qtl: int, step: float) -> tuple[Peak, list[str]]:
@@ -110,10 +117,16 @@ def estimates_of(state: State, settings: FitSettings, settled: bool = True) -> F
         *(f"Q{qtl + 1}.position" for qtl in range(count)),
         *(t.name for t in terms),
         *regression.columns.names,
-        "variance",
+        *model.genome.variance_names(model.layout),
     ]
     parameters, matrix = estimate_table(
-        names, [*range(first), *(first + k for k in regression.kept), len(names) - 1], estimates
+        names,
+        [
+            *range(first),
+            *(first + k for k in regression.kept),
+            *range(len(names) - regression.variance_count, len(names)),
+        ],
+        estimates,
     )
     # Each QTL's position goes before its effects.
     owner = [*range(count), *(term.qtl[0] if len(term.qtl) == 1 else count for term in terms)]
@@ -122,14 +135,15 @@ def estimates_of(state: State, settings: FitSettings, settled: bool = True) -> F
     # At the maximum, the fall in residual variance is the sum of each effect times its covariance with the trait.
     sums = state.mixture.expect(state.prior[None], state.parameters)[0][0, 0]
     shares = state.parameters.coefficients[0, : len(terms)] * (sums[:, 1] @ state.mixture.stacked_design)
-    shares *= regression.null_variance / (len(regression.y) * regression.y.var())
+    r2 = regression.explained(state.parameters)
+    shares *= r2 / shares.sum() if shares.sum() > 1e-12 else 0
     bound = _pruning_bound(state)
     return FitResult(
         settings=settings,
         n=len(regression.y),
         loglik=regression.natural_loglik(state.loglik),
         lrt=state.lrt,
-        r2=max(float(shares.sum()), 0.0),
+        r2=r2,
         converged=state.converged and settled,
         parameters=tuple(parameters[k] for k in order),
         covariance=matrix[np.ix_(order, order)],

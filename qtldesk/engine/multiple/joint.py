@@ -12,7 +12,7 @@ from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.settings import Interaction
 from qtldesk.engine.genotypes.families import GenotypeProbabilities, Segregation
 from qtldesk.engine.mixture.pruned import PrunedMixture
-from qtldesk.engine.mixture.regression import Columns, Regression
+from qtldesk.engine.mixture.regression import Columns
 from qtldesk.engine.multiple.components import Components, conditionals, likeliest
 from qtldesk.engine.multiple.terms import Terms
 from qtldesk.engine.scan.genome import GenomeModel
@@ -46,6 +46,8 @@ class JointModel:
         chains: dict[tuple[Chromosome, bool], GenotypeProbabilities] | None = None,
     ) -> None:
         self.genome, self.chromosomes, self.interactions = genome, list(chromosomes), tuple(interactions)
+        if interactions and genome.study.matings is not None:
+            raise InputError("Epistasis is not modelled in crosses among several lines.")
         self.chains = {} if chains is None else chains
         # With a QTL on X, its groups divide the individuals for every QTL.
         x = next((chromosome for chromosome in chromosomes if chromosome.is_x), None)
@@ -61,8 +63,8 @@ class JointModel:
                 f"This model has {size} parameters, which {len(rows)} individuals cannot support: it takes at least "
                 "two for each. Remove QTL or interactions."
             )
-        self.regression = Regression(genome.settings.trait, sample.y[rows], columns, np.zeros((1, 1, k)), [len(rows)])
-        genome.explain_dropped(self.regression, self.layout, self._has_x)
+        blank = np.zeros((len(self.layout.families), 1, k))
+        self.regression = genome.null_model(self.layout, columns, blank, self._has_x)
         # While one QTL moves, the other chromosomes stay as they are.
         self._conditionals = lru_cache(64)(self._chain)
         self.family: Ints = np.repeat(np.arange(len(self.layout.families)), self.layout.sizes)

@@ -95,6 +95,8 @@ class _Pairs:
     def __init__(self, study: Study, settings: PermutationSettings, markers: bool) -> None:
         scan = settings.scan
         require_choice("method of a two-dimensional scan", scan.method, ("em", "hk"))
+        if study.matings is not None:
+            raise InputError("Epistasis is not modelled in crosses among several lines, so there is no scan of pairs.")
         probe = Plan(study, settings)
         self.model = model = probe.model
         chromosomes = [c for region in probe.regions for c in region.chromosomes]
@@ -137,7 +139,7 @@ class _Pairs:
             self.kernel = yield from compiled.load()
 
     def _statistic(self, groups: Segregation) -> Statistic:
-        return statistic_for(self.method, groups, self.model.settings, self.kernel)
+        return statistic_for(self.method, groups, self.model, self.kernel)
 
     def singles(self, batch: Batch) -> Floats:
         """(chromosomes, data sets): the highest single-QTL LOD."""
@@ -219,6 +221,7 @@ def run_pair_scan(study: Study, settings: ScanSettings, threads: int | None = No
         sample.y[None, rows],
         sample.covariates.values.T[None, :, rows],
         np.zeros(len(sample.covariates.names), np.int64),
+        None if pairs.model.weights is None else pairs.model.weights[None, rows],
     )
     done = 0
     for piece in in_order(pairs.tasks(batch), threads):

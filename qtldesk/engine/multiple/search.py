@@ -10,6 +10,8 @@ from qtldesk.engine.analysis import LRT_PER_LOD, Progress, Run, labelled, requir
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.result import Estimate, FitResult
 from qtldesk.engine.fit.settings import FitSettings, Locus
+from qtldesk.engine.mixture.em import maximise
+from qtldesk.engine.mixture.information import louis_information
 from qtldesk.engine.multiple.fit import drop_tests, first_state, interaction_tests, run_model
 from qtldesk.engine.multiple.pairs import run_pair_permutations
 from qtldesk.engine.multiple.profiles import profile, scan_for_another
@@ -193,6 +195,7 @@ def _places(model: FitSettings, numbers: tuple[int, ...]) -> str:
 
 def run_search(study: Study, settings: SearchSettings) -> Run[SearchResult]:
     """Yields each `Step`."""
+    settings = replace(settings, epistasis=settings.epistasis and study.matings is None)
     search = _Search(study, settings)
     yield from search.find_penalties()
     yield Progress(0, "Searching", search.steps[0])
@@ -218,18 +221,20 @@ def run_search(study: Study, settings: SearchSettings) -> Run[SearchResult]:
 def _without_qtl(search: _Search) -> FitResult:
     chromosome = next((c for c in search.study.chromosomes if not c.is_x), search.study.chromosomes[0])
     regression = search.genome.regression(chromosome, np.empty(0, dtype=np.intp))
-    x, n, variance = regression.columns.values[:, regression.kept], len(regression.y), regression.null_variance
-    inverse = np.linalg.pinv(x)
-    covariance = np.diag([*np.zeros(len(inverse)), 2 * variance**2 / n])
-    covariance[:-1, :-1] = variance * inverse @ inverse.T
-    names = [*(regression.columns.names[k] for k in regression.kept), "variance"]
-    values = zip(
-        names, [*(inverse @ regression.y).tolist(), variance], np.sqrt(np.diag(covariance)).tolist(), strict=True
-    )
+    k, n = regression.mixture.effect_count, len(regression.y)
+    mixture = regression.mixture.with_design(np.zeros_like(regression.mixture.design))
+    prior = np.full((mixture.design.shape[1], n), 1 / mixture.design.shape[1])
+    null = maximise(mixture, prior[None], tolerance=1e-10)
+    jacobian, information = regression.jacobian[k:, k:], louis_information(mixture, prior, null.parameters).observed
+    covariance = jacobian @ np.linalg.pinv(information[k:, k:]) @ jacobian.T
+    names = [regression.columns.names[j] for j in regression.kept]
+    names += search.genome.variance_names(search.genome.groups(chromosome))
+    estimates = regression.natural(null.parameters)[0, k:]
+    values = zip(names, estimates.tolist(), np.sqrt(np.diag(covariance)).tolist(), strict=True)
     return FitResult(
         settings=FitSettings(model=search.settings.model, qtl=()),
         n=n,
-        loglik=-n / 2 * (math.log(2 * math.pi * variance) + 1),
+        loglik=regression.natural_loglik(float(null.loglik[0])),
         lrt=0.0,
         r2=0.0,
         converged=True,

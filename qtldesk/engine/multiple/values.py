@@ -9,7 +9,7 @@ from qtldesk.engine.arrays import Floats
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.result import Estimate, FitResult
 from qtldesk.engine.fit.settings import FitSettings
-from qtldesk.engine.fit.uncertainty import to_natural
+from qtldesk.engine.fit.uncertainty import to_natural, undetermined_directions
 from qtldesk.engine.multiple.components import families_in
 from qtldesk.engine.multiple.errors import joint_covariance
 from qtldesk.engine.multiple.fit import first_state
@@ -34,7 +34,7 @@ def run_predictions(study: Study, fit: FitResult) -> Run[Predictions]:
     settings, size = fit.as_fixed(), len(study.individuals)
     state = first_state(study, settings)
     regression, terms = state.model.regression, state.model.terms.all
-    if any(fit.parameter(term.name).estimate is None for term in terms):
+    if np.abs(undetermined_directions(state.mixture, state.prior)[: len(terms)]).max(initial=0) > 1e-3:
         raise InputError("Some effects of this model cannot be estimated, so it cannot predict. Simplify it.")
     natural = regression.natural(state.parameters)[0]
     effects, beta = natural[: len(terms)], natural[len(terms) : len(terms) + len(regression.kept)]
@@ -44,8 +44,12 @@ def run_predictions(study: Study, fit: FitResult) -> Run[Predictions]:
 
     # The same QTL over everyone, by way of a trait that nobody lacks.
     yield Progress(0.5, "Predicting genotypic values")
-    stand_in = {settings.model.trait: Trait(settings.model.trait, np.sin(np.arange(size) ** 2.0))}
-    everyone = GenomeModel(replace(study, traits={**study.traits, **stand_in}), replace(settings.model, covariates=()))
+    trait = np.sin(np.arange(size) ** 2.0)
+    if study.matings is not None:  # a family with no measurement has no mean, and may have other alleles
+        trait[~np.isin(study.matings.member, study.matings.member[state.model.layout.rows])] = np.nan
+    stand_in = {settings.model.trait: Trait(settings.model.trait, trait)}
+    plain = replace(settings.model, covariates=(), variances="common", counts=None, repeatability=None)
+    everyone = GenomeModel(replace(study, traits={**study.traits, **stand_in}), plain)
     model = JointModel(everyone, state.model.chromosomes, settings.epistasis)
     components = model.components(state.positions, FINE)
     known = {term.name: effect for term, effect in zip(terms, effects, strict=True)}

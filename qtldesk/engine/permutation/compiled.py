@@ -18,13 +18,13 @@ _LANES = 16
 class Layout:
     """Families side by side, each padded as the kernel needs. `design` is (families, genotypes, effects)."""
 
-    def __init__(self, design: Floats, sizes: list[int], weights: Floats | None = None) -> None:
-        self.design = np.ascontiguousarray(design - design[:, :1])
+    def __init__(self, design: Floats, sizes: list[int]) -> None:
+        self.design = np.ascontiguousarray((design - design[:, :1]).round(10))
         self.starts = np.cumsum([0, *(-(-size // _LANES) * _LANES for size in sizes)], dtype=np.int64)
         self._places = np.concatenate(
             [start + np.arange(size) for start, size in zip(self.starts, sizes, strict=False)]
         )
-        self.weights = self.padded(np.ones(sum(sizes)) if weights is None else weights)
+        self.weights = self.padded(np.ones(sum(sizes)))
 
     def padded(self, values: Floats) -> Floats:
         result = np.zeros((*values.shape[:-1], self.starts[-1]))
@@ -36,12 +36,21 @@ class Layout:
         result[:, 0, self.weights == 0] = 1
         return result
 
-    def lrt(self, kernel: Kernel, prior: Floats, y: Floats, columns: Floats, bits: Ints, in_use: Ints) -> Floats:
+    def lrt(
+        self,
+        kernel: Kernel,
+        prior: Floats,
+        y: Floats,
+        columns: Floats,
+        bits: Ints,
+        in_use: Ints,
+        weights: Floats | None = None,
+    ) -> Floats:
         """(positions, sets). All arrays over individuals are padded already."""
         (sets, c, m), (families, genotypes, k) = columns.shape, self.design.shape
         lrt = np.empty((len(prior), sets))
         kernel(
-            *(prior, self.design, self.starts, self.weights, y, columns),
+            *(prior, self.design, self.starts, self.weights if weights is None else weights, y, columns),
             *(np.ascontiguousarray(array, dtype=np.int64) for array in (bits, in_use)),
             np.array([SCAN_TOLERANCE, MAX_ITERATIONS, VARIANCE_FLOOR, RIDGE]),
             np.empty((sets, c + 1, m)),

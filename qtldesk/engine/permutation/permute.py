@@ -26,7 +26,7 @@ def run_permutations(
     """
     scan = settings.scan
     plan = Plan(study, settings)
-    iterative = scan.method in ("em", "cim") and scan.model.algorithm == "em"
+    iterative = scan.method in ("em", "cim") and scan.model.algorithm == "em" and scan.model.variances == "common"
     kernel = (yield from compiled.load()) if iterative else None
     yield from plan.prepare(kernel)
     result = PermutationResult(

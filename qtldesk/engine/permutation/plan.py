@@ -49,7 +49,7 @@ class Part:
         if self.kept is not None:
             yield from self.kept
             return
-        most = max(_BLOCK_CELLS // len(self.model.sample.rows), 4)
+        most = max(_BLOCK_CELLS // len(self.model.sample.rows) // -(-self.statistic.width // 6), 4)
         pieces: list[tuple[Floats, ...]] = []
         for chromosome in self.chromosomes:
             probabilities, number = self.model.probabilities(chromosome), self.model.study.chromosomes.index(chromosome)
@@ -95,7 +95,8 @@ class Permuted:
     cofactor_positions: Floats
 
     def batch(self, rows: Ints) -> Batch:
-        return Batch(self.whole.y[:, rows], self.whole.columns[:, :, rows], self.whole.bits)
+        weights = None if self.whole.weights is None else self.whole.weights[:, rows]
+        return Batch(self.whole.y[:, rows], self.whole.columns[:, :, rows], self.whole.bits, weights)
 
     def in_use(self, block: Block) -> Ints | None:
         if not self.cofactor_positions.size:
@@ -142,6 +143,8 @@ class Plan:
 
     def _regions(self, chromosomes: list[Chromosome], seed: int) -> list[RegionPlan]:
         model, rows = self.model, self.model.sample.rows
+        if model.study.matings is not None:
+            return [RegionPlan("genome", chromosomes, 1.0, Shuffler(seed, 0, rows, self._family_strata()))]
         full = selectively_typed(model.study, rows, model.sample.y[rows])
         strata = np.zeros(len(rows), dtype=np.intp) if full is None else full.astype(np.intp)
         if full is not None:
@@ -174,6 +177,18 @@ class Plan:
             RegionPlan("X", x, share, Shuffler(seed, 1, rows, by_group), repeats),
         ]
 
+    def _family_strata(self) -> Ints:
+        model, selective = self.model, 0
+        strata = np.zeros(len(model.sample.y), dtype=np.intp)
+        for number, (_, rows) in enumerate(
+            model.study.matings.groups(model.sample.rows) if model.study.matings else ()
+        ):
+            full = selectively_typed(model.study, rows, model.sample.y[rows]) if len(rows) >= 10 else None
+            strata[rows], selective = 2 * number + (0 if full is None else full), selective + (full is not None)
+        also = f" In {selective}, genotyping was selective, so those typed at most markers were shuffled apart."
+        self.sentences.append("The permutations were made within each family." + also * bool(selective))
+        return strata[model.sample.rows]
+
     def prepare(self, kernel: Kernel | None) -> Run[None]:
         model, settings = self.model, self.model.settings
         if settings.cofactor_count:
@@ -194,10 +209,10 @@ class Plan:
                         model,
                         chromosomes,
                         self.scan.step,
-                        statistic_for(self.scan.method, model.groups(chromosomes[0]), settings, kernel),
+                        statistic_for(self.scan.method, model.groups(chromosomes[0]), model, kernel),
                     )
                     region.parts.append(part)
-                    if cells <= _KEPT_CELLS:
+                    if cells * max(part.statistic.width, 3) <= 3 * _KEPT_CELLS:
                         kept = []
                         for block in part.blocks():
                             kept.append(block)
@@ -206,6 +221,8 @@ class Plan:
         # A task should take a few hundredths of a second: long enough to be efficient, short enough to stop.
         linear = self.scan.method in ("hk", "np")
         work = 75_000_000 // (1 + 4 * len(model.sample.covariates.names)) if linear else 6_000_000 if kernel else 0
+        if linear and model.weights is not None:
+            work = 3_000_000
         self.batch_size = int(np.clip(work // min(cells, _BLOCK_CELLS), 1, 250))
 
     def permuted(self, region: RegionPlan, start: int, stop: int) -> Permuted:
@@ -214,7 +231,10 @@ class Plan:
         y, covariates = sample.y[donors], sample.covariates.values.T[:, donors].transpose(1, 0, 2)
         chosen = np.tile(np.arange(len(self._codes)), (len(y), 1))
         if count and len(self._codes):
-            chosen = forward_selection(self._codes, y[:, sample.rows], covariates[:, :, sample.rows], count)
+            centred = self.model.within_families
+            chosen = forward_selection(
+                self._codes, centred(y[:, sample.rows]), centred(covariates[:, :, sample.rows]), count
+            )
         width = self._codes.shape[1]
         cofactors = np.zeros((len(y), chosen.shape[1] * width, len(sample.y)))
         found = self._codes[chosen] * (chosen >= 0)[:, :, None, None]
@@ -222,7 +242,12 @@ class Plan:
         bits = np.concatenate(
             [np.zeros(covariates.shape[1], np.int64), np.repeat(1 << np.arange(chosen.shape[1]), width)]
         )
-        whole = Batch(y, np.concatenate([covariates, cofactors], axis=1), bits)
+        whole = Batch(
+            y,
+            np.concatenate([covariates, cofactors], axis=1),
+            bits,
+            None if self.model.weights is None else self.model.weights[donors],
+        )
         return Permuted(whole, self._places[chosen, 0].astype(np.intp), self._places[chosen, 1])
 
 

@@ -1,6 +1,7 @@
 """The LRT over a block of positions, for a batch of permuted data sets, by each scan method."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,11 +10,13 @@ from qtldesk.engine.genotypes.families import Segregation
 from qtldesk.engine.mixture.em import maximise
 from qtldesk.engine.mixture.regression import Columns, Regression
 from qtldesk.engine.permutation.compiled import Kernel, Layout
+from qtldesk.engine.scan.genome import GenomeModel
 from qtldesk.engine.scan.linear import (
     explained,
     rank_scores,
     rank_weights,
     regression_lrt,
+    weighted_lrt,
     whitened_codes,
     whitened_data,
 )
@@ -29,6 +32,8 @@ class Batch:
     #: (sets, columns, individuals): covariates, then cofactors. A cofactor's columns have its bit in `bits`.
     columns: Floats
     bits: Ints
+    #: (sets, individuals): each value takes its weight along.
+    weights: Floats | None = None
 
 
 class Statistic:
@@ -36,6 +41,11 @@ class Statistic:
 
     def __init__(self, groups: Segregation) -> None:
         self.groups = groups
+
+    @property
+    def width(self) -> int:
+        """The numbers in a block for each position and individual."""
+        return len(self.groups.families[0].design)
 
     def block(self, prior: Floats) -> Floats:
         return prior
@@ -67,7 +77,13 @@ class GeneralEm(Statistic):
                 used = batch.columns[k, batch.bits & mask == batch.bits]
                 columns = means + Columns(("",) * len(used), used.T)
                 regression = Regression(
-                    self._settings.trait, batch.y[k], columns, self.groups.design, self.groups.sizes
+                    self._settings.trait,
+                    batch.y[k],
+                    columns,
+                    self.groups.design,
+                    self.groups.sizes,
+                    None if batch.weights is None else batch.weights[k],
+                    self._settings.variances == "family",
                 )
                 solution = maximise(regression.mixture, block[masks == mask], algorithm=self._settings.algorithm)
                 lrt[masks == mask, k] = regression.lrt(solution.loglik)
@@ -84,13 +100,29 @@ class CompiledEm(Statistic):
         return self._layout.padded_prior(prior)
 
     def batch(self, batch: Batch) -> Batch:
-        return Batch(self._layout.padded(batch.y), self._layout.padded(batch.columns), batch.bits)
+        weights = None if batch.weights is None else self._layout.padded(batch.weights)
+        return Batch(self._layout.padded(batch.y), self._layout.padded(batch.columns), batch.bits, weights)
 
     def lrt(self, block: Floats, batch: Batch, in_use: Ints | None = None) -> Floats:
-        return self._layout.lrt(self._kernel, block, batch.y, batch.columns, batch.bits, _masks(block, batch, in_use))
+        masks, run = _masks(block, batch, in_use), partial(self._layout.lrt, self._kernel, block)
+        if batch.weights is None:
+            return run(batch.y, batch.columns, batch.bits, masks)
+        sets = zip(batch.y, batch.columns, masks, batch.weights, strict=True)
+        return np.hstack([run(y[None], columns[None], batch.bits, mask[None], w) for y, columns, mask, w in sets])
+
+
+class WeightedHaleyKnott(Statistic):
+    def lrt(self, block: Floats, batch: Batch, in_use: Ints | None = None) -> Floats:
+        assert batch.weights is not None
+        sets = zip(batch.y, batch.columns, batch.weights, strict=True)
+        return np.column_stack([weighted_lrt(self.groups, block, *data) for data in sets])
 
 
 class HaleyKnott(Statistic):
+    @property
+    def width(self) -> int:
+        return len(self.groups.effects)
+
     def block(self, prior: Floats) -> Floats:
         return whitened_codes(self.groups, prior)
 
@@ -105,6 +137,10 @@ class HaleyKnott(Statistic):
 
 
 class Ranks(Statistic):
+    @property
+    def width(self) -> int:
+        return super().width * len(self.groups.mean_slices())
+
     def block(self, prior: Floats) -> Floats:
         return rank_weights(self.groups, prior)
 
@@ -115,7 +151,11 @@ class Ranks(Statistic):
         return explained(block, batch.y, batch.columns)
 
 
-def statistic_for(method: str, groups: Segregation, settings: ModelSettings, kernel: Kernel | None) -> Statistic:
-    if method in ("hk", "np"):
-        return HaleyKnott(groups) if method == "hk" else Ranks(groups)
-    return GeneralEm(groups, settings) if kernel is None else CompiledEm(groups, kernel)
+def statistic_for(method: str, groups: Segregation, model: GenomeModel, kernel: Kernel | None) -> Statistic:
+    if method == "np":
+        return Ranks(groups)
+    if method == "hk":
+        return HaleyKnott(groups) if model.weights is None else WeightedHaleyKnott(groups)
+    if kernel is None or model.settings.variances == "family":
+        return GeneralEm(groups, model.settings)
+    return CompiledEm(groups, kernel)

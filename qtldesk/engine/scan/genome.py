@@ -14,7 +14,10 @@ from qtldesk.engine.prose import listing
 from qtldesk.engine.scan.cofactors import Cofactor, cofactors_in_use, forward_selection
 from qtldesk.engine.scan.sample import select_sample
 from qtldesk.engine.scan.settings import ModelSettings
+from qtldesk.engine.scan.weights import repeat_weights
 from qtldesk.engine.study.study import Chromosome, Study
+
+_LEAST_FOR_A_VARIANCE = 8
 
 
 class GenomeModel:
@@ -28,7 +31,13 @@ class GenomeModel:
         self.map_function = settings.map_function or study.map_function
         self.cofactors: list[Cofactor] = []
         self.warnings = list(self.sample.warnings)
-        self._groups = {False: segregation(study, self.sample.rows, settings.effects)}
+        #: For all individuals of the study; None if they are equal.
+        self.weights, notes = repeat_weights(study, settings, self.sample.rows, self.sample.covariates.values)
+        groups = segregation(study, self.sample.rows, settings.effects, separate=settings.alleles == "separate")
+        self.warnings += [*notes, *groups.notes]
+        self._groups = {False: groups}
+        if study.matings is None and (settings.alleles, settings.variances) != ("shared", "common"):
+            raise InputError("Separate effects and a variance for each family need crosses among several lines.")
         self._regressions: dict[tuple[bool, tuple[int, ...]], Regression] = {}
 
     def groups(self, chromosome: Chromosome) -> Segregation:
@@ -67,19 +76,42 @@ class GenomeModel:
             columns = sum((self.cofactors[k].columns for k in cofactors), self.sample.covariates)
             rows = groups.rows
             columns = groups.means + Columns(columns.names, columns.values[rows])
-            found = Regression(self.settings.trait, self.sample.y[rows], columns, groups.design, groups.sizes)
-            self._regressions[key] = found
-            self.explain_dropped(found, groups, chromosome.is_x)
+            self._regressions[key] = self.null_model(groups, columns, groups.design, chromosome.is_x)
         return self._regressions[key]
 
-    def explain_dropped(self, regression: Regression, groups: Segregation, on_x: bool) -> None:
+    def null_model(self, groups: Segregation, columns: Columns, design: Floats, on_x: bool) -> Regression:
+        """`columns` are in the order of the groups' rows."""
+        rows, apart = groups.rows, self.settings.variances == "family"
+        for family in groups.families if apart else ():
+            if len(np.unique(self.sample.y[family.rows])) < _LEAST_FOR_A_VARIANCE:
+                raise InputError(
+                    f"Family {family.name} has fewer than {_LEAST_FOR_A_VARIANCE} different values of "
+                    f"“{self.settings.trait}”, too few for a variance of its own. Use one variance, or exclude it."
+                )
+        weights = None if self.weights is None else self.weights[rows]
+        found = Regression(self.settings.trait, self.sample.y[rows], columns, design, groups.sizes, weights, apart)
+        self._explain_dropped(found, groups, on_x)
+        return found
+
+    def variance_names(self, groups: Segregation) -> list[str]:
+        return [f"variance[{f.name}]" for f in groups.families] if self.settings.variances == "family" else ["variance"]
+
+    def within_families(self, values: Floats) -> Floats:
+        """Less each family's mean. The last axis holds the sample's rows."""
+        if self.study.matings is None:
+            return values
+        groups = self._groups[False]
+        order = np.searchsorted(self.sample.rows, groups.rows)
+        return groups.centred(values[..., order])[..., np.argsort(order)]
+
+    def _explain_dropped(self, regression: Regression, groups: Segregation, on_x: bool) -> None:
         if regression.dropped:
             names = listing(f"“{name}”" for name in regression.dropped)
             self.warn(
                 f"On X each group has its own mean, which takes the place of {names}, being collinear with it."
                 if len(groups.families) > 1 and on_x
-                else f"Left out {names}: constant, or collinear with earlier covariates, so it has no effect "
-                "of its own to estimate. The LOD is not affected."
+                else f"Left out {names}: constant, or collinear with the mean or earlier covariates, so it has "
+                "no effect of its own to estimate. The LOD is not affected."
             )
 
     def warn(self, sentence: str) -> None:
@@ -89,7 +121,8 @@ class GenomeModel:
     def marker_codes(self, chromosome: Chromosome, markers: Ints) -> tuple[tuple[str, ...], Floats]:
         """The names of the codes, and their expected values: (markers, codes, individuals of the study)."""
         effects = "full" if self.settings.cofactor_dominance else "additive"
-        groups = segregation(self.study, self.sample.rows, effects, on_x=chromosome.is_x)
+        separate = self.settings.alleles == "separate"
+        groups = segregation(self.study, self.sample.rows, effects, on_x=chromosome.is_x, separate=separate)
         probabilities = self.probabilities(chromosome, groups).at(chromosome.positions[markers])
         codes = np.zeros((len(markers), len(groups.effects), len(self.study.individuals)))
         codes[:, :, groups.rows] = groups.expected_codes(probabilities)
@@ -112,7 +145,7 @@ class GenomeModel:
             part = self.marker_codes(chromosome, np.arange(len(chromosome.markers)))[1]
             if start == 0:
                 codes = np.empty((len(names), part.shape[1], len(self.sample.rows)))
-            codes[start : start + len(part)] = part[:, :, self.sample.rows]
+            codes[start : start + len(part)] = self.within_families(part[:, :, self.sample.rows])
             start += len(part)
         return names, codes
 
@@ -126,7 +159,9 @@ def prepare(study: Study, settings: ModelSettings) -> Run[GenomeModel]:
         names, codes = yield from model.candidate_codes()
         y, covariates = model.sample.y[None, rows], model.sample.covariates.values.T[None, :, rows]
         if names:
-            chosen = forward_selection(codes, y, covariates, settings.cofactor_count)[0]
+            chosen = forward_selection(
+                codes, model.within_families(y), model.within_families(covariates), settings.cofactor_count
+            )[0]
             markers = [names[index] for index in chosen if index >= 0]
         if len(markers) < settings.cofactor_count:
             model.warn(f"Only {len(markers)} of the {settings.cofactor_count} cofactors could be chosen.")

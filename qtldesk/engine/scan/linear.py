@@ -9,17 +9,21 @@ import numpy as np
 from qtldesk.engine.arrays import Floats
 from qtldesk.engine.genotypes.families import Segregation
 from qtldesk.engine.mixture.em import VARIANCE_FLOOR
+from qtldesk.engine.mixture.regression import Regression
 from qtldesk.engine.study.ranks import mid_ranks
 
 # A vector with less than this share of its sum of squares left, given the earlier ones, adds nothing.
 _NOTHING = 1e-14
 
 
-def _centred(groups: Segregation, values: Floats) -> Floats:
+def _centred(groups: Segregation, values: Floats, weights: Floats | None = None) -> Floats:
+    """With weights: less the weighted means, and times their roots, which makes the regression an ordinary one."""
+    if weights is None:
+        return groups.centred(values)
     values = values.copy()
     for part in groups.mean_slices():
-        values[..., part] -= values[..., part].mean(axis=-1, keepdims=True)
-    return values
+        values[..., part] -= (values[..., part] @ weights[part] / weights[part].sum())[..., None]
+    return values * np.sqrt(weights)
 
 
 def orthonormalise(vectors: Floats, least: Floats | float) -> Floats:
@@ -39,10 +43,12 @@ def whitened_codes(groups: Segregation, prior: Floats) -> Floats:
     return orthonormalise(_centred(groups, groups.expected_codes(prior)), _NOTHING * prior.shape[2])
 
 
-def whitened_data(groups: Segregation, y: Floats, columns: Floats) -> tuple[Floats, Floats]:
+def whitened_data(
+    groups: Segregation, y: Floats, columns: Floats, weights: Floats | None = None
+) -> tuple[Floats, Floats]:
     """The null model's residuals with length 1, and an orthonormal basis of the columns (sets, c, individuals)."""
     raw = np.concatenate([columns, y[:, None]], axis=1)
-    both = _centred(groups, raw)
+    both = _centred(groups, raw, weights)
     least = _NOTHING * np.einsum("bjn,bjn->bj", both, both) + 1e-26 * np.einsum("bjn,bjn->bj", raw, raw)
     orthonormalise(both, least)
     return np.ascontiguousarray(both[:, -1]), both[:, :-1]
@@ -76,9 +82,11 @@ def regression_lrt(share: Floats, n: int | Floats) -> Floats:
     return -n * np.log(np.maximum(1 - share, VARIANCE_FLOOR))
 
 
-def regression_effects(groups: Segregation, prior: Floats, residuals: Floats, basis: Floats) -> Floats:
-    """(positions, effects). `basis`, (individuals, c), spans the null model and has orthonormal columns."""
-    codes = groups.expected_codes(prior)
+def regression_effects(groups: Segregation, prior: Floats, regression: Regression) -> Floats:
+    """(positions, effects)."""
+    mixture, root = regression.mixture, np.sqrt(regression.mixture.weights)
+    residuals, basis = mixture.y * root * regression.scale, mixture.covariates * root[:, None] / np.sqrt(len(root))
+    codes = groups.expected_codes(prior) * root
     codes -= codes @ basis @ basis.T
     gram = codes @ codes.transpose(0, 2, 1) + 1e-9 * len(residuals) * np.eye(codes.shape[1])
     return np.linalg.solve(gram, (codes @ residuals)[..., None])[..., 0]
@@ -116,16 +124,17 @@ def rank_scores(groups: Segregation, y: Floats) -> Floats:
 
 
 class LinearScan:
-    """Traits that share their individuals and covariates. `y` and `covariates` cover the whole study."""
+    """Traits that share their individuals and covariates. The arrays cover the whole study. Ranks take no weights."""
 
-    def __init__(self, method: str, groups: Segregation, y: Floats, covariates: Floats) -> None:
+    def __init__(self, method: str, groups: Segregation, y: Floats, covariates: Floats, weights: Floats | None) -> None:
+        self._weights = None if weights is None else weights[groups.rows]
         self._ranks, self._groups = method == "np", groups
         y, columns = y[:, groups.rows], covariates.T[None, :, groups.rows]
-        self._basis = whitened_data(groups, y[:1], columns)[1][0]
+        self._basis = whitened_data(groups, y[:1], columns, self._weights)[1][0]
         if self._ranks:
             self._y = rank_scores(groups, y)
         else:
-            self._y = orthonormalise(self._beyond_covariates(_centred(groups, y))[:, None], 0)[:, 0]
+            self._y = orthonormalise(self._beyond_covariates(_centred(groups, y, self._weights))[:, None], 0)[:, 0]
 
     def _beyond_covariates(self, values: Floats) -> Floats:
         return values - values @ self._basis.T @ self._basis if len(self._basis) else values
@@ -135,5 +144,11 @@ class LinearScan:
         n = prior.shape[2]
         if self._ranks:
             return explained(rank_weights(self._groups, prior), self._y, np.empty((1, 0, n)))
-        codes = self._beyond_covariates(_centred(self._groups, self._groups.expected_codes(prior)))
+        codes = self._beyond_covariates(_centred(self._groups, self._groups.expected_codes(prior), self._weights))
         return regression_lrt(explained(orthonormalise(codes, _NOTHING * n), self._y, np.empty((1, 0, n))), n)
+
+
+def weighted_lrt(groups: Segregation, prior: Floats, y: Floats, columns: Floats, weights: Floats) -> Floats:
+    """Haley-Knott's, by position, for one data set with weights of its own."""
+    codes = orthonormalise(_centred(groups, groups.expected_codes(prior), weights), _NOTHING * len(y))
+    return regression_lrt(explained(codes, *whitened_data(groups, y[None], columns[None], weights))[:, 0], len(y))

@@ -85,6 +85,8 @@ def scanned_chromosomes(model: GenomeModel, settings: ScanSettings) -> list[Chro
             if len(chosen) == 1 or not chromosome.is_x:
                 raise
             model.warn(f"Chromosome {chromosome.name} is left out. {reason}")
+    if not usable:
+        raise InputError(model.warnings[-1])
     return usable
 
 
@@ -106,12 +108,11 @@ def linear_pieces(model: GenomeModel, chromosomes: Sequence[Chromosome], setting
     """Haley-Knott or rank-based. Either way, the effects are the regression's."""
     for segment in segments(model, chromosomes, settings.step):
         groups, regression = model.groups(segment.chromosome), segment.regression
-        scan = linear.LinearScan(settings.method, groups, model.sample.y[None], model.sample.covariates.values)
-        lrt, mixture, n = scan.lrt(segment.prior), regression.mixture, len(regression.y)
-        effects = linear.regression_effects(
-            groups, segment.prior, mixture.y * regression.scale, mixture.covariates / np.sqrt(n)
+        scan = linear.LinearScan(
+            settings.method, groups, model.sample.y[None], model.sample.covariates.values, model.weights
         )
-        yield Curve(segment.chromosome.name, segment.positions, segment.markers, lrt[:, 0], groups.effects, effects)
+        lrt, effects = scan.lrt(segment.prior), linear.regression_effects(groups, segment.prior, regression)
+        yield Curve(segment.chromosome.name, segment.positions, segment.markers, lrt[:, 0], *groups.reported(effects))
 
 
 def mixture_pieces(model: GenomeModel, chromosomes: Sequence[Chromosome], settings: ScanSettings) -> Iterator[Curve]:
@@ -130,8 +131,8 @@ def mixture_pieces(model: GenomeModel, chromosomes: Sequence[Chromosome], settin
             start = part.stop
             unsettled += [name] * int((~solution.converged[part]).sum())
             collapsed += [name] * int(solution.collapsed[part].sum())
-            effect_names = model.groups(segment.chromosome).effects
-            yield Curve(name, segment.positions, segment.markers, lrt[part], effect_names, effects[part])
+            shown = model.groups(segment.chromosome).reported(effects[part])
+            yield Curve(name, segment.positions, segment.markers, lrt[part], *shown)
     if unsettled:
         model.warn(
             f"The fit did not converge at {_places(unsettled)}, so the LOD there may be too low. "

@@ -16,6 +16,8 @@ METHODS = {
 }
 EFFECTS = ("full", "additive", "dominance")
 PROBABILITIES = ("multipoint", "flanking")
+ALLELES = ("shared", "separate")
+VARIANCES = ("common", "family")
 DEFAULT_COFACTORS = 3
 LEAST_STEP = 0.01
 
@@ -37,11 +39,21 @@ class ModelSettings:
     cofactor_count: int = 0
     cofactor_dominance: bool = False
     window: float = 10.0
+    #: With several lines: whether the families share each line's effect, and their residual variance.
+    alleles: str = "shared"
+    variances: str = "common"
+    #: For means of repeated measurements: the column of their counts, and the repeatability. None takes the data's.
+    counts: str | None = None
+    repeatability: float | None = None
 
     def __post_init__(self) -> None:
         require_choice("effects", self.effects, EFFECTS)
         require_choice("algorithm", self.algorithm, ALGORITHMS)
         require_choice("genotype probabilities", self.probabilities, PROBABILITIES)
+        require_choice("alleles", self.alleles, ALLELES)
+        require_choice("variances", self.variances, VARIANCES)
+        if self.repeatability is not None and not 0 <= self.repeatability <= 1:
+            raise InputError(f"The repeatability must be from 0 to 1, not {self.repeatability}.")
         if self.map_function is not None:
             require_choice("map function", self.map_function, MAP_FUNCTIONS)
         if not 0 <= self.error_prob < 0.5:
@@ -79,6 +91,8 @@ class ScanSettings:
             raise InputError(
                 "The rank-based scan compares all genotypes and takes no covariates. Leave those options out."
             )
+        if self.method in ("hk", "np") and self.model.variances == "family":
+            raise InputError("A variance for each family needs interval or composite interval mapping.")
         if self.chromosomes == ():
             raise InputError("Choose at least one chromosome.")
 

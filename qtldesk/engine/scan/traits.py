@@ -66,7 +66,8 @@ def run_traits_scan(study: Study, settings: ScanSettings) -> Run[TraitsScan]:
     for k, name in enumerate(traits):
         values = study.traits[name]
         varies = values.known.any() and np.nanmax(values.values) > np.nanmin(values.values)
-        sets.setdefault(values.known.tobytes() if settings.method in ("hk", "np") and varies else k, []).append(k)
+        shares = settings.method in ("hk", "np") and varies and values.counts is None
+        sets.setdefault(values.known.tobytes() if shares else k, []).append(k)
     failures, done = [], 0
     for members in sets.values():
         work = (
@@ -113,7 +114,9 @@ def _together(study: Study, result: TraitsScan, rows: list[int]) -> Iterator[flo
     for segment in segments(model, scanned_chromosomes(model, settings), settings.step):
         groups, name = model.groups(segment.chromosome), segment.chromosome.name
         if groups not in prepared:
-            prepared[groups] = linear.LinearScan(settings.method, groups, y, model.sample.covariates.values)
+            prepared[groups] = linear.LinearScan(
+                settings.method, groups, y, model.sample.covariates.values, model.weights
+            )
         part = slice(filled[name], filled[name] + len(segment.positions))
         result.lod[rows, part] = prepared[groups].lrt(segment.prior).T / LRT_PER_LOD
         filled[name] = part.stop

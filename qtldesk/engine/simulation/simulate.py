@@ -1,14 +1,17 @@
 """A study with known QTL, from a plan and a seed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
 from qtldesk.engine.analysis import require_choice
 from qtldesk.engine.arrays import Calls, Floats, Ints
 from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import BACKCROSS_TO_B, CROSSES, MISSING, NOT_AA, NOT_BB, Cross
+from qtldesk.engine.genotypes.crosses import BACKCROSS_TO_B, CROSSES, MISSING, NOT_AA, NOT_BB, SEVERAL, Cross
 from qtldesk.engine.simulation.meiosis import breed
+from qtldesk.engine.study.matings import Mating, Matings
 from qtldesk.engine.study.study import Chromosome, Study, Trait
 
 
@@ -20,6 +23,9 @@ class PlannedQtl:
     position: float
     a: float = 1.0
     d: float = 0.0
+    #: With several lines, in place of those: each line's a, and each pair's d, in the order of their sorted names.
+    alleles: tuple[float, ...] = ()
+    dominance: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +45,8 @@ class Plan:
     #: A backcross goes to the first parent unless this is set.
     to_second_parent: bool = False
     individuals: int = 200
+    #: For crosses among several lines, in place of `cross`. The individuals are shared out evenly among them.
+    families: tuple[Mating, ...] = ()
     #: Each chromosome's length in cM. They are named 1, 2, ...
     lengths: tuple[float, ...] = (100.0,)
     spacing: float = 10.0
@@ -59,6 +67,9 @@ class Plan:
             length = self.chromosome_lengths.get(qtl.chromosome, -1.0)
             if not 0 <= qtl.position <= length:
                 raise InputError(f"The QTL at {qtl.chromosome}@{qtl.position:g} is off the simulated map.")
+            lines = len({line for family in self.families for line in family.parents})
+            if len(qtl.alleles) != lines or len(qtl.dominance) not in (0, lines * (lines - 1) // 2):
+                raise InputError(f"With {lines} lines, a QTL needs an effect for each line, and for each pair or none.")
 
     @property
     def chromosome_lengths(self) -> dict[str, float]:
@@ -69,6 +80,8 @@ def simulate(plan: Plan) -> Study:
     cross = BACKCROSS_TO_B if plan.cross == "bc" and plan.to_second_parent else CROSSES[plan.cross]
     random = np.random.default_rng(plan.seed)
     n = plan.individuals
+    matings = Matings.of([plan.families[k * len(plan.families) // n] for k in range(n)]) if plan.families else None
+    groups: Sequence[tuple[Mating | None, Ints]] = matings.groups() if matings else [(None, np.arange(n))]
     genetic = np.zeros((len(plan.traits), n))
     chromosomes = []
     for name, length in plan.chromosome_lengths.items():
@@ -76,11 +89,15 @@ def simulate(plan: Plan) -> Study:
         here = [(t, qtl) for t, trait in enumerate(plan.traits) for qtl in trait.qtl if qtl.chromosome == name]
         loci = np.concatenate([markers, [qtl.position for _, qtl in here]])
         order = np.argsort(loci, kind="stable")
-        genotypes = breed(cross, loci[order], n, random)[np.argsort(order)]
-        for (t, qtl), genotype in zip(here, genotypes[len(markers) :], strict=True):
-            genetic[t] += (cross.design @ [getattr(qtl, effect[0]) for effect in cross.effects])[genotype]
+        calls = np.empty((len(markers), n), dtype=np.uint8)
+        for family, rows in groups:
+            own = family.plain_cross if family else cross
+            genotypes = breed(own, loci[order], len(rows), random)[np.argsort(order)]
+            for (t, qtl), genotype in zip(here, genotypes[len(markers) :], strict=True):
+                genetic[t, rows] += _values(qtl, own, family, matings.lines if matings else [])[genotype]
+            calls[:, rows] = _calls(own, genotypes[: len(markers)], plan, random)
         names = tuple(f"D{name}M{k + 1}" for k in range(len(markers)))
-        chromosomes.append(Chromosome(name, names, markers, _calls(cross, genotypes[: len(markers)], plan, random)))
+        chromosomes.append(Chromosome(name, names, markers, calls))
 
     sex = random.integers(0, 2, n).astype(float)
     traits = {}
@@ -89,7 +106,18 @@ def simulate(plan: Plan) -> Study:
         traits[trait.name] = Trait(trait.name, y if trait.decimals is None else y.round(trait.decimals))
     if any(trait.sex_effect for trait in plan.traits):
         traits["sex"] = Trait("sex", sex, ("female", "male"))
-    return Study("Simulated cross", cross, tuple(str(i + 1) for i in range(n)), tuple(chromosomes), traits)
+    individuals = tuple(str(i + 1) for i in range(n))
+    return Study(
+        "Simulated cross", SEVERAL if matings else cross, individuals, tuple(chromosomes), traits, matings=matings
+    )
+
+
+def _values(qtl: PlannedQtl, cross: Cross, family: Mating | None, lines: list[str]) -> Floats:
+    """By genotype."""
+    if family is None:
+        return cross.design @ [getattr(qtl, effect[0]) for effect in cross.effects]
+    a, d = dict(zip(lines, qtl.alleles, strict=True)), dict(zip(combinations(lines, 2), qtl.dominance, strict=False))
+    return np.array([(a[i] + a[j]) / 2 + d.get((min(i, j), max(i, j)), 0) for i, j in family.genotypes])
 
 
 def _marker_positions(length: float, plan: Plan, random: np.random.Generator) -> Floats:

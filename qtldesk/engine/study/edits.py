@@ -73,10 +73,11 @@ def apply_edit(study: Study, edit: Edit) -> Run[Study]:
     }[edit.kind](study, edit)
 
 
-def possible_calls(study: Study, chromosome: Chromosome) -> list[int]:
+def possible_calls(study: Study, chromosome: Chromosome, individual: int) -> list[int]:
     """What a call can be corrected to."""
-    bits = [AA, AB, BB] if chromosome.is_x and len(study.cross.bits) < 4 else list(study.cross.bits)
-    return [*bits, *([NOT_BB, NOT_AA] if len(study.cross.bits) == 3 else []), MISSING]
+    cross = study.cross_of(individual)
+    bits = [AA, AB, BB] if chromosome.is_x and len(cross.bits) < 4 else list(cross.bits)
+    return [*bits, *([NOT_BB, NOT_AA] if len(cross.bits) == 3 else []), MISSING]
 
 
 def _rows(study: Study, names: tuple[str, ...]) -> list[int]:
@@ -91,15 +92,7 @@ def _exclude_individuals(study: Study, edit: Edit) -> Study:
     keep = np.setdiff1d(np.arange(len(study.individuals)), _rows(study, edit.individuals))
     if len(keep) < 2:
         raise InputError("That would leave fewer than two individuals.")
-    return replace(
-        study,
-        individuals=tuple(study.individuals[k] for k in keep),
-        chromosomes=tuple(replace(c, calls=c.calls[:, keep]) for c in study.chromosomes),
-        traits={
-            name: replace(t, values=t.values[keep], counts=None if t.counts is None else t.counts[keep])
-            for name, t in study.traits.items()
-        },
-    )
+    return study.only(keep)
 
 
 def _exclude_markers(study: Study, edit: Edit) -> Study:
@@ -149,8 +142,10 @@ def _swap_alleles(study: Study, edit: Edit) -> Study:
     """The two outer genotypes change places: the homozygotes, or a backcross's two."""
     changed, values = _copies(study, edit.markers), np.arange(CALL_VALUES, dtype=np.uint8)
     for chromosome, k in map(study.marker, edit.markers):
-        if study.cross.key == "4way" or chromosome.is_x:
-            raise InputError("Alleles cannot be swapped on X or in a four-way cross. Correct the file.")
+        if study.cross.key in ("4way", "several") or chromosome.is_x:
+            raise InputError(
+                "Alleles cannot be swapped on X, in a four-way cross or in several families. Correct the file."
+            )
         first, last = study.cross.bits if len(study.cross.bits) == 2 else (AA, BB)
         swapped = values & (0xFF ^ first ^ last) | (values & first > 0) * last | (values & last > 0) * first
         changed[chromosome][k] = swapped[chromosome.calls[k]]

@@ -12,6 +12,7 @@ import numpy as np
 from qtldesk.engine.arrays import Bools, Calls, Floats, Ints
 from qtldesk.engine.errors import InputError, unknown_name
 from qtldesk.engine.genotypes.crosses import F2, Cross
+from qtldesk.engine.study.matings import Mating, Matings
 
 T = TypeVar("T")
 
@@ -79,6 +80,8 @@ class Study:
     description: str = ""
     #: What was assumed, dropped or retyped while reading.
     warnings: tuple[str, ...] = ()
+    #: With several lines. A call then gives parental origin within the individual's family.
+    matings: Matings | None = None
 
     def __repr__(self) -> str:
         return f"<Study {self.name}: {self.cross.key}, {len(self.individuals)} x {self.marker_count}>"
@@ -126,8 +129,37 @@ class Study:
         joiner = "" if max(map(len, self.parents)) == 1 else "/"
         return re.sub(r"\b[AB][ABY]\b", lambda pair: joiner.join(names.get(a, a) for a in pair[0]), genotype)
 
-    def call_text(self, call: int) -> str:
+    def cross_of(self, individual: int) -> Cross:
+        return self.matings.families[self.matings.member[individual]].cross if self.matings else self.cross
+
+    def only(self, rows: Ints) -> "Study":
+        traits = {
+            name: replace(t, values=t.values[rows], counts=None if t.counts is None else t.counts[rows])
+            for name, t in self.traits.items()
+        }
+        return replace(
+            self,
+            individuals=tuple(self.individuals[k] for k in rows),
+            chromosomes=tuple(replace(c, calls=c.calls[:, rows]) for c in self.chromosomes),
+            traits=traits,
+            matings=self.matings and self.matings.only(rows),
+        )
+
+    def by_family(self) -> list[tuple[Mating, "Study"]]:
+        """Each family as a cross of its own, without X."""
+        autosomal = replace(self, chromosomes=tuple(c for c in self.chromosomes if not c.is_x), matings=None)
+        return [
+            (
+                family,
+                replace(autosomal.only(rows), cross=family.plain_cross, parents=(family.parents[0], family.parents[1])),
+            )
+            for family, rows in (self.matings.groups() if self.matings and autosomal.chromosomes else ())
+        ]
+
+    def call_text(self, call: int, individual: int | None = None) -> str:
         """A call as it is shown; empty if it is missing. Any cross's X chromosome can have an F2's three calls."""
+        if self.matings is not None and individual is not None:
+            return self.cross_of(individual).call_name(int(call))
         return self.with_parents((self.cross if len(self.cross.bits) > 3 else F2).call_name(int(call)))
 
     def to_dict(self) -> dict[str, Any]:
@@ -139,7 +171,11 @@ class Study:
             "markers": self.marker_count,
             "chromosomes": [chromosome.name for chromosome in self.chromosomes],
             "traits": list(self.traits),
-            "parents": list(self.parents),
+            "parents": self.matings.lines if self.matings else list(self.parents),
+            "families": [
+                {"name": family.name, "cross": family.kind, "parents": list(family.parents), "individuals": len(rows)}
+                for family, rows in (self.matings.groups() if self.matings else ())
+            ],
             "map_function": self.map_function,
             "warnings": list(self.warnings),
         }

@@ -209,7 +209,7 @@ def _map_draft(
     table: Table, has_heading: bool, label: int, chromosome: int, position: int | None, options: ReadOptions
 ) -> MapDraft:
     require_even_rows(table)
-    has_units = has_heading and position is not None and not table.text(1, label)
+    has_units = has_heading and position is not None and table.shape[0] > 1 and not table.text(1, label)
     body = table.cut(slice(has_heading + has_units, None))
     markers = body.column(label)
     return MapDraft(

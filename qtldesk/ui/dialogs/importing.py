@@ -15,6 +15,7 @@ from qtldesk.engine.prose import capitalised, counted, listing
 from qtldesk.formats.options import Question, ReadOptions
 from qtldesk.formats.reading import Attempt, run_attempt
 from qtldesk.ui.dialogs.code_table import CodeTable
+from qtldesk.ui.dialogs.families import FamiliesDialog
 from qtldesk.ui.dialogs.sheet_preview import SheetPreview
 from qtldesk.ui.files import choose_files
 from qtldesk.ui.jobs import JobRunner
@@ -76,6 +77,7 @@ class ImportDialog(QDialog):
         self.notes = Notices("info")
         self.summary = ElidedLabel("", "muted")
         self.add_button = button("Add a file…", self._add_files, glyph="file-plus")
+        self.families_button = button("Families…", self._name_families, hint="For crosses among several lines.")
         self.open_button = button("Open", self.accept, "primary")
         self.open_button.setDefault(True)
 
@@ -89,7 +91,14 @@ class ImportDialog(QDialog):
         )
         side.setFixedWidth(form.sizeHint().width() + 30)
         middle = row(self.preview, side, spacing=16, grow=self.preview)
-        buttons = row(self.add_button, self.summary, button("Cancel", self.reject), self.open_button, grow=self.summary)
+        buttons = row(
+            self.add_button,
+            self.families_button,
+            self.summary,
+            button("Cancel", self.reject),
+            self.open_button,
+            grow=self.summary,
+        )
         self.setLayout(column(self._question, middle, buttons, spacing=10, margins=(14,) * 4, grow=middle))
         self.resize(1120, 650)
 
@@ -119,6 +128,13 @@ class ImportDialog(QDialog):
         roles = {n: r for n, r in self._options.roles.items() if n != name and not (single and r == role)}
         self.answer("columns", tuple(f"{n}={r}" for n, r in (roles | {name: role}).items() if r))
 
+    def _name_families(self) -> None:
+        dialog = FamiliesDialog(self.attempt, self)
+        dialog.accepted.connect(
+            lambda: self._try(replace(self._options, family_by=dialog.family_by, families=dialog.families, parents=()))
+        )
+        dialog.open()
+
     def _add_files(self) -> None:
         self._add(choose_files(self, "Add a file", self._paths[0].parent))
 
@@ -147,6 +163,7 @@ class ImportDialog(QDialog):
     def _show(self, attempt: Attempt) -> None:
         self.attempt, study = attempt, attempt.study
         self._show_question(attempt)
+        self.families_button.setEnabled(attempt.draft is not None)
         self.preview.show_attempt(attempt)
         for name, choice in self.choices.items():
             select(choice, getattr(attempt.options, name))
@@ -183,6 +200,8 @@ class ImportDialog(QDialog):
             for value, text in error.choices:
                 title = text if error.option == "codes" else capitalised(text)
                 self.answers.append(button(title, partial(self.answer, error.option, value)))
+            if error.option == "family":
+                self.answers.append(button("Name the parents…", self._name_families))
             self._question.addLayout(row(*self.answers, STRETCH))
         elif error is not None:
             self._question.addWidget(Notice(str(error), "error"))

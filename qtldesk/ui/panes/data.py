@@ -72,7 +72,10 @@ class DataPane(Pane):
             f"{counted(study.marker_count, 'marker')}, {study.typed_share:.0%} typed",
             counted(len(study.chromosomes), "chromosome") if study.mapped else "No linkage groups",
         ]
-        if study.parents != ("A", "B"):
+        if study.matings is not None:
+            count = len(study.matings.families)
+            lines[0] = f"{count} {'family' if count == 1 else 'families'} from {len(study.matings.lines)} lines"
+        elif study.parents != ("A", "B"):
             lines[0] += f", {study.parents[0]} × {study.parents[1]}"
         self.summary.setText("\n".join(lines))
         notes = [*filter(None, [study.description]), *study.warnings]

@@ -7,7 +7,6 @@ from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, QPoint, Qt, 
 from PySide6.QtWidgets import QComboBox, QMenu, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import CALL_VALUES
 from qtldesk.engine.prose import counted
 from qtldesk.engine.study.edits import Edit, possible_calls
 from qtldesk.engine.study.study import Chromosome, Study, Trait
@@ -30,7 +29,7 @@ class DataModel(QAbstractTableModel):
         self.individuals: tuple[str, ...] = ()
         self.titles: list[str] = []
         self.subjects: list[Trait | tuple[Chromosome, int] | None] = []
-        self._call_texts: list[str] = []
+        self._study: Study | None = None
 
     def set_study(self, study: Study) -> bool:
         """Whether the rows or columns are new. If not, the view keeps its place."""
@@ -40,7 +39,7 @@ class DataModel(QAbstractTableModel):
             self.beginResetModel()
         self.individuals, self.titles = study.individuals, titles
         self.subjects = [None, *study.traits.values(), *study.marker_index.values()]
-        self._call_texts = [study.call_text(call) for call in range(CALL_VALUES)]
+        self._study = study
         if is_new:
             self.endResetModel()
         return is_new
@@ -60,7 +59,10 @@ class DataModel(QAbstractTableModel):
             return self.individuals[row]
         if isinstance(subject, Trait):
             return subject.text(row)
-        return self._call_texts[subject[0].calls[subject[1], row]]
+        return self._call_text(subject[0].calls[subject[1], row], row)
+
+    def _call_text(self, call: int, row: int) -> str:
+        return self._study.call_text(call, row) if self._study else ""
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         subject = self.subjects[index.column()]
@@ -73,7 +75,7 @@ class DataModel(QAbstractTableModel):
         return None
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        text = self._call_texts[value] if isinstance(value, int) else value.strip()
+        text = self._call_text(value, index.row()) if isinstance(value, int) else value.strip()
         if text != self.text(index.row(), index.column()):
             self.entered.emit(index.row(), index.column(), value)
         return True
@@ -106,8 +108,8 @@ class _Editors(QStyledItemDelegate):
         if study is None or not isinstance(subject, tuple):
             return super().createEditor(parent, option, index)
         current = int(subject[0].calls[subject[1], index.row()])
-        calls = dict.fromkeys([*possible_calls(study, subject[0]), current])
-        editor = combo((call, study.call_text(call) or "missing") for call in calls)
+        calls = dict.fromkeys([*possible_calls(study, subject[0], index.row()), current])
+        editor = combo((call, study.call_text(call, index.row()) or "missing") for call in calls)
         editor.setParent(parent)
         select(editor, current)
         editor.activated.connect(lambda: self.commitData.emit(editor))

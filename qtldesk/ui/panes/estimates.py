@@ -44,6 +44,8 @@ def parameter_rows(study: Study, fit: FitResult) -> list[Row]:
     }
     rows = []
     for parameter in fit.parameters:
+        if fit.line_sets and parameter.name.startswith(("Q1.a[", "Q1.d[")):
+            continue  # they have a table of their own
         title, match = parameter_title(parameter.name), _NAME.fullmatch(parameter.name)
         hint = hints[match[1]] if match and title != parameter.name else glossary.COVARIATE
         if (

@@ -72,10 +72,11 @@ class MarkerTablePage(QWidget):
     def _show(self, tests: tuple[MarkerTest, ...]) -> None:
         study = self._workspace.study
         assert study is not None
-        usual = [study.with_parents(genotype) for genotype in study.cross.genotypes]
+        usual = [study.with_parents(genotype) for genotype in study.cross.genotypes if not study.matings]
+        self.linkage_button.setVisible(study.matings is None)
         unusual = any(one.name not in usual for test in tests for one in test.classes)
         means = [Column(name, _MEAN_HINT, numeric=True) for name in usual] + [
-            Column("Other classes", _MEAN_HINT)
+            Column("Other classes" if usual else "Classes", _MEAN_HINT)
         ] * unusual
         self.table.set_rows([_row(k, test, usual) for k, test in enumerate(tests)], [*_COLUMNS, *means])
         for k in (1, 2):

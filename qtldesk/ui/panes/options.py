@@ -46,6 +46,18 @@ class OptionsPanel(QFrame):
         self.window_size = _number(0, 500, 1, " cM", "A cofactor this near the flanking markers is left out there.")
         self.cofactor_dominance = QCheckBox("Cofactors have dominance too")
 
+        self.alleles = combo(
+            [("shared", "Share each line's effect"), ("separate", "Have effects of their own")],
+            "Shared effects need fewer parameters. Compare the two curves to see whether they fit.",
+        )
+        self.variances = combo([("common", "One residual variance"), ("family", "A variance for each family")])
+        self.counts = combo(hint="Where each value is a mean: the column with its number of measurements.")
+        self.repeatability = _number(
+            -0.05, 1, 2, "", "How alike an individual's measurements are. 1 turns weighting off."
+        )
+        self.repeatability.setSingleStep(0.05)
+        self.repeatability.setSpecialValueText("Estimated")
+
         self.composite = _group(
             "Composite mapping",
             ("Cofactors", self.cofactor_count),
@@ -62,7 +74,10 @@ class OptionsPanel(QFrame):
             ("Map function", self.map_function),
         )
         scan = _group("Scan", ("Step", self.step), ("", button("Restore defaults", self._load, "link")))
-        self.setLayout(row(self._model, genotypes, self.composite, scan, STRETCH, spacing=28, margins=(16, 8, 16, 10)))
+        self._families = holding(row(label("Families", "section"), self.alleles, self.variances, margins=(0, 0, 22, 0)))
+        repeats = label("Means of repeats", "section"), self.counts, label("Repeatability"), self.repeatability
+        groups = row(self._model, genotypes, self.composite, scan, STRETCH, spacing=28)
+        self.setLayout(column(groups, row(self._families, *repeats, STRETCH), margins=(16, 8, 16, 10)))
         self.probabilities.currentIndexChanged.connect(self._show_state)
         workspace.opened.connect(self._load)
         workspace.study_changed.connect(self._drop_absent)
@@ -83,20 +98,25 @@ class OptionsPanel(QFrame):
             cofactor_count=self.cofactor_count.value() if composite and not self._cofactors else 0,
             cofactor_dominance=composite and self.cofactor_dominance.isChecked(),
             window=self.window_size.value() if composite else ModelSettings.window,
+            alleles=self.alleles.currentData(),
+            variances=self.variances.currentData() if method in ("em", "cim") else "common",
+            counts=self.counts.currentData(),
+            repeatability=self.repeatability.value() if self.repeatability.value() >= 0 else None,
         )
         return ScanSettings(model=model, method=method, step=self.step.value())
 
     def set_method(self, method: str) -> None:
         self.composite.setEnabled(method == "cim")
         self._model.setEnabled(method != "np")
-        self.algorithm.setEnabled(method in ("em", "cim"))
+        for control in (self.algorithm, self.variances):
+            control.setEnabled(method in ("em", "cim"))
 
     def _load(self) -> None:
         study = self._workspace.study
         if study is None:
             return
         self._covariates = self._cofactors = ()
-        for choice in (self.effects, self.algorithm, self.probabilities):
+        for choice in (self.effects, self.algorithm, self.probabilities, self.alleles, self.variances, self.counts):
             choice.setCurrentIndex(0)
         select(self.map_function, study.map_function)
         self.step.setValue(ScanSettings.step)
@@ -104,7 +124,10 @@ class OptionsPanel(QFrame):
         self.window_size.setValue(ModelSettings.window)
         self.cofactor_count.setValue(DEFAULT_COFACTORS)
         self.cofactor_dominance.setChecked(False)
-        has_dominance = "d" in study.cross.effects
+        self.repeatability.setValue(self.repeatability.minimum())
+        self._families.setVisible(study.matings is not None)
+        crosses = [family.cross for family in study.matings.families] if study.matings else [study.cross]
+        has_dominance = any("d" in cross.effects or (study.matings and cross.key == "bc") for cross in crosses)
         self.effects.setItemText(0, "Additive and dominance" if has_dominance else "Additive")
         for control in (self.effects, self.cofactor_dominance):
             control.setEnabled(has_dominance)
@@ -113,6 +136,12 @@ class OptionsPanel(QFrame):
     def _drop_absent(self) -> None:
         """An edit may have removed a chosen covariate or cofactor."""
         if (study := self._workspace.study) is not None:
+            chosen = self.counts.currentData()
+            self.counts.clear()
+            self.counts.addItem("Counted from the rows", None)
+            for name in study.numeric_traits[:200]:
+                self.counts.addItem(f"Counts in {name[:24]}", name)
+            select(self.counts, chosen)
             covariates = tuple(name for name in self._covariates if name in study.traits)
             self._set_choices(covariates, tuple(name for name in self._cofactors if name in study.marker_index))
 

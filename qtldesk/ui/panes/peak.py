@@ -11,6 +11,7 @@ from qtldesk.ui.analyses import Pick
 from qtldesk.ui.dialogs.covariance import CovarianceDialog
 from qtldesk.ui.notices import Notices, explain
 from qtldesk.ui.panes import estimates
+from qtldesk.ui.panes.line_effects import LineEffects
 from qtldesk.ui.panes.pane import Pane
 from qtldesk.ui.panes.peak_table import p_text, span
 from qtldesk.ui.plots.by_genotype import ByGenotypePlot
@@ -36,6 +37,7 @@ class PeakPane(Pane):
         self.intervals = CompactTable("Intervals", (Column("Where the QTL lies"), Column("cM", numeric=True)))
         self.flanks = label("", "muted", wrap=True, hint=glossary.FLANKS)
         self.flanks.setIndent(7)
+        self.lines = LineEffects()
         self.plot = ByGenotypePlot()
         self.plot.setMinimumHeight(130)
         self.means = CompactTable("Genotype means", ())
@@ -51,7 +53,7 @@ class PeakPane(Pane):
             figure(self.explained, "of variance", glossary.EXPLAINED),
         )
         top = column(figures, self.verdict, self.sentence, self.snap_button, self.doubts, margins=(6, 0, 4, 0))
-        self._numbers = column(top, self.estimates, self.intervals, self.flanks, STRETCH, spacing=5)
+        self._numbers = column(top, self.lines, self.estimates, self.intervals, self.flanks, STRETCH, spacing=5)
         self._picture = column(self.plot, self.means, row(self.model, margins=(4, 0, 0, 0)), grow=self.plot)
         self._both = QBoxLayout(QBoxLayout.Direction.TopToBottom)
         self._both.setContentsMargins(0, 0, 0, 0)
@@ -107,6 +109,10 @@ class PeakPane(Pane):
         self.sentence.setText(qtl.sentence)
         self.snap_button.setVisible(fit.settings.fixed)
         self.estimates.set_rows(estimates.parameter_rows(pick.analysis.study, fit))
+        self.lines.setVisible(bool(fit.line_sets))
+        self.plot.setVisible(pick.analysis.study.matings is None)
+        if fit.line_sets:
+            self.lines.show_fit(fit)
         intervals = [
             Row(("1.5-LOD interval", span(qtl.support)), hint=glossary.SUPPORT),
             Row(("95% Bayes interval", span(qtl.credible)), hint=glossary.CREDIBLE),
@@ -131,8 +137,9 @@ class PeakPane(Pane):
         """Those about the scan as a whole are shown with the scan."""
         general = pick.analysis.result.warnings if pick.analysis.result else ()
         doubts = [warning for warning in fit.warnings if warning not in general]
-        if any(parameter.estimate is None for parameter in fit.parameters):
-            doubts = [warning for warning in fit.warnings if warning in doubts or "collinear" in warning]
+        if any(parameter.estimate is None for parameter in fit.parameters) or len(fit.line_sets) > 1:
+            causes = "collinear", "cannot separate", "cannot be compared", "segregates in no"
+            doubts = [text for text in fit.warnings if text in doubts or any(cause in text for cause in causes)]
         if pick.analysis.outdated:
             doubts.insert(0, "These estimates are for the data as it was before your last edit.")
         if not pick.analysis.is_mixture:
@@ -157,7 +164,8 @@ class PeakPane(Pane):
     def _copy(self) -> None:
         head = [[self.title.text()], ["LOD", self.lod.text()], ["LRT", self.lrt.text()]]
         head += [["Variance explained", self.explained.text()], [self.flanks.text()], [self.model.text()]]
-        tables = [cells for table in (self.estimates, self.intervals, self.means) for cells in ([], *table.cells())]
+        shown = [t for t in (self.lines.table, self.estimates, self.intervals, self.means) if t.isVisibleTo(self)]
+        tables = [cells for table in shown for cells in ([], *table.cells())]
         copy_cells(
             [
                 *head,

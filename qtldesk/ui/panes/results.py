@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 from qtldesk.engine.scan.settings import ScanSettings
 from qtldesk.ui.panes.all_traits import AllTraitsPage
 from qtldesk.ui.panes.curves import CurvesPage
+from qtldesk.ui.panes.families import FamiliesPage
 from qtldesk.ui.panes.marker_table import MarkerTablePage
 from qtldesk.ui.panes.model.page import ModelPage
 from qtldesk.ui.panes.pairs import PairsPage
@@ -26,6 +27,7 @@ class ResultsPane(Pane):
         self.thresholds = ThresholdsPage(workspace)
         self.model = ModelPage(workspace, settings)
         self.pairs = PairsPage(workspace, settings)
+        self.families = FamiliesPage(workspace, settings)
         self.markers = MarkerTablePage(workspace)
         self.traits = AllTraitsPage(workspace, settings)
         self.tabs = QTabBar(drawBase=False, expanding=False)
@@ -36,6 +38,7 @@ class ResultsPane(Pane):
             ("Thresholds", self.thresholds),
             ("Model", self.model),
             ("Pairs", self.pairs),
+            ("Families", self.families),
             ("Markers", self.markers),
             ("All traits", self.traits),
         ):
@@ -58,6 +61,12 @@ class ResultsPane(Pane):
         study = self._workspace.study
         assert study is not None
         self.tabs.setTabVisible(self._pages.indexOf(self.traits), study.mapped and len(study.numeric_traits) > 1)
-        for page in (self.scans, self.thresholds, self.model, self.pairs):
+        for page in (self.scans, self.thresholds, self.model):
             self.tabs.setTabVisible(self._pages.indexOf(page), study.mapped)
+        self.tabs.setTabVisible(self._pages.indexOf(self.pairs), study.mapped and study.matings is None)
+        self.tabs.setTabVisible(self._pages.indexOf(self.families), study.matings is not None)
+        self.tabs.setElideMode(self.tabs.elideMode())  # or Qt leaves a gap for a hidden tab
+        if study.matings is not None:
+            self.show_page(self.families)
+            return
         self.show_page(self.scans if study.mapped and study.marker_count > 1 else self.markers)

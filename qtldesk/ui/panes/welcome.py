@@ -68,5 +68,5 @@ def _tile(example: Example, on_click: Callable[[], object]) -> QPushButton:
     for text in texts:
         text.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
     tile.setLayout(column(*texts, STRETCH, margins=(14, 12, 14, 12), spacing=4))
-    tile.setFixedHeight(tile.fontMetrics().height() * 4 + 26)
+    tile.setFixedHeight(tile.fontMetrics().height() * 6 + 26)
     return tile

@@ -64,5 +64,5 @@ class GenotypePicture(Plot):
         marker, individual = self._markers[int(point.x())], self._order[int(point.y())]
         chromosome, index = study.marker(marker)
         place = f" (chr {chromosome.name}, {chromosome.positions[index]:.1f} cM)" if study.mapped else ""
-        call = study.call_text(chromosome.calls[index, individual]) or "missing"
+        call = study.call_text(chromosome.calls[index, individual], individual) or "missing"
         self.hovered.emit(f"Individual {study.individuals[individual]} at {marker}{place}: {call}")

@@ -62,7 +62,11 @@ class ModelPage(QWidget):
         self.another_button.setEnabled(self._model.fit is not None)
         self.partner.clear()
         self.partner.addItem("alone", None)
-        for number in range(1, 1 + len(settings.qtl if settings else ())):
+        one_cross = self._model.study is None or self._model.study.matings is None
+        self.partner.setVisible(one_cross)
+        self.search.epistasis.setVisible(one_cross)
+        self.tabs.setTabVisible(self.tabs.indexOf(self.interactions), one_cross)
+        for number in range(1, 1 + len(settings.qtl if settings and one_cross else ())):
             self.partner.addItem(f"interacting with Q{number}", number)
         select(self.partner, chosen)
 

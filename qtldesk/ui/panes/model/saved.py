@@ -54,7 +54,9 @@ class SavedTab(QWidget):
 def _entries(fit: FitResult) -> dict[str, str]:
     """BIC counts each position, held or not, since it was chosen from the same data."""
     model = fit.settings.model
-    size = sum(p.estimate is not None for p in fit.parameters) + len(fit.qtl) * fit.settings.fixed
+    size = sum(p.estimate is not None for p in fit.parameters) + len(fit.qtl) * (
+        fit.settings.fixed - len(fit.line_sets)
+    )
     entries = {
         "Trait": model.trait + (f", with {listing(model.covariates, most=2)}" if model.covariates else ""),
         "LOD": f"{fit.lod:.2f}",

@@ -1,5 +1,7 @@
 """The pane of the model's estimates, tests and heritability."""
 
+import re
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedLayout
 
@@ -24,7 +26,7 @@ class ModelPane(Pane):
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.message.setMargin(20)
         self.lod, self.lrt, self.explained = (label("", "strong", scale=1.5) for _ in range(3))
-        self.about, self.doubts = label("", "muted", wrap=True), Notices()
+        self.about, self.doubts, self.sentences = label("", "muted", wrap=True), Notices(), Notices("info")
         self.terms = CompactTable("Terms", (*estimates.COLUMNS, Column("LRT", glossary.DROP_ONE, numeric=True)))
         self.heritability = CompactTable(
             "Heritability", (Column("Heritability", glossary.HERITABILITY), Column("", numeric=True))
@@ -39,7 +41,9 @@ class ModelPane(Pane):
         top = column(figures, self.about, margins=(6, 0, 4, 0))
         self._stack = QStackedLayout()
         self._stack.addWidget(self.message)
-        self._stack.addWidget(scrolling(column(top, self.terms, self.heritability, self.doubts, STRETCH)))
+        self._stack.addWidget(
+            scrolling(column(top, self.sentences, self.terms, self.heritability, self.doubts, STRETCH))
+        )
         self.fill(self._stack, self.covariance_button, self.copy_button)
         self._model.changed.connect(self._refresh)
 
@@ -68,7 +72,12 @@ class ModelPane(Pane):
         tests, rows = {term.name: term for term in fit.terms}, []
         for one in fit.parameters:
             test = tests.get(one.name)
-            title = one.name.replace(".", " ").replace(":", " × ") if test else estimates.parameter_title(one.name)
+            is_effect = test is not None or re.match(r"Q\d+\.[ad]\[", one.name)
+            title = (
+                re.sub(r"(Q\d+)\.", r"\1 ", one.name.replace(":Q", " × Q"))
+                if is_effect
+                else estimates.parameter_title(one.name)
+            )
             hint = glossary.EPISTASIS if test and test.kind == "epistatic" else ""
             cells = list(estimates.estimate_row(title, one, hint).cells)
             if one.name.endswith(".position") and one.name.startswith("Q"):
@@ -79,6 +88,7 @@ class ModelPane(Pane):
         shares = {kind: share for kind, share in (fit.heritability or {}).items() if kind in kinds} | {"total": fit.r2}
         self.heritability.set_rows([Row((kind.title(), f"{share:.1%}")) for kind, share in shares.items()])
         self.doubts.set(fit.warnings)
+        self.sentences.set([f"Q{k}: {qtl.sentence}" for k, qtl in enumerate(fit.qtl, 1) if qtl.sentence])
 
     def _show_covariance(self) -> None:
         if self._model.fit is not None:

@@ -1,0 +1,1 @@
+"""Crosses among several inbred lines (Liu and Zeng 2000)."""

@@ -1,0 +1,1 @@
+"""Reading crosses among several lines."""
