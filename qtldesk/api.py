@@ -9,11 +9,9 @@ from qtldesk.engine.analysis import finish
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.result import FitResult
 from qtldesk.engine.fit.settings import FitSettings, Interaction, Locus
-from qtldesk.engine.multiple.fit import run_any_fit
-from qtldesk.engine.permutation.permute import run_permutations
 from qtldesk.engine.permutation.result import PermutationResult, PermutationSettings
+from qtldesk.engine.run import run_any_fit, run_any_scan, run_any_thresholds
 from qtldesk.engine.scan.result import ScanResult
-from qtldesk.engine.scan.scan import run_scan
 from qtldesk.engine.scan.settings import ModelSettings, scan_settings
 from qtldesk.engine.study.study import Study
 from qtldesk.formats.examples import example_study
@@ -34,7 +32,7 @@ __all__ = [
 ]
 
 _MODEL_OPTIONS = {"effects", "algorithm", "probabilities", "error_prob", "map_function", "window", "cofactor_dominance"}
-_MODEL_OPTIONS |= {"alleles", "variances", "counts", "repeatability"}
+_MODEL_OPTIONS |= {"alleles", "variances", "counts", "repeatability", "family_environment", "next_markers"}
 
 
 def read(*files: str | os.PathLike[str], cross: str | None = None, codes: Sequence[str] = (), **options: Any) -> Study:
@@ -68,20 +66,21 @@ def scan(
 ) -> ScanResult:
     """Scan the genome for a QTL, at every marker and every `step` cM.
 
-    `method` is "em", "cim", "hk" or "np"; by default "em", or "cim" when there are cofactors.
-    `cofactors` is a list of markers, or how many to
-    select. `model` takes `effects`, `algorithm`, `probabilities`, `error_prob`, `map_function`, `window` and
-    `cofactor_dominance`, as the command line does.
+    `method` is "em", "cim", "hk" or "np"; by default "em", or "cim" when there are cofactors. For outbred families
+    it is "vc", the default, or "regression". `cofactors` is a list of markers, or how many to select. `model` takes
+    the command line's other options for the model, by their names.
     """
     names = None if chromosomes is None else _names(chromosomes)
-    return finish(run_scan(study, scan_settings(_model(trait, covariates, cofactors, model), method, step, names)))
+    return finish(
+        run_any_scan(study, scan_settings(study, _model(trait, covariates, cofactors, model), method, step, names))
+    )
 
 
 def permute(
     study: Study, scan: ScanResult, *, n: int = 1000, seed: int = 1, threads: int | None = None
 ) -> PermutationResult:
     """Genome-wide thresholds for a scan of this study, from `n` permutations. They do not depend on `threads`."""
-    return finish(run_permutations(study, PermutationSettings(scan=scan.settings, count=n, seed=seed), threads))
+    return finish(run_any_thresholds(study, PermutationSettings(scan=scan.settings, count=n, seed=seed), threads))
 
 
 def fit(

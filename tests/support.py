@@ -8,7 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from qtldesk.__main__ import main
-from qtldesk.engine.simulation.simulate import Plan, PlannedQtl, PlannedTrait, simulate
+from qtldesk.engine.simulation.outbred import simulate_families
+from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
+from qtldesk.engine.simulation.simulate import simulate
 from qtldesk.engine.study.matings import Mating
 from qtldesk.engine.study.study import Trait
 from qtldesk.formats.rqtl_export import rqtl_csv
@@ -29,6 +31,15 @@ def lines_study(families=MIXED, **plan):
     lines = len({line for family in families for line in family.parents})
     trait = PlannedTrait(qtl=(PlannedQtl("1", 33.0, alleles=tuple(np.linspace(-1.2, 1.2, lines))),))
     return small_study(**{"families": tuple(families), "individuals": 350, "traits": (trait,)} | plan)
+
+
+FOUNDER = (-1, -1)
+HALF_SIBS = (FOUNDER, FOUNDER, FOUNDER, (0, 1), (0, 1), (0, 2), (0, 2))
+
+
+def family_study(shape=None, **plan):
+    trait = PlannedTrait(qtl=(PlannedQtl("1", 33.0, 1.5),), polygenic_sd=0.8, residual_sd=0.8)
+    return simulate_families(Plan(**{"lengths": (80.0, 40.0), "traits": (trait,)} | plan), shape)
 
 
 def with_trait(study, name, values, levels=None):

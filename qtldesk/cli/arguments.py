@@ -22,6 +22,7 @@ from qtldesk.engine.scan.settings import (
     scan_settings,
 )
 from qtldesk.engine.study.maps import MAP_FUNCTIONS
+from qtldesk.engine.study.study import Study
 from qtldesk.formats.options import DECIMAL_MARKS, POSITION_UNITS, ROLES, ROWS, ReadOptions
 from qtldesk.version import VERSION
 
@@ -146,12 +147,14 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
     add("--variances", choices=VARIANCES, help="with several lines: one residual variance, or one for each family")
     add("--counts", metavar="COLUMN", help="the number of measurements behind each value")
     add("--repeatability", type=float, metavar="T", help="for weighting means; default: estimated from the repeats")
+    add("--family-environment", action="store_true", help="outbred families: a variance that each family shares")
+    add("--next-markers", action="store_true", help="outbred families: allow for QTL beyond the next markers")
     add("--window", type=float, metavar="CM", help="drop cofactors this near the flanking markers (default 10)")
 
 
 def _add_scan(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the scan").add_argument
-    add("--method", choices=METHODS, help="default em, or cim with cofactors")
+    add("--method", choices=METHODS, help="default em, or cim with cofactors; vc for outbred families")
     add("--step", type=float, default=1.0, metavar="CM", help="default 1; 0 scans the markers only")
     add("--chr", type=_list, metavar="1,4", help="scan these chromosomes only")
 
@@ -184,11 +187,11 @@ def model_settings(arguments: argparse.Namespace) -> ModelSettings:
     return ModelSettings(**_given(arguments, ModelSettings))
 
 
-def scan_settings_of(arguments: argparse.Namespace) -> ScanSettings:
+def scan_settings_of(study: Study, arguments: argparse.Namespace) -> ScanSettings:
     model = model_settings(arguments)
     if arguments.method == "cim" and arguments.cofactor_count == 0:
         return ScanSettings(model=model, method="cim", step=arguments.step, chromosomes=arguments.chr)
-    return scan_settings(model, arguments.method, arguments.step, arguments.chr)
+    return scan_settings(study, model, arguments.method, arguments.step, arguments.chr)
 
 
 def fit_settings(arguments: argparse.Namespace) -> FitSettings:

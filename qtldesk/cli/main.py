@@ -16,12 +16,10 @@ from qtldesk.engine.analysis import Progress, Run, finish
 from qtldesk.engine.checks.checks import run_checks
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.marker.linkage import run_marker
-from qtldesk.engine.multiple.fit import run_any_fit
 from qtldesk.engine.multiple.search import run_search
-from qtldesk.engine.permutation.permute import run_permutations
 from qtldesk.engine.permutation.result import PermutationSettings
 from qtldesk.engine.permutation.significance import judge_peaks
-from qtldesk.engine.scan.scan import run_scan
+from qtldesk.engine.run import run_any_fit, run_any_scan, run_any_thresholds
 from qtldesk.engine.study.study import Study
 from qtldesk.formats.export import write_file
 from qtldesk.formats.reading import run_attempt, study_of
@@ -95,16 +93,16 @@ def _export(study: Study, parsed: argparse.Namespace) -> Output:
 
 
 def _scan(study: Study, parsed: argparse.Namespace) -> Output:
-    result = _run(run_scan(study, flags.scan_settings_of(parsed)))
+    result = _run(run_any_scan(study, flags.scan_settings_of(study, parsed)))
     if result.settings.model.cofactor_count:
         print(f"cofactors: {', '.join(result.cofactors)}", file=sys.stderr)
     return Output(result.to_dict(), scan_text(result))
 
 
 def _permute(study: Study, parsed: argparse.Namespace) -> Output:
-    settings = PermutationSettings(scan=flags.scan_settings_of(parsed), count=parsed.n, seed=parsed.seed)
-    scan = _run(run_scan(study, settings.scan))
-    test = _run(run_permutations(study, settings, parsed.threads))
+    settings = PermutationSettings(scan=flags.scan_settings_of(study, parsed), count=parsed.n, seed=parsed.seed)
+    scan = _run(run_any_scan(study, settings.scan))
+    test = _run(run_any_thresholds(study, settings, parsed.threads))
     peaks = judge_peaks(study, scan.curves, test)
     extra = {"n": scan.n, "peaks": [peak.to_dict() for peak in peaks], "warnings": [*scan.warnings, *test.warnings]}
     return Output(test.to_dict() | extra, permute_text(test, peaks))

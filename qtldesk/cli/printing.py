@@ -57,6 +57,9 @@ def fit_text(result: FitResult) -> str:
         f"variance explained {result.r2:.1%}, n = {result.n}\n"
     )
     parts = [head, _estimates("parameter", result.parameters)]
+    if result.variances:
+        parts += [_estimates("share of the variance", [part.share for part in result.variances])]
+        parts += [f"pointwise p = {result.pointwise_p:.3g}\n"]
     if result.terms:
         tests = [(t.name, f"{t.lrt:.3f}", "" if t.share is None else f"{t.share:.2%}") for t in result.terms]
         parts.append(_aligned([("term", "drop-one LRT", "" if result.line_sets else "of variance"), *tests]))

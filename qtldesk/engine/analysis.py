@@ -45,10 +45,18 @@ def finish(run: Run[T], watch: Callable[[Progress], None] | None = None) -> T:
 
 def labelled(run: Run[T], label: str) -> Run[T]:
     """Run one analysis inside another: its pieces are dropped, and its messages get a label."""
+    return _reported(run, lambda p: Progress(p.fraction, f"{label}: {p.message[:1].lower()}{p.message[1:]}"))
+
+
+def held_at(run: Run[T], fraction: float, message: str) -> Run[T]:
+    """Run one analysis inside another, which reports its own progress meanwhile."""
+    return _reported(run, lambda _: Progress(fraction, message))
+
+
+def _reported(run: Run[T], report: Callable[[Progress], Progress]) -> Run[T]:
     try:
         while True:
-            progress = next(run)
-            yield Progress(progress.fraction, f"{label}: {progress.message[:1].lower()}{progress.message[1:]}")
+            yield report(next(run))
     except StopIteration as end:
         return end.value
     finally:

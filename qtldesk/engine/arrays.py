@@ -8,4 +8,4 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
-Calls = NDArray[np.uint8]
+Calls = NDArray[np.unsignedinteger[Any]]

@@ -6,7 +6,8 @@ from functools import cache
 
 from qtldesk.engine.analysis import from_json
 from qtldesk.engine.errors import unknown_name
-from qtldesk.engine.simulation.simulate import Plan, simulate
+from qtldesk.engine.simulation.plan import Plan
+from qtldesk.engine.simulation.simulate import simulate
 from qtldesk.engine.study.study import Study
 from qtldesk.locate import resource
 

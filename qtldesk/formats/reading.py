@@ -16,6 +16,9 @@ from qtldesk.formats.families.several_files import assemble_families, family_dra
 from qtldesk.formats.families.stated import take_family_table
 from qtldesk.formats.joins import match_names
 from qtldesk.formats.options import Question, ReadOptions
+from qtldesk.formats.pedigrees.assemble import assemble_pedigree
+from qtldesk.formats.pedigrees.merlin import merlin_files, read_merlin
+from qtldesk.formats.pedigrees.sheet import pedigree_sheet
 from qtldesk.formats.recognition import Contents, contents_of, is_control_file
 from qtldesk.formats.source import Source
 from qtldesk.formats.table import Table
@@ -60,6 +63,10 @@ def run_attempt(paths: Sequence[Path], options: ReadOptions) -> Run[Attempt]:
     attempt = Attempt(tuple(dict.fromkeys(paths)), options)
     try:
         contents, name = (yield from _read_contents(attempt)), listing(path.name for path in attempt.paths)
+        if sheet := contents.pedigree or pedigree_sheet(contents.tables, options):
+            sheet.warnings += contents.warnings
+            attempt.study = assemble_pedigree(sheet, options, attempt.findings)
+            return attempt
         attempt.options = options = take_family_table(contents.tables, options)
         if len(sources := genotype_sources(contents, options)) > 1:
             drafts = family_drafts(contents, sources, options)
@@ -80,6 +87,9 @@ def _read_contents(attempt: Attempt) -> Run[Contents]:
         raise InputError("No file was given.")
     sources = [Source.open(path, options.encoding) for path in paths]
     contents, attempt.files = Contents(), list(paths)
+    if merlin := merlin_files(sources, options):
+        attempt.files = [source.path for source in merlin.values() if source.path]
+        return Contents(pedigree=read_merlin(merlin, options))
     if len(paths) == 1 and not is_control_file(sources[0]) and len(controls := companions.control_files(paths[0])) == 1:
         sources.append(Source.open(controls[0], options.encoding))
         contents.warnings.append(f"Read {controls[0].name} too, which names {paths[0].name}.")

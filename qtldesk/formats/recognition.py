@@ -10,6 +10,7 @@ from qtldesk.formats import archives
 from qtldesk.formats.delimited import parse_table, without_margins
 from qtldesk.formats.draft import Part
 from qtldesk.formats.options import ReadOptions
+from qtldesk.formats.pedigrees.sheet import PedigreeSheet
 from qtldesk.formats.readers import cartographer, cartographer_input, genenetwork, icimapping, mapmaker, mapqtl, qtl2
 from qtldesk.formats.source import Source
 from qtldesk.formats.table import Table
@@ -45,6 +46,8 @@ class Contents:
     warnings: list[str] = field(default_factory=list)
     #: The other files that it names and that were read with it.
     used: list[Source] = field(default_factory=list)
+    #: Outbred families, from files that can hold nothing else.
+    pedigree: PedigreeSheet | None = None
 
     def add(self, other: "Contents") -> None:
         for name in ("parts", "tables", "warnings", "used"):

@@ -8,6 +8,7 @@ from qtldesk.engine.genotypes.crosses import AA, AB, BACKCROSS_TO_B, BB, CALL_VA
 from qtldesk.engine.study.matings import COLUMNS
 from qtldesk.engine.study.study import Study, Trait
 from qtldesk.formats.export import as_text_cell, csv_text
+from qtldesk.formats.pedigrees.sheet import pedigree_rows
 
 _LETTERS = {AA: "A", AB: "H", BB: "B", NOT_BB: "D", NOT_AA: "C"}
 _R_CROSSES = {"f3": "F.gen = 3", "bc": "", "f2": ""}
@@ -15,12 +16,16 @@ _R_CROSSES = {"f3": "F.gen = 3", "bc": "", "f2": ""}
 
 def rqtl_csv(study: Study, *, recurrent_first: bool = False) -> str:
     """R/qtl knows backcrosses to the first parent only; `recurrent_first` swaps the parents of one to the second."""
+    if study.pedigree is not None:
+        return csv_text(pedigree_rows(study))
     letters = _LETTERS | ({AA: "B", BB: "A"} if recurrent_first and study.cross is BACKCROSS_TO_B else {})
     return csv_text(_rows(study, letters))
 
 
 def how_to_read_in_r(study: Study, name: str) -> str:
     """The layout does not record the cross or the map function, so the user has to pass them on."""
+    if study.pedigree is not None:
+        return "R/qtl does not analyse outbred families. The table has the pedigree and the map, and opens here again."
     if study.matings is not None:
         return "All families are in one table, with each individual's cross type and parents."
     extra = _R_CROSSES.get(study.cross.key, f'crosstype = "{study.cross.key}"')

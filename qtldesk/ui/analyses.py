@@ -14,6 +14,7 @@ from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
 from qtldesk.engine.study.study import DIRECTION, SEX, Study
 
 _SHORT_METHODS = {"em": "interval", "cim": "composite", "hk": "Haley-Knott", "np": "rank-based"}
+_SHORT_METHODS |= {"vc": "variance components", "regression": "sib-pair regression"}
 
 
 @dataclass(eq=False)
@@ -53,6 +54,8 @@ class Analysis:
             (model.variances != usual.variances, "variance by family"),
             (model.counts, f"counts in {model.counts}"),
             (model.repeatability is not None, f"repeatability {model.repeatability}"),
+            (model.family_environment, "family environment"),
+            (model.next_markers, "next markers"),
             (model.algorithm != usual.algorithm, model.algorithm.upper()),
             (model.probabilities != usual.probabilities, "flanking markers"),
             (model.error_prob != usual.error_prob, f"error rate {model.error_prob:g}"),
@@ -83,7 +86,7 @@ class Analysis:
     @property
     def is_mixture(self) -> bool:
         """Whether its curve is the likelihood that a fit climbs."""
-        return self.settings.method in ("em", "cim")
+        return self.settings.method in ("em", "cim", "vc")
 
     def set_test(self, test: PermutationResult) -> None:
         self.test = test

@@ -45,3 +45,4 @@ DROP_ONE = "What the LRT loses when this is left out of the model, with the posi
 HERITABILITY = "The share of the trait's variance that the model's QTL explain in this sample, by kind of effect."
 EPISTASIS = "An interaction: the product of two QTL's codes, a for additive and d for dominance."
 RECOMBINATION = "The recombination fraction between the marker and the QTL: 0 at the marker, 0.5 if unlinked."
+PROFILE = "The estimate is on its boundary, where a standard error has no meaning. This is its 95% profile interval."

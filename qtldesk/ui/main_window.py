@@ -61,7 +61,6 @@ class MainWindow(QMainWindow):
         workspace.needs_answer.connect(self._ask)
         workspace.marker_requested.connect(self._show_marker)
         workspace.informed.connect(self.banner.inform)
-        workspace.opened.connect(self._study_opened)
 
     @cached_property
     def bench(self) -> "Workbench":
@@ -70,6 +69,7 @@ class MainWindow(QMainWindow):
 
         bench = Workbench(self.workspace, self.toolbar.scan_settings, self.width())
         self._pages.addWidget(bench)
+        self.workspace.opened.connect(self._study_opened)  # after the panes, since the menus follow them
         if not gc.get_freeze_count():
             gc.freeze()  # the libraries stay for good, so collections need not walk through them
         return bench

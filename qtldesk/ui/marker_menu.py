@@ -10,11 +10,16 @@ from qtldesk.ui.workspace import Workspace
 
 def add_marker_action(menu: QMenu, workspace: Workspace, marker: str) -> None:
     text = f"Estimate linkage from {marker} to a QTL…".replace("&", "&&")
-    menu.addAction(text, partial(workspace.marker_requested.emit, marker))
+    study = workspace.study
+    if study is not None and study.pedigree is None and study.matings is None:
+        menu.addAction(text, partial(workspace.marker_requested.emit, marker))
 
 
 def offer_marker(parent: QWidget, workspace: Workspace, marker: str, at: QPoint) -> None:
     menu = QMenu(parent)
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     add_marker_action(menu, workspace, marker)
-    menu.popup(at)
+    if menu.isEmpty():
+        menu.deleteLater()
+    else:
+        menu.popup(at)

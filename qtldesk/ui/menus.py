@@ -76,8 +76,8 @@ class Menus:
         toolbar = window.toolbar
         self.analyse.addActions([toolbar.scan_action, toolbar.stop_action, toolbar.options_action])
         self.analyse.addSeparator()
-        pages = [
-            add_action(self.analyse, text, partial(self._show_results, name))
+        self._pages = {
+            name: add_action(self.analyse, text, partial(self._show_results, name))
             for name, text in (
                 ("thresholds", "T&hresholds"),
                 ("model", "Model with several &QTL"),
@@ -85,7 +85,8 @@ class Menus:
                 ("markers", "&Marker by marker"),
                 ("traits", "Scan &all traits"),
             )
-        ]
+        }
+        self._for_crosses = [views[1], views[3], edits[-1]]
 
         panes = [
             add_action(self.view, text, partial(self._expand, index), f"Ctrl+{index}")
@@ -101,13 +102,19 @@ class Menus:
             group.addAction(action)
 
         add_action(self.help, "&About QTL Desk", self._about)
-        self._need_data = [export, find, *views, *edits, *pages, *panes]
+        self._need_data = [export, find, *views, *edits, *self._pages.values(), *panes]
         self.enable()
 
     def enable(self) -> None:
         self._review.setEnabled(bool(self._window.workspace.paths))
         for action in self._need_data:
             action.setEnabled(self._window.workspace.study is not None)
+        if (study := self._window.workspace.study) is not None:
+            results = self._window.bench.results
+            for name, action in self._pages.items():
+                action.setEnabled(results.offers(getattr(results, name)))
+            for action in self._for_crosses:
+                action.setEnabled(study.pedigree is None)
 
     def _transform(self, kind: str) -> None:
         if (trait := self._window.workspace.trait) is not None:

@@ -4,8 +4,8 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
-from qtldesk.engine.permutation.permute import run_permutations
 from qtldesk.engine.permutation.result import PermutationResult, PermutationSettings
+from qtldesk.engine.run import run_any_thresholds
 from qtldesk.ui.analyses import Analysis
 from qtldesk.ui.jobs import JobRunner
 
@@ -36,7 +36,7 @@ class Thresholds(QObject):
         """Go on from what the analysis has, if that was made with the same seed."""
         earlier = analysis.test if analysis.test and analysis.test.settings.seed == self.seed else None
         settings = PermutationSettings(scan=analysis.settings, count=count or self.count, seed=self.seed)
-        run = run_permutations(analysis.study, settings, earlier=earlier)
+        run = run_any_thresholds(analysis.study, settings, earlier=earlier)
         self._jobs.start(
             _slot(analysis),
             "Preparing the permutations",

@@ -5,15 +5,19 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QComboBox, QToolBar
 
 from qtldesk.engine.errors import InputError
-from qtldesk.engine.scan.settings import METHODS, ScanSettings
+from qtldesk.engine.scan.settings import METHODS, ScanSettings, methods_for
 from qtldesk.ui.panes.options import OptionsPanel
-from qtldesk.ui.widgets import button, combo, label, select, tool_button
+from qtldesk.ui.widgets import button, combo, label, select, tip, tool_button
 from qtldesk.ui.workspace import Workspace
 
 _METHOD_HINT = (
     "Interval mapping tests each position on its own. Composite interval mapping allows for other QTL, which "
     "helps when there are several. Haley-Knott regression is a quick approximation. The rank-based scan suits a "
     "trait with a spike, outliers or only a few values."
+)
+_FAMILY_HINT = (
+    "Variance components use all relatives and all of the data. The regression uses only the differences between "
+    "full sibs, and has less power."
 )
 
 
@@ -32,7 +36,8 @@ class Toolbar(QToolBar):
         self.trait.setMinimumContentsLength(16)
         self.trait.setStyleSheet("combobox-popup: 0")  # a list that scrolls, for thousands of traits
         self.trait.setMaxVisibleItems(20)
-        self.method = combo(METHODS.items(), _METHOD_HINT)
+        self.method = combo([("em", METHODS["em"])])
+        self.method.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.options_button = tool_button("sliders-horizontal", "Covariates, cofactors and more", text="Options")
         self.scan_button = button(
             "Scan", self.scan_action.trigger, "primary", glyph="play-fill", hint="Scan the genome"
@@ -68,6 +73,14 @@ class Toolbar(QToolBar):
         for name in self._workspace.study.numeric_traits if self._workspace.study else ():
             self.trait.addItem(name, name)
         self.trait.blockSignals(False)
+        study = self._workspace.study
+        if study is not None and self.method.itemData(self.method.count() - 1) != methods_for(study)[-1]:
+            self.method.blockSignals(True)
+            self.method.clear()
+            for method in methods_for(study):
+                self.method.addItem(METHODS[method], method)
+            self.method.blockSignals(False)
+            self.method.setToolTip(tip(_FAMILY_HINT if study.pedigree else _METHOD_HINT))
 
     def _enable(self) -> None:
         workspace = self._workspace

@@ -13,11 +13,10 @@ from qtldesk.engine.analysis import finish
 from qtldesk.engine.checks.checks import run_checks
 from qtldesk.engine.checks.finding import Finding
 from qtldesk.engine.errors import InputError
-from qtldesk.engine.fit.fit import run_fit
 from qtldesk.engine.fit.result import FitResult
+from qtldesk.engine.run import run_any_fit, run_any_scan
 from qtldesk.engine.scan.peaks import nearest_summit
 from qtldesk.engine.scan.result import Curve, ScanResult
-from qtldesk.engine.scan.scan import run_scan
 from qtldesk.engine.scan.settings import ScanSettings
 from qtldesk.engine.study.edits import Edit, apply_edit
 from qtldesk.engine.study.study import Study
@@ -183,7 +182,7 @@ class Workspace(QObject):
         self.jobs.start(
             "scan",
             f"Scanning {analysis.trait}",
-            run_scan(self.study, settings),
+            run_any_scan(self.study, settings),
             partial(self._scan_finished, analysis, then_pick),
             on_pieces=partial(self._grow, analysis),
             on_error=partial(self._scan_failed, analysis),
@@ -296,7 +295,7 @@ class Workspace(QObject):
                 self.set_current(pick.analysis)
             if self.chromosome is not None:
                 self.show_chromosome(pick.chromosome)
-            run = run_fit(pick.analysis.study, pick.fit_settings(), pick.curve())
+            run = run_any_fit(pick.analysis.study, pick.fit_settings(), pick.curve())
             self.jobs.start(
                 "fit",
                 "Fitting the peak",

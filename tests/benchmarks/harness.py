@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import qtldesk
-from qtldesk.engine.simulation.simulate import Plan, PlannedQtl, PlannedTrait, simulate
+from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
+from qtldesk.engine.simulation.simulate import simulate
 from tests.support import saved
 
 

@@ -9,7 +9,8 @@ import qtldesk
 from qtldesk.engine.mixture.em import maximise
 from qtldesk.engine.scan.genome import GenomeModel
 from qtldesk.engine.scan.settings import ModelSettings
-from qtldesk.engine.simulation.simulate import Plan, PlannedQtl, PlannedTrait, simulate
+from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
+from qtldesk.engine.simulation.simulate import simulate
 from qtldesk.engine.study.matings import Mating
 from tests.benchmarks.harness import Figure, best_time, reference_data
 

@@ -7,7 +7,8 @@ import qtldesk
 from qtldesk.engine.analysis import finish
 from qtldesk.engine.multiple.pairs import run_pair_scan
 from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
-from qtldesk.engine.simulation.simulate import Plan, PlannedQtl, PlannedTrait, simulate
+from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
+from qtldesk.engine.simulation.simulate import simulate
 from tests.benchmarks.harness import Figure, best_time, ratio, rqtl_time, standard_sets
 
 

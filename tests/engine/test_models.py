@@ -19,7 +19,7 @@ from qtldesk.engine.multiple.search import SearchSettings, run_search
 from qtldesk.engine.multiple.values import run_pair_means, run_predictions
 from qtldesk.engine.permutation.result import PermutationSettings
 from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
-from qtldesk.engine.simulation.simulate import PlannedQtl, PlannedTrait
+from qtldesk.engine.simulation.plan import PlannedQtl, PlannedTrait
 from tests.support import hessian, small_study, with_trait
 
 MODEL = ModelSettings(trait="trait")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.engine.simulation.simulate import Plan
+from qtldesk.engine.simulation.plan import Plan
 from qtldesk.formats.examples import examples
 from tests.support import same_data, small_study
 

@@ -110,3 +110,11 @@ def test_em_and_ecm_reach_their_own_maxima(reference, algorithm):
     np.testing.assert_allclose([*found.coefficients[0], *found.variances[0]], case[algorithm], atol=1e-4, rtol=0)
     best = best_maximum(mixture, prior, algorithm)
     assert (best.loglik, best.runner_up) == pytest.approx((-271.794, -271.855), abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["sibpairs", "sibships", "pedigrees"])
+def test_variance_components_agree_with_merlin(reference, name):
+    found = command_json("scan", reference / f"data/simulated/{name}.ped", "--trait", "height")["positions"]
+    expected = pd.read_csv(reference / f"expected/{name}-scan.csv")
+    for key, tolerance in (("pos", 0), ("lod", 0.002), ("qtl_h2", 0.005)):
+        np.testing.assert_allclose([position[key] for position in found], expected[key], atol=tolerance)

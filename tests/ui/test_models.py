@@ -6,7 +6,7 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QApplication
 
 import qtldesk
-from qtldesk.engine.simulation.simulate import PlannedQtl, PlannedTrait
+from qtldesk.engine.simulation.plan import PlannedQtl, PlannedTrait
 from tests.support import small_study
 
 STUDY = small_study(

@@ -8,7 +8,18 @@ from qtldesk.engine.analysis import Progress, Run, labelled
 from qtldesk.engine.checks.finding import Finding
 from qtldesk.engine.study.study import Study
 
-_ORDER = ("swapped", "misplaced", "duplicate-individuals", "crossovers", "map", "outliers", "spike", "skew", "errors")
+_ORDER = (
+    "mendel",
+    "swapped",
+    "misplaced",
+    "duplicate-individuals",
+    "crossovers",
+    "map",
+    "outliers",
+    "spike",
+    "skew",
+    "errors",
+)
 _LEAST_TO_CHECK = 10
 
 
@@ -17,7 +28,7 @@ def run_checks(study: Study) -> Run[tuple[Finding, ...]]:
     if study.matings is not None:
         return (yield from _by_family(study))
     # These load SciPy, which is slow enough to belong on the worker thread.
-    from qtldesk.engine.checks import calls, crossovers, placement, traits
+    from qtldesk.engine.checks import calls, crossovers, mendel, placement, traits
 
     findings: list[Finding] = []
     checks = [
@@ -27,13 +38,16 @@ def run_checks(study: Study) -> Run[tuple[Finding, ...]]:
         calls.duplicate_individuals,
         calls.duplicate_markers,
     ]
-    if study.mapped:
+    of_a_cross = study.mapped and study.pedigree is None
+    if study.pedigree is not None:
+        checks = [traits.trait_shapes, mendel.mendelian_errors]
+    if of_a_cross:
         checks += [placement.swapped_alleles, placement.misplaced_markers]
     for number, check in enumerate(checks):
         for finding in check(study):
             yield Progress(0.4 * number / len(checks), "Checking the data")
             findings += [finding] if finding else []
-    if study.mapped:
+    if of_a_cross:
         # A fault that has been found would otherwise show again, as crossovers and as wrong calls.
         markers = {row.marker for f in findings if f.key in ("swapped", "misplaced") for row in f.rows}
         sound = [

@@ -73,6 +73,27 @@ class Comparison:
     p: float | None
 
 
+@dataclass(frozen=True)
+class VariancePart:
+    """One variance of the random model, and its share of their sum."""
+
+    variance: Estimate
+    share: Estimate
+    #: Where it is zero: the upper ends of the 95% profile interval, for the variance and for the share.
+    limit: tuple[float, float] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Resemblance:
+    """Full sibs' correlation by their sharing."""
+
+    #: (groups, 4): the mean sharing, the correlation, its standard error, and the number of pairs.
+    groups: Floats
+    #: The fitted line: its height at a sharing of one half, and its slope.
+    middle: float
+    slope: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class FitResult:
     settings: FitSettings
@@ -93,6 +114,10 @@ class FitResult:
     #: With several lines: the sets of those whose alleles can be compared, and the test of their being shared.
     line_sets: tuple[tuple[str, ...], ...] = ()
     separate_effects: Comparison | None = None
+    #: For outbred families.
+    variances: tuple[VariancePart, ...] = ()
+    pointwise_p: float | None = None
+    resemblance: Resemblance | None = None
     version: str = VERSION
 
     def __repr__(self) -> str:
@@ -157,6 +182,9 @@ class FitResult:
             "pruning_bound": self.pruning_bound,
             "differences": [dict(vars(one)) for one in self.differences()],
             "separate_effects": self.separate_effects and dict(vars(self.separate_effects)),
+            "shares": [{**vars(part.share), "upper": part.limit and part.limit[1]} for part in self.variances],
+            "upper_limits": {part.variance.name: part.limit[0] for part in self.variances if part.limit},
+            "pointwise_p": self.pointwise_p,
             "settings": to_json(self.settings),
             "version": self.version,
             "warnings": list(self.warnings),

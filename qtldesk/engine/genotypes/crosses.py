@@ -190,5 +190,7 @@ FOUR_WAY_NUMBERS = dict(zip(map(str, range(1, 15)), (1, 4, 2, 8, 3, 12, 5, 10, 9
 
 #: Stands in a study whose families each have a cross of their own.
 SEVERAL = replace(F2, key="several", title="crosses among several lines")
+#: Stands in a study of outbred families, which has no cross.
+OUTBRED = replace(F2, key="outbred", title="outbred families")
 
 CROSSES = {cross.key: cross for cross in (BACKCROSS, F2, F3, DOUBLED_HAPLOID, SELFED_RIL, SIB_RIL, FOUR_WAY)}

@@ -90,6 +90,8 @@ def segregation(
     study: Study, rows: Ints, effects: str = "full", *, on_x: bool = False, separate: bool = False
 ) -> Segregation:
     """The families among the individuals `rows`, with the chosen columns of D."""
+    if study.pedigree is not None:
+        raise InputError("This analysis is for crosses of inbred lines, and the data holds outbred families.")
     if study.matings is not None:
         if on_x:
             raise InputError("The X chromosome is not modelled in crosses among several lines.")

@@ -30,6 +30,8 @@ def families_on(study: Study, chromosome: Chromosome) -> tuple[Family, ...]:
 def estimate_map(study: Study, error_prob: float = 1e-4) -> Run[Study]:
     """The study with maximum-likelihood distances for its order of markers. Each first marker stays in place."""
     study.require_map()
+    if study.pedigree is not None:
+        raise InputError("A map cannot be estimated from outbred families.")
     chromosomes = []
     for number, chromosome in enumerate(study.chromosomes):
         families = families_on(study, chromosome)

@@ -92,7 +92,7 @@ class Regression:
         #: The derivatives of the natural parameters by the mixture's: effects, kept columns, variances.
         self.jacobian = np.diag([*[self.scale] * (size - v), *[self.null_variance] * v])
         self.jacobian[k:-v, k:-v] = to_columns * np.sqrt(n) * self.scale
-        self._origin = np.concatenate([np.zeros(k), to_columns @ projection, np.zeros(v)])
+        self.origin = np.concatenate([np.zeros(k), to_columns @ projection, np.zeros(v)])
 
     def _residual(self, parameters: Parameters) -> float:
         return float(
@@ -109,7 +109,7 @@ class Regression:
 
     def natural(self, parameters: Parameters) -> Floats:
         """(block, effects + kept columns + variances), in the trait's units."""
-        return self._origin + np.hstack([parameters.coefficients, parameters.variances]) @ self.jacobian.T
+        return self.origin + np.hstack([parameters.coefficients, parameters.variances]) @ self.jacobian.T
 
     def lrt(self, loglik: Floats) -> Floats:
         return np.maximum(2 * (loglik - self._null_loglik), 0)

@@ -10,7 +10,7 @@ from qtldesk.engine.analysis import LRT_PER_LOD, Progress, Run, labelled
 from qtldesk.engine.arrays import Bools, Floats
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.climb import ON_MARKER
-from qtldesk.engine.fit.fit import position_on_map, run_fit, wald_interval
+from qtldesk.engine.fit.fit import position_on_map, wald_interval
 from qtldesk.engine.fit.result import Estimate, FitResult, Qtl, TermTest
 from qtldesk.engine.fit.settings import FitSettings
 from qtldesk.engine.fit.uncertainty import estimate_table, to_natural
@@ -28,10 +28,6 @@ from qtldesk.engine.scan.peaks import Peak, flanking_markers
 from qtldesk.engine.scan.result import Curve
 from qtldesk.engine.study.maps import interval_of
 from qtldesk.engine.study.study import Study
-
-
-def run_any_fit(study: Study, settings: FitSettings) -> Run[FitResult]:
-    return run_fit(study, settings) if len(settings.qtl) == 1 else run_model(study, settings)
 
 
 def first_state(study: Study, settings: FitSettings, genome: GenomeModel | None = None) -> State:

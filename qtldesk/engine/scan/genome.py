@@ -36,6 +36,8 @@ class GenomeModel:
         groups = segregation(study, self.sample.rows, settings.effects, separate=settings.alleles == "separate")
         self.warnings += [*notes, *groups.notes]
         self._groups = {False: groups}
+        if settings.family_environment or settings.next_markers:
+            raise InputError("A common family environment and the next-to-flanking markers belong to outbred families.")
         if study.matings is None and (settings.alleles, settings.variances) != ("shared", "common"):
             raise InputError("Separate effects and a variance for each family need crosses among several lines.")
         self._regressions: dict[tuple[bool, tuple[int, ...]], Regression] = {}

@@ -92,9 +92,13 @@ class ScanResult:
 
     def to_dict(self) -> dict[str, Any]:
         """What `qtldesk scan --json` prints."""
+        positions = [dict(zip(COLUMNS, row, strict=True)) for row in self.rows()]
+        if self.settings.method in ("vc", "regression"):
+            for position, values in zip(positions, np.vstack([c.effects for c in self.curves]).tolist(), strict=True):
+                position.update(zip(self.curves[0].effect_names, values, strict=True))
         return {
             "n": self.n,
-            "positions": [dict(zip(COLUMNS, row, strict=True)) for row in self.rows()],
+            "positions": positions,
             "peaks": [peak_dict(peak) for peak in self.peaks],
             "cofactors": list(self.cofactors),
             "settings": to_json(self.settings),

@@ -7,12 +7,15 @@ from qtldesk.engine.analysis import require_choice
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.mixture.em import ALGORITHMS
 from qtldesk.engine.study.maps import MAP_FUNCTIONS
+from qtldesk.engine.study.study import Study
 
 METHODS = {
     "em": "Interval mapping",
     "cim": "Composite interval mapping",
     "hk": "Haley-Knott regression",
     "np": "Rank-based scan",
+    "vc": "Variance components",
+    "regression": "Sib-pair regression",
 }
 EFFECTS = ("full", "additive", "dominance")
 PROBABILITIES = ("multipoint", "flanking")
@@ -45,6 +48,9 @@ class ModelSettings:
     #: For means of repeated measurements: the column of their counts, and the repeatability. None takes the data's.
     counts: str | None = None
     repeatability: float | None = None
+    #: In outbred families: a variance that each family shares, and one for each next-to-flanking marker.
+    family_environment: bool = False
+    next_markers: bool = False
 
     def __post_init__(self) -> None:
         require_choice("effects", self.effects, EFFECTS)
@@ -93,17 +99,24 @@ class ScanSettings:
             )
         if self.method in ("hk", "np") and self.model.variances == "family":
             raise InputError("A variance for each family needs interval or composite interval mapping.")
+        if self.method == "regression" and (self.model.family_environment or self.model.next_markers):
+            raise InputError("The sib-pair regression has no variances for the family or for other markers. Use vc.")
         if self.chromosomes == ():
             raise InputError("Choose at least one chromosome.")
 
 
+def methods_for(study: Study) -> tuple[str, ...]:
+    """The first is the default."""
+    return ("vc", "regression") if study.pedigree else ("em", "cim", "hk", "np")
+
+
 def scan_settings(
-    model: ModelSettings, method: str | None, step: float, chromosomes: tuple[str, ...] | None
+    study: Study, model: ModelSettings, method: str | None, step: float, chromosomes: tuple[str, ...] | None
 ) -> ScanSettings:
     """With the defaults that depend on each other: cofactors imply cim, and cim implies cofactors."""
     if method == "cim" and not model.is_composite:
         model = replace(model, cofactor_count=DEFAULT_COFACTORS)
-    method = method or ("cim" if model.is_composite else "em")
+    method = method or ("cim" if model.is_composite else methods_for(study)[0])
     return ScanSettings(model=model, method=method, step=step, chromosomes=chromosomes)
 
 

@@ -75,6 +75,8 @@ def apply_edit(study: Study, edit: Edit) -> Run[Study]:
 
 def possible_calls(study: Study, chromosome: Chromosome, individual: int) -> list[int]:
     """What a call can be corrected to."""
+    if study.pedigree is not None:
+        return [MISSING]
     cross = study.cross_of(individual)
     bits = [AA, AB, BB] if chromosome.is_x and len(cross.bits) < 4 else list(cross.bits)
     return [*bits, *([NOT_BB, NOT_AA] if len(cross.bits) == 3 else []), MISSING]
@@ -89,6 +91,10 @@ def _rows(study: Study, names: tuple[str, ...]) -> list[int]:
 
 
 def _exclude_individuals(study: Study, edit: Edit) -> Study:
+    if study.pedigree is not None:  # they stay as links between their relatives
+        kept = ~np.isin(np.arange(len(study.individuals)), _rows(study, edit.individuals))
+        traits = {name: replace(t, values=np.where(kept, t.values, np.nan)) for name, t in study.traits.items()}
+        return replace(_with_calls(study, {c: c.calls * kept for c in study.chromosomes}), traits=traits)
     keep = np.setdiff1d(np.arange(len(study.individuals)), _rows(study, edit.individuals))
     if len(keep) < 2:
         raise InputError("That would leave fewer than two individuals.")
@@ -142,7 +148,7 @@ def _swap_alleles(study: Study, edit: Edit) -> Study:
     """The two outer genotypes change places: the homozygotes, or a backcross's two."""
     changed, values = _copies(study, edit.markers), np.arange(CALL_VALUES, dtype=np.uint8)
     for chromosome, k in map(study.marker, edit.markers):
-        if study.cross.key in ("4way", "several") or chromosome.is_x:
+        if study.cross.key in ("4way", "several", "outbred") or chromosome.is_x:
             raise InputError(
                 "Alleles cannot be swapped on X, in a four-way cross or in several families. Correct the file."
             )

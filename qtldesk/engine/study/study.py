@@ -13,6 +13,7 @@ from qtldesk.engine.arrays import Bools, Calls, Floats, Ints
 from qtldesk.engine.errors import InputError, unknown_name
 from qtldesk.engine.genotypes.crosses import F2, Cross
 from qtldesk.engine.study.matings import Mating, Matings
+from qtldesk.engine.study.pedigree import Pedigree
 
 T = TypeVar("T")
 
@@ -82,6 +83,8 @@ class Study:
     warnings: tuple[str, ...] = ()
     #: With several lines. A call then gives parental origin within the individual's family.
     matings: Matings | None = None
+    #: For outbred families, whose calls are pairs of alleles.
+    pedigree: Pedigree | None = None
 
     def __repr__(self) -> str:
         return f"<Study {self.name}: {self.cross.key}, {len(self.individuals)} x {self.marker_count}>"
@@ -158,6 +161,8 @@ class Study:
 
     def call_text(self, call: int, individual: int | None = None) -> str:
         """A call as it is shown; empty if it is missing. Any cross's X chromosome can have an F2's three calls."""
+        if self.pedigree is not None:
+            return self.pedigree.call_text(int(call))
         if self.matings is not None and individual is not None:
             return self.cross_of(individual).call_name(int(call))
         return self.with_parents((self.cross if len(self.cross.bits) > 3 else F2).call_name(int(call)))
@@ -171,7 +176,7 @@ class Study:
             "markers": self.marker_count,
             "chromosomes": [chromosome.name for chromosome in self.chromosomes],
             "traits": list(self.traits),
-            "parents": self.matings.lines if self.matings else list(self.parents),
+            "parents": self.matings.lines if self.matings else [] if self.pedigree else list(self.parents),
             "families": [
                 {"name": family.name, "cross": family.kind, "parents": list(family.parents), "individuals": len(rows)}
                 for family, rows in (self.matings.groups() if self.matings else ())

@@ -38,7 +38,9 @@ class CurvesPage(QWidget):
         self.advice = Notice("", "caution", self.ranks_button)
         self.advice.hide()
         self.notes_button = tool_button("info", "Notes on this scan", text="Notes")
-        self.effects_button = tool_button("activity", "Show the effects along the genome", text="Effects")
+        self.effects_button = tool_button(
+            "activity", "Show the effects, or the markers' information, along the genome", text="Effects"
+        )
         self.chromosome = combo(hint="The whole genome, or one chromosome. A double click on the plot switches too.")
         self.chromosome.setAccessibleName("Chromosome in view")
         self.chromosome.setSizeAdjustPolicy(self.chromosome.SizeAdjustPolicy.AdjustToContents)
@@ -78,6 +80,8 @@ class CurvesPage(QWidget):
         theme().changed.connect(self._describe)
 
     def _load(self) -> None:
+        outbred = self._workspace.study is not None and self._workspace.study.pedigree is not None
+        self.effects_button.setText("Information" if outbred else "Effects")
         self.chromosome.clear()
         self.chromosome.addItem("All chromosomes", None)
         for chromosome in self._workspace.study.chromosomes if self._workspace.study else ():

@@ -27,6 +27,9 @@ class DataPane(Pane):
         self.table_link = button(
             "Table and genotypes", lambda: self.show_view(self.views.table_page), "link", glyph="table"
         )
+        self.families_link = button(
+            "Pedigrees", lambda: self.show_view(self.views.pedigrees), "link", glyph="tree-structure"
+        )
         self.notes_link = button("", lambda: self.show_view(self._notes_page), "link", glyph="info")
         self.checks_link = button("", self._show_checks, "link", glyph="warning")
         self.traits = TraitList(workspace)
@@ -37,7 +40,14 @@ class DataPane(Pane):
         self._no_analyses = label("None yet. Press Scan.", "muted")
 
         about = column(
-            self.name, self.summary, self.table_link, self.checks_link, self.notes_link, spacing=2, margins=(4, 2, 4, 4)
+            self.name,
+            self.summary,
+            self.table_link,
+            self.families_link,
+            self.checks_link,
+            self.notes_link,
+            spacing=2,
+            margins=(4, 2, 4, 4),
         )
         side = column(about, row(label("Traits", "section"), margins=(4, 0, 0, 0)), spacing=4)
         side.addWidget(self.traits, 3)
@@ -72,7 +82,10 @@ class DataPane(Pane):
             f"{counted(study.marker_count, 'marker')}, {study.typed_share:.0%} typed",
             counted(len(study.chromosomes), "chromosome") if study.mapped else "No linkage groups",
         ]
-        if study.matings is not None:
+        self.families_link.setVisible(study.pedigree is not None)
+        if study.pedigree is not None:
+            lines[0] = f"{len(study.pedigree.members):,} outbred families"
+        elif study.matings is not None:
             count = len(study.matings.families)
             lines[0] = f"{count} {'family' if count == 1 else 'families'} from {len(study.matings.lines)} lines"
         elif study.parents != ("A", "B"):

@@ -70,7 +70,7 @@ class DataModel(QAbstractTableModel):
             return self.text(index.row(), index.column())
         if role == Role.TextAlignmentRole:
             return self._alignment(index.column())
-        if role == Role.BackgroundRole and isinstance(subject, tuple):
+        if role == Role.BackgroundRole and isinstance(subject, tuple) and not (self._study and self._study.pedigree):
             return translucent(colours().call(int(subject[0].calls[subject[1], index.row()])), 60)
         return None
 

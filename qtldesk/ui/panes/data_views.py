@@ -8,6 +8,7 @@ from qtldesk.engine.study.summaries import describe
 from qtldesk.ui.panes.checks import ChecksView
 from qtldesk.ui.panes.data_table import DataTable
 from qtldesk.ui.panes.linkage import LinkageView
+from qtldesk.ui.panes.pedigrees import PedigreesView
 from qtldesk.ui.plots.genotypes import GenotypePicture
 from qtldesk.ui.plots.histogram import HistogramPlot
 from qtldesk.ui.plots.key import Key
@@ -44,6 +45,9 @@ class DataViews(QTabWidget):
         self.addTab(self.histogram_page, "Histogram")
         self.addTab(self.linkage, "Linkage")
         self.addTab(self.checks, "Checks")
+        self.pedigrees = PedigreesView(workspace)
+        self.addTab(self.pedigrees, "Families")
+        workspace.opened.connect(self._offer)
         self._drawn: object = None
         self._tabled: object = None
         for signal in (
@@ -54,6 +58,12 @@ class DataViews(QTabWidget):
             theme().changed,
         ):
             signal.connect(self._refresh)
+
+    def _offer(self) -> None:
+        outbred = self._workspace.study is not None and self._workspace.study.pedigree is not None
+        for page in (self.picture_page, self.linkage, self.pedigrees):
+            self.setTabVisible(self.indexOf(page), outbred == (page is self.pedigrees))
+        self.setElideMode(self.elideMode())  # or Qt leaves a gap for a hidden tab
 
     def show_trait(self, trait: Trait) -> None:
         self.histogram.show_trait(trait)
@@ -71,7 +81,7 @@ class DataViews(QTabWidget):
         if self._tabled is not study:
             self._tabled = study
             self.table.set_study(study)
-        if self.currentWidget() is self.picture_page:
+        if self.currentWidget() is self.picture_page and study.pedigree is None:
             by = study.traits.get(trait or "") if self.by_trait.isChecked() else None
             if self._drawn != (study, by):
                 self._drawn = study, by

@@ -18,6 +18,14 @@ _WORDS = {
     "mean": "Mean",
     "variance": "Residual variance",
 }
+VARIANCES = {
+    "Q1.variance": "QTL",
+    "left": "Left of the interval",
+    "right": "Right of the interval",
+    "polygenic": "Polygenic",
+    "family": "Family environment",
+    "variance": "Residual",
+}
 _NAME = re.compile(r"(?:Q\d+\.)?(position|a|d|mean|variance)(?:\[(.*)\])?")
 
 
@@ -33,6 +41,19 @@ def estimate_row(title: str, estimate: Estimate, hint: str) -> Row:
     return Row((title, value, NO_NUMBER if estimate.se is None else significant(estimate.se)), hint=hint)
 
 
+def _bounded_row(title: str, estimate: Estimate, limit: str | None) -> Row:
+    return Row((title, "0", f"up to {limit}"), hint=glossary.PROFILE) if limit else estimate_row(title, estimate, "")
+
+
+def share_rows(fit: FitResult) -> list[Row]:
+    """In percent."""
+    rows = []
+    for part in fit.variances:
+        share = Estimate("", 100 * (part.share.estimate or 0), part.share.se and 100 * part.share.se)
+        rows.append(_bounded_row(VARIANCES[part.share.name], share, part.limit and f"{100 * part.limit[1]:.0f}"))
+    return rows
+
+
 def parameter_rows(study: Study, fit: FitResult) -> list[Row]:
     genotypes = tuple(study.with_parents(genotype) for genotype in study.cross.genotypes)
     hints = {
@@ -42,8 +63,15 @@ def parameter_rows(study: Study, fit: FitResult) -> list[Row]:
         "mean": glossary.MEAN,
         "variance": glossary.VARIANCE,
     }
-    rows = []
+    rows, parts = [], {part.variance.name: part for part in fit.variances}
     for parameter in fit.parameters:
+        if part := parts.get(parameter.name):
+            rows.append(
+                _bounded_row(
+                    f"{VARIANCES[parameter.name]} variance", parameter, part.limit and significant(part.limit[0])
+                )
+            )
+            continue
         if fit.line_sets and parameter.name.startswith(("Q1.a[", "Q1.d[")):
             continue  # they have a table of their own
         title, match = parameter_title(parameter.name), _NAME.fullmatch(parameter.name)

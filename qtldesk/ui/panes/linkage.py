@@ -40,7 +40,7 @@ class LinkageView(QWidget):
     def _refresh(self) -> None:
         study, findings = self._workspace.study, self._workspace.findings or ()
         named = tuple(row.marker for f in findings if f.key in ("swapped", "misplaced") for row in f.rows if row.marker)
-        if study is not None and self.isVisible() and self._shown != (study, named):
+        if study is not None and study.pedigree is None and self.isVisible() and self._shown != (study, named):
             self._shown, self.pairs = (study, named), None
             self.picture.image.clear()
             self._workspace.jobs.start(

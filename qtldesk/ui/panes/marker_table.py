@@ -50,7 +50,7 @@ class MarkerTablePage(QWidget):
 
     def _refresh(self) -> None:
         study, trait = self._workspace.study, self._workspace.trait
-        if study is None or not self.isVisible() or self._shown == (study, trait):
+        if study is None or study.pedigree or not self.isVisible() or self._shown == (study, trait):
             return
         self._workspace.jobs.stop("markers")
         self._shown = study, trait

@@ -32,8 +32,9 @@ class OptionsPanel(QFrame):
         self.step.setSpecialValueText("Markers only")
         self.probabilities = combo(
             [("multipoint", "All markers"), ("flanking", "Two flanking markers")],
-            "All markers is the more exact. The flanking markers are Kao and Zeng's tables, which ignore double "
-            "crossovers, dominant calls and genotyping errors.",
+            "All markers is the more exact. The flanking markers are the papers' way: Kao and Zeng's tables in "
+            "a cross, "
+            "and Fulker and Cardon's interpolation in outbred families.",
         )
         self.error_prob = _number(0, 0.2, 4, "", "The chance that a genotype call is wrong.")
         self.error_prob.setSingleStep(0.001)
@@ -58,6 +59,12 @@ class OptionsPanel(QFrame):
         self.repeatability.setSingleStep(0.05)
         self.repeatability.setSpecialValueText("Estimated")
 
+        self.family_environment = QCheckBox("Common family environment")
+        self.next_markers = QCheckBox("Allow for linked QTL")
+        self.next_markers.setToolTip(
+            tip("Xu and Atchley's model for several QTL: a variance for each next-to-flanking marker.")
+        )
+
         self.composite = _group(
             "Composite mapping",
             ("Cofactors", self.cofactor_count),
@@ -65,7 +72,12 @@ class OptionsPanel(QFrame):
             ("Window", holding(row(self.window_size, self.cofactor_dominance, spacing=12))),
         )
         self._model = _group(
-            "Model", ("Covariates", self.covariates_button), ("Effects", self.effects), ("Algorithm", self.algorithm)
+            "Model",
+            ("Covariates", self.covariates_button),
+            ("Effects", self.effects),
+            ("Algorithm", self.algorithm),
+            ("", self.family_environment),
+            ("", self.next_markers),
         )
         genotypes = _group(
             "Genotype probabilities",
@@ -75,9 +87,11 @@ class OptionsPanel(QFrame):
         )
         scan = _group("Scan", ("Step", self.step), ("", button("Restore defaults", self._load, "link")))
         self._families = holding(row(label("Families", "section"), self.alleles, self.variances, margins=(0, 0, 22, 0)))
-        repeats = label("Means of repeats", "section"), self.counts, label("Repeatability"), self.repeatability
+        self._repeats = holding(
+            row(label("Means of repeats", "section"), self.counts, label("Repeatability"), self.repeatability)
+        )
         groups = row(self._model, genotypes, self.composite, scan, STRETCH, spacing=28)
-        self.setLayout(column(groups, row(self._families, *repeats, STRETCH), margins=(16, 8, 16, 10)))
+        self.setLayout(column(groups, row(self._families, self._repeats, STRETCH), margins=(16, 8, 16, 10)))
         self.probabilities.currentIndexChanged.connect(self._show_state)
         workspace.opened.connect(self._load)
         workspace.study_changed.connect(self._drop_absent)
@@ -100,6 +114,8 @@ class OptionsPanel(QFrame):
             window=self.window_size.value() if composite else ModelSettings.window,
             alleles=self.alleles.currentData(),
             variances=self.variances.currentData() if method in ("em", "cim") else "common",
+            family_environment=method == "vc" and self.family_environment.isChecked(),
+            next_markers=method == "vc" and self.next_markers.isChecked(),
             counts=self.counts.currentData(),
             repeatability=self.repeatability.value() if self.repeatability.value() >= 0 else None,
         )
@@ -108,6 +124,8 @@ class OptionsPanel(QFrame):
     def set_method(self, method: str) -> None:
         self.composite.setEnabled(method == "cim")
         self._model.setEnabled(method != "np")
+        for box in (self.family_environment, self.next_markers):
+            box.setEnabled(method == "vc")
         for control in (self.algorithm, self.variances):
             control.setEnabled(method in ("em", "cim"))
 
@@ -123,7 +141,14 @@ class OptionsPanel(QFrame):
         self.error_prob.setValue(ModelSettings.error_prob)
         self.window_size.setValue(ModelSettings.window)
         self.cofactor_count.setValue(DEFAULT_COFACTORS)
-        self.cofactor_dominance.setChecked(False)
+        for box in (self.cofactor_dominance, self.family_environment, self.next_markers):
+            box.setChecked(False)
+        for field in (self.effects, self.algorithm, self.error_prob):
+            _show_row(field, study.pedigree is None)
+        for box in (self.family_environment, self.next_markers):
+            _show_row(box, study.pedigree is not None)
+        for group in (self.composite, self._repeats):
+            group.setVisible(study.pedigree is None)
         self.repeatability.setValue(self.repeatability.minimum())
         self._families.setVisible(study.matings is not None)
         crosses = [family.cross for family in study.matings.families] if study.matings else [study.cross]
@@ -176,6 +201,11 @@ class OptionsPanel(QFrame):
     def _set_choices(self, covariates: tuple[str, ...], cofactors: tuple[str, ...]) -> None:
         self._covariates, self._cofactors = covariates, cofactors
         self._show_state()
+
+
+def _show_row(field: QWidget, shown: bool) -> None:
+    for form in (field.parentWidget() or field).findChildren(QFormLayout):
+        form.setRowVisible(field, shown)
 
 
 def _name_choice(control: QPushButton, names: tuple[str, ...], empty: str) -> None:

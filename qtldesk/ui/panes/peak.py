@@ -15,6 +15,7 @@ from qtldesk.ui.panes.line_effects import LineEffects
 from qtldesk.ui.panes.pane import Pane
 from qtldesk.ui.panes.peak_table import p_text, span
 from qtldesk.ui.plots.by_genotype import ByGenotypePlot
+from qtldesk.ui.plots.resemblance import ResemblancePlot
 from qtldesk.ui.tables import Column, CompactTable, Row, copy_cells
 from qtldesk.ui.widgets import STRETCH, ElidedLabel, button, column, label, row, scrolling, tool_button
 from qtldesk.ui.workspace import Workspace
@@ -39,7 +40,9 @@ class PeakPane(Pane):
         self.flanks.setIndent(7)
         self.lines = LineEffects()
         self.plot = ByGenotypePlot()
-        self.plot.setMinimumHeight(130)
+        self.resemblance = ResemblancePlot()
+        for plot in (self.plot, self.resemblance):
+            plot.setMinimumHeight(130)
         self.means = CompactTable("Genotype means", ())
         self.model = ElidedLabel("", "muted")
         self.covariance_button = tool_button("grid-four", "Show the covariance matrix", self._show_covariance)
@@ -54,7 +57,9 @@ class PeakPane(Pane):
         )
         top = column(figures, self.verdict, self.sentence, self.snap_button, self.doubts, margins=(6, 0, 4, 0))
         self._numbers = column(top, self.lines, self.estimates, self.intervals, self.flanks, STRETCH, spacing=5)
-        self._picture = column(self.plot, self.means, row(self.model, margins=(4, 0, 0, 0)), grow=self.plot)
+        self._picture = column(
+            self.plot, self.resemblance, self.means, row(self.model, margins=(4, 0, 0, 0)), grow=self.plot
+        )
         self._both = QBoxLayout(QBoxLayout.Direction.TopToBottom)
         self._both.setContentsMargins(0, 0, 0, 0)
         self._both.addLayout(self._numbers)
@@ -79,7 +84,7 @@ class PeakPane(Pane):
         for control in (self.covariance_button, self.copy_button):
             control.setEnabled(fit is not None)
         self._stack.setCurrentIndex(int(fit is not None))
-        self.add_button.setVisible(fit is not None)
+        self.add_button.setVisible(fit is not None and not fit.variances)
         if pick is not None and fit is not None:
             self._show(pick, fit)
             return
@@ -96,8 +101,9 @@ class PeakPane(Pane):
 
     def _show(self, pick: Pick, fit: FitResult) -> None:
         self.doubts.set(self._doubts(pick, fit))
-        self.verdict.setText(_verdict(pick))
-        self.verdict.setVisible(pick.analysis.test is not None)
+        pointwise = "" if fit.pointwise_p is None else f"At this position alone, p = {p_text(fit.pointwise_p)}"
+        self.verdict.setText("\n".join(filter(None, [_verdict(pick), pointwise])))
+        self.verdict.setVisible(bool(self.verdict.text()))
         if fit is self._shown:
             return
         self._shown = fit
@@ -110,7 +116,9 @@ class PeakPane(Pane):
         self.snap_button.setVisible(fit.settings.fixed)
         self.estimates.set_rows(estimates.parameter_rows(pick.analysis.study, fit))
         self.lines.setVisible(bool(fit.line_sets))
-        self.plot.setVisible(pick.analysis.study.matings is None)
+        self.plot.setVisible(pick.analysis.study.matings is None and not fit.variances)
+        self.resemblance.setVisible(fit.resemblance is not None)
+        self.resemblance.show_resemblance(fit.resemblance)
         if fit.line_sets:
             self.lines.show_fit(fit)
         intervals = [
@@ -131,6 +139,10 @@ class PeakPane(Pane):
             ],
             (Column("Genotype"), Column("Mean", numeric=True), estimates.COLUMNS[2]),
         )
+        if fit.variances:
+            self.means.set_rows(
+                estimates.share_rows(fit), (Column("Heritability"), Column("%", numeric=True), estimates.COLUMNS[2])
+            )
         self.model.setText(f"n = {fit.n:,}; {pick.analysis.title}")
 
     def _doubts(self, pick: Pick, fit: FitResult) -> list[str]:
@@ -144,7 +156,8 @@ class PeakPane(Pane):
             doubts.insert(0, "These estimates are for the data as it was before your last edit.")
         if not pick.analysis.is_mixture:
             method = METHODS[pick.analysis.settings.method]
-            doubts.append(f"{method}: LOD {pick.lod:.2f} here. The estimates and the LOD above are interval mapping's.")
+            own = "those of variance components" if fit.variances else "interval mapping's"
+            doubts.append(f"{method}: LOD {pick.lod:.2f} here. The estimates and the LOD above are {own}.")
         if pick.analysis.test is None and pick.lod < RULE_OF_THUMB:
             doubts.insert(0, "A LOD below 3 often arises by chance somewhere in a genome.")
         return doubts

@@ -54,6 +54,9 @@ class ResultsPane(Pane):
     def page(self) -> QWidget | None:
         return self._pages.currentWidget()
 
+    def offers(self, page: QWidget) -> bool:
+        return self.tabs.isTabVisible(self._pages.indexOf(page))
+
     def show_page(self, page: QWidget) -> None:
         self.tabs.setCurrentIndex(self._pages.indexOf(page))
 
@@ -65,8 +68,11 @@ class ResultsPane(Pane):
             self.tabs.setTabVisible(self._pages.indexOf(page), study.mapped)
         self.tabs.setTabVisible(self._pages.indexOf(self.pairs), study.mapped and study.matings is None)
         self.tabs.setTabVisible(self._pages.indexOf(self.families), study.matings is not None)
+        self.tabs.setTabVisible(self._pages.indexOf(self.markers), True)
+        for hidden in (self.model, self.pairs, self.markers, self.traits) if study.pedigree else ():
+            self.tabs.setTabVisible(self._pages.indexOf(hidden), False)
         self.tabs.setElideMode(self.tabs.elideMode())  # or Qt leaves a gap for a hidden tab
         if study.matings is not None:
             self.show_page(self.families)
             return
-        self.show_page(self.scans if study.mapped and study.marker_count > 1 else self.markers)
+        self.show_page(self.scans if study.pedigree or (study.mapped and study.marker_count > 1) else self.markers)

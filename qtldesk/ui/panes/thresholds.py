@@ -83,19 +83,18 @@ class ThresholdsPage(QWidget):
         analysis = self._workspace.current
         test, running = analysis and analysis.test, bool(analysis and self._workspace.thresholds.is_running(analysis))
         goes_on = test and test.settings.seed == self.seed.value()
-        self.run_button.setText(
-            "Stop" if running else f"Go on to {self._target():,}" if goes_on else "Run permutations"
-        )
+        runs = "simulations" if analysis and analysis.study.pedigree else "permutations"
+        self.run_button.setText("Stop" if running else f"Go on to {self._target():,}" if goes_on else f"Run {runs}")
         self.run_button.setEnabled(bool(analysis and analysis.result))
         self.region.setVisible(bool(test and len(test.regions) > 1))
         self.method.setText(" ".join(test.warnings) if test else glossary.THRESHOLD)
         if analysis is None or not test:
-            self.status.setText("Permutations are starting…" if running else "No permutations yet.")
+            self.status.setText(f"The {runs} are starting…" if running else f"No {runs} yet.")
             self.plot.show_region(None, None, 0)
             self.table.set_rows([])
             return
         region = test.regions[min(self.region.currentIndex(), len(test.regions) - 1)]
-        self.status.setText(f"{analysis.title}: {len(region.maxima):,} permutations{' so far' if running else ''}")
+        self.status.setText(f"{analysis.title}: {len(region.maxima):,} {runs}{' so far' if running else ''}")
         observed = max((peak.lod for peak in analysis.peaks if peak.chromosome in region.chromosomes), default=None)
         self.plot.show_region(region, observed, analysis.colour)
         self.table.set_rows([_threshold_row(region, level) for level in LEVELS])

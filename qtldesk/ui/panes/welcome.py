@@ -48,7 +48,7 @@ class Welcome(QWidget):
                 spacing=26,
             )
         )
-        page.setFixedWidth(62 * self.fontMetrics().averageCharWidth() * 2)
+        page.setFixedWidth(72 * self.fontMetrics().averageCharWidth() * 2)
         self.setLayout(column(STRETCH, row(STRETCH, page, STRETCH), STRETCH))
 
     def set_recent(self, recent: Sequence[tuple[Path, ...]]) -> None:

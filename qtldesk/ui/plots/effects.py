@@ -22,7 +22,12 @@ class EffectsPlot(GenomePlot):
 
     def key(self) -> list[tuple[str, str]]:
         """Each line's colour and meaning."""
-        words = {"a": "additive a", "d": "dominance d"}
+        words = {
+            "a": "additive a",
+            "d": "dominance d",
+            "qtl_h2": "the QTL's share",
+            "information": "marker information",
+        }
         return [(item.opts["pen"].color().name(), words.get(name, name)) for name, item in self.lines.items()]
 
     def redraw(self) -> None:
@@ -46,4 +51,6 @@ class EffectsPlot(GenomePlot):
             set_line(self.lines[name], *self.genome.joined(parts, 3.0))
             self.canvas.addItem(self.lines[name])
         largest = max((float(np.abs(curve.effects).max(initial=0)) for curve in curves), default=0.0) or 1.0
-        self.box.setYRange(-largest, largest, padding=0.08)
+        outbred = current.study.pedigree is not None
+        self.set_title("left", "Share" if outbred else "Effect")
+        self.box.setYRange(*((0, max(largest, 1)) if outbred else (-largest, largest)), padding=0.08)

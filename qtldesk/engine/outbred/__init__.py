@@ -1,0 +1,1 @@
+"""Variance components in outbred families (Xu and Atchley 1995)."""
