@@ -1,3 +1,3 @@
 """The command line: argument parsing and printing only."""
 
-COMMANDS = ("info", "scan", "permute", "fit", "search", "marker", "export", "template", "self-test")
+COMMANDS = ("info", "scan", "permute", "fit", "search", "marker", "simulate", "export", "template", "self-test")

@@ -4,6 +4,7 @@ import argparse
 from dataclasses import fields
 from typing import Any, NoReturn
 
+from qtldesk.engine.classroom.experiment import POPULATIONS, Experiment
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.settings import FitSettings, Interaction, Locus
 from qtldesk.engine.genotypes.crosses import CROSSES
@@ -21,6 +22,7 @@ from qtldesk.engine.scan.settings import (
     ScanSettings,
     scan_settings,
 )
+from qtldesk.engine.simulation.plan import PlannedQtl
 from qtldesk.engine.study.maps import MAP_FUNCTIONS
 from qtldesk.engine.study.study import Study
 from qtldesk.formats.options import DECIMAL_MARKS, POSITION_UNITS, ROLES, ROWS, ReadOptions
@@ -71,7 +73,8 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument(
         "--qtl",
         type=_locus,
-        action="append",
+        action="extend",
+        nargs="+",
         required=True,
         metavar="CHR@CM",
         help="where to start; repeat it for more QTL",
@@ -98,6 +101,19 @@ def build_parser() -> argparse.ArgumentParser:
     marker.add_argument("--marker", required=True, metavar="M")
     marker.add_argument("--unequal-variances", action="store_true", help="a variance for each QTL genotype")
     marker.add_argument("--moments", action="store_true", help="report the moment solution")
+
+    add = command("simulate", "write a simulated cross in R/qtl's csv layout").add_argument
+    add("--cross", dest="population", choices=POPULATIONS, default="f2", help="default f2")
+    add("--individuals", type=int, metavar="N", help="default 200")
+    add("--chromosomes", type=int, metavar="K", help="default 5")
+    add("--length", type=float, metavar="CM", help="of each chromosome (default 100)")
+    add("--spacing", type=float, metavar="CM", help="between markers (default 10)")
+    add("--qtl", dest="loci", type=_locus, action="extend", nargs="+", metavar="CHR@CM", help="additive and equal")
+    add("--heritability", type=float, metavar="H", help="of all QTL together (default 0.3)")
+    add("--missing", type=float, metavar="SHARE", help="of the calls (default 0)")
+    add("--errors", type=float, metavar="SHARE", help="of the calls that are wrong (default 0)")
+    add("--seed", type=int, metavar="S", help="default 1")
+    add("--out", required=True, metavar="FILE.csv")
 
     _add_data(command("export", "write the data in R/qtl's csv layout"))
     template = command("template", "write a blank workbook to fill in")
@@ -207,3 +223,8 @@ def search_settings(arguments: argparse.Namespace) -> SearchSettings:
 
 def marker_settings(arguments: argparse.Namespace) -> MarkerSettings:
     return MarkerSettings(model=model_settings(arguments), **_given(arguments, MarkerSettings))
+
+
+def experiment(arguments: argparse.Namespace) -> Experiment:
+    qtl = tuple(PlannedQtl(locus.chromosome, locus.position) for locus in arguments.loci or ())
+    return Experiment(qtl=qtl, **_given(arguments, Experiment))

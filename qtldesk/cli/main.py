@@ -20,6 +20,7 @@ from qtldesk.engine.multiple.search import run_search
 from qtldesk.engine.permutation.result import PermutationSettings
 from qtldesk.engine.permutation.significance import judge_peaks
 from qtldesk.engine.run import run_any_fit, run_any_scan, run_any_thresholds
+from qtldesk.engine.simulation.simulate import simulate
 from qtldesk.engine.study.study import Study
 from qtldesk.formats.export import write_file
 from qtldesk.formats.reading import run_attempt, study_of
@@ -46,6 +47,8 @@ def run_command(arguments: Sequence[str], drawing: Mapping[str, Callable[..., in
             return drawing["self-test"](parsed.screenshot)
         if parsed.command == "template":
             write_file(Path(parsed.out), template_workbook())
+        elif parsed.command == "simulate":
+            write_file(Path(parsed.out), rqtl_csv(simulate(flags.experiment(parsed).plan())).encode())
         else:
             _analyse(parsed)
     except InputError as error:

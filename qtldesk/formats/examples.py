@@ -1,10 +1,12 @@
-"""The built-in examples. Each is simulated afresh from the plan and seed in resources/examples.json."""
+"""The built-in examples, lessons and papers' studies. Each is simulated afresh from a plan and seed in resources/."""
 
 import json
 from dataclasses import dataclass, replace
 from functools import cache
 
 from qtldesk.engine.analysis import from_json
+from qtldesk.engine.classroom.experiment import Experiment
+from qtldesk.engine.classroom.papers import PaperStudy
 from qtldesk.engine.errors import unknown_name
 from qtldesk.engine.simulation.plan import Plan
 from qtldesk.engine.simulation.simulate import simulate
@@ -37,6 +39,23 @@ class Example:
 def examples() -> dict[str, Example]:
     entries = json.loads(resource("examples.json").read_text(encoding="utf-8"))
     return {entry["key"]: from_json(Example, entry) for entry in entries}
+
+
+@cache
+def paper_studies() -> list[PaperStudy]:
+    return [from_json(PaperStudy, entry) for entry in json.loads(resource("papers.json").read_text(encoding="utf-8"))]
+
+
+@dataclass(frozen=True)
+class Lesson:
+    title: str
+    experiment: Experiment
+    steps: tuple[str, ...]
+
+
+@cache
+def lessons() -> list[Lesson]:
+    return [from_json(Lesson, entry) for entry in json.loads(resource("lessons.json").read_text(encoding="utf-8"))]
 
 
 def example_study(key: str) -> Study:

@@ -2,17 +2,22 @@
 
 import gc
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QDialog, QMainWindow, QStackedWidget
 
+from qtldesk.engine.classroom.experiment import Experiment
+from qtldesk.engine.classroom.experiment import study_of as simulated_study
 from qtldesk.engine.errors import InputError
-from qtldesk.formats.examples import example_study
+from qtldesk.engine.study.study import Study
+from qtldesk.formats.examples import Lesson, example_study
 from qtldesk.formats.reading import Attempt, study_of
+from qtldesk.ui.classroom.lessons import LessonStrip
 from qtldesk.ui.files import choose_files, save_template
 from qtldesk.ui.menus import Menus
 from qtldesk.ui.notices import Banner
@@ -41,12 +46,16 @@ class MainWindow(QMainWindow):
         self.toolbar = Toolbar(workspace, self.options, self.open_action)
         self.addToolBar(self.toolbar)
         self.toolbar.hide()
-        self.banner = Banner()
+        self.banner, self.lesson = Banner(), LessonStrip()
+        #: The design behind the open data, if it is a lesson's.
+        self.experiment: Experiment | None = None
         self.welcome = Welcome()
         self.welcome.set_recent(recent_files())
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
-        self.setCentralWidget(holding(column(self.options, self.banner, self._pages, spacing=0, grow=self._pages)))
+        self.setCentralWidget(
+            holding(column(self.options, self.lesson, self.banner, self._pages, spacing=0, grow=self._pages))
+        )
         self.status = Status(workspace.jobs)
         self.setStatusBar(self.status)
         self.menus = Menus(self)
@@ -60,6 +69,7 @@ class MainWindow(QMainWindow):
         workspace.failed.connect(self.banner.show_error)
         workspace.needs_answer.connect(self._ask)
         workspace.marker_requested.connect(self._show_marker)
+        workspace.study_offered.connect(self.open_study)
         workspace.informed.connect(self.banner.inform)
 
     @cached_property
@@ -84,8 +94,17 @@ class MainWindow(QMainWindow):
         self.workspace.open(paths)
 
     def open_example(self, key: str) -> None:
+        self.open_study(example_study(key))
+
+    def open_study(self, study: Study) -> None:
         self.prepare()
-        self.workspace.set_study(example_study(key))
+        self.workspace.set_study(study)
+
+    def begin_lesson(self, lesson: Lesson) -> None:
+        self.open_study(replace(simulated_study(lesson.experiment), name=f"{lesson.title} (simulated)"))
+        self.experiment = lesson.experiment
+        self.toolbar.method.setCurrentIndex(0)
+        self.lesson.begin(lesson)
 
     def _choose_files(self) -> None:
         if paths := choose_files(self, "Open data"):
@@ -116,6 +135,8 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{self.workspace.study.name} – QTL Desk")
         self._pages.setCurrentWidget(self.bench)
         self.bench.expand(None)
+        self.lesson.hide()
+        self.experiment = None
         self.banner.hide()
         self.toolbar.show()
         self.toolbar.scan_button.setFocus()
@@ -135,6 +156,8 @@ class MainWindow(QMainWindow):
             self.open(paths)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        for dialog in self.findChildren(QDialog):
+            dialog.close()
         self.workspace.jobs.shut_down()
         self.workspace.history.clear()
         super().closeEvent(event)

@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 
 from qtldesk.engine.study.edits import TRANSFORMS, Edit
-from qtldesk.formats.examples import examples
+from qtldesk.formats.examples import examples, lessons
 from qtldesk.ui.files import export_rqtl, save_template
 from qtldesk.ui.recent import recent_files
 from qtldesk.ui.tables import TableView
@@ -33,8 +33,8 @@ class Menus:
     def __init__(self, window: "MainWindow") -> None:
         self._window = window
         bar = window.menuBar()
-        self.file, self.edit, self.data, self.analyse, self.view, self.help = (
-            bar.addMenu(title) for title in ("&File", "&Edit", "&Data", "&Analyse", "&View", "&Help")
+        self.file, self.edit, self.data, self.analyse, self.classroom, self.view, self.help = (
+            bar.addMenu(title) for title in ("&File", "&Edit", "&Data", "&Analyse", "&Classroom", "&View", "&Help")
         )
         self.file.addAction(window.open_action)
         self._recent = self.file.addMenu("Open &recent")
@@ -101,6 +101,22 @@ class Menus:
             action.setChecked(mode == theme().mode)
             group.addAction(action)
 
+        for name, text in (
+            ("design", "&Design a cross…"),
+            ("repeat", "&Repeat the experiment…"),
+            ("watch", "&Watch EM at the pick…"),
+            ("two_maxima", "&EM and ECM part ways…"),
+            ("papers", "The &papers’ studies…"),
+        ):
+            add_action(self.classroom, text, partial(self._open_tool, name))
+        self.classroom.addSeparator()
+        present = add_action(
+            self.classroom, "Presentation &mode", lambda: theme().set_presenting(present.isChecked()), "F5"
+        )
+        present.setCheckable(True)
+        for number, lesson in enumerate(lessons(), 1):
+            add_action(self.help, f"Lesson &{number}: {lesson.title}", partial(window.begin_lesson, lesson))
+        self.help.addSeparator()
         add_action(self.help, "&About QTL Desk", self._about)
         self._need_data = [export, find, *views, *edits, *self._pages.values(), *panes]
         self.enable()
@@ -115,6 +131,11 @@ class Menus:
                 action.setEnabled(results.offers(getattr(results, name)))
             for action in self._for_crosses:
                 action.setEnabled(study.pedigree is None)
+
+    def _open_tool(self, name: str) -> None:
+        from qtldesk.ui.classroom import opening  # its plots take long to load
+
+        getattr(opening, name)(self._window)
 
     def _transform(self, kind: str) -> None:
         if (trait := self._window.workspace.trait) is not None:
@@ -156,7 +177,8 @@ class Menus:
             self._window,
             "About QTL Desk",
             f"<b>QTL Desk {VERSION}</b><p>Finds the genes behind quantitative traits, by the methods of Kao and "
-            "Zeng (1997) and of Emrich and Urfer (1999).</p><p>Free software under the MIT licence.</p>",
+            "Zeng (1997), Emrich and Urfer (1999), Luo and Woolliams (1993), Liu and Zeng (2000), and Xu and Atchley "
+            "(1995).</p><p>Free software under the MIT licence.</p>",
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QAction, QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
@@ -114,6 +114,15 @@ class TableView(QTableView):
         everything.triggered.connect(self.copy_all)
         self.addActions([copy, everything])
 
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange:
+            self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+            self.refit()
+
+    def refit(self) -> None:
+        """After a change of rows or font."""
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
             self.copy_selection()
@@ -156,6 +165,9 @@ class RowsTable(TableView):
 
     def set_rows(self, rows: Sequence[Row], columns: Sequence[Column] | None = None) -> None:
         self.source.set(rows, columns)
+        self.refit()
+
+    def refit(self) -> None:
         self.horizontalHeader().setResizeContentsPrecision(30)
         self.resizeColumnsToContents()
         for k in range(len(self.source.columns)):
@@ -176,12 +188,13 @@ class CompactTable(RowsTable):
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
-    def set_rows(self, rows: Sequence[Row], columns: Sequence[Column] | None = None) -> None:
-        super().set_rows(rows, columns)
+    def refit(self) -> None:
+        super().refit()
         header = self.horizontalHeader()
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        if header.count():
+            header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         top = 0 if header.isHidden() else header.sizeHint().height()
-        self.setFixedHeight(top + len(rows) * self.verticalHeader().defaultSectionSize() + 1)
+        self.setFixedHeight(top + len(self.source.rows) * self.verticalHeader().defaultSectionSize() + 1)
 
 
 def copy_cells(cells: Sequence[Sequence[str]]) -> None:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cache
 
 from PySide6.QtCore import QObject, QSettings, Qt, Signal
-from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
-from PySide6.QtWidgets import QAbstractButton, QApplication
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QIcon, QPalette
+from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
 from qtldesk.engine.genotypes.crosses import MISSING
 
@@ -90,6 +90,7 @@ QStatusBar::item {{ border: 0; }}
 QToolTip {{ background: {surface}; color: {text}; border: 1px solid {border}; padding: 5px; }}
 QSplitter::handle {{ background: transparent; }}
 QFrame#card {{ background: {surface}; border: 1px solid {border}; border-radius: 8px; }}
+QDialog#tool {{ background: {surface}; }}
 QFrame#strip {{ background: {surface}; border-bottom: 1px solid {border}; }}
 QScrollArea, QScrollArea > QWidget > QWidget#page {{ background: transparent; border: 0; }}
 QToolButton {{ border: 1px solid transparent; border-radius: 5px; padding: 3px 6px; }}
@@ -148,6 +149,9 @@ class Theme(QObject):
         super().__init__()
         self.colours = LIGHT
         self.mode = "system"
+        #: For a projector: how many times thicker lines are.
+        self.thickness = 1.0
+        self._font = QGuiApplication.font()
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply)
 
     def restore(self) -> None:
@@ -158,6 +162,13 @@ class Theme(QObject):
     def set_mode(self, mode: str) -> None:
         self.mode = mode
         QSettings().setValue("theme", mode)
+        self._apply()
+
+    def set_presenting(self, presenting: bool) -> None:
+        font = QFont(self._font)
+        font.setPointSizeF(font.pointSizeF() * (1.35 if presenting else 1))
+        self.thickness = 2.0 if presenting else 1.0
+        QApplication.setFont(font)
         self._apply()
 
     def _apply(self) -> None:
@@ -171,6 +182,8 @@ class Theme(QObject):
             for owner in window.findChildren(QAbstractButton):
                 if owner.property("glyph"):
                     set_icon(owner, owner.property("glyph"), owner.property("ink"))
+            for widget in window.findChildren(QWidget):
+                set_scale(widget)
         self.changed.emit()
 
 
@@ -203,6 +216,14 @@ def set_icon(owner: QAbstractButton, glyph: str, ink: str = "text") -> None:
     owner.setProperty("glyph", glyph)
     owner.setProperty("ink", ink)
     owner.setIcon(icon(glyph, ink))
+
+
+def set_scale(widget: QWidget) -> None:
+    """Its font is the application's, times its property `scale`."""
+    if factor := widget.property("scale"):
+        font = widget.font()
+        font.setPointSizeF(QApplication.font().pointSizeF() * factor)
+        widget.setFont(font)
 
 
 def _palette(c: Colours) -> QPalette:

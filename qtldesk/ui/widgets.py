@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from qtldesk.ui.theme import set_icon
+from qtldesk.ui.theme import set_icon, set_scale
 
 W = TypeVar("W", bound=QWidget)
 B = TypeVar("B", bound=QBoxLayout)
@@ -48,9 +48,8 @@ def label(text: str = "", role: str = "", *, wrap: bool = False, scale: float = 
 
 
 def scaled(widget: W, factor: float) -> W:
-    font = widget.font()
-    font.setPointSizeF(font.pointSizeF() * factor)
-    widget.setFont(font)
+    widget.setProperty("scale", factor)
+    set_scale(widget)
     return widget
 
 

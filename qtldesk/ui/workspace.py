@@ -53,6 +53,8 @@ class Workspace(QObject):
     needs_answer = Signal(object)
     #: The user wants the single-marker analysis of this marker.
     marker_requested = Signal(str)
+    #: A simulated study that the user wants to open.
+    study_offered = Signal(object)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)

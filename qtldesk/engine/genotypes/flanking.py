@@ -29,7 +29,19 @@ class Flanking:
         self.following = np.minimum.accumulate(np.where(typed, index, len(markers))[::-1], axis=0)[::-1]
 
     def at(self, positions: Floats) -> Floats:
-        return np.stack([self.derivatives(float(position))[0] for position in positions])
+        found = np.empty((len(positions), len(self.cross.bits), self.states.shape[1]))
+        lefts, rights = interval_of(self.markers, positions)
+        for k, k_right in set(zip(lefts.tolist(), rights.tolist(), strict=True)):
+            inside = np.flatnonzero(lefts == k)
+            if k == k_right or (self.states[[k, k_right]] < 0).any():
+                found[inside] = [self.derivatives(float(position))[0] for position in positions[inside]]
+                continue
+            # Everyone has the same two flanking markers, so the positions can be done together.
+            reach = self._recombinant(np.append(positions[inside], self.markers[k_right]) - self.markers[k])[0]
+            whole = np.full(found.shape[2], max(reach[-1], 1e-14))
+            p, table = np.clip(reach[:-1] / whole[0], 0, 1), self._table(self.states[k], self.states[k_right], whole)
+            found[inside] = np.maximum(np.tensordot(p[:, None] ** np.arange(3), table, 1), 0)
+        return found
 
     def derivatives(self, position: float) -> Floats:
         (k,), (k_right,) = interval_of(self.markers, np.array([position]))

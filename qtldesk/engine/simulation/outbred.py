@@ -3,6 +3,7 @@
 import numpy as np
 
 from qtldesk.engine.genotypes.crosses import OUTBRED
+from qtldesk.engine.simulation.heritability import residual_sd
 from qtldesk.engine.simulation.meiosis import Breeder
 from qtldesk.engine.simulation.plan import Plan
 from qtldesk.engine.study.pedigree import FEMALE, MALE, Pedigree, packed
@@ -55,7 +56,7 @@ def simulate_families(plan: Plan, shape: tuple[tuple[int, int], ...] | None = No
             + value
             + polygenic
             + trait.sex_effect * (1.5 - sex)
-            + random.normal(0, trait.residual_sd, sex.shape)
+            + random.normal(0, residual_sd(plan, trait), sex.shape)
         )
         y[:, founders & (not measure_founders)] = np.nan
         traits[trait.name] = Trait(trait.name, (y if trait.decimals is None else y.round(trait.decimals)).ravel())

@@ -7,7 +7,7 @@ import numpy as np
 from qtldesk.engine.analysis import require_choice
 from qtldesk.engine.arrays import Floats
 from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import CROSSES
+from qtldesk.engine.genotypes.crosses import BACKCROSS_TO_B, CROSSES, Cross
 from qtldesk.engine.study.matings import Mating
 
 
@@ -24,12 +24,26 @@ class PlannedQtl:
     dominance: tuple[float, ...] = ()
 
 
+@dataclass(frozen=True)
+class PlannedEpistasis:
+    """Of two QTL, by their places among the trait's: the effect of the product of their additive codes."""
+
+    first: int
+    second: int
+    aa: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class PlannedTrait:
     name: str = "trait"
     qtl: tuple[PlannedQtl, ...] = ()
     mean: float = 0.0
     residual_sd: float = 1.0
+    #: The QTL's share of the variance. It sets the residual variance, if they have any effect.
+    heritability: float | None = None
+    epistasis: tuple[PlannedEpistasis, ...] = ()
+    #: In one cross: the residual SD for each genotype of the first QTL.
+    genotype_sds: tuple[float, ...] = ()
     #: Males' mean less females'. A column `sex` is added when any trait has one.
     sex_effect: float = 0.0
     #: In outbred families.
@@ -53,6 +67,8 @@ class Plan:
     #: Each chromosome's length in cM. They are named 1, 2, ...
     lengths: tuple[float, ...] = (100.0,)
     spacing: float = 10.0
+    #: Each chromosome's marker positions, in place of the spacing.
+    maps: tuple[tuple[float, ...], ...] = ()
     #: From 0 for evenly spaced markers to 1 for ones that may touch.
     unevenness: float = 0.0
     traits: tuple[PlannedTrait, ...] = (PlannedTrait(),)
@@ -66,19 +82,36 @@ class Plan:
         require_choice("cross", self.cross, CROSSES)
         if self.individuals < 2 or not self.lengths or min(self.lengths) < 0 or not self.spacing > 0:
             raise InputError("A simulation needs two individuals, a chromosome and a marker spacing above 0.")
+        if not (0 <= self.missing < 1 and 0 <= self.errors < 1) or self.seed < 0:
+            raise InputError("The shares of missing and wrong calls must be from 0 to below 1, and the seed 0 or more.")
+        for trait in self.traits:
+            if trait.heritability is not None and not 0 < trait.heritability < 1:
+                raise InputError(f"The heritability must lie between 0 and 1, not {trait.heritability}.")
+            if trait.epistasis and (self.families or self.sibship):
+                raise InputError("Epistasis is simulated in single crosses only.")
         for qtl in (qtl for trait in self.traits for qtl in trait.qtl):
             length = self.chromosome_lengths.get(qtl.chromosome, -1.0)
             if not 0 <= qtl.position <= length:
                 raise InputError(f"The QTL at {qtl.chromosome}@{qtl.position:g} is off the simulated map.")
-            lines = len({line for family in self.families for line in family.parents})
+            lines = len(self.lines)
             if len(qtl.alleles) != lines or len(qtl.dominance) not in (0, lines * (lines - 1) // 2):
                 raise InputError(f"With {lines} lines, a QTL needs an effect for each line, and for each pair or none.")
+
+    @property
+    def single_cross(self) -> Cross:
+        return BACKCROSS_TO_B if self.cross == "bc" and self.to_second_parent else CROSSES[self.cross]
+
+    @property
+    def lines(self) -> list[str]:
+        return sorted({line for family in self.families for line in family.parents})
 
     @property
     def chromosome_lengths(self) -> dict[str, float]:
         return {str(k + 1): length for k, length in enumerate(self.lengths)}
 
     def marker_positions(self, chromosome: str, random: np.random.Generator) -> Floats:
+        if self.maps:
+            return np.array(self.maps[int(chromosome) - 1], dtype=float)
         length = self.chromosome_lengths[chromosome]
         positions = self.spacing * np.arange(int(length / self.spacing + 1e-9) + 1, dtype=float)
         if length - positions[-1] > 1e-6:

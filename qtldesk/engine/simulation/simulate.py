@@ -1,15 +1,15 @@
 """A study with known QTL, from a plan and a seed."""
 
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 
-from qtldesk.engine.arrays import Calls, Floats, Ints
-from qtldesk.engine.genotypes.crosses import BACKCROSS_TO_B, CROSSES, MISSING, NOT_AA, NOT_BB, SEVERAL, Cross
+from qtldesk.engine.arrays import Calls, Ints
+from qtldesk.engine.genotypes.crosses import MISSING, NOT_AA, NOT_BB, SEVERAL, Cross
+from qtldesk.engine.simulation.heritability import genotype_values, residual_sd
 from qtldesk.engine.simulation.meiosis import breed
 from qtldesk.engine.simulation.outbred import simulate_families
-from qtldesk.engine.simulation.plan import Plan, PlannedQtl
+from qtldesk.engine.simulation.plan import Plan
 from qtldesk.engine.study.matings import Mating, Matings
 from qtldesk.engine.study.study import Chromosome, Study, Trait
 
@@ -17,13 +17,13 @@ from qtldesk.engine.study.study import Chromosome, Study, Trait
 def simulate(plan: Plan) -> Study:
     if plan.sibship:
         return simulate_families(plan)
-    cross = BACKCROSS_TO_B if plan.cross == "bc" and plan.to_second_parent else CROSSES[plan.cross]
+    cross = plan.single_cross
     random = np.random.default_rng(plan.seed)
     n = plan.individuals
     matings = Matings.of([plan.families[k * len(plan.families) // n] for k in range(n)]) if plan.families else None
     groups: Sequence[tuple[Mating | None, Ints]] = matings.groups() if matings else [(None, np.arange(n))]
     genetic = np.zeros((len(plan.traits), n))
-    chromosomes = []
+    chromosomes, at_qtl = [], {}
     for name in plan.chromosome_lengths:
         markers, here = plan.marker_positions(name, random), plan.qtl_on(name)
         loci = np.concatenate([markers, [qtl.position for _, qtl in here]])
@@ -33,7 +33,8 @@ def simulate(plan: Plan) -> Study:
             own = family.plain_cross if family else cross
             genotypes = breed(own, loci[order], len(rows), random)[np.argsort(order)]
             for (t, qtl), genotype in zip(here, genotypes[len(markers) :], strict=True):
-                genetic[t, rows] += _values(qtl, own, family, matings.lines if matings else [])[genotype]
+                genetic[t, rows] += genotype_values(qtl, plan, family)[genotype]
+                at_qtl[qtl] = genotype
             calls[:, rows] = _calls(own, genotypes[: len(markers)], plan, random)
         names = tuple(f"D{name}M{k + 1}" for k in range(len(markers)))
         chromosomes.append(Chromosome(name, names, markers, calls))
@@ -41,7 +42,12 @@ def simulate(plan: Plan) -> Study:
     sex = random.integers(0, 2, n).astype(float)
     traits = {}
     for trait, value in zip(plan.traits, genetic, strict=True):
-        y = trait.mean + value + trait.sex_effect * (sex - 0.5) + trait.residual_sd * random.standard_normal(n)
+        for pair in trait.epistasis:
+            value += pair.aa * np.prod(
+                [cross.design[at_qtl[trait.qtl[k]], 0] for k in (pair.first, pair.second)], axis=0
+            )
+        sd = np.array(trait.genotype_sds)[at_qtl[trait.qtl[0]]] if trait.genotype_sds else residual_sd(plan, trait)
+        y = trait.mean + value + trait.sex_effect * (sex - 0.5) + sd * random.standard_normal(n)
         traits[trait.name] = Trait(trait.name, y if trait.decimals is None else y.round(trait.decimals))
     if any(trait.sex_effect for trait in plan.traits):
         traits["sex"] = Trait("sex", sex, ("female", "male"))
@@ -49,14 +55,6 @@ def simulate(plan: Plan) -> Study:
     return Study(
         "Simulated cross", SEVERAL if matings else cross, individuals, tuple(chromosomes), traits, matings=matings
     )
-
-
-def _values(qtl: PlannedQtl, cross: Cross, family: Mating | None, lines: list[str]) -> Floats:
-    """By genotype."""
-    if family is None:
-        return cross.design @ [getattr(qtl, effect[0]) for effect in cross.effects]
-    a, d = dict(zip(lines, qtl.alleles, strict=True)), dict(zip(combinations(lines, 2), qtl.dominance, strict=False))
-    return np.array([(a[i] + a[j]) / 2 + d.get((min(i, j), max(i, j)), 0) for i, j in family.genotypes])
 
 
 def _calls(cross: Cross, genotypes: Ints, plan: Plan, random: np.random.Generator) -> Calls:

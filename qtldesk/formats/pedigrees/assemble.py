@@ -92,7 +92,7 @@ def _pedigree(table: Table, warnings: list[str]) -> tuple[Pedigree, Ints]:
     for k, (family, person, father, mother, *rest) in enumerate(
         zip(*map(table.column, range(table.shape[1])), strict=True)
     ):
-        who, word = (family, person), rest[0].upper() if rest else ""
+        who, word = (family, person), rest[0].upper().removesuffix(".0") if rest else ""
         if not family or person.upper() in ("", "0", ".") or who in row:
             problem = (
                 f"person {person} of family {family} occurs twice" if who in row else "a family and a person are needed"

@@ -42,7 +42,7 @@ def _role(source: Source) -> str | None:
         return ".freq"
     if all(_ITEM.fullmatch(line) for line in lines):
         return ".dat"
-    if all(len(row) in (3, 5) and is_number(row[2]) for row in rows[1:]) and len(rows[0]) in (3, 5):
+    if sum(len(row) in (3, 5) and is_number(row[2]) for row in rows) >= len(rows) / 2 and len(rows[0]) in (3, 5):
         return ".map"
     return ".ped" if len(rows[0]) > 5 and re.fullmatch(r"[012xmf?]", rows[0][4], re.IGNORECASE) else None
 

@@ -14,7 +14,7 @@ from qtldesk.formats.draft import MapDraft
 from qtldesk.formats.export import as_text_cell
 from qtldesk.formats.genetic_map import read_positions
 from qtldesk.formats.names import loose_name
-from qtldesk.formats.numbers import MISSING_WORDS
+from qtldesk.formats.numbers import MISSING_WORDS, is_number
 from qtldesk.formats.options import ReadOptions
 from qtldesk.formats.readers.spreadsheets import as_map
 from qtldesk.formats.table import ALL, Table
@@ -46,7 +46,9 @@ class PedigreeSheet:
 
 
 def _columns(table: Table) -> list[int]:
-    titles = [loose_name(title) for title in table.cut([0], slice(12)).texts()]
+    titles = [loose_name(title) for title in table.row(0)]
+    if not any(re.fullmatch(_TITLES["father"], title) for title in titles):
+        return []
     found = [next((k for k, title in enumerate(titles) if re.fullmatch(p, title)), None) for p in _TITLES.values()]
     return [] if None in found[:4] else [k for k in found if k is not None]
 
@@ -69,7 +71,7 @@ def pedigree_sheet(tables: Sequence[Table], options: ReadOptions) -> PedigreeShe
     ]:
         raise InputError(f"{listing(strays)} is not a map of these markers. The traits belong in {table.sheet.name}.")
     if has_map:
-        markers = [k for k in others if table.text(1, k)]
+        markers = [k for k in others if table.text(1, k) and (k in markers or is_number(table.text(2, k)))]
         names = [titles[k] for k in markers]
         positions = read_positions(table.cut([2], markers).turn(), names, options)
         maps.append(

@@ -1,7 +1,7 @@
 """The page of scans: curves, effects and the table of peaks."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QWidget
 
 from qtldesk.engine.prose import counted
 from qtldesk.ui.notices import Notice, Notices
@@ -48,7 +48,7 @@ class CurvesPage(QWidget):
         self._line = QStackedWidget()
         self._line.addWidget(self.key)
         self._line.addWidget(self.readout)
-        self._line.setFixedHeight(self.key.height())
+        self._line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         top = row(
             self._line,
             self.notes_button,

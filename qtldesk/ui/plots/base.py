@@ -7,6 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QColor, QPen
+from PySide6.QtWidgets import QApplication
 
 from qtldesk.engine.arrays import Floats
 from qtldesk.ui.theme import colours, theme, translucent
@@ -79,13 +80,15 @@ class Plot(pg.PlotWidget):
         for side in ("left", "bottom", "right"):
             axis = self.canvas.getAxis(side)
             axis.setPen(pen(translucent(colours().muted, 150), 1))
+            axis.setTickFont(QApplication.font())
+            axis.label.setFont(QApplication.font())
             axis.setTextPen(pen(colours().muted, 1))
         for side, text in self._titles.items():
             self.set_title(side, text)
 
 
 def pen(colour: QColor | str, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
-    line = QPen(QColor(colour), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+    line = QPen(QColor(colour), width * theme().thickness, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
     line.setCosmetic(True)
     return line
 

@@ -1,0 +1,1 @@
+"""Designed experiments, their replicates, and EM step by step."""

@@ -1,0 +1,1 @@
+"""The Classroom menu's tools, and the lessons."""

@@ -1,0 +1,34 @@
+"""A lesson's steps, in a strip above the panes."""
+
+from PySide6.QtWidgets import QFrame
+
+from qtldesk.formats.examples import Lesson
+from qtldesk.ui.widgets import button, column, label, row, tool_button
+
+
+class LessonStrip(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("tone", "note")
+        self._lesson: Lesson | None = None
+        self._step = 0
+        self.title, self.text = label("", "strong"), label(wrap=True)
+        self.back_button, self.next_button = button("Back", lambda: self._go(-1)), button("Next", lambda: self._go(1))
+        words = column(self.title, self.text, spacing=1)
+        close = tool_button("x", "End the lesson", self.hide)
+        self.setLayout(row(words, self.back_button, self.next_button, close, margins=(14, 6, 10, 6), grow=words))
+        self.hide()
+
+    def begin(self, lesson: Lesson) -> None:
+        self._lesson, self._step = lesson, 0
+        self._go(0)
+        self.show()
+
+    def _go(self, steps: int) -> None:
+        assert self._lesson is not None
+        self._step += steps
+        count = len(self._lesson.steps)
+        self.title.setText(f"{self._lesson.title}: step {self._step + 1} of {count}")
+        self.text.setText(self._lesson.steps[self._step])
+        self.back_button.setEnabled(self._step > 0)
+        self.next_button.setEnabled(self._step < count - 1)

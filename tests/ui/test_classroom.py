@@ -1,0 +1,144 @@
+"""The classroom's tools and lessons, by clicks."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QFileDialog
+
+import qtldesk
+from qtldesk.engine.classroom.experiment import POPULATIONS
+from qtldesk.engine.prose import capitalised
+from tests.support import small_study
+
+
+def tool(user, text):
+    user.menu(user.window.menus.classroom, text)
+    user.wait()
+    return user.dialog
+
+
+def lesson(user, number):
+    user.menu(user.window.menus.help, f"Lesson {number}")
+    user.scan()
+    return user.workspace.current.peaks[0]
+
+
+def test_design_a_cross(user, monkeypatch):
+    window = tool(user, "Design a cross")
+    before = window.shown[1].peaks[0].lod
+    user.key(window.sliders["individuals"].handle, Qt.Key.Key_PageUp)
+    user.wait()
+    assert window.shown[1].n == 400 and window.shown[1].peaks[0].lod > before
+    user.click(window.plot.viewport(), window.plot.pixel_at(window.plot.genome.offsets["4"] + 70, 2))
+    user.wait()
+    assert {peak.chromosome for peak in window.shown[1].peaks[:2]} == {"2", "4"}
+    user.choose(window.partner, "Q1")
+    assert "Q2 × Q1" in window.experiment.truth()
+
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(user.folder))
+    window.students.setValue(3)
+    user.press("Mystery data sets", window)
+    user.wait()
+    key = (user.folder / "mystery-answer-key.csv").read_text(encoding="utf-8-sig").splitlines()[1:]
+    assert len({line.split(",", 4)[4] for line in key}) == len(list((user.folder / "mystery").iterdir())) == 3
+    peak = qtldesk.scan(qtldesk.read(user.folder / "mystery/student-02.csv"), "trait").peaks[0]
+    assert f"on chr {peak.chromosome} " in key[1]
+
+    for title in POPULATIONS.values():
+        user.choose(window.population, capitalised(title))
+        user.wait()
+        assert window.problem.sentences == []
+    user.click(window.truth)
+    user.press("Analyse it", window)
+    assert user.workspace.study.pedigree is not None and user.workspace.study.description == ""
+
+
+def test_planning_on_ones_own_map(user):
+    user.open(small_study(spacing=7))
+    window = tool(user, "Design a cross")
+    user.click(window.own_map)
+    user.wait()
+    np.testing.assert_allclose(window.shown[0].chromosomes[0].positions, user.workspace.study.chromosomes[0].positions)
+
+
+def test_watch_em(user):
+    user.open(small_study(spacing=40, position=20))
+    user.scan()
+    user.click_curve("1", 20)
+    window, fit = tool(user, "Watch EM"), user.workspace.fit
+    first = window.people.cells()[1]
+    user.press("Step", window)
+    assert window.people.cells()[1][:5] == first[:5] and window.people.cells()[1][5:] != first[5:]
+    plot, start = window.mixture, window.climbs["em"].loglik[0]
+    user.drag(plot.viewport(), plot.pixel_at(plot.handles[0], 3), plot.pixel_at(plot.handles[0] + 1.5, 3))
+    user.wait()
+    assert window.climbs["em"].loglik[0] < start - 5
+    for climb in window.climbs.values():
+        assert (np.diff(climb.loglik) > -1e-9).all() and climb.loglik[-1] == pytest.approx(fit.loglik, abs=1e-5)
+    user.key(window.iteration, Qt.Key.Key_End)
+    assert float(window.estimates.cells()[1][1]) == pytest.approx(fit.parameter("Q1.a").estimate, abs=1e-3)
+    window.tabs.setCurrentIndex(2)
+    complete, missing, observed = (float(table.cells()[1][1]) for table in window.information)
+    assert complete - missing == pytest.approx(observed, rel=1e-2) and missing > 0
+
+
+def test_em_and_ecm_part_ways(user):
+    assert "two different maxima" in tool(user, "EM and ECM").verdict.text()
+
+
+def test_repeat_the_experiment_of_the_fourth_lesson(user):
+    user.click_curve("1", lesson(user, 4).position)
+    qtl = user.workspace.fit.qtl[0]
+    assert qtl.support[0] < 33 < qtl.support[1] and not qtl.wald[0] < 33 < qtl.wald[1]
+    user.menu(user.window.menus.classroom, "Repeat the experiment")
+    window = user.dialog
+    window.count.setValue(80)
+    user.press("Run", window)
+    user.wait()
+    (_, *position), (_, *a) = (
+        [float(x.strip("%")) if k else x for k, x in enumerate(cells)] for cells in window.table.cells()[1:]
+    )
+    assert position[4] < 0.7 * position[3] and a[4] == pytest.approx(a[3], rel=0.2) and a[6] > 1.15
+    assert "overstate" in window.headline.text()
+    power = [np.mean(np.array(lods) > 3) for lods in window.lods.values()]
+    assert power[0] < 0.1 < power[3] < 0.9 < power[-1]
+
+
+def test_a_papers_study(user):
+    window = tool(user, "The papers")
+    verdicts = {cells[0]: cells[-1] for cells in window.table.cells()}
+    assert (verdicts["a"], verdicts["SE of a"]) == ("agrees", "differs")
+
+
+def test_the_other_lessons_show_what_they_say(user):
+    peak = lesson(user, 1)
+    assert peak.chromosome == "3" and peak.support[0] < 42 < peak.support[1]
+    user.click(user.window.lesson.next_button)
+    assert "step 2 of 4" in user.window.lesson.title.text()
+    assert (
+        2
+        < lesson(user, 2).lod
+        < qtldesk.permute(user.workspace.study, user.workspace.current.result, n=200).thresholds[0.1]
+    )
+    assert abs(lesson(user, 3).position - 50) < 7
+    curve = qtldesk.scan(user.workspace.study, "trait", cofactors=2).curves[0]
+    assert curve.lod[50] < 2 and min(curve.lod[20:37].max(), curve.lod[64:81].max()) > 4
+    assert lesson(user, 5).lod < 2
+    user.menu(user.window.menus.analyse, "Pairs")
+    user.press("Scan pairs")
+    user.wait()
+    best = user.bench.results.pairs.scan.best[0]
+    assert (best.first[0], best.second[0]) == ("1", "3") and best.lods[2] > 8
+
+
+def test_presentation_mode(user):
+    lesson(user, 1)
+
+    def sizes():
+        return QApplication.font().pointSizeF(), next(iter(user.plot.lines.values())).opts["pen"].widthF()
+
+    before = sizes()
+    user.menu(user.window.menus.classroom, "Presentation")
+    assert sizes() == pytest.approx((1.35 * before[0], 2 * before[1]))
+    user.menu(user.window.menus.classroom, "Presentation")
+    assert sizes() == before
