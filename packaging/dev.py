@@ -5,6 +5,8 @@
     python packaging/dev.py lint                  ruff, mypy and import-linter
     python packaging/dev.py validate              the slow statistical checks
     python packaging/dev.py bench [NAME ...]      the benchmarks
+    python packaging/dev.py bundle                the installer for this system, self-tested
+    python packaging/dev.py screenshots           the manual's pictures
 
 The first use makes the environment .venv from the versions pinned beside this file.
 """
@@ -43,6 +45,7 @@ QT_LIBRARIES = {
     "libxcb-xkb.so.1": "libxcb-xkb1",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
+BUNDLE_TOOLS = {"xvfb-run": "xvfb", "xauth": "xauth", "makensis": "nsis", "objdump": "binutils"}
 
 
 def missing_system_packages() -> list[str]:
@@ -60,7 +63,7 @@ def missing_system_packages() -> list[str]:
 
 
 def install_system_packages(packages: list[str]) -> None:
-    """On Debian and Ubuntu, after asking unless this is root. Elsewhere it only says what is missing."""
+    """On Debian and Ubuntu, after asking unless this is root or QTLDESK_INSTALL_PACKAGES is yes."""
     if not packages:
         return
     names = " ".join(packages)
@@ -70,7 +73,8 @@ def install_system_packages(packages: list[str]) -> None:
     prefix = []
     if os.geteuid() != 0:
         question = f"These system packages are needed: {names}\nInstall them with sudo? [y/N] "
-        if not (sys.stdin.isatty() and input(question).strip().lower() in ("y", "yes")):
+        answer = os.environ.get("QTLDESK_INSTALL_PACKAGES") or (input(question) if sys.stdin.isatty() else "")
+        if answer.strip().lower() not in ("y", "yes"):
             print(f"Not installed. If Qt fails to start, run: sudo apt-get install {names}", file=sys.stderr)
             return
         prefix = ["sudo"]
@@ -115,6 +119,8 @@ def main(arguments: list[str]) -> int:
         "lint": lint,
         "validate": lambda: python("-m", "pytest", "-m", "validation", *rest),
         "bench": lambda: python("-m", "tests.benchmarks", *rest),
+        "bundle": lambda: python("packaging/bundle.py"),
+        "screenshots": lambda: python("packaging/screenshots.py"),
     }
     if command not in commands:
         print(__doc__, file=sys.stderr)
@@ -126,6 +132,8 @@ def main(arguments: list[str]) -> int:
         make_environment(development=command != "run")
         if command == "bench" and sys.platform.startswith("linux") and shutil.which("Rscript") is None:
             install_system_packages(["r-cran-qtl"])
+        if command == "bundle" and sys.platform.startswith("linux"):
+            install_system_packages([package for tool, package in BUNDLE_TOOLS.items() if shutil.which(tool) is None])
     except subprocess.CalledProcessError as error:
         print(f"Setting up failed at: {' '.join(error.cmd)}", file=sys.stderr)
         return 1

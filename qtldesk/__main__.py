@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from platformdirs import user_cache_path
 
@@ -11,6 +12,9 @@ from qtldesk.cli import COMMANDS
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in ("stdout", "stderr"):
+        if getattr(sys, stream) is None:  # as in the windowed build on Windows
+            setattr(sys, stream, open(os.devnull, "w"))  # noqa: PTH123, SIM115
     # The matrices are small, so threads inside the linear algebra only slow it, and fight the job runner's.
     for library in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(library, "1")
@@ -23,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     from qtldesk.cli.main import run_command
 
-    return run_command(arguments, {"self-test": _self_test})
+    return run_command(arguments, {"self-test": _self_test, "report": _report})
 
 
 def _names_files(first: str) -> bool:
@@ -37,6 +41,12 @@ def _self_test(screenshot: str | None) -> int:
     from qtldesk.ui.self_test import run_self_test
 
     return run_self_test(screenshot)
+
+
+def _report(*arguments: Any) -> int:
+    from qtldesk.ui.app import run_report
+
+    return run_report(*arguments)
 
 
 if __name__ == "__main__":

@@ -79,6 +79,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="CHR@CM",
         help="where to start; repeat it for more QTL",
     )
+    fit.add_argument("--step", type=float, default=1.0, metavar="CM", help="of the curve that gives the intervals")
     fit.add_argument("--fixed", action="store_true", help="treat the positions as known")
 
     fit.add_argument(
@@ -115,6 +116,10 @@ def build_parser() -> argparse.ArgumentParser:
     add("--seed", type=int, metavar="S", help="default 1")
     add("--out", required=True, metavar="FILE.csv")
 
+    report = command("report", "write the report of a saved project")
+    report.add_argument("project", metavar="PROJECT")
+    report.add_argument("--out", required=True, metavar="FILE", help="PDF if it ends in .pdf, and otherwise HTML")
+
     _add_data(command("export", "write the data in R/qtl's csv layout"))
     template = command("template", "write a blank workbook to fill in")
     template.add_argument("--out", required=True, metavar="FILE.xlsx")
@@ -150,6 +155,7 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--project", metavar="FILE.qtldesk", help="keep the data and this analysis in a project")
     add = parser.add_argument_group("the model").add_argument
     add("--trait", required=True, metavar="T", help="the trait to map")
     add("--covariate", dest="covariates", action="append", metavar="NAME", help="a covariate; may be repeated")
@@ -213,7 +219,11 @@ def scan_settings_of(study: Study, arguments: argparse.Namespace) -> ScanSetting
 def fit_settings(arguments: argparse.Namespace) -> FitSettings:
     epistasis = tuple(map(Interaction.parse, arguments.epistasis or ()))
     return FitSettings(
-        model=model_settings(arguments), qtl=tuple(arguments.qtl), epistasis=epistasis, fixed=arguments.fixed
+        model=model_settings(arguments),
+        qtl=tuple(arguments.qtl),
+        epistasis=epistasis,
+        fixed=arguments.fixed,
+        step=arguments.step,
     )
 
 

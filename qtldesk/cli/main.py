@@ -6,12 +6,13 @@ import json
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from qtldesk.cli import arguments as flags
 from qtldesk.cli.printing import fit_text, info_text, marker_text, permute_text, scan_text
+from qtldesk.cli.projects import project_for
 from qtldesk.engine.analysis import Progress, Run, finish
 from qtldesk.engine.checks.checks import run_checks
 from qtldesk.engine.errors import InputError
@@ -20,11 +21,15 @@ from qtldesk.engine.multiple.search import run_search
 from qtldesk.engine.permutation.result import PermutationSettings
 from qtldesk.engine.permutation.significance import judge_peaks
 from qtldesk.engine.run import run_any_fit, run_any_scan, run_any_thresholds
+from qtldesk.engine.scan.settings import scan_settings
 from qtldesk.engine.simulation.simulate import simulate
 from qtldesk.engine.study.study import Study
 from qtldesk.formats.export import write_file
+from qtldesk.formats.project.archive import project_bytes, read_project
+from qtldesk.formats.project.contents import Project
 from qtldesk.formats.reading import run_attempt, study_of
 from qtldesk.formats.rqtl_export import how_to_read_in_r, rqtl_csv
+from qtldesk.formats.source import Source
 from qtldesk.formats.template import template_workbook
 
 T = TypeVar("T")
@@ -34,6 +39,8 @@ T = TypeVar("T")
 class Output:
     data: dict[str, Any]
     text: str
+    #: Adds the analysis to a project.
+    keep: Callable[[Project], Project] = lambda project: project
 
 
 def run_command(arguments: Sequence[str], drawing: Mapping[str, Callable[..., int]]) -> int:
@@ -45,6 +52,9 @@ def run_command(arguments: Sequence[str], drawing: Mapping[str, Callable[..., in
         parsed = flags.build_parser().parse_args(arguments)
         if parsed.command == "self-test":
             return drawing["self-test"](parsed.screenshot)
+        if parsed.command == "report":
+            path = Path(parsed.project)
+            return drawing["report"](read_project(Source.open(path)), Path(parsed.out), path)
         if parsed.command == "template":
             write_file(Path(parsed.out), template_workbook())
         elif parsed.command == "simulate":
@@ -66,13 +76,19 @@ def run_command(arguments: Sequence[str], drawing: Mapping[str, Callable[..., in
 
 def _analyse(parsed: argparse.Namespace) -> None:
     attempt = _run(run_attempt([Path(name) for name in parsed.files], flags.read_options(parsed)))
-    study, paths = study_of(attempt), attempt.files
+    project, paths = attempt.project or Project(original=study_of(attempt)), attempt.files
+    sources, target = [] if attempt.project else paths, getattr(parsed, "project", None)
     del attempt  # it holds every cell of the files
+    if target:
+        project, paths = project_for(Path(target), project), [*paths, Path(target)]
+    study = project.study
     output = _ANALYSES[parsed.command](study, parsed)
     warnings = list(dict.fromkeys([*study.warnings, *output.data["warnings"]]))
     text = output.text
     if parsed.json:
         text = json.dumps(output.data | {"warnings": warnings}, allow_nan=False) + "\n"
+    if target:
+        write_file(Path(target), project_bytes(output.keep(project)), keep=sources)
     if parsed.out:
         write_file(Path(parsed.out), text.encode(), keep=paths)
     for warning in warnings:
@@ -99,7 +115,7 @@ def _scan(study: Study, parsed: argparse.Namespace) -> Output:
     result = _run(run_any_scan(study, flags.scan_settings_of(study, parsed)))
     if result.settings.model.cofactor_count:
         print(f"cofactors: {', '.join(result.cofactors)}", file=sys.stderr)
-    return Output(result.to_dict(), scan_text(result))
+    return Output(result.to_dict(), scan_text(result), lambda project: project.with_scan(result))
 
 
 def _permute(study: Study, parsed: argparse.Namespace) -> Output:
@@ -108,24 +124,40 @@ def _permute(study: Study, parsed: argparse.Namespace) -> Output:
     test = _run(run_any_thresholds(study, settings, parsed.threads))
     peaks = judge_peaks(study, scan.curves, test)
     extra = {"n": scan.n, "peaks": [peak.to_dict() for peak in peaks], "warnings": [*scan.warnings, *test.warnings]}
-    return Output(test.to_dict() | extra, permute_text(test, peaks))
+    return Output(test.to_dict() | extra, permute_text(test, peaks), lambda project: project.with_scan(scan, test))
 
 
 def _fit(study: Study, parsed: argparse.Namespace) -> Output:
     result = _run(run_any_fit(study, flags.fit_settings(parsed)))
-    return Output(result.to_dict(), fit_text(result))
+
+    def keep(project: Project) -> Project:
+        if len(result.qtl) > 1:
+            return project.with_model(result)
+        settings = scan_settings(study, result.settings.model, None, result.settings.step, None)
+        return project.with_peak(_run(run_any_scan(study, settings)), result)
+
+    return Output(result.to_dict(), fit_text(result), keep)
 
 
 def _search(study: Study, parsed: argparse.Namespace) -> Output:
     result = _run(run_search(study, flags.search_settings(parsed)))
     for step in result.steps:
         print(f"{step.action}: LOD {step.lod:.2f}, less its penalty {step.score:.2f}", file=sys.stderr)
-    return Output(result.to_dict(), fit_text(result.fit))
+
+    def keep(project: Project) -> Project:
+        project = replace(project, others=replace(project.others, search=result))
+        return project.with_model(result.fit) if result.fit.qtl else project
+
+    return Output(result.to_dict(), fit_text(result.fit), keep)
 
 
 def _marker(study: Study, parsed: argparse.Namespace) -> Output:
     result = _run(run_marker(study, flags.marker_settings(parsed)))
-    return Output(result.to_dict(), marker_text(result))
+    return Output(
+        result.to_dict(),
+        marker_text(result),
+        lambda project: replace(project, others=project.others.with_marker(result)),
+    )
 
 
 _ANALYSES = {

@@ -10,7 +10,7 @@ from qtldesk.engine.permutation.significance import JudgedPeak
 from qtldesk.engine.prose import listing
 from qtldesk.engine.scan.result import COLUMNS, ScanResult
 from qtldesk.engine.study.study import Study
-from qtldesk.formats.export import csv_text
+from qtldesk.formats.export import as_text_cell, csv_text
 
 
 def info_text(study: Study, findings: Sequence[Finding]) -> str:
@@ -28,7 +28,10 @@ def info_text(study: Study, findings: Sequence[Finding]) -> str:
 
 
 def scan_text(result: ScanResult) -> str:
-    rows = ((c, round(pos, 6), marker, round(lod, 6), round(lrt, 6)) for c, pos, marker, lod, lrt in result.rows())
+    rows = (
+        (as_text_cell(c), round(pos, 6), marker and as_text_cell(marker), round(lod, 6), round(lrt, 6))
+        for c, pos, marker, lod, lrt in result.rows()
+    )
     return csv_text([COLUMNS, *rows])
 
 

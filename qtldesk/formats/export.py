@@ -3,12 +3,15 @@
 import csv
 import io
 import os
+import re
 import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from qtldesk.engine.errors import InputError
 from qtldesk.formats.numbers import is_number
+
+_PLAIN_NUMBER = re.compile(r"-?(\d{1,3}(,\d{3})+|\d+)(\.\d+)?(e[+-]?\d{1,2})?")
 
 
 def csv_text(rows: Iterable[Sequence[object]], separator: str = ",") -> str:
@@ -44,3 +47,35 @@ def write_file(path: Path, data: bytes, keep: Iterable[Path] = ()) -> None:
         if temporary is not None:
             temporary.unlink(missing_ok=True)
         raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None
+
+
+def workbook_bytes(cells: Sequence[Sequence[str]], numeric: Sequence[bool]) -> bytes:
+    """Below the headings, the `numeric` columns' numbers are numbers. All else is text, and never a formula."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if len(cells) > 2**20 or len(numeric) > 2**14:
+        raise InputError("This table is too large for Excel. Export it as CSV.")
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("Table")
+
+    def cell(text: str, number: bool) -> object:
+        if not text or (number and _PLAIN_NUMBER.fullmatch(text)):
+            return float(text.replace(",", "")) if text else None
+        made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", text))
+        made.data_type = "s"
+        return made
+
+    for k, row in enumerate(cells):
+        sheet.append([cell(text, number and k > 0) for text, number in zip(row, numeric, strict=True)])
+    book.save(data := io.BytesIO())
+    return data.getvalue()
+
+
+def write_table(path: Path, cells: Sequence[Sequence[str]], numeric: Sequence[bool], keep: Iterable[Path] = ()) -> None:
+    """As Excel or CSV, by the ending."""
+    if path.suffix.lower() == ".xlsx":
+        write_file(path, workbook_bytes(cells, numeric), keep)
+    else:
+        write_file(path, csv_text([as_text_cell(text) for text in row] for row in cells).encode("utf-8-sig"), keep)

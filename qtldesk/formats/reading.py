@@ -19,6 +19,8 @@ from qtldesk.formats.options import Question, ReadOptions
 from qtldesk.formats.pedigrees.assemble import assemble_pedigree
 from qtldesk.formats.pedigrees.merlin import merlin_files, read_merlin
 from qtldesk.formats.pedigrees.sheet import pedigree_sheet
+from qtldesk.formats.project.archive import is_project, read_project
+from qtldesk.formats.project.contents import Project
 from qtldesk.formats.recognition import Contents, contents_of, is_control_file
 from qtldesk.formats.source import Source
 from qtldesk.formats.table import Table
@@ -36,6 +38,8 @@ class Attempt:
     draft: Draft | None = None
     findings: Findings = field(default_factory=Findings)
     study: Study | None = None
+    #: If the file is a project.
+    project: Project | None = None
     error: InputError | None = None
 
     @property
@@ -63,6 +67,9 @@ def run_attempt(paths: Sequence[Path], options: ReadOptions) -> Run[Attempt]:
     attempt = Attempt(tuple(dict.fromkeys(paths)), options)
     try:
         contents, name = (yield from _read_contents(attempt)), listing(path.name for path in attempt.paths)
+        if attempt.project is not None:
+            attempt.study = attempt.project.study
+            return attempt
         if sheet := contents.pedigree or pedigree_sheet(contents.tables, options):
             sheet.warnings += contents.warnings
             attempt.study = assemble_pedigree(sheet, options, attempt.findings)
@@ -87,6 +94,15 @@ def _read_contents(attempt: Attempt) -> Run[Contents]:
         raise InputError("No file was given.")
     sources = [Source.open(path, options.encoding) for path in paths]
     contents, attempt.files = Contents(), list(paths)
+    if any(map(is_project, sources)):
+        if len(sources) > 1:
+            raise InputError("A project holds all of its data, so it is opened alone.")
+        attempt.project = read_project(sources[0])
+        if replace(options, map_function=None) != ReadOptions():
+            raise InputError(
+                f"{sources[0].name} is a project, whose data has been read already. Leave out the reading options."
+            )
+        return contents
     if merlin := merlin_files(sources, options):
         attempt.files = [source.path for source in merlin.values() if source.path]
         return Contents(pedigree=read_merlin(merlin, options))

@@ -1,18 +1,25 @@
 """Starting and ending the application."""
 
 import gc
+import logging
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
+from qtldesk.engine.analysis import finish
+from qtldesk.formats.export import write_file
+from qtldesk.formats.project.contents import Project
 from qtldesk.locate import resource
 from qtldesk.ui.main_window import MainWindow
+from qtldesk.ui.saving import own_folder
 from qtldesk.ui.theme import theme
 from qtldesk.version import VERSION
 
@@ -50,12 +57,48 @@ def _collect() -> None:
         gc.collect(2 if old > 10 else 1 if middle > 5 else 0)
 
 
+class FileOpener(QObject):
+    """macOS passes a double-clicked file as an event."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):
+            self._window.open([Path(event.file())])
+        return isinstance(event, QFileOpenEvent)
+
+
+def _keep_a_log() -> None:
+    with suppress(OSError):
+        own_folder().mkdir(parents=True, exist_ok=True)
+        handler = RotatingFileHandler(
+            own_folder() / "qtldesk.log", maxBytes=10**6, backupCount=1, encoding="utf-8", delay=True
+        )
+        handler.setFormatter(logging.Formatter(f"%(asctime)s {VERSION} %(message)s"))
+        logging.getLogger("qtldesk").addHandler(handler)
+
+
+def run_report(project: Project, target: Path, source: Path) -> int:
+    from qtldesk.ui.publish.report import report_bytes, run_groundwork
+
+    if not has_screen():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    application()
+    write_file(target, report_bytes(finish(run_groundwork(project)), target), [source])
+    return 0
+
+
 def run_window(files: Sequence[str]) -> int:
     if not has_screen():
         print("qtldesk: There is no screen for the window. See “qtldesk --help” for the commands.", file=sys.stderr)
         return 2
     app = application()
+    _keep_a_log()
     window = MainWindow()
+    if sys.platform == "darwin":
+        app.installEventFilter(FileOpener(window))
 
     def show_fault(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         if isinstance(error, KeyboardInterrupt):
@@ -65,6 +108,7 @@ def run_window(files: Sequence[str]) -> int:
 
     sys.excepthook = show_fault
     window.show()
+    window.offer_recovery()
     # The plots load once the window has been painted.
     QTimer.singleShot(60, window, lambda: window.open([Path(name) for name in files]) if files else window.prepare())
     return app.exec()

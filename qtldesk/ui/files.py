@@ -1,5 +1,6 @@
 """Choosing files to open, and writing the files that the user asks for."""
 
+import re
 from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
@@ -22,8 +23,13 @@ def choose_files(parent: QWidget, title: str, folder: Path | None = None) -> lis
 
 
 def choose_target(parent: QWidget, title: str, name: str, kinds: str) -> Path | None:
-    chosen = QFileDialog.getSaveFileName(parent, title, str(_folder() / name), kinds)[0]
-    return Path(chosen) if chosen else None
+    """A name without one of the endings in `kinds` gets that of the chosen kind, unless that would replace a file."""
+    chosen, kind = QFileDialog.getSaveFileName(parent, title, str(_folder() / name), kinds)
+    if not chosen:
+        return None
+    endings = re.findall(r"\*(\.\w+)", kind + kinds)
+    completed = Path(chosen + endings[0])
+    return Path(chosen) if Path(chosen).suffix.lower() in endings or completed.exists() else completed
 
 
 def export_rqtl(parent: QWidget, workspace: Workspace) -> None:

@@ -13,10 +13,10 @@ class EditCommand(QUndoCommand):
 
     def __init__(self, edit: Edit, before: Study, after: Study, show: Callable[[Study], None]) -> None:
         super().__init__(str(edit).replace("&", "&&"))
-        self.edit, self._before, self._after, self._show = edit, before, after, show
+        self.edit, self._before, self.after, self._show = edit, before, after, show
 
     def redo(self) -> None:
-        self._show(self._after)
+        self._show(self.after)
 
     def undo(self) -> None:
         self._show(self._before)

@@ -24,6 +24,7 @@ from qtldesk.ui.notices import Banner
 from qtldesk.ui.panes.options import OptionsPanel
 from qtldesk.ui.panes.welcome import Welcome
 from qtldesk.ui.recent import recent_files, remember
+from qtldesk.ui.saving import Saving, abandoned_autosaves
 from qtldesk.ui.status import Status
 from qtldesk.ui.toolbar import Toolbar
 from qtldesk.ui.widgets import column, dropped_paths, holding
@@ -58,6 +59,7 @@ class MainWindow(QMainWindow):
         )
         self.status = Status(workspace.jobs)
         self.setStatusBar(self.status)
+        self.saving = Saving(self)
         self.menus = Menus(self)
 
         self.open_action.triggered.connect(self._choose_files)
@@ -70,6 +72,8 @@ class MainWindow(QMainWindow):
         workspace.needs_answer.connect(self._ask)
         workspace.marker_requested.connect(self._show_marker)
         workspace.study_offered.connect(self.open_study)
+        workspace.project_read.connect(self.saving.show)
+        self.welcome.recovery_chosen.connect(self._recover)
         workspace.informed.connect(self.banner.inform)
 
     @cached_property
@@ -91,17 +95,35 @@ class MainWindow(QMainWindow):
     def open(self, paths: Sequence[Path]) -> None:
         self.prepare()
         self.banner.hide()
-        self.workspace.open(paths)
+        if self.saving.may_leave():
+            self.workspace.open(paths)
+
+    def offer_recovery(self) -> None:
+        self.welcome.offer_recovery(next(iter(abandoned_autosaves()), None))
+
+    def _recover(self, autosave: Path, wanted: bool) -> None:
+        if wanted:
+            self.open([autosave])
+        else:
+            autosave.unlink(missing_ok=True)
+            self.offer_recovery()
 
     def open_example(self, key: str) -> None:
         self.open_study(example_study(key))
 
-    def open_study(self, study: Study) -> None:
+    def open_study(self, study: Study) -> bool:
         self.prepare()
-        self.workspace.set_study(study)
+        if leave := self.saving.may_leave():
+            self.workspace.set_study(study)
+        return leave
+
+    def review_import(self) -> None:
+        if self.saving.may_leave():
+            self.workspace.review_import()
 
     def begin_lesson(self, lesson: Lesson) -> None:
-        self.open_study(replace(simulated_study(lesson.experiment), name=f"{lesson.title} (simulated)"))
+        if not self.open_study(replace(simulated_study(lesson.experiment), name=f"{lesson.title} (simulated)")):
+            return
         self.experiment = lesson.experiment
         self.toolbar.method.setCurrentIndex(0)
         self.lesson.begin(lesson)
@@ -156,8 +178,13 @@ class MainWindow(QMainWindow):
             self.open(paths)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.saving.may_leave():
+            event.ignore()
+            return
         for dialog in self.findChildren(QDialog):
             dialog.close()
         self.workspace.jobs.shut_down()
+        self.saving.close()
+        self.workspace.history.blockSignals(True)
         self.workspace.history.clear()
         super().closeEvent(event)

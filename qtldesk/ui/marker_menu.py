@@ -19,7 +19,5 @@ def offer_marker(parent: QWidget, workspace: Workspace, marker: str, at: QPoint)
     menu = QMenu(parent)
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     add_marker_action(menu, workspace, marker)
-    if menu.isEmpty():
-        menu.deleteLater()
-    else:
-        menu.popup(at)
+    menu.addActions(parent.actions())
+    menu.popup(at)

@@ -9,7 +9,10 @@ from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 
 from qtldesk.engine.study.edits import TRANSFORMS, Edit
 from qtldesk.formats.examples import examples, lessons
+from qtldesk.ui.dialogs.manual import ManualDialog
 from qtldesk.ui.files import export_rqtl, save_template
+from qtldesk.ui.publish.actions import copy_command, export_curve, repeatable, write_report
+from qtldesk.ui.publish.offer import export_figures, figures_in
 from qtldesk.ui.recent import recent_files
 from qtldesk.ui.tables import TableView
 from qtldesk.ui.theme import MODES, theme
@@ -45,6 +48,16 @@ class Menus:
         add_action(self.file, "&Combine crosses…", window.combine)
         self.file.addSeparator()
         workspace = window.workspace
+        outputs = [
+            add_action(self.file, "&Save the project", window.saving.save, Key.Save),
+            add_action(self.file, "Save the project &as…", window.saving.save_as, "Ctrl+Shift+S"),
+        ]
+        self.file.addSeparator()
+        outputs += [
+            add_action(self.file, "&Write a report…", partial(write_report, window), "Ctrl+P"),
+            add_action(self.file, "Export a &figure…", lambda: export_figures(figures_in(window)), "Ctrl+E"),
+            add_action(self.file, "Export the c&urve’s numbers…", partial(export_curve, window)),
+        ]
         export = add_action(self.file, "E&xport as one table, for R/qtl…", partial(export_rqtl, window, workspace))
         add_action(self.file, "Save a &blank workbook…", partial(save_template, window, workspace))
         self.file.addSeparator()
@@ -58,7 +71,10 @@ class Menus:
         redo.setShortcuts(Key.Redo)
         self.edit.addActions([undo, redo])
         self.edit.addSeparator()
-        add_action(self.edit, "&Copy table", _copy_table, "Ctrl+Shift+C")
+        add_action(self.edit, "&Copy table", partial(_with_table, TableView.copy_all), "Ctrl+Shift+C")
+        add_action(self.edit, "&Export table…", partial(_with_table, TableView.export), "Ctrl+Shift+E")
+        self.commands = self.edit.addMenu("Copy as a co&mmand")
+        self.commands.aboutToShow.connect(self._list_commands)
         find = add_action(self.edit, "&Find a marker", self._find_marker, Key.Find)
 
         views = [
@@ -72,7 +88,7 @@ class Menus:
         ]
         edits.append(add_action(self.data, "&Re-estimate the map", partial(workspace.edit, Edit("estimate map"))))
         self.data.addSeparator()
-        self._review = add_action(self.data, "How the &files were read…", workspace.review_import)
+        self._review = add_action(self.data, "How the &files were read…", window.review_import)
         toolbar = window.toolbar
         self.analyse.addActions([toolbar.scan_action, toolbar.stop_action, toolbar.options_action])
         self.analyse.addSeparator()
@@ -114,11 +130,13 @@ class Menus:
             self.classroom, "Presentation &mode", lambda: theme().set_presenting(present.isChecked()), "F5"
         )
         present.setCheckable(True)
+        add_action(self.help, "&Manual", lambda: ManualDialog(window).show(), Key.HelpContents)
+        self.help.addSeparator()
         for number, lesson in enumerate(lessons(), 1):
             add_action(self.help, f"Lesson &{number}: {lesson.title}", partial(window.begin_lesson, lesson))
         self.help.addSeparator()
         add_action(self.help, "&About QTL Desk", self._about)
-        self._need_data = [export, find, *views, *edits, *self._pages.values(), *panes]
+        self._need_data = [export, *outputs, find, *views, *edits, *self._pages.values(), *panes]
         self.enable()
 
     def enable(self) -> None:
@@ -140,6 +158,13 @@ class Menus:
     def _transform(self, kind: str) -> None:
         if (trait := self._window.workspace.trait) is not None:
             self._window.workspace.edit(Edit(kind, traits=(trait,)))
+
+    def _list_commands(self) -> None:
+        self.commands.clear()
+        for title, settings in repeatable(self._window.workspace).items():
+            add_action(self.commands, title, partial(copy_command, self._window, settings))
+        if self.commands.isEmpty():
+            self.commands.addAction("No analysis yet").setEnabled(False)
 
     def _list_recent(self) -> None:
         self._recent.clear()
@@ -182,6 +207,6 @@ class Menus:
         )
 
 
-def _copy_table() -> None:
+def _with_table(action: Callable[[TableView], None]) -> None:
     if isinstance(focus := QApplication.focusWidget(), TableView):
-        focus.copy_all()
+        action(focus)

@@ -1,18 +1,31 @@
-"""Drives the real window with real mouse events: an example, a scan, a peak."""
+"""Drives the real window with real mouse events: each kind of data, a project and a report."""
 
+import csv
 import os
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
 
-from PySide6.QtCore import QEvent, QEventLoop, QPointF, QSettings, Qt
+from PySide6.QtCore import QEvent, QEventLoop, QPointF, QSettings, QStandardPaths, Qt
 from PySide6.QtGui import QImage, QMouseEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
+from qtldesk.engine.analysis import finish
+from qtldesk.engine.permutation import compiled
 from qtldesk.formats.examples import examples
+from qtldesk.formats.export import workbook_bytes
+from qtldesk.formats.options import ReadOptions
+from qtldesk.formats.reading import run_read
+from qtldesk.formats.rqtl_export import rqtl_csv
 from qtldesk.ui.app import application, has_screen
+from qtldesk.ui.dialogs.manual import ManualDialog
+from qtldesk.ui.keeping import snapshot
 from qtldesk.ui.main_window import MainWindow
+from qtldesk.ui.publish.figures import figure_bytes
+from qtldesk.ui.publish.report import report_bytes, run_groundwork
 from qtldesk.ui.theme import colours
 
 
@@ -29,6 +42,7 @@ def run_self_test(screenshot: str | None) -> int:
         # The user's own preferences and recent files are left alone.
         QSettings.setDefaultFormat(QSettings.Format.IniFormat)
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        QStandardPaths.setTestModeEnabled(True)
         application()
         window = MainWindow()
         window.workspace.failed.connect(faults.append)
@@ -39,9 +53,12 @@ def run_self_test(screenshot: str | None) -> int:
             _story(window)
             if screenshot:
                 require(window.grab().save(screenshot, "PNG"), f"the screenshot was saved as {screenshot}")
+            _keeping(window, Path(folder))
+            _other_kinds(window)
         except SelfTestError as error:
             faults.append(error)
         finally:
+            window.saving.forget_changes()
             window.close()
             sys.excepthook = usual_hook
     for fault in faults:
@@ -71,6 +88,51 @@ def _story(window: MainWindow) -> None:
     require(abs((effect.estimate or 0) - truth.a) < 4 * (effect.se or 0), "its effect is within its standard error")
     require(window.bench.peak.lod.text() == f"{workspace.fit.lod:.2f}", "the peak pane shows it")
     QApplication.processEvents()
+
+
+def _keeping(window: MainWindow, folder: Path) -> None:
+    workspace, path = window.workspace, folder / "self-test.qtldesk"
+    if find_spec("numba") is not None:
+        require(finish(compiled.load()) is not None, "the permutations ran on the compiled kernel")
+    before = workspace.fit
+    require(window.saving.write(path), "the project was saved")
+    window.open([path])
+    wait(lambda: workspace.fit not in (None, before), "the project was reopened")
+    require(
+        bool(before and workspace.fit and workspace.fit.parameters == before.parameters), "it has the same estimates"
+    )
+    work = finish(run_groundwork(snapshot(workspace)))
+    require(b"data:image/png" in report_bytes(work, Path("report.html")), "the report has its figures")
+    require(report_bytes(work, Path("report.pdf")).startswith(b"%PDF"), "the report is written as PDF")
+    require(b"<path" in figure_bytes(window.bench.results.scans.curves, "svg", 170, 85), "a figure is exported")
+    (folder / "cross.xlsx").write_bytes(
+        workbook_bytes(cells := list(csv.reader(rqtl_csv(work.project.study).splitlines())), [True] * len(cells[0]))
+    )
+    require(
+        finish(run_read([folder / "cross.xlsx"], ReadOptions())).marker_count == work.project.study.marker_count,
+        "Excel files are written and read",
+    )
+    require(ManualDialog(window).page.document().characterCount() > 1000, "the manual is there")
+
+
+def _other_kinds(window: MainWindow) -> None:
+    workspace = window.workspace
+    for key in ("diallel", "sibpairs"):
+        window.saving.forget_changes()
+        window.open_example(key)
+        click(window.toolbar.scan_button)
+        wait(
+            lambda: bool(workspace.current and workspace.current.test) and not workspace.jobs.busy,
+            f"the {key} example has a threshold",
+            600,
+        )
+        assert workspace.current is not None
+        peak = workspace.current.peaks[0]
+        workspace.pick_peak(workspace.current, peak.chromosome, peak.position)
+        wait(lambda: workspace.fit is not None, "its peak was fitted")
+        require(
+            peak.chromosome in [qtl.chromosome for qtl in examples()[key].plan.traits[0].qtl], "a true QTL was found"
+        )
 
 
 def require(condition: bool, what: str) -> None:

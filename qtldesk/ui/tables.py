@@ -113,6 +113,7 @@ class TableView(QTableView):
         everything = QAction("Copy whole table", self)
         everything.triggered.connect(self.copy_all)
         self.addActions([copy, everything])
+        self.addAction("Export table…", self.export)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -152,6 +153,16 @@ class TableView(QTableView):
         rows, columns = self.selected()
         cells = self.cells(rows or None, columns or None)
         copy_cells(cells[1:] if len(rows) == len(columns) == 1 else cells)
+
+    def numeric(self) -> list[bool]:
+        """For each column of `cells`."""
+        shown = (k for k in range(self.model().columnCount()) if not self.isColumnHidden(k))
+        return [self.model().headerData(k, Qt.Orientation.Horizontal, Role.TextAlignmentRole) == RIGHT for k in shown]
+
+    def export(self) -> None:
+        from qtldesk.ui.publish.dialogs import export_table
+
+        export_table(self, self.cells(), self.numeric())
 
     def copy_all(self) -> None:
         copy_cells(self.cells())

@@ -1,5 +1,7 @@
 """Colours, icons and the style sheet, light and dark. Data colours are Okabe and Ito's colour-blind-safe set."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 
@@ -163,6 +165,18 @@ class Theme(QObject):
         self.mode = mode
         QSettings().setValue("theme", mode)
         self._apply()
+
+    @contextmanager
+    def on_paper(self, thickness: float) -> Iterator[None]:
+        """Plots take the light colours for a while. Other widgets are not touched."""
+        before = self.colours, self.thickness
+        self.colours, self.thickness = LIGHT, thickness
+        self.changed.emit()
+        try:
+            yield
+        finally:
+            self.colours, self.thickness = before
+            self.changed.emit()
 
     def set_presenting(self, presenting: bool) -> None:
         font = QFont(self._font)

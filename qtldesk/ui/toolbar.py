@@ -63,6 +63,7 @@ class Toolbar(QToolBar):
         self.method.currentIndexChanged.connect(self._enable)
         workspace.study_changed.connect(self._load)
         workspace.scan_started.connect(self._follow_method)
+        workspace.restored.connect(self._restore)
         workspace.trait_changed.connect(self._enable)
         workspace.jobs.changed.connect(self._enable)
         self._enable()
@@ -102,6 +103,12 @@ class Toolbar(QToolBar):
             self._workspace.scan(self.scan_settings())
         except InputError as error:
             self._workspace.failed.emit(error)
+
+    def _restore(self) -> None:
+        if self._workspace.current is not None:
+            self._options.show_settings(self._workspace.current.settings)
+        self._follow_method()
+        self._enable()
 
     def _follow_method(self) -> None:
         if self._workspace.current is not None:

@@ -56,6 +56,29 @@ class WorkingModel(QObject):
         self._restore(None)
         self.saved_changed.emit()
 
+    def restore(
+        self,
+        settings: FitSettings | None,
+        fit: FitResult | None,
+        profiles: dict[int, Curve],
+        saved: list[tuple[Study, FitResult]],
+    ) -> None:
+        """From a project. Only what it lacks is computed."""
+        self.saved = saved
+        self.saved_changed.emit()
+        if fit is None:
+            self._restore(settings)
+            return
+        self.show_kept(fit, profiles)
+        if not profiles:
+            self._estimated(fit)
+
+    def show_kept(self, fit: FitResult, profiles: dict[int, Curve]) -> None:
+        self.settings = self._recorded = fit.settings
+        self.fit, self.profiles, self.is_complete = fit, profiles, True
+        self.changed.emit()
+        self.curves_changed.emit()
+
     def set_study(self, study: Study) -> None:
         self.study = study
         self._show(self.settings)

@@ -21,6 +21,7 @@ from qtldesk.engine.scan.settings import ScanSettings
 from qtldesk.engine.study.edits import Edit, apply_edit
 from qtldesk.engine.study.study import Study
 from qtldesk.formats.options import ReadOptions
+from qtldesk.formats.project.contents import Others
 from qtldesk.formats.reading import Attempt, run_attempt
 from qtldesk.ui.analyses import Analysis, Pick
 from qtldesk.ui.history import EditCommand
@@ -55,6 +56,9 @@ class Workspace(QObject):
     marker_requested = Signal(str)
     #: A simulated study that the user wants to open.
     study_offered = Signal(object)
+    #: A project has been read, with its path; and its results are in place.
+    project_read = Signal(object, object)
+    restored = Signal(object)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -63,6 +67,9 @@ class Workspace(QObject):
         self.thresholds = Thresholds(self.jobs, self)
         self.thresholds.changed.connect(self._follow_peaks)
         self.study: Study | None = None
+        #: Before any edit.
+        self.original: Study | None = None
+        self.others = Others()
         self.paths: tuple[Path, ...] = ()
         #: `paths` and every other file that was read with them.
         self.files: tuple[Path, ...] = ()
@@ -93,7 +100,9 @@ class Workspace(QObject):
         self.jobs.start("open", "Reading", run_attempt(self.paths, self.read_options), self.needs_answer.emit)
 
     def _read(self, attempt: Attempt) -> None:
-        if attempt.needs_the_user:
+        if attempt.project is not None and attempt.error is None:
+            self.project_read.emit(attempt.project, attempt.paths[0])
+        elif attempt.needs_the_user:
             self.needs_answer.emit(attempt)
         elif attempt.study is not None:
             self.set_study(attempt.study, attempt)
@@ -104,7 +113,7 @@ class Workspace(QObject):
         self.jobs.stop_all()
         self.paths, self.files = (source.paths, tuple(source.files)) if source else ((), ())
         self.read_options = source.options if source else ReadOptions()
-        self.analyses = []
+        self.analyses, self.original, self.others = [], study, Others()
         self.study = self.trait = self.current = self.pick = self.fit = self.fit_error = self.chromosome = None
         self.history.clear()
         self.model.reset()
@@ -118,9 +127,7 @@ class Workspace(QObject):
         if before is None:
             return
 
-        def record(after: Study) -> None:
-            self.history.push(EditCommand(edit, before, after, self._show_study))
-
+        record = partial(self.record, edit)
         if edit.kind == "estimate map":
             self.jobs.start("edit", "Estimating the map", apply_edit(before, edit), record)
             return
@@ -128,6 +135,10 @@ class Workspace(QObject):
             record(finish(apply_edit(before, edit)))
         except InputError as error:
             self.failed.emit(error)
+
+    def record(self, edit: Edit, after: Study) -> None:
+        assert self.study is not None
+        self.history.push(EditCommand(edit, self.study, after, self._show_study))
 
     def _show_study(self, study: Study) -> None:
         self.jobs.stop("edit")
@@ -142,6 +153,7 @@ class Workspace(QObject):
         for analysis in self.analyses:
             analysis.outdated = not analysis.holds_for(study)
         self.model.set_study(study)
+        self.others = Others(traits=self.others.traits)
         self.check()
         for signal in (self.study_changed, self.trait_changed, self.analyses_changed):
             signal.emit()
@@ -306,6 +318,11 @@ class Workspace(QObject):
                 on_error=self._fit_failed,
                 on_stop=partial(self._fit_stopped, pick),
             )
+        self.pick_changed.emit()
+
+    def show_fit(self, pick: Pick | None, fit: FitResult | None) -> None:
+        """A pick that has its fit already."""
+        self.pick, self.fit = pick, fit
         self.pick_changed.emit()
 
     def _fitted(self, result: FitResult) -> None:

@@ -60,6 +60,7 @@ class Probe(QObject):
                 self.figures.setdefault("checked", now - self.launched)
                 if os.environ.get("PROBE_THRESHOLDS") and not self.window.workspace.current.test:
                     return
+                self.window.saving.forget_changes()
                 self.window.close()
 
 

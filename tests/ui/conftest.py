@@ -3,7 +3,9 @@ import threading
 
 import pytest
 from PySide6.QtCore import QEvent, QSettings
+from PySide6.QtWidgets import QFileDialog
 
+from qtldesk.ui import saving
 from qtldesk.ui.app import application
 from qtldesk.ui.main_window import MainWindow
 from qtldesk.ui.theme import theme
@@ -18,7 +20,9 @@ def app(qapp, tmp_path_factory):
 
 
 @pytest.fixture
-def user(app, qtbot, tmp_path):
+def user(app, qtbot, tmp_path, monkeypatch):
+    monkeypatch.setattr(saving, "own_folder", lambda: tmp_path / "own")
+    monkeypatch.setattr(saving, "ask_about_unsaved", lambda *_: saving.Answer.Discard)
     QSettings().clear()
     QSettings().setValue("automatic thresholds", False)  # test_thresholds.py turns them on
     window = MainWindow()
@@ -26,7 +30,10 @@ def user(app, qtbot, tmp_path):
     window.show()
     qtbot.waitExposed(window)
     window.activateWindow()
-    yield User(qtbot, window, tmp_path)
+    user = User(qtbot, window, tmp_path)
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(user.next_target or ""), ""))
+    yield user
+    window.saving.forget_changes()
     window.close()
     window.deleteLater()
     app.sendPostedEvents(None, QEvent.Type.DeferredDelete)

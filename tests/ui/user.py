@@ -11,6 +11,9 @@ LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 
 class User:
+    #: What the next dialog for saving a file answers.
+    next_target = None
+
     def __init__(self, qtbot, window, folder):
         self.qtbot, self.window, self.folder, self.workspace = qtbot, window, folder, window.workspace
 
@@ -96,6 +99,13 @@ class User:
 
     def open(self, study):
         self.drop(saved(study, self.folder))
+
+    def save(self, command, name):
+        """By a command of the File menu; None cancels."""
+        self.next_target = name and self.folder / name
+        self.menu(self.window.menus.file, command)
+        self.wait()
+        return self.next_target
 
     def scan(self):
         self.click(self.window.toolbar.scan_button)

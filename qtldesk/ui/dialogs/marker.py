@@ -52,6 +52,11 @@ class MarkerDialog(QDialog):
     def _run(self) -> None:
         assert self._workspace.study is not None
         settings = MarkerSettings(model=self._model, marker=self._marker, unequal_variances=self.unequal.isChecked())
+        self._workspace.jobs.stop(self._slot)
+        self._blank("Estimating…")
+        if kept := next((one for one in self._workspace.others.markers if one.settings == settings), None):
+            self._show(kept)
+            return
         self._workspace.jobs.start(
             self._slot,
             "Estimating linkage",
@@ -60,7 +65,6 @@ class MarkerDialog(QDialog):
             on_error=lambda error: self._blank(explain(error)),
             on_stop=lambda: self._blank("Stopped."),
         )
-        self._blank("Estimating…")
 
     def _blank(self, message: str) -> None:
         self.found = None
@@ -74,6 +78,7 @@ class MarkerDialog(QDialog):
 
     def _show(self, result: MarkerResult) -> None:
         self.found, fit = result, result.fit
+        self._workspace.others = self._workspace.others.with_marker(result)
         self.headline.setText(f"LOD {fit.lod:.2f}, with r = {fit.parameters[0].estimate:.3f}")
         adjusted = f" Adjusted for {listing(self._model.covariates)}." if self._model.covariates else ""
         low, high = result.interval
@@ -95,4 +100,5 @@ class MarkerDialog(QDialog):
         self.key.set([(colours().text, "Fitted mixture in each marker class"), *parts])
         self._profile.addWidget(FractionPlot(result))
         for index in range(len(result.classes)):
-            self._classes.addWidget(ClassPlot(result, index), 1)
+            self._classes.addWidget(plot := ClassPlot(result, index), 1)
+            plot.setProperty("key", self.key)

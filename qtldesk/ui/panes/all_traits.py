@@ -1,6 +1,7 @@
 """Every trait's scan as one heat map, with one table of peaks."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QModelIndex, Qt
@@ -11,6 +12,7 @@ from qtldesk.engine.prose import counted
 from qtldesk.engine.scan.settings import METHODS, ScanSettings
 from qtldesk.engine.scan.traits import TraitsScan, run_traits_scan
 from qtldesk.engine.study.study import Study
+from qtldesk.formats.project.contents import Project
 from qtldesk.ui import glossary
 from qtldesk.ui.notices import Notices
 from qtldesk.ui.panes.peak_table import span
@@ -43,6 +45,7 @@ class AllTraitsPage(QWidget):
         self.scale = ColourScale()
         self.notes = Notices()
         self.picture = HeatMap("LOD of every trait along the genome")
+        self.picture.setProperty("key", self.scale)
         self.table = RowsTable("Peaks of all traits", _COLUMNS)
         self.table.sort_by(3, Qt.SortOrder.DescendingOrder)
         self._split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
@@ -58,6 +61,11 @@ class AllTraitsPage(QWidget):
         self.table.activated.connect(self._open_row)
         workspace.opened.connect(lambda: self._show(None))
         workspace.study_changed.connect(self._show_notes)
+        workspace.restored.connect(self._restore)
+
+    def _restore(self, project: Project) -> None:
+        self._study, scan = project.others.traits or (None, None)
+        self._show(scan)
 
     def run(self) -> None:
         study = self._workspace.study
@@ -75,6 +83,9 @@ class AllTraitsPage(QWidget):
         )
 
     def _show(self, scan: TraitsScan | None) -> None:
+        self._workspace.others = replace(
+            self._workspace.others, traits=(self._study, scan) if self._study and scan else None
+        )
         self._draw(scan)
         order = {name: k for k, name in enumerate(scan.columns)} if scan else {}
         self.table.set_rows(

@@ -27,6 +27,7 @@ class CurvesPage(QWidget):
         self.peaks = PeakTable(workspace)
         self.peaks.setMinimumHeight(56)
         self.key = Key(lines=True)
+        self.curves.setProperty("key", self.key)
         self.readout = ElidedLabel("", "muted")
         self.notes = Notices()
         self.rescan_button = button("Scan again", workspace.rescan)

@@ -23,7 +23,7 @@ VARIANCES = {
     "left": "Left of the interval",
     "right": "Right of the interval",
     "polygenic": "Polygenic",
-    "family": "Family environment",
+    "family": "Family",
     "variance": "Residual",
 }
 _NAME = re.compile(r"(?:Q\d+\.)?(position|a|d|mean|variance)(?:\[(.*)\])?")

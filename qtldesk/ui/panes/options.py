@@ -121,6 +121,23 @@ class OptionsPanel(QFrame):
         )
         return ScanSettings(model=model, method=method, step=self.step.value())
 
+    def show_settings(self, settings: ScanSettings) -> None:
+        model = settings.model
+        for name in ("effects", "algorithm", "probabilities", "alleles", "variances", "counts"):
+            select(getattr(self, name), getattr(model, name))
+        for name in ("cofactor_dominance", "family_environment", "next_markers"):
+            getattr(self, name).setChecked(getattr(model, name))
+        select(self.map_function, model.map_function or self.map_function.currentData())
+        self.step.setValue(settings.step)
+        self.error_prob.setValue(model.error_prob)
+        self.window_size.setValue(model.window)
+        self.cofactor_count.setValue(model.cofactor_count or DEFAULT_COFACTORS)
+        self.repeatability.setValue(
+            self.repeatability.minimum() if model.repeatability is None else model.repeatability
+        )
+        self._covariates, self._cofactors = model.covariates, model.cofactors
+        self._drop_absent()
+
     def set_method(self, method: str) -> None:
         self.composite.setEnabled(method == "cim")
         self._model.setEnabled(method != "np")

@@ -13,6 +13,7 @@ from qtldesk.engine.fit.settings import FitSettings, Interaction, Locus
 from qtldesk.engine.multiple.pairs import STATISTICS, PairScan, PairTest, run_pair_permutations, run_pair_scan
 from qtldesk.engine.permutation.result import PermutationSettings
 from qtldesk.engine.scan.settings import METHODS, ScanSettings
+from qtldesk.formats.project.contents import Project
 from qtldesk.ui.notices import Notices
 from qtldesk.ui.panes.peak_table import p_text
 from qtldesk.ui.plots.heat_map import ColourScale, HeatMap
@@ -54,6 +55,7 @@ class PairsPage(QWidget):
         )
         self.readout, self.scale, self.notes = ElidedLabel("", "muted"), ColourScale(), Notices()
         self.picture = HeatMap("LOD of every pair of positions")
+        self.picture.setProperty("key", self.scale)
         self.table = RowsTable("Best pairs", _COLUMNS)
         self.table.sort_by(1, Qt.SortOrder.DescendingOrder)
         split = QSplitter(childrenCollapsible=False)
@@ -70,6 +72,12 @@ class PairsPage(QWidget):
         self.picture.clicked.connect(lambda *cell: self._open(self._loci(*cell)))
         self.table.clicked.connect(self._open_row)
         workspace.study_changed.connect(self._forget)
+        workspace.restored.connect(self._restore)
+
+    def _restore(self, project: Project) -> None:
+        self.test = project.others.pair_test
+        self.view.setCurrentIndex(0)
+        self._show(project.others.pairs)
 
     def _forget(self) -> None:
         for slot in ("pairs", "pair permutations"):
@@ -106,10 +114,12 @@ class PairsPage(QWidget):
 
     def _tested(self, test: PairTest) -> None:
         self.test = test
+        self._workspace.others = replace(self._workspace.others, pair_test=test)
         self._list()
         self._read(-1, -1)
 
     def _show(self, scan: PairScan | None) -> None:
+        self._workspace.others = replace(self._workspace.others, pairs=scan, pair_test=self.test)
         self._draw(scan)
         self.notes.set(scan.warnings if scan else ())
         self.permute_button.setEnabled(scan is not None)

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QStackedLayout
 
 from qtldesk.engine.fit.result import FitResult
+from qtldesk.engine.permutation.result import USUAL_LEVEL
 from qtldesk.engine.scan.peaks import RULE_OF_THUMB
 from qtldesk.engine.scan.settings import METHODS
 from qtldesk.ui import glossary
@@ -196,6 +197,8 @@ def _verdict(pick: Pick) -> str:
         return ""
     region = pick.analysis.test.region_of(pick.chromosome)
     word = "Significant" if pick.lod > region.threshold() else "Not significant"
+    if (pick.lod > region.threshold()) != (region.p_value(pick.lod) <= USUAL_LEVEL):
+        word = "At the threshold"
     caveat = ", but see the note on the threshold" if pick.analysis.test.advice and word != "Significant" else ""
     return f"{word} (genome-wide p = {p_text(region.p_value(pick.lod))}){caveat}"
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from qtldesk.engine.scan.settings import ScanSettings
+from qtldesk.formats.project.contents import Project
 from qtldesk.ui.panes.all_traits import AllTraitsPage
 from qtldesk.ui.panes.curves import CurvesPage
 from qtldesk.ui.panes.families import FamiliesPage
@@ -47,12 +48,18 @@ class ResultsPane(Pane):
         self.fill(column(self._pages), lead=self.tabs)
         self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
         workspace.model.wanted.connect(lambda: self.show_page(self.model))
+        workspace.restored.connect(self._restore)
         workspace.opened.connect(self._opened)
         workspace.scan_started.connect(lambda: self.show_page(self.scans))
 
     @property
     def page(self) -> QWidget | None:
         return self._pages.currentWidget()
+
+    def _restore(self, project: Project) -> None:
+        titles = [self.tabs.tabText(k) if self.tabs.isTabVisible(k) else None for k in range(self.tabs.count())]
+        if project.page in titles or project.scans:
+            self.tabs.setCurrentIndex(titles.index(project.page) if project.page in titles else 0)
 
     def offers(self, page: QWidget) -> bool:
         return self.tabs.isTabVisible(self._pages.indexOf(page))

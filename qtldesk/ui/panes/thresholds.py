@@ -1,9 +1,11 @@
 """The current scan's permutation test: thresholds, the histogram of maxima, and what was done."""
 
+from collections.abc import Sequence
+
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
 
-from qtldesk.engine.permutation.result import LEVELS, MOST_PERMUTATIONS, Region
+from qtldesk.engine.permutation.result import LEVELS, MOST_PERMUTATIONS, PermutationResult, Region
 from qtldesk.ui import glossary
 from qtldesk.ui.plots.maxima import MaximaPlot
 from qtldesk.ui.tables import Column, CompactTable, Row
@@ -45,14 +47,29 @@ class ThresholdsPage(QWidget):
         self.setLayout(
             column(row(self.status, self.region, grow=self.status), middle, controls, margins=(6, 4, 2, 0), grow=middle)
         )
+        workspace.restored.connect(self._restore)
         self.automatic.toggled.connect(thresholds.set_automatic)
         for box in (self.count, self.seed):
             box.valueChanged.connect(self._settings_changed)
         for signal in (workspace.analyses_changed, thresholds.changed, self.region.activated):
             signal.connect(self._refresh)
 
+    def _restore(self) -> None:
+        if (current := self._workspace.current) and current.test:
+            self.seed.setValue(min(current.test.settings.seed, self.seed.maximum()))
+
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
+
+    @staticmethod
+    def cells(test: PermutationResult) -> list[Sequence[str]]:
+        """Every region's thresholds, under their headings."""
+        rows = [
+            (region.name.capitalize(), *_threshold_row(region, level).cells)
+            for region in test.regions
+            for level in LEVELS
+        ]
+        return [("Region", *(column.title for column in _COLUMNS)), *rows]
 
     def _settings_changed(self) -> None:
         self._workspace.thresholds.count, self._workspace.thresholds.seed = self.count.value(), self.seed.value()

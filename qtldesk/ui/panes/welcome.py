@@ -1,6 +1,7 @@
 """The empty window: Open, the examples and recent files."""
 
 from collections.abc import Callable, Sequence
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from PySide6.QtWidgets import QLabel, QPushButton, QWidget
 
 from qtldesk.formats.examples import Example, examples
 from qtldesk.locate import resource
+from qtldesk.ui.notices import Notice
 from qtldesk.ui.widgets import STRETCH, button, clear, column, holding, label, row
 
 
@@ -17,6 +19,8 @@ class Welcome(QWidget):
     open_requested = Signal()
     template_requested = Signal()
     example_chosen = Signal(str)
+    #: An autosave, and whether it is wanted.
+    recovery_chosen = Signal(object, bool)
     recent_chosen = Signal(object)
 
     def __init__(self) -> None:
@@ -36,10 +40,11 @@ class Welcome(QWidget):
             "No data file yet? Start from a blank workbook", self.template_requested.emit, "link"
         )
         opening = row(self.open_button, label("or drop files here", "muted"), STRETCH, self.template_button, spacing=12)
-        self._recent = column(spacing=0)
+        self._recent, self._recovery = column(spacing=0), column()
         page = holding(
             column(
                 row(logo, heading, STRETCH, spacing=16),
+                self._recovery,
                 opening,
                 column(
                     label("Or try an example", "section"), row(*self.example_buttons.values(), spacing=10), spacing=8
@@ -50,6 +55,22 @@ class Welcome(QWidget):
         )
         page.setFixedWidth(72 * self.fontMetrics().averageCharWidth() * 2)
         self.setLayout(column(STRETCH, row(STRETCH, page, STRETCH), STRETCH))
+
+    def offer_recovery(self, autosave: Path | None) -> None:
+        clear(self._recovery)
+        if autosave is not None:
+            when = datetime.fromtimestamp(autosave.stat().st_mtime)
+            answers = (
+                button(text, partial(self.recovery_chosen.emit, autosave, text == "Recover"))
+                for text in ("Recover", "Discard")
+            )
+            self._recovery.addWidget(
+                Notice(
+                    f"QTL Desk did not close properly. Unsaved work from {when:%d %B, %H:%M} was kept.",
+                    "caution",
+                    *answers,
+                )
+            )
 
     def set_recent(self, recent: Sequence[tuple[Path, ...]]) -> None:
         clear(self._recent)

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPen
 from PySide6.QtWidgets import QApplication
 
 from qtldesk.engine.arrays import Floats
+from qtldesk.ui.publish.offer import offer_export
 from qtldesk.ui.theme import colours, theme, translucent
 
 _MOST_POINTS = 3000
@@ -43,6 +44,7 @@ class Plot(pg.PlotWidget):
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)  # files dropped on a plot go to the window
+        offer_export(self)
         self.canvas = self.getPlotItem()
         self.box = self.canvas.getViewBox()
         self.canvas.hideButtons()

@@ -32,6 +32,7 @@ class CurvePlot(GenomePlot):
         super().__init__(workspace, "Likelihood-ratio curves")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleDescription("Arrow keys move the pick; Page Up and Page Down go from peak to peak.")
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.DefaultContextMenu)
         self.set_title("left", "LRT")
         self.set_title("right", "LOD")
         self.canvas.getAxis("right").setScale(1 / LRT_PER_LOD)

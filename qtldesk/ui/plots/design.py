@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.study.matings import Mating, Matings
+from qtldesk.ui.publish.offer import offer_export
 from qtldesk.ui.theme import colours, translucent
 from qtldesk.ui.widgets import tip
 
@@ -17,6 +18,7 @@ class DesignDiagram(QWidget):
         super().__init__()
         self.setAccessibleName("Diagram of lines and crosses")
         self.setToolTip(tip("Each solid line is a family's F1. A dashed one leads to the line that it was crossed to."))
+        offer_export(self)
         self.setMinimumSize(200, 150)
         self.matings: Matings | None = None
         self.chosen: Mating | None = None

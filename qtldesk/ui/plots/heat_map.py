@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QLinearGradient, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
@@ -106,6 +106,9 @@ class ColourScale(QWidget):
         metrics = self.fontMetrics()
         self.setFixedSize(metrics.horizontalAdvance(self._before + self._after) + 84, metrics.height() + 2)
         self.update()
+
+    def sizeHint(self) -> QSize:
+        return self.size()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         bar = QRectF(self.fontMetrics().horizontalAdvance(self._before), self.height() / 2 - 4, 70, 8)

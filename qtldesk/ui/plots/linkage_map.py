@@ -21,6 +21,7 @@ from qtldesk.engine.scan.peaks import Peak
 from qtldesk.engine.study.study import Chromosome
 from qtldesk.ui.analyses import Analysis
 from qtldesk.ui.marker_menu import offer_marker
+from qtldesk.ui.publish.offer import offer_export
 from qtldesk.ui.theme import colours, theme, translucent
 from qtldesk.ui.widgets import tip
 from qtldesk.ui.workspace import Workspace
@@ -39,6 +40,7 @@ class LinkageMap(QWidget):
         self.workspace = workspace
         self.setAccessibleName("Genetic map")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        offer_export(self, own_menu=True)
         self.setMinimumHeight(80)
         self.zoom = 1.0
         #: The view's top left corner, in columns and cM.

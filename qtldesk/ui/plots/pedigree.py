@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.study.pedigree import FEMALE, MALE, Pedigree
 from qtldesk.engine.study.study import Study
+from qtldesk.ui.publish.offer import offer_export
 from qtldesk.ui.theme import colours, translucent
 
 _ROOM, _HALF = 54, 11.0
@@ -46,6 +47,7 @@ class PedigreeDrawing(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Pedigree")
+        offer_export(self)
         self._study: Study | None = None
         self._trait: str | None = None
         self.rows: list[list[int]] = []

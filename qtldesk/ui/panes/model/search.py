@@ -1,6 +1,7 @@
 """The automatic search for a model, step by step."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QCheckBox, QWidget
@@ -37,6 +38,12 @@ class SearchTab(QWidget):
         self.setLayout(column(top, self.table, spacing=3, grow=self.table))
         self.table.clicked.connect(self._open)
         workspace.study_changed.connect(self._forget)
+        workspace.restored.connect(self._restore)
+
+    def _restore(self) -> None:
+        if found := self._workspace.others.search:
+            self._list(list(found.steps))
+            self._say(" ".join(found.notes))
 
     def _forget(self) -> None:
         self._workspace.jobs.stop("search")
@@ -73,6 +80,7 @@ class SearchTab(QWidget):
         self.table.scrollToBottom()
 
     def _done(self, result: SearchResult) -> None:
+        self._workspace.others = replace(self._workspace.others, search=result)
         self._say(" ".join(result.notes))
         self.table.scrollTo(self.table.source.index([row.faint for row in self.table.source.rows].index(False), 0))
         if result.fit.qtl:

@@ -1,0 +1,118 @@
+"""Freeze QTL Desk for this system, run the frozen self-test, and pack the installer into dist/.
+
+It is signed if these are set. Windows: WINDOWS_CERTIFICATE, the path of a .pfx file, and WINDOWS_PASSWORD.
+macOS: MACOS_IDENTITY, and to notarise it APPLE_ID, APPLE_TEAM and APPLE_PASSWORD.
+"""
+
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from notices import notices
+from PySide6.QtGui import QGuiApplication, QIcon
+
+from qtldesk.version import VERSION
+
+HERE = Path(__file__).resolve().parent
+MADE, DIST = HERE.parent / "build" / "bundle-files", HERE.parent / "dist"
+FOLDER = DIST / "QTL Desk"
+MOST_LINUX_BYTES = 400e6
+
+
+def run(*command: object, **options: object) -> None:
+    """A failure names only the program, since its arguments may hold a password."""
+    if subprocess.run([str(word) for word in command], **options).returncode:
+        sys.exit(f"{Path(str(command[0])).name} failed.")
+
+
+def freeze() -> None:
+    MADE.mkdir(parents=True, exist_ok=True)
+    application = QGuiApplication(["bundle", "-platform", "offscreen"])
+    icon = QIcon(str(HERE.parent / "resources" / "icon.svg"))
+    for ending, size in (("png", 256), ("ico", 256), ("icns", 512)):
+        if not icon.pixmap(size).save(str(MADE / f"icon.{ending}")):
+            sys.exit(f"The icon could not be saved as {ending}.")
+    application.shutdown()
+    (MADE / "THIRD-PARTY-NOTICES.txt").write_text(notices(HERE / "requirements.txt"), encoding="utf-8")
+    run(sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level=WARN", HERE / "qtldesk.spec", cwd=HERE.parent)
+
+
+def self_test(program: Path) -> None:
+    """From another folder, with no Python on the PATH and no kernel cached; on Linux under Xvfb."""
+    screen = [shutil.which("xvfb-run") or "xvfb-run", "-a", "-s", "-screen 0 1366x768x24"] * (sys.platform == "linux")
+    with tempfile.TemporaryDirectory() as folder:
+        kept = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "QT_", "VIRTUAL_ENV"))}
+        environment = kept | {"NUMBA_CACHE_DIR": folder}
+        if screen:
+            run(*screen, shutil.which("env"), f"PATH={folder}", program, "self-test", cwd=folder, env=environment)
+        else:
+            run(program, "self-test", cwd=folder, env=environment | {"PATH": folder})
+
+
+def nsis(source: Path, output: Path) -> None:
+    program = shutil.which("makensis") or Path(os.environ.get("PROGRAMFILES(X86)", "")) / "NSIS" / "makensis.exe"
+    defines = {"VERSION": VERSION, "SOURCE": source, "ICON": MADE / "icon.ico", "OUTPUT": output}
+    run(program, "-V2", "-WX", *(f"-D{name}={value}" for name, value in defines.items()), HERE / "installer.nsi")
+
+
+def for_windows() -> Path:
+    def sign(*files: Path) -> None:
+        if certificate := os.environ.get("WINDOWS_CERTIFICATE"):
+            tool = max(Path(os.environ["PROGRAMFILES(X86)"]).glob("Windows Kits/10/bin/*/x64/signtool.exe"))
+            stamp = ["/tr", server, "/td", "sha256"] if (server := os.environ.get("WINDOWS_TIMESTAMP")) else []
+            run(tool, "sign", "/f", certificate, "/p", os.environ["WINDOWS_PASSWORD"], "/fd", "sha256", *stamp, *files)
+
+    sign(*FOLDER.glob("*.exe"))
+    self_test(FOLDER / "qtldesk.exe")
+    nsis(FOLDER, installer := DIST / f"QTL-Desk-{VERSION}-windows-setup.exe")
+    sign(installer)
+    return installer
+
+
+def for_macos() -> Path:
+    app, image = DIST / "QTL Desk.app", DIST / f"QTL-Desk-{VERSION}-macos-{platform.machine()}.dmg"
+    if identity := os.environ.get("MACOS_IDENTITY"):
+        hardened = "--options", "runtime", "--timestamp", "--entitlements", HERE / "entitlements.plist"
+        run("codesign", "--force", "--deep", *hardened, "--sign", identity, app)
+    self_test(app / "Contents" / "MacOS" / "qtldesk")
+    with tempfile.TemporaryDirectory() as folder:
+        run("ditto", app, Path(folder) / app.name)
+        (Path(folder) / "Applications").symlink_to("/Applications")
+        run("hdiutil", "create", "-ov", "-format", "UDZO", "-volname", "QTL Desk", "-srcfolder", folder, image)
+    if identity and (account := os.environ.get("APPLE_ID")):
+        run("codesign", "--sign", identity, image)
+        login = "--apple-id", account, "--team-id", os.environ["APPLE_TEAM"], "--password", os.environ["APPLE_PASSWORD"]
+        run("xcrun", "notarytool", "submit", image, *login, "--wait")
+        run("xcrun", "stapler", "staple", image)
+    return image
+
+
+def for_linux() -> Path:
+    for file in (HERE / "qtldesk.desktop", HERE / "add-to-menu.sh", MADE / "icon.png"):
+        shutil.copy(file, FOLDER)
+    for library in FOLDER.rglob("*.so*"):
+        # strip corrupts the libraries in *.libs, which their wheels have rewritten.
+        if not library.is_symlink() and not library.parent.name.endswith(".libs"):
+            run("strip", "--strip-unneeded", library)
+    size = sum(file.lstat().st_size for file in FOLDER.rglob("*"))
+    print(f"The folder holds {size / 1e6:.0f} MB.", flush=True)
+    if size > MOST_LINUX_BYTES:
+        sys.exit(f"That is over {MOST_LINUX_BYTES / 1e6:.0f} MB. See the unused modules in qtldesk.spec.")
+    self_test(FOLDER / "qtldesk")
+    # The other systems cannot be built here, but their recipes can be checked.
+    with tempfile.TemporaryDirectory() as folder:
+        nsis(MADE, Path(folder) / "setup.exe")
+    workflows = sorted((HERE.parent / ".github" / "workflows").glob("*.yml"))
+    run(sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.github-workflows", *workflows)
+    archive = DIST / f"QTL-Desk-{VERSION}-linux-{platform.machine()}.tar.gz"
+    run("tar", "-c", "-I", "gzip -3", "-f", archive, "-C", DIST, FOLDER.name)
+    return archive
+
+
+if __name__ == "__main__":
+    freeze()
+    print(f"Made {({'win32': for_windows, 'darwin': for_macos}.get(sys.platform, for_linux))().name}")

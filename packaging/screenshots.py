@@ -1,0 +1,52 @@
+"""Makes the manual's pictures anew, by following its tutorial in the real window."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, QStandardPaths
+
+from qtldesk.ui.app import application, has_screen
+from qtldesk.ui.main_window import MainWindow
+from qtldesk.ui.self_test import click, wait
+from qtldesk.ui.theme import theme
+
+IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+
+
+def follow_the_tutorial(window: MainWindow) -> None:
+    workspace = window.workspace
+
+    def settle(picture: str = "") -> None:
+        wait(lambda: not workspace.jobs.busy, picture or "done", 600)
+        if picture:
+            window.grab().save(str(IMAGES / f"{picture}.png"))
+
+    click(window.welcome.example_buttons["mouse"])
+    click(window.toolbar.scan_button)
+    settle()
+    results = window.bench.results
+    for number, peak in enumerate(workspace.current.found):
+        results.show_page(results.scans)
+        workspace.pick_peak(workspace.current, peak.chromosome, peak.position)
+        settle("window" * (number == 0))
+        click(window.bench.peak.add_button)
+        settle()
+    settle("model")
+
+
+if __name__ == "__main__":
+    if not has_screen():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    with tempfile.TemporaryDirectory() as folder:
+        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        QStandardPaths.setTestModeEnabled(True)
+        application()
+        theme().set_mode("light")
+        window = MainWindow()
+        window.resize(1366, 768)
+        window.show()
+        follow_the_tutorial(window)
+        window.saving.forget_changes()
+        window.close()

@@ -1,0 +1,1 @@
+"""The .qtldesk project file."""

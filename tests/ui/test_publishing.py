@@ -1,0 +1,143 @@
+"""Figures, tables, reports, commands and the manual."""
+
+import re
+import shlex
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+from xml.etree import ElementTree
+
+import openpyxl
+import pytest
+from PySide6.QtGui import QGuiApplication, QImage
+
+from qtldesk.formats.commands import command_text
+from qtldesk.locate import manual_folder
+from qtldesk.ui.dialogs.manual import PAGES
+from qtldesk.ui.publish.figures import figure_bytes
+from qtldesk.ui.publish.offer import figures_in
+from qtldesk.ui.self_test import painted
+from qtldesk.ui.theme import DARK, LIGHT, colours, theme
+from tests.support import command_json, small_study
+
+NAME = "=SUM(A1) <b>x</b>; $(y) 'z'"
+KEPT = Path(__file__).parent.parent / "formats" / "projects"
+
+
+@pytest.fixture
+def scanned(user):
+    study = small_study()
+    trait = study.trait("trait")
+    user.open(replace(study, traits={NAME: replace(trait, name=NAME, values=trait.values - 10)}))
+    user.scan()
+    user.click_curve("1", 33)
+    return user
+
+
+def test_a_png_has_its_size_and_resolution_and_is_on_white(scanned):
+    theme().set_mode("dark")
+    width = scanned.plot.width()
+    scanned.menu(scanned.window.menus.file, "Export a figure")
+    scanned.dialog.across.setValue(127)
+    scanned.dialog.resolution.setValue(600)
+    scanned.next_target = scanned.folder / "figure.png"
+    scanned.press("Export", scanned.dialog)
+    image = QImage(str(scanned.next_target))
+    assert (image.width(), round(image.dotsPerMeterX() * 0.0254), image.pixelColor(2, 2).name()) == (
+        3000,
+        600,
+        "#ffffff",
+    )
+    assert painted(image, LIGHT.curves[0]) > 8 * 3000  # no hairline
+    assert colours() is DARK and scanned.plot.width() == width
+
+
+def test_svg_and_pdf_are_vectors(scanned):
+    figures = figures_in(scanned.window)
+    assert len(figures) == 3
+    for figure in figures:
+        svg, pdf = (figure_bytes(figure, kind, 170, 85) for kind in ("svg", "pdf"))
+        tags = {element.tag.rpartition("}")[2] for element in ElementTree.fromstring(svg).iter()}
+        assert "text" in tags and tags & {"path", "polyline"} and "image" not in tags and b"non-scaling" not in svg
+        assert b"/Font" in pdf and b"/Subtype /Image" not in pdf
+
+
+def test_tables_keep_names_as_text_and_numbers_as_numbers(scanned):
+    scanned.press("Table and genotypes")
+    table = scanned.bench.data.views.table
+    for name in ("t.xlsx", "t.csv"):
+        scanned.next_target = scanned.folder / name
+        scanned.menu(table, "Export table")
+        scanned.wait()
+    sheet, values = openpyxl.load_workbook(scanned.folder / "t.xlsx").active, scanned.workspace.study.trait(NAME).values
+    assert (sheet["B1"].value, sheet["B1"].data_type, sheet["A2"].value) == (NAME, "s", "1")
+    assert [cell.value for cell in sheet["B"][1:]] == pytest.approx(values) and values.min() < 0
+    lines = (scanned.folder / "t.csv").read_text(encoding="utf-8-sig").splitlines()
+    assert lines[0].startswith("ID,'=SUM") and [float(line.split(",")[1]) for line in lines[1:]] == pytest.approx(
+        values
+    )
+
+
+def test_the_report_is_self_contained_and_says_what_was_done(scanned):
+    scanned.window.options.step.setValue(2)
+    scanned.choose(scanned.window.toolbar.method, "Composite")
+    scanned.scan()
+    scanned.workspace.thresholds.start(scanned.workspace.current, 60)
+    scanned.wait()
+    html = scanned.save("Write a report", "report.html").read_text(encoding="utf-8")
+    assert "&lt;b&gt;x" in html and "<b>" not in html and set(re.findall(r'(?:src|href)="(\w+)', html)) == {"data"}
+    for words in ("every 2 cM", "From 60 permutations", "Zeng ZB (1994)", scanned.estimates()["Additive a"][1]):
+        assert words in html
+    assert "Haley" not in html
+    assert scanned.save("Write a report", "report.pdf").read_bytes().count(b"/Subtype /Image") >= 4
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"),
+    [
+        ("cross", ("Model of", "Pairs of positions", "All traits", "Linkage from D1M4", "Steps of")),
+        ("lines", ("Liu Y",)),
+        ("families", ("Xu S", "Polygenic")),
+    ],
+)
+def test_the_report_command(tmp_path, kind, words):
+    arguments = "report", KEPT / f"version-1-{kind}.qtldesk", "--out", tmp_path / "report.html"
+    done = subprocess.run(
+        [sys.executable, "-m", "qtldesk", *arguments], capture_output=True, text=True, cwd=KEPT.parents[2]
+    )
+    assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
+    assert all(word in (tmp_path / "report.html").read_text(encoding="utf-8") for word in words)
+
+
+def test_a_copied_command_repeats_the_analysis(scanned):
+    scanned.choose(scanned.window.toolbar.method, "Composite")
+    scanned.window.options.window_size.setValue(15)
+    scanned.scan()
+    scanned.click_curve("1", 33)
+    menu = scanned.window.menus.commands
+    menu.aboutToShow.emit()
+    scanned.menu(menu, "The picked peak")
+    text = QGuiApplication.clipboard().text()
+    words = (
+        [word.replace("''", "'") for word in ["fit", *re.findall(r"'((?:[^']|'')*)'", text)]]
+        if sys.platform == "win32"
+        else shlex.split(text)[1:]
+    )
+    assert command_json(*words)["parameters"] == scanned.workspace.fit.to_dict()["parameters"]
+    assert command_text(["qtldesk", "scan", "a\u2019; b'"], powershell=True) == "qtldesk scan 'a\u2019\u2019; b'''"
+
+
+def test_the_manual_has_every_page_and_no_broken_link(user):
+    user.menu(user.window.menus.help, "Manual")
+    user.click_cell(user.dialog.contents, 1)
+    assert user.dialog.page.toPlainText().startswith("Data files")
+    pages = {path.stem: path.read_text(encoding="utf-8") for path in manual_folder().glob("*.md")}
+    assert sorted(pages) == sorted(PAGES)
+    for name, text in pages.items():
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            assert (manual_folder() / target).exists(), (name, target)
+            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in pages[target[:-3] or name].casefold(), (
+                name,
+                anchor,
+            )
