@@ -13,7 +13,7 @@ UNUSED_MODULES = [
     *("pygments", "rich", "jsonschema", "sqlite3", "PySide6.QtTest", "PySide6.QtNetwork", "PySide6.QtQml"),
     *("scipy.stats", "scipy.optimize", "scipy.sparse", "scipy.spatial", "scipy.integrate", "scipy.interpolate"),
     *("scipy.ndimage", "scipy.signal", "scipy.fft", "scipy.io", "pyqtgraph.examples", "pyqtgraph.opengl"),
-    *("ssl", "_ssl", "_hashlib", "readline", "curses", "numpy.f2py", "numba.cuda.tests", "numba.tests", "yaml._yaml"),
+    *("ssl", "_ssl", "_hashlib", "readline", "curses", "numba.cuda.tests", "numba.tests", "yaml._yaml"),
 ]
 UNUSED_FILES = [
     *("/translations/", "Qt6Qml", "Qt6Quick", "Qt6Pdf", "VirtualKeyboard", "virtualkeyboard", "qpdf", "opengl32sw"),

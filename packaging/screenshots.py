@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, QStandardPaths
@@ -26,10 +27,17 @@ def follow_the_tutorial(window: MainWindow) -> None:
     click(window.toolbar.scan_button)
     settle()
     results = window.bench.results
-    for number, peak in enumerate(workspace.current.found):
+    highest = workspace.current.peaks[0]
+    workspace.pick_peak(workspace.current, highest.chromosome, highest.position)
+    settle("window")
+    settings = workspace.current.settings
+    window.options.show_settings(replace(settings, model=replace(settings.model, covariates=("sex",))))
+    click(window.toolbar.scan_button)
+    settle()
+    for peak in workspace.current.found:
         results.show_page(results.scans)
         workspace.pick_peak(workspace.current, peak.chromosome, peak.position)
-        settle("window" * (number == 0))
+        settle()
         click(window.bench.peak.add_button)
         settle()
     settle("model")

@@ -53,6 +53,7 @@ class ManualDialog(QDialog):
             picture = cursor.charFormat().toImageFormat()
             picture.setWidth(_PICTURE_WIDTH)
             cursor.setCharFormat(picture)
+        self.page.moveCursor(QTextCursor.MoveOperation.Start)
 
     def _follow(self, link: QUrl) -> None:
         if (name := link.fileName().removesuffix(".md")) in PAGES:

@@ -32,7 +32,7 @@ def figure_bytes(figure: QWidget, kind: str, width: float, height: float, dpi: i
             setter(round(1000 * dpi / _MM))
         image.save(buffer, "PNG")  # type: ignore[call-overload]
     elif kind == "svg":
-        drawing = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+        drawing = QSvgGenerator()
         drawing.setOutputDevice(buffer)
         drawing.setResolution(screen)
         drawing.setSize(size * (screen / _UNITS))
@@ -40,8 +40,8 @@ def figure_bytes(figure: QWidget, kind: str, width: float, height: float, dpi: i
         drawing.setTitle(figure.accessibleName())
         drawing.setDescription("")
         with QPainter(drawing) as painter:
-            _paint(figure, painter, size, 1)
-        return with_plain_strokes(bytes(buffer.data().data()))
+            frame = _paint(figure, painter, size, 1)
+        return with_plain_strokes(bytes(buffer.data().data()), frame)
     else:
         writer = QPdfWriter(buffer)
         writer.setResolution(screen)
@@ -54,7 +54,8 @@ def figure_bytes(figure: QWidget, kind: str, width: float, height: float, dpi: i
     return bytes(buffer.data().data())
 
 
-def _paint(figure: QWidget, painter: QPainter, size: QSize, scale: float) -> None:
+def _paint(figure: QWidget, painter: QPainter, size: QSize, scale: float) -> QRectF:
+    """Returns the part of the page in which data are drawn."""
     key: QWidget | None = figure.property("key")
     top = key.sizeHint().height() + 6 if key is not None else 0
     # Lines are a fixed number of pixels wide, so they must be thickened by as much as all else is enlarged.
@@ -67,7 +68,7 @@ def _paint(figure: QWidget, painter: QPainter, size: QSize, scale: float) -> Non
                 key.render(painter, QPoint(56, 4), renderFlags=QWidget.RenderFlag.DrawChildren)
         if not isinstance(figure, pg.PlotWidget):
             figure.render(painter, QPoint(0, top), renderFlags=QWidget.RenderFlag.DrawChildren)
-            return
+            return QRectF(0, 0, size.width(), size.height())
         scene, area = figure.scene(), QRectF(0, 0, size.width(), size.height() - top)
         trial = QImage(size, QImage.Format.Format_RGB32)
         for _ in range(2):  # the axes find their widths by being painted
@@ -80,6 +81,7 @@ def _paint(figure: QWidget, painter: QPainter, size: QSize, scale: float) -> Non
         scene.render(painter, area.translated(0, top), area)
         for item in items:
             item.setExportMode(False)
+        return QRectF(figure.canvas.vb.sceneBoundingRect()).translated(0, top)
 
 
 @contextmanager
