@@ -105,7 +105,7 @@ def for_linux() -> Path:
     self_test(FOLDER / "qtldesk")
     # The other systems cannot be built here, but their recipes can be checked.
     with tempfile.TemporaryDirectory() as folder:
-        nsis(MADE, Path(folder) / "setup.exe")
+        nsis(MADE, Path(folder) / "trial.exe")
     workflows = sorted((HERE.parent / ".github" / "workflows").glob("*.yml"))
     run(sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.github-workflows", *workflows)
     archive = DIST / f"QTL-Desk-{VERSION}-linux-{platform.machine()}.tar.gz"

@@ -68,3 +68,15 @@ def test_r_on_its_boundary_has_no_standard_error():
     fit = linkage(small_study("bc", a=6, position=0)).fit
     assert (fit.parameters[0].estimate, fit.parameters[0].se) == (0, None)
     assert "boundary" in fit.warnings[0] and fit.parameters[1].se > 0
+
+
+def test_two_humps_are_found_at_an_unlinked_marker():
+    study = small_study("dh", individuals=200)
+    calls, y = study.chromosomes[0].calls[0], np.empty(200)
+    for call in np.unique(calls):  # the same two humps in each marker class, with the same mean
+        count = (calls == call).sum()
+        values = np.arange(count) % 2 * 5 + np.random.default_rng(1).normal(size=count)
+        y[calls == call] = values - values.mean()
+    found = linkage(with_trait(study, "trait", y))
+    assert found.fit.lod > 5 and found.interval[0] < 0.45 and found.interval[1] == 0.5
+    assert np.ptp(found.profile[found.fractions > 0.45]) < 0.5

@@ -84,7 +84,7 @@ class MarkerLikelihood:
 
     def profile(self, r: Floats) -> Solution:
         """A maximum that was reached at one r is tried at all others, or the profile would have false cliffs."""
-        found = self.fit(r, 1e-4, 400)
+        found = self.fit(r, 1e-4, 400, self._large_effects(), self.fit(r, 1e-4, 400).parameters)
         for _ in range(3):
             coefficients, chosen = found.parameters.coefficients, list[int]()
             for k in np.argsort(-found.loglik).tolist():
@@ -94,6 +94,16 @@ class MarkerLikelihood:
             if (found.loglik - before.loglik).max() < 0.05:
                 break
         return found
+
+    def _large_effects(self) -> Parameters:
+        """Starts at which one effect, of either sign, explains most of the variance. If the marker is unlinked, the
+        usual starts have no effect, and EM stays there however plainly the trait has two humps."""
+        mixture, share = self.mixture, 0.7
+        sizes = np.diag(np.sqrt(share) / mixture.design[0].std(axis=0))
+        coefficients = np.pad(np.vstack([sizes, -sizes]), ((0, 0), (0, mixture.covariates.shape[1])))
+        return Parameters(
+            coefficients, np.full((len(coefficients), len(self.cross.bits) if self.unequal else 1), 1 - share)
+        )
 
     def fit(
         self, r: Floats, tolerance: float, most: int, also: Parameters | None = None, own: Parameters | None = None

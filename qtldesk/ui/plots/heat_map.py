@@ -37,6 +37,7 @@ class HeatMap(Plot):
     def __init__(self, name: str) -> None:
         self._axes = {side: ChromosomeAxis(side) for side in ("bottom", "left")}
         super().__init__(name, **self._axes)
+        self.set_title("bottom", "Chromosome")
         self.box.invertY(True)
         self.box.setMouseEnabled(True, True)
         self.setCursor(Qt.CursorShape.CrossCursor)
