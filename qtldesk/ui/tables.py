@@ -127,8 +127,10 @@ class TableView(QTableView):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
             self.copy_selection()
-        else:
-            super().keyPressEvent(event)
+            return
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.currentIndex().isValid():
+            self.clicked.emit(self.currentIndex())
+        super().keyPressEvent(event)
 
     def cells(self, rows: Sequence[int] | None = None, columns: Sequence[int] | None = None) -> list[list[str]]:
         """As shown, under their headings."""

@@ -12,7 +12,10 @@ from tests.support import saved
 
 
 def probe(folder, *files, **variables):
-    environment = os.environ | variables
+    # An installed program has its modules compiled, so the first run keeps them for the others.
+    environment = (
+        os.environ | variables | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "compiled")}
+    )
     if sys.platform.startswith("linux") and not environment.get("DISPLAY"):
         environment["QT_QPA_PLATFORM"] = "offscreen"
     command = [sys.executable, "-m", "tests.benchmarks.window_probe", str(time.time()), folder, *files]
@@ -20,7 +23,7 @@ def probe(folder, *files, **variables):
 
 
 def measure(folder):
-    runs = [probe(folder, reference_data() / "listeria/listeria.csv") for _ in range(5)]
+    runs = [probe(folder, reference_data() / "listeria/listeria.csv") for _ in range(6)][1:]
     yield Figure("launch to the painted window", statistics.median(r["window"] for r in runs), "s", at_most=1.5)
     yield Figure("launch to listeria open", statistics.median(r["opened"] for r in runs), "s")
     yield Figure("Scan to the first painted curve, listeria", max(r["curve"] for r in runs), "s", at_most=0.2)

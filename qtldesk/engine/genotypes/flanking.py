@@ -31,16 +31,17 @@ class Flanking:
     def at(self, positions: Floats) -> Floats:
         found = np.empty((len(positions), len(self.cross.bits), self.states.shape[1]))
         lefts, rights = interval_of(self.markers, positions)
+        reach, width = (self._recombinant(end - self.markers[lefts])[0] for end in (positions, self.markers[rights]))
+        width = np.maximum(width, 1e-14)
+        powers = np.clip(reach / width, 0, 1)[:, None] ** np.arange(3)
         for k, k_right in set(zip(lefts.tolist(), rights.tolist(), strict=True)):
             inside = np.flatnonzero(lefts == k)
             if k == k_right or (self.states[[k, k_right]] < 0).any():
                 found[inside] = [self.derivatives(float(position))[0] for position in positions[inside]]
                 continue
             # Everyone has the same two flanking markers, so the positions can be done together.
-            reach = self._recombinant(np.append(positions[inside], self.markers[k_right]) - self.markers[k])[0]
-            whole = np.full(found.shape[2], max(reach[-1], 1e-14))
-            p, table = np.clip(reach[:-1] / whole[0], 0, 1), self._table(self.states[k], self.states[k_right], whole)
-            found[inside] = np.maximum(np.tensordot(p[:, None] ** np.arange(3), table, 1), 0)
+            table = self._table(self.states[k], self.states[k_right], width[inside[:1]])
+            found[inside] = np.maximum(powers[inside] @ table.reshape(3, -1), 0).reshape(-1, *found.shape[1:])
         return found
 
     def derivatives(self, position: float) -> Floats:

@@ -58,7 +58,6 @@ class AllTraitsPage(QWidget):
         self.picture.hovered.connect(self._read)
         self.picture.clicked.connect(self._open_cell)
         self.table.clicked.connect(self._open_row)
-        self.table.activated.connect(self._open_row)
         workspace.opened.connect(lambda: self._show(None))
         workspace.study_changed.connect(self._show_notes)
         workspace.restored.connect(self._restore)

@@ -65,6 +65,7 @@ class PeakPane(Pane):
         self._both.setContentsMargins(0, 0, 0, 0)
         self._both.addLayout(self._numbers)
         self._both.addLayout(self._picture, 1)
+        self.message.setParent(self)  # a stacked layout shows it at once, as a window if it has no parent
         self._stack = QStackedLayout()
         self._stack.addWidget(self.message)
         self._stack.addWidget(scrolling(self._both))

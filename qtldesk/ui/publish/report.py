@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from jinja2 import Environment
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QSizeF, Qt
-from PySide6.QtGui import QPageLayout, QPageSize, QPdfWriter, QTextDocument, QTextFormat
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
 from qtldesk.engine.analysis import Run
@@ -25,6 +24,7 @@ from qtldesk.ui.analyses import Pick
 from qtldesk.ui.keeping import analysis_of, restore
 from qtldesk.ui.panes.estimates import COLUMNS, estimate_row, parameter_title
 from qtldesk.ui.publish.figures import figure_bytes
+from qtldesk.ui.publish.pdf import pdf_bytes
 from qtldesk.ui.tables import TableView
 from qtldesk.ui.workbench import Workbench
 from qtldesk.ui.workspace import Workspace
@@ -96,7 +96,7 @@ def report_bytes(work: Groundwork, path: Path) -> bytes:
         resource("report.html").read_text(encoding="utf-8")
     )
     html = template.render(name=work.project.study.name, version=VERSION, sections=sections)
-    return _pdf(html) if path.suffix.lower() == ".pdf" else html.encode()
+    return pdf_bytes(html) if path.suffix.lower() == ".pdf" else html.encode()
 
 
 def _no_settings() -> ScanSettings:
@@ -218,25 +218,3 @@ def _others(project: Project, bench: Workbench) -> Iterator[Section]:
             estimate_row(parameter_title(one.name), one, "").cells for one in found.fit.parameters
         ]
         section.parts.append(("table", [[column.title for column in COLUMNS], *rows], [False, True, True]))
-
-
-def _pdf(html: str) -> bytes:
-    buffer, document = QBuffer(), QTextDocument()
-    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    writer = QPdfWriter(buffer)
-    writer.setResolution(96)
-    writer.setPageLayout(
-        QPageLayout(QPageSize(QPageSize.PageSizeId.A4), QPageLayout.Orientation.Portrait, QMarginsF(45, 50, 45, 50))
-    )
-    document.documentLayout().setPaintDevice(writer)
-    document.setHtml(html)
-    document.setPageSize(QSizeF(writer.width(), writer.height()))
-    for frame in document.rootFrame().childFrames():
-        # A small table is kept on one page.
-        box, page = document.documentLayout().frameBoundingRect(frame), writer.height()
-        if box.height() < page / 3 and box.top() // page != box.bottom() // page:
-            style = frame.frameFormat()
-            style.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
-            frame.setFrameFormat(style)
-    document.print_(writer)
-    return bytes(buffer.data().data())

@@ -39,6 +39,7 @@ class ModelPane(Pane):
             figure(self.explained, "of variance", glossary.HERITABILITY),
         )
         top = column(figures, self.about, margins=(6, 0, 4, 0))
+        self.message.setParent(self)  # a stacked layout shows it at once, as a window if it has no parent
         self._stack = QStackedLayout()
         self._stack.addWidget(self.message)
         self._stack.addWidget(
