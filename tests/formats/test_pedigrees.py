@@ -43,6 +43,7 @@ def test_merlin_files_find_each_other(tmp_path, ending):
         ("a 4 1", "a 3 1", "person 3 of family a occurs twice"),
         ("2 4 0/0", "2 4", "line 4 .family a. has 11 values"),
         ("1 2 f", "1 2 7", "“7” is not a sex"),
+        ("a 1 0 0 1", "a 1 -9 -9 1", "“-9” is both parents and has no row"),
     ],
 )
 def test_a_faulty_pedigree_is_refused_by_name(tmp_path, old, new, words):
@@ -81,3 +82,9 @@ def test_a_spreadsheet_with_its_map_inside_or_beside(tmp_path):
     (tmp_path / "map.csv").write_text("\n".join(["marker,chromosome,cM", *places]))
     found = qtldesk.read(path, tmp_path / "map.csv")
     np.testing.assert_allclose(lods(qtldesk.scan(found, "trait", step=10)), expected, atol=1e-4)
+
+
+def test_whole_numbers_may_be_written_with_a_point(tmp_path):
+    plain = qtldesk.read(merlin(tmp_path))
+    pointed = qtldesk.read(merlin(tmp_path, PED.replace("a 1 0 0 1", "a 1.0 0.0 0.0 1.0")))
+    assert pointed.individuals == plain.individuals and pointed.warnings == plain.warnings

@@ -81,7 +81,7 @@ def test_a_fault_is_shown_without_a_traceback(user, monkeypatch):
         yield Progress(0, "")
         raise ZeroDivisionError("planted")
 
-    monkeypatch.setattr(workspace_module, "run_scan", broken)
+    monkeypatch.setattr(workspace_module, "run_any_scan", broken)
     user.open(small_study())
     user.scan()
     assert "planted" in user.window.banner.message and "Traceback" not in user.window.banner.message

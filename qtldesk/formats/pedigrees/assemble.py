@@ -89,10 +89,10 @@ def _pedigree(table: Table, warnings: list[str]) -> tuple[Pedigree, Ints]:
     parents: dict[Person, tuple[Person, ...]] = {}
     sex: dict[Person, int] = {}
     halves = []
-    for k, (family, person, father, mother, *rest) in enumerate(
-        zip(*map(table.column, range(table.shape[1])), strict=True)
-    ):
-        who, word = (family, person), rest[0].upper().removesuffix(".0") if rest else ""
+    for k, cells in enumerate(zip(*map(table.column, range(table.shape[1])), strict=True)):
+        # Some programs write every whole number with a point, and 0.0 must still mean no parent.
+        family, person, father, mother, *rest = (re.sub(r"^(\d+)\.0+$", r"\1", cell) for cell in cells)
+        who, word = (family, person), rest[0].upper() if rest else ""
         if not family or person.upper() in ("", "0", ".") or who in row:
             problem = (
                 f"person {person} of family {family} occurs twice" if who in row else "a family and a person are needed"
@@ -111,6 +111,10 @@ def _pedigree(table: Table, warnings: list[str]) -> tuple[Pedigree, Ints]:
         )
         row[who], sex[who], parents[who] = k, _SEXES.get(word, UNKNOWN_SEX), both if any(named) else ()
     for who, own in list(parents.items()):
+        if own and own[0] == own[1] and own[0] not in row:
+            raise InputError(
+                f"{table.where(row[who], 2)}: “{own[0][1]}” is both parents and has no row. For no parent, write 0."
+            )
         for parent, role, word in zip(own, (MALE, FEMALE), ("father", "mother"), strict=False):
             parents.setdefault(parent, ())
             if parent in row and sex[parent] not in (UNKNOWN_SEX, role):
