@@ -109,6 +109,11 @@ def run_power(plan: Plan, sizes: Sequence[int], count: int) -> Run[None]:
             yield Progress((number + 1) / count, "Finding the power", (size, lod))
 
 
+def power(lods: Sequence[float], threshold: float) -> float:
+    """The share of the replicates whose highest LOD passes the threshold."""
+    return _mean(np.array(lods) > threshold)
+
+
 @dataclass(frozen=True)
 class Summary:
     """Of one parameter over some replicates. The last two are over those that have a standard error."""

@@ -26,6 +26,11 @@ class Estimate:
     se: float | None
 
 
+def margin(estimate: Estimate) -> float:
+    """Half the width of its 95% interval, or 0 if it has no standard error."""
+    return 1.96 * (estimate.se or 0)
+
+
 @dataclass(frozen=True, eq=False)
 class GenotypeClass:
     """One QTL genotype: its mean at the covariates' averages, and the individuals likeliest to have it."""

@@ -11,6 +11,7 @@ from qtldesk.engine.classroom.replicates import (
     POSITION,
     Replicate,
     coverage,
+    power,
     run_power,
     run_replicates,
     summary,
@@ -151,11 +152,8 @@ class RepeatWindow(Tool):
         self.power.show_drawing(self._draw_power)
 
     def _draw_power(self) -> None:
-        sizes, power = (
-            list(self.lods),
-            [100 * np.mean(np.array(lods) > self.threshold.value()) for lods in self.lods.values()],
-        )
+        sizes, percents = list(self.lods), [100 * power(lods, self.threshold.value()) for lods in self.lods.values()]
         self.power.mark(80, colours().muted, "80%", angle=0)
-        self.power.line(sizes, power, colours().curve(0))
-        self.power.dots(sizes, power, colours().curve(0))
+        self.power.line(sizes, percents, colours().curve(0))
+        self.power.dots(sizes, percents, colours().curve(0))
         self.power.frame((0, _SCALES[-1] * self.experiment.individuals), (0, 100))

@@ -3,7 +3,7 @@
 import numpy as np
 import pyqtgraph as pg
 
-from qtldesk.engine.fit.result import Estimate
+from qtldesk.engine.fit.result import Estimate, margin
 from qtldesk.ui.plots.base import Plot, pen
 from qtldesk.ui.plots.genome import ChromosomeAxis
 from qtldesk.ui.theme import colours
@@ -32,7 +32,7 @@ class AllelePlot(Plot):
         self.canvas.addItem(pg.InfiniteLine(0, pen=pen(colours().muted, 1)))
         for edge in np.cumsum([len(one) for one in self.sets])[:-1]:
             self.canvas.addItem(pg.InfiniteLine(edge - 0.5, angle=0, pen=pen(colours().border, 1)))
-        x, half = np.array([(line.estimate, 1.96 * (line.se or 0)) for line in lines], dtype=float).T
+        x, half = np.array([(line.estimate, margin(line)) for line in lines], dtype=float).T
         y, clear = np.arange(len(lines)), (np.abs(x) > half) & (half > 0)
         for ink, who in (
             (colours().curve(0), clear & (x > 0)),
