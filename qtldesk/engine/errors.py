@@ -7,7 +7,15 @@ from qtldesk.engine.prose import listing
 
 
 class InputError(ValueError):
-    """The data or the settings cannot be used. The message names the cause and a remedy."""
+    """The data or the settings cannot be used. The message names the cause and a remedy.
+
+    `text` is the message without any word of the command line. `setting` is the one that would settle the matter.
+    """
+
+    def __init__(self, text: str = "", *, setting: str = "") -> None:
+        super().__init__(text)
+        self.text = text
+        self.setting = setting
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:

@@ -11,7 +11,7 @@ from qtldesk.engine.prose import counted, listing
 from qtldesk.engine.scan.peaks import RULE_OF_THUMB, Peak
 from qtldesk.engine.scan.result import Curve, ScanResult
 from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
-from qtldesk.engine.study.study import DIRECTION, SEX, Study
+from qtldesk.engine.study.study import Study
 
 _SHORT_METHODS = {"em": "interval", "cim": "composite", "hk": "Haley-Knott", "np": "rank-based"}
 _SHORT_METHODS |= {"vc": "variance components", "regression": "sib-pair regression"}
@@ -96,7 +96,7 @@ class Analysis:
         """Whether the genotypes, the map and the columns that it used are the same in this study."""
         columns = {self.trait, *self.settings.model.covariates, self.settings.model.counts or self.trait}
         if any(chromosome.is_x for chromosome in study.chromosomes):
-            columns |= {name for name in (*study.traits, *self.study.traits) if name.casefold() in (SEX, DIRECTION)}
+            columns |= {t.name for t in (*study.traits.values(), *self.study.traits.values()) if t.describes_the_cross}
         same_columns = all(study.traits.get(name) is self.study.traits.get(name) for name in columns)
         return same_columns and study.chromosomes == self.study.chromosomes
 

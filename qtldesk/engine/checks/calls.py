@@ -6,10 +6,11 @@ import numpy as np
 from scipy.special import bdtr, chdtrc
 
 from qtldesk.engine.arrays import Bools, Floats
-from qtldesk.engine.checks.finding import FALSE_ALARM, Check, Evidence, Finding
+from qtldesk.engine.checks.finding import Check, Evidence, Finding
 from qtldesk.engine.genotypes.crosses import CALL_VALUES
 from qtldesk.engine.prose import counted
 from qtldesk.engine.study.maps import TIED, recombination
+from qtldesk.engine.study.shapes import FALSE_ALARM
 from qtldesk.engine.study.study import Chromosome, Study
 
 _BY_DESIGN = (

@@ -7,11 +7,12 @@ from scipy.special import pdtrc
 
 from qtldesk.engine.analysis import Progress, Run
 from qtldesk.engine.arrays import Floats
-from qtldesk.engine.checks.finding import FALSE_ALARM, Evidence, Finding
+from qtldesk.engine.checks.finding import Evidence, Finding
 from qtldesk.engine.genotypes.hmm import Multipoint
 from qtldesk.engine.genotypes.linkage import families_on
 from qtldesk.engine.prose import counted
 from qtldesk.engine.study.maps import recombination
+from qtldesk.engine.study.shapes import FALSE_ALARM
 from qtldesk.engine.study.study import Chromosome, Study
 
 _CUTS = 10.0 ** np.arange(-12, -1.9, 0.5)

@@ -7,8 +7,8 @@ from typing import Any
 from qtldesk.engine.prose import listing
 from qtldesk.engine.study.edits import TRANSFORMS, Edit
 
-#: The chance that one check speaks up about clean data.
-FALSE_ALARM = 0.002
+#: Faults in the genotypes that can make, hide or move a peak of any trait. They are shown beside every result.
+GRAVE = ("swapped", "misplaced", "duplicate-individuals")
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 from qtldesk.engine.analysis import Progress, Run
 from qtldesk.engine.arrays import Calls, Floats, Ints
 from qtldesk.engine.errors import InputError
+from qtldesk.engine.genotypes.correlation import swapped_markers, with_alleles_swapped
 from qtldesk.engine.genotypes.crosses import Cross
 from qtldesk.engine.genotypes.families import Family, segregation
 from qtldesk.engine.genotypes.hmm import Multipoint
@@ -37,15 +38,26 @@ def estimate_map(study: Study, error_prob: float = 1e-4) -> Run[Study]:
         families = families_on(study, chromosome)
         if families and len(chromosome.markers) > 1:
             r = recombination(np.diff(chromosome.positions), study.map_function).clip(0.005, 0.4)
+            calls = _in_phase(study, chromosome)
             for _ in range(_MOST_ITERATIONS):
                 yield Progress(number / len(study.chromosomes), f"Estimating the map of chromosome {chromosome.name}")
-                previous, r = r, _improved(r, chromosome.calls, families, error_prob)
+                previous, r = r, _improved(r, calls, families, error_prob)
                 if np.abs(map_distance(r, "haldane") - map_distance(previous, "haldane")).max() < _SETTLED_CM:
                     break
             distances = np.concatenate([[0], np.cumsum(map_distance(r, study.map_function))])
             chromosome = replace(chromosome, positions=(chromosome.positions[0] + distances).round(6))
         chromosomes.append(chromosome)
     return replace(study, chromosomes=tuple(chromosomes))
+
+
+def _in_phase(study: Study, chromosome: Chromosome) -> Calls:
+    """A marker with swapped alleles looks unlinked to both neighbours, and would add 600 cM to the map."""
+    if chromosome.is_x or study.matings is not None or len(study.cross.bits) > 3:
+        return chromosome.calls
+    calls = chromosome.calls.copy()
+    swapped = swapped_markers(study.cross, calls)
+    calls[swapped] = with_alleles_swapped(study.cross, calls[swapped])
+    return calls
 
 
 def _improved(r: Floats, calls: Calls, families: tuple[Family, ...], error_prob: float) -> Floats:

@@ -105,10 +105,13 @@ def _as_coded(group: Group, shares: Floats, notes: list[str]) -> Group:
     return group
 
 
-def _coded(study: Study, column: str, meanings: dict[str, int], allowed: str) -> Floats | None:
-    trait = next((trait for name, trait in study.traits.items() if name.casefold() == column), None)
+def _coded(study: Study, role: str, meanings: dict[str, int], allowed: str) -> Floats | None:
+    """The sex or the direction as 0 and 1, and NaN where it is unknown."""
+    trait = study.column_for(role)
     if trait is None or not trait.known.any():
         return None
+    if trait.coded_as is not None:
+        return np.select([trait.values == code for code in trait.coded_as], [0.0, 1.0], np.nan)
     texts = [trait.text(k).casefold() for k in range(len(trait.values))]
     for text in texts:
         if text and text not in meanings and text not in ("u", "unknown"):

@@ -36,7 +36,7 @@ def combined(studies: list[Study], name: str) -> Study:
     for study in studies:
         study.require_map()
     if len({study.map_function for study in studies}) > 1:
-        raise InputError("These crosses have different map functions. State one (--map-function).")
+        raise InputError("These crosses have different map functions. State one.", setting="map_function")
     everyone = [one for study in studies for one in study.individuals]
     if len(set(everyone)) < len(everyone):
         everyone = [f"{k}-{one}" for k, study in enumerate(studies, 1) for one in study.individuals]

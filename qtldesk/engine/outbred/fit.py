@@ -28,7 +28,10 @@ _FINE_POINTS = 41
 def run_outbred_fit(study: Study, settings: FitSettings, curve: Curve | None = None) -> Run[FitResult]:
     """`curve` is the chromosome's scan under the same settings, where the caller has it already."""
     if len(settings.qtl) != 1:
-        raise InputError("In outbred families one QTL is fitted at a time. To allow for others, use --next-markers.")
+        raise InputError(
+            "In outbred families one QTL is fitted at a time. To allow for others, use the next markers.",
+            setting="next_markers",
+        )
     yield Progress(0, "Fitting the peak")
     model, chromosome = RandomModel(study, settings.model), study.chromosome(settings.qtl[0].chromosome)
     position, null = position_on_map(chromosome, settings.qtl[0]), model.null()

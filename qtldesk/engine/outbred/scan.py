@@ -14,7 +14,7 @@ from qtldesk.engine.prose import counted
 from qtldesk.engine.scan.peaks import peak_around
 from qtldesk.engine.scan.result import Curve, ScanResult
 from qtldesk.engine.scan.settings import ScanSettings
-from qtldesk.engine.study.maps import scan_positions
+from qtldesk.engine.study.maps import require_grid, scan_positions
 from qtldesk.engine.study.study import Chromosome, Study
 
 #: What a curve holds beside its LRT.
@@ -27,6 +27,7 @@ _MOST_CELLS = 100_000_000
 
 def _chosen(study: Study, settings: ScanSettings) -> list[Chromosome]:
     wanted = study.chromosomes if settings.chromosomes is None else set(map(study.chromosome, settings.chromosomes))
+    require_grid([chromosome.positions for chromosome in wanted], settings.step)
     return [chromosome for chromosome in study.chromosomes if chromosome in wanted]
 
 

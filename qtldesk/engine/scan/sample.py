@@ -8,6 +8,7 @@ from qtldesk.engine.arrays import Floats, Ints
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.mixture.regression import Columns
 from qtldesk.engine.prose import counted, listing
+from qtldesk.engine.study.doubts import doubts_about
 from qtldesk.engine.study.study import Study, Trait
 
 _MOST_LEVELS = 200
@@ -25,7 +26,7 @@ class Sample:
 
 def select_sample(study: Study, trait_name: str, covariate_names: tuple[str, ...]) -> Sample:
     trait = study.trait(trait_name)
-    if trait.levels is not None:
+    if trait.levels is not None and not trait.is_two_valued_text:
         raise InputError(
             f"“{trait_name}” holds categories ({listing(trait.levels, most=3)}), not numbers. "
             "It can be a covariate but not the trait."
@@ -37,10 +38,14 @@ def select_sample(study: Study, trait_name: str, covariate_names: tuple[str, ...
     rows = np.flatnonzero(usable)
     lacking = listing((f"“{c.name}”" for c in (trait, *covariates) if not c.known.all()), last="or")
     if len(rows) == 0:
-        raise InputError(f"No individual can be used: each lacks a value of {lacking}.")
+        empty = {column.name for column in (trait, *covariates) if not column.known.any()}
+        causes = [decision.text for decision in study.decisions if empty & set(decision.traits)]
+        raise InputError(" ".join([f"No individual can be used: each lacks a value of {lacking}.", *causes]))
     if np.ptp(trait.values[rows]) == 0:
         raise InputError(f"“{trait_name}” is {trait.text(rows[0])} in every individual, so it has no QTL.")
-    warnings = []
+    warnings = [doubt.text for column in (trait, *covariates) for doubt in doubts_about(study, column)]
+    if trait.levels is not None:
+        warnings.append(f"“{trait.name}” was taken as 0 for {trait.levels[0]} and 1 for {trait.levels[1]}.")
     if len(rows) < len(usable):
         left_out = counted(len(usable) - len(rows), "individual")
         warnings.append(f"Left out {left_out} with no value of {lacking}; {len(rows):,} remain.")

@@ -17,7 +17,7 @@ from qtldesk.engine.scan.genome import GenomeModel, prepare
 from qtldesk.engine.scan.peaks import peak_around
 from qtldesk.engine.scan.result import Curve, ScanResult
 from qtldesk.engine.scan.settings import ScanSettings
-from qtldesk.engine.study.maps import scan_positions
+from qtldesk.engine.study.maps import require_grid, scan_positions
 from qtldesk.engine.study.study import Chromosome, Study
 
 #: Positions times individuals in one block: enough to spread NumPy's overhead, few enough for the cache.
@@ -76,6 +76,7 @@ def scanned_chromosomes(model: GenomeModel, settings: ScanSettings) -> list[Chro
     if settings.chromosomes is not None:
         wanted = [model.study.chromosome(name) for name in settings.chromosomes]
         chosen = [chromosome for chromosome in chosen if chromosome in wanted]
+    require_grid([chromosome.positions for chromosome in chosen], settings.step)
     usable = []
     for chromosome in chosen:
         try:

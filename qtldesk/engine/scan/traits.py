@@ -15,8 +15,8 @@ from qtldesk.engine.scan.genome import GenomeModel
 from qtldesk.engine.scan.peaks import RULE_OF_THUMB, Peak, peak_around
 from qtldesk.engine.scan.scan import run_scan, scanned_chromosomes, segments
 from qtldesk.engine.scan.settings import ScanSettings
-from qtldesk.engine.study.maps import scan_positions
-from qtldesk.engine.study.study import DIRECTION, SEX, Study
+from qtldesk.engine.study.maps import require_grid, scan_positions
+from qtldesk.engine.study.study import Study
 from qtldesk.version import VERSION
 
 _MOST_CELLS = 200_000_000
@@ -52,8 +52,9 @@ def run_traits_scan(study: Study, settings: ScanSettings) -> Run[TraitsScan]:
     """Yields the scan so far. Its `lod` is filled in place until the end."""
     study.require_map()
     covariates = {study.trait(name).name for name in settings.model.covariates}
-    traits = tuple(t for t in study.numeric_traits if t not in covariates and t.casefold() not in (SEX, DIRECTION))
+    traits = tuple(t for t in study.numeric_traits if t not in covariates and not study.traits[t].describes_the_cross)
     wanted = study.chromosomes if settings.chromosomes is None else set(map(study.chromosome, settings.chromosomes))
+    require_grid([c.positions for c in wanted], settings.step)
     grids = {c.name: scan_positions(c.positions, settings.step)[0] for c in study.chromosomes if c in wanted}
     names = tuple(name for name, grid in grids.items() for _ in grid)
     if not 0 < len(traits) * len(names) <= _MOST_CELLS:

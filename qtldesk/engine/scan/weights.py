@@ -17,7 +17,7 @@ def repeat_weights(
     if counts is None:
         if t is not None:
             raise InputError(
-                f"A repeatability was given, but “{trait.name}” has no counts. Name their column (--counts)."
+                f"A repeatability was given, but “{trait.name}” has no counts. Name their column.", setting="counts"
             )
         return None, []
     if np.ptp(counts[rows]) == 0 or t == 1:
@@ -27,7 +27,7 @@ def repeat_weights(
         if trait.within_variance is None or settings.counts is not None:
             reason = f"The repeatability of “{trait.name}” cannot be estimated from its means"
             if settings.counts is not None:
-                raise InputError(f"{reason}. Give it (--repeatability).")
+                raise InputError(f"{reason}. Give it.", setting="repeatability")
             return None, [f"{reason}, so they are not weighted by their counts."]
         member = np.zeros(len(rows), np.intp) if study.matings is None else study.matings.member[rows]
         x = np.hstack([member[:, None] == np.unique(member), covariates[rows] - covariates[rows].mean(axis=0)])

@@ -7,7 +7,8 @@ import numpy as np
 from qtldesk.engine.analysis import Run, require_choice
 from qtldesk.engine.arrays import Calls, Floats
 from qtldesk.engine.errors import InputError, unknown_name
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, CALL_VALUES, MISSING, NOT_AA, NOT_BB
+from qtldesk.engine.genotypes.correlation import with_alleles_swapped
+from qtldesk.engine.genotypes.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
 from qtldesk.engine.genotypes.linkage import estimate_map
 from qtldesk.engine.prose import counted, listing
 from qtldesk.engine.study.ranks import normal_scores
@@ -145,16 +146,13 @@ def _set_calls(study: Study, edit: Edit) -> Study:
 
 
 def _swap_alleles(study: Study, edit: Edit) -> Study:
-    """The two outer genotypes change places: the homozygotes, or a backcross's two."""
-    changed, values = _copies(study, edit.markers), np.arange(CALL_VALUES, dtype=np.uint8)
+    changed = _copies(study, edit.markers)
     for chromosome, k in map(study.marker, edit.markers):
         if study.cross.key in ("4way", "several", "outbred") or chromosome.is_x:
             raise InputError(
                 "Alleles cannot be swapped on X, in a four-way cross or in several families. Correct the file."
             )
-        first, last = study.cross.bits if len(study.cross.bits) == 2 else (AA, BB)
-        swapped = values & (0xFF ^ first ^ last) | (values & first > 0) * last | (values & last > 0) * first
-        changed[chromosome][k] = swapped[chromosome.calls[k]]
+        changed[chromosome][k] = with_alleles_swapped(study.cross, chromosome.calls[k])
     return _with_calls(study, changed)
 
 

@@ -1,13 +1,18 @@
 """Map functions, and positions along a chromosome. All distances are in cM."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from qtldesk.engine.arrays import Floats, Ints
+from qtldesk.engine.errors import InputError
 
 MAP_FUNCTIONS = ("haldane", "kosambi")
 
 #: Positions closer than this are the same position. R/qtl separates tied markers by about 1e-10.
 TIED = 1e-6
+#: Between the markers of a whole scan. A mouse genome in steps of 0.01 cM has 150,000.
+MOST_POSITIONS = 1_000_000
 
 
 def recombination(distance: Floats, map_function: str) -> Floats:
@@ -43,11 +48,24 @@ def interval_of(markers: Floats, positions: Floats) -> tuple[Ints, Ints]:
     return left, np.minimum(left + 1, len(markers) - 1)
 
 
+def require_grid(chromosomes: Iterable[Floats], step: float) -> None:
+    """Refuse a step that gives too many positions on chromosomes with these markers, before any is made."""
+    length = sum(float(markers[-1] - markers[0]) for markers in chromosomes)
+    if step > 0 and length / step > MOST_POSITIONS:
+        least = np.ceil(100 * length / MOST_POSITIONS) / 100
+        raise InputError(
+            f"A step of {step:g} cM gives {length / step:,.0f} positions on this map of {length:,.0f} cM, and the "
+            f"limit is {MOST_POSITIONS:,}. Use a step of {least:g} cM or more.",
+            setting="step",
+        )
+
+
 def scan_positions(markers: Floats, step: float) -> tuple[Floats, Ints]:
     """Every marker, and the first one's position plus multiples of `step`.
 
     Returns the sorted positions and each one's marker index, which is -1 between markers.
     """
+    require_grid([markers], step)
     grid = np.empty(0)
     if step > 0:
         grid = np.round(markers[0] + step * np.arange(1, int((markers[-1] - markers[0]) / step) + 1), 9)

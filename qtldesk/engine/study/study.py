@@ -12,6 +12,7 @@ import numpy as np
 from qtldesk.engine.arrays import Bools, Calls, Floats, Ints
 from qtldesk.engine.errors import InputError, unknown_name
 from qtldesk.engine.genotypes.crosses import F2, Cross
+from qtldesk.engine.study.decisions import Decision
 from qtldesk.engine.study.matings import Mating, Matings
 from qtldesk.engine.study.pedigree import Pedigree
 
@@ -47,6 +48,19 @@ class Trait:
     #: Where each value is a mean of repeated measurements: how many, and their variance within individuals.
     counts: Floats | None = None
     within_variance: float | None = None
+    #: `SEX` or `DIRECTION`, for a column that holds one of them under another name or in other codes; and its two
+    #: values for female and male, or for the forward and the reverse direction.
+    stands_for: str | None = None
+    coded_as: tuple[float, float] | None = None
+
+    @property
+    def describes_the_cross(self) -> bool:
+        return self.stands_for is not None or self.name.casefold() in (SEX, DIRECTION)
+
+    @property
+    def is_two_valued_text(self) -> bool:
+        """Such as R and S. Its values are 0 and 1 already, so it can be scanned."""
+        return self.levels is not None and len(self.levels) == 2
 
     @property
     def is_numeric(self) -> bool:
@@ -85,6 +99,7 @@ class Study:
     matings: Matings | None = None
     #: For outbred families, whose calls are pairs of alleles.
     pedigree: Pedigree | None = None
+    decisions: tuple[Decision, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Study {self.name}: {self.cross.key}, {len(self.individuals)} x {self.marker_count}>"
@@ -97,7 +112,19 @@ class Study:
     def numeric_traits(self) -> list[str]:
         """Those that describe the cross come last."""
         numeric = [name for name, trait in self.traits.items() if trait.is_numeric]
-        return sorted(numeric, key=lambda name: name.casefold() in (SEX, DIRECTION))
+        return sorted(numeric, key=lambda name: self.traits[name].describes_the_cross)
+
+    @property
+    def scannable_traits(self) -> list[str]:
+        """The numeric traits, then columns of two-valued text, and last the numbers that describe the cross."""
+        texts = [name for name, t in self.traits.items() if t.is_two_valued_text and not t.describes_the_cross]
+        return sorted([*self.numeric_traits, *texts], key=lambda name: self.traits[name].describes_the_cross)
+
+    def column_for(self, role: str) -> Trait | None:
+        """The column of `SEX` or of `DIRECTION`."""
+        found = [trait for trait in self.traits.values() if trait.stands_for == role]
+        named = [trait for name, trait in self.traits.items() if name.casefold() == role]
+        return next(iter(found + named), None)
 
     @cached_property
     def marker_index(self) -> dict[str, tuple[Chromosome, int]]:

@@ -31,7 +31,7 @@ _LARGEST_FAMILY = 2000
 def assemble_pedigree(sheet: PedigreeSheet, options: ReadOptions, findings: Findings) -> Study:
     name, warnings = sheet.people.sheet.name, list(sheet.warnings)
     if options.cross is not None:
-        raise InputError(f"{name} holds outbred families, not a cross. Leave out --cross.")
+        raise InputError(f"{name} holds outbred families, not a cross. Do not state a cross.", setting="cross")
     if not sheet.markers or not sheet.people.shape[0]:
         raise InputError(f"{name} has no markers, or no people.")
     pedigree, rows = _pedigree(sheet.people, warnings)

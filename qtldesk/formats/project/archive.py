@@ -4,6 +4,7 @@ import dataclasses
 import io
 import json
 import math
+import re
 import zipfile
 import zlib
 from collections.abc import Mapping
@@ -23,6 +24,7 @@ from qtldesk.engine.scan.peaks import Peak
 from qtldesk.engine.scan.result import Curve, ScanResult
 from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
 from qtldesk.engine.scan.traits import TraitsScan
+from qtldesk.engine.study.decisions import Decision
 from qtldesk.engine.study.edits import Edit
 from qtldesk.engine.study.matings import Mating, Matings
 from qtldesk.engine.study.pedigree import Pedigree
@@ -32,7 +34,7 @@ from qtldesk.formats.source import Source
 from qtldesk.version import VERSION
 
 ENDING = ".qtldesk"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _INDEX = "project.json"
 _MOST_BYTES = 8 * 2**30
 
@@ -41,7 +43,7 @@ _MOST_BYTES = 8 * 2**30
 KINDS: dict[str, Any] = {
     kind.__name__: kind
     for group in (
-        (Project, KeptScan, KeptPick, Others, Study, Chromosome, Trait, Mating, Matings, Pedigree, Edit),
+        (Project, KeptScan, KeptPick, Others, Study, Chromosome, Trait, Mating, Matings, Pedigree, Edit, Decision),
         (ModelSettings, ScanSettings, ScanResult, Curve, Peak, TraitsScan),
         (PermutationSettings, PermutationResult, Region, PairScan, PairTest, BestPair),
         (FitSettings, Locus, Interaction, fit.FitResult, fit.Estimate, fit.Qtl, fit.GenotypeClass, fit.TermTest),
@@ -112,11 +114,21 @@ def read_project(source: Source) -> Project:
                     f"{source.name} was saved by a newer QTL Desk (format {index['version']}), and this is {VERSION}, "
                     f"which reads up to format {FORMAT_VERSION}. Install the newer version to open it."
                 )
+            if index["version"] == 1:
+                _drop_flags_from_notes(index["objects"])
             return _rebuilt(index["objects"], archive)
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, LookupError, TypeError, ValueError, EOFError, RuntimeError, OSError):
         raise InputError(f"{source.name} is damaged or was cut short, or is not a QTL Desk project.") from None
+
+
+def _drop_flags_from_notes(entries: list[Any]) -> None:
+    """Version 1 named flags in its notes on reading, which mean nothing in the window."""
+    for entry in entries:
+        if entry["kind"] == "Study":
+            notes = entry["fields"].get("warnings", [])
+            entry["fields"]["warnings"] = [re.sub(r" \(--(codes|encoding)\)", "", note) for note in notes]
 
 
 def _rebuilt(entries: list[Any], archive: zipfile.ZipFile) -> Project:

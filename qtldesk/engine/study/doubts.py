@@ -1,0 +1,52 @@
+"""Values of a trait or covariate that could make or hide a peak. They are named in every result that uses them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qtldesk.engine.arrays import Ints
+from qtldesk.engine.prose import counted, listing
+from qtldesk.engine.study.edits import Edit
+from qtldesk.engine.study.missing_codes import missing_codes
+from qtldesk.engine.study.shapes import shape_of
+from qtldesk.engine.study.study import Study, Trait
+
+
+@dataclass(frozen=True)
+class Doubt:
+    text: str
+    #: It makes those values missing.
+    remedy: Edit
+    #: The value, if it looks like a code for a missing one.
+    code: float | None = None
+
+
+def doubts_about(study: Study, trait: Trait) -> list[Doubt]:
+    if not trait.is_numeric or trait.describes_the_cross:
+        return []
+    found = missing_codes(trait.values[trait.known])
+    codes = (*found.certain, *found.suspected)
+    doubts = []
+    for code in codes:
+        rows = np.flatnonzero(trait.values == code)
+        text = (
+            f"“{trait.name}” is {code:.10g} in {counted(len(rows), 'individual')}, apart from all its other values. "
+            "If that is a code for a missing value, this result is wrong."
+        )
+        doubts.append(Doubt(text, _blanking(study, trait, rows), code))
+
+    others = np.flatnonzero(trait.known & ~np.isin(trait.values, codes))
+    outliers = others[shape_of(trait.values[others]).outliers]
+    if len(outliers):
+        named = listing((f"{trait.text(row)} in {study.individuals[row]}" for row in outliers), most=3)
+        text = (
+            f"“{trait.name}” has {counted(len(outliers), 'outlier')}: {named}, where the median is "
+            f"{np.median(trait.values[others]):.4g}. One slip, or a code for a missing value, can make or hide a peak."
+        )
+        doubts.append(Doubt(text, _blanking(study, trait, outliers)))
+    return doubts
+
+
+def _blanking(study: Study, trait: Trait, rows: Ints) -> Edit:
+    individuals = tuple(study.individuals[row] for row in rows)
+    return Edit("set values", individuals, traits=(trait.name,) * len(rows))
