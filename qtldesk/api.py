@@ -31,6 +31,7 @@ __all__ = [
     "scan",
 ]
 
+_LIST_OPTIONS = ("missing", "no_call", "parents", "columns", "families", "keep")
 _MODEL_OPTIONS = {"effects", "algorithm", "probabilities", "error_prob", "map_function", "window", "cofactor_dominance"}
 _MODEL_OPTIONS |= {"alleles", "variances", "counts", "repeatability", "family_environment", "next_markers"}
 
@@ -42,7 +43,7 @@ def read(*files: str | os.PathLike[str], cross: str | None = None, codes: Sequen
     by their names (`encoding`, `decimal`, `missing`, ...). Bad or ambiguous input raises `InputError`.
     """
     lists: dict[str, Any] = {name: tuple(value) for name, value in options.items() if isinstance(value, list | tuple)}
-    lists |= {name: _names(options[name]) for name in ("missing", "parents", "columns", "families") if name in options}
+    lists |= {name: _names(options[name]) for name in _LIST_OPTIONS if name in options}
     codes = codes.split(",") if isinstance(codes, str) else codes
     stated = ReadOptions(cross=cross, codes=_names(codes), **(options | lists))
     return finish(run_read([Path(file) for file in files], stated))
@@ -121,6 +122,6 @@ def _model(
     return ModelSettings(trait=trait, covariates=_names(covariates), cofactors=markers, cofactor_count=count, **rest)
 
 
-def _names(names: Iterable[object]) -> tuple[str, ...]:
+def _names(names: Iterable[object] | float) -> tuple[str, ...]:
     """A lone string is one name, not a sequence of letters."""
-    return (names,) if isinstance(names, str) else tuple(map(str, names))
+    return (str(names),) if isinstance(names, str | int | float) else tuple(map(str, names))

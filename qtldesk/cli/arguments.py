@@ -1,6 +1,8 @@
 """The flags of each command, and the settings that they stand for."""
 
 import argparse
+import re
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, NoReturn
 
@@ -25,8 +27,19 @@ from qtldesk.engine.scan.settings import (
 from qtldesk.engine.simulation.plan import PlannedQtl
 from qtldesk.engine.study.maps import MAP_FUNCTIONS
 from qtldesk.engine.study.study import Study
-from qtldesk.formats.options import DECIMAL_MARKS, POSITION_UNITS, ROLES, ROWS, ReadOptions
+from qtldesk.formats.options import (
+    DECIMAL_MARKS,
+    DISTANCES,
+    ID_MATCHES,
+    POSITION_UNITS,
+    REPEATS,
+    ROLES,
+    ROWS,
+    ReadOptions,
+)
 from qtldesk.version import VERSION
+
+_DASHED_VALUES = ("--codes", "--missing", "--no-call", "--keep")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,6 +49,17 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see “{self.prog} --help”)")
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    """A value may start with a dash, as in --codes -1,0,1, which argparse would take for a flag."""
+    joined: list[str] = []
+    for word in arguments:
+        if joined and joined[-1] in _DASHED_VALUES and word.startswith("-") and not re.match(r"--[a-z]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return build_parser().parse_args(joined)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -137,10 +161,15 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     add("--cross", choices=CROSSES, help="the kind of cross")
     add("--codes", type=_list, metavar="AA,AB,BB", help="the genotype codes; then, if any, not BB and not AA")
     add("--missing", type=_list, metavar="WORDS", help="further spellings of a missing value")
+    add("--no-call", action="append", metavar="CODE", help="a further spelling of a missing call; may be repeated")
     add("--parents", type=_list, metavar="FIRST,SECOND", help="the parents' names, or the IDs of their rows")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
     add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark, where 1,234 is ambiguous")
     add("--positions", choices=POSITION_UNITS, help="the map's unit; order estimates the distances")
+    add("--distances", choices=DISTANCES, help="what the map's numbers are: positions, or distances to a neighbour")
+    add("--keep", action="append", metavar="NAME", help="a row, hidden sheet or value that would be set aside")
+    add("--ids", choices=ID_MATCHES, help="join only identical IDs, or even those that share just a number")
+    add("--repeats", choices=REPEATS, help="what becomes of several rows with one individual's genotypes")
     add("--rows", choices=ROWS, help="what each row of the genotypes is")
     add("--column", dest="columns", action="append", metavar="NAME=ROLE", help=f"a column's role: {', '.join(ROLES)}")
     add("--family", dest="families", action="append", metavar="KEY=CROSS,P1,P2", help="a family's type and parents")

@@ -1,6 +1,7 @@
 """Running a command: results to standard output, warnings and progress to standard error."""
 
 import argparse
+import contextlib
 import io
 import json
 import os
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from qtldesk.cli import arguments as flags
+from qtldesk.cli.advice import error_text, with_flags
 from qtldesk.cli.printing import fit_text, info_text, marker_text, permute_text, scan_text
 from qtldesk.cli.projects import project_for
 from qtldesk.engine.analysis import Progress, Run, finish
@@ -49,7 +51,7 @@ def run_command(arguments: Sequence[str], drawing: Mapping[str, Callable[..., in
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
     try:
-        parsed = flags.build_parser().parse_args(arguments)
+        parsed = flags.parse(arguments)
         if parsed.command == "self-test":
             return drawing["self-test"](parsed.screenshot)
         if parsed.command == "report":
@@ -62,7 +64,7 @@ def run_command(arguments: Sequence[str], drawing: Mapping[str, Callable[..., in
         else:
             _analyse(parsed)
     except InputError as error:
-        print(f"qtldesk: {error}", file=sys.stderr)
+        print(f"qtldesk: {error_text(error)}", file=sys.stderr)
         return 2
     except MemoryError:
         print("qtldesk: This needs more memory than the computer has. Try a larger --step.", file=sys.stderr)
@@ -70,8 +72,19 @@ def run_command(arguments: Sequence[str], drawing: Mapping[str, Callable[..., in
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
+        _abandon_output()
+    except OSError as error:
+        _abandon_output()
+        place = f"{error.filename} cannot be used" if error.filename else "The output cannot be written"
+        print(f"qtldesk: {place}: {error.strerror or error}.", file=sys.stderr)
+        return 2
     return 0
+
+
+def _abandon_output() -> None:
+    """Python would try to write what is left again at exit, and complain."""
+    with contextlib.suppress(io.UnsupportedOperation):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _analyse(parsed: argparse.Namespace) -> None:
@@ -83,7 +96,11 @@ def _analyse(parsed: argparse.Namespace) -> None:
         project, paths = project_for(Path(target), project), [*paths, Path(target)]
     study = project.study
     output = _ANALYSES[parsed.command](study, parsed)
-    warnings = list(dict.fromkeys([*study.warnings, *output.data["warnings"]]))
+    warnings = output.data["warnings"]
+    columns = [parsed.trait, *(parsed.covariates or ())] if "trait" in parsed else []
+    if columns:
+        warnings = [*(finding.sentence for finding in _run(run_checks(study, grave_only=True))), *warnings]
+    warnings = with_flags(study, warnings, columns, from_files=bool(sources))
     text = output.text
     if parsed.json:
         text = json.dumps(output.data | {"warnings": warnings}, allow_nan=False) + "\n"
@@ -91,11 +108,11 @@ def _analyse(parsed: argparse.Namespace) -> None:
         write_file(Path(target), project_bytes(output.keep(project)), keep=sources)
     if parsed.out:
         write_file(Path(parsed.out), text.encode(), keep=paths)
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
     if not parsed.out:
         sys.stdout.write(text)
         sys.stdout.flush()
+    for warning in warnings:  # last, where a long result has not scrolled them away
+        print(f"warning: {warning}", file=sys.stderr)
 
 
 def _info(study: Study, parsed: argparse.Namespace) -> Output:

@@ -22,6 +22,7 @@ def info_text(study: Study, findings: Sequence[Finding]) -> str:
         ("markers", f"{study.marker_count} ({study.typed_share:.1%} of calls typed)"),
         ("chromosomes", ", ".join(chromosome.name for chromosome in study.chromosomes)),
         ("traits", listing(study.traits, most=40) or "none"),
+        *(("read", decision.summary) for decision in study.decisions if decision.summary),
         ("checks", "; ".join(finding.title for finding in findings) or "nothing found"),
     ]
     return _aligned(rows)

@@ -11,7 +11,10 @@ from qtldesk.engine.arrays import Ints
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.genotypes.crosses import AA, AB, BB, FOUR_WAY_NUMBERS, NOT_AA, NOT_BB
 from qtldesk.engine.prose import listing
+from qtldesk.engine.study.decisions import Decision
+from qtldesk.formats.cross_type import INBRED
 from qtldesk.formats.options import Question, ReadOptions
+from qtldesk.formats.remarks import Remarks
 from qtldesk.formats.table import Table
 
 #: The order of `ReadOptions.codes`.
@@ -23,7 +26,7 @@ _PAIRS |= {f"{pair[0]}/{pair[1]}": call for pair, call in _PAIRS.items() if len(
 _TWO_LETTERS = re.compile(r"([^\W\d_])[/:|]?([^\W\d_])")
 # Codes rarer than this are slips of the keyboard, and have no say in the guess.
 _RARE = 0.01
-_HINT = "with the codes of AA, AB and BB, in that order"
+CODES_HINT = "with the codes of AA, AB and BB, in that order"
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,9 @@ def stated_coding(options: ReadOptions) -> Coding:
     return Coding(calls, _parents_in(calls), case_matters)
 
 
-def guess_coding(calls: Table, counts: dict[str, int], neighbours: Ints, warnings: list[str]) -> Coding:
+def guess_coding(
+    calls: Table, counts: dict[str, int], neighbours: Ints, cross: str | None, warnings: Remarks
+) -> Coding:
     """`counts` leaves out missing calls. `neighbours` is (pairs, 2): autosomal markers next to each other."""
     total = sum(counts.values())
     exact = [word for word, times in counts.items() if times >= _RARE * total]
@@ -93,20 +98,36 @@ def guess_coding(calls: Table, counts: dict[str, int], neighbours: Ints, warning
     common = [word for word, times in folded.most_common() if times >= _RARE * total]
 
     standard = _LETTERS | _PAIRS
-    if sum(folded[word] for word in standard) >= 0.9 * total and not _has_full_class(calls, common):
+    # In inbred lines a code that fills half of the cells is a parent's, even if it is H.
+    two_parents = cross in INBRED and "H" in common and len(common) == 2 and folded["H"] > 0.3 * total
+    if sum(folded[word] for word in standard) >= 0.9 * total and not two_parents and not _has_full_class(calls, common):
         coding = Coding(standard)
         full = {standard[word]: word for word in reversed(common) if standard.get(word) in (AA, AB, BB)}
         if len(full) < 3 or heterozygote(calls, list(full.values()), neighbours) in (None, full[AB]):
             return coding
         common = list(full.values())
+    elif "H" in common and len(common) == 2 and not two_parents and all(map(_is_letter, common)):
+        (parent,) = set(common) - {"H"}
+        warnings.append(Decision("codes", "", f"{parent} was taken as a parent's code, and H as the heterozygote's."))
+        return Coding({parent: AA, "H": AB})
     elif lettered := _lettered_coding(calls, common, neighbours):
-        first, second = lettered.parents or ("", "")
-        warnings.append(
-            f"The codes name the parents {first} and {second}. {first} was taken as the first, so a positive "
-            f"effect means that the {first} allele raises the trait. State the codes (--codes) to reverse this."
-        )
+        warnings.append(_which_is_first(lettered, folded))
         return lettered
     raise _ask(calls, common, folded, neighbours)
+
+
+def _is_letter(word: str) -> bool:
+    return len(word) == 1 and word.isalpha()
+
+
+def _which_is_first(coding: Coding, counts: Counter[str]) -> Decision:
+    first, second = coding.parents or ("", "")
+    text = (
+        f"The codes name the parents {first} and {second}. {first} was taken as the first, so a positive "
+        f"effect means that the {first} allele raises the trait."
+    )
+    spellings = ["|".join(word for word in counts if coding.call(word) == call) for call in (BB, AB, AA)]
+    return Decision("codes", "", text, ((tuple(spellings), f"{second} is the first parent"),))
 
 
 def _has_full_class(calls: Table, common: list[str]) -> bool:
@@ -124,11 +145,14 @@ def _has_full_class(calls: Table, common: list[str]) -> bool:
 
 
 def _lettered_coding(calls: Table, common: list[str], neighbours: Ints) -> Coding | None:
-    """Codes that spell the parents' letters: SS, SB and BB; or S, H and B."""
+    """Codes that spell the parents' letters: SS, SB and BB; S, H and B; or just S and B."""
     pairs = [_TWO_LETTERS.fullmatch(word) for word in common]
     if all(pairs):
         letters = {letter for pair in pairs if pair for letter in pair.groups()}
-    elif len(common) == 3 and all(len(w) == 1 and w.isalpha() for w in common) and "H" in common:
+    elif len(common) == 2 and all(map(_is_letter, common)):
+        a, b = sorted(common, key=lambda letter: (letter == "B", letter))
+        return Coding({"H": AB} | {a: AA, b: BB}, (a, b))
+    elif len(common) == 3 and all(map(_is_letter, common)) and "H" in common:
         letters = set(common) - {"H"} if heterozygote(calls, common, neighbours) in (None, "H") else set()
     else:
         return None
@@ -184,6 +208,9 @@ def _ask(calls: Table, common: list[str], counts: Counter[str], neighbours: Ints
         why = "Linkage shows"
         if middle is None and counts[rarest] < 0.1 * counts.total():
             middle, why = rarest, "Its rarity suggests"
+        commonest = max(common, key=counts.__getitem__)
+        if middle is None and counts[commonest] > 1.5 * sorted(counts[word] for word in common)[1]:
+            middle, why = commonest, "Its share, about half, suggests"
         if middle is not None:
             a, b = (word for word in common if word != middle)
             return Question(
@@ -195,4 +222,4 @@ def _ask(calls: Table, common: list[str], counts: Counter[str], neighbours: Ints
         a, b = common
         choices = [((a, b), f"{a} is the first parent"), ((b, a), f"{b} is the first parent")]
         return Question(f"{start} Which code is the first parent's?", "codes", choices)
-    return Question(f"{start} What does each mean?", "codes", hint=_HINT)
+    return Question(f"{start} What does each mean?", "codes", hint=CODES_HINT)

@@ -4,12 +4,20 @@ from dataclasses import replace
 
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.prose import listing
+from qtldesk.engine.study.decisions import Decision
 from qtldesk.formats.draft import Draft, MapDraft, TraitDraft
+from qtldesk.formats.ids import keys_of, overlap
 from qtldesk.formats.options import Question, ReadOptions
-from qtldesk.formats.readers import rqtl, spreadsheets
+from qtldesk.formats.readers import rqtl
 from qtldesk.formats.readers.mapqtl import attach_qua
+from qtldesk.formats.readers.rqtl_layout import Layout, find_layout
 from qtldesk.formats.recognition import Contents
 from qtldesk.formats.table import Table
+from qtldesk.formats.tables.cells import likely_codes
+from qtldesk.formats.tables.genotypes import genotype_draft
+from qtldesk.formats.tables.maps import find_map, is_map, names_markers
+from qtldesk.formats.tables.orientation import markers_are_rows
+from qtldesk.formats.tables.traits import find_ids
 
 _SPLIT_FORMATS = {"R/qtl csv": "R/qtl csvs", "R/qtl csvr": "R/qtl csvsr"}
 
@@ -26,13 +34,9 @@ def combine(contents: Contents, options: ReadOptions, name: str) -> Draft:
     """`contents` is left as it is, so that it can be combined again with a companion."""
     drafts = [part for part in contents.parts if isinstance(part, Draft)]
     maps = [part for part in contents.parts if isinstance(part, MapDraft)]
-    tables = []
-    for table in contents.tables:
-        layout = None if is_map(table, options) else rqtl.find_layout(table, options.rows)
-        if layout is not None:
-            drafts.append(rqtl.read_layout(layout, options))
-        else:
-            tables.append(table)
+    layouts = rqtl_layouts(contents.tables, options)
+    drafts += [rqtl.read_layout(layout, options) for layout in layouts.values()]
+    tables = [table for table in contents.tables if table not in layouts]
     if len(drafts) > 1:
         raise InputError(f"{listing(draft.name for draft in drafts)} each hold genotypes. Open one cross at a time.")
     draft = drafts[0] if drafts else _from_plain_table(tables, maps, options, name)
@@ -43,12 +47,12 @@ def combine(contents: Contents, options: ReadOptions, name: str) -> Draft:
         _name_markers(draft, draft.map)
 
     strays = []
-    individuals = draft.individuals or [str(k + 1) for k in range(draft.calls.shape[1])]
     for table in tables:
-        if found := spreadsheets.as_map(table, draft.markers or None, options):
-            maps.append(found)
-        elif traits := spreadsheets.as_traits(table, individuals, options):
-            draft.traits.append(traits)
+        part = _map_or_traits(table, draft, options)
+        if isinstance(part, MapDraft):
+            maps.append(part)
+        elif part is not None:
+            draft.traits.append(part)
             draft.format = _SPLIT_FORMATS.get(draft.format, draft.format)
         else:
             strays.append(table)
@@ -57,45 +61,88 @@ def combine(contents: Contents, options: ReadOptions, name: str) -> Draft:
     ]
     _attach_map(draft, maps)
     for table in strays:
-        if min(table.shape) < 2:
-            if ", sheet " not in table.sheet.name or not any(part.names for part in draft.traits):
-                raise InputError(
-                    f"{table.sheet.name} has only one row or column with anything in it, so it holds no data."
-                )
-            continue
-        text = (
-            f"{table.sheet.name} shares no IDs or marker names with {draft.name}, whose IDs are "
-            f"{listing(individuals, most=3)}"
-        )
-        if not any(part.names for part in draft.traits) or ", sheet " not in table.sheet.name:
-            raise InputError(f"{text}. Tables are joined by these names, never by the order of their rows.")
-        draft.warnings.append(f"{text}, so it was left out.")
+        _refuse_or_leave_out(table, draft)
     return draft
+
+
+def rqtl_layouts(tables: list[Table], options: ReadOptions) -> dict[Table, Layout]:
+    """The tables in R/qtl's layout. One whose "markers" are the individuals of a fuller table only looks so."""
+    layouts = {
+        table: layout for table in tables if not is_map(table, options) and (layout := find_layout(table, options.rows))
+    }
+    if len(tables) < 2 or not layouts:
+        return layouts
+    fullest = max(tables, key=lambda table: likely_codes(table)[1])
+    ways = [layouts[fullest].table] if fullest in layouts else [fullest, fullest.turn()]
+    individuals = keys_of(name for way in ways for name in way.column(0)[1:])
+
+    def names_individuals(layout: Layout) -> bool:
+        markers = keys_of(layout.table.cut([0], layout.markers).texts())
+        return len(markers & individuals) > len(markers) / 2
+
+    return {table: layout for table, layout in layouts.items() if table is fullest or not names_individuals(layout)}
+
+
+def _map_or_traits(table: Table, draft: Draft, options: ReadOptions) -> MapDraft | TraitDraft | None:
+    """The names that a table shares with the genotypes decide. Its shape and headings count only without those."""
+    as_map = find_map(table, draft.markers or None, options)
+    ids = find_ids(table, draft.names, options)
+    if as_map is not None and ids is not None and not names_markers(as_map, keys_of(draft.markers)):
+        by_numbers = overlap(as_map.markers, keys_of(draft.markers))
+        is_unnamed = not draft.markers and len(as_map.markers) == draft.calls.shape[0]
+        if ids.by_name or not (as_map.headed or is_unnamed or by_numbers > ids.fit):
+            as_map = None
+    if as_map is not None:
+        return as_map.read(options)
+    return None if ids is None else ids.read(draft.names)
+
+
+def _refuse_or_leave_out(table: Table, draft: Draft) -> None:
+    """A workbook may have sheets of anything, but a file was given for a purpose."""
+    name = table.sheet.name
+    may_be_left = ", sheet " in name and any(part.names for part in draft.traits)
+    markers = keys_of(draft.markers)
+    if min(table.shape) < 2:
+        if not may_be_left:
+            raise InputError(f"{name} has only one row or column with anything in it, so it holds no data.")
+        return
+    if any(overlap(way.column(0), markers) > 0.3 for way in (table, table.turn())):
+        text = f"{name} names the markers, but has no column of their chromosomes"
+        remedy = "A map has the columns marker, chromosome and cM."
+    else:
+        text = f"{name} shares no IDs or marker names with {draft.name}, whose IDs are {listing(draft.names, most=3)}"
+        remedy = "Tables are joined by these names, never by the order of their rows."
+    if not may_be_left:
+        raise InputError(f"{text}. {remedy}")
+    draft.warnings.append(Decision("preview", f"{name.split(', ')[-1]} left out", f"{text}, so it was left out."))
 
 
 def _from_plain_table(tables: list[Table], maps: list[MapDraft], options: ReadOptions, name: str) -> Draft:
     """Takes the genotypes' table out of `tables`."""
-    scores = [0.0 if is_map(table, options) else spreadsheets.likely_codes(table)[1] for table in tables]
-    if not any(scores):
+    sizes = {table: size for table in tables if not is_map(table, options) and (size := likely_codes(table)[1])}
+    if not sizes:
         raise Lacking(
             f"There are no genotypes in {name}. A table of genotypes has a row or column for each individual and "
             "each marker, with the names of both; in R/qtl's layout, row 2 gives each marker's chromosome.",
             "genotypes",
         )
-    table = tables.pop(scores.index(max(scores)))
-    by_marker = spreadsheets.markers_are_rows(table, tables, options)
-    names = table.column(0) if by_marker else table.row(0)
-    found = next(filter(None, [*maps, *(spreadsheets.as_map(other, names[1:], options) for other in tables)]), None)
-    return spreadsheets.genotype_draft(table, by_marker, options, found.markers if found else None)
 
+    def markers_on_a_map(table: Table) -> list[str] | None:
+        names = [name for way in (table, table.turn()) for k in (0, 1) for name in way.column(k)[1:]]
+        known = keys_of(names)
+        others = (find_map(other, names, options) for other in tables if other is not table)
+        found = [
+            *(part.markers for part in maps),
+            *(columns.markers for columns in others if columns and (columns.headed or columns.shaped)),
+        ]
+        return next((markers for markers in found if overlap(markers, known) > 0), None)
 
-def is_map(table: Table, options: ReadOptions) -> bool:
-    """A narrow table, unless it starts as R/qtl's layout does: with a name above an empty cell."""
-    if not 2 <= min(table.shape) <= 4 or not (
-        table.text(0, 1) and (table.text(1, 0) or table.text(0, 0).casefold() == "marker")
-    ):
-        return False
-    return spreadsheets.as_map(table, None, options) is not None
+    # Traits that are scores look like genotypes too, but no map names them.
+    mapped = {table: markers_on_a_map(table) for table in sizes}
+    table = max(sizes, key=lambda table: (mapped[table] is not None, sizes[table]))
+    tables.remove(table)
+    by_marker = markers_are_rows(table, tables, options)
+    return genotype_draft(table, by_marker, options, mapped[table])
 
 
 def _name_markers(draft: Draft, found: MapDraft) -> None:

@@ -9,12 +9,14 @@ _ROLE_WORDS = {
     "traits": r"phenotypes?|phenos?|phen?|traits?|qua",
     "map": r"[gp]?maps?|mps",
 }
-_PLAIN_ENDINGS = (".csv", ".txt", ".tsv", ".xlsx", ".csvr", ".inp", ".dat", ".tab")
+_PLAIN_ENDINGS = (".csv", ".txt", ".tsv", ".xlsx", ".xls", ".ods", ".csvr", ".inp", ".dat", ".tab")
 _MOST = 4
 
 
 def _roles_and_key(path: Path) -> tuple[set[str], str]:
     """A role's word must begin or end a word of the name, as in genoSxT or listeria_phe."""
+    if path.suffix.lower() == ".gz":
+        path = path.with_suffix("")
     name = (path.stem if path.suffix.lower() in _PLAIN_ENDINGS else path.name).casefold()
     roles = set()
     for role, words in _ROLE_WORDS.items():

@@ -22,6 +22,7 @@ from qtldesk.engine.genotypes.crosses import (
 )
 from qtldesk.engine.prose import counted
 from qtldesk.formats.options import Question
+from qtldesk.formats.remarks import Remarks, doubt
 from qtldesk.formats.table import Table
 
 INBRED = ("riself", "risib", "dh")
@@ -31,15 +32,36 @@ _MOST_RESIDUAL_HETEROZYGOTES = 0.2
 _MOST_STRAY_CALLS = 0.03
 
 
-def unmodelled(name: str, population: str) -> InputError:
-    return InputError(
+def unmodelled(name: str, population: str, *, can_be_overruled: bool = True) -> InputError:
+    text = (
         f"{name} holds a population of type “{population}”, which is not modelled. QTL Desk analyses backcrosses, "
         "F2, F3, doubled haploids, recombinant inbred lines and phase-known four-way crosses."
     )
+    if not can_be_overruled:
+        return InputError(text)
+    return _ask(
+        f"{text} If it is really one of those, a stated cross overrides the file's.", ("f2", "f3", "bc", *INBRED)
+    )
 
 
-def settle_cross(calls: Calls, autosomal: Ints, key: str | None, cells: Table, warnings: list[str]) -> Cross:
-    """The cross, which is `key` if that has been stated. Autosomal calls that it cannot have are blanked in place."""
+def cross_from_x(calls: Calls, key: str | None, has_direction: bool, name: str) -> Cross | None:
+    """With calls on X alone, and from both sexes, the males' would pass for homozygotes. None in any other case."""
+    counts = np.bincount(calls.ravel(), minlength=CALL_VALUES)[[AA, AB, BB]]
+    aa, ab, bb = counts / max(counts.sum(), 1)
+    if key not in (None, "bc", "f2") or min(aa, bb) <= _MOST_STRAY_CALLS or not 0.1 < ab < 0.36:
+        return None
+    if key is None and not has_direction:
+        raise _ask(f"{name} has markers on X alone, where a backcross looks like an F2. Which is this?", ("f2", "bc"))
+    return F2 if key != "bc" else BACKCROSS if aa >= bb else BACKCROSS_TO_B
+
+
+def settle_cross(
+    calls: Calls, autosomal: Ints, key: str | None, cells: Table, warnings: Remarks, *, inbred: bool = False
+) -> Cross:
+    """The cross, which is `key` if that has been stated. Autosomal calls that it cannot have are blanked in place.
+
+    With `inbred`, the file says that these are inbred lines.
+    """
     if key == "4way":
         return FOUR_WAY
     counts = np.array([np.bincount(calls[marker], minlength=CALL_VALUES) for marker in autosomal])
@@ -52,6 +74,8 @@ def settle_cross(calls: Calls, autosomal: Ints, key: str | None, cells: Table, w
     dominant = counts[:, NOT_AA] + counts[:, NOT_BB]
     full = counts[dominant == 0].sum(axis=0) if counts[dominant == 0, 1:].any() else counts.sum(axis=0)
     aa, ab, bb = full[[AA, AB, BB]] / max(full[[AA, AB, BB]].sum(), 1)
+    if key is None and inbred and ab <= _MOST_RESIDUAL_HETEROZYGOTES:
+        raise _ask(f"{cells.sheet.name} says that these are inbred lines. How were they made?", INBRED)
     if key is None:
         key = "f2" if ab == 0 and dominant.sum() > counts[:, 1:].sum() / 2 else _guess(aa, ab, bb, cells.sheet.name)
     cross = (BACKCROSS if aa >= bb else BACKCROSS_TO_B) if key == "bc" else CROSSES[key]
@@ -66,7 +90,10 @@ def _guess(aa: float, ab: float, bb: float, name: str) -> str:
         return "f2"
     if ab < 0.17:
         few = f"Only {ab:.1%} of the calls" if ab else "None of the calls"
-        raise _ask(f"{few} in {name} are heterozygous. What kind of lines are these?", INBRED)
+        question = _ask(f"{few} in {name} are heterozygous. What kind of lines are these?", INBRED)
+        # A backcross is often written with the two parents' letters, one of them for the heterozygote.
+        backcross = [] if ab else [("bc", "a backcross, with its heterozygote written as a parent")]
+        raise Question(question.text, "cross", [*question.choices, *backcross])
     text = f"{ab:.0%} of the calls in {name} are heterozygous, where an F2 has 50% and an F3 25%. Which cross is this?"
     raise _ask(text, ("f3", "f2", "riself"))
 
@@ -76,7 +103,7 @@ def _ask(text: str, keys: Sequence[str]) -> Question:
 
 
 def _blank_impossible(
-    cells: Table, calls: Calls, autosomal: Ints, counts: Ints, cross: Cross, warnings: list[str]
+    cells: Table, calls: Calls, autosomal: Ints, counts: Ints, cross: Cross, warnings: Remarks
 ) -> None:
     possible = np.arange(CALL_VALUES, dtype=np.uint8) & np.uint8(sum(cross.bits))
     impossible = [int(value) for value in np.flatnonzero(counts) if value and not possible[value]]
@@ -96,6 +123,7 @@ def _blank_impossible(
         warnings.append(f"{found} Such calls were read as missing.")
     absent = [name for name, bit in zip(cross.genotypes, cross.bits, strict=True) if not counts[bit]]
     if absent and not counts[NOT_AA] and not counts[NOT_BB]:
-        warnings.append(f"No call is {' or '.join(absent)}, though this cross ({cross.title}) should have such calls.")
+        text = f"No call is {' or '.join(absent)}, though this cross ({cross.title}) should have such calls."
+        warnings.append(doubt(text, "cross"))
     for marker in autosomal:
         calls[marker] = possible[calls[marker]]

@@ -3,21 +3,24 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
 
 from qtldesk.engine.analysis import Progress, Run
+from qtldesk.engine.arrays import Ints
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.prose import counted
+from qtldesk.engine.study.decisions import Decision
+from qtldesk.formats import limits
 from qtldesk.formats.limits import require_shape
 from qtldesk.formats.numbers import is_number
+from qtldesk.formats.remarks import Remarks
 from qtldesk.formats.source import Source
 from qtldesk.formats.table import ALL, Table, TableBuilder
 
 _SEPARATORS = "\t;,|"
-_MOST_TITLE_ROWS = 30
 
 
 def parse_table(source: Source, separator: str | None = None, comment: tuple[str, ...] = ()) -> Run[Table]:
@@ -30,9 +33,18 @@ def parse_table(source: Source, separator: str | None = None, comment: tuple[str
     builder = TableBuilder(source.name)
     cells = 0
     rows = _rows(source.name, lines_of(text), separator, comment)
-    first = list(islice(rows, 6))
-    if _lacks_corner([row for _, row in first]):
-        first[0][1].insert(0, "")
+    first = []
+    table_start: list[list[str]] = []
+    for line, row in rows:
+        first.append((line, row))
+        if table_start or (row and not row[0].startswith("#")):
+            table_start.append(row)
+        if len(table_start) == 6:
+            break
+    if _lacks_corner(table_start):
+        table_start[0].insert(0, "")
+    if len(text) > limits.MOST_CELLS and table_start:
+        require_shape(source.name, sum(line != "\n" for line in lines_of(text)), min(map(len, table_start[-3:])))
     for line, row in chain(first, rows):
         if not (declared and line == 1):
             builder.add(row, line)
@@ -97,13 +109,17 @@ def _sniff(text: str, comment: tuple[str, ...]) -> str:
     return best if agreement(best) > len(lines) / 2 else " "
 
 
-def without_margins(table: Table, warnings: list[str]) -> Table:
+def without_margins(table: Table, warnings: Remarks) -> Table:
     """Leave out empty rows and columns, and titles or notes above and below the table."""
     filled = table.filled
     table = table.cut(np.flatnonzero(filled.any(axis=1)))
     if table.shape[0] == 0:
         raise InputError(f"{table.sheet.name} is empty.")
     counts = filled.sum(axis=1)[filled.any(axis=1)]
+    if comments := _comment_rows(table, counts):
+        warnings.append(skipped_rows(table, comments, "of comments in or above"))
+        kept = np.setdiff1d(np.arange(len(counts)), comments)
+        table, counts = table.cut(kept), counts[kept]
     usual = np.median(np.sort(counts)[-max(3, len(counts) // 2) :])
     full_width = np.median(table.sheet.widths[table.rows])
 
@@ -112,7 +128,7 @@ def without_margins(table: Table, warnings: list[str]) -> Table:
         return bool(first.startswith(("#", "```")) and counts[row] < usual) or counts[row] <= most
 
     top = 0
-    while top < min(_MOST_TITLE_ROWS, len(counts) - 1) and is_note(top, min(int(usual) // 2, 2)):
+    while top < len(counts) - 1 and is_note(top, min(int(usual) // 2, 2)):
         if table.text(top, 0) == "" and counts[top] == counts[top + 1] - 1:
             break  # a header with nothing above the names of the rows
         top += 1
@@ -126,9 +142,26 @@ def without_margins(table: Table, warnings: list[str]) -> Table:
     return table.cut(ALL, np.flatnonzero(table.filled.any(axis=0)))
 
 
-def skipped_rows(table: Table, rows: range, place: str) -> str:
+def _comment_rows(table: Table, counts: Ints) -> list[int]:
+    """Rows that start with #, other than a row of headings or an ID such as #12. `counts` are of filled cells."""
+    starts = table.column(0)
+    marked = [row for row, start in enumerate(starts) if re.match(r"(#(?!\d|N/A)|//)", start)]
+    plain = np.setdiff1d(np.arange(len(starts)), marked)
+    if len(plain) < 2:
+        return []
+    last_above = int(plain[0]) - 1
+    if last_above >= 0 and counts[last_above] >= counts[plain].max() > 1:
+        # It is as wide as the table, so it holds the headings unless the next row does.
+        next_row = table.row(last_above + 1)
+        if any(map(is_number, next_row)) or len(set(next_row)) < len(next_row):
+            marked.remove(last_above)
+    return [row for row in marked if row < plain[0] or counts[row] < np.median(counts[plain])]
+
+
+def skipped_rows(table: Table, rows: Sequence[int], place: str) -> Decision:
     first = next(text for text in table.row(rows[0]) if text)
-    return f"Skipped {counted(len(rows), 'row')} {place} the table in {table.sheet.name} (“{first[:40]}”)."
+    skipped = f"{counted(len(rows), 'row')} {place} the table"
+    return Decision("preview", f"{skipped} skipped", f"Skipped {skipped} in {table.sheet.name} (“{first[:40]}”).")
 
 
 def require_even_rows(table: Table) -> None:

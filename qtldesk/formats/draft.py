@@ -1,9 +1,10 @@
 """The parts of a data set as the readers found them, still as text."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from qtldesk.engine.arrays import Floats
+from qtldesk.engine.arrays import Floats, Ints
 from qtldesk.formats.codes import Coding
+from qtldesk.formats.remarks import Remarks
 from qtldesk.formats.table import Table
 
 
@@ -11,7 +12,7 @@ from qtldesk.formats.table import Table
 class Part:
     #: The file or sheet that it came from.
     name: str
-    warnings: list[str] = field(default_factory=list)
+    warnings: Remarks = field(default_factory=list)
     #: For the preview, the cells taken for each role: id, trait, marker, chromosome, position or call.
     roles: list[tuple[str, Table]] = field(default_factory=list)
     #: The table, turned so that its first row names columns whose role the user can state.
@@ -59,10 +60,32 @@ class Draft(Part):
     cross: str | None = None
     parents: tuple[str, str] | None = None
     x_chromosome: str | None = None
+    #: The file says that these are inbred lines, but not how they were made.
+    inbred: bool = False
 
     @property
     def parts(self) -> list[Part]:
         return [self, *filter(None, [self.map]), *self.traits]
+
+    @property
+    def names(self) -> list[str]:
+        """Each individual's ID, or else its number."""
+        return [name or str(k + 1) for k, name in enumerate(self.individuals or [""] * self.calls.shape[1])]
+
+    def is_beside(self, part: TraitDraft) -> bool:
+        """Whether the rows of these traits are the genotypes' own."""
+        return part.individuals is None and part.values.shape[0] == self.calls.shape[1]
+
+    def only(self, rows: Ints) -> "Draft":
+        names = self.names
+        return replace(
+            self,
+            calls=self.calls.cut(columns=rows),
+            individuals=[names[row] for row in rows],
+            traits=[
+                replace(part, values=part.values.cut(rows)) if self.is_beside(part) else part for part in self.traits
+            ],
+        )
 
 
 @dataclass
@@ -74,6 +97,8 @@ class Findings:
     meanings: dict[str, int] = field(default_factory=dict)
     #: Individuals and markers that matched nothing: the name, and what it lacks.
     unmatched: list[tuple[str, str]] = field(default_factory=list)
+    #: Rows that are no individuals, by name, each with its calls.
+    set_aside: dict[str, Table] = field(default_factory=dict)
     #: What tells the families apart, and each one's cross and parents, as far as they are known.
     family_by: str | None = None
     families: dict[str, tuple[str, ...]] = field(default_factory=dict)

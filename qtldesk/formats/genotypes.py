@@ -9,16 +9,20 @@ from qtldesk.engine.arrays import Bools, Calls, Ints
 from qtldesk.engine.errors import InputError, unknown_name
 from qtldesk.engine.genotypes.crosses import MISSING
 from qtldesk.engine.prose import counted, listing
-from qtldesk.formats.codes import Coding, four_way_coding, guess_coding, stated_coding
+from qtldesk.engine.study.decisions import Decision
+from qtldesk.formats.codes import CODE_ORDER, CODES_HINT, Coding, four_way_coding, guess_coding, stated_coding
 from qtldesk.formats.draft import Draft, Findings
-from qtldesk.formats.genetic_map import Placed
-from qtldesk.formats.joins import report
-from qtldesk.formats.numbers import missing_words
+from qtldesk.formats.evidence.no_calls import no_calls_in, stated_no_calls
+from qtldesk.formats.evidence.non_individuals import set_aside
+from qtldesk.formats.genetic_map import Placed, neighbours_on
+from qtldesk.formats.joins import match_names, report
+from qtldesk.formats.numbers import is_number
 from qtldesk.formats.options import Question, ReadOptions
 from qtldesk.formats.parents import Alleles, alleles_of, find_parents, looks_like_nucleotides, parental_origin
+from qtldesk.formats.remarks import Remarks, quoted
 
-# Spellings of a missing call that could not be a trait's.
-_NO_CALL = frozenset(["U", "N", "NN", "NC", "./.", "-/-", "N/N", "??", "..", "ND", "N.D.", "-9", "-99"])
+#: Unknown codes in a larger share of the calls are genotypes, and it would be wrong to offer to blank them.
+_MOST_TO_BLANK = 0.15
 
 
 @dataclass(frozen=True)
@@ -32,18 +36,16 @@ class Genotypes:
     four_way: bool = False
 
 
-def no_call_words(options: ReadOptions) -> frozenset[str]:
-    return missing_words(options) | _NO_CALL
-
-
 def read_genotypes(
-    draft: Draft, placed: list[Placed], options: ReadOptions, findings: Findings, warnings: list[str]
+    draft: Draft, placed: list[Placed], options: ReadOptions, findings: Findings, warnings: Remarks
 ) -> Genotypes:
     used = np.sort(np.concatenate([p.markers for p in placed]))
     counts = findings.code_counts = draft.calls.cut(used).word_counts()
-    missing = no_call_words(options)
+    neighbours = neighbours_on(placed)
+    missing = no_calls_in(draft, counts, neighbours, options, warnings)
     present = {word: times for word, times in counts.items() if word.upper() not in missing}
-    if not present and draft.coding is None:
+    findings.meanings = {word: MISSING for word in counts if word not in present}
+    if not present and draft.coding is None and not options.codes:
         raise InputError(f"{draft.name} holds no genotypes: every call is missing.")
     if options.codes:
         coding = stated_coding(options)
@@ -51,40 +53,77 @@ def read_genotypes(
         coding = draft.coding
     elif four_way := four_way_coding(present, options.cross or draft.cross):
         coding = four_way
-    elif by_parents := _by_parents(draft, present, options, findings, warnings):
+    elif by_parents := _by_parents(draft, present, missing, options, findings, warnings):
         return by_parents
     else:
-        pairs = [np.column_stack([p.markers[:-1], p.markers[1:]]) for p in placed if not p.is_x]
-        coding = guess_coding(draft.calls, present, np.concatenate([np.empty((0, 2), np.intp), *pairs]), warnings)
-    calls = translate(draft, used, coding, options, findings, warnings)
+        try:
+            # Males pass from one homozygote straight to the other on X, which would mislead the guess.
+            autosomal = neighbours[:0] if all(p.is_x for p in placed) else neighbours
+            coding = guess_coding(draft.calls, present, autosomal, options.cross, warnings)
+        except Question as question:
+            findings.meanings |= _proposal(question, present, options)
+            raise
+    calls = translate(draft, used, coding, missing, options, findings, warnings)
+    if not coding.four_way:
+        warnings.insert(0, Decision("codes", _in_brief(findings)))
     names = draft.individuals or []
-    offspring = np.array([k for k in range(calls.shape[1]) if not names or names[k] not in options.parents])
-    if len(offspring) < calls.shape[1]:
-        warnings.append(f"The rows of the parents, {listing(options.parents)}, were left out.")
+    parents = [k for k, name in enumerate(names) if name in options.parents]
+    offspring = np.setdiff1d(np.arange(calls.shape[1]), parents)
+    if parents:
+        set_aside(draft, parents, "the parents", findings, warnings, can_be_kept=False)
         calls = calls[:, offspring]
     return Genotypes(calls, offspring, np.ones(len(calls), bool), draft.parents or coding.parents, coding.four_way)
 
 
+def _proposal(question: Question, words: Collection[str], options: ReadOptions) -> dict[str, int]:
+    """What the words would mean under the first of the choices."""
+    if not question.choices:
+        return {}
+    coding = stated_coding(
+        ReadOptions(cross="bc" if options.cross == "bc" else None, codes=tuple(question.choices[0][0]))
+    )
+    return {word: call for word in words if (call := coding.call(word)) is not None}
+
+
+def _in_brief(findings: Findings) -> str:
+    """Such as "codes A, H and B, with - missing"."""
+    by_count = sorted(findings.meanings, key=lambda word: -findings.code_counts[word])
+    codes = [next((word for word in by_count if findings.meanings[word] == call), "") for call in CODE_ORDER]
+    text = f"codes {listing(filter(None, codes))}"
+    if missing := [word for word in by_count if word and findings.meanings[word] == MISSING]:
+        text += f", with {listing(quoted(missing), most=3)} missing"
+    return text
+
+
 def _by_parents(
-    draft: Draft, counts: dict[str, int], options: ReadOptions, findings: Findings, warnings: list[str]
+    draft: Draft,
+    counts: dict[str, int],
+    missing: Collection[str],
+    options: ReadOptions,
+    findings: Findings,
+    warnings: Remarks,
 ) -> Genotypes | None:
     names, table = draft.individuals or [], draft.calls
-    alleles = alleles_of(table, counts, no_call_words(options))
+    alleles = alleles_of(table, counts, missing)
     nucleotides = looks_like_nucleotides(counts)
     raw = nucleotides or all(word[-1].isdigit() for word in counts)
+    rows: tuple[int, int] | None = None
     if options.parents and (nucleotides or set(options.parents) & set(names)):
         for name in (name for name in options.parents if name not in names):
             raise Question(
                 f"{unknown_name('individual', name, names)}", "parents", hint="with the IDs of the parents' rows"
             )
-        rows: tuple[int, int] | None = names.index(options.parents[0]), names.index(options.parents[1])
-    else:
+        rows = names.index(options.parents[0]), names.index(options.parents[1])
+    elif names:
         measured = {name for part in draft.traits for name in part.individuals or names}
-        rows = (
-            find_parents(table, alleles, names, set(names) - measured if measured else (), anyone=raw)
-            if names
-            else None
-        )
+        unmeasured = [
+            name
+            for name, place in zip(names, match_names(names, list(measured), options, []), strict=True)
+            if place < 0
+        ]
+        rows = find_parents(table, alleles, names, set(unmeasured) if measured else (), anyone=raw)
+        if rows is not None and not nucleotides and {names[row] for row in rows} & set(options.keep):
+            rows = None
     if rows is None and nucleotides:
         raise Question(
             f"The genotypes in {draft.name} are nucleotides, so the parents' own rows are needed. Which are they?",
@@ -101,7 +140,9 @@ def _by_parents(
         raise Question(
             f"{parents[0]} and {parents[1]} differ at no marker.", "parents", hint="with the true parents' IDs"
         )
-    warnings.append(f"The calls were compared with those of the first and second parent, rows {listing(parents)}.")
+    text = f"The calls were compared with those of the first and second parent, rows {listing(parents)}."
+    warnings.insert(0, Decision("parents", f"calls compared with the parents {listing(quoted(parents))}", text))
+    findings.set_aside |= {names[row]: table.cut(columns=[row]) for row in rows}
     silent = [draft.markers[k] for k in np.flatnonzero(~origin.informative)]
     report(silent, "marker", "at which the parents do not clearly differ, left out", findings, warnings)
     if origin.foreign:
@@ -127,28 +168,42 @@ def _unknown_code(
     word = table.text(marker, individual)
     known = listing((w for w in sorted(counts, key=lambda w: -counts[w]) if w and w not in unknown), most=8)
     known = f"; the others hold {known}" if known else ""
-    return Question(
+    text = (
         f"{table.where(marker, individual)}: “{word[:40]}” is not a genotype code, at marker "
-        f"{draft.markers[used[marker]]} ({counted(counts[word], 'cell')}{known}). "
-        "Correct it, state the codes (--codes), or treat it as missing.",
-        "missing",
-        [((*options.missing, word), f"“{word[:40]}” is a missing call")],
+        f"{draft.markers[used[marker]]} ({counted(counts[word], 'cell')}{known})."
     )
+    if len(unknown) > 12 or sum(counts[other] for other in unknown) > _MOST_TO_BLANK * sum(counts.values()):
+        return Question(f"{text} Correct it, or state what the codes mean.", "codes", hint=CODES_HINT)
+    label = f"{listing(quoted(unknown), most=3)} {'is a missing call' if len(unknown) == 1 else 'are missing calls'}"
+    text += " Correct it, state the codes, or treat it as missing."
+    if any(is_number(other) or "," in other for other in unknown):  # a trait may have that value
+        return Question(text, "no_call", [(tuple(unknown), label)])
+    return Question(text, "missing", [((*options.missing, *unknown), label)])
 
 
 def translate(
-    draft: Draft, used: Ints, coding: Coding, options: ReadOptions, findings: Findings, warnings: list[str]
+    draft: Draft,
+    used: Ints,
+    coding: Coding,
+    missing: Collection[str],
+    options: ReadOptions,
+    findings: Findings,
+    warnings: Remarks,
 ) -> Calls:
-    table, counts, missing = draft.calls, findings.code_counts, no_call_words(options)
-    stated = {word.upper() for word in options.missing}
+    """`missing` are words in capitals. One that the coding lists is a genotype, unless the user says otherwise."""
+    table, counts = draft.calls, findings.code_counts
+    stated = stated_no_calls(list(counts), options)
     meaning = {word: MISSING if word.upper() in stated else coding.call(word) for word in counts}
     unknown = [word for word, call in meaning.items() if call is None and word.upper() not in missing]
     findings.meanings = {word: call or MISSING for word, call in meaning.items() if word not in unknown}
     if unknown and not coding.others_missing:
         raise _unknown_code(draft, used, unknown, counts, options)
     if unknown:
-        cells = counted(sum(counts[word] for word in unknown), "call")
-        warnings.append(f"{cells} with codes that the file does not declare ({listing(unknown)}) became missing.")
+        number = sum(counts[word] for word in unknown)
+        text = (
+            f"{counted(number, 'call')} with codes that the file does not declare ({listing(unknown)}) became missing."
+        )
+        warnings.append(Decision("codes", "", text, doubtful=number > _MOST_TO_BLANK * sum(counts.values())))
     lookup = np.array([meaning.get(word) or MISSING for word in table.sheet.words], dtype=np.uint8)
     calls = np.empty(table.shape, dtype=np.uint8)
     for start in range(0, len(calls), 1000):

@@ -8,120 +8,130 @@ import numpy as np
 from qtldesk.engine.arrays import Ints
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.prose import counted, listing
+from qtldesk.engine.study.decisions import Decision
 from qtldesk.engine.study.study import Trait
 from qtldesk.formats.draft import Findings, MapDraft, TraitDraft
-from qtldesk.formats.names import loose_name
+from qtldesk.formats.ids import pair_names
+from qtldesk.formats.options import Question, ReadOptions
+from qtldesk.formats.remarks import Remarks, doubt
+
+#: With more than this share of both tables left over, the names were probably meant to match.
+_SUSPICIOUS_SHARE = 0.1
 
 
-def match_names(names: Sequence[str], targets: Sequence[str], warnings: list[str]) -> Ints:
-    """Each name's place among the targets, or -1.
-
-    A name that matches nothing is tried again without regard to case, punctuation and leading zeros, which
-    spreadsheets and other programs alter. That counts only if it leaves no doubt.
-    """
+def match_names(names: Sequence[str], targets: Sequence[str], options: ReadOptions, warnings: Remarks) -> Ints:
+    """Each name's place among the targets, or -1."""
+    pairing = pair_names(names, targets)
+    pairs = dict(pairing.exact)
+    if options.ids != "exact":
+        pairs |= pairing.respelled | pairing.shortened
+    if options.ids == "number":
+        pairs |= pairing.renamed
+    if loose := [(name, target) for name, target in pairs.items() if name != target]:
+        example = f"“{loose[0][0]}” with “{loose[0][1]}”"
+        warnings.append(
+            Decision(
+                "ids",
+                f"{counted(len(loose), 'name')} matched, such as {example}",
+                f"Matched {counted(len(loose), 'name')} in spite of another spelling, such as {example}.",
+                # Bare numbers may be those of plots or rows, which only the user can know.
+                doubtful=bool(pairing.shortened),
+            )
+        )
     place: dict[str, int] = {}
     for k, target in enumerate(targets):
         place.setdefault(target, k)
-    place.pop("", None)
-    strays = [name for name in dict.fromkeys(names) if name and name not in place]
-    if strays:
-        used = set(names)
-        free = [target for target in place if target not in used]
-        candidates = _unambiguous(free)
-        found = [(name, candidates.get(key)) for key, name in _unambiguous(strays).items()]
-        pairs = [(name, target) for name, target in found if target is not None]
-        place |= {name: place[target] for name, target in pairs}
-        if pairs:
-            warnings.append(
-                f"Matched {counted(len(pairs), 'name')} in spite of another spelling, such as “{pairs[0][0]}” "
-                f"with “{pairs[0][1]}”."
-            )
-    return np.array([place.get(name, -1) for name in names], dtype=np.intp)
+    return np.array([place[pairs[name]] if name in pairs else -1 for name in names], dtype=np.intp)
 
 
-def _unambiguous(names: list[str]) -> dict[str, str]:
-    keys = [loose_name(name) for name in names]
-    times = Counter(keys)
-    return {key: name for key, name in zip(keys, names, strict=True) if times[key] == 1}
-
-
-def report(names: Sequence[str], kind: str, fate: str, findings: Findings, warnings: list[str]) -> None:
+def report(names: Sequence[str], kind: str, fate: str, findings: Findings, warnings: Remarks) -> None:
     if names:
         findings.unmatched += [(name, f"{kind.capitalize()} {fate}") for name in names]
-        warnings.append(f"{counted(len(names), kind)} {fate}: {listing(names)}.")
+        count = f"{counted(len(names), kind)} {fate}"
+        warnings.append(Decision("unmatched", count, f"{count}: {listing(names)}."))
 
 
-def join_map(markers: list[str], found: MapDraft, findings: Findings, warnings: list[str]) -> Ints:
+def join_map(markers: list[str], found: MapDraft, findings: Findings, warnings: Remarks) -> Ints:
     """For each row of the map, the marker of the genotypes that it places, or -1."""
     if found.markers == markers:
         return np.arange(len(markers))
     for where, names in ((found.name, found.markers), ("the genotypes", markers)):
-        if repeated := [name for name, times in Counter(names).items() if times > 1]:
+        if repeated := [name for name, times in Counter(names).items() if times > 1 and name]:
             raise InputError(
                 f"Marker “{repeated[0]}” occurs more than once in {where}, so the map cannot be joined to the "
                 "genotypes. Rename or remove one."
             )
-    places = match_names(found.markers, markers, warnings)
+    places = match_names(found.markers, markers, ReadOptions(), warnings)
     if (places < 0).all():
         raise InputError(
             f"No marker of {found.name} ({listing(found.markers, most=2)}) is among the genotypes' "
             f"({listing(markers, most=2)})."
         )
-    report(
-        [found.markers[k] for k in np.flatnonzero(places < 0)],
-        "marker",
-        "on the map but not typed, left out",
-        findings,
-        warnings,
-    )
-    absent = np.setdiff1d(np.arange(len(markers)), places)
-    report([markers[k] for k in absent], "marker", "typed but not on the map, left out", findings, warnings)
+    untyped = [found.markers[k] for k in np.flatnonzero(places < 0) if found.markers[k]]
+    unmapped = [markers[k] for k in np.setdiff1d(np.arange(len(markers)), places)]
+    report(untyped, "marker", "on the map but not typed, left out", findings, warnings)
+    report(unmapped, "marker", "typed but not on the map, left out", findings, warnings)
+    _doubt_leftovers("markers", found.name, untyped, unmapped, len(markers), warnings)
     return places
 
 
-def join_traits(
-    part: TraitDraft, traits: list[Trait], individuals: list[str], findings: Findings, warnings: list[str]
-) -> list[Trait]:
-    """The traits for the genotyped individuals, in their order."""
-    if part.individuals is None:
-        if part.values.shape[0] != len(individuals):
-            raise InputError(
-                f"{part.name} has {part.values.shape[0]:,} individuals and the genotypes {len(individuals):,}, and "
-                "there are no IDs to match them by."
+def _doubt_leftovers(
+    kind: str, table: str, strays: list[str], lacking: list[str], total: int, warnings: Remarks
+) -> None:
+    if min(len(strays), len(lacking)) > max(2, _SUSPICIOUS_SHARE * total):
+        text = (
+            f"{len(lacking):,} of the {total:,} typed {kind} are not in {table}, which has {len(strays):,} other "
+            f"names. If “{strays[0]}” and the like are meant for “{lacking[0]}” and the like, make the names agree."
+        )
+        warnings.append(doubt(text, "unmatched"))
+
+
+def owners_by_id(
+    part: TraitDraft, individuals: list[str], options: ReadOptions, findings: Findings, warnings: Remarks
+) -> Ints:
+    """For each row of a table of traits that has IDs, its genotyped individual, or -1."""
+    names = part.individuals or []
+    owners = match_names(names, individuals, options, warnings)
+    if (owners < 0).all():
+        text = (
+            f"No ID in {part.name} ({listing(names, most=2)}) is among the genotypes' ({listing(individuals, most=2)})."
+        )
+        if options.ids is None and (renamed := pair_names(names, individuals).renamed):
+            name, target = next(iter(renamed.items()))
+            raise Question(
+                f"{text} Their numbers agree. Is “{name}” the same as “{target}”?",
+                "ids",
+                [("number", "the same numbers are the same individuals")],
             )
-        return traits
-    places = match_names(part.individuals, individuals, warnings)
-    if (places < 0).all():
-        raise InputError(
-            f"No ID in {part.name} ({listing(part.individuals, most=2)}) is among the genotypes' "
-            f"({listing(individuals, most=2)})."
-        )
-    strays = list(dict.fromkeys(part.individuals[k] or "(no ID)" for k in np.flatnonzero(places < 0)))
+        raise InputError(text)
+    unowned = dict.fromkeys(names[k] or "(no ID)" for k in np.flatnonzero(owners < 0))
+    strays = [name for name in unowned if name not in findings.set_aside]
+    lacking = [individuals[k] for k in np.setdiff1d(np.arange(len(individuals)), owners)]
     report(strays, "individual", f"in {part.name} without genotypes, left out", findings, warnings)
-    rows = np.bincount(places[places >= 0], minlength=len(individuals))
-    report(
-        [individuals[k] for k in np.flatnonzero(rows == 0)],
-        "individual",
-        f"typed but not in {part.name}",
-        findings,
-        warnings,
-    )
-    joined = [_by_individual(trait, places, len(individuals), rows.max() > 1) for trait in traits]
+    report(lacking, "individual", f"typed but not in {part.name}", findings, warnings)
+    _doubt_leftovers("individuals", part.name, strays, lacking, len(individuals), warnings)
+    return owners
+
+
+def by_individual(name: str, traits: list[Trait], owners: Ints, count: int, warnings: Remarks) -> list[Trait]:
+    """The columns of the table `name`, whose rows belong to `owners`, for each of `count` individuals."""
+    rows = np.bincount(owners, minlength=count)
+    joined = [_by_individual(trait, owners, count, rows.max() > 1) for trait in traits]
     kept = [trait for trait in joined if trait is not None]
-    if rows.max() > 1:
-        varying = [f"“{old.name}”" for old, new in zip(traits, joined, strict=True) if new is None]
-        warnings.append(
-            f"{counted(int((rows > 1).sum()), 'individual')} had several rows in {part.name}. Their traits are the "
-            "means, and “count” holds the number of rows."
-            + (f" Left out {listing(varying)}: categories that differ between those rows." if varying else "")
+    if rows.max() > 1 and traits:
+        repeated = counted(int((rows > 1).sum()), "individual")
+        text = (
+            f"{repeated} had several rows in {name}. Their traits are the means, and “count” holds the number of rows."
         )
+        if varying := [f"“{old.name}”" for old, new in zip(traits, joined, strict=True) if new is None]:
+            text += f" Left out {listing(varying)}: categories that differ between those rows."
+        warnings.append(Decision("repeats", f"several rows averaged for {repeated}", text))
         kept.append(Trait("count", np.where(rows > 0, rows, np.nan)))
     return kept
 
 
-def _by_individual(trait: Trait, places: Ints, count: int, repeated: bool) -> Trait | None:
-    usable = trait.known & (places >= 0)
-    owners, values = places[usable], trait.values[usable]
+def _by_individual(trait: Trait, all_owners: Ints, count: int, repeated: bool) -> Trait | None:
+    owners, values = all_owners[trait.known], trait.values[trait.known]
     times = np.bincount(owners, minlength=count).astype(float)
     means = np.divide(np.bincount(owners, values, count), times, out=np.full(count, np.nan), where=times > 0)
     if not repeated or (not trait.is_numeric and (values == means[owners]).all()):

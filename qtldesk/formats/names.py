@@ -2,15 +2,19 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 
 from qtldesk.engine.prose import listing
+from qtldesk.formats.remarks import Remarks
 
 ID_NAMES = re.compile(
     r"(.*[ _.-])?ids?|(ind|indiv|individual|line|ril|strain|sample|animal|mouse|plant|entry|accession|taxa)"
     r"s?[ _.-]?(id|name|no|nr|number)?|name|genotype",
     re.IGNORECASE,
 )
-CHROMOSOME_NAMES = re.compile(r"chr|chrom|chromosome|lg|(linkage[ _.-]?)?group", re.IGNORECASE)
+CHROMOSOME_NAMES = re.compile(
+    r"#?(chr|chrom|chromosome|lg|(linkage[ _.-]?)?group)([ _.-]?(id|no|name))?", re.IGNORECASE
+)
 MARKER_NAMES = re.compile(r"(marker|mk|snp|locus|loci|rs)s?[ _.#-]?(id|names?)?", re.IGNORECASE)
 POSITION_NAMES = re.compile(
     r"((genetic|physical|map)[ _.]?)?(pos|position|location|distance)?[ _.(\[-]*(cm|mb|mbp|bp)?[)\]]?(?<=[a-z)\]])",
@@ -21,7 +25,33 @@ POSITION_NAMES = re.compile(
 def unit_of(heading: str) -> str:
     """Of a column of positions."""
     words = heading.casefold()
-    return "Mb" if "mb" in words else "bp" if "bp" in words or "physical" in words else "cM"
+    if re.search(r"mbp?(?![a-z])|megabase", words):
+        return "Mb"
+    return "bp" if re.search(r"bp(?![a-z])|physical|base ?pair", words) else "cM"
+
+
+def chromosome_key(name: str) -> str:
+    """The same for 1, 01, 1.0 and Chr 1."""
+    bare = re.sub(r"^(chromosome|chrom|chr)[ _.-]*(?=.)", "", name.casefold())
+    bare = re.sub(r"^(\d+)[.,]0+$", r"\1", bare)
+    return re.sub(r"^([a-z]*)[ _]*0*(?=\d)", r"\1", bare)
+
+
+def filled_down(cells: list[str]) -> list[str] | None:
+    """Each value copied into the empty cells below it, if the column is kept in that way; or else None.
+
+    A sheet with merged cells looks so once it has been saved as text.
+    """
+    written = [cell for cell in cells if cell]
+    if not written or not cells[0] or len(set(written)) < len(written):
+        return None
+    followed = sum(bool(above) and not below for above, below in pairwise(cells))
+    if len(written) > 0.6 * len(cells) or followed < 0.7 * len(written):
+        return None
+    filled = cells[:1]
+    for cell in cells[1:]:
+        filled.append(cell or filled[-1])
+    return filled
 
 
 def loose_name(name: str) -> str:
@@ -29,7 +59,7 @@ def loose_name(name: str) -> str:
     return re.sub(r"[ ._-]+", "_", re.sub(r"^(\d+)[.,]0+$", r"\1", name).casefold()).lstrip("0") or "0"
 
 
-def made_unique(names: list[str], kind: str, warnings: list[str]) -> list[str]:
+def made_unique(names: list[str], kind: str, warnings: Remarks) -> list[str]:
     """A repeated name gets “ (2)”, “ (3)” and so on."""
     taken = set(names)
     if len(taken) == len(names):

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,9 +12,11 @@ from qtldesk.engine.errors import InputError
 from qtldesk.formats.options import Question, ReadOptions
 from qtldesk.formats.table import Sheet, Table
 
+#: Stands in a workbook's cell whose formula has no value.
+UNCALCULATED = "#UNCALCULATED"
 MISSING_WORDS = frozenset(
     ["", "-", "--", "---", "–", "—", ".", "*", "?", "NA", "N/A", "#N/A", "#NA", "<NA>", "NAN", "NULL", "\\N"]
-)
+) | {"#DIV/0!", "#NUM!", UNCALCULATED}
 
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _POINT = re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}")
@@ -26,6 +29,7 @@ def missing_words(options: ReadOptions, declared: Collection[str] = ()) -> froze
     return MISSING_WORDS | {word.strip().upper() for word in (*options.missing, *declared)}
 
 
+@lru_cache(maxsize=2**16)
 def readings(word: str) -> tuple[float | None, float | None]:
     """The word's value with a decimal point, and with a decimal comma."""
     if not word.isascii() or " " in word or "'" in word:
@@ -37,6 +41,17 @@ def readings(word: str) -> tuple[float | None, float | None]:
 
 def is_number(word: str) -> bool:
     return readings(word) != (None, None)
+
+
+def number_in(word: str) -> float | None:
+    """Where the decimal mark hardly matters: a point's reading, if the word has one."""
+    point, comma = readings(word)
+    return comma if point is None else point
+
+
+def values_of(words: Iterable[str]) -> set[float]:
+    """Of those that are numbers."""
+    return {value for value in map(number_in, words) if value is not None}
 
 
 def typed_value(text: str, numeric: bool) -> float | str | None:
@@ -52,7 +67,10 @@ def typed_value(text: str, numeric: bool) -> float | str | None:
 
 
 def parse_numbers(cells: Table, options: ReadOptions, missing: Collection[str], unit: str = "") -> tuple[Floats, Bools]:
-    """One row or column: its values, and which cells are neither a number nor missing."""
+    """One row or column: its values, and which cells are neither a number nor missing.
+
+    A number among the `missing` words counts by its value, so -999 stands for -999.00 too.
+    """
     used, inverse = np.unique(cells.codes.ravel(), return_inverse=True)
     words = [cells.sheet.words[code] for code in used.tolist()]
     absent = np.array([word.upper() in missing for word in words], dtype=bool)
@@ -64,6 +82,8 @@ def parse_numbers(cells: Table, options: ReadOptions, missing: Collection[str], 
     comma_first = bool(doubtful) and _decimal_mark(cells, pairs, doubtful[0], options) == "comma"
     chosen = [c if p is None or (comma_first and c is not None) else p for p, c in pairs]
     values = np.array(chosen, dtype=float)
+    absent |= np.isin(values, list(values_of(word for word in missing if word not in MISSING_WORDS)))
+    values[absent] = np.nan
     return values[inverse], (np.isnan(values) & ~absent)[inverse]
 
 

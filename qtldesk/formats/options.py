@@ -1,20 +1,29 @@
 """What the user can state about a file, and how a reader asks for it."""
 
 import codecs
+import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from qtldesk.engine.analysis import require_choice
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.genotypes.crosses import CROSSES
 from qtldesk.engine.prose import listing
+from qtldesk.engine.study.decisions import Answer
 from qtldesk.engine.study.maps import MAP_FUNCTIONS
 
 DECIMAL_MARKS = ("point", "comma")
 POSITION_UNITS = ("cM", "morgan", "order")
 ROWS = ("individuals", "markers")
-ROLES = ("id", "trait", "category", "marker", "chromosome", "position", "ignore")
+ROLES = ("id", "trait", "category", "marker", "chromosome", "position", "sex", "direction", "ignore")
+ID_MATCHES = ("exact", "number")
+DISTANCES = ("positions", "previous", "next")
+REPEATS = ("mean", "separate")
+
+#: The options whose flag is given once for each value. An answer adds to these, and replaces any other.
+_REPEATED_FLAGS = {"columns": "--column", "families": "--family", "keep": "--keep", "no_call": "--no-call"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,15 +35,25 @@ class ReadOptions:
     codes: tuple[str, ...] = ()
     #: Further spellings of a missing value.
     missing: tuple[str, ...] = ()
+    #: Further spellings of a missing call, which leave the traits alone.
+    no_call: tuple[str, ...] = ()
     parents: tuple[str, ...] = ()
     encoding: str | None = None
     decimal: str | None = None
     positions: str | None = None
+    #: Whether the map's numbers are positions, or distances from the previous marker or to the next.
+    distances: str | None = None
     map_function: str | None = None
     #: What each row of the genotypes' table is.
     rows: str | None = None
     #: NAME=ROLE, for columns that were taken for something else.
     columns: tuple[str, ...] = ()
+    #: Rows (by ID), hidden sheets (by title) and values such as -999 that would otherwise be set aside.
+    keep: tuple[str, ...] = ()
+    #: "exact" joins only identical IDs, and "number" even those with different prefixes.
+    ids: str | None = None
+    #: "separate" keeps rows with the same genotypes as individuals of their own.
+    repeats: str | None = None
     #: "allow" lets a control file name files outside its own folder.
     outside_files: str | None = None
     #: With several lines: what tells the families apart (file, prefix or a column), and KEY=CROSS,PARENT,... for each.
@@ -47,6 +66,9 @@ class ReadOptions:
             ("decimal mark", self.decimal, DECIMAL_MARKS),
             ("unit of positions", self.positions, POSITION_UNITS),
             ("map function", self.map_function, MAP_FUNCTIONS),
+            ("kind of distances", self.distances, DISTANCES),
+            ("way to match IDs", self.ids, ID_MATCHES),
+            ("treatment of repeated rows", self.repeats, REPEATS),
             ("meaning of a row", self.rows, ROWS),
             ("answer about outside files", self.outside_files, ("allow",)),
             *(("role of a column", role, ROLES) for role in self.roles.values()),
@@ -71,19 +93,45 @@ class ReadOptions:
     def named(self, role: str) -> set[str]:
         return {name for name, stated in self.roles.items() if stated == role}
 
+    def answered(self, option: str, answer: Answer) -> "ReadOptions":
+        changes: dict[str, Any] = {option: (*getattr(self, option), *answer) if option in _REPEATED_FLAGS else answer}
+        return replace(self, **changes)
 
-Answer = str | tuple[str, ...]
+
+def flag_of(option: str) -> str:
+    return _REPEATED_FLAGS.get(option, "--" + option.replace("_", "-"))
+
+
+def as_flags(option: str, answer: Answer) -> str:
+    """An answer as it is typed on the command line."""
+    values = (answer,) if isinstance(answer, str) else answer
+    if option not in _REPEATED_FLAGS:
+        values = (",".join(values),)
+    joiners = ("=" if value.startswith("-") else " " for value in values)
+    return " ".join(
+        flag_of(option) + joiner + shlex.quote(value) for joiner, value in zip(joiners, values, strict=True)
+    )
 
 
 class Question(InputError):
     """The file leaves something open that the `ReadOptions` field `option` settles.
 
-    `choices` pairs each likely answer with its label. The message ends with the command line's way to answer.
+    `choices` pairs each likely answer with its label. `text` is the question alone, and the whole message goes on
+    to the command line's ways to answer: `routes` of flags with their labels, which by default are the choices.
     """
 
-    def __init__(self, text: str, option: str, choices: Sequence[tuple[Answer, str]] = (), hint: str = "") -> None:
-        self.text, self.option, self.choices = text, option, tuple(choices)
-        flag = "--" + option.replace("_", "-")
-        answers = [f"{flag} {a if isinstance(a, str) else ','.join(a)} ({label})" for a, label in choices]
-        how = "that file too" if option == "files" else listing(answers, most=8, last="or") or f"{flag} {hint}"
+    def __init__(
+        self,
+        text: str,
+        option: str,
+        choices: Sequence[tuple[Answer, str]] = (),
+        hint: str = "",
+        routes: Sequence[tuple[str, str]] = (),
+    ) -> None:
+        routes = routes or [(as_flags(option, answer), label) for answer, label in choices]
+        how = listing((f"{flags} ({label})" for flags, label in routes), most=12, last="or")
+        how = "that file too" if option == "files" else how or f"{flag_of(option)} {hint}"
         super().__init__(f"{text} Give {how}.")
+        self.text = text
+        self.option = option
+        self.choices = tuple(choices)

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from qtldesk.engine.analysis import Run
+from qtldesk.engine.analysis import Run, held_at
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.prose import listing
 from qtldesk.engine.study.study import Study
 from qtldesk.formats import companions
+from qtldesk.formats.answers import with_tried_answers
 from qtldesk.formats.assemble import assemble
 from qtldesk.formats.combining import Lacking, combine
 from qtldesk.formats.draft import Draft, Findings
@@ -22,6 +23,7 @@ from qtldesk.formats.pedigrees.sheet import pedigree_sheet
 from qtldesk.formats.project.archive import is_project, read_project
 from qtldesk.formats.project.contents import Project
 from qtldesk.formats.recognition import Contents, contents_of, is_control_file
+from qtldesk.formats.remarks import remarks_of, with_remarks
 from qtldesk.formats.source import Source
 from qtldesk.formats.table import Table
 
@@ -35,6 +37,9 @@ class Attempt:
     #: Every file that was read: those given, their companions, and those that they name.
     files: list[Path] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
+    #: The titles of hidden sheets that were passed over.
+    hidden: tuple[str, ...] = ()
+    bytes_read: int = 0
     draft: Draft | None = None
     findings: Findings = field(default_factory=Findings)
     study: Study | None = None
@@ -46,6 +51,19 @@ class Attempt:
     def wanted(self) -> list[str]:
         """What the data lacks that another file could supply."""
         return [] if self.draft is None else _lacks(self.draft)
+
+    @property
+    def shortfall(self) -> int:
+        """0 if the data is whole, and the larger the more it lacks."""
+        if self.error is not None and (self.draft is None or not isinstance(self.error, Question)):
+            return 3
+        return len(self.wanted)
+
+    @property
+    def size(self) -> int:
+        """Roughly, in cells. A packed workbook or archive takes longer to read than its cells suggest."""
+        tables = [*self.tables, *([self.draft.calls] if self.draft else [])]
+        return max(sum(table.shape[0] * table.shape[1] for table in tables), self.bytes_read)
 
     @property
     def needs_the_user(self) -> bool:
@@ -64,9 +82,54 @@ def study_of(attempt: Attempt) -> Study:
 
 
 def run_attempt(paths: Sequence[Path], options: ReadOptions) -> Run[Attempt]:
-    attempt = Attempt(tuple(dict.fromkeys(paths)), options)
+    """Where the files leave something open, the possible answers are tried before any is offered."""
+    files = _Files(tuple(dict.fromkeys(paths)))
+    attempt = yield from _read(files, options)
+    if attempt.hidden and attempt.shortfall:
+        attempt = yield from _with_hidden_sheets(files, attempt)
+    if not isinstance(attempt.error, Question):
+        return attempt
+
+    def read(other: ReadOptions) -> Run[Study | InputError]:
+        tried = yield from held_at(_read(files, other, trial=True), 0.95, "Trying the possible readings")
+        return tried.study or tried.error or InputError()
+
+    error = attempt.error = yield from with_tried_answers(attempt.error, attempt.options, read, attempt.size)
+    if isinstance(error, Question) and error.option == "rows" and len(error.choices) == 1:
+        return (yield from run_attempt(paths, attempt.options.answered("rows", error.choices[0][0])))
+    return attempt
+
+
+class _Files:
+    """The files that were given. Each is taken from the disk once, since a pipe cannot be read again."""
+
+    def __init__(self, paths: tuple[Path, ...]) -> None:
+        self.paths = paths
+        self._pipes: dict[Path, bytes] = {}
+
+    def open(self, path: Path, encoding: str | None) -> Source:
+        if path in self._pipes:
+            return Source(path.name, self._pipes[path], path, encoding)
+        source = Source.open(path, encoding)
+        if not path.is_file():
+            self._pipes[path] = source.data
+        return source
+
+
+def _with_hidden_sheets(files: _Files, attempt: Attempt) -> Run[Attempt]:
+    """A hidden sheet is read after all if it has what the others lack, as when the map is tucked away."""
+    best = attempt
+    for titles in dict.fromkeys([*((title,) for title in attempt.hidden[:6]), attempt.hidden]):
+        other = yield from _read(files, attempt.options.answered("keep", titles))
+        if other.shortfall < best.shortfall:
+            best = other
+    return best
+
+
+def _read(files: _Files, options: ReadOptions, *, trial: bool = False) -> Run[Attempt]:
+    attempt = Attempt(files.paths, options)
     try:
-        contents, name = (yield from _read_contents(attempt)), listing(path.name for path in attempt.paths)
+        contents, name = (yield from _read_contents(attempt, files)), listing(path.name for path in attempt.paths)
         if attempt.project is not None:
             attempt.study = attempt.project.study
             return attempt
@@ -78,22 +141,25 @@ def run_attempt(paths: Sequence[Path], options: ReadOptions) -> Run[Attempt]:
         if len(sources := genotype_sources(contents, options)) > 1:
             drafts = family_drafts(contents, sources, options)
             attempt.draft, name = drafts[0], listing((path.name for path in attempt.paths), most=2)
-            study = yield from assemble_families(drafts, options, attempt.findings, name)
-            attempt.study = replace(study, warnings=(*contents.warnings, *study.warnings))
+            study = yield from assemble_families(drafts, options, attempt.findings, name, trial=trial)
+            attempt.study = with_remarks(study, [*contents.warnings, *remarks_of(study)])
         else:
             attempt.draft = yield from _read_draft(attempt, contents, name)
-            attempt.study = yield from assemble(attempt.draft, options, attempt.findings)
+            attempt.study = yield from assemble(attempt.draft, options, attempt.findings, trial=trial)
     except InputError as error:
         attempt.error = error.with_traceback(None)
+    except OSError as error:  # such as a companion in a folder that may not be searched
+        attempt.error = InputError(f"{error.filename or files.paths[0]} cannot be read: {error.strerror or error}.")
     return attempt
 
 
-def _read_contents(attempt: Attempt) -> Run[Contents]:
+def _read_contents(attempt: Attempt, files: _Files) -> Run[Contents]:
     paths, options = list(attempt.paths), attempt.options
     if not paths:
         raise InputError("No file was given.")
-    sources = [Source.open(path, options.encoding) for path in paths]
+    sources = [files.open(path, options.encoding) for path in paths]
     contents, attempt.files = Contents(), list(paths)
+    attempt.bytes_read = sum(len(source.data) for source in sources)
     if any(map(is_project, sources)):
         if len(sources) > 1:
             raise InputError("A project holds all of its data, so it is opened alone.")
@@ -113,7 +179,7 @@ def _read_contents(attempt: Attempt) -> Run[Contents]:
         if source not in contents.used:
             contents.add((yield from contents_of(source, sources, options)))
     attempt.files += [source.path for source in (*sources, *contents.used) if source.path and source.path not in paths]
-    attempt.tables = contents.tables
+    attempt.tables, attempt.hidden = contents.tables, tuple(contents.hidden)
     contents.used.clear()  # their text is large, and is done with
     return contents
 
@@ -179,5 +245,5 @@ def _names_agree(contents: Contents, options: ReadOptions) -> bool:
         return True
     if draft.map is None:
         return True
-    matched = (match_names(draft.map.markers, draft.markers, []) >= 0).sum()
+    matched = (match_names(draft.map.markers, draft.markers, options, []) >= 0).sum()
     return bool(matched > min(len(draft.markers), len(draft.map.markers)) / 2)

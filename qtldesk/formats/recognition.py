@@ -6,12 +6,16 @@ from dataclasses import dataclass, field
 
 from qtldesk.engine.analysis import Run
 from qtldesk.engine.errors import InputError
-from qtldesk.formats import archives
+from qtldesk.engine.prose import counted, listing
+from qtldesk.engine.study.decisions import Decision
+from qtldesk.formats import archives, workbooks
 from qtldesk.formats.delimited import parse_table, without_margins
 from qtldesk.formats.draft import Part
+from qtldesk.formats.numbers import UNCALCULATED
 from qtldesk.formats.options import ReadOptions
 from qtldesk.formats.pedigrees.sheet import PedigreeSheet
 from qtldesk.formats.readers import cartographer, cartographer_input, genenetwork, icimapping, mapmaker, mapqtl, qtl2
+from qtldesk.formats.remarks import Remarks, doubt, quoted
 from qtldesk.formats.source import Source
 from qtldesk.formats.table import Table
 
@@ -43,27 +47,34 @@ class Contents:
     parts: list[Part] = field(default_factory=list)
     #: Tables whose role depends on the other files.
     tables: list[Table] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: Remarks = field(default_factory=list)
     #: The other files that it names and that were read with it.
     used: list[Source] = field(default_factory=list)
     #: Outbred families, from files that can hold nothing else.
     pedigree: PedigreeSheet | None = None
 
+    #: The titles of hidden sheets that were passed over.
+    hidden: list[str] = field(default_factory=list)
+
     def add(self, other: "Contents") -> None:
-        for name in ("parts", "tables", "warnings", "used"):
+        for name in ("parts", "tables", "warnings", "used", "hidden"):
             getattr(self, name).extend(getattr(other, name))
 
 
 def is_control_file(source: Source) -> bool:
-    return not archives.is_archive(source) and bool(
+    return not archives.is_binary(source) and bool(
         re.search(r"""(^ *|[{,]\s*)["']?crosstype["']? *:""", source.text[:_HEAD], _FLAGS)
     )
 
 
 def contents_of(source: Source, neighbours: Sequence[Source], options: ReadOptions) -> Run[Contents]:
-    if archives.is_archive(source):
+    if workbooks.is_workbook(source):
+        return (yield from _workbook(source, options))
+    if archives.is_binary(source):
         return (yield from _archive(source, options))
     found, head = Contents(), source.text[:_HEAD]
+    if head.startswith("##fileformat=VCF"):
+        raise InputError(f"{source.name} is a VCF file, which is not read. Export its calls as a table, with a map.")
     if is_control_file(source):
         control = qtl2.Control(source, neighbours, options)
         found.parts.append((yield from qtl2.read_control(control, options)))
@@ -78,24 +89,41 @@ def contents_of(source: Source, neighbours: Sequence[Source], options: ReadOptio
     return found
 
 
+def _workbook(source: Source, options: ReadOptions) -> Run[Contents]:
+    found = Contents()
+    sheets = yield from workbooks.read_workbook(source)
+    by_title = {sheet.title.casefold(): sheet.table for sheet in sheets}
+    if "generalinfo" in by_title:
+        found.parts.append(icimapping.read_workbook(source.name, by_title, options))
+        return found
+    for sheet in (sheet for sheet in sheets if sheet.title.casefold() != "read me"):
+        if sheet.hidden and sheet.title not in options.keep:
+            found.hidden.append(sheet.title)
+            continue
+        table = without_margins(sheet.table, found.warnings)
+        workbooks.fill_merged(table, sheet.merges)
+        found.tables.append(table)
+        if UNCALCULATED in table.sheet.words and (times := table.word_counts().get(UNCALCULATED)):
+            text = (
+                f"{table.where(*table.find([UNCALCULATED]))}: formulas were never calculated, so "
+                f"{counted(times, 'cell')} had no value. Open and save the file in a spreadsheet program."
+            )
+            found.warnings.append(doubt(text))
+    if found.hidden:
+        titles = f"hidden {'sheet' if len(found.hidden) == 1 else 'sheets'} {listing(quoted(found.hidden))}"
+        keeping = tuple(((title,), f"read the sheet “{title}”") for title in found.hidden)
+        found.warnings.append(
+            Decision("keep", f"{titles} passed over", f"Passed over the {titles} of {source.name}.", keeping)
+        )
+    return found
+
+
 def _archive(source: Source, options: ReadOptions) -> Run[Contents]:
     archive, found = archives.open_archive(source), Contents()
-    if archives.is_workbook(archive):
-        sheets = {
-            title.casefold(): table for title, table in (yield from archives.read_workbook(source, archive)).items()
-        }
-        if "generalinfo" in sheets:
-            found.parts.append(icimapping.read_workbook(source.name, sheets, options))
-        else:
-            found.tables += [
-                without_margins(table, found.warnings) for title, table in sheets.items() if title != "read me"
-            ]
-        found.warnings += source.warnings
-        return found
     members, readable = archives.members(source, archive), []
     for member in members:
         try:
-            usable = archives.is_workbook(archives.open_archive(member)) if archives.is_archive(member) else member.text
+            usable = workbooks.is_workbook(member) if archives.is_binary(member) else member.text
         except InputError:
             usable = False
         if usable:
@@ -103,6 +131,8 @@ def _archive(source: Source, options: ReadOptions) -> Run[Contents]:
         else:
             found.warnings.append(f"Passed over {member.name} in {source.name}, which is not a table.")
     controls = [member for member in readable if is_control_file(member)]
+    # R/qtl2 takes the YAML where a zip has both kinds.
+    controls = [member for member in controls if not member.name.lower().endswith(".json")] or controls
     if len(controls) > 1:
         raise InputError(f"{source.name} holds {len(controls)} control files. Unpack it, and open one of them.")
     if controls:

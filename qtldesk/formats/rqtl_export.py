@@ -1,16 +1,18 @@
 """A study in R/qtl's csv layout."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from qtldesk.engine.genotypes.crosses import AA, AB, BACKCROSS_TO_B, BB, CALL_VALUES, FOUR_WAY_NUMBERS, NOT_AA, NOT_BB
 from qtldesk.engine.study.matings import COLUMNS
-from qtldesk.engine.study.study import Study, Trait
+from qtldesk.engine.study.study import SEX, Study, Trait
 from qtldesk.formats.export import as_text_cell, csv_text
 from qtldesk.formats.pedigrees.sheet import pedigree_rows
 
 _LETTERS = {AA: "A", AB: "H", BB: "B", NOT_BB: "D", NOT_AA: "C"}
+_NEEDS_QUOTES = re.compile("[,\"'\n\r]")
 _R_CROSSES = {"f3": "F.gen = 3", "bc": "", "f2": ""}
 
 
@@ -19,7 +21,12 @@ def rqtl_csv(study: Study, *, recurrent_first: bool = False) -> str:
     if study.pedigree is not None:
         return csv_text(pedigree_rows(study))
     letters = _LETTERS | ({AA: "B", BB: "A"} if recurrent_first and study.cross is BACKCROSS_TO_B else {})
-    return csv_text(_rows(study, letters))
+    return "".join(",".join(map(_quoted, row)) + "\n" for row in _rows(study, letters))
+
+
+def _quoted(cell: str) -> str:
+    """R also takes an apostrophe for a quotation mark, and would read on to the next one."""
+    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
 
 
 def how_to_read_in_r(study: Study, name: str) -> str:
@@ -33,7 +40,8 @@ def how_to_read_in_r(study: Study, name: str) -> str:
         extra += ', genotypes = c("A", "B")'
     elif study.cross.key == "4way":
         extra += ", genotypes = NULL"
-    text = f'In R/qtl: read.cross("csv", file = "{name}"{", " + extra if extra else ""}).'
+    in_r = name.replace("\\", "\\\\").replace('"', '\\"')
+    text = f'In R/qtl: read.cross("csv", file = "{in_r}"{", " + extra if extra else ""}).'
     if study.map_function != "haldane":
         text += f' Give calc.genoprob map.function = "{study.map_function}".'
     if study.cross is BACKCROSS_TO_B:
@@ -41,14 +49,14 @@ def how_to_read_in_r(study: Study, name: str) -> str:
     return text
 
 
-def _rows(study: Study, letters: dict[int, str]) -> Iterator[Sequence[object]]:
-    traits = list(study.traits.values())
+def _rows(study: Study, letters: dict[int, str]) -> Iterator[Sequence[str]]:
+    traits = _columns_for_r(study)
     families = [(m.kind, *m.parents) for m in study.matings.families] if study.matings else [()]
     titles = COLUMNS[: max(map(len, families))]
     blank = [""] * (len(titles) + len(traits) + 1)
     yield [
         "individual" if "id" in map(str.casefold, study.traits) else "id",
-        *map(as_text_cell, (*titles, *study.traits, *study.marker_index)),
+        *map(as_text_cell, (*titles, *(trait.name for trait in traits), *study.marker_index)),
     ]
     yield [*blank, *("X" if c.is_x else as_text_cell(c.name) for c in study.chromosomes for _ in c.markers)]
     if study.mapped:
@@ -67,6 +75,17 @@ def _rows(study: Study, letters: dict[int, str]) -> Iterator[Sequence[object]]:
             *(_cell(trait, k) for trait in traits),
             *words[calls[:, k]].tolist(),
         ]
+
+
+def _columns_for_r(study: Study) -> list[Trait]:
+    """R/qtl knows the sex and the direction by their names alone, and only in its own codes."""
+    columns = dict(study.traits)
+    for trait in study.traits.values():
+        if trait.stands_for is not None and trait.coded_as is not None:
+            name = next((other for other in columns if other.casefold() == trait.stands_for), trait.stands_for)
+            values = np.select([trait.values == code for code in trait.coded_as], [0.0, 1.0], np.nan)
+            columns[name] = Trait(name, values, ("female", "male") if trait.stands_for == SEX else None)
+    return list(columns.values())
 
 
 def _cell(trait: Trait, individual: int) -> str:

@@ -1,14 +1,20 @@
 """A file's bytes, and its text. This is the one place where input is decoded."""
 
 import codecs
+import gzip
+import io
 import re
 import unicodedata
+import zlib
 from functools import cached_property
 from pathlib import Path
 
 from qtldesk.engine.errors import InputError
-from qtldesk.formats.limits import require_bytes
+from qtldesk.engine.study.decisions import Decision
+from qtldesk.formats import limits
+from qtldesk.formats.encodings import likely_code_pages, telling_cells
 from qtldesk.formats.options import Question
+from qtldesk.formats.remarks import Remarks
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,26 +23,31 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "big5", "cp874"]
+_GZIP = b"\x1f\x8b"
 _INVISIBLE = {0xFEFF: None, 0x200B: None, 0xA0: " "}
 _NOT_TEXT = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
 class Source:
-    """`path` is None for a member of an archive."""
+    """`path` is None for a member of an archive. Gzipped data is unpacked."""
 
     def __init__(self, name: str, data: bytes, path: Path | None = None, encoding: str | None = None) -> None:
-        self.name, self.data, self.path, self.encoding = name, data, path, encoding
-        self.warnings: list[str] = []
+        self.name, self.path, self.encoding = name, path, encoding
+        self.data = _gunzipped(name, data) if data.startswith(_GZIP) else data
+        self.warnings: Remarks = []
 
     @classmethod
     def open(cls, path: Path, encoding: str | None = None) -> "Source":
         try:
             if path.is_dir():
                 raise InputError(f"{path} is a folder. Choose the data files inside it.")
-            require_bytes(path.name, path.stat().st_size)
+            size = path.stat().st_size
+            limits.require_bytes(path.name, size)
             with path.open("rb") as file:
-                data = file.read(path.stat().st_size or 2**26)  # a pipe has no size
+                if size > limits.MOST_CELLS:
+                    limits.require_cells(path.name, iter(lambda: file.read(2**22), b""))
+                    file.seek(0)
+                data = file.read(size or 2**26)  # a pipe has no size
         except FileNotFoundError:
             raise InputError(f"There is no file {path}.") from None
         except (OSError, ValueError) as error:
@@ -71,27 +82,36 @@ class Source:
                 raise InputError(f"{self.name} is damaged near line {line}, or is not a text file.") from None
             if encoding:
                 text = f"{self.name}, line {line}, is not {encoding} text."
-                raise Question(text, "encoding", hint="with the file's own encoding") from None
+                raise Question(text, "encoding", self._previews(), hint="with the file's own encoding") from None
         return self._decode_code_page()
 
     def _decode_code_page(self) -> str:
-        words = re.findall(rb"[^,;\t\r\n]{0,40}?[\x80-\xff][^,;\t\r\n]{0,40}", _around_high_bytes(self.data))
-        encoding = "cp1252"
-        # Latin alphabets put accents among plain letters. Other scripts fill whole words.
-        if any(re.search(rb"[\x80-\xff]{3}", word) for word in words):
-            from charset_normalizer import from_bytes
-
-            guess = from_bytes(b" ".join(words) * 4, cp_isolation=_CODE_PAGES).best()
-            encoding = guess.encoding if guess else encoding
-        example = words[0].decode(encoding, "replace").strip() if words else ""
-        self.warnings.append(
-            f"{self.name} does not state its text encoding and was read as {encoding}. If “{example}” is "
-            "misspelt, state the encoding (--encoding) or save the file as UTF-8."
+        (encoding, spelling), *others = self._previews()
+        text = (
+            f"{self.name} does not state its text encoding and was read as {encoding}, in which {spelling}. If that "
+            "is misspelt, choose another encoding, or save the file as UTF-8."
         )
+        self.warnings.append(Decision("encoding", f"accents guessed: {spelling}", text, tuple(others[:4])))
         return self.data.decode(encoding, "replace")
 
+    def _previews(self) -> list[tuple[str, str]]:
+        """The likely code pages, the best first, each with how it spells a cell."""
+        cells = telling_cells(self.data) or [b""]
+        example = max(cells[:20], key=lambda cell: len({byte for byte in cell if byte > 127}))
+        best, *others = likely_code_pages(cells)
+        pages = [best, *(page for page in others if _can_decode(cells, page))]
+        return [(page, f"a cell reads “{example.decode(page, 'replace').strip()}”") for page in pages]
 
-def _around_high_bytes(data: bytes) -> bytes:
-    """The first few hundred stretches that hold bytes beyond ASCII."""
-    found = zip(range(300), re.finditer(rb"[\x80-\xff][^,;\t\r\n]{0,40}", data), strict=False)
-    return b"\n".join(re.split(rb"[,;\t\r\n]", data[max(m.start() - 30, 0) : m.end()])[-1] for _, m in found)
+
+def _can_decode(cells: list[bytes], page: str) -> bool:
+    return "\N{REPLACEMENT CHARACTER}" not in b" ".join(cells).decode(page, "replace")
+
+
+def _gunzipped(name: str, packed: bytes) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(packed)) as file:
+            data = file.read(limits.most_unpacked(len(packed)) + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{name} is a damaged .gz file, or was cut short. Copy or download it again.") from None
+    limits.require_unpacked_size(name, len(data), len(packed))
+    return data

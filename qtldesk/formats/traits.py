@@ -1,84 +1,145 @@
 """Columns of text become numeric traits or categories."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
+from qtldesk.engine.arrays import Bools, Floats
 from qtldesk.engine.prose import counted, listing
+from qtldesk.engine.study.decisions import Decision
+from qtldesk.engine.study.missing_codes import missing_codes
 from qtldesk.engine.study.study import Trait
+from qtldesk.formats.categories import NOT_DETERMINED, read_categories
 from qtldesk.formats.draft import TraitDraft
-from qtldesk.formats.numbers import missing_words, parse_numbers
+from qtldesk.formats.numbers import UNCALCULATED, missing_words, number_in, parse_numbers, values_of
 from qtldesk.formats.options import ReadOptions
+from qtldesk.formats.remarks import Remarks, doubt, quoted
 from qtldesk.formats.table import ALL, Table
 
-_WITH_UNIT = re.compile(r"[+-]?[\d.,]+\s*([%a-zA-Zµ°][a-zA-Z/²³]{0,6})")
+_WITH_UNIT = re.compile(r"[+-]?[\d.,]+\s*([%a-zA-Zµμ°][a-zA-Z/²³]{0,6})")
+#: After a few numbers, any other letters may be a label, as in 2x or 1b.
+_UNITS = re.compile(r"%|[µμumck]?(m[²³]?|g)|[µμum]l|°C|days?|min|ppm|t/ha|kg/ha", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}[-/.](\d{1,2}|[A-Za-z]{3})[-/.]\d{1,4}([ T].*)?")
+_MOST_NOTES = 8
 
 
-def read_traits(draft: TraitDraft, options: ReadOptions, warnings: list[str]) -> list[Trait]:
+def read_traits(draft: TraitDraft, options: ReadOptions, warnings: Remarks) -> list[Trait]:
     missing = missing_words(options, draft.missing)
-    notes: list[str] = []
+    notes: Remarks = []
     traits = []
     for k, name in enumerate(draft.names):
-        role, cells = (
-            options.roles.get(name, "category" if name in draft.categories else ""),
-            draft.values.cut(ALL, [k]),
-        )
+        role = options.roles.get(name, "category" if name in draft.categories else "")
+        cells = draft.values.cut(ALL, [k])
         if role == "category":
-            traits.append(_categories(name, cells.texts(), missing, notes))
+            traits.append(read_categories(name, cells.texts(), missing, notes))
         elif role != "ignore":
             traits.append(_read_column(name, cells, options, missing, notes))
-    empty = [f"“{trait.name}”" for trait in traits if not trait.known.any()]
+    _report_empty(draft, traits, warnings)
+    _report_stated_codes(draft, options, warnings)
+    warnings += notes[:_MOST_NOTES]
+    if later := notes[_MOST_NOTES:]:
+        text = f"{counted(len(later), 'more column')} had text among the numbers, treated alike."
+        doubted = tuple(name for note in later if isinstance(note, Decision) for name in note.traits)
+        warnings.append(doubt(text, "columns", doubted) if doubted else text)
+    return _without_missing_codes(traits, options, warnings)
+
+
+def _report_empty(draft: TraitDraft, traits: list[Trait], warnings: Remarks) -> None:
+    empty = tuple(trait.name for trait in traits if not trait.known.any())
     if empty:
-        warnings.append(f"There are no values under {listing(empty)}.")
-    warnings += notes[:8]
-    if len(notes) > 8:
-        warnings.append(f"{counted(len(notes) - 8, 'more column')} had text among the numbers, treated alike.")
-    return traits
+        text = f"There are no values under {listing(quoted(empty))}."
+        if UNCALCULATED in draft.values.cut(ALL, [draft.names.index(name) for name in empty]).word_counts():
+            text += " The formulas there were never calculated. Open and save the file in a spreadsheet program."
+        warnings.append(Decision("columns", "", text, traits=empty))
 
 
-def _read_column(name: str, cells: Table, options: ReadOptions, missing: frozenset[str], notes: list[str]) -> Trait:
+def _report_stated_codes(draft: TraitDraft, options: ReadOptions, warnings: Remarks) -> None:
+    """A number that was meant for the genotypes may be a true value of a trait."""
+    if stated := values_of(options.missing):
+        counts = draft.values.word_counts()
+        if found := {word: times for word, times in counts.items() if number_in(word) in stated}:
+            cells = counted(sum(found.values()), "trait value")
+            warnings.append(f"{cells} ({listing(found)}) became missing, as stated.")
+
+
+def _without_missing_codes(traits: list[Trait], options: ReadOptions, warnings: Remarks) -> list[Trait]:
+    kept = values_of(options.keep)
+    cells: dict[float, dict[str, int]] = {}
+    cleaned = []
+    for trait in traits:
+        codes = missing_codes(trait.values[trait.known]).certain if trait.is_numeric else ()
+        for code in (code for code in codes if code not in kept):
+            is_code = trait.values == code
+            cells.setdefault(code, {})[trait.name] = int(is_code.sum())
+            trait = replace(trait, values=np.where(is_code, np.nan, trait.values))
+        cleaned.append(trait)
+    for code, counts in cells.items():
+        spelled = f"{code:.10g}"
+        text = (
+            f"{spelled} was read as a code for a missing value, since it lies apart from all measurements: "
+            f"{counted(sum(counts.values()), 'cell')} under {listing(quoted(counts), most=4)}."
+        )
+        keeping = (((spelled,), f"keep {spelled} as a value"),)
+        warnings.append(Decision("keep", f"{spelled} is a missing value", text, keeping, True, tuple(counts)))
+    return cleaned
+
+
+def _read_column(name: str, cells: Table, options: ReadOptions, missing: frozenset[str], notes: Remarks) -> Trait:
     values, is_text = parse_numbers(cells, options, missing)
+    if is_text.any():
+        values, is_text = _without_unit(name, cells, values, is_text, options, missing, notes)
     if not is_text.any():
         return Trait(name, values)
+
     texts = cells.texts()
     words = list(dict.fromkeys(texts[k] for k in np.flatnonzero(is_text)))
-    units = {match[1] if (match := _WITH_UNIT.fullmatch(word)) else None for word in words}
-    unit = units.pop()
-    if unit and not units and len(words) > 8:
-        values, is_text = parse_numbers(cells, options, missing, unit)
-        notes.append(f"The values of “{name}” were read without their unit, “{unit}”.")
-        if not is_text.any():
-            return Trait(name, values)
-
     numbers, first = int((~np.isnan(values)).sum()), int(np.argmax(is_text))
     place = f"{cells.where(first, 0)}: “{texts[first]}” under “{name}” is not a number"
+    means_missing = all(word.upper() in NOT_DETERMINED for word in words)
     many_numbers = len(np.unique(values[~np.isnan(values)])) > 8 and len(words) <= 3
-    if numbers >= 4 * is_text.sum() or many_numbers or name in options.named("trait"):
+    if numbers >= 4 * is_text.sum() or many_numbers or (numbers and means_missing) or name in options.named("trait"):
         others = int(is_text.sum()) - 1
         more = f", like {counted(others, 'more cell')} ({listing(words, most=3)})" if others else ""
-        notes.append(f"{place}. It was read as missing{more}.")
+        text = f"{place}. It was read as missing{more}."
+        # "<0.05" or "dead" is a result, and leaving it out can bias the rest.
+        notes.append(text if means_missing else doubt(text, "columns", (name,)))
         return Trait(name, values)
     if numbers:
         notes.append(f"{place}, nor are many others, so the column was read as categories.")
     elif all(_DATE.fullmatch(word) for word in words):
         notes.append(f"“{name}” holds dates. They were read as categories.")
-    return _categories(name, texts, missing, notes)
+    return read_categories(name, texts, missing, notes)
 
 
-def _categories(name: str, texts: list[str], missing: frozenset[str], notes: list[str]) -> Trait:
-    """Spellings that differ only in case are one category, except short codes such as Aa and AA."""
-    spelling: dict[str, str] = {}
-    distinct = [text for text in dict.fromkeys(texts) if text.upper() not in missing]
-    for text in distinct:
-        spelling.setdefault(_fold(name, text), text)
-    if len(spelling) < len(distinct):
-        notes.append(f"Categories of “{name}” that differ only in capitals were taken as the same.")
-    keys = sorted(spelling)
-    number = {key: float(k) for k, key in enumerate(keys)}
-    values = np.array([number.get(_fold(name, text), np.nan) for text in texts])
-    return Trait(name, values, tuple(spelling[key] for key in keys))
-
-
-def _fold(name: str, text: str) -> str:
-    return text.casefold() if len(text) > 2 or name.casefold() == "sex" else text
+def _without_unit(
+    name: str,
+    cells: Table,
+    values: Floats,
+    is_text: Bools,
+    options: ReadOptions,
+    missing: frozenset[str],
+    notes: Remarks,
+) -> tuple[Floats, Bools]:
+    """The column read again, if its numbers carry one unit."""
+    texts = cells.texts()
+    words = {texts[k] for k in np.flatnonzero(is_text)}
+    units = [match[1] for word in words if (match := _WITH_UNIT.fullmatch(word))]
+    if len(set(units)) != 1 or not (_UNITS.fullmatch(units[0]) or len(units) == len(words) > 8):
+        return values, is_text
+    read, still_text = parse_numbers(cells, options, missing, units[0])
+    with_unit, plain = is_text & ~still_text, ~np.isnan(values)
+    if not with_unit.any():
+        return values, is_text
+    text = f"The values of “{name}” were read without their unit, “{units[0]}”."
+    if units[0] == "%" and plain.any() and values[plain].max() <= 1 < read[with_unit].max() and values[plain].any():
+        # A spreadsheet stores 35% as 0.35, unless it was typed as text.
+        read = np.where(plain, 100 * values, read)
+        notes.append(
+            doubt(f"{text} Its plain numbers were taken as fractions, and multiplied by 100.", "columns", (name,))
+        )
+    elif plain.any():
+        notes.append(doubt(f"{text} Its plain numbers were taken to be in that unit too.", "columns", (name,)))
+    else:
+        notes.append(text)
+    return read, still_text

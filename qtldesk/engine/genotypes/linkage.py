@@ -18,6 +18,9 @@ from qtldesk.engine.study.study import Chromosome, Study
 LARGEST_FRACTION = 0.499
 _MOST_ITERATIONS = 1000
 _SETTLED_CM = 1e-4
+#: Where calls are missing, two neighbouring intervals can trade length for ever at no gain in likelihood. After
+#: this many iterations, such creeping counts as settled.
+_PATIENCE, _CREEPING_CM = 50, 2e-3
 
 
 def families_on(study: Study, chromosome: Chromosome) -> tuple[Family, ...]:
@@ -39,10 +42,11 @@ def estimate_map(study: Study, error_prob: float = 1e-4) -> Run[Study]:
         if families and len(chromosome.markers) > 1:
             r = recombination(np.diff(chromosome.positions), study.map_function).clip(0.005, 0.4)
             calls = _in_phase(study, chromosome)
-            for _ in range(_MOST_ITERATIONS):
+            for iteration in range(_MOST_ITERATIONS):
                 yield Progress(number / len(study.chromosomes), f"Estimating the map of chromosome {chromosome.name}")
                 previous, r = r, _improved(r, calls, families, error_prob)
-                if np.abs(map_distance(r, "haldane") - map_distance(previous, "haldane")).max() < _SETTLED_CM:
+                moved = np.abs(map_distance(r, "haldane") - map_distance(previous, "haldane")).max()
+                if moved < (_SETTLED_CM if iteration < _PATIENCE else _CREEPING_CM):
                     break
             distances = np.concatenate([[0], np.cumsum(map_distance(r, study.map_function))])
             chromosome = replace(chromosome, positions=(chromosome.positions[0] + distances).round(6))

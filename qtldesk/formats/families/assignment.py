@@ -11,16 +11,17 @@ from qtldesk.engine.prose import listing
 from qtldesk.engine.study.matings import COLUMNS, Mating
 from qtldesk.formats.cross_type import INBRED
 from qtldesk.formats.draft import Draft, Findings
+from qtldesk.formats.evidence.no_calls import no_call_words
 from qtldesk.formats.families.stated import mating_of, stated_families
-from qtldesk.formats.genotypes import no_call_words
 from qtldesk.formats.joins import match_names, report
 from qtldesk.formats.options import Question, ReadOptions
 from qtldesk.formats.parents import alleles_of, looks_like_nucleotides
+from qtldesk.formats.remarks import Remarks
 
 _MOST_PARENTS = 80
 
 
-def assign_families(draft: Draft, options: ReadOptions, findings: Findings, warnings: list[str]) -> list[Mating | None]:
+def assign_families(draft: Draft, options: ReadOptions, findings: Findings, warnings: Remarks) -> list[Mating | None]:
     """By individual of the draft; None for a parent's row, or one that is left out. Empty for a single cross."""
     names = draft.individuals or [str(k + 1) for k in range(draft.calls.shape[1])]
     if options.families:
@@ -58,7 +59,7 @@ def _is_filled(row: tuple[str, ...]) -> bool:
 
 
 def _checked(
-    names: list[str], found: list[Mating | None], findings: Findings, warnings: list[str]
+    names: list[str], found: list[Mating | None], findings: Findings, warnings: Remarks
 ) -> list[Mating | None]:
     lines = {line for mating in found if mating for line in mating.parents}
     found = [None if name in lines else mating for name, mating in zip(names, found, strict=True)]
@@ -77,7 +78,7 @@ def column(draft: Draft, title: str) -> list[str] | None:
             if part.individuals is None:
                 return cells if len(cells) == draft.calls.shape[1] else None
             names = draft.individuals or [str(k + 1) for k in range(draft.calls.shape[1])]
-            by_row = dict(zip(match_names(part.individuals, names, []).tolist(), cells, strict=True))
+            by_row = dict(zip(match_names(part.individuals, names, ReadOptions(), []).tolist(), cells, strict=True))
             return [by_row.get(row, "") for row in range(len(names))]
     return None
 

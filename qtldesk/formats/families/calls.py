@@ -12,10 +12,12 @@ from qtldesk.engine.study.matings import Mating, Matings
 from qtldesk.formats.codes import FOUR_WAY_CODING, STANDARD_CODING, Coding, guess_coding, stated_coding
 from qtldesk.formats.cross_type import settle_cross
 from qtldesk.formats.draft import Draft, Findings
-from qtldesk.formats.genetic_map import Placed
-from qtldesk.formats.genotypes import Genotypes, no_call_words, refuse_unknown, translate
+from qtldesk.formats.evidence.no_calls import no_call_words, no_calls_in
+from qtldesk.formats.genetic_map import Placed, neighbours_on
+from qtldesk.formats.genotypes import Genotypes, refuse_unknown, translate
 from qtldesk.formats.options import Question, ReadOptions
 from qtldesk.formats.parents import EITHER, Alleles, alleles_of, looks_like_nucleotides
+from qtldesk.formats.remarks import Remarks, about
 from qtldesk.formats.table import ALL, Table
 
 #: The largest share of homozygous calls that may fit neither parent, and of all calls.
@@ -23,7 +25,7 @@ _MOST_FOREIGN, _MOST_UNFITTING = 0.05, 0.2
 
 
 def read_families(
-    draft: Draft, assigned: list[Mating | None], placed: list[Placed], options: ReadOptions, warnings: list[str]
+    draft: Draft, assigned: list[Mating | None], placed: list[Placed], options: ReadOptions, warnings: Remarks
 ) -> tuple[Genotypes, Matings]:
     offspring = np.flatnonzero([mating is not None for mating in assigned])
     matings, names = Matings.of([mating for mating in assigned if mating]), draft.individuals or []
@@ -46,11 +48,13 @@ def read_families(
     elif looks_like_nucleotides(counts) and not options.codes:
         raise InputError(f"The genotypes in {draft.name} are nucleotides, but there is no row for {listing(absent)}.")
     else:
-        notes: list[str] = []
+        notes: Remarks = []
         for mating, rows in matings.groups():
             own = replace(draft, calls=draft.calls.cut(ALL, offspring[rows]))
             calls[:, rows] = _by_codes(own, mating, placed, options, notes)
-        warnings += notes[:8] + [f"Other families had {counted(len(notes) - 8, 'note')} like these."] * (len(notes) > 8)
+        warnings += notes[:8]
+        if len(notes) > 8:
+            warnings.append(f"Other families had {counted(len(notes) - 8, 'note')} like these.")
     return Genotypes(calls, offspring, np.ones(len(calls), bool), None), matings
 
 
@@ -81,12 +85,15 @@ def _by_parents(cells: Table, parents: dict[str, Table], mating: Mating, alleles
     return calls, int(unfitting.sum())
 
 
-def _by_codes(draft: Draft, mating: Mating, placed: list[Placed], options: ReadOptions, warnings: list[str]) -> Calls:
+def _by_codes(draft: Draft, mating: Mating, placed: list[Placed], options: ReadOptions, warnings: Remarks) -> Calls:
     used = np.sort(np.concatenate([p.markers for p in placed]))
     autosomal: Ints = np.concatenate([p.markers for p in [p for p in placed if not p.is_x] or placed])
-    findings, notes = Findings(code_counts=draft.calls.cut(used).word_counts()), list[str]()
+    findings, notes = Findings(code_counts=draft.calls.cut(used).word_counts()), Remarks()
     kind = "dh" if mating.plain_cross is THREE_WAY else mating.kind
-    calls = translate(draft, used, _coding(draft, kind, findings, options, notes), options, findings, notes)
+    no_calls = no_calls_in(draft, findings.code_counts, neighbours_on(placed), replace(options, cross=kind), notes)
+    present = {word: times for word, times in findings.code_counts.items() if word.upper() not in no_calls}
+    coding = _coding(draft, kind, present, options, notes)
+    calls = translate(draft, used, coding, no_calls, options, findings, notes)
     try:
         cross = settle_cross(calls, autosomal, kind, draft.calls, notes)
     except Question as doubt:
@@ -96,16 +103,15 @@ def _by_codes(draft: Draft, mating: Mating, placed: list[Placed], options: ReadO
             f"The calls of family {mating.name} are those of a backcross to the other parent. One to parent1 has A "
             "and H, and one to parent2 has H and B."
         )
-    warnings += [f"Family {mating.name}: {note}" for note in notes]
+    warnings += [about(f"Family {mating.name}", note) for note in notes]
     return calls
 
 
-def _coding(draft: Draft, kind: str, findings: Findings, options: ReadOptions, warnings: list[str]) -> Coding:
-    present = {word: n for word, n in findings.code_counts.items() if word.upper() not in no_call_words(options)}
+def _coding(draft: Draft, kind: str, present: dict[str, int], options: ReadOptions, warnings: Remarks) -> Coding:
     if kind == "4way":
         return FOUR_WAY_CODING
     if options.codes:
         return stated_coding(replace(options, cross=kind))
     if draft.coding is not None or not present:
         return draft.coding or STANDARD_CODING
-    return guess_coding(draft.calls, present, np.empty((0, 2), np.intp), warnings)
+    return guess_coding(draft.calls, present, np.empty((0, 2), np.intp), kind, warnings)

@@ -12,37 +12,50 @@ from qtldesk.engine.lines.crosses import combined
 from qtldesk.engine.prose import listing
 from qtldesk.engine.study.study import Study
 from qtldesk.formats.assemble import assemble
-from qtldesk.formats.combining import combine, is_map
+from qtldesk.formats.combining import combine, rqtl_layouts
 from qtldesk.formats.draft import Draft, Findings, Part, TraitDraft
 from qtldesk.formats.families.assignment import ask_for_families, is_file
 from qtldesk.formats.families.stated import entry, stated_families
 from qtldesk.formats.joins import match_names, report
 from qtldesk.formats.options import ReadOptions
-from qtldesk.formats.readers import rqtl, spreadsheets
 from qtldesk.formats.recognition import Contents
+from qtldesk.formats.remarks import Remarks, about, remarks_of, with_remarks
 from qtldesk.formats.table import Table
+from qtldesk.formats.tables.cells import likely_codes
+from qtldesk.formats.tables.maps import find_map, is_map
+from qtldesk.formats.tables.orientation import markers_are_rows
+from qtldesk.formats.tables.traits import find_ids
 
 
 def genotype_sources(contents: Contents, options: ReadOptions) -> list[Draft | Table]:
     """Whatever holds genotypes. Plain tables count only if they share their markers with the largest."""
     tables = [table for table in contents.tables if not is_map(table, options)]
     found: list[Draft | Table] = [part for part in contents.parts if isinstance(part, Draft)]
-    found += [table for table in tables if rqtl.find_layout(table, options.rows)]
-    scores = {} if found else {table: spreadsheets.likely_codes(table)[1] for table in tables}
+    found += rqtl_layouts(contents.tables, options)
+    scores = {} if found else {table: likely_codes(table)[1] for table in tables}
     plain = [table for table, score in scores.items() if score]
     if len(plain) < 2:
         return found or list(plain)
     largest = max(plain, key=scores.__getitem__)
-    by_marker = spreadsheets.markers_are_rows(largest, [t for t in contents.tables if t not in plain], options)
-    names = {table: set((table.column(0) if by_marker else table.row(0))[1:]) for table in plain}
-    return [table for table in plain if len(names[table] & names[largest]) > 0.3 * len(names[table])]
+    edges = {table: (set(table.column(0)[1:]), set(table.row(0)[1:])) for table in plain}
+    codes = likely_codes(largest)[0]
+    alike = [
+        table
+        for table in plain
+        if likely_codes(table)[0] & codes and any(a & b for a, b in zip(edges[table], edges[largest], strict=True))
+    ]
+    if len(alike) < 2:
+        return [largest]
+    by_marker = markers_are_rows(largest, [t for t in contents.tables if t not in alike], options)
+    names = {table: edges[table][0 if by_marker else 1] for table in alike}
+    return [table for table in alike if len(names[table] & names[largest]) > 0.3 * len(names[table])]
 
 
 def family_drafts(contents: Contents, sources: list[Draft | Table], options: ReadOptions) -> list[Draft]:
     """Where each file has a part of its own kind, such as a map, they are paired by their names."""
     parts = [part for part in contents.parts if not isinstance(part, Draft)]
     tables = [table for table in contents.tables if not any(table is source for source in sources)]
-    maps = [table for table in tables if is_map(table, options) or spreadsheets.as_map(table, None, options)]
+    maps = [table for table in tables if find_map(table, None, options)]
     drafts, used = [], set(maps)
     for source in sources:
         stem = _stem(source.name if isinstance(source, Draft) else source.sheet.name)
@@ -51,8 +64,9 @@ def family_drafts(contents: Contents, sources: list[Draft | Table], options: Rea
         alone = Contents([source, *own], own_maps) if isinstance(source, Draft) else Contents(own, [source, *own_maps])
         draft = combine(alone, options, stem)
         for table in (table for table in tables if table not in maps):
-            if traits := spreadsheets.as_traits(table, draft.individuals or [], options):
-                draft.traits.append(traits)
+            ids = find_ids(table, draft.individuals, options) if draft.individuals else None
+            if ids is not None and (ids.by_name or ids.fit > 0.3):
+                draft.traits.append(ids.read(draft.names))
                 used.add(table)
         drafts.append(draft)
     if strays := [table.sheet.name for table in tables if table not in used and min(table.shape) > 1]:
@@ -64,9 +78,11 @@ def _stem(name: str) -> str:
     return name if ", sheet " in name else PurePath(name).stem
 
 
-def assemble_families(drafts: list[Draft], options: ReadOptions, findings: Findings, name: str) -> Run[Study]:
-    stated, warnings = stated_families(options), list[str]()
-    _cut_traits(drafts, findings, warnings)
+def assemble_families(
+    drafts: list[Draft], options: ReadOptions, findings: Findings, name: str, *, trial: bool
+) -> Run[Study]:
+    stated, warnings = stated_families(options), Remarks()
+    _cut_traits(drafts, options, findings, warnings)
     findings.family_by, findings.families = "file", {draft.name: () for draft in drafts}
     plain = replace(options, families=(), family_by=None)
     for draft in drafts:
@@ -74,7 +90,7 @@ def assemble_families(drafts: list[Draft], options: ReadOptions, findings: Findi
             findings.families[draft.name] = mating.kind, *mating.parents
         elif not stated:
             findings.families[draft.name] = _described(
-                (yield from labelled(assemble(draft, plain, Findings()), draft.name)), draft
+                (yield from labelled(assemble(draft, plain, Findings(), trial=True), draft.name)), draft
             )
     if unknown := [key for key, fields in findings.families.items() if len(fields) < 3]:
         raise ask_for_families(
@@ -83,10 +99,12 @@ def assemble_families(drafts: list[Draft], options: ReadOptions, findings: Findi
     studies = []
     for draft in drafts:
         own = replace(plain, family_by="file", families=(entry(draft.name, findings.families[draft.name]),))
-        studies.append((yield from labelled(assemble(draft, own, Findings()), draft.name)))
-    common = [note for note in studies[0].warnings if all(note in study.warnings for study in studies)]
-    warnings += common + [f"{s.name}: {note}" for s in studies for note in s.warnings if note not in common]
-    return replace(combined(studies, name), warnings=tuple(warnings))
+        studies.append((yield from labelled(assemble(draft, own, Findings(), trial=trial), draft.name)))
+    remarks = {study: remarks_of(study) for study in studies}
+    common = [remark for remark in remarks[studies[0]] if all(remark in own for own in remarks.values())]
+    warnings += common
+    warnings += [about(study.name, remark) for study, own in remarks.items() for remark in own if remark not in common]
+    return with_remarks(combined(studies, name), warnings)
 
 
 def _described(study: Study, draft: Draft) -> tuple[str, ...]:
@@ -97,14 +115,14 @@ def _described(study: Study, draft: Draft) -> tuple[str, ...]:
     return study.cross.key, *study.parents, *recurrent
 
 
-def _cut_traits(drafts: list[Draft], findings: Findings, warnings: list[str]) -> None:
+def _cut_traits(drafts: list[Draft], options: ReadOptions, findings: Findings, warnings: Remarks) -> None:
     """Each draft keeps its own rows of a shared table."""
     takers: dict[str, np.ndarray] = {}
     parts: dict[str, TraitDraft] = {}
     for draft in drafts:
         for k, part in enumerate(draft.traits):
             if part.individuals is not None:
-                rows = np.flatnonzero(match_names(part.individuals, draft.individuals or [], []) >= 0)
+                rows = np.flatnonzero(match_names(part.individuals, draft.individuals or [], options, []) >= 0)
                 takers.setdefault(part.name, np.zeros(len(part.individuals), np.intp))[rows] += 1
                 parts[part.name] = part
                 draft.traits[k] = replace(

@@ -13,12 +13,13 @@ from qtldesk.engine.prose import counted, listing
 from qtldesk.engine.study.pedigree import FEMALE, MALE, UNKNOWN_SEX, Pedigree, packed, unpacked
 from qtldesk.engine.study.study import SEX, Chromosome, Study, Trait
 from qtldesk.formats.draft import Draft, Findings, TraitDraft
+from qtldesk.formats.evidence.no_calls import no_call_words
 from qtldesk.formats.genetic_map import place_markers
-from qtldesk.formats.genotypes import no_call_words
 from qtldesk.formats.names import made_unique
 from qtldesk.formats.numbers import MISSING_WORDS
 from qtldesk.formats.options import ReadOptions
 from qtldesk.formats.pedigrees.sheet import GENOTYPE, PedigreeSheet
+from qtldesk.formats.remarks import Remarks, with_remarks
 from qtldesk.formats.table import Table
 from qtldesk.formats.traits import read_traits
 
@@ -70,7 +71,7 @@ def assemble_pedigree(sheet: PedigreeSheet, options: ReadOptions, findings: Find
             f"The allele frequencies of {counted(len(markers) - len(given), 'marker')} were not given, and were "
             "counted."
         )
-    return Study(
+    study = Study(
         name=name,
         cross=OUTBRED,
         individuals=tuple(made_unique(list(pedigree.names), "individual", warnings)),
@@ -78,12 +79,12 @@ def assemble_pedigree(sheet: PedigreeSheet, options: ReadOptions, findings: Find
         traits={title: replace(trait, name=title) for title, trait in zip(titles, traits, strict=True)},
         map_function=options.map_function or "haldane",
         format=sheet.format,
-        warnings=tuple(warnings),
         pedigree=replace(pedigree, alleles=alleles, frequencies=given),
     )
+    return with_remarks(study, [*warnings, *sheet.map.warnings])
 
 
-def _pedigree(table: Table, warnings: list[str]) -> tuple[Pedigree, Ints]:
+def _pedigree(table: Table, warnings: Remarks) -> tuple[Pedigree, Ints]:
     """With each member's row of the table, or -1 for one who was added."""
     row: dict[Person, int] = {}
     parents: dict[Person, tuple[Person, ...]] = {}
@@ -160,7 +161,7 @@ def _pedigree(table: Table, warnings: list[str]) -> tuple[Pedigree, Ints]:
     return pedigree, np.array([row.get(who, -1) for who in order])
 
 
-def _calls(sheet: PedigreeSheet, options: ReadOptions, warnings: list[str]) -> tuple[Calls, tuple[str, ...]]:
+def _calls(sheet: PedigreeSheet, options: ReadOptions, warnings: Remarks) -> tuple[Calls, tuple[str, ...]]:
     table, missing, counts = sheet.calls, no_call_words(options) | _NOBODY, sheet.calls.word_counts()
     number: dict[str, int] = {}
     pairs, halves = np.zeros((2, len(table.sheet.words)), dtype=np.intp), 0

@@ -32,7 +32,7 @@ def _lines(source: Source) -> Iterator[tuple[int, list[str]]]:
 
 def _role(source: Source) -> str | None:
     """Its ending would be one of `_ENDINGS`."""
-    if archives.is_archive(source):
+    if archives.is_binary(source):
         return None
     lines = [line.strip() for line in source.text[:200_000].split("\n", 41)[:40] if line.strip() and line[0] != "#"]
     rows = [line.split() for line in lines]

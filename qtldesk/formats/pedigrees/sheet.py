@@ -16,8 +16,9 @@ from qtldesk.formats.genetic_map import read_positions
 from qtldesk.formats.names import loose_name
 from qtldesk.formats.numbers import MISSING_WORDS, is_number
 from qtldesk.formats.options import ReadOptions
-from qtldesk.formats.readers.spreadsheets import as_map
+from qtldesk.formats.remarks import Remarks
 from qtldesk.formats.table import ALL, Table
+from qtldesk.formats.tables.maps import find_map
 
 GENOTYPE = re.compile(r"([^\s/|]+)\s*[/|]\s*([^\s/|]+)")
 _TITLES = {
@@ -42,7 +43,7 @@ class PedigreeSheet:
     map: MapDraft
     #: By marker and allele.
     frequencies: dict[str, dict[str, float]] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: Remarks = field(default_factory=list)
 
 
 def _columns(table: Table) -> list[int]:
@@ -65,10 +66,9 @@ def pedigree_sheet(tables: Sequence[Table], options: ReadOptions) -> PedigreeShe
     if not markers:
         return None
     require_even_rows(table)
-    maps = [as_map(other, [titles[k] for k in markers], options) for other in tables if other is not table]
-    if strays := [
-        other.sheet.name for other, found in zip((t for t in tables if t is not table), maps, strict=True) if not found
-    ]:
+    found = {other: find_map(other, [titles[k] for k in markers], options) for other in tables if other is not table}
+    maps = [columns.read(options) for columns in found.values() if columns is not None]
+    if strays := [other.sheet.name for other, columns in found.items() if columns is None]:
         raise InputError(f"{listing(strays)} is not a map of these markers. The traits belong in {table.sheet.name}.")
     if has_map:
         markers = [k for k in others if table.text(1, k) and (k in markers or is_number(table.text(2, k)))]
@@ -79,7 +79,7 @@ def pedigree_sheet(tables: Sequence[Table], options: ReadOptions) -> PedigreeShe
                 name=table.sheet.name, markers=names, chromosomes=table.cut([1], markers).texts(), positions=positions
             )
         )
-    if len(maps) != 1 or maps[0] is None:
+    if len(maps) != 1:
         raise InputError(
             f"{table.sheet.name} needs one map: a table with the columns marker, chromosome and cM. Open them together."
         )

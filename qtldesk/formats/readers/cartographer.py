@@ -21,6 +21,7 @@ from qtldesk.formats.readers.tokens import (
     map_function,
     number,
 )
+from qtldesk.formats.remarks import Remarks
 from qtldesk.formats.source import Source
 from qtldesk.formats.table import ALL, table_of
 
@@ -122,7 +123,7 @@ def _individual_names(rest: Tokens, size: int) -> list[str] | None:
 
 def read_map(source: Source, options: ReadOptions) -> MapDraft:
     name, lines = source.name, content_lines(source.text, r"^\s*#.*")
-    warnings: list[str] = []
+    warnings: Remarks = []
     function = map_function(name, _keyword(name, lines, "-f", "1")[1], MAP_FUNCTIONS, warnings)
     members: dict[str, list[str]] = {}
     for _, words in _block(lines, "markernames"):

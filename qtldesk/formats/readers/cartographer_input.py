@@ -12,6 +12,7 @@ from qtldesk.formats.draft import Draft, MapDraft, TraitDraft
 from qtldesk.formats.options import ReadOptions
 from qtldesk.formats.readers.cartographer import CODING, MAP_FUNCTIONS, cross_of, in_centimorgans
 from qtldesk.formats.readers.tokens import Record, Tokens, check_count, content_lines, cumulative, map_function
+from qtldesk.formats.remarks import Remarks
 from qtldesk.formats.source import Source
 from qtldesk.formats.table import table_of
 
@@ -46,10 +47,14 @@ def read_cross_inp(source: Source, options: ReadOptions) -> Draft:
     return _cross(_tokens(source.name, source.text), options, None)
 
 
-def read_mcd(source: Source, options: ReadOptions) -> Draft:
+def read_mcd(source: Source, options: ReadOptions) -> Draft | MapDraft:
+    """A map.inp or cross.inp may start with the same line as an .mcd."""
     parts = re.split(r"(?im)^\s*#bycross\b.*", source.text, maxsplit=1)
     if len(parts) < 2:
-        raise InputError(f"{source.name} has no “#bycross” part, so it holds a map but no genotypes.")
+        has_cross = re.search(r"(?im)^\s*-SampleSize\s", source.text)
+        return read_cross_inp(source, options) if has_cross else read_map_inp(source, options)
+    if not re.search(r"(?i)-chromosome", parts[0]):
+        return read_cross_inp(source, options)
     found = _map(_tokens(source.name, parts[0]))
     first_line = source.text.count("\n") - parts[1].count("\n")
     draft = _cross(_tokens(source.name, parts[1], first_line), options, len(found.markers))
@@ -101,7 +106,7 @@ class _Blocks:
 
 def _cross(tokens: Tokens, options: ReadOptions, marker_count: int | None) -> Draft:
     name, settings = tokens.name, {"cross": "", "case": "no", "missingtrait": "."}
-    size, table, blocks, warnings = 0, list[str](), _Blocks(), list[str]()
+    size, table, blocks, warnings = 0, list[str](), _Blocks(), Remarks()
     while tokens and (keyword := _keyword(tokens.word("the cross"))) not in ("end", "quit"):
         if keyword in settings:
             settings[keyword] = tokens.word(f"-{keyword}")
@@ -114,14 +119,16 @@ def _cross(tokens: Tokens, options: ReadOptions, marker_count: int | None) -> Dr
         elif keyword == "start":
             if size < 1:
                 raise InputError(f"{name} has no “-SampleSize” before its data.")
+            earlier = len(blocks.traits)
             _read_block(tokens.until(lambda word: _keyword(word) == "stop"), size, marker_count, blocks)
+            for part in blocks.traits[earlier:]:
+                part.missing = (settings["missingtrait"],)  # each holds until the next
     if not blocks.calls or not settings["cross"]:
         raise InputError(f"{name} has no “-Cross” line, or no block of markers.")
     case_matters = settings["case"].lower().startswith("y")
     meanings = dict(zip(table if case_matters else map(str.upper, table), (*CODE_ORDER, MISSING), strict=False))
     calls = table_of(name, blocks.calls)
     for part in blocks.traits:
-        part.missing = (settings["missingtrait"],)
         if blocks.individuals is None and part.individuals is not None and len(part.individuals) == size:
             blocks.individuals = part.individuals  # markers given one by one follow the same order
     return Draft(

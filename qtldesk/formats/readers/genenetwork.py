@@ -10,12 +10,12 @@ from qtldesk.formats.cross_type import unmodelled
 from qtldesk.formats.delimited import parse_table, require_even_rows, without_margins
 from qtldesk.formats.draft import Draft
 from qtldesk.formats.options import ReadOptions
-from qtldesk.formats.readers.spreadsheets import genotype_draft
 from qtldesk.formats.source import Source
+from qtldesk.formats.tables.genotypes import genotype_draft
 
 
 def read_geno(source: Source, options: ReadOptions) -> Run[Draft]:
-    """@type does not fix the cross, so that is left to the calls and the user."""
+    """@type does not fix the cross: a riset may be any inbred lines, and an intercross a backcross."""
     stated = {key.lower(): value for key, value in re.findall(r"(?m)^@(\w+):[ \t]*([^\s,;]+)", source.text)}
     if stated.get("type", "riset").lower() not in ("riset", "intercross") and options.cross is None:
         raise unmodelled(source.name, stated["type"])
@@ -26,5 +26,6 @@ def read_geno(source: Source, options: ReadOptions) -> Run[Draft]:
     draft = genotype_draft(table, True, options, None)
     meanings = {stated.get("unk", "U"): MISSING, stated.get("het", "H"): AB, stated["mat"]: AA, stated["pat"]: BB}
     draft.format, draft.parents = "GeneNetwork", (stated["mat"], stated["pat"])
+    draft.inbred = stated.get("type", "").lower() == "riset"
     draft.coding = Coding({word.upper(): call for word, call in meanings.items()})
     return draft

@@ -14,6 +14,7 @@ from qtldesk.formats.numbers import readings
 from qtldesk.formats.options import ReadOptions
 from qtldesk.formats.readers.cartographer import CODING
 from qtldesk.formats.readers.tokens import Tokens, check_count, content_lines, count, cumulative, map_function
+from qtldesk.formats.remarks import Remarks
 from qtldesk.formats.source import Source
 from qtldesk.formats.table import ALL, Table, table_of
 
@@ -79,7 +80,7 @@ def _draft(
     traits: Table,
     options: ReadOptions,
 ) -> Draft:
-    cross, warnings = _cross(name, settings, options), list[str]()
+    cross, warnings = _cross(name, settings, options), Remarks()
     _, _, function, spacing, unit, chromosomes, size, trait_count = settings
     if linkage.shape[1] < 3 or min(genotypes.shape) < 1:
         raise InputError(f"{name} has no genotypes, or its map lacks a marker, chromosome or position column.")

@@ -12,6 +12,7 @@ from qtldesk.formats.draft import Draft, MapDraft, TraitDraft
 from qtldesk.formats.options import ReadOptions
 from qtldesk.formats.readers.cartographer import in_centimorgans
 from qtldesk.formats.readers.tokens import Tokens, check_count, content_lines, count, cumulative, even_table
+from qtldesk.formats.remarks import Remarks
 from qtldesk.formats.source import Source
 
 _CROSSES = {"f2 intercross": "f2", "f2 backcross": "bc", "f3 self": "f3", "ri self": "riself", "ri sib": "risib"}
@@ -35,7 +36,7 @@ def read_raw(source: Source, options: ReadOptions) -> Draft:
         raise InputError(f"{name}: the second line should count the individuals, markers and traits.")
     size, marker_count, trait_count = (count(name, lines[1][0], word, "a count") for word in head[:3])
     coding = _coding(head[3:])
-    warnings: list[str] = []
+    warnings: Remarks = []
     formulas = [title.split("=")[0] for _, title, rest in entries if "=" in title or "".join(rest[:1]).startswith("=")]
     if formulas:
         warnings.append(f"Left out the traits that {name} defines by a formula: {', '.join(formulas)}.")

@@ -12,6 +12,7 @@ from qtldesk.formats.cross_type import unmodelled
 from qtldesk.formats.draft import Draft, MapDraft, TraitDraft
 from qtldesk.formats.options import ReadOptions
 from qtldesk.formats.readers.tokens import Tokens, check_count, content_lines, count, even_table, number
+from qtldesk.formats.remarks import Remarks
 from qtldesk.formats.source import Source
 from qtldesk.formats.table import ALL, table_of
 
@@ -55,7 +56,7 @@ def read_loc(source: Source, options: ReadOptions) -> Draft:
     loci = _loci(body[:end], 2 if population == "CP" else 1, stated)
     if not loci:
         raise InputError(f"{name} holds no loci.")
-    warnings: list[str] = []
+    warnings: Remarks = []
     size = len(loci[0].codes) if stated is None or len({len(locus.codes) for locus in loci}) == 1 else stated
     check_count(name, "individuals", stated or size, size, warnings)
     if "nloc" in header:
@@ -168,12 +169,19 @@ def read_qua(source: Source, options: ReadOptions) -> TraitDraft:
     return part
 
 
+def _numbers_rows(cells: list[str]) -> bool:
+    """A trait may be called NO too, but its values are not distinct labels or whole numbers."""
+    return len(set(cells)) == len(cells) and not any(re.fullmatch(r"-?\d*[.,]\d+", cell) for cell in cells)
+
+
 def attach_qua(part: TraitDraft, draft: Draft) -> TraitDraft:
     """Rows are matched by name where a column holds the .loc's names, and otherwise, as in MapQTL, by their order."""
     known, size = set(draft.individuals or ()), draft.calls.shape[1]
     columns = range(len(part.names))
     named = next((k for k in columns[:2] if len(known & set(part.values.column(k))) > len(known) / 2), None)
-    serial = [k for k in columns if part.names[k].lower() in ("nr", "no", "id")]
+    serial = [
+        k for k in columns if part.names[k].lower() in ("nr", "no", "id") and _numbers_rows(part.values.column(k))
+    ]
     if named is not None:
         part.individuals = part.values.column(named)
     elif part.values.shape[0] > size:

@@ -113,7 +113,7 @@ class Control:
 def read_control(control: Control, options: ReadOptions) -> Run[Draft]:
     name, population = control.source.name, control.text("crosstype")
     if population not in _CROSSES:
-        raise unmodelled(name, population)
+        raise unmodelled(name, population, can_be_overruled=False)
     genotypes = yield from control.tables("geno")
     if not genotypes:
         raise InputError(f"{name} names no “geno” file.")
@@ -122,7 +122,7 @@ def read_control(control: Control, options: ReadOptions) -> Run[Draft]:
     numbers = {"1": AA, "2": AB, "3": BB, "4": NOT_BB, "5": NOT_AA} if population == "f2" else {"1": AA, "2": BB}
     if population == "bc":
         numbers = {"1": AA, "2": AB, "3": BB}
-    stated = control.mapping("genotypes") or dict(zip("AHB" if len(numbers) > 2 else "AB", "123", strict=False))
+    stated = control.mapping("genotypes") or dict(zip("AHBDC" if len(numbers) > 2 else "AB", "12345", strict=False))
     calls = dict.fromkeys(missing, MISSING) | {word: numbers[n] for word, n in stated.items() if n in numbers}
     case_matters = len(set(map(str.upper, calls))) < len(calls)
     alleles = control.texts("alleles")
@@ -187,7 +187,7 @@ def _recoded(
     words = table.column(1 if title is None else table.row(0).index(title))[1:]
     values = [meanings.get(word, word).lower() for word in words]
     if column == SEX:
-        values = [{"f": "female", "m": "male"}.get(value, value) for value in values]
+        values = [{"f": "female", "m": "male", "0": "female", "1": "male"}.get(value, value) for value in values]
     recoded = table_of(
         table.sheet.name, ((k + 2, [value if value in allowed else ""]) for k, value in enumerate(values))
     )

@@ -1,114 +1,50 @@
-"""R/qtl's table, plain or rotated.
+"""R/qtl's table becomes a draft. `rqtl_layout` has found which of its columns are markers."""
 
-Plain: row 1 names the traits and markers; row 2 gives each marker's chromosome and is empty under traits; an
-optional row 3 gives positions; then come the individuals.
-"""
-
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.prose import listing
-from qtldesk.formats.delimited import require_even_rows, skipped_rows
+from qtldesk.engine.study.decisions import Decision
+from qtldesk.formats.delimited import require_even_rows
 from qtldesk.formats.draft import Draft, MapDraft, TraitDraft
-from qtldesk.formats.genetic_map import read_positions
-from qtldesk.formats.names import CHROMOSOME_NAMES, ID_NAMES, POSITION_NAMES
+from qtldesk.formats.genetic_map import read_chromosomes, read_positions
+from qtldesk.formats.names import ID_NAMES, POSITION_NAMES, unit_of
 from qtldesk.formats.numbers import MISSING_WORDS, is_number
 from qtldesk.formats.options import ReadOptions
+from qtldesk.formats.readers.rqtl_layout import SAMPLE, Layout
+from qtldesk.formats.remarks import Remarks
 from qtldesk.formats.table import ALL, Table
+from qtldesk.formats.tables.cells import written
+from qtldesk.formats.tables.positions import chosen_positions, is_position_heading, likely_positions, number_column
 
-_SAMPLE = 60
-
-
-@dataclass(frozen=True)
-class Layout:
-    """`table` starts at the row of names, and has individuals as rows."""
-
-    table: Table
-    markers: list[int]
-    others: list[int]
-    skipped: str | None
-
-
-def find_layout(table: Table, rows: str | None = None) -> Layout | None:
-    """The first reading that fits: traits before markers is tried first, then any order."""
-    for traits_first in (True, False):
-        for skip in range(min(3, table.shape[0])):
-            rest = table.cut(slice(skip, None))
-            for candidate in {"individuals": [rest], "markers": [rest.turn()]}.get(rows or "", [rest, rest.turn()]):
-                split = _split(candidate, traits_first)
-                if split is not None:
-                    return Layout(candidate, *split, skipped_rows(table, range(skip), "above") if skip else None)
-    return None
-
-
-def _split(table: Table, traits_first: bool) -> tuple[list[int], list[int]] | None:
-    if min(table.shape) < 2:
-        return None
-    names, second = table.row(0), table.row(1)
-    if CHROMOSOME_NAMES.fullmatch(second[0]):
-        if table.turned or table.shape[0] < 6:
-            return None  # a plain table, with headings of its own
-        second[0] = ""
-    if not traits_first and len(set(table.column(0)[3:])) > 18:
-        return None
-    markers = [k for k, cell in enumerate(second) if cell and (names[k] or k)]
-    others = sorted(set(range(len(names))) - set(markers))
-    if not markers or not others or (markers[0] == 0) == traits_first:
-        return None
-    marker_names = [names[k] for k in markers]
-    if len(set(marker_names) - {""}) < 0.5 * len(markers) or (not traits_first and not names[others[-1]]):
-        return None
-    if table.shape[0] <= 3:
-        in_groups = len({second[k] for k in markers}) <= len(markers) // 2
-        return (markers, others) if traits_first and in_groups else None
-    body = table.cut(slice(3, 3 + _SAMPLE), markers[:: max(1, len(markers) // _SAMPLE)]).word_counts()
-    counts = sorted(body.values(), reverse=True)
-    if (
-        (not traits_first and not set(body) - MISSING_WORDS)
-        or sum(counts[:18]) < 0.9 * sum(counts)
-        or sum("." in w and is_number(w) for w in body) > 3
-    ):
-        return None
-    # A table with no row of chromosomes has genotypes there.
-    genotype_like = [second[k] in body and not second[k].isdigit() for k in markers]
-    changes = sum(second[a] != second[b] for a, b in pairwise(markers))
-    if np.mean(genotype_like) > 0.8 or (all(second[k] in body for k in markers) and changes > 0.3 * len(markers)):
-        return None
-    return markers, others
+_NOT_MARKERS = ("id", "trait", "category", "sex", "direction")
 
 
 def read_layout(layout: Layout, options: ReadOptions) -> Draft:
     require_even_rows(layout.table)
-    warnings = [layout.skipped] if layout.skipped else []
+    warnings: Remarks = [*layout.skipped]
     layout = _without_remarks(_with_stated_roles(layout, options), warnings)
     table, markers = layout.table, layout.markers
     names = table.row(0)
     for k in markers:
         if not names[k]:
             raise InputError(f"{table.where(0, k)} is empty, but should name a marker.")
-    has_positions = _has_positions(layout)
-    body = table.cut(slice(3 if has_positions else 2, None))
-    others = _without_stray_markers(layout, body, has_positions, options, warnings)
+    position_rows = _position_rows(layout)
+    body = table.cut(slice(2 + len(position_rows), None))
+    others = _without_stray_markers(layout, body, bool(position_rows), options, warnings)
     id_column = _id_column(names, others, body, options)
     traits = [k for k in others if k != id_column]
 
-    marker_names = [names[k] for k in markers]
-    positions = read_positions(table.cut([2], markers).turn(), marker_names, options) if has_positions else None
+    found = _map(layout, position_rows, options)
     draft = Draft(
         format="R/qtl csvr" if table.turned else "R/qtl csv",
         name=table.sheet.name,
-        markers=marker_names,
+        markers=found.markers,
         calls=body.cut(ALL, markers).turn(),
         individuals=None if id_column is None else body.column(id_column),
-        map=MapDraft(
-            name=table.sheet.name,
-            markers=marker_names,
-            chromosomes=table.cut([1], markers).texts(),
-            positions=positions,
-        ),
+        map=found,
         traits=[
             TraitDraft(
                 name=table.sheet.name,
@@ -122,12 +58,52 @@ def read_layout(layout: Layout, options: ReadOptions) -> Draft:
     draft.roles = [
         ("marker", table.cut([0], markers)),
         ("chromosome", table.cut([1], markers)),
-        ("position", table.cut([2] if has_positions else [], markers)),
         ("call", draft.calls),
         ("trait", table.cut(ALL, traits)),
         ("id", table.cut(ALL, [] if id_column is None else [id_column])),
     ]
     return draft
+
+
+def _map(layout: Layout, position_rows: list[int], options: ReadOptions) -> MapDraft:
+    """Of several rows of positions, such as base pairs and cM, the likeliest is taken."""
+    by_marker = layout.table.cut(ALL, layout.markers).turn()
+    found = MapDraft(name=by_marker.sheet.name, markers=by_marker.column(0), chromosomes=[], positions=None)
+    found.chromosomes = read_chromosomes(by_marker.cut(ALL, [1]), found.warnings)
+    if not position_rows:
+        return found
+    labels = {row: _label_of(layout, row) for row in position_rows}
+    chosen = next((row for row in position_rows if options.roles.get(labels[row]) == "position"), None)
+    if chosen is None and len(position_rows) > 1:
+        columns = (number_column(row, labels[row], by_marker.column(row), found.chromosomes) for row in position_rows)
+        ranked = likely_positions([column for column in columns if column is not None])
+        found.warnings += chosen_positions(ranked, found.name)
+        chosen = ranked[0].index if ranked else None
+    chosen = chosen or position_rows[0]
+    found.positions = read_positions(by_marker.cut(ALL, [chosen]), found.markers, options)
+    found.unit = unit_of(labels[chosen])
+    found.roles = [("position", by_marker.cut(ALL, [chosen]))]
+    found.header = layout.table.turn() if len(position_rows) > 1 else None
+    return found
+
+
+def _label_of(layout: Layout, row: int) -> str:
+    first = layout.table.text(row, layout.others[0])
+    return first if is_position_heading(first) else ""
+
+
+def _position_rows(layout: Layout) -> list[int]:
+    """Row 3, if it holds positions, and any more of the kind below it."""
+    if not _has_positions(layout):
+        return []
+    rows = [2]
+    below = layout.table.cut(slice(6, 6 + SAMPLE), layout.markers[:2000]).word_counts()
+    for row in range(3, min(6, layout.table.shape[0] - 1) if below else 0):
+        cells = written(layout.table.cut([row], layout.markers[:2000]).texts())
+        if len(cells) < 4 or not all(map(is_number, cells)) or np.mean([cell in below for cell in cells]) > 0.5:
+            break
+        rows.append(row)
+    return rows
 
 
 def _id_column(names: list[str], columns: list[int], body: Table, options: ReadOptions) -> int | None:
@@ -143,14 +119,17 @@ def _id_column(names: list[str], columns: list[int], body: Table, options: ReadO
         if ID_NAMES.fullmatch(names[k]) or k == 0:
             values = body.column(k)
             named = not names[k] or ID_NAMES.fullmatch(names[k])
-            if len(set(values)) >= 0.9 * len(values) and (named or not any(map(is_number, values))):
+            values = written(values)
+            # Replicates repeat an ID, but still leave many.
+            enough = len(set(values)) >= min(0.9 * len(values), 20 if names[k] and named else len(values))
+            if values and enough and (named or not any(map(is_number, values))):
                 return k
     return None
 
 
 def _with_stated_roles(layout: Layout, options: ReadOptions) -> Layout:
     names = layout.table.row(0)
-    moved = {k for k in layout.markers if options.roles.get(names[k]) in ("id", "trait", "category")}
+    moved = {k for k in layout.markers if options.roles.get(names[k]) in _NOT_MARKERS}
     if len(moved) == len(layout.markers):
         raise InputError(f"No marker of {layout.table.sheet.name} is left.")
     return replace(
@@ -158,16 +137,18 @@ def _with_stated_roles(layout: Layout, options: ReadOptions) -> Layout:
     )
 
 
-def _without_remarks(layout: Layout, warnings: list[str]) -> Layout:
+def _without_remarks(layout: Layout, warnings: Remarks) -> Layout:
     """Last columns that have text in the chromosome row, but neither a position nor any genotype, are remarks."""
     table, markers = layout.table, list(layout.markers)
     body = table.cut(slice(3, None))
-    codes = set(body.cut(slice(_SAMPLE), markers[: min(len(markers) // 2, 2000)]).word_counts()) - MISSING_WORDS
+    codes = set(body.cut(slice(SAMPLE), markers[: min(len(markers) // 2, 2000)]).word_counts()) - MISSING_WORDS
     while codes and len(markers) > 1 and not is_number(table.text(2, markers[-1])):
         words = set(body.cut(ALL, markers[-1:]).word_counts()) - MISSING_WORDS
         if not words or words & codes or max(map(len, words)) <= 3:
             break
-        warnings.append(f"Left out “{table.text(0, markers.pop())}”, which holds neither genotypes nor a trait.")
+        name = table.text(0, markers.pop())
+        text = f"Left out “{name}”, which holds neither genotypes nor a trait."
+        warnings.append(Decision("columns", f"column “{name}” left out", text))
     return replace(layout, markers=markers)
 
 
@@ -180,27 +161,28 @@ def _has_positions(layout: Layout) -> bool:
     if np.mean([is_number(cell) for cell in cells if cell.upper() not in MISSING_WORDS] or [False]) < 0.5:
         return False
     # Numeric genotype codes look like positions, but they come again in the rows below.
-    below = table.cut(slice(3, 3 + _SAMPLE), layout.markers[:2000]).word_counts()
+    below = table.cut(slice(3, 3 + SAMPLE), layout.markers[:2000]).word_counts()
     if not all(cell in below for cell in cells):
         return True
-    blank = all(not row[k] or POSITION_NAMES.fullmatch(row[k]) for k in layout.others)
+    blank = all(row[k].upper() in MISSING_WORDS or POSITION_NAMES.fullmatch(row[k]) for k in layout.others)
     return blank and len(set(zip(table.cut([1], layout.markers).texts(), cells, strict=True))) == len(cells)
 
 
 def _without_stray_markers(
-    layout: Layout, body: Table, has_positions: bool, options: ReadOptions, warnings: list[str]
+    layout: Layout, body: Table, has_positions: bool, options: ReadOptions, warnings: Remarks
 ) -> list[int]:
     """A column with no chromosome is a trait, unless it has a position or lies among the markers with their codes."""
     table, names = layout.table, layout.table.row(0)
     positions = table.row(2) if has_positions else [""] * len(names)
-    codes = set(body.cut(slice(_SAMPLE), layout.markers[:2000]).word_counts())
+    codes = set(body.cut(slice(SAMPLE), layout.markers[:2000]).word_counts())
     traits, strays = list[int](), list[int]()
     for k in layout.others:
         if names[k] in options.roles:
             traits.append(k)
             continue
         words = set(body.cut(ALL, [k]).word_counts()) - MISSING_WORDS if k > layout.markers[0] else set()
-        if names[k] and is_number(positions[k]):
+        is_labelled = table.text(1, k).upper() not in MISSING_WORDS
+        if names[k] and is_number(positions[k]) and not is_labelled:
             raise InputError(
                 f"{table.where(1, k)} is empty, but “{names[k]}” has a position ({positions[k]}). Give the marker "
                 "its chromosome or, if this is a trait, empty the cell of its position."
@@ -210,5 +192,7 @@ def _without_stray_markers(
             raise InputError(f"{body.where(row, k)}: “{body.text(row, k)}” lies beyond the last marker's name.")
         (strays if words and words <= codes and k < layout.markers[-1] else traits).append(k)
     if strays:
-        warnings.append(f"Left out {listing(names[k] for k in strays)}: genotypes with no chromosome.")
+        left_out = listing(names[k] for k in strays)
+        text = f"Left out {left_out}: genotypes with no chromosome."
+        warnings.append(Decision("columns", f"{left_out} left out", text))
     return traits

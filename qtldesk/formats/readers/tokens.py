@@ -9,6 +9,7 @@ from qtldesk.engine.arrays import Floats
 from qtldesk.engine.errors import InputError
 from qtldesk.formats.limits import require_shape
 from qtldesk.formats.numbers import readings
+from qtldesk.formats.remarks import Remarks
 from qtldesk.formats.table import Table, table_of
 
 Record = tuple[int, Sequence[str]]
@@ -94,7 +95,7 @@ def even_table(name: str, records: Sequence[Record], names: Sequence[str], size:
     return table_of(name, records)
 
 
-def check_count(name: str, kind: str, stated: int, found: int, warnings: list[str]) -> None:
+def check_count(name: str, kind: str, stated: int, found: int, warnings: Remarks) -> None:
     if stated != found:
         warnings.append(f"{name} states {stated:,} {kind} but holds {found:,}. Those that it holds were read.")
 
@@ -104,7 +105,7 @@ def cumulative(intervals: Sequence[float], start: float = 0.0) -> Floats:
     return (start + np.concatenate([[0.0], np.cumsum(intervals)])).round(9)
 
 
-def map_function(name: str, code: str, known: dict[str, str], warnings: list[str]) -> str:
+def map_function(name: str, code: str, known: dict[str, str], warnings: Remarks) -> str:
     if code not in known:
         warnings.append(f"{name} uses map function {code}, which is not offered. Haldane's is used with its distances.")
     return known.get(code, "haldane")

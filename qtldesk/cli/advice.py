@@ -1,0 +1,32 @@
+"""Adding the command line's flags to messages, which elsewhere name none."""
+
+from collections.abc import Sequence
+
+from qtldesk.engine.errors import InputError
+from qtldesk.engine.prose import listing
+from qtldesk.engine.study.doubts import doubts_about
+from qtldesk.engine.study.study import Study
+from qtldesk.formats.options import as_flags, flag_of
+
+
+def error_text(error: InputError) -> str:
+    return f"{error} ({flag_of(error.setting)})" if error.setting else str(error)
+
+
+def with_flags(study: Study, warnings: Sequence[str], columns: Sequence[str], *, from_files: bool) -> list[str]:
+    """The study's warnings and then these, each once, with the flags that would have it read otherwise.
+
+    `columns` are those that the analysis used. A project has been read already, so it takes no such flags.
+    """
+    sentences = list(dict.fromkeys([*study.warnings, *warnings]))
+    if not from_files:
+        return sentences
+    advice = {}
+    for decision in study.decisions:
+        if decision.alternatives:
+            ways = (f"{as_flags(decision.option, answer)} ({label})" for answer, label in decision.alternatives)
+            advice[decision.text] = f" Otherwise give {listing(ways, most=4, last='or')}."
+    for doubt in (doubt for name in columns for doubt in doubts_about(study, study.trait(name))):
+        if doubt.code is not None:
+            advice[doubt.text] = f" Give {as_flags('missing', f'{doubt.code:.10g}')} (it is a missing value)."
+    return [sentence + advice.get(sentence, "") for sentence in sentences]

@@ -1,0 +1,126 @@
+"""Several rows for one individual, as when each plot of a line has a row with the line's genotypes.
+
+Counting them as individuals would make any difference between lines look like a QTL.
+"""
+
+import re
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from qtldesk.engine.arrays import Calls, Ints
+from qtldesk.formats.ids import key_of
+from qtldesk.formats.remarks import Remarks, doubt
+
+#: Rows of one individual agree in this share of their calls, even if each was typed anew.
+_SAME = 0.9
+_LEAST_LINES = 8
+
+
+@dataclass(frozen=True)
+class Individuals:
+    names: list[str]
+    #: (markers, individuals).
+    calls: Calls
+    #: For each row of the file, its individual; and for each individual, its first row.
+    owners: Ints
+    first_rows: Ints
+
+
+def each_row_apart(calls: Calls, names: list[str]) -> Individuals:
+    return Individuals(names, calls, np.arange(len(names)), np.arange(len(names)))
+
+
+def join_repeats(
+    calls: Calls,
+    chromosomes: Sequence[Ints],
+    names: list[str],
+    families: Sequence[int],
+    columns: Iterator[list[str]],
+    warnings: Remarks,
+) -> Individuals:
+    """`calls` is (markers, rows), and `chromosomes` holds each one's markers. `columns` may name the lines."""
+    found = _grouped(calls, names, list(zip(families, map(key_of, names), strict=True)))
+    patterns = _patterns(calls[np.concatenate(chromosomes)])
+    if len(found.names) < 0.75 * len(names) or len(set(patterns)) > 0.85 * len(names):
+        return found
+    # Many rows have a twin under another ID. A column, or the start of the ID, may say which line each is.
+    for labels in (*columns, *_stems(names)):
+        if _names_the_lines(labels, patterns):
+            return _grouped(calls, labels, list(zip(families, labels, strict=True)))
+    if len(chromosomes) > 1 and _too_many_twins(calls, chromosomes, patterns):
+        found = _grouped(calls, names, list(zip(families, _runs_or_patterns(patterns), strict=True)))
+        text = (
+            f"The {len(names):,} rows have only {len(found.names):,} different sets of genotypes, far fewer than "
+            "chance allows. Rows with the same genotypes were taken as replicates of one line."
+        )
+        warnings.append(doubt(text, "repeats"))
+    return found
+
+
+def _grouped(calls: Calls, names: list[str], keys: Sequence[Hashable]) -> Individuals:
+    """Rows with one key are one individual, unless their calls disagree."""
+    if len(set(keys)) == len(keys):
+        return each_row_apart(calls, names)
+    joined: list[Calls] = []
+    places: dict[Hashable, list[int]] = {}
+    owners, first_rows = [], []
+    for row, key in enumerate(keys):
+        own = calls[:, row]
+        owner = next((k for k in places.setdefault(key, [])[-20:] if _agree(joined[k], own)), None)
+        if owner is None:
+            owner = len(joined)
+            places[key].append(owner)
+            joined.append(own)
+            first_rows.append(row)
+        else:
+            earlier = joined[owner]
+            joined[owner] = np.where((earlier > 0) & (own > 0), earlier & own, earlier | own)
+        owners.append(owner)
+    return Individuals(
+        [names[row] for row in first_rows], np.column_stack(joined), np.array(owners), np.array(first_rows)
+    )
+
+
+def _agree(first: Calls, second: Calls) -> bool:
+    both = (first > 0) & (second > 0)
+    return bool(np.count_nonzero(first & second) >= _SAME * both.sum())
+
+
+def _patterns(calls: Calls) -> list[Hashable]:
+    """Equal for rows with the very same calls. A row with hardly any is equal to no other."""
+    least = min(6, len(calls))
+    by_row = np.ascontiguousarray(calls[:: 1 + len(calls) // 5000].T)
+    return [hash(own.tobytes()) if np.count_nonzero(own) >= least else (row,) for row, own in enumerate(by_row)]
+
+
+def _stems(names: list[str]) -> Iterator[list[str]]:
+    """L7_2, L7-rep2 and L7b all become L7, and so does R2_L7."""
+    for pattern in (r"(?<=.)[\W_]+[^\W_]+$", r"(?<=\d)[^\W\d]+\d*$", r"^[^\W_]+[\W_]+(?=.)"):
+        yield [re.sub(pattern, "", name) for name in names]
+
+
+def _names_the_lines(labels: list[str], patterns: list[Hashable]) -> bool:
+    """Whether rows with one label have the same genotypes, and those with different labels mostly do not."""
+    lines = len(set(labels))
+    if "" in labels or not _LEAST_LINES <= lines <= 0.85 * len(labels):
+        return False
+    return len(set(zip(labels, patterns, strict=True))) <= 1.05 * lines and len(set(patterns)) >= lines / 2
+
+
+def _too_many_twins(calls: Calls, chromosomes: Sequence[Ints], patterns: list[Hashable]) -> bool:
+    """Against the same chromosomes dealt out anew, which is what chance gives."""
+    random = np.random.default_rng(0)
+    dealt = np.concatenate([calls[markers][:, random.permutation(len(patterns))] for markers in chromosomes])
+    by_chance = len(set(_patterns(dealt)))
+    seen = len(set(patterns))
+    noise = np.sqrt(len(patterns) - by_chance + 4)
+    return seen >= _LEAST_LINES and seen <= 0.85 * by_chance and by_chance - seen > 4 * noise
+
+
+def _runs_or_patterns(patterns: list[Hashable]) -> Sequence[Hashable]:
+    """Where replicates stand together, two lines that happen to be alike can still be told apart."""
+    runs = np.cumsum([True, *(a != b for a, b in pairwise(patterns))]).tolist()
+    return runs if runs[-1] <= 1.15 * len(set(patterns)) else patterns

@@ -1,0 +1,1 @@
+"""Plain tables of genotypes, a map or traits, each either way round."""

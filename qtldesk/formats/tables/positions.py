@@ -1,0 +1,78 @@
+"""Which of several columns of numbers holds the genetic map."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qtldesk.engine.arrays import Floats
+from qtldesk.engine.study.decisions import Decision
+from qtldesk.formats.limits import LONGEST_CHROMOSOME
+from qtldesk.formats.names import POSITION_NAMES, unit_of
+from qtldesk.formats.numbers import number_in
+from qtldesk.formats.tables.cells import written
+
+_POSITION_WORDS = re.compile(r"pos|dist|gap|interval|morgan|(?<![a-z])(cm|mb|bp)|(cm|mb|bp)$", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class NumberColumn:
+    index: int
+    heading: str
+    #: Its numbers rise along each chromosome.
+    rising: bool
+    #: In base pairs or Mb, by its heading or by the size of its numbers.
+    physical: bool
+
+    @property
+    def is_headed(self) -> bool:
+        return is_position_heading(self.heading)
+
+    @property
+    def rank(self) -> tuple[bool, bool, bool, bool]:
+        """The lowest is the likeliest."""
+        return self.physical, not self.rising, "cm" not in self.heading.casefold(), not self.is_headed
+
+
+def is_position_heading(heading: str) -> bool:
+    return bool(POSITION_NAMES.fullmatch(heading) or _POSITION_WORDS.search(heading))
+
+
+def number_column(index: int, heading: str, cells: list[str], chromosomes: Sequence[str]) -> NumberColumn | None:
+    """None if the cells are no numbers, or merely count the rows."""
+    numbers = {word: number_in(word) for word in set(cells)}
+    values: Floats = np.array([numbers[word] for word in cells], dtype=float)
+    known = ~np.isnan(values)
+    if not known.any() or known.sum() < 0.8 * len(written(cells)):
+        return None
+    groups = np.array(chromosomes)[known]
+    steps = np.diff(values[known])[groups[1:] == groups[:-1]]
+    counts_rows = len(steps) > 1 and (steps == 1).all() and (index == 0 or (heading and values[known][0] == 1))
+    if counts_rows and not is_position_heading(heading):
+        return None
+    rising = len(steps) > 0 and np.mean(steps >= 0) >= 0.9 and (steps > 0).any()
+    physical = unit_of(heading) != "cM" or np.abs(values[known]).max() > LONGEST_CHROMOSOME
+    return NumberColumn(index, heading, bool(rising), bool(physical))
+
+
+def likely_positions(columns: Sequence[NumberColumn]) -> list[NumberColumn]:
+    """Those that rise or are headed like positions, the likeliest first."""
+    return sorted((column for column in columns if column.rising or column.is_headed), key=lambda column: column.rank)
+
+
+def chosen_positions(ranked: Sequence[NumberColumn], table: str) -> list[Decision]:
+    """What to say when there was a choice."""
+    if len(ranked) < 2 or not ranked[0].heading:
+        return []
+    best, *others = ranked
+    rivals = [other for other in others if other.rank[:3] == best.rank[:3] and other.heading and not other.physical]
+    text = f"The positions were taken from “{best.heading}” in {table}"
+    if rivals:
+        text += f", but “{rivals[0].heading}” could be the map in cM as well"
+    alternatives = tuple(((f"{rival.heading}=position",), f"use “{rival.heading}”") for rival in rivals)
+    return [
+        Decision(
+            "columns", f"positions from “{best.heading}”", f"{text}." if rivals else "", alternatives, bool(rivals)
+        )
+    ]
