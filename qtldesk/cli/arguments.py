@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import sys
 from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, NoReturn
@@ -46,6 +47,10 @@ class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
         super().__init__(allow_abbrev=False, **options)
+
+    def exit(self, status: int = 0, message: str | None = None) -> NoReturn:
+        sys.stdout.flush()  # so that help which cannot be written is an error like any other
+        super().exit(status, message)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see “{self.prog} --help”)")

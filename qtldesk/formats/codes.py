@@ -68,10 +68,12 @@ def stated_coding(options: ReadOptions) -> Coding:
         if options.cross in ("f2", "f3"):
             raise InputError("An F2 or F3 has three genotypes, but only two codes were given.")
         order = (AA, AB) if options.cross == "bc" else (AA, BB)
+    # In 0|0, 0|1 and 1|1 the bar is part of the code.
+    is_phased = any(re.fullmatch(r"(\w)\|\1", code) for code in options.codes)
     pairs = [
         (word.strip(), call)
         for code, call in zip(options.codes, order, strict=False)
-        for word in code.split("|")
+        for word in (re.findall(r"\w\|\w", code) if is_phased else code.split("|"))
         if word.strip()
     ]
     if len(dict(pairs)) < len(set(pairs)):

@@ -55,10 +55,10 @@ def read_chromosomes(cells: Table, warnings: Remarks) -> list[str]:
     return filled or cells.texts()
 
 
-def neighbours_on(placed: Sequence[Placed]) -> Ints:
-    """(pairs, 2): the markers next to each other, on the autosomes if there are any."""
+def neighbours_on(placed: Sequence[Placed], lag: int = 1) -> Ints:
+    """(pairs, 2): the markers `lag` places apart, on the autosomes if there are any."""
     chromosomes = [p for p in placed if not p.is_x] or placed
-    return np.concatenate([np.column_stack([p.markers[:-1], p.markers[1:]]) for p in chromosomes])
+    return np.concatenate([np.column_stack([p.markers[:-lag], p.markers[lag:]]) for p in chromosomes])
 
 
 def place_markers(

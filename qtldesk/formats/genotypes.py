@@ -15,10 +15,18 @@ from qtldesk.formats.draft import Draft, Findings
 from qtldesk.formats.evidence.no_calls import no_calls_in, stated_no_calls
 from qtldesk.formats.evidence.non_individuals import set_aside
 from qtldesk.formats.genetic_map import Placed, neighbours_on
+from qtldesk.formats.ids import odd_names
 from qtldesk.formats.joins import match_names, report
 from qtldesk.formats.numbers import is_number
 from qtldesk.formats.options import Question, ReadOptions
-from qtldesk.formats.parents import Alleles, alleles_of, find_parents, looks_like_nucleotides, parental_origin
+from qtldesk.formats.parents import (
+    Alleles,
+    alleles_of,
+    find_parents,
+    is_borne_out,
+    looks_like_nucleotides,
+    parental_origin,
+)
 from qtldesk.formats.remarks import Remarks, quoted
 
 #: Unknown codes in a larger share of the calls are genotypes, and it would be wrong to offer to blank them.
@@ -53,7 +61,7 @@ def read_genotypes(
         coding = draft.coding
     elif four_way := four_way_coding(present, options.cross or draft.cross):
         coding = four_way
-    elif by_parents := _by_parents(draft, present, missing, options, findings, warnings):
+    elif by_parents := _by_parents(draft, present, missing, neighbours, options, findings, warnings):
         return by_parents
     else:
         try:
@@ -99,6 +107,7 @@ def _by_parents(
     draft: Draft,
     counts: dict[str, int],
     missing: Collection[str],
+    neighbours: Ints,
     options: ReadOptions,
     findings: Findings,
     warnings: Remarks,
@@ -136,6 +145,10 @@ def _by_parents(
     parents = names[rows[0]], names[rows[1]]
     offspring = np.setdiff1d(np.arange(len(names)), rows)
     origin = parental_origin(table, alleles, rows, offspring)
+    odd = odd_names(names, names)
+    named = bool(options.parents) or odd is None or all(odd[row] for row in rows)
+    if not nucleotides and not is_borne_out(origin, table.cut(columns=offspring), neighbours, named=named):
+        return None
     if not origin.informative.any():
         raise Question(
             f"{parents[0]} and {parents[1]} differ at no marker.", "parents", hint="with the true parents' IDs"

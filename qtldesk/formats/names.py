@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from functools import lru_cache
 from itertools import pairwise
 
 from qtldesk.engine.prose import listing
@@ -30,6 +31,7 @@ def unit_of(heading: str) -> str:
     return "bp" if re.search(r"bp(?![a-z])|physical|base ?pair", words) else "cM"
 
 
+@lru_cache(maxsize=2**12)
 def chromosome_key(name: str) -> str:
     """The same for 1, 01, 1.0 and Chr 1."""
     bare = re.sub(r"^(chromosome|chrom|chr)[ _.-]*(?=.)", "", name.casefold())

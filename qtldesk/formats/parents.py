@@ -1,5 +1,6 @@
 """Raw calls, such as nucleotides or 0/1/2, become parental origin by comparison with the parents' own calls."""
 
+import math
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -16,6 +17,9 @@ _PAIR = re.compile(r"(\w)[/|: ]?(\w)|(\w+)[/|: ](\w+)")
 _PARENT = re.compile(r"p[ _]?[12ab]|.*parent.*|mother|father|female|male", re.IGNORECASE)
 # The allele of a call that says only "heterozygous".
 EITHER = -2
+_MOST_FOREIGN = 0.15
+#: In standard deviations; and markers at which two offspring do not differ throughout by chance.
+_CLEAR, _MANY_MARKERS = 4, 100
 
 
 @dataclass(frozen=True)
@@ -115,3 +119,21 @@ def parental_origin(table: Table, alleles: Alleles, parents: tuple[int, int], of
         calls[marker] = np.select([from_a == 2, from_b == 2, (from_a + from_b == 2) | (first == EITHER)], [AA, BB, AB])
         foreign += int(((first >= 0) & (calls[marker] == 0)).sum())
     return Origin(calls, informative, foreign)
+
+
+def is_borne_out(origin: Origin, cells: Table, neighbours: Ints, *, named: bool) -> bool:
+    """Whether comparing with the parents makes more sense of the offspring's `cells` than taking them as they are.
+
+    On a short map two offspring can differ throughout and pass for the parents. So unless the two rows are `named`
+    unlike the rest, neighbouring markers must agree more often than before. And a heterozygote with a code of its own
+    must not be lost as a foreign allele.
+    """
+    if origin.foreign > _MOST_FOREIGN * (origin.foreign + np.count_nonzero(origin.calls)):
+        return False
+    left, right = neighbours[:: 1 + len(neighbours) // 1000].T
+    both = (origin.calls[left] > 0) & (origin.calls[right] > 0)
+    compared = origin.calls[left] == origin.calls[right]
+    as_written = cells.cut(left).codes == cells.cut(right).codes
+    gained, lost = (int((both & one & ~other).sum()) for one, other in ((compared, as_written), (as_written, compared)))
+    z = (gained - lost) / math.sqrt(max(gained + lost, 1))
+    return z > -_CLEAR if named or len(origin.calls) >= _MANY_MARKERS else z > _CLEAR

@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,6 +27,7 @@ from qtldesk.ui.recent import recent_files, remember
 from qtldesk.ui.saving import Saving, abandoned_autosaves
 from qtldesk.ui.status import Status
 from qtldesk.ui.toolbar import Toolbar
+from qtldesk.ui.understood import UnderstoodCard
 from qtldesk.ui.widgets import column, dropped_paths, holding
 from qtldesk.ui.workspace import Workspace
 
@@ -48,6 +49,7 @@ class MainWindow(QMainWindow):
         self.addToolBar(self.toolbar)
         self.toolbar.hide()
         self.banner, self.lesson = Banner(), LessonStrip()
+        self.understood = UnderstoodCard()
         #: The design behind the open data, if it is a lesson's.
         self.experiment: Experiment | None = None
         self.welcome = Welcome()
@@ -55,7 +57,11 @@ class MainWindow(QMainWindow):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self.setCentralWidget(
-            holding(column(self.options, self.lesson, self.banner, self._pages, spacing=0, grow=self._pages))
+            holding(
+                column(
+                    self.options, self.lesson, self.banner, self.understood, self._pages, spacing=0, grow=self._pages
+                )
+            )
         )
         self.status = Status(workspace.jobs)
         self.setStatusBar(self.status)
@@ -70,6 +76,8 @@ class MainWindow(QMainWindow):
         workspace.scan_started.connect(self._scan_started)
         workspace.failed.connect(self.banner.show_error)
         workspace.needs_answer.connect(self._ask)
+        workspace.reading_questioned.connect(self.review_import)
+        self.understood.change_requested.connect(self.review_import)
         workspace.marker_requested.connect(self._show_marker)
         workspace.study_offered.connect(self.open_study)
         workspace.project_read.connect(self.saving.show)
@@ -117,9 +125,9 @@ class MainWindow(QMainWindow):
             self.workspace.set_study(study)
         return leave
 
-    def review_import(self) -> None:
+    def review_import(self, option: str = "") -> None:
         if self.saving.may_leave():
-            self.workspace.review_import()
+            self.workspace.read_again(partial(self._ask, option=option))
 
     def begin_lesson(self, lesson: Lesson) -> None:
         if not self.open_study(replace(simulated_study(lesson.experiment), name=f"{lesson.title} (simulated)")):
@@ -137,12 +145,14 @@ class MainWindow(QMainWindow):
         if paths := choose_files(self, "Choose the crosses to combine, with any map and traits that they share"):
             self.open([*self.workspace.paths, *paths] if len(paths) == 1 else paths)
 
-    def _ask(self, attempt: Attempt) -> None:
+    def _ask(self, attempt: Attempt, option: str = "") -> None:
         from qtldesk.ui.dialogs.importing import ImportDialog
 
         dialog = ImportDialog(attempt, self.workspace.jobs, self)
         dialog.accepted.connect(lambda: self.workspace.set_study(study_of(dialog.attempt), dialog.attempt))
         dialog.open()
+        if option:
+            dialog.point_at(option)
 
     def _show_marker(self, marker: str) -> None:
         from qtldesk.ui.dialogs.marker import MarkerDialog
@@ -163,11 +173,14 @@ class MainWindow(QMainWindow):
         self.toolbar.show()
         self.toolbar.scan_button.setFocus()
         self.menus.enable()
+        self.understood.hide()
         if self.workspace.paths:
             remember(self.workspace.paths)
+            self.understood.show_study(self.workspace.study)
 
     def _scan_started(self) -> None:
         self.banner.hide()
+        self.understood.hide()
         self.bench.reveal_results()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

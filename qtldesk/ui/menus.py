@@ -88,7 +88,7 @@ class Menus:
         ]
         edits.append(add_action(self.data, "&Re-estimate the map", partial(workspace.edit, Edit("estimate map"))))
         self.data.addSeparator()
-        self._review = add_action(self.data, "How the &files were read…", window.review_import)
+        self._review = add_action(self.data, "How the &files were read…", lambda: window.review_import())
         toolbar = window.toolbar
         self.analyse.addActions([toolbar.scan_action, toolbar.stop_action, toolbar.options_action])
         self.analyse.addSeparator()

@@ -17,7 +17,7 @@ _log = logging.getLogger("qtldesk")
 def explain(error: BaseException) -> str:
     """A sentence for the user, whatever went wrong."""
     if isinstance(error, InputError):
-        return str(error)
+        return error.text
     if isinstance(error, MemoryError):
         return "This needs more memory than the computer has. Try a larger step, or fewer markers."
     return f"QTL Desk met a fault of its own ({type(error).__name__}: {error}). Your data is unchanged."

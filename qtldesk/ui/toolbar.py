@@ -71,7 +71,7 @@ class Toolbar(QToolBar):
     def _load(self) -> None:
         self.trait.blockSignals(True)
         self.trait.clear()
-        for name in self._workspace.study.numeric_traits if self._workspace.study else ():
+        for name in self._workspace.study.scannable_traits if self._workspace.study else ():
             self.trait.addItem(name, name)
         self.trait.blockSignals(False)
         study = self._workspace.study

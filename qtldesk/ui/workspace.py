@@ -1,6 +1,6 @@
 """The state of one window. Panes read it, call its methods and redraw on its signals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -52,6 +52,9 @@ class Workspace(QObject):
     informed = Signal(str)
     #: An `Attempt` that needs the user's word.
     needs_answer = Signal(object)
+    #: The user wants to see how a reading option was decided, or the evidence for the finding with this key.
+    reading_questioned = Signal(str)
+    finding_requested = Signal(str)
     #: The user wants the single-marker analysis of this marker.
     marker_requested = Signal(str)
     #: A simulated study that the user wants to open.
@@ -95,9 +98,9 @@ class Workspace(QObject):
         """What is open stays open until the new files have been read."""
         self.jobs.start("open", f"Opening {paths[0].name}", run_attempt(paths, ReadOptions()), self._read)
 
-    def review_import(self) -> None:
-        """Read the open files again, and show how."""
-        self.jobs.start("open", "Reading", run_attempt(self.paths, self.read_options), self.needs_answer.emit)
+    def read_again(self, show: Callable[[Attempt], None]) -> None:
+        """The open files, to show how they were read."""
+        self.jobs.start("open", "Reading", run_attempt(self.paths, self.read_options), show)
 
     def _read(self, attempt: Attempt) -> None:
         if attempt.project is not None and attempt.error is None:
@@ -145,9 +148,9 @@ class Workspace(QObject):
         before, self.study = self.study, study
         if self.trait not in study.traits:
             # A transformed trait takes the place of the old one.
-            new = [name for name in study.numeric_traits if before is None or name not in before.traits]
+            new = [name for name in study.scannable_traits if before is None or name not in before.traits]
             related = [name for name in new if self.trait and (self.trait in name or name in self.trait)]
-            self.trait = next(iter(related or new or study.numeric_traits), None)
+            self.trait = next(iter(related or new or study.scannable_traits), None)
         if self.chromosome not in [chromosome.name for chromosome in study.chromosomes]:
             self.chromosome = None
         for analysis in self.analyses:
@@ -171,7 +174,7 @@ class Workspace(QObject):
         self.checks_changed.emit()
 
     def set_trait(self, name: str) -> None:
-        if name != self.trait and self.study is not None and name in self.study.numeric_traits:
+        if name != self.trait and self.study is not None and name in self.study.scannable_traits:
             self.trait = name
             self.trait_changed.emit()
 

@@ -119,7 +119,7 @@ def test_a_chromosome_with_one_marker_or_no_calls_is_scanned():
     ],
 )
 def test_unusable_settings_name_their_cause(options, words):
-    study = with_trait(with_trait(small_study("bc"), "flat", [3] * 120), "pen", [0, 1] * 60, ("x", "y"))
+    study = with_trait(with_trait(small_study("bc"), "flat", [3] * 120), "pen", [0, 1, 2] * 40, ("x", "y", "z"))
     study = with_trait(
         with_trait(study, "rare", [1, 2, 4] + [np.nan] * 117), "double", 2 * study.traits["trait"].values
     )

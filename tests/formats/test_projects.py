@@ -1,4 +1,4 @@
-"""Project files. Those in projects/ were written by format version 1, and must open for good: never write them anew."""
+"""Project files. Those in projects/ of a released format version must open for good: never write them anew."""
 
 import errno
 import io
@@ -51,6 +51,23 @@ def test_version_1_opens_whole(kind):
     assert before == after
     for first, second in zip(old, new, strict=True):
         assert first["fields"].items() <= second["fields"].items()
+
+
+def test_version_2_keeps_what_reading_decided():
+    project = read_project(Source.open(KEPT / "version-2-sheet.qtldesk"))
+    assert project.study.column_for("sex").name == "Gender"
+    assert [one.summary for one in project.study.decisions if one.doubtful] == ["-999 is a missing value"]
+    np.testing.assert_allclose(
+        lods(qtldesk.scan(project.study, "trait", step=5)), lods(project.scans[0].result), atol=1e-4
+    )
+
+
+def test_version_1_loses_the_flags_in_its_notes(tmp_path):
+    index = json.loads(members(CROSS.read_bytes())["project.json"])
+    for entry in (entry for entry in index["objects"] if entry["kind"] == "Study"):
+        entry["fields"]["warnings"] = ["State the codes (--codes) to reverse this."]
+    path = rewritten(tmp_path / "old.qtldesk", **{"project.json": json.dumps(index)})
+    assert qtldesk.read(path).warnings == ("State the codes to reverse this.",)
 
 
 def test_a_new_field_needs_a_new_format_version_and_a_file_of_it():

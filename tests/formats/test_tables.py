@@ -154,7 +154,7 @@ def test_repeated_rows_become_a_mean_and_a_count_and_strays_are_listed(read):
 
 def test_tables_that_share_no_ids_are_not_joined_by_order(read):
     tables = plain_tables(small_study())
-    tables["pheno"][1:] = [[f"plant {name}", value] for name, value in tables["pheno"][1:]]
+    tables["pheno"][1:] = [[f"plant {500 + int(name)}", value] for name, value in tables["pheno"][1:]]
     with pytest.raises(qtldesk.InputError, match="never by the order"):
         read(tables)
 
@@ -190,7 +190,7 @@ def test_an_ambiguous_number_is_asked_about(read):
 def test_other_scripts_in_a_code_page_are_noticed_and_can_be_stated(tmp_path):
     text = rqtl_csv(small_study()).replace("trait", "высота растения")
     (path,) = write(tmp_path, {"x.csv": text.encode("cp1251")})
-    assert noticed(qtldesk.read(path), "--encoding")
+    assert noticed(qtldesk.read(path), "does not state its text encoding")
     assert list(qtldesk.read(path, encoding="cp1251").traits) == ["высота растения"]
 
 

@@ -27,7 +27,7 @@ def test_the_dialog_asks_for_codes_and_files_and_shows_what_matched_nothing(user
     dialog = user.dialog
     user.press("2 is the first parent", dialog)
     user.wait()
-    assert dialog.codes.choices["1"].currentText().startswith("Heterozygote")
+    assert dialog.form.codes.choices["1"].currentText().startswith("Heterozygote")
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(pheno)], ""))
     user.click(dialog.add_button)
     user.wait()
@@ -47,10 +47,10 @@ def test_an_unambiguous_file_opens_at_once_and_can_be_corrected_later(user):
     user.click_cell(dialog.preview.tabs.widget(0), 4, 2)
     user.choose(dialog.preview.role, "A category")
     user.wait()
-    user.choose(dialog.codes.choices["A"], "Second parent")
-    user.choose(dialog.codes.choices["B"], "First parent")
-    user.qtbot.keyClicks(dialog.parents[0], "Col")
-    user.qtbot.keyClicks(dialog.parents[1], "Ler")
+    user.choose(dialog.form.codes.choices["A"], "Second parent")
+    user.choose(dialog.form.codes.choices["B"], "First parent")
+    user.qtbot.keyClicks(dialog.form.parents[0], "Col")
+    user.qtbot.keyClicks(dialog.form.parents[1], "Ler")
     user.wait()
     user.click(dialog.open_button)
     study = user.workspace.study

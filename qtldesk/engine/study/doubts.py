@@ -1,11 +1,13 @@
-"""Values of a trait or covariate that could make or hide a peak. They are named in every result that uses them."""
+"""What could make or hide a peak of one trait. It is named in every result that uses the trait."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
 from qtldesk.engine.arrays import Ints
 from qtldesk.engine.prose import counted, listing
+from qtldesk.engine.study.decisions import Decision
 from qtldesk.engine.study.edits import Edit
 from qtldesk.engine.study.missing_codes import missing_codes
 from qtldesk.engine.study.shapes import shape_of
@@ -45,6 +47,15 @@ def doubts_about(study: Study, trait: Trait) -> list[Doubt]:
         )
         doubts.append(Doubt(text, _blanking(study, trait, outliers)))
     return doubts
+
+
+def doubtful_decisions(study: Study, columns: Collection[str]) -> list[Decision]:
+    """What reading decided that could change a result which uses these columns."""
+    return [
+        decision
+        for decision in study.decisions
+        if decision.doubtful and (not decision.traits or not set(decision.traits).isdisjoint(columns))
+    ]
 
 
 def _blanking(study: Study, trait: Trait, rows: Ints) -> Edit:

@@ -14,6 +14,7 @@ from qtldesk.engine.study.study import Study
 from qtldesk.formats.cross_type import INBRED
 from qtldesk.formats.draft import Draft, Findings
 from qtldesk.formats.genetic_map import Placed, neighbours_on, place_markers
+from qtldesk.formats.names import chromosome_key
 from qtldesk.formats.options import ReadOptions
 from qtldesk.formats.remarks import Remarks, doubt
 
@@ -33,7 +34,8 @@ def distances_by_linkage(draft: Draft, calls: Calls, options: ReadOptions, warni
     found = draft.map
     if found is None or found.positions is None:
         return "positions"
-    on_one_chromosome = np.array(found.chromosomes[1:]) == np.array(found.chromosomes[:-1])
+    chromosomes = np.array([chromosome_key(name) for name in found.chromosomes])
+    on_one_chromosome = chromosomes[1:] == chromosomes[:-1]
     steps = np.diff(found.positions)[on_one_chromosome]
     if len(steps) < 4 or np.mean(~(steps > 0)) < 0.25:
         return "positions"
@@ -60,9 +62,9 @@ def distances_by_linkage(draft: Draft, calls: Calls, options: ReadOptions, warni
     return best
 
 
-def _pairs(calls: Calls, placed: Sequence[Placed]) -> tuple[Floats, Floats, Floats]:
-    """For each marker and the next: their distance, and how many individuals have equal and unequal calls."""
-    left, right = neighbours_on(placed).T
+def _pairs(calls: Calls, placed: Sequence[Placed], lags: Sequence[int] = (1,)) -> tuple[Floats, Floats, Floats]:
+    """For markers that are so many places apart: their distance, and who has equal and unequal calls, as counts."""
+    left, right = np.concatenate([neighbours_on(placed, lag) for lag in lags]).T
     position = np.zeros(len(calls))
     for chromosome in placed:
         position[chromosome.markers] = 0 if chromosome.positions is None else chromosome.positions
@@ -79,7 +81,8 @@ def _log_likelihood(equal: Floats, unequal: Floats, chance_of_equal: Floats | fl
 
 def _best_fit(calls: Calls, placed: Sequence[Placed]) -> float:
     """The gain in log likelihood over unlinked markers, whatever the unit of the distances and the kind of cross."""
-    distances, equal, unequal = _pairs(calls, placed)
+    # Even gaps look like markers at one place, until those further apart are compared too.
+    distances, equal, unequal = _pairs(calls, placed, lags=(1, 4))
     calls = calls[:: 1 + len(calls) // 500]
     shares = np.bincount(calls.ravel())[1:] / max(int(np.count_nonzero(calls)), 1)
     unlinked = float(np.clip(shares @ shares, 0.1, 0.9))

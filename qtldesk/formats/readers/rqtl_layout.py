@@ -11,7 +11,7 @@ import numpy as np
 
 from qtldesk.engine.study.decisions import Decision
 from qtldesk.formats.delimited import skipped_rows
-from qtldesk.formats.names import CHROMOSOME_NAMES, filled_down
+from qtldesk.formats.names import CHROMOSOME_NAMES, chromosome_key, filled_down
 from qtldesk.formats.numbers import MISSING_WORDS, is_number
 from qtldesk.formats.table import Table
 from qtldesk.formats.tables.cells import is_fraction, written
@@ -96,7 +96,8 @@ def _marker_columns(table: Table, traits_first: bool) -> list[int] | None:
     if (labels or not traits_first) and (not calls or len(calls) > sum(calls) / 3):
         return None
     # A table with no row of chromosomes has genotypes there.
-    changes = sum(a != b for a, b in pairwise(chromosomes))
+    keys = [chromosome_key(name) for name in chromosomes]
+    changes = sum(a != b for a, b in pairwise(keys))
     like_codes = all(word in codes for word in chromosomes)
     if np.mean([word in codes and not word.isdigit() for word in chromosomes]) > 0.8:
         return None
@@ -105,7 +106,7 @@ def _marker_columns(table: Table, traits_first: bool) -> list[int] | None:
     if labels and not headed:
         # With words under the traits, row 2 could be an individual, so it must look like chromosomes and no other.
         has_positions = not all(table.row(2)[k] in codes for k in markers[:SAMPLE])
-        in_runs = changes < len(set(chromosomes)) < max(len(markers), 2) or changes <= 0.1 * len(markers)
+        in_runs = changes < len(set(keys)) <= max(len(markers) / 2, 2) or changes <= 0.1 * len(markers)
         if not in_runs or (like_codes and not has_positions):
             return None
     return markers

@@ -8,7 +8,7 @@ from qtldesk.formats.delimited import require_even_rows
 from qtldesk.formats.draft import MapDraft
 from qtldesk.formats.genetic_map import read_chromosomes, read_positions
 from qtldesk.formats.ids import keys_of, overlap
-from qtldesk.formats.names import MARKER_NAMES, filled_down, unit_of
+from qtldesk.formats.names import MARKER_NAMES, chromosome_key, filled_down, unit_of
 from qtldesk.formats.numbers import is_number
 from qtldesk.formats.options import ReadOptions
 from qtldesk.formats.table import ALL, Table
@@ -122,16 +122,19 @@ def map_columns(
     cells = {k: body.column(k) for k in free}
     titles = {k: " ".join(table.cut(slice(1 + has_units), [k]).texts()).strip() for k in free}
 
+    def groups_in(chromosome: int) -> list[str]:
+        return [chromosome_key(name) for name in filled_down(cells[chromosome]) or cells[chromosome]]
+
     def numbers_along(chromosome: int) -> list[NumberColumn]:
-        groups = filled_down(cells[chromosome]) or cells[chromosome]
+        groups = groups_in(chromosome)
         headings = {k: "" if is_number(title) else title for k, title in titles.items()}
         columns = (number_column(k, headings[k], cells[k], groups) for k in free if k != chromosome)
         return [column for column in columns if column is not None]
 
     def shape(chromosome: int) -> tuple[bool, bool, bool]:
-        groups = written(filled_down(cells[chromosome]) or cells[chromosome])
+        groups = written(groups_in(chromosome))
         in_runs = sum(a != b for a, b in pairwise(groups)) < len(set(groups))
-        rising = in_runs and any(column.rising for column in numbers_along(chromosome))
+        rising = in_runs and any(column.rising or column.like_gaps for column in numbers_along(chromosome))
         return rising, in_runs and len(set(groups)) > 1, not is_position_heading(top[chromosome])
 
     chromosome = headed_column(top, "chromosome", options)

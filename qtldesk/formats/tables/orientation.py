@@ -7,7 +7,7 @@ import numpy as np
 from qtldesk.formats.ids import keys_of, overlap
 from qtldesk.formats.names import ID_NAMES, MARKER_NAMES
 from qtldesk.formats.options import Question, ReadOptions
-from qtldesk.formats.table import Table
+from qtldesk.formats.table import Codes, Table
 from qtldesk.formats.tables.cells import SAMPLE, headed_column, holds_codes, likely_codes
 from qtldesk.formats.tables.maps import find_map
 
@@ -16,21 +16,22 @@ _LINKED = 0.2
 
 
 def markers_are_rows(table: Table, others: Sequence[Table], options: ReadOptions) -> bool:
-    """By the names that it shares with the other tables, then by linkage, and only then by its headings."""
+    """By the markers of a map, by linkage, by the IDs of other tables, and only then by its headings."""
     if options.rows is not None:
         return options.rows == "markers"
-    for answer in (_by_shared_names(table, others, options), _by_linkage(table), _by_headings(table, options)):
+    by_names, is_from_a_map = _by_shared_names(table, others, options)
+    for answer in (by_names if is_from_a_map else None, _by_linkage(table), by_names, _by_headings(table, options)):
         if answer is not None:
             return answer
     text = f"{table.sheet.name} looks like a table of genotypes. Is each row an individual or a marker?"
     raise Question(text, "rows", [("individuals", "each row is an individual"), ("markers", "each row is a marker")])
 
 
-def _by_shared_names(table: Table, others: Sequence[Table], options: ReadOptions) -> bool | None:
-    """A map names the markers, and any other table the individuals."""
+def _by_shared_names(table: Table, others: Sequence[Table], options: ReadOptions) -> tuple[bool | None, bool]:
+    """A map names the markers, and any other table the individuals. Also whether a sure map gave the answer."""
     across = [keys_of(table.row(0)[1:])]
     down = [keys_of(table.column(k)[1:]) for k in range(min(table.shape[1], 3))]
-    votes = []
+    votes: list[tuple[tuple[bool, int], bool | None]] = []
     for other in others:
         found = find_map(other, None, options)
         if found is not None:
@@ -48,7 +49,8 @@ def _by_shared_names(table: Table, others: Sequence[Table], options: ReadOptions
             weight = 0 if found is None else 1 if found.headed else -1
             is_named = any(overlap(own, keys) for own in names for keys in (*across, *down))
             votes.append(((is_named, weight), (fit_down > fit_across) == (found is not None)))
-    return max(votes)[1] if votes else None
+    (_, weight), answer = max(votes, default=((False, 0), None))
+    return answer, weight > 0
 
 
 def _by_linkage(table: Table) -> bool | None:
@@ -64,7 +66,7 @@ def _by_linkage(table: Table) -> bool | None:
     return rows > columns
 
 
-def _likeness(cells: np.ndarray) -> float:
+def _likeness(cells: Codes) -> float:
     """How much more often neighbouring rows agree than distant ones. Exact copies, such as replicates, count once."""
     cells = cells[(cells > 0).mean(axis=1) > 0.3]
     cells = cells[np.append(True, (cells[1:] != cells[:-1]).any(axis=1))[: len(cells)]]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qtldesk.engine.arrays import Floats
 from qtldesk.engine.study.decisions import Decision
@@ -22,6 +23,8 @@ class NumberColumn:
     heading: str
     #: Its numbers rise along each chromosome.
     rising: bool
+    #: Each of several chromosomes starts, or each ends, with 0 or nothing, as distances between neighbours do.
+    like_gaps: bool
     #: In base pairs or Mb, by its heading or by the size of its numbers.
     physical: bool
 
@@ -53,12 +56,22 @@ def number_column(index: int, heading: str, cells: list[str], chromosomes: Seque
         return None
     rising = len(steps) > 0 and np.mean(steps >= 0) >= 0.9 and (steps > 0).any()
     physical = unit_of(heading) != "cM" or np.abs(values[known]).max() > LONGEST_CHROMOSOME
-    return NumberColumn(index, heading, bool(rising), bool(physical))
+    return NumberColumn(index, heading, bool(rising), _like_gaps(values, np.array(chromosomes)), bool(physical))
+
+
+def _like_gaps(values: Floats, chromosomes: NDArray[np.str_]) -> bool:
+    starts = np.flatnonzero(np.append(True, chromosomes[1:] != chromosomes[:-1]))
+    ends = np.append(starts[1:], len(values)) - 1
+    is_spare = np.nan_to_num(values) == 0
+    return len(starts) > 1 and is_spare.mean() < 0.5 and bool(is_spare[starts].all() or is_spare[ends].all())
 
 
 def likely_positions(columns: Sequence[NumberColumn]) -> list[NumberColumn]:
-    """Those that rise or are headed like positions, the likeliest first."""
-    return sorted((column for column in columns if column.rising or column.is_headed), key=lambda column: column.rank)
+    """Those that look like a map or are headed like one, the likeliest first."""
+    return sorted(
+        (column for column in columns if column.rising or column.like_gaps or column.is_headed),
+        key=lambda column: column.rank,
+    )
 
 
 def chosen_positions(ranked: Sequence[NumberColumn], table: str) -> list[Decision]:

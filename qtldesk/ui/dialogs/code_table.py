@@ -1,6 +1,7 @@
 """Each genotype code in a file, with its count and a choice of what it means."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
@@ -35,26 +36,55 @@ class CodeTable(QWidget):
         self._grid.setHorizontalSpacing(12)
         self._grid.setColumnStretch(2, 1)
         self.choices: dict[str, QComboBox] = {}
+        self._meanings: dict[str, int | None] = {}
+
+    @property
+    def undecided(self) -> list[str]:
+        return [word for word, meaning in self._meanings.items() if meaning is None]
 
     def show_findings(self, findings: Findings) -> None:
         words = sorted(findings.code_counts, key=lambda word: -findings.code_counts[word])[:_MOST_CODES]
-        if words != list(self.choices):
+        if set(words) != set(self.choices):
             clear(self._grid)
             self.choices = {word: combo(_MEANINGS) for word in words}
+            self._meanings = dict.fromkeys(words)
             for line, (word, choice) in enumerate(self.choices.items()):
                 choice.setAccessibleName(f"Meaning of {word}")
-                choice.activated.connect(self.changed)
+                choice.setEnabled(bool(word))
+                choice.activated.connect(partial(self._chosen, word))
                 self._grid.addWidget(label(word[:14] or "(empty)", "strong"), line, 0)
                 self._grid.addWidget(label(f"{findings.code_counts[word]:,}", "muted"), line, 1, RIGHT)
                 self._grid.addWidget(choice, line, 2)
-        for word, choice in self.choices.items():
-            if word in findings.meanings:
-                select(choice, findings.meanings[word])
+        for word in self.choices.keys() & findings.meanings.keys():
+            self._set(word, findings.meanings[word])
+
+    def _set(self, word: str, meaning: int | None) -> None:
+        self._meanings[word] = meaning
+        select(self.choices[word], meaning)
+
+    def _chosen(self, word: str, index: int) -> None:
+        """A code that takes another's genotype, and would leave its own without one, changes places with it."""
+        old, new = self._meanings[word], self.choices[word].itemData(index)
+        if new == old:
+            return
+        self._meanings[word] = new
+        if {old, new} <= {AA, AB, BB} and old not in self._meanings.values():
+            for other, meaning in self._meanings.items():
+                if meaning == new and other != word:
+                    self._set(other, old)
+        self.changed.emit()
 
     def applied_to(self, options: ReadOptions) -> ReadOptions:
-        """The options with these meanings stated."""
-        meaning = {word: choice.currentData() for word, choice in self.choices.items()}
-        codes = tuple("|".join(word for word, call in meaning.items() if call == wanted) for wanted in CODE_ORDER)
-        kept = [word for word in options.missing if word not in meaning]
-        missing = (*kept, *(word for word, call in meaning.items() if call == MISSING and word))
-        return replace(options, codes=codes if any(codes) else (), missing=missing)
+        """The options with these meanings stated. A missing call is never made a missing trait value too."""
+
+        def words_for(wanted: int) -> list[str]:
+            return [word for word, meaning in self._meanings.items() if meaning == wanted and word]
+
+        codes = tuple("|".join(words_for(call)) for call in CODE_ORDER)
+        genotypes = {word for call in CODE_ORDER for word in words_for(call)}
+        return replace(
+            options,
+            codes=codes if any(codes) else (),
+            missing=tuple(word for word in options.missing if word not in genotypes),
+            no_call=(*(word for word in options.no_call if word not in self._meanings), *words_for(MISSING)),
+        )

@@ -1,5 +1,6 @@
 """Files as they were read, with each cell tinted by what it was taken for, and a way to say otherwise."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ _ROLE_NAMES = {
     "chromosome": "Chromosomes",
     "position": "Positions",
     "call": "Genotypes",
+    "aside": "Set aside",
 }
 _CHOICES = (
     (None, "As found"),
@@ -31,11 +33,21 @@ _CHOICES = (
     ("marker", "A marker, or the markers' names"),
     ("chromosome", "The chromosomes"),
     ("position", "The positions"),
+    ("sex", "The sex"),
+    ("direction", "The direction of the cross"),
     ("ignore", "Left out"),
 )
 
 
+def _whole_lines(calls: Table) -> Table:
+    """The sheet's full rows, or columns, in which some individuals' calls lie."""
+    rows, columns = map(np.arange, calls.sheet.codes.shape)
+    return replace(calls, columns=columns) if calls.turned else replace(calls, rows=rows)
+
+
 def _colour(role: str) -> QColor:
+    if role == "aside":
+        return translucent(colours().muted, 110)
     index = {"id": 3, "trait": 0, "marker": 1, "chromosome": 4, "position": 2, "call": 6}[role]
     return translucent(colours().curve(index), {"call": 22, "trait": 40}.get(role, 80))
 
@@ -102,6 +114,7 @@ class SheetPreview(QWidget):
             self.tabs.removeTab(0)
             page.deleteLater()
         roles = [role for part in (attempt.draft.parts if attempt.draft else ()) for role in part.roles]
+        roles[:0] = [("aside", _whole_lines(calls)) for calls in attempt.findings.set_aside.values()]
         for sheet in dict.fromkeys(table.sheet for table in (*(t for _, t in roles), *attempt.tables)):
             view = TableView(SheetModel(sheet, roles), sheet.name)
             view.verticalHeader().show()

@@ -58,6 +58,7 @@ class DataPane(Pane):
         self.fill(row(self._side, self.views, spacing=14, grow=self.views))
         workspace.study_changed.connect(self._load)
         workspace.checks_changed.connect(self._count_findings)
+        workspace.finding_requested.connect(self._show_finding)
         workspace.analyses_changed.connect(self._count_analyses)
 
     def show_view(self, page: QWidget) -> None:
@@ -110,6 +111,10 @@ class DataPane(Pane):
         if self._workspace.findings is None and not self._workspace.jobs.is_running("checks"):
             self._workspace.check()
         self.show_view(self.views.checks)
+
+    def _show_finding(self, key: str) -> None:
+        self.show_view(self.views.checks)
+        self.views.checks.list.setCurrentRow([finding.key for finding in self._workspace.findings or ()].index(key))
 
     def _count_analyses(self) -> None:
         self._no_analyses.setVisible(not self._workspace.analyses)

@@ -8,6 +8,7 @@ from qtldesk.engine.scan.settings import ScanSettings
 from qtldesk.formats.project.contents import Project
 from qtldesk.ui.panes.all_traits import AllTraitsPage
 from qtldesk.ui.panes.curves import CurvesPage
+from qtldesk.ui.panes.doubts import DoubtsStrip
 from qtldesk.ui.panes.families import FamiliesPage
 from qtldesk.ui.panes.marker_table import MarkerTablePage
 from qtldesk.ui.panes.model.page import ModelPage
@@ -45,8 +46,10 @@ class ResultsPane(Pane):
         ):
             self.tabs.addTab(title)
             self._pages.addWidget(page)
-        self.fill(column(self._pages), lead=self.tabs)
+        self.doubts = DoubtsStrip(workspace)
+        self.fill(column(self.doubts, self._pages, spacing=0, grow=self._pages), lead=self.tabs)
         self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
+        self.tabs.currentChanged.connect(lambda: self.doubts.set_every_trait(self.page is self.traits))
         workspace.model.wanted.connect(lambda: self.show_page(self.model))
         workspace.restored.connect(self._restore)
         workspace.opened.connect(self._opened)

@@ -41,6 +41,7 @@ class _Painter(QStyledItemDelegate):
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         trait, box = self._source.traits[index.row()], QRectF(option.rect)
+        measured = trait.is_numeric or (trait.is_two_valued_text and not trait.describes_the_cross)
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if option.state & QStyle.StateFlag.State_Selected:
@@ -49,11 +50,11 @@ class _Painter(QStyledItemDelegate):
             painter.setBrush(QColor(colours().selection))
             painter.drawRoundedRect(box.adjusted(0.5, 1.5, -0.5, -1.5), 5, 5)
         name_box = box.adjusted(6, 0, -_BARS_WIDTH - 12, 0)
-        painter.setPen(QColor(colours().text if trait.is_numeric else colours().muted))
+        painter.setPen(QColor(colours().text if measured else colours().muted))
         name = option.fontMetrics.elidedText(trait.name, Qt.TextElideMode.ElideMiddle, int(name_box.width()))
         painter.drawText(name_box, Qt.AlignmentFlag.AlignVCenter, name)
         counts = histogram(trait, 16).counts[:32]
-        ink = translucent(colours().accent if trait.is_numeric else colours().muted, 200)
+        ink = translucent(colours().accent if measured else colours().muted, 200)
         width = min(_BARS_WIDTH / max(len(counts), 1), 14)
         for k, height in enumerate(counts / max(counts.max(initial=0), 1) * (box.height() - 12)):
             left = box.right() - 6 - width * (len(counts) - k)

@@ -11,12 +11,13 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from qtldesk.engine.analysis import Run
 from qtldesk.engine.checks.checks import run_checks
-from qtldesk.engine.checks.finding import Finding
+from qtldesk.engine.checks.finding import GRAVE, Finding
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.result import FitResult
 from qtldesk.engine.run import run_any_fit
 from qtldesk.engine.scan.peaks import Peak
-from qtldesk.engine.scan.settings import ScanSettings
+from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.study.doubts import doubtful_decisions
 from qtldesk.formats.methods_text import methods
 from qtldesk.formats.project.contents import Project
 from qtldesk.locate import resource
@@ -103,6 +104,12 @@ def _no_settings() -> ScanSettings:
     raise InputError("A report starts no analyses.")
 
 
+def _doubts(work: Groundwork, model: ModelSettings) -> list[str]:
+    """About the data. They are repeated beside each result that they could change."""
+    decisions = doubtful_decisions(work.project.study, [model.trait, *model.covariates])
+    return [*(one.text for one in decisions), *(one.sentence for one in work.findings if one.key in GRAVE)]
+
+
 def _sections(work: Groundwork, workspace: Workspace, bench: Workbench) -> Iterator[Section]:
     project, results = work.project, bench.results
     yield (data := Section("Data"))
@@ -123,10 +130,9 @@ def _sections(work: Groundwork, workspace: Workspace, bench: Workbench) -> Itera
         workspace.set_current(analysis)
         yield (scan := Section(analysis.title))
         scan.draw(results.scans.curves)
-        scan.say(
-            *dict.fromkeys(filter(None, [analysis.advice, *(analysis.result.warnings if analysis.result else ())])),
-            kind="note",
-        )
+        doubts = [*_doubts(work, analysis.settings.model), analysis.advice]
+        doubts += analysis.result.warnings if analysis.result else ()
+        scan.say(*dict.fromkeys(filter(None, doubts)), kind="note")
         if analysis.test:
             scan.parts.append(("table", results.thresholds.cells(analysis.test), [False, False, True, True]))
         scan.tabulate(results.scans.peaks)
@@ -148,7 +154,7 @@ def _sections(work: Groundwork, workspace: Workspace, bench: Workbench) -> Itera
             workspace.show_fit(pick, fit)
             yield _peak(bench, fit)
         workspace.show_fit(None, None)
-    yield from _models(project, workspace, bench)
+    yield from _models(work, workspace, bench)
     yield from _others(project, bench)
     text, references = methods(project)
     yield (ending := Section("Methods"))
@@ -177,7 +183,8 @@ def _peak(bench: Workbench, fit: FitResult) -> Section:
     return section
 
 
-def _models(project: Project, workspace: Workspace, bench: Workbench) -> Iterator[Section]:
+def _models(work: Groundwork, workspace: Workspace, bench: Workbench) -> Iterator[Section]:
+    project = work.project
     fits = [fit for fit in dict.fromkeys([project.model_fit, *(fit for _, fit in project.saved_models)]) if fit]
     page, pane = bench.results.model, bench.model
     for fit in fits:
@@ -185,7 +192,7 @@ def _models(project: Project, workspace: Workspace, bench: Workbench) -> Iterato
         workspace.model.show_kept(fit, dict(project.profiles) if fit is project.model_fit else {})
         yield (section := Section(f"Model of {pane.title.text()}"))
         section.say(f"LOD {fit.lod:.2f}, LRT {fit.lrt:.1f}; {pane.about.text()}.", *pane.sentences.sentences)
-        section.say(*fit.warnings, kind="note")
+        section.say(*_doubts(work, fit.settings.model), *fit.warnings, kind="note")
         if workspace.model.profiles:
             section.draw(page.plot)
         for table in (page.qtl.table, pane.terms, pane.heritability):

@@ -1,0 +1,85 @@
+"""Doubts about the data that could change the results on show, each with its remedy. They stand above every page."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from qtldesk.engine.checks.finding import GRAVE
+from qtldesk.engine.study.doubts import doubtful_decisions, doubts_about
+from qtldesk.ui.notices import Notice
+from qtldesk.ui.widgets import button, clear, column
+from qtldesk.ui.workspace import Workspace
+
+#: A sentence, and the title and action of its button. Without a title there is no button.
+Entry = tuple[str, str, Callable[[], object]]
+_MOST_UNFOLDED = 5
+
+
+class DoubtsStrip(QWidget):
+    """The first doubt is always in view, and the others unfold."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._every_trait = False
+        self._unfolded = False
+        self._entries: list[Entry] = []
+        self._box = column(spacing=3, margins=(0, 2, 0, 3))
+        self.setLayout(self._box)
+        self.hide()
+        for signal in (workspace.trait_changed, workspace.analyses_changed, workspace.checks_changed):
+            signal.connect(self._follow)
+
+    @property
+    def sentences(self) -> list[str]:
+        return [text for text, _, _ in self._entries]
+
+    def set_every_trait(self, every_trait: bool) -> None:
+        """Whether the page in view has results of all traits."""
+        self._every_trait = every_trait
+        self._follow()
+
+    def _follow(self) -> None:
+        before = [entry[:2] for entry in self._entries]
+        self._entries = self._gather()
+        if before != [entry[:2] for entry in self._entries]:
+            self._unfolded = False
+            self._draw()
+
+    def _gather(self) -> list[Entry]:
+        workspace, study = self._workspace, self._workspace.study
+        if study is None:
+            return []
+        names = [workspace.trait]
+        if workspace.current is not None:
+            names += [workspace.current.trait, *workspace.current.settings.model.covariates]
+        columns = [name for name in dict.fromkeys(names) if name is not None and name in study.traits]
+        entries: list[Entry] = []
+        for name in () if self._every_trait else columns:
+            for doubt in doubts_about(study, study.traits[name]):
+                entries.append((doubt.text, "Treat as missing", partial(workspace.edit, doubt.remedy)))
+        for decision in doubtful_decisions(study, list(study.traits) if self._every_trait else columns):
+            title = "Change…" if workspace.paths and decision.option else ""
+            entries.append((decision.text, title, partial(workspace.reading_questioned.emit, decision.option)))
+        for finding in workspace.findings or ():
+            if finding.key in GRAVE or (self._every_trait and finding.key == "outliers"):
+                entries.append((finding.sentence, "Show", partial(workspace.finding_requested.emit, finding.key)))
+        return entries
+
+    def _draw(self) -> None:
+        clear(self._box)
+        for number, (text, title, _) in enumerate(self._entries[: _MOST_UNFOLDED if self._unfolded else 1]):
+            buttons = [button(title, partial(self._act, number))] if title else []
+            if number == 0 and len(self._entries) > 1:
+                more = "Fewer" if self._unfolded else f"{len(self._entries) - 1} more"
+                buttons.append(button(more, self._fold, "link"))
+            self._box.addWidget(Notice(text, "caution", *buttons))
+        self.setVisible(bool(self._entries))
+
+    def _act(self, number: int) -> None:
+        self._entries[number][2]()
+
+    def _fold(self) -> None:
+        self._unfolded = not self._unfolded
+        self._draw()
