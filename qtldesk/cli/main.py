@@ -43,6 +43,8 @@ class Output:
     text: str
     #: Adds the analysis to a project.
     keep: Callable[[Project], Project] = lambda project: project
+    #: For standard error, once the result has been written.
+    afterword: str = ""
 
 
 def run_command(arguments: Sequence[str], drawing: Mapping[str, Callable[..., int]]) -> int:
@@ -113,6 +115,8 @@ def _analyse(parsed: argparse.Namespace) -> None:
         sys.stdout.flush()
     for warning in warnings:  # last, where a long result has not scrolled them away
         print(f"warning: {warning}", file=sys.stderr)
+    if output.afterword:
+        print(output.afterword, file=sys.stderr)
 
 
 def _info(study: Study, parsed: argparse.Namespace) -> Output:
@@ -124,8 +128,8 @@ def _info(study: Study, parsed: argparse.Namespace) -> Output:
 def _export(study: Study, parsed: argparse.Namespace) -> Output:
     if parsed.json:
         raise InputError("export writes CSV, so it takes no --json.")
-    print(how_to_read_in_r(study, parsed.out or "cross.csv"), file=sys.stderr)
-    return Output({"warnings": []}, rqtl_csv(study, recurrent_first=True))
+    in_r = how_to_read_in_r(study, parsed.out or "cross.csv")
+    return Output({"warnings": []}, rqtl_csv(study, recurrent_first=True), afterword=in_r)
 
 
 def _scan(study: Study, parsed: argparse.Namespace) -> Output:
