@@ -9,7 +9,7 @@ from qtldesk.engine.analysis import finish
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.result import FitResult
 from qtldesk.engine.fit.settings import FitSettings, Interaction, Locus
-from qtldesk.engine.permutation.result import PermutationResult, PermutationSettings
+from qtldesk.engine.permutation.result import PermutationResult
 from qtldesk.engine.run import run_any_fit, run_any_scan, run_any_thresholds
 from qtldesk.engine.scan.result import ScanResult
 from qtldesk.engine.scan.settings import ModelSettings, scan_settings
@@ -80,8 +80,11 @@ def scan(
 def permute(
     study: Study, scan: ScanResult, *, n: int = 1000, seed: int = 1, threads: int | None = None
 ) -> PermutationResult:
-    """Genome-wide thresholds for a scan of this study, from `n` permutations. They do not depend on `threads`."""
-    return finish(run_any_thresholds(study, PermutationSettings(scan=scan.settings, count=n, seed=seed), threads))
+    """Thresholds for a scan of this study, and its peaks judged by them, from `n` permutations.
+
+    They hold for the chromosomes that were scanned, and do not depend on `threads`.
+    """
+    return finish(run_any_thresholds(study, scan, n, seed, threads))
 
 
 def fit(

@@ -87,7 +87,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_model(scan)
     _add_scan(scan)
 
-    permute = command("permute", "find genome-wide thresholds for a scan by permutation")
+    permute = command("permute", "find thresholds and p-values for a scan by permutation")
     _add_data(permute)
     _add_model(permute)
     _add_scan(permute)

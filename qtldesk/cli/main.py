@@ -21,7 +21,6 @@ from qtldesk.engine.errors import InputError
 from qtldesk.engine.marker.linkage import run_marker
 from qtldesk.engine.multiple.search import run_search
 from qtldesk.engine.permutation.result import PermutationSettings
-from qtldesk.engine.permutation.significance import judge_peaks
 from qtldesk.engine.run import run_any_fit, run_any_scan, run_any_thresholds
 from qtldesk.engine.scan.settings import scan_settings
 from qtldesk.engine.simulation.simulate import simulate
@@ -142,10 +141,9 @@ def _scan(study: Study, parsed: argparse.Namespace) -> Output:
 def _permute(study: Study, parsed: argparse.Namespace) -> Output:
     settings = PermutationSettings(scan=flags.scan_settings_of(study, parsed), count=parsed.n, seed=parsed.seed)
     scan = _run(run_any_scan(study, settings.scan))
-    test = _run(run_any_thresholds(study, settings, parsed.threads))
-    peaks = judge_peaks(study, scan.curves, test)
-    extra = {"n": scan.n, "peaks": [peak.to_dict() for peak in peaks], "warnings": [*scan.warnings, *test.warnings]}
-    return Output(test.to_dict() | extra, permute_text(test, peaks), lambda project: project.with_scan(scan, test))
+    test = _run(run_any_thresholds(study, scan, settings.count, settings.seed, parsed.threads))
+    extra = {"n": scan.n, "warnings": [*scan.warnings, *test.warnings]}
+    return Output(test.to_dict() | extra, permute_text(test), lambda project: project.with_scan(scan, test))
 
 
 def _fit(study: Study, parsed: argparse.Namespace) -> Output:

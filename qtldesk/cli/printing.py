@@ -6,7 +6,6 @@ from qtldesk.engine.checks.finding import Finding
 from qtldesk.engine.fit.result import Estimate, FitResult
 from qtldesk.engine.marker.linkage import MarkerResult
 from qtldesk.engine.permutation.result import LEVELS, PermutationResult
-from qtldesk.engine.permutation.significance import JudgedPeak
 from qtldesk.engine.prose import listing
 from qtldesk.engine.scan.result import COLUMNS, ScanResult
 from qtldesk.engine.study.study import Study
@@ -36,23 +35,26 @@ def scan_text(result: ScanResult) -> str:
     return csv_text([COLUMNS, *rows])
 
 
-def permute_text(test: PermutationResult, peaks: Sequence[JudgedPeak]) -> str:
+def permute_text(test: PermutationResult) -> str:
     rows = [("region", "permutations", "level", "lod", "95% interval")]
     for region in test.regions:
         for level in LEVELS:
             low, high = region.interval(level)
             ends = f"{low:.2f} or more" if high is None else f"{low:.2f} to {high:.2f}"
-            rows.append((region.name, str(len(region.maxima)), f"{level:.0%}", f"{region.threshold(level):.3f}", ends))
-    found = [
-        (one.peak.chromosome, f"{one.peak.position:.1f}", f"{one.peak.lod:.3f}", f"{one.p:.3g}")
-        for one in peaks
-        if one.significant
-    ]
-    return (
-        _aligned(rows)
-        + "\n"
-        + (_aligned([("chr", "pos", "lod", "p"), *found]) if found else "No peak is significant at 5%.\n")
-    )
+            rows.append(
+                (test.name_of(region), str(len(region.maxima)), f"{level:.0%}", f"{region.threshold(level):.3f}", ends)
+            )
+    found = [one for one in test.peaks if one.significant]
+    peaks = [["chr", "pos", "lod", "p", "1.5-LOD interval"]]
+    for one in found:
+        peak = one.peak
+        ends = f"{peak.support[0]:.1f} to {peak.support[1]:.1f}"
+        peaks.append([peak.chromosome, f"{peak.position:.1f}", f"{peak.lod:.3f}", one.p_text, ends])
+    if any(one.peak.given_others is not None for one in found):
+        given = ("" if one.peak.given_others is None else f"{one.peak.given_others:.3f}" for one in found)
+        for row, cell in zip(peaks, ["lod given the others", *given], strict=True):
+            row.append(cell)
+    return _aligned(rows) + "\n" + (_aligned(peaks) if found else "No peak is significant at 5%.\n")
 
 
 def fit_text(result: FitResult) -> str:

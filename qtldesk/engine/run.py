@@ -1,18 +1,25 @@
 """The analysis that fits the kind of data: the one entrance for the window, the command line and the API."""
 
-from qtldesk.engine.analysis import Run
+from dataclasses import replace
+
+from qtldesk.engine.analysis import Progress, Run, held_at
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.fit import run_fit
+from qtldesk.engine.fit.intervals import Scanned
 from qtldesk.engine.fit.result import FitResult
 from qtldesk.engine.fit.settings import FitSettings
 from qtldesk.engine.multiple.fit import run_model
 from qtldesk.engine.outbred.fit import run_outbred_fit
+from qtldesk.engine.outbred.linked import family_peaks
+from qtldesk.engine.outbred.model import RandomModel
 from qtldesk.engine.outbred.scan import run_outbred_scan, run_outbred_thresholds
 from qtldesk.engine.permutation.permute import run_permutations
 from qtldesk.engine.permutation.result import PermutationResult, PermutationSettings
 from qtldesk.engine.prose import listing
-from qtldesk.engine.scan.result import Curve, ScanResult
-from qtldesk.engine.scan.scan import run_scan
+from qtldesk.engine.scan.genome import prepare
+from qtldesk.engine.scan.peaks import highest_first
+from qtldesk.engine.scan.result import ScanResult
+from qtldesk.engine.scan.scan import curve_peaks, run_scan
 from qtldesk.engine.scan.settings import ScanSettings, methods_for
 from qtldesk.engine.study.study import Study
 
@@ -29,15 +36,40 @@ def run_any_scan(study: Study, settings: ScanSettings) -> Run[ScanResult]:
 
 
 def run_any_thresholds(
-    study: Study, settings: PermutationSettings, threads: int | None = None, earlier: PermutationResult | None = None
+    study: Study,
+    scan: ScanResult,
+    count: int,
+    seed: int,
+    threads: int | None = None,
+    earlier: PermutationResult | None = None,
 ) -> Run[PermutationResult]:
-    _require_method(study, settings.scan)
+    """The test of a scan, with the peaks that stand at its thresholds."""
+    _require_method(study, scan.settings)
+    settings = PermutationSettings(scan=scan.settings, count=count, seed=seed)
     if study.pedigree:
-        return (yield from run_outbred_thresholds(study, settings, earlier))
-    return (yield from run_permutations(study, settings, threads, earlier))
+        test = yield from run_outbred_thresholds(study, settings, earlier)
+    else:
+        test = yield from run_permutations(study, settings, threads, earlier)
+    return (yield from with_peaks(study, scan, test))
 
 
-def run_any_fit(study: Study, settings: FitSettings, curve: Curve | None = None) -> Run[FitResult]:
+def with_peaks(study: Study, scan: ScanResult, test: PermutationResult) -> Run[PermutationResult]:
+    model = replace(scan.settings.model, cofactors=scan.cofactors, cofactor_count=0)
     if study.pedigree:
-        return run_outbred_fit(study, settings, curve)
-    return run_fit(study, settings, curve) if len(settings.qtl) == 1 else run_model(study, settings)
+        families = RandomModel(study, model)
+    else:
+        genome = yield from held_at(prepare(study, model), 1, "Judging the peaks")
+    peaks = []
+    for curve in scan.curves:
+        yield Progress(1, "Judging the peaks")
+        bar, method = test.region_of(curve.chromosome).critical, scan.settings.method
+        peaks += (
+            family_peaks(families, curve, method, bar) if study.pedigree else curve_peaks(genome, curve, method, bar)
+        )
+    return replace(test, peaks=tuple(map(test.judge, highest_first(peaks))))
+
+
+def run_any_fit(study: Study, settings: FitSettings, scanned: Scanned | None = None) -> Run[FitResult]:
+    if study.pedigree:
+        return run_outbred_fit(study, settings, scanned)
+    return run_fit(study, settings, scanned) if len(settings.qtl) == 1 else run_model(study, settings)

@@ -139,10 +139,18 @@ def _genotypes(study: Study, model: ModelSettings) -> str:
 
 def _threshold(study: Study, test: PermutationResult) -> str:
     runs = "simulations under the null hypothesis" if study.pedigree else "permutations (Churchill and Doerge 1994)"
-    levels = listing(f"LOD {r.threshold():.2f}" + f" for {r.name}" * (len(test.regions) > 1) for r in test.regions)
+    levels = listing(
+        f"LOD {r.threshold():.2f}" + f" for {test.name_of(r)}" * (len(test.regions) > 1) for r in test.regions
+    )
     details = "".join(f" {sentence}" for sentence in test.method[1:])
+    linked = ""
+    if any(one.peak.given_others is not None for one in test.peaks):
+        linked = (
+            " A further QTL on a chromosome was accepted if it raised the LOD by that much, and each such "
+            "QTL's interval is from its curve given the others."
+        )
     source = f"{test.settings.count:,} {runs} with seed {test.settings.seed}"
-    return f"From {source}, the genome-wide 5% threshold was {levels}.{details}"
+    return f"From {source}, the {test.qualified('5% threshold')} was {levels}.{details}{linked}"
 
 
 def _model(study: Study, fit: FitResult) -> str:

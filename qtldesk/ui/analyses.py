@@ -4,11 +4,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from qtldesk.engine.fit.intervals import Scanned
 from qtldesk.engine.fit.settings import FitSettings, Locus
 from qtldesk.engine.permutation.result import PermutationResult
-from qtldesk.engine.permutation.significance import JudgedPeak, judge_peaks
+from qtldesk.engine.permutation.significance import JudgedPeak
 from qtldesk.engine.prose import counted, listing
-from qtldesk.engine.scan.peaks import RULE_OF_THUMB, Peak
+from qtldesk.engine.scan.peaks import RULE_OF_THUMB, Peak, nearest_summit
 from qtldesk.engine.scan.result import Curve, ScanResult
 from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
 from qtldesk.engine.study.study import Study
@@ -76,12 +77,13 @@ class Analysis:
     def found(self) -> list[Peak]:
         """The significant peaks or, until there is a threshold, the high ones."""
         if self.test is None:
-            return [peak for peak in self.peaks if peak.lod >= RULE_OF_THUMB]
+            return [peak for peak in self.peaks if peak.evidence >= RULE_OF_THUMB]
         return [peak for peak, judged in self.judged.items() if judged.significant]
 
     @property
-    def advice(self) -> str | None:
-        return (self.test and self.test.advice) or (self.result and self.result.advice) or None
+    def is_provisional(self) -> bool:
+        """Its permutations are running, or were stopped, so the threshold may yet move."""
+        return self.test is not None and not self.test.peaks
 
     @property
     def is_mixture(self) -> bool:
@@ -90,7 +92,8 @@ class Analysis:
 
     def set_test(self, test: PermutationResult) -> None:
         self.test = test
-        self.judged = {one.peak: one for one in judge_peaks(self.study, self.curves.values(), test)}
+        judged = test.peaks or test.judge_so_far(self.result.peaks if self.result else ())
+        self.judged = {one.peak: one for one in judged}
 
     def holds_for(self, study: Study) -> bool:
         """Whether the genotypes, the map and the columns that it used are the same in this study."""
@@ -113,12 +116,23 @@ class Pick:
     #: Placed by hand, so it stays where it is; otherwise it climbs to the peak.
     fixed: bool
 
+    @classmethod
+    def of(cls, analysis: Analysis, peak: Peak) -> "Pick":
+        """One of two linked QTL may lie on the other's slope, and must not climb it."""
+        curve = analysis.curves[peak.chromosome]
+        summit = curve.positions[nearest_summit(curve.positions, curve.lrt, peak.position, 0.0)]
+        return cls(analysis, peak.chromosome, peak.position, fixed=bool(summit != peak.position))
+
+    @property
+    def is_by_hand(self) -> bool:
+        return self.fixed and not (self.peak and self.peak.position == self.position)
+
     def fit_settings(self) -> FitSettings:
-        """The model of the curve on which the pick lies."""
+        """The model of its curve. Another method's peak borrows the estimates at its own position."""
         scan, result = self.analysis.settings, self.analysis.result
         model = replace(scan.model, cofactors=result.cofactors, cofactor_count=0) if result else scan.model
         locus = Locus(self.chromosome, self.position)
-        return FitSettings(model=model, qtl=(locus,), fixed=self.fixed, step=scan.step)
+        return FitSettings(model=model, qtl=(locus,), fixed=self.fixed or not self.analysis.is_mixture, step=scan.step)
 
     @property
     def lod(self) -> float:
@@ -126,17 +140,22 @@ class Pick:
         curve = self.analysis.curves[self.chromosome]
         return float(np.interp(self.position, curve.positions, curve.lod))
 
-    def curve(self) -> Curve | None:
-        """The stretch from which its intervals are read, if the scan has that."""
-        if self.analysis.result is None or not self.analysis.is_mixture:
+    @property
+    def neighbours(self) -> tuple[Peak, ...]:
+        """The listed peaks of its chromosome, highest first."""
+        return tuple(peak for peak in self.analysis.peaks if peak.chromosome == self.chromosome)
+
+    @property
+    def peak(self) -> Peak | None:
+        """The listed peak in whose interval it lies."""
+        covering = (peak for peak in self.neighbours if peak.covers(self.position))
+        return min(covering, key=lambda peak: abs(peak.position - self.position), default=None)
+
+    def scanned(self) -> Scanned | None:
+        """What its intervals are read from, once the scan has ended."""
+        if not self.neighbours:
             return None
-        here = [peak for peak in self.analysis.peaks if peak.chromosome == self.chromosome]
-        peak = next(
-            (peak for peak in here if self.position <= peak.territory[1] and peak.territory[0] <= self.position), None
-        )
-        curve = self.analysis.curves[self.chromosome]
-        return curve.within(peak.territory) if peak else curve
+        return Scanned(self.analysis.curves[self.chromosome], self.neighbours, self.analysis.is_mixture)
 
     def is_on(self, analysis: Analysis, peak: Peak) -> bool:
-        here = analysis is self.analysis and peak.chromosome == self.chromosome
-        return here and peak.support[0] <= self.position <= peak.support[1]
+        return analysis is self.analysis and peak == self.peak

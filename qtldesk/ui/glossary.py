@@ -6,16 +6,22 @@ LOD = (
 )
 LRT = "The likelihood-ratio test statistic: the LOD times 4.605."
 EXPLAINED = (
-    "The share of the trait's variance that the QTL accounts for, beyond any covariates and cofactors. It tends "
+    "The share of the trait's whole variance that the QTL accounts for, beyond any covariates and cofactors. It tends "
     "to be too high for a peak that was picked because it is high."
 )
 POSITION = "The most likely place of the QTL, in centimorgans on your map."
 SE = "The standard error: how much the estimate would vary if the experiment were repeated."
 SUPPORT = (
-    "The stretch where the curve is within 1.5 LOD of the peak. This is the interval to report: it holds the "
-    "true position in 96 to 98% of simulated experiments."
+    "The stretch where the curve is within 1.5 LOD of the peak. This is the interval to report: for a single "
+    "QTL it holds the true position about 95 times in 100, or more."
 )
-CREDIBLE = "The stretch that holds 95% of the probability for the QTL's position, if every place is alike beforehand."
+CREDIBLE = (
+    "The shortest stretch that holds 95% of the probability for the QTL's position, if every place is alike beforehand."
+)
+ONE_QTL = (
+    "Two linked QTL can show as one peak between them, above all if they are weak or within 30 cM. Its intervals then "
+    "miss both more often than one time in twenty."
+)
 WALD = (
     "The position ± 1.96 standard errors. It is too narrow: it holds the true position in only 70 to 92% of "
     "simulated experiments."
@@ -25,7 +31,12 @@ THRESHOLD = (
     "the data again with the trait values shuffled."
 )
 MONTE_CARLO = "With 95% confidence, where the threshold would settle after endless permutations."
-P_VALUE = "The chance of a peak this high anywhere in the genome if there were no QTL, from the permutations."
+P_VALUE = "The chance of a peak this high anywhere in the scan if there were no QTL, from the permutations."
+GIVEN_OTHERS = (
+    "Where a chromosome has several peaks: the LOD that this one adds to the others. Its p-value and its intervals "
+    "come from the curve given them."
+)
+SIB_SLOPE = "At a QTL, sibs who share more genes differ less. The slope is about minus twice the QTL's variance."
 FLANKS = "The nearest marker on each side of the peak."
 MEAN = "The trait's mean without the QTL's effects, with numeric covariates at zero and categories at their first."
 VARIANCE = "The variance of the trait that the model leaves unexplained."
@@ -42,7 +53,7 @@ def additive(genotypes: tuple[str, ...], halved: bool) -> str:
 
 
 DROP_ONE = "What the LRT loses when this is left out of the model, with the positions staying where they are."
-HERITABILITY = "The share of the trait's variance that the model's QTL explain in this sample, by kind of effect."
+HERITABILITY = "The share of the trait's whole variance that the model's QTL explain in this sample, by kind of effect."
 EPISTASIS = "An interaction: the product of two QTL's codes, a for additive and d for dominance."
 RECOMBINATION = "The recombination fraction between the marker and the QTL: 0 at the marker, 0.5 if unlinked."
 PROFILE = "The estimate is on its boundary, where a standard error has no meaning. This is its 95% profile interval."

@@ -1,5 +1,7 @@
 """Between the window's state and a project."""
 
+from qtldesk.engine.analysis import finish
+from qtldesk.engine.run import with_peaks
 from qtldesk.formats.project.contents import KeptPick, KeptScan, Project
 from qtldesk.ui.analyses import Analysis, Pick
 from qtldesk.ui.history import EditCommand
@@ -53,8 +55,10 @@ def analysis_of(scan: KeptScan) -> Analysis:
     curves = {curve.chromosome: curve for curve in scan.curves}
     analysis = Analysis(scan.study, scan.settings, scan.colour, curves, scan.result, scan.result is None, scan.visible)
     analysis.wanted_permutations = scan.wanted_permutations
-    if scan.test is not None:
-        analysis.set_test(scan.test)
+    if (test := scan.test) is not None:
+        if not test.peaks and scan.result and test.settings.count >= scan.wanted_permutations:
+            test = finish(with_peaks(scan.study, scan.result, test))  # projects of version 1 do not hold them
+        analysis.set_test(test)
     return analysis
 
 
@@ -63,17 +67,17 @@ def restore(workspace: Workspace, project: Project, *, working: bool = True) -> 
     workspace.set_study(project.original)
     for edit, after in project.edits:
         workspace.record(edit, after)
+    workspace.set_trait(project.trait or "")
     analyses = {scan: analysis_of(scan) for scan in project.scans}
     for analysis in analyses.values():
         analysis.outdated = not analysis.holds_for(project.study)
     workspace.analyses, workspace.others = list(analyses.values()), project.others
     workspace.current = analyses[project.current] if project.current else None
-    workspace.set_trait(project.trait or "")
     workspace.show_chromosome(project.chromosome)
     workspace.analyses_changed.emit()
     if kept := project.pick:
         pick = Pick(analyses[kept.scan], kept.chromosome, kept.position, kept.fixed)
-        if kept.fit is not None:
+        if kept.fit is not None and (pick.analysis.is_mixture or kept.fit.settings.fixed):
             workspace.show_fit(pick, kept.fit)
         elif working:
             workspace.set_pick(pick)

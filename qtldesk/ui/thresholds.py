@@ -34,9 +34,11 @@ class Thresholds(QObject):
 
     def start(self, analysis: Analysis, count: int | None = None) -> None:
         """Go on from what the analysis has, if that was made with the same seed."""
+        if analysis.result is None:
+            return
         earlier = analysis.test if analysis.test and analysis.test.settings.seed == self.seed else None
-        settings = PermutationSettings(scan=analysis.settings, count=count or self.count, seed=self.seed)
-        run = run_any_thresholds(analysis.study, settings, earlier=earlier)
+        count = count or self.count
+        run = run_any_thresholds(analysis.study, analysis.result, count, self.seed, earlier=earlier)
         self._jobs.start(
             _slot(analysis),
             "Preparing the permutations",
@@ -47,7 +49,7 @@ class Thresholds(QObject):
             on_stop=partial(self.changed.emit, analysis),
             background=2,
         )
-        analysis.wanted_permutations = settings.count
+        analysis.wanted_permutations = count
         self.changed.emit(analysis)
 
     def stop(self, analysis: Analysis) -> None:

@@ -17,7 +17,7 @@ from qtldesk.engine.fit.result import FitResult
 from qtldesk.engine.run import run_any_fit, run_any_scan
 from qtldesk.engine.scan.peaks import nearest_summit
 from qtldesk.engine.scan.result import Curve, ScanResult
-from qtldesk.engine.scan.settings import ScanSettings
+from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
 from qtldesk.engine.study.edits import Edit, apply_edit
 from qtldesk.engine.study.study import Study
 from qtldesk.formats.options import ReadOptions
@@ -87,6 +87,8 @@ class Workspace(QObject):
         self.pick: Pick | None = None
         self.fit: FitResult | None = None
         self.fit_error: BaseException | None = None
+        #: How many peaks the pick's chromosome had when it was fitted.
+        self._peaks_fitted = 0
         #: The chromosome in view, or None for all.
         self.chromosome: str | None = None
 
@@ -177,6 +179,17 @@ class Workspace(QObject):
         if name != self.trait and self.study is not None and name in self.study.scannable_traits:
             self.trait = name
             self.trait_changed.emit()
+            self._show_scans_of(name)
+
+    def _show_scans_of(self, trait: str) -> None:
+        """If it has any, they take the place of another trait's."""
+        own = [analysis for analysis in self.analyses if analysis.trait == trait]
+        own = [analysis for analysis in own if not analysis.outdated] or own[-1:]
+        if own and not (self.current and self.current.trait == trait):
+            for analysis in self.analyses:
+                analysis.visible = False
+            for analysis in own:
+                self.set_current(analysis)
 
     def show_chromosome(self, name: str | None) -> None:
         if name != self.chromosome:
@@ -221,13 +234,13 @@ class Workspace(QObject):
             analysis.add(piece)
         self.curve_grew.emit(analysis)
 
-    def scan_by_ranks(self) -> None:
-        """The current analysis again by the rank-based scan, which takes no covariates or cofactors."""
-        if self.current is not None:
-            old = self.current.settings
-            model = replace(old.model.without_cofactors(), covariates=(), effects="full")
-            self.current.visible = False
-            self.scan(replace(old, method="np", model=model))
+    def scan_by_ranks(self, trait: str) -> None:
+        """In place of the trait's current scan, if it has one. It takes no covariates or cofactors."""
+        old = ScanSettings(model=ModelSettings(trait=trait))
+        if self.current is not None and self.current.trait == trait:
+            old, self.current.visible = self.current.settings, False
+        model = replace(old.model.without_cofactors(), covariates=(), effects="full")
+        self.scan(replace(old, method="np", model=model))
 
     def _scan_finished(self, analysis: Analysis, then_pick: tuple[str, float] | None, result: ScanResult) -> None:
         self._scan_ended(analysis, result)
@@ -237,23 +250,11 @@ class Workspace(QObject):
             self.thresholds.start(analysis)
 
     def _follow_peaks(self, analysis: Analysis) -> None:
-        """A finished test may divide the picked peak from a neighbour, which narrows its intervals."""
-        pick, fit = self.pick, self.fit
-        if (
-            pick
-            and fit
-            and pick.analysis is analysis
-            and analysis.is_mixture
-            and not self.thresholds.is_running(analysis)
-        ):
-            peaks = [peak for peak in analysis.peaks if pick.is_on(analysis, peak)]
-            if (
-                peaks
-                and peaks[0].support != fit.qtl[0].support
-                and analysis.test
-                and analysis.test.settings.count == analysis.wanted_permutations
-            ):
-                self.set_pick(pick)
+        """The threshold decides how many peaks a chromosome has, and that changes their intervals."""
+        pick = self.pick
+        is_judged = pick is not None and pick.analysis is analysis and not analysis.is_provisional
+        if pick is not None and is_judged and len(pick.neighbours) != self._peaks_fitted:
+            self.set_pick(pick)
 
     def _scan_ended(self, analysis: Analysis, result: ScanResult | None) -> None:
         analysis.result, analysis.stopped = result, result is None
@@ -296,7 +297,10 @@ class Workspace(QObject):
     def pick_peak(self, analysis: Analysis, chromosome: str, position: float, reach: float = 0.0) -> None:
         """Pick the peak that is nearest to a position."""
         curve = analysis.curves.get(chromosome)
-        if curve is not None:
+        listed = Pick(analysis, chromosome, position, fixed=True).peak
+        if listed is not None and listed.given_others is not None:
+            self.set_pick(Pick.of(analysis, listed))
+        elif curve is not None:
             summit = nearest_summit(curve.positions, curve.lrt, position, reach)
             self.set_pick(Pick(analysis, chromosome, float(curve.positions[summit]), fixed=False))
 
@@ -312,7 +316,8 @@ class Workspace(QObject):
                 self.set_current(pick.analysis)
             if self.chromosome is not None:
                 self.show_chromosome(pick.chromosome)
-            run = run_any_fit(pick.analysis.study, pick.fit_settings(), pick.curve())
+            self._peaks_fitted = len(pick.neighbours)
+            run = run_any_fit(pick.analysis.study, pick.fit_settings(), pick.scanned())
             self.jobs.start(
                 "fit",
                 "Fitting the peak",
@@ -325,7 +330,7 @@ class Workspace(QObject):
 
     def show_fit(self, pick: Pick | None, fit: FitResult | None) -> None:
         """A pick that has its fit already."""
-        self.pick, self.fit = pick, fit
+        self.pick, self.fit, self._peaks_fitted = pick, fit, len(pick.neighbours) if pick else 0
         self.pick_changed.emit()
 
     def _fitted(self, result: FitResult) -> None:

@@ -16,6 +16,7 @@ from qtldesk.engine.outbred.model import RandomModel
 from qtldesk.engine.outbred.scan import null_traits
 from qtldesk.engine.scan.settings import ModelSettings
 from qtldesk.engine.study.pedigree import unpacked
+from qtldesk.engine.study.ranks import normal_scores
 from tests.support import FOUNDER, HALF_SIBS, family_study, hessian, lods, small_study, with_trait
 
 SHAPES = {
@@ -155,7 +156,9 @@ def test_simulated_maxima_are_those_of_whole_scans(options):
     study = family_study(sibship=3, individuals=300)
     maxima = qtldesk.permute(study, qtldesk.scan(study, "trait", step=4, **options), n=8).maxima
     model = RandomModel(study, ModelSettings(trait="trait"))
-    for found, y in zip(maxima, null_traits(model, model.null().theta[0], 1, 0, 8), strict=True):
+    theta = model.null(normal_scores(model.y)[None]).theta[0]
+    for found, y in zip(maxima, null_traits(model, theta, 1, 0, 8), strict=True):
+        np.testing.assert_allclose(np.sort(y), np.sort(model.y), atol=1e-9)
         values = np.full(len(study.individuals), np.nan)
         values[model.sample.rows] = y
         whole = lods(qtldesk.scan(with_trait(study, "trait", values), "trait", step=4, **options))

@@ -14,7 +14,6 @@ from qtldesk.engine.permutation import compiled
 from qtldesk.engine.permutation import plan as planning
 from qtldesk.engine.permutation.permute import run_permutations
 from qtldesk.engine.permutation.result import PermutationSettings, Region
-from qtldesk.engine.permutation.significance import judge_peaks
 from qtldesk.engine.scan.markers import run_marker_tests
 from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
 from qtldesk.engine.scan.traits import run_traits_scan
@@ -143,9 +142,7 @@ def test_thresholds_their_uncertainty_and_p_values():
 def test_two_significant_peaks_on_one_chromosome():
     study = qtldesk.example("barley")
     scan = qtldesk.scan(study, "heading_days", cofactors=3)
-    found = [
-        one.peak for one in judge_peaks(study, scan.curves, qtldesk.permute(study, scan, n=200)) if one.significant
-    ]
+    found = [one.peak for one in qtldesk.permute(study, scan, n=200).peaks if one.significant]
     first, second = sorted(peak.support for peak in found if peak.chromosome == "2")
     assert first[0] < 48 < first[1] < second[0] < 96 < second[1]
 

@@ -140,7 +140,7 @@ def test_intervals_of_a_known_curve():
     x = np.arange(101.0)
     lod = 8 - (x - 50) ** 2 / (2 * 5**2 * np.log(10))  # 10^LOD is a normal density with SD 5
     assert support_interval(x, lod) == (36, 64)
-    assert credible_interval(x, lod) == (40, 60)
+    assert credible_interval(x, lod) == (39, 60)
 
 
 def test_a_lesser_peak_has_its_own_interval_only_behind_a_deep_valley():

@@ -38,10 +38,10 @@ def test_a_qtl_off_the_map_is_refused():
 @pytest.mark.parametrize("key", ["mouse", "barley", "tomato"])
 def test_each_example_is_labelled_and_shows_its_main_qtl(key):
     study, trait = qtldesk.example(key), examples()[key].plan.traits[0]
-    peak = qtldesk.scan(study, trait.name).peaks[0]
+    peaks = qtldesk.scan(study, trait.name).peaks
     assert "simulated" in study.name
-    assert peak.lod > 5 and peak.chromosome == trait.qtl[0].chromosome
-    assert peak.support[0] <= trait.qtl[0].position <= peak.support[1]
+    assert peaks[0].lod > 5 and peaks[0].chromosome == trait.qtl[0].chromosome
+    assert any(peak.covers(trait.qtl[0].position) for peak in peaks if peak.chromosome == trait.qtl[0].chromosome)
 
 
 @pytest.mark.parametrize("population", POPULATIONS)

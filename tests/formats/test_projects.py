@@ -62,6 +62,14 @@ def test_version_2_keeps_what_reading_decided():
     )
 
 
+def test_version_2_keeps_judged_peaks_and_sib_pairs():
+    project = read_project(Source.open(KEPT / "version-2-families.qtldesk"))
+    (scan,) = project.scans
+    assert [one.p for one in scan.test.peaks] == [scan.test.judge(one.peak).p for one in scan.test.peaks] != []
+    again = qtldesk.fit(project.study, "trait", [("1", 33)])
+    assert project.pick.fit.sib_pairs.slope.estimate == pytest.approx(again.sib_pairs.slope.estimate)
+
+
 def test_version_1_loses_the_flags_in_its_notes(tmp_path):
     index = json.loads(members(CROSS.read_bytes())["project.json"])
     for entry in (entry for entry in index["objects"] if entry["kind"] == "Study"):

@@ -120,7 +120,10 @@ def test_the_other_lessons_show_what_they_say(user):
         < lesson(user, 2).lod
         < qtldesk.permute(user.workspace.study, user.workspace.current.result, n=200).thresholds[0.1]
     )
-    assert abs(lesson(user, 3).position - 50) < 7
+    lesson(user, 3)
+    ghost = user.workspace.current
+    assert abs(ghost.curves["1"].positions[ghost.curves["1"].lod.argmax()] - 50) < 7
+    assert sorted(peak.position for peak in ghost.found) == pytest.approx([30, 70], abs=5)
     curve = qtldesk.scan(user.workspace.study, "trait", cofactors=2).curves[0]
     assert curve.lod[50] < 2 and min(curve.lod[20:37].max(), curve.lod[64:81].max()) > 4
     assert lesson(user, 5).lod < 2

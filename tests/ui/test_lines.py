@@ -24,7 +24,7 @@ def test_maize_from_its_files_to_ranked_alleles(user, reference, path, answer, t
     assert (len(study.individuals), study.marker_count, len(study.matings.lines)) == size
     user.choose(user.window.toolbar.trait, trait)
     user.scan()
-    user.click_cell(user.bench.results.scans.peaks, 0)
+    user.click_cell(user.bench.results.scans.peaks, 0, 2)
     user.wait()
     (ranked,) = user.bench.peak.lines.plot.sets
     assert len(ranked) == size[2] and sum(line.estimate for line in ranked) == pytest.approx(0, abs=1e-8)

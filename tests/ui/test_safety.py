@@ -94,7 +94,7 @@ def test_names_are_never_markup(user):
     user.choose(user.window.toolbar.trait, "<b>x")
     user.scan()
     user.click_curve("1", 33.0)
-    labels = [label for label in user.window.findChildren(QLabel) if "<b>" in label.text()]
+    labels = [label for label in user.window.findChildren(QLabel) if "<b>x" in label.text()]
     assert labels and all(label.textFormat() == Qt.TextFormat.PlainText for label in labels)
     assert user.bench.peak.plot.canvas.getAxis("left").label.toPlainText().strip() == "<b>x</b>"
 

@@ -39,7 +39,7 @@ def test_the_threshold_arrives_by_itself_and_sorts_the_peaks(user):
     head, *rows = user.bench.results.scans.peaks.cells()
     assert [row[0] for row in rows if row[head.index("Significant")] == "yes"] == ["2", "11"]
     user.click_curve("2", 95.0)
-    assert user.bench.peak.verdict.text() == "Significant (genome-wide p = 0.001)"
+    assert user.bench.peak.verdict.text() == "Significant (genome-wide p < 0.001)"
 
 
 def test_stop_keeps_what_is_done_and_it_can_be_extended(user):
@@ -81,12 +81,12 @@ def test_background_work_gives_way(user):
 def test_a_spike_is_explained_and_ranks_are_one_click_away(user):
     user.open(spiked(small_study(spacing=80.0, lengths=(80.0,) * 4)))
     user.scan()
-    page = user.bench.results.scans
-    assert page.advice.isVisible() and "has a spike" in page.advice.text.text()
-    user.click(page.ranks_button)
+    doubts = user.bench.results.doubts
+    assert doubts.isVisible() and "has a spike" in doubts.sentences[0] and "unusually high" in doubts.sentences[1]
+    user.press("Use the rank-based scan")
     user.wait()
     assert user.window.toolbar.method.currentText() == "Rank-based scan"
-    assert user.workspace.current.test.thresholds[0.05] < 3 and not page.advice.isVisible()
+    assert user.workspace.current.test.thresholds[0.05] < 3 and len(doubts.sentences) == 1
 
 
 def test_the_heat_map_of_all_traits_leads_to_each_curve(user):

@@ -100,6 +100,12 @@ class User:
     def open(self, study):
         self.drop(saved(study, self.folder))
 
+    def simulate(self, study):
+        """For data that no plain file opens without a question."""
+        self.window.prepare()
+        self.workspace.set_study(study)
+        self.wait()
+
     def save(self, command, name):
         """By a command of the File menu; None cancels."""
         self.next_target = name and self.folder / name

@@ -12,7 +12,6 @@ from qtldesk.engine.marker.linkage import LARGEST
 from qtldesk.engine.mixture.em import maximise
 from qtldesk.engine.mixture.model import Parameters
 from qtldesk.engine.outbred.model import RandomModel
-from qtldesk.engine.outbred.scan import statistic
 from qtldesk.engine.scan.settings import ModelSettings
 from qtldesk.engine.simulation.plan import Plan
 
@@ -140,7 +139,7 @@ def _ghost(plan: Plan, number: int) -> Values:
     for name, settings in (("single", _FLANKING), ("multiple", replace(_FLANKING, next_markers=True))):
         model = RandomModel(study, settings)
         null = model.null()
-        lrt = statistic(model, finish(model.sharing(study.chromosomes[0], grid)), (null.theta, null.loglik))[0]
+        lrt = model.statistic(finish(model.sharing(study.chromosomes[0], grid)), (null.theta, null.loglik))[0]
         between = (grid > 20) & (grid < 40)
         values[f"LR at the QTL ({name})"] = lrt[np.isin(grid, (15, 45))].mean()
         values[f"LR between them ({name})"] = lrt[between].mean()

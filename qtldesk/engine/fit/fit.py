@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from qtldesk.engine.analysis import LRT_PER_LOD, Progress, Run
+from qtldesk.engine.analysis import Progress, Run
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.classes import genotype_classes, plain_sentence
 from qtldesk.engine.fit.climb import ON_MARKER
 from qtldesk.engine.fit.doubts import about_the_classes, about_the_maximum
-from qtldesk.engine.fit.locus import LocusLikelihood, Point
+from qtldesk.engine.fit.intervals import Scanned, intervals_of, joint_share
+from qtldesk.engine.fit.locus import LocusLikelihood
 from qtldesk.engine.fit.position import covariance_with_position
 from qtldesk.engine.fit.result import Estimate, FitResult, Qtl
 from qtldesk.engine.fit.settings import FitSettings, Locus
@@ -17,15 +18,15 @@ from qtldesk.engine.fit.uncertainty import estimate_table, to_natural
 from qtldesk.engine.genotypes.families import segregation
 from qtldesk.engine.lines.effects import against_separate_effects, effect_tests, with_line_effects
 from qtldesk.engine.scan.genome import GenomeModel, prepare
-from qtldesk.engine.scan.peaks import Interval, Peak, flanking_markers, peak_around
+from qtldesk.engine.scan.peaks import Interval, flanking_markers
 from qtldesk.engine.scan.result import Curve
-from qtldesk.engine.scan.scan import mixture_pieces
+from qtldesk.engine.scan.scan import curve_peaks, mixture_pieces
 from qtldesk.engine.scan.settings import ScanSettings
 from qtldesk.engine.study.study import Chromosome, Study
 
 
-def run_fit(study: Study, settings: FitSettings, curve: Curve | None = None) -> Run[FitResult]:
-    """`curve` is the chromosome's scan under the same settings, where the caller has it already."""
+def run_fit(study: Study, settings: FitSettings, scanned: Scanned | None = None) -> Run[FitResult]:
+    """`scanned` is the chromosome's scan under the same settings, where the caller has it already."""
     (locus,) = settings.qtl
     study.require_map()
     chromosome = study.chromosome(locus.chromosome)
@@ -69,14 +70,9 @@ def run_fit(study: Study, settings: FitSettings, curve: Curve | None = None) -> 
         matrix = np.block([[position_row[:1], row], [row[:, None], matrix]])
 
     lrt = float(regression.lrt(np.array(maximum.loglik)))
-    if curve is None:
-        curve = yield from _chromosome_curve(model, chromosome, settings.step)
-    peak = _peak_of(chromosome, curve, point, lrt / LRT_PER_LOD)
-    if peak.lod > lrt / LRT_PER_LOD + 0.05 and abs(peak.position - point.position) > 1:
-        doubts.append(
-            f"The curve is higher at {peak.position:.1f} cM (LOD {peak.lod:.2f}), with no deep valley "
-            "between. The 1.5-LOD and Bayes intervals are that peak's."
-        )
+    scanned = scanned or (yield from _scanned(model, chromosome, settings.step))
+    peak, remarks = intervals_of(likelihood, point, scanned)
+    doubts += [*remarks, *peak.doubts, *joint_share(model, point, scanned.peaks)]
     on_marker = chromosome.positions[np.abs(chromosome.positions - point.position) <= ON_MARKER]
     qtl = Qtl(
         chromosome=chromosome.name,
@@ -128,20 +124,10 @@ def wald_interval(chromosome: Chromosome, position: float, se: float | None) -> 
     return float(low), float(high)
 
 
-def _chromosome_curve(model: GenomeModel, chromosome: Chromosome, step: float) -> Run[Curve]:
+def _scanned(model: GenomeModel, chromosome: Chromosome, step: float) -> Run[Scanned]:
     pieces = []
     for piece in mixture_pieces(model, [chromosome], ScanSettings(model=model.settings, method="cim", step=step)):
         pieces.append(piece)
         yield Progress(0.8, "Finding intervals")
-    return Curve.join(pieces)
-
-
-def _peak_of(chromosome: Chromosome, curve: Curve, point: Point, lod: float) -> Peak:
-    """The intervals of the scan's own peak, so that a table of peaks and a fit agree."""
-    index = int(np.argmin(np.abs(curve.positions - point.position)))
-    if lod > curve.lod[index] + 0.5:
-        # The grid misses this peak, so its top has to be added.
-        index = int(np.searchsorted(curve.positions, point.position))
-        positions, heights = (np.insert(curve.positions, index, point.position), np.insert(curve.lod, index, lod))
-        return peak_around(chromosome, positions, heights, index)
-    return peak_around(chromosome, curve.positions, curve.lod, index)
+    curve = Curve.join(pieces)
+    return Scanned(curve, tuple(curve_peaks(model, curve, "cim")))

@@ -80,7 +80,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class VariancePart:
-    """One variance of the random model, and its share of their sum."""
+    """One variance of the random model, and its share of the trait's whole variance."""
 
     variance: Estimate
     share: Estimate
@@ -97,6 +97,16 @@ class Resemblance:
     #: The fitted line: its height at a sharing of one half, and its slope.
     middle: float
     slope: float
+
+
+@dataclass(frozen=True, eq=False)
+class SibPairs:
+    """Each pair of full sibs' sharing and squared difference, and the regression line of the second on the first."""
+
+    sharing: Floats
+    squares: Floats
+    intercept: float
+    slope: Estimate
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,6 +134,7 @@ class FitResult:
     pointwise_p: float | None = None
     resemblance: Resemblance | None = None
     version: str = VERSION
+    sib_pairs: SibPairs | None = None
 
     def __repr__(self) -> str:
         return f"<FitResult {self.settings.model.trait}: LOD {self.lod:.2f}, n = {self.n}>"
@@ -190,6 +201,7 @@ class FitResult:
             "shares": [{**vars(part.share), "upper": part.limit and part.limit[1]} for part in self.variances],
             "upper_limits": {part.variance.name: part.limit[0] for part in self.variances if part.limit},
             "pointwise_p": self.pointwise_p,
+            "sib_regression": self.sib_pairs and dict(vars(self.sib_pairs.slope)),
             "settings": to_json(self.settings),
             "version": self.version,
             "warnings": list(self.warnings),

@@ -20,7 +20,7 @@ from qtldesk.engine.multiple.errors import joint_covariance
 from qtldesk.engine.multiple.joint import COARSE, FINE, LEAST_GAP, JointModel
 from qtldesk.engine.multiple.profiles import profile, profile_peak, scan_for_another
 from qtldesk.engine.multiple.refine import State, refine, state_at
-from qtldesk.engine.multiple.terms import KINDS
+from qtldesk.engine.multiple.terms import KINDS, Term
 from qtldesk.engine.permutation.threads import in_order
 from qtldesk.engine.prose import listing, significant
 from qtldesk.engine.scan.genome import GenomeModel
@@ -146,6 +146,7 @@ def estimates_of(state: State, settings: FitSettings, settled: bool = True) -> F
         qtl=tuple(_qtl(state, number, parameters[number]) for number in range(count)),
         warnings=(
             *_doubts(state, settled, covariance is not None, parameters[count:first], bound),
+            *_about_the_shares(terms, shares, r2),
             *notes,
             *model.genome.warnings,
         ),
@@ -155,6 +156,16 @@ def estimates_of(state: State, settings: FitSettings, settled: bool = True) -> F
         },
         pruning_bound=bound,
     )
+
+
+def _about_the_shares(terms: list[Term], shares: Floats, together: float) -> list[str]:
+    negative = [term.name for term, share in zip(terms, shares, strict=True) if share < -0.005]
+    if not negative:
+        return []
+    return [
+        f"The share of the variance is negative for {listing(negative)}, as happens when linked QTL oppose each "
+        f"other. The separate shares then mean little: together the QTL explain {together:.1%}."
+    ]
 
 
 def _qtl(state: State, number: int, position: Estimate) -> Qtl:
@@ -195,6 +206,11 @@ def _doubts(state: State, settled: bool, has_covariance: bool, effects: list[Est
             and state.positions[b] - state.positions[a] < 20
         ):
             doubts.append(f"No marker lies between Q{a + 1} and Q{b + 1}, so their effects are hard to tell apart.")
+    for a, b in model.inseparable(state.positions):
+        doubts.append(
+            f"Too few individuals differ between Q{a + 1} and Q{b + 1} to separate them. If their effects are large "
+            "and opposed, they are one QTL and a few outliers."
+        )
     if bound > 0.005:
         doubts.append(
             f"Unlikely combinations of genotypes were pruned, {significant(100 * state.components.dropped.mean(), 1)}% "

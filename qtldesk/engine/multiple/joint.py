@@ -16,11 +16,14 @@ from qtldesk.engine.mixture.regression import Columns
 from qtldesk.engine.multiple.components import Components, conditionals, likeliest
 from qtldesk.engine.multiple.terms import Terms
 from qtldesk.engine.scan.genome import GenomeModel
+from qtldesk.engine.study.maps import least_gap
 from qtldesk.engine.study.study import Chromosome
 
 #: Two QTL come no nearer than this, in cM.
 LEAST_GAP = 0.5
 _MOST_COMPONENTS = 1_500_000
+#: Between two QTL, as far as the markers show them.
+_LEAST_RECOMBINANTS = 4
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,16 @@ class JointModel:
             if qtl != without:
                 runs.setdefault(self.chromosomes[qtl], []).append(qtl)
         return sorted(runs.values(), key=min)
+
+    def inseparable(self, positions: Floats) -> list[tuple[int, int]]:
+        """Neighbouring QTL that so few individuals tell apart that a few outliers can pass for two opposed effects."""
+        found, n = [], len(self.family)
+        for a, b in (pair for run in self.linked(positions) for pair in pairwise(run)):
+            first, second = self.groups[a].centred(self.probabilities(a).at(positions[[a, b]]))
+            correlation = (first * second).sum() / max(np.sqrt((first**2).sum() * (second**2).sum()), 1e-300)
+            if positions[b] - positions[a] < least_gap(n) or n * (1 - correlation) / 2 < _LEAST_RECOMBINANTS:
+                found.append((a, b))
+        return found
 
     def _chain(self, qtl: int, places: tuple[float, ...]) -> list[Floats]:
         return conditionals([self.probabilities(qtl).link(*ends) for ends in pairwise([None, *places, None])])

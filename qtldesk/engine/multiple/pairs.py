@@ -92,7 +92,7 @@ class _Piece:
 class _Pairs:
     """With `markers`, the positions are a scan's; without, they are the grid alone."""
 
-    def __init__(self, study: Study, settings: PermutationSettings, markers: bool) -> None:
+    def __init__(self, study: Study, settings: PermutationSettings, markers: bool, as_typed: bool = True) -> None:
         scan = settings.scan
         require_choice("method of a two-dimensional scan", scan.method, ("em", "hk"))
         if study.matings is not None:
@@ -115,6 +115,7 @@ class _Pairs:
         self.plan = Plan(
             study,
             replace(settings, scan=replace(scan, chromosomes=tuple(c.name for c in usable if not c.is_x) or None)),
+            as_typed=as_typed,
         )
         self.method = scan.method
         self.kernel: compiled.Kernel | None = None
@@ -249,11 +250,16 @@ def run_pair_scan(study: Study, settings: ScanSettings, threads: int | None = No
 
 
 def run_pair_permutations(
-    study: Study, settings: PermutationSettings, earlier: PairTest | None = None, *, markers: bool = True
+    study: Study,
+    settings: PermutationSettings,
+    earlier: PairTest | None = None,
+    *,
+    markers: bool = True,
+    as_typed: bool = True,
 ) -> Run[PairTest]:
     """Yields the test so far, and goes on from `earlier`. Without `markers`, only an even grid is scanned."""
     yield Progress(0, "Preparing the permutations")
-    pairs = _Pairs(study, settings, markers and (study.marker_count <= 500 or settings.scan.step == 0))
+    pairs = _Pairs(study, settings, markers and (study.marker_count <= 500 or settings.scan.step == 0), as_typed)
     yield from pairs.prepare()
     maxima = earlier.maxima[: settings.count] if earlier else np.empty((0, len(STATISTICS) + 1))
     size, count = 250 if pairs.method == "hk" else 2, len(pairs.sides)

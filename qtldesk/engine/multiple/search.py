@@ -1,6 +1,8 @@
 """The automatic search: add QTL and interactions while it pays, then remove them one by one, and keep the best."""
 
 import math
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,20 +15,29 @@ from qtldesk.engine.fit.settings import FitSettings, Locus
 from qtldesk.engine.mixture.em import maximise
 from qtldesk.engine.mixture.information import louis_information
 from qtldesk.engine.multiple.fit import drop_tests, first_state, interaction_tests, run_model
-from qtldesk.engine.multiple.pairs import run_pair_permutations
+from qtldesk.engine.multiple.modifiers import Modifiers
+from qtldesk.engine.multiple.penalties import Penalties, find_penalties
 from qtldesk.engine.multiple.profiles import profile, scan_for_another
 from qtldesk.engine.multiple.refine import State, refine
-from qtldesk.engine.permutation.permute import run_permutations
 from qtldesk.engine.permutation.result import PermutationSettings
+from qtldesk.engine.prose import listing
 from qtldesk.engine.scan.genome import GenomeModel
+from qtldesk.engine.scan.result import Curve
 from qtldesk.engine.scan.scan import run_scan
 from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.study.doubts import shape_doubt
+from qtldesk.engine.study.maps import least_gap
+from qtldesk.engine.study.study import DIRECTION, SEX, Study
 
 CRITERIA = {"plod": "Penalised LOD", "bic": "BIC"}
 # The search goes on for this many steps after its last gain, since two linked QTL may pay only together.
 _PATIENCE = 2
 _STEP = 2.0
+#: Of each kind of addition, this many are fitted by EM.
+_CANDIDATES = 3
+
+#: What a step would do, and its model.
+Offer = tuple[str, FitSettings]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,57 +74,30 @@ class SearchResult:
     steps: tuple[Step, ...]
     #: On the penalties and limits. The fit has them among its warnings too.
     notes: tuple[str, ...]
+    #: None under BIC.
+    penalties: Penalties | None = None
 
     def to_dict(self) -> dict[str, Any]:
         steps = [{"action": step.action, "lod": step.lod, "score": step.score} for step in self.steps]
-        return self.fit.to_dict() | {"steps": steps, "search": to_json(self.settings)}
+        return self.fit.to_dict() | {
+            "steps": steps,
+            "search": to_json(self.settings),
+            "penalties": to_json(self.penalties),
+        }
 
 
 class _Search:
-    def __init__(self, study: Study, settings: SearchSettings) -> None:
-        study.require_map()
+    def __init__(self, study: Study, settings: SearchSettings, penalties: Penalties | None) -> None:
         self.study, self.settings, self.genome = study, settings, GenomeModel(study, settings.model)
-        self.scan = ScanSettings(model=settings.model, step=_STEP)
+        self.penalties = penalties
         self.steps = [Step("Start with no QTL", None, 0.0, 0.0)]
         self.notes: list[str] = []
-        self.main = self.light = self.heavy = math.inf
-
-    def find_penalties(self) -> Run[None]:
-        """Manichaikul's: the 5% thresholds for one QTL, and from pairs a light and a heavy one for interactions."""
-        settings = self.settings
-        if settings.criterion == "bic":
-            self.notes.append("BIC makes no allowance for the search along the genome, so it tends to keep false QTL.")
-            return
-        permutations = PermutationSettings(scan=self.scan, count=settings.permutations, seed=settings.seed)
-        single = yield from labelled(run_permutations(self.study, permutations), "Penalty for a QTL")
-        self.main = single.thresholds[0.05]
-        text = f"The penalty is {self.main:.2f} LOD for a QTL"
-        if settings.epistasis:
-            length = sum(float(np.ptp(c.positions)) for c in self.study.chromosomes)
-            grid = replace(self.scan, method="hk", step=max(10.0, length / 250))
-            pairs = yield from labelled(
-                run_pair_permutations(self.study, replace(permutations, scan=grid), markers=False),
-                "Penalty for an interaction",
-            )
-            self.heavy = pairs.threshold("interaction")
-            self.light = min(max(pairs.threshold("full over one") - pairs.threshold("single"), 1.0), self.heavy)
-            text += f", {self.light:.2f} for the first interaction among a set of QTL"
-            text += f" and {self.heavy:.2f} for each further one"
-        self.notes += [
-            *filter(None, [single.advice]),
-            f"{text}, from {settings.permutations:,} permutations with seed {settings.seed}.",
-        ]
+        self._modifiers = Modifiers(self.genome, _STEP) if settings.epistasis else None
 
     def penalty(self, model: FitSettings, effects: int) -> float:
-        if self.settings.criterion == "bic":
+        if self.penalties is None:
             return (len(model.qtl) + effects) * math.log10(len(self.genome.sample.rows)) / 2
-        sets: list[set[int]] = []
-        for interaction in model.epistasis:
-            joined = set(interaction.qtl).union(*(s for s in sets if s & set(interaction.qtl)))
-            sets = [*(s for s in sets if not s & joined), joined]
-        return self.main * len(model.qtl) + (
-            self.light * len(sets) + self.heavy * (len(model.epistasis) - len(sets)) if sets else 0
-        )
+        return self.penalties.of_model(self.genome, model)
 
     def score(self, state: State, model: FitSettings) -> float:
         return state.lrt / LRT_PER_LOD - self.penalty(model, len(state.model.terms.all))
@@ -121,44 +105,76 @@ class _Search:
     def state_of(self, model: FitSettings) -> State:
         return first_state(self.study, model, self.genome)
 
-    def take(self, action: str, model: FitSettings) -> Run[tuple[State, FitSettings]]:
-        """Move each QTL to the top of its whole profile, refine them together, and record the step."""
+    def take(self, offers: list[Offer]) -> Run[tuple[State, FitSettings] | None]:
+        """Record the first of these steps that, once refined, keeps its QTL apart."""
+        for action, offered in offers:
+            state, model = yield from self._refined(action, offered)
+            if not state.model.inseparable(state.positions):
+                self.steps.append(Step(action, model, state.lrt / LRT_PER_LOD, self.score(state, model)))
+                yield Progress(0, action, self.steps[-1])
+                return state, model
+        return None
+
+    def _refined(self, action: str, model: FitSettings) -> Run[tuple[State, FitSettings]]:
+        """Move each QTL to the top of its whole profile, and then all together."""
         state = self.state_of(model)
         for qtl in range(len(model.qtl)):
             yield Progress(0, f"{action}: refining Q{qtl + 1}")
             *_, curve = profile(state, qtl, _STEP, whole=state.is_exact)
-            if (top := float(curve.positions[curve.lrt.argmax()])) != state.positions[qtl] and curve.lrt.max() > 0:
-                model = model.moved(qtl + 1, top)
+            top = self._top(curve, model.without_qtl(qtl + 1).qtl)
+            if top is not None and top.position != state.positions[qtl]:
+                model = model.moved(qtl + 1, top.position)
                 state = self.state_of(model)
         state, _ = yield from labelled(refine(state), action)
-        model = replace(
-            model,
-            qtl=tuple(Locus(one.chromosome, x) for one, x in zip(model.qtl, state.positions.tolist(), strict=True)),
-        )
-        self.steps.append(Step(action, model, state.lrt / LRT_PER_LOD, self.score(state, model)))
-        yield Progress(0, action, self.steps[-1])
-        return state, model
+        places = zip(model.qtl, state.positions.tolist(), strict=True)
+        return state, replace(model, qtl=tuple(Locus(one.chromosome, x) for one, x in places))
 
-    def best_addition(self, state: State, model: FitSettings) -> Run[tuple[str, FitSettings] | None]:
+    def _top(self, curve: Curve, others: tuple[Locus, ...]) -> Locus | None:
+        """The highest point that is not too near to another QTL."""
+        lrt, gap = curve.lrt, least_gap(len(self.genome.sample.rows))
+        for other in others:
+            if other.chromosome == curve.chromosome:
+                lrt = lrt * (np.abs(curve.positions - other.position) >= gap)
+        return Locus(curve.chromosome, float(curve.positions[lrt.argmax()])) if lrt.max() > 0 else None
+
+    def new_qtl(self, curves: Iterable[Curve], model: FitSettings) -> list[Offer]:
+        """At the best few tops of the curves for one more QTL."""
+        gains = {}
+        for curve in curves:
+            if (top := self._top(curve, model.qtl)) is not None:
+                effects = len(self.genome.groups(self.study.chromosome(top.chromosome)).effects)
+                cost = self.penalty(replace(model, qtl=(top,), epistasis=()), effects)
+                gains[top] = float(np.interp(top.position, curve.positions, curve.lod)) - cost
+        best = sorted(gains, key=gains.__getitem__, reverse=True)[:_CANDIDATES]
+        return [(f"Add a QTL on chromosome {top.chromosome}", model.with_qtl(top)) for top in best]
+
+    def additions(self, state: State, model: FitSettings) -> Run[list[Offer]]:
+        """A QTL, a QTL with an interaction, or an interaction; the best first."""
         offers = []
         try:
-            if len(model.qtl) < self.settings.most_qtl and (
-                curves := (yield from labelled(scan_for_another(state, _STEP), "Searching"))
-            ):
-                curve = max(curves, key=lambda curve: curve.lrt.max())
-                locus = Locus(curve.chromosome, float(curve.positions[curve.lrt.argmax()]))
-                offers.append((f"Add a QTL on chromosome {locus.chromosome}", model.with_qtl(locus)))
+            if len(model.qtl) < self.settings.most_qtl:
+                offers += self.new_qtl((yield from labelled(scan_for_another(state, _STEP), "Searching")), model)
+                modifiers = (yield from self._modifiers.best(model)) if self._modifiers else []
+                for one in modifiers[:_CANDIDATES]:
+                    action = f"Add a QTL on chromosome {one.locus.chromosome}, interacting with "
+                    wider = model.with_qtl(one.locus).with_interaction((one.partner, len(model.qtl) + 1), ())
+                    offers.append((action + _places(model, (one.partner,)), wider))
         except InputError as limit:
             self.notes.append(f"The search added no more QTL. {limit}")
         if self.settings.epistasis:
             tests = yield from labelled(interaction_tests(self.study, model), "Searching")
-            free = {pair: lrt for pair, lrt in tests.items() if model.interaction(pair) is None}
-            if free:
-                pair = max(free, key=free.__getitem__)
+            free = sorted((pair for pair in tests if model.interaction(pair) is None), key=lambda pair: -tests[pair])
+            for pair in free[:_CANDIDATES]:
                 offers.append((f"Add the interaction of {_places(model, pair)}", model.with_interaction(pair, ())))
-        return max(offers, key=lambda offer: self.score(self.state_of(offer[1]), offer[1]), default=None)
+        scores = {}
+        for offer in offers:
+            yield Progress(0, "Searching")
+            with suppress(InputError):  # too large a model for this sample
+                scores[offer] = self.score(self.state_of(offer[1]), offer[1])
+        return sorted(scores, key=scores.__getitem__, reverse=True)
 
-    def best_removal(self, state: State, model: FitSettings) -> Run[tuple[str, FitSettings]]:
+    def removals(self, state: State, model: FitSettings) -> Run[list[Offer]]:
+        """Of a QTL or an interaction; the best first."""
         terms = state.model.terms.all
         offers = (
             [
@@ -182,7 +198,7 @@ class _Search:
             loss / LRT_PER_LOD + self.penalty(smaller, int((~held).sum()))
             for loss, (_, smaller, held) in zip(lost, offers, strict=True)
         ]
-        return offers[int(np.argmin(costs))][:2]
+        return [offers[k][:2] for k in np.argsort(costs, kind="stable")]
 
     @property
     def best(self) -> Step:
@@ -195,27 +211,70 @@ def _places(model: FitSettings, numbers: tuple[int, ...]) -> str:
 
 def run_search(study: Study, settings: SearchSettings) -> Run[SearchResult]:
     """Yields each `Step`."""
-    settings = replace(settings, epistasis=settings.epistasis and study.matings is None)
-    search = _Search(study, settings)
-    yield from search.find_penalties()
+    study.require_map()
+    model, notes = _with_the_groups_of_x(study, settings.model)
+    settings = replace(settings, model=model, epistasis=settings.epistasis and study.matings is None)
+    scan, penalties = ScanSettings(model=model, step=_STEP), None
+    if settings.criterion == "bic":
+        notes.append("BIC makes no allowance for the search along the genome, so it tends to keep false QTL.")
+    else:
+        permutations = PermutationSettings(scan=scan, count=settings.permutations, seed=settings.seed)
+        penalties, advice = yield from find_penalties(
+            GenomeModel(study, model), permutations, epistasis=settings.epistasis
+        )
+        notes += [advice] if advice else []
+        notes.append(f"{penalties}, from {settings.permutations:,} permutations with seed {settings.seed}.")
+    return (yield from run_steps(study, settings, penalties, notes))
+
+
+def _with_the_groups_of_x(study: Study, model: ModelSettings) -> tuple[ModelSettings, list[str]]:
+    """A model with a QTL on X has a mean for each sex and direction, so those that it is compared with must too."""
+    genome, x = GenomeModel(study, model), next((one for one in study.chromosomes if one.is_x), None)
+    groups = genome.groups(x).means.names if x is not None else ()
+    roles = [SEX] * ("mean[male]" in groups) + [DIRECTION] * (len(groups) - ("mean[male]" in groups) > 1)
+    columns = (study.column_for(role) for role in roles)
+    names = [one.name for one in columns if one is not None and one.name not in (model.trait, *model.covariates)]
+    if not names:
+        return model, []
+    note = f"Every model of the search is adjusted for {listing(names)}, so that X is not credited with its effect."
+    return replace(model, covariates=(*model.covariates, *names)), [note]
+
+
+def run_steps(
+    study: Study, settings: SearchSettings, penalties: Penalties | None, notes: Iterable[str] = ()
+) -> Run[SearchResult]:
+    """The search itself, under these penalties or else BIC."""
+    search = _Search(study, settings, penalties)
     yield Progress(0, "Searching", search.steps[0])
-    scan = yield from labelled(run_scan(study, search.scan), "Searching")
-    top = Locus(scan.peaks[0].chromosome, scan.peaks[0].position)
-    state, model = yield from search.take(
-        f"Add a QTL on chromosome {top.chromosome}", FitSettings(model=settings.model, qtl=(top,))
-    )
-    while len(search.steps) - 1 - search.steps.index(search.best) < _PATIENCE:
-        offer = yield from search.best_addition(state, model)
-        if offer is None:
+    scan = yield from labelled(run_scan(study, ScanSettings(model=settings.model, step=_STEP)), "Searching")
+    taken = yield from search.take(search.new_qtl(scan.curves, FitSettings(model=settings.model, qtl=())))
+    while taken and len(search.steps) - 1 - search.steps.index(search.best) < _PATIENCE:
+        wider = yield from search.take((yield from search.additions(*taken)))
+        if wider is None:
             break
-        state, model = yield from search.take(*offer)
-    while len(model.qtl) > 1:
-        state, model = yield from search.take(*(yield from search.best_removal(state, model)))
+        taken = wider
+    while taken and len(taken[1].qtl) > 1:
+        taken = yield from search.take((yield from search.removals(*taken)))
 
     chosen = search.best.model
     fit = (yield from labelled(run_model(study, chosen), "Fitting the best model")) if chosen else _without_qtl(search)
-    notes = tuple(dict.fromkeys(search.notes))
-    return SearchResult(settings, replace(fit, warnings=(*fit.warnings, *notes)), tuple(search.steps), notes)
+    notes = tuple(dict.fromkeys([*notes, *search.notes]))
+    return SearchResult(settings, replace(fit, warnings=(*fit.warnings, *notes)), tuple(search.steps), notes, penalties)
+
+
+def _what_to_try(search: _Search) -> list[str]:
+    if len(search.steps) < 2 or (first := search.steps[1]).model is None:
+        return []
+    best = f"The best single QTL, {_places(first.model, (1,))}, has LOD {first.lod:.2f} against a penalty of "
+    best += f"{first.lod - first.score:.2f}."
+    if shape_doubt(search.study, search.study.trait(search.settings.model.trait)):
+        return [
+            f"{best} The trait's shape raises the penalty, so try the rank-based scan, or search its normal scores."
+        ]
+    return [
+        f"{best} Covariates that account for some of the trait's variation would add power, and a scan of pairs can "
+        "show QTL that act only together."
+    ]
 
 
 def _without_qtl(search: _Search) -> FitResult:
@@ -241,5 +300,9 @@ def _without_qtl(search: _Search) -> FitResult:
         parameters=tuple(Estimate(*entry) for entry in values),
         covariance=covariance,
         qtl=(),
-        warnings=("No QTL is worth its penalty, so the model has none.", *search.genome.warnings),
+        warnings=(
+            "No QTL is worth its penalty, so the model has none.",
+            *_what_to_try(search),
+            *search.genome.warnings,
+        ),
     )

@@ -9,15 +9,16 @@ from qtldesk.engine.arrays import Floats
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.climb import ON_MARKER
 from qtldesk.engine.fit.fit import position_on_map, wald_interval
-from qtldesk.engine.fit.result import Estimate, FitResult, Qtl, Resemblance, VariancePart
+from qtldesk.engine.fit.intervals import Scanned
+from qtldesk.engine.fit.result import Estimate, FitResult, Qtl, Resemblance, SibPairs, VariancePart
 from qtldesk.engine.fit.settings import FitSettings
 from qtldesk.engine.fit.uncertainty import Estimates, estimate_table, invert
 from qtldesk.engine.outbred.likelihood import LEAST_RESIDUAL, Stack, evaluate, maximise
-from qtldesk.engine.outbred.model import RandomModel, Sharing
-from qtldesk.engine.outbred.scan import curve_of, statistic
+from qtldesk.engine.outbred.linked import family_peaks
+from qtldesk.engine.outbred.model import LEAST_PAIRS, RandomModel, Sharing
+from qtldesk.engine.outbred.scan import curve_of
 from qtldesk.engine.prose import listing
-from qtldesk.engine.scan.peaks import flanking_markers, nearest_summit, peak_around
-from qtldesk.engine.scan.result import Curve
+from qtldesk.engine.scan.peaks import RULE_OF_THUMB, flanking_markers, nearest_summit
 from qtldesk.engine.scan.settings import ScanSettings
 from qtldesk.engine.study.study import Chromosome, Study
 
@@ -25,8 +26,8 @@ _CHI_SQUARE_95 = 3.841459
 _FINE_POINTS = 41
 
 
-def run_outbred_fit(study: Study, settings: FitSettings, curve: Curve | None = None) -> Run[FitResult]:
-    """`curve` is the chromosome's scan under the same settings, where the caller has it already."""
+def run_outbred_fit(study: Study, settings: FitSettings, scanned: Scanned | None = None) -> Run[FitResult]:
+    """`scanned` is the chromosome's scan under the same settings, where the caller has it already."""
     if len(settings.qtl) != 1:
         raise InputError(
             "In outbred families one QTL is fitted at a time. To allow for others, use the next markers.",
@@ -35,9 +36,11 @@ def run_outbred_fit(study: Study, settings: FitSettings, curve: Curve | None = N
     yield Progress(0, "Fitting the peak")
     model, chromosome = RandomModel(study, settings.model), study.chromosome(settings.qtl[0].chromosome)
     position, null = position_on_map(chromosome, settings.qtl[0]), model.null()
-    if curve is None:
+    if scanned is None:
         scan = ScanSettings(model=settings.model, method="vc", step=settings.step or 1.0)
         curve = yield from held_at(curve_of(model, chromosome, scan), 0.2, "Scanning the chromosome")
+        scanned = Scanned(curve, tuple(family_peaks(model, curve, "vc", RULE_OF_THUMB)))
+    curve = scanned.curve
     grid = np.array([position])
     if not settings.fixed:
         top = nearest_summit(curve.positions, curve.lrt, position, 0.0)
@@ -46,7 +49,7 @@ def run_outbred_fit(study: Study, settings: FitSettings, curve: Curve | None = N
     sharing, heights = (yield from model.sharing(chromosome, grid)), []
     for start in range(0, len(grid), model.block):
         yield Progress(0.5, "Refining the position")
-        heights.append(statistic(model, sharing[start : start + model.block], (null.theta, null.loglik))[0])
+        heights.append(model.statistic(sharing[start : start + model.block], (null.theta, null.loglik))[0])
     lrts = np.concatenate(heights)
     best = int(np.argmax(lrts - 1e-9 * np.abs(grid - position)))
     here, position = sharing[best : best + 1], float(grid[best])
@@ -72,7 +75,7 @@ def run_outbred_fit(study: Study, settings: FitSettings, curve: Curve | None = N
     if se is not None:
         matrix[0, 0] = se**2
 
-    peak = peak_around(chromosome, curve.positions, curve.lod, int(np.abs(curve.positions - position).argmin()))
+    peak = scanned.peak_at(chromosome, position)
     sentence = (
         f"Relatives who share more genes here are more alike: a QTL explains {parts[0].share.estimate:.0%} of the "
         f"variance in {settings.model.trait}."
@@ -88,21 +91,25 @@ def run_outbred_fit(study: Study, settings: FitSettings, curve: Curve | None = N
         (),
         sentence,
     )
-    doubts = _doubts(parts, bool(converged[0]), bool(first) and se is None, peak.lod - lrt / LRT_PER_LOD, peak.position)
+    higher = peak.lod - lrt / LRT_PER_LOD if scanned.is_likelihood else 0.0
+    doubts = _doubts(parts, bool(converged[0]), bool(first) and se is None, higher, peak.position)
+    if len(scanned.peaks) > 1:
+        doubts.append("This chromosome has another QTL, and some of its variance is credited to this one.")
     return FitResult(
         settings=settings,
         n=len(model.y),
         loglik=model.regression.natural_loglik(float(found.loglik[0])),
         lrt=lrt,
-        r2=float(theta[0] / theta.sum()),
+        r2=float(theta[0] / theta.sum()) * model.unexplained,
         converged=bool(converged[0]),
         parameters=(*first, *parameters),
         covariance=matrix,
         qtl=(qtl,),
-        warnings=(*doubts, *dict.fromkeys(model.warnings)),
+        warnings=(*doubts, *peak.doubts, *dict.fromkeys(model.warnings)),
         variances=tuple(parts),
         pointwise_p=0.5 * math.erfc(math.sqrt(lrt / 2)) if lrt > 0 else 1.0,
         resemblance=_resemblance(model, here, theta),
+        sib_pairs=_sib_pairs(model, here),
     )
 
 
@@ -144,12 +151,13 @@ def _part(
     model: RandomModel, name: str, k: int, theta: Floats, covariance: Floats, limit: tuple[float, float] | None
 ) -> VariancePart:
     unit, total = model.regression.null_variance, float(theta.sum())
+    left = model.unexplained
     slope = (np.eye(len(theta))[k] - theta[k] / total) / total
     spread, known = float(slope @ np.nan_to_num(covariance) @ slope), covariance[k, k] > 0
     return VariancePart(
         Estimate(name, float(theta[k]) * unit, math.sqrt(covariance[k, k]) * unit if known else None),
-        Estimate(name, float(theta[k]) / total, math.sqrt(spread) if known and spread > 1e-20 else None),
-        limit and (limit[0] * unit, limit[1]),
+        Estimate(name, float(theta[k]) / total * left, math.sqrt(spread) * left if known and spread > 1e-20 else None),
+        limit and (limit[0] * unit, limit[1] * left),
     )
 
 
@@ -192,6 +200,20 @@ def _resemblance(model: RandomModel, here: Sharing, theta: Floats) -> Resemblanc
     rows = [(sharing[g].mean(), alike[g].mean(), alike[g].std(ddof=1) / np.sqrt(g.sum()), g.sum()) for g in groups]
     middle = (theta.sum() - theta[-1] + model.settings.family_environment * theta[-2]) / 2 / theta.sum()
     return Resemblance(np.array(rows, dtype=float).reshape(-1, 4), float(middle), float(theta[0] / theta.sum()))
+
+
+def _sib_pairs(model: RandomModel, here: Sharing) -> SibPairs | None:
+    """In the trait's units."""
+    if model.pedigree.are_full_sibs(model.relatives.pairs).sum() < LEAST_PAIRS:
+        return None
+    (sharing,), (squares,) = model.sib_differences(here.here, model.y[None] * model.regression.scale)
+    centred = sharing - sharing.mean()
+    if not (spread := float(centred @ centred)) > 1e-9:
+        return None
+    slope = float(centred @ squares) / spread
+    residuals = squares - squares.mean() - slope * centred
+    se = math.sqrt(residuals @ residuals / (len(squares) - 2) / spread)
+    return SibPairs(sharing, squares, float(squares.mean() - slope * sharing.mean()), Estimate("slope", slope, se))
 
 
 def _doubts(

@@ -1,5 +1,6 @@
 """The random model that a set of settings implies for a study of outbred families."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from qtldesk.engine.analysis import Run
 from qtldesk.engine.arrays import Bools, Floats, Ints
 from qtldesk.engine.errors import InputError
-from qtldesk.engine.mixture.regression import Columns, Regression
+from qtldesk.engine.mixture.regression import Columns, Regression, orthonormal_basis
 from qtldesk.engine.outbred.likelihood import Evaluation, Stack, maximise
 from qtldesk.engine.outbred.sharing import MOST_BITS, Relatives
 from qtldesk.engine.prose import counted, listing
@@ -179,21 +180,43 @@ class RandomModel:
         found, converged = maximise(stacks, start, tolerance=tolerance)
         return found, lower, converged
 
+    def statistic(
+        self, sharing: Sharing, null: tuple[Floats, Floats], y: Floats | None = None
+    ) -> tuple[Floats, Floats, int]:
+        """The LRT, the QTL's share of the variances, and how many fits did not converge.
+
+        `null` has the variances and the log likelihood with no locus.
+        """
+        found, lower, converged = self.fitted(sharing, null[0], y)
+        lrt = np.maximum(2 * (found.loglik - (null[1] if lower is None else lower)), 0) * (found.theta[:, 0] > 0)
+        return lrt, found.theta[:, 0] / found.theta.sum(axis=1), int((~converged).sum())
+
+    @property
+    def unexplained(self) -> float:
+        """The share of the trait's whole variance that the covariates leave for the variances to divide."""
+        return self.regression.null_variance / self.regression.total_variance
+
     def information(self, sharing: Floats) -> Floats:
         """By position: the variance of the estimated sharing, as a share of that of the true."""
         return np.minimum(((sharing - self.relatives.expected) ** 2).sum(axis=1) / self.spread, 1)
 
-    def sib_regression(self, sharing: Floats, y: Floats) -> tuple[Floats, Floats]:
+    def sib_differences(self, sharing: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Of the pairs of full sibs: their sharing (positions, pairs), and squared differences (sets, pairs)."""
+        sibs = self.pedigree.are_full_sibs(self.relatives.pairs)
+        if sibs.sum() < LEAST_PAIRS:
+            raise InputError(f"The regression needs at least {LEAST_PAIRS} pairs of full sibs with the trait.")
+        return sharing[:, sibs], (y[:, self.pairs[sibs, 0]] - y[:, self.pairs[sibs, 1]]) ** 2
+
+    def sib_regression(self, sharing: Floats, y: Floats, given: Sequence[int] = ()) -> tuple[Floats, Floats]:
         """Fulker and Cardon's, of full sibs' squared differences on their sharing, for `y` (sets, sample).
 
-        Returns, each (positions, sets), t squared where the slope is negative, and the QTL's variance.
+        Returns, each (positions, sets), t squared where the slope is negative, and the QTL's variance. The sharing at
+        the positions `given` is allowed for.
         """
-        sibs = self.pedigree.are_full_sibs(self.relatives.pairs)
-        if (count := int(sibs.sum())) < LEAST_PAIRS:
-            raise InputError(f"The regression needs at least {LEAST_PAIRS} pairs of full sibs with the trait.")
-        squares, x = (y[:, self.pairs[sibs, 0]] - y[:, self.pairs[sibs, 1]]) ** 2, sharing[:, sibs]
-        squares, x = squares - squares.mean(axis=1, keepdims=True), x - x.mean(axis=1, keepdims=True)
+        x, squares = self.sib_differences(sharing, y)
+        basis = orthonormal_basis(np.vstack([np.ones(x.shape[1]), x[list(given)]]).T)[0]
+        x, squares = x - x @ basis @ basis.T, squares - squares @ basis @ basis.T
         products = np.minimum(x @ squares.T, 0)
         slope = products / np.maximum((x**2).sum(axis=1), 1e-9)[:, None]
         rest = np.maximum((squares**2).sum(axis=1) - slope * products, 1e-12)
-        return slope * products * (count - 2) / rest, -slope / 2
+        return slope * products * (len(basis) - basis.shape[1] - 1) / rest, -slope / 2

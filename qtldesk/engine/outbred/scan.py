@@ -8,13 +8,15 @@ from qtldesk.engine.analysis import LRT_PER_LOD, Progress, Run, held_at
 from qtldesk.engine.arrays import Floats
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.outbred.likelihood import inverted, times
+from qtldesk.engine.outbred.linked import family_peaks
 from qtldesk.engine.outbred.model import RandomModel, Sharing
 from qtldesk.engine.permutation.result import PermutationResult, PermutationSettings, Region
 from qtldesk.engine.prose import counted
-from qtldesk.engine.scan.peaks import peak_around
+from qtldesk.engine.scan.peaks import RULE_OF_THUMB, highest_first
 from qtldesk.engine.scan.result import Curve, ScanResult
 from qtldesk.engine.scan.settings import ScanSettings
 from qtldesk.engine.study.maps import require_grid, scan_positions
+from qtldesk.engine.study.ranks import normal_scores
 from qtldesk.engine.study.study import Chromosome, Study
 
 #: What a curve holds beside its LRT.
@@ -29,16 +31,6 @@ def _chosen(study: Study, settings: ScanSettings) -> list[Chromosome]:
     wanted = study.chromosomes if settings.chromosomes is None else set(map(study.chromosome, settings.chromosomes))
     require_grid([chromosome.positions for chromosome in wanted], settings.step)
     return [chromosome for chromosome in study.chromosomes if chromosome in wanted]
-
-
-def statistic(
-    model: RandomModel, sharing: Sharing, null: tuple[Floats, Floats], y: Floats | None = None
-) -> tuple[Floats, Floats, int]:
-    """The LRT and the QTL's share of the variance, and how many fits did not converge. `null` has variances and a log
-    likelihood."""
-    found, lower, converged = model.fitted(sharing, null[0], y)
-    lrt = np.maximum(2 * (found.loglik - (null[1] if lower is None else lower)), 0) * (found.theta[:, 0] > 0)
-    return lrt, found.theta[:, 0] / found.theta.sum(axis=1), int((~converged).sum())
 
 
 def curve_of(
@@ -56,9 +48,9 @@ def curve_of(
         if settings.method == "regression":
             lrt, h2 = (values[:, 0] for values in model.sib_regression(part.here, model.y[None]))
         else:
-            lrt, h2, failed = statistic(model, part, (null.theta, null.loglik))
+            lrt, h2, failed = model.statistic(part, (null.theta, null.loglik))
             unsettled += failed
-        along = np.column_stack([h2, model.information(part.here)])
+        along = np.column_stack([h2 * model.unexplained, model.information(part.here)])
         pieces.append(Curve(chromosome.name, part.positions, markers[start : start + size], lrt, ALONG, along))
         yield Progress(done + share * min((start + size) / len(positions), 1), message, pieces[-1])
     if unsettled:
@@ -75,19 +67,26 @@ def run_outbred_scan(study: Study, settings: ScanSettings) -> Run[ScanResult]:
         curves.append(
             (yield from curve_of(model, chromosome, settings, number / len(chromosomes), 1 / len(chromosomes)))
         )
-    peaks = (peak_around(c, v.positions, v.lod, int(v.lrt.argmax())) for c, v in zip(chromosomes, curves, strict=True))
-    ranked = tuple(sorted(peaks, key=lambda peak: -peak.lod))
-    return ScanResult(settings, len(model.y), tuple(curves), ranked, (), tuple(model.warnings))
+    peaks = []
+    for curve in curves:
+        yield Progress(1, "Finding the peaks")
+        peaks += family_peaks(model, curve, settings.method, RULE_OF_THUMB)
+    warnings = tuple(dict.fromkeys(model.warnings))
+    return ScanResult(settings, len(model.y), tuple(curves), highest_first(peaks), (), warnings)
 
 
 def null_traits(model: RandomModel, theta: Floats, seed: int, start: int, stop: int) -> Floats:
-    """(sets, sample): traits with these background variances and no QTL. Each has a random stream of its own."""
+    """(sets, sample): traits with these background variances and no QTL. Each has a random stream of its own.
+
+    They take the real trait's values, rank for rank, since a long tail makes false peaks that normal traits would not.
+    """
     y = np.stack([np.random.default_rng([seed, k]).standard_normal(len(model.y)) for k in range(start, stop)])
     for size, stack in zip(model.sizes, model.stacks([]), strict=True):
         covariance = np.einsum("k,kijbf->fij", theta[:-1], np.array(stack.matrices))
         root = np.linalg.cholesky(covariance + theta[-1] * np.eye(len(size.members)))
         y[:, size.members] = np.einsum("fij,sjf->sif", root, y[:, size.members])
-    return y - y @ model.x @ model.x.T / len(model.y)
+    shaped: Floats = np.sort(model.y)[y.argsort(axis=1).argsort(axis=1)]
+    return shaped - shaped @ model.x @ model.x.T / len(model.y)
 
 
 def _highest(model: RandomModel, method: str, genome: Sharing, y: Floats) -> Run[Floats]:
@@ -112,7 +111,7 @@ def _highest(model: RandomModel, method: str, genome: Sharing, y: Floats) -> Run
     for start in range(0, len(sets), model.block):
         yield Progress(0, "")
         who, where = sets[start : start + model.block], places[start : start + model.block]
-        lrt.append(statistic(model, genome[where], (null.theta[who], null.loglik[who]), y[who])[0])
+        lrt.append(model.statistic(genome[where], (null.theta[who], null.loglik[who]), y[who])[0])
     return np.concatenate(lrt).reshape(chosen.shape).max(axis=1)
 
 
@@ -131,9 +130,10 @@ def run_outbred_thresholds(
     genome = Sharing(np.concatenate(grids), np.concatenate([part.here for part in parts]), beyond)
     method = (
         "Relatives cannot be permuted, so traits were simulated with the estimated background variances and no QTL, on "
-        f"the real genotypes, with seed {settings.seed}. This assumes that the trait is normal."
+        f"the real genotypes, with seed {settings.seed}. They were given the real trait's values, rank for rank."
     )
-    theta, maxima = model.null().theta[0], earlier.maxima[: settings.count] if earlier else np.empty(0)
+    theta = model.null(normal_scores(model.y)[None]).theta[0]
+    maxima = earlier.maxima[: settings.count] if earlier else np.empty(0)
     size = 1 if beyond else int(np.clip(model.block, 1, 50))
 
     def so_far() -> PermutationResult:

@@ -6,7 +6,8 @@ import numpy as np
 
 from qtldesk.engine.analysis import LRT_PER_LOD
 from qtldesk.engine.permutation.plan import Plan
-from qtldesk.engine.permutation.result import USUAL_LEVEL, PermutationResult
+from qtldesk.engine.permutation.result import PermutationResult
+from qtldesk.engine.permutation.significance import USUAL_LEVEL
 
 
 def rank_advice(plan: Plan, result: PermutationResult) -> str | None:
@@ -31,5 +32,5 @@ def rank_advice(plan: Plan, result: PermutationResult) -> str | None:
         cause = "is far from a normal distribution"
     return (
         f"The threshold is unusually high (LOD {threshold:.1f}) because {trait} {cause}. In some permutations interval "
-        "mapping mistakes this for a QTL in a gap between markers. The rank-based scan (np) has no such weakness."
+        "mapping mistakes this for a QTL in a gap between markers. The rank-based scan has no such weakness."
     )

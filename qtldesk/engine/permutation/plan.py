@@ -112,8 +112,11 @@ class Permuted:
 
 
 class Plan:
-    def __init__(self, study: Study, settings: PermutationSettings) -> None:
+    """`as_typed` keeps selective genotyping in the permuted data."""
+
+    def __init__(self, study: Study, settings: PermutationSettings, *, as_typed: bool = True) -> None:
         study.require_map()
+        self._as_typed = as_typed
         self.scan = settings.scan
         self.model = model = GenomeModel(study, self.scan.model)
         if max(len(model.settings.cofactors), model.settings.cofactor_count) > _MOST_COFACTORS:
@@ -145,7 +148,7 @@ class Plan:
         model, rows = self.model, self.model.sample.rows
         if model.study.matings is not None:
             return [RegionPlan("genome", chromosomes, 1.0, Shuffler(seed, 0, rows, self._family_strata()))]
-        full = selectively_typed(model.study, rows, model.sample.y[rows])
+        full = selectively_typed(model.study, rows, model.sample.y[rows]) if self._as_typed else None
         strata = np.zeros(len(rows), dtype=np.intp) if full is None else full.astype(np.intp)
         if full is not None:
             self.sentences.append(

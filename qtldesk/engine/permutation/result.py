@@ -1,5 +1,6 @@
 """The settings of a permutation test, and the thresholds and p-values that its maxima give."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,12 +9,13 @@ import numpy as np
 from qtldesk.engine.analysis import to_json
 from qtldesk.engine.arrays import Floats
 from qtldesk.engine.errors import InputError
+from qtldesk.engine.permutation.significance import USUAL_LEVEL, JudgedPeak
+from qtldesk.engine.prose import listing
+from qtldesk.engine.scan.peaks import Peak
 from qtldesk.engine.scan.settings import ScanSettings
 from qtldesk.version import VERSION
 
 LEVELS = (0.1, 0.05, 0.01)
-#: The level that divides significant peaks from the rest.
-USUAL_LEVEL = 0.05
 MOST_PERMUTATIONS = 1_000_000
 
 
@@ -57,9 +59,15 @@ class Region:
         return low, high if p + margin < 1 else None
 
     def p_value(self, lod: float) -> float:
-        """Genome-wide. The observed data counts as one more permutation, so it is never 0."""
+        """Over all regions. The observed data counts as one more permutation, so it is never 0."""
         own = (1 + np.count_nonzero(self.maxima >= lod - 1e-9)) / (1 + len(self.maxima))
         return float(1 - (1 - own) ** (1 / self.share))
+
+    @property
+    def critical(self) -> float:
+        """The LOD above which p is at most the usual level. It lies within a permutation of the threshold."""
+        allowed = int((1 - self._quantile(USUAL_LEVEL)) * (1 + len(self.maxima)) + 1e-9)
+        return float(np.sort(self.maxima)[-allowed]) + 1e-9 if allowed else np.inf
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -81,6 +89,8 @@ class PermutationResult:
     #: Why the rank-based scan would serve better, if it would.
     advice: str | None = None
     version: str = VERSION
+    #: The scan's peaks at these thresholds, highest first. Empty until the permutations are complete.
+    peaks: tuple[JudgedPeak, ...] = ()
 
     def __repr__(self) -> str:
         return f"<PermutationResult {self.settings.count} permutations: 5% at LOD {self.thresholds[0.05]:.2f}>"
@@ -95,8 +105,50 @@ class PermutationResult:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        return (*self.doubts, *self.method)
+
+    @property
+    def doubts(self) -> list[str]:
         few = f"With only {self.settings.count} permutations the thresholds are rough. Use 1,000 or more to publish."
-        return (*filter(None, [self.advice, few if self.settings.count < 200 else None]), *self.method)
+        partial = (
+            f"Only part of the genome was scanned, so these thresholds and p-values hold for {self.searched} alone."
+        )
+        doubts = [
+            self.advice,
+            self.settings.count < 200 and few,
+            self.settings.scan.chromosomes is not None and partial,
+        ]
+        doubts += [doubt for one in self.peaks if one.significant for doubt in one.peak.doubts]
+        return [doubt for doubt in doubts if doubt]
+
+    @property
+    def searched(self) -> str:
+        """Such as "the genome", or "chromosomes 1 and 4"."""
+        if self.settings.scan.chromosomes is None:
+            return "the genome"
+        names = [name for region in self.regions for name in region.chromosomes]
+        return f"{'chromosome' if len(names) == 1 else 'chromosomes'} {listing(names)}"
+
+    def qualified(self, noun: str) -> str:
+        """Such as "genome-wide threshold", or "threshold for chromosome 4"."""
+        return f"genome-wide {noun}" if self.settings.scan.chromosomes is None else f"{noun} for {self.searched}"
+
+    def name_of(self, region: Region) -> str:
+        is_whole = self.settings.scan.chromosomes is None
+        return region.name if is_whole else f"chr {listing(region.chromosomes)}"
+
+    def judge(self, peak: Peak) -> JudgedPeak:
+        region = self.region_of(peak.chromosome)
+        return JudgedPeak(peak, region.p_value(peak.evidence), bool(peak.evidence - 1e-9 > region.maxima.max()))
+
+    def judge_so_far(self, peaks: Iterable[Peak]) -> list[JudgedPeak]:
+        """For a scan's own peaks, highest first. A chromosome's highest stands alone if it fails given the others."""
+        judged: list[JudgedPeak] = []
+        for peak in peaks:
+            one = self.judge(peak)
+            is_highest = all(other.peak.chromosome != peak.chromosome for other in judged)
+            judged.append(self.judge(replace(peak, given_others=None)) if is_highest and not one.significant else one)
+        return judged
 
     def region_of(self, chromosome: str) -> Region:
         return next((region for region in self.regions if chromosome in region.chromosomes), self.regions[0])
@@ -109,9 +161,11 @@ class PermutationResult:
         return replace(self, settings=replace(self.settings, count=count), regions=regions)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `qtldesk permute --json` prints, apart from the peaks."""
+        """What `qtldesk permute --json` prints, apart from `n`."""
         return self.regions[0].to_dict() | {
             "x": self.regions[1].to_dict() if len(self.regions) > 1 else None,
+            "peaks": [peak.to_dict() for peak in self.peaks],
+            "genome_wide": self.settings.scan.chromosomes is None,
             "seed": self.settings.seed,
             "settings": to_json(self.settings),
             "version": self.version,

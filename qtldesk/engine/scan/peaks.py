@@ -1,18 +1,17 @@
 """Peaks of a LOD curve, and their support and credible intervals."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
+from qtldesk.engine.analysis import LRT_PER_LOD
 from qtldesk.engine.arrays import Floats
 from qtldesk.engine.study.maps import TIED
 from qtldesk.engine.study.study import Chromosome
 
 SUPPORT_DROP = 1.5
 CREDIBLE_MASS = 0.95
-#: A valley this deep divides two significant peaks.
-DIVIDING_DROP = 2.0
 #: The customary LOD for a peak worth noting, where there is no threshold.
 RULE_OF_THUMB = 3.0
 
@@ -30,6 +29,40 @@ class Peak:
     flanks: tuple[str, str]
     #: The stretch of curve from which its intervals were read.
     territory: Interval
+    #: Where its chromosome has several peaks: the LOD that it adds to the others, by which it is judged.
+    given_others: float | None = None
+    #: Where it is the only one: the LOD that a second QTL there would add, if that is suggestive.
+    rival: float | None = None
+
+    @property
+    def evidence(self) -> float:
+        """The LOD to compare with a threshold."""
+        return self.lod if self.given_others is None else self.given_others
+
+    @property
+    def doubts(self) -> list[str]:
+        if self.rival is None:
+            return []
+        return [
+            f"A second QTL on chromosome {self.chromosome} would add LOD {self.rival:.1f}, too little to list it. If "
+            "there are two, the peak may lie between them, and its intervals may miss both."
+        ]
+
+    def covers(self, position: float) -> bool:
+        return self.support[0] <= position <= self.support[1]
+
+
+def as_rare(lod: float, df: int, other_df: int) -> float:
+    """The LOD that is as rare by chance, with other degrees of freedom."""
+    if df == other_df:
+        return lod
+    from scipy.special import chdtrc, chdtri  # slow to load, so it waits for the worker thread
+
+    return float(chdtri(other_df, chdtrc(df, lod * LRT_PER_LOD))) / LRT_PER_LOD
+
+
+def highest_first(peaks: Iterable[Peak]) -> tuple[Peak, ...]:
+    return tuple(sorted(peaks, key=lambda peak: -peak.lod))
 
 
 def flanking_markers(chromosome: Chromosome, position: float) -> tuple[str, str]:
@@ -42,24 +75,10 @@ def flanking_markers(chromosome: Chromosome, position: float) -> tuple[str, str]
 def peak_around(chromosome: Chromosome, positions: Floats, lod: Floats, index: int) -> Peak:
     """The peak that `positions[index]` belongs to, which may be higher than that point."""
     stretch = _territory(lod, index)
-    return _highest_peak(chromosome, positions[stretch], lod[stretch])
+    return highest_peak(chromosome, positions[stretch], lod[stretch])
 
 
-def separate_peaks(chromosome: Chromosome, positions: Floats, lod: Floats, threshold: float) -> list[Peak]:
-    """The highest peak, and the others above the threshold that a deep valley sets apart, in order along the map."""
-    summits = [int(lod.argmax())]
-    rising = np.diff(lod, prepend=-np.inf) >= 0
-    tops = np.flatnonzero(rising & (np.diff(lod, append=-np.inf) < 0) & (lod > threshold))
-    for top in sorted(tops.tolist(), key=lambda k: -lod[k]):
-        if all(lod[min(top, k) : max(top, k) + 1].min() <= lod[top] - DIVIDING_DROP for k in summits):
-            summits.append(top)
-    valleys = [a + int(lod[a:b].argmin()) for a, b in pairwise(sorted(summits))]
-    return [
-        _highest_peak(chromosome, positions[a : b + 1], lod[a : b + 1]) for a, b in pairwise([0, *valleys, len(lod)])
-    ]
-
-
-def _highest_peak(chromosome: Chromosome, positions: Floats, lod: Floats) -> Peak:
+def highest_peak(chromosome: Chromosome, positions: Floats, lod: Floats) -> Peak:
     top = int(np.argmax(lod))
     position = float(positions[top])
     return Peak(
@@ -75,18 +94,25 @@ def _highest_peak(chromosome: Chromosome, positions: Floats, lod: Floats) -> Pea
 
 def support_interval(positions: Floats, lod: Floats) -> Interval:
     """From the last position before the curve first comes within 1.5 LOD of its top, to the first after."""
-    high = positions[lod > lod.max() - SUPPORT_DROP]
-    before, after = positions[positions < high[0] - TIED], positions[positions > high[-1] + TIED]
-    return float(before[-1] if len(before) else high[0]), float(after[0] if len(after) else high[-1])
+    return _one_further(positions, positions[lod > lod.max() - SUPPORT_DROP])
 
 
 def credible_interval(positions: Floats, lod: Floats) -> Interval:
-    """The span of the highest positions that hold 95% of the area under 10^LOD."""
+    """Around the shortest stretch that holds the top and 95% of the area under 10^LOD."""
     edges = np.concatenate([positions[:1], (positions[1:] + positions[:-1]) / 2, positions[-1:]])
-    order = np.argsort(-lod, kind="stable")
-    area = np.cumsum((10 ** (lod - lod.max()) * np.diff(edges))[order])
-    inside = positions[lod >= lod[order[np.searchsorted(area, CREDIBLE_MASS * area[-1])]]]
-    return float(inside.min()), float(inside.max())
+    area, top = np.append(0, np.cumsum(10 ** (lod - lod.max()) * np.diff(edges))), int(lod.argmax())
+    stops = np.maximum(np.searchsorted(area, area[: top + 1] + CREDIBLE_MASS * area[-1]), top + 1)
+    starts = np.flatnonzero(stops < len(area))
+    widths = edges[stops[starts]] - edges[starts]
+    shortest = starts[widths <= widths.min() + TIED]
+    start = shortest[(area[stops[shortest]] - area[shortest]).argmax()]
+    return _one_further(positions, positions[start : stops[start]])
+
+
+def _one_further(positions: Floats, inside: Floats) -> Interval:
+    """The curve is known only at its positions, so the QTL may lie anywhere short of the next one out."""
+    before, after = positions[positions < inside[0] - TIED], positions[positions > inside[-1] + TIED]
+    return float(before[-1] if len(before) else inside[0]), float(after[0] if len(after) else inside[-1])
 
 
 def _territory(lod: Floats, index: int) -> slice:

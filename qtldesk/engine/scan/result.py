@@ -35,17 +35,6 @@ class Curve:
     def lod(self) -> Floats:
         return self.lrt / LRT_PER_LOD
 
-    def within(self, ends: tuple[float, float]) -> "Curve":
-        part = slice(np.searchsorted(self.positions, ends[0]), np.searchsorted(self.positions, ends[1], side="right"))
-        return Curve(
-            self.chromosome,
-            self.positions[part],
-            self.markers[part],
-            self.lrt[part],
-            self.effect_names,
-            self.effects[part],
-        )
-
     @staticmethod
     def join(pieces: Sequence["Curve"]) -> "Curve":
         return Curve(
@@ -64,7 +53,7 @@ class ScanResult:
     #: The number of individuals used.
     n: int
     curves: tuple[Curve, ...]
-    #: The highest peak of each chromosome, highest first.
+    #: The highest of each chromosome, and any others that reach `RULE_OF_THUMB` given it; highest first.
     peaks: tuple[Peak, ...]
     #: The markers that served as cofactors, whether named or selected.
     cofactors: tuple[str, ...]
@@ -109,4 +98,9 @@ class ScanResult:
 
 def peak_dict(peak: Peak) -> dict[str, Any]:
     intervals = {"support": list(peak.support), "credible": list(peak.credible), "flanks": list(peak.flanks)}
-    return {"chr": peak.chromosome, "pos": peak.position, "lod": peak.lod} | intervals
+    return {
+        "chr": peak.chromosome,
+        "pos": peak.position,
+        "lod": peak.lod,
+        "lod_given_others": peak.given_others,
+    } | intervals

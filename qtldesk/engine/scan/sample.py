@@ -8,7 +8,7 @@ from qtldesk.engine.arrays import Floats, Ints
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.mixture.regression import Columns
 from qtldesk.engine.prose import counted, listing
-from qtldesk.engine.study.doubts import doubts_about
+from qtldesk.engine.study.doubts import doubts_about, shape_doubt
 from qtldesk.engine.study.study import Study, Trait
 
 _MOST_LEVELS = 200
@@ -44,6 +44,7 @@ def select_sample(study: Study, trait_name: str, covariate_names: tuple[str, ...
     if np.ptp(trait.values[rows]) == 0:
         raise InputError(f"“{trait_name}” is {trait.text(rows[0])} in every individual, so it has no QTL.")
     warnings = [doubt.text for column in (trait, *covariates) for doubt in doubts_about(study, column)]
+    warnings += filter(None, [shape_doubt(study, trait)])
     if trait.levels is not None:
         warnings.append(f"“{trait.name}” was taken as 0 for {trait.levels[0]} and 1 for {trait.levels[1]}.")
     if len(rows) < len(usable):

@@ -13,10 +13,13 @@ from qtldesk.engine.mixture.em import maximise
 from qtldesk.engine.mixture.regression import Regression
 from qtldesk.engine.prose import counted, listing
 from qtldesk.engine.scan import linear
+from qtldesk.engine.scan.conditional import ChromosomeCodes, RegressionCurves
 from qtldesk.engine.scan.genome import GenomeModel, prepare
-from qtldesk.engine.scan.peaks import peak_around
+from qtldesk.engine.scan.linked import chromosome_peaks
+from qtldesk.engine.scan.peaks import RULE_OF_THUMB, Peak, as_rare, highest_first
 from qtldesk.engine.scan.result import Curve, ScanResult
 from qtldesk.engine.scan.settings import ScanSettings
+from qtldesk.engine.study.doubts import shape_doubt
 from qtldesk.engine.study.maps import require_grid, scan_positions
 from qtldesk.engine.study.study import Chromosome, Study
 
@@ -50,25 +53,35 @@ def run_scan(study: Study, settings: ScanSettings) -> Run[ScanResult]:
         yield Progress(done / total, message, piece)
 
     curves = tuple(Curve.join(list(part)) for _, part in groupby(pieces, lambda piece: piece.chromosome))
-    peaks = [
-        peak_around(chromosome, curve.positions, curve.lod, int(np.argmax(curve.lrt)))
-        for chromosome, curve in zip(chromosomes, curves, strict=True)
-    ]
-    advice = None
-    if settings.method in ("em", "cim") and len(np.unique(model.sample.y[model.sample.rows])) == 2:
-        advice = (
-            f"{settings.model.trait} takes only two values, which interval mapping can mistake for a QTL in any gap "
-            "between markers. The rank-based scan (np) suits such a trait."
-        )
+    peaks = []
+    for curve in curves:
+        peaks += curve_peaks(model, curve, settings.method)
     return ScanResult(
         settings=settings,
         n=len(model.sample.rows),
         curves=curves,
-        peaks=tuple(sorted(peaks, key=lambda peak: -peak.lod)),
+        peaks=highest_first(peaks),
         cofactors=tuple(cofactor.marker for cofactor in model.cofactors),
-        warnings=(*filter(None, [advice]), *model.warnings),
-        advice=advice,
+        warnings=tuple(model.warnings),
+        advice=shape_doubt(study, study.trait(settings.model.trait)) if settings.method in ("em", "cim") else None,
     )
+
+
+def usual_bar(model: GenomeModel, chromosome: Chromosome) -> float:
+    """What a further peak must add until there is a threshold. Many effects, as among many lines, raise it."""
+    return as_rare(RULE_OF_THUMB, 2, max(len(model.groups(chromosome).effects), 2))
+
+
+def curve_peaks(model: GenomeModel, curve: Curve, method: str, bar: float | None = None) -> list[Peak]:
+    """Those of one chromosome's curve, where a further peak must add the LOD `bar`."""
+    chromosome = model.study.chromosome(curve.chromosome)
+    bar = usual_bar(model, chromosome) if bar is None else bar
+
+    def conditional() -> RegressionCurves:
+        return RegressionCurves(ChromosomeCodes(model, chromosome), model.sample.y, by_ranks=method == "np")
+
+    has_cofactors = any(cofactor.chromosome == chromosome.name for cofactor in model.cofactors)
+    return chromosome_peaks(chromosome, curve, conditional, bar, cut=has_cofactors)
 
 
 def scanned_chromosomes(model: GenomeModel, settings: ScanSettings) -> list[Chromosome]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -11,12 +12,15 @@ from qtldesk.engine.arrays import Floats
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.prose import counted
 from qtldesk.engine.scan import linear
+from qtldesk.engine.scan.conditional import ChromosomeCodes, RegressionCurves
 from qtldesk.engine.scan.genome import GenomeModel
-from qtldesk.engine.scan.peaks import RULE_OF_THUMB, Peak, peak_around
-from qtldesk.engine.scan.scan import run_scan, scanned_chromosomes, segments
+from qtldesk.engine.scan.linked import chromosome_peaks
+from qtldesk.engine.scan.peaks import RULE_OF_THUMB, Peak
+from qtldesk.engine.scan.result import Curve
+from qtldesk.engine.scan.scan import run_scan, scanned_chromosomes, segments, usual_bar
 from qtldesk.engine.scan.settings import ScanSettings
 from qtldesk.engine.study.maps import require_grid, scan_positions
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.study.study import Chromosome, Study
 from qtldesk.version import VERSION
 
 _MOST_CELLS = 200_000_000
@@ -32,7 +36,7 @@ class TraitsScan:
     positions: Floats
     #: (traits, positions); NaN where it is not known.
     lod: Floats
-    #: Each trait's highest peak on each chromosome, where that reaches `RULE_OF_THUMB`.
+    #: Each trait's peaks as its own scan lists them, where they reach `RULE_OF_THUMB`.
     peaks: tuple[tuple[str, Peak], ...] = ()
     warnings: tuple[str, ...] = ()
     version: str = VERSION
@@ -70,10 +74,10 @@ def run_traits_scan(study: Study, settings: ScanSettings) -> Run[TraitsScan]:
         shares = settings.method in ("hk", "np") and varies and values.counts is None
         sets.setdefault(values.known.tobytes() if shares else k, []).append(k)
     failures, done = [], 0
+    peaks: list[tuple[str, Peak]] = []
     for members in sets.values():
-        work = (
-            _together(study, result, members) if settings.method in ("hk", "np") else _alone(study, result, members[0])
-        )
+        is_linear = settings.method in ("hk", "np")
+        work = _together(study, result, members, peaks) if is_linear else _alone(study, result, members[0], peaks)
         try:
             for fraction in work:
                 yield Progress(
@@ -86,16 +90,11 @@ def run_traits_scan(study: Study, settings: ScanSettings) -> Run[TraitsScan]:
         done += len(members)
     if len(failures) == len(traits):
         raise InputError(failures[0])
-    peaks = []
-    for name, part in result.columns.items():
-        yield Progress(1, "Finding the peaks")
-        chromosome, curves = study.chromosome(name), lod[:, part].astype(float)
-        for k in np.flatnonzero(curves.max(axis=1) >= RULE_OF_THUMB).tolist():
-            peaks.append((traits[k], peak_around(chromosome, grids[name], curves[k], int(curves[k].argmax()))))
     return replace(result, peaks=tuple(sorted(peaks, key=lambda pair: -pair[1].lod)), warnings=tuple(failures))
 
 
-def _alone(study: Study, result: TraitsScan, row: int) -> Iterator[float]:
+def _alone(study: Study, result: TraitsScan, row: int, peaks: list[tuple[str, Peak]]) -> Iterator[float]:
+    """Fills in one trait's curve, and adds its peaks."""
     scan, columns = run_scan(study, result.settings_of(result.traits[row])), result.columns
     while True:
         try:
@@ -103,14 +102,17 @@ def _alone(study: Study, result: TraitsScan, row: int) -> Iterator[float]:
         except StopIteration as end:
             for curve in end.value.curves:
                 result.lod[row, columns[curve.chromosome]] = curve.lod
+            peaks += [(result.traits[row], peak) for peak in end.value.peaks if peak.evidence >= RULE_OF_THUMB]
             return
 
 
-def _together(study: Study, result: TraitsScan, rows: list[int]) -> Iterator[float]:
+def _together(study: Study, result: TraitsScan, rows: list[int], peaks: list[tuple[str, Peak]]) -> Iterator[float]:
+    """The same for traits that were measured on the same individuals."""
     settings = result.settings_of(result.traits[rows[0]])
     model = GenomeModel(study, settings.model)
     y = np.stack([study.traits[result.traits[k]].values for k in rows])
-    filled = {name: part.start for name, part in result.columns.items()}
+    columns = result.columns
+    filled = {name: part.start for name, part in columns.items()}
     prepared = {}
     for segment in segments(model, scanned_chromosomes(model, settings), settings.step):
         groups, name = model.groups(segment.chromosome), segment.chromosome.name
@@ -121,4 +123,22 @@ def _together(study: Study, result: TraitsScan, rows: list[int]) -> Iterator[flo
         part = slice(filled[name], filled[name] + len(segment.positions))
         result.lod[rows, part] = prepared[groups].lrt(segment.prior).T / LRT_PER_LOD
         filled[name] = part.stop
+        if part.stop == columns[name].stop:
+            peaks += _peaks_on(model, segment.chromosome, result, rows, columns[name])
         yield part.stop / len(result.positions)
+
+
+def _peaks_on(
+    model: GenomeModel, chromosome: Chromosome, result: TraitsScan, rows: list[int], part: slice
+) -> Iterator[tuple[str, Peak]]:
+    high = [k for k in rows if result.lod[k, part].max() >= RULE_OF_THUMB]
+    if not high:
+        return
+    codes, positions = ChromosomeCodes(model, chromosome), result.positions[part]
+    bar = usual_bar(model, chromosome)
+    for k in high:
+        trait = model.study.traits[result.traits[k]]
+        lrt = result.lod[k, part].astype(float) * LRT_PER_LOD
+        curve = Curve(chromosome.name, positions, (None,) * len(positions), lrt, (), np.empty((len(positions), 0)))
+        conditional = partial(RegressionCurves, codes, trait.values, by_ranks=result.settings.method == "np")
+        yield from ((trait.name, peak) for peak in chromosome_peaks(chromosome, curve, conditional, bar))

@@ -49,6 +49,29 @@ def doubts_about(study: Study, trait: Trait) -> list[Doubt]:
     return doubts
 
 
+def shape_doubt(study: Study, trait: Trait) -> str | None:
+    """A sentence if the trait is too far from normal for the models that assume it."""
+    values = trait.values[trait.known]
+    shape = shape_of(values)
+    if len(np.unique(values)) == 2:
+        fault = "takes only two values"
+    elif shape.spike is not None:
+        fault = f"has a spike: {shape.spike[1]:.0%} of individuals are at {shape.spike[0]:g}"
+    elif shape.skew is not None and study.pedigree is not None:
+        fault = f"is strongly skewed (skewness {shape.skew:.1f})"
+    else:
+        return None
+    if study.pedigree is not None:
+        return (
+            f"“{trait.name}” {fault}. The simulated thresholds allow for that, but the LOD, the standard errors and "
+            "the p-value at one position do not. Normal scores are safer."
+        )
+    return (
+        f"“{trait.name}” {fault}. Interval mapping, pairs and models of several QTL can mistake that for QTL, with "
+        "LODs and shares of variance that are far too high. The rank-based scan does not."
+    )
+
+
 def doubtful_decisions(study: Study, columns: Collection[str]) -> list[Decision]:
     """What reading decided that could change a result which uses these columns."""
     return [

@@ -48,6 +48,11 @@ def interval_of(markers: Floats, positions: Floats) -> tuple[Ints, Ints]:
     return left, np.minimum(left + 1, len(markers) - 1)
 
 
+def least_gap(individuals: int) -> float:
+    """In cM. Nearer QTL have under ten recombinants between them, so a few outliers can pass for their effects."""
+    return float(np.clip(1000 / individuals, 2, 20))
+
+
 def require_grid(chromosomes: Iterable[Floats], step: float) -> None:
     """Refuse a step that gives too many positions on chromosomes with these markers, before any is made."""
     length = sum(float(markers[-1] - markers[0]) for markers in chromosomes)

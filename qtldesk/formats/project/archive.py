@@ -18,8 +18,10 @@ from qtldesk.engine.fit.settings import FitSettings, Interaction, Locus
 from qtldesk.engine.genotypes import crosses
 from qtldesk.engine.marker.linkage import MarkerClass, MarkerResult, MarkerSettings
 from qtldesk.engine.multiple.pairs import BestPair, PairScan, PairTest
+from qtldesk.engine.multiple.penalties import Penalties
 from qtldesk.engine.multiple.search import SearchResult, SearchSettings, Step
 from qtldesk.engine.permutation.result import PermutationResult, PermutationSettings, Region
+from qtldesk.engine.permutation.significance import JudgedPeak
 from qtldesk.engine.scan.peaks import Peak
 from qtldesk.engine.scan.result import Curve, ScanResult
 from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
@@ -45,10 +47,10 @@ KINDS: dict[str, Any] = {
     for group in (
         (Project, KeptScan, KeptPick, Others, Study, Chromosome, Trait, Mating, Matings, Pedigree, Edit, Decision),
         (ModelSettings, ScanSettings, ScanResult, Curve, Peak, TraitsScan),
-        (PermutationSettings, PermutationResult, Region, PairScan, PairTest, BestPair),
+        (PermutationSettings, PermutationResult, Region, JudgedPeak, PairScan, PairTest, BestPair),
         (FitSettings, Locus, Interaction, fit.FitResult, fit.Estimate, fit.Qtl, fit.GenotypeClass, fit.TermTest),
-        (fit.Comparison, fit.VariancePart, fit.Resemblance),
-        (SearchSettings, SearchResult, Step, MarkerSettings, MarkerResult, MarkerClass),
+        (fit.Comparison, fit.VariancePart, fit.Resemblance, fit.SibPairs),
+        (SearchSettings, SearchResult, Step, Penalties, MarkerSettings, MarkerResult, MarkerClass),
     )
     for kind in group
 }

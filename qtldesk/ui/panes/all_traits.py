@@ -9,13 +9,15 @@ from PySide6.QtWidgets import QSplitter, QWidget
 
 from qtldesk.engine.errors import InputError
 from qtldesk.engine.prose import counted
+from qtldesk.engine.scan.peaks import Peak
 from qtldesk.engine.scan.settings import METHODS, ScanSettings
 from qtldesk.engine.scan.traits import TraitsScan, run_traits_scan
 from qtldesk.engine.study.study import Study
 from qtldesk.formats.project.contents import Project
 from qtldesk.ui import glossary
+from qtldesk.ui.analyses import Analysis
 from qtldesk.ui.notices import Notices
-from qtldesk.ui.panes.peak_table import span
+from qtldesk.ui.panes.peak_table import given_text, span
 from qtldesk.ui.plots.heat_map import ColourScale, HeatMap
 from qtldesk.ui.tables import Column, Row, RowsTable
 from qtldesk.ui.widgets import ElidedLabel, button, column, row
@@ -26,9 +28,11 @@ _COLUMNS = (
     Column("Chr"),
     Column("cM", glossary.POSITION, numeric=True),
     Column("LOD", glossary.LOD, numeric=True),
+    Column("Given others", glossary.GIVEN_OTHERS, numeric=True),
     Column("1.5-LOD interval", glossary.SUPPORT, numeric=True),
     Column("Flanking markers", glossary.FLANKS),
 )
+_GIVEN_COLUMN = 4
 # The picture keeps the highest LOD of each cell, so that no peak is lost between pixels.
 _MOST_COLUMNS = 700
 
@@ -60,6 +64,7 @@ class AllTraitsPage(QWidget):
         self.table.clicked.connect(self._open_row)
         workspace.opened.connect(lambda: self._show(None))
         workspace.study_changed.connect(self._show_notes)
+        workspace.thresholds.changed.connect(self._follow_test)
         workspace.restored.connect(self._restore)
 
     def _restore(self, project: Project) -> None:
@@ -86,32 +91,37 @@ class AllTraitsPage(QWidget):
             self._workspace.others, traits=(self._study, scan) if self._study and scan else None
         )
         self._draw(scan)
-        order = {name: k for k, name in enumerate(scan.columns)} if scan else {}
-        self.table.set_rows(
-            [
-                Row(
-                    (
-                        trait,
-                        p.chromosome,
-                        f"{p.position:.1f}",
-                        f"{p.lod:.2f}",
-                        span(p.support),
-                        ", ".join(dict.fromkeys(p.flanks)),
-                    ),
-                    (
-                        trait,
-                        (order[p.chromosome], p.position),
-                        p.position,
-                        p.lod,
-                        p.support[1] - p.support[0],
-                        p.flanks,
-                    ),
-                    subject=(trait, p),
-                )
-                for trait, p in (scan.peaks if scan else ())
-            ]
-        )
+        self._list()
         self._show_notes()
+
+    def _follow_test(self, analysis: Analysis) -> None:
+        if self.scan is not None and not analysis.is_provisional:
+            self._list()
+
+    def _peaks(self, scan: TraitsScan) -> list[tuple[str, Peak]]:
+        """A trait that has its own threshold is listed by that."""
+        tested = {
+            one.trait: one.found
+            for one in self._workspace.analyses
+            if one.test
+            and not one.is_provisional
+            and one.study is self._study
+            and one.settings == scan.settings_of(one.trait)
+        }
+        untested = [(trait, peak) for trait, peak in scan.peaks if trait not in tested]
+        return untested + [(trait, peak) for trait, peaks in tested.items() for peak in peaks]
+
+    def _list(self) -> None:
+        order = {name: k for k, name in enumerate(self.scan.columns)} if self.scan else {}
+        peaks, rows = self._peaks(self.scan) if self.scan else [], []
+        for trait, peak in peaks:
+            numbers = f"{peak.position:.1f}", f"{peak.lod:.2f}", given_text(peak), span(peak.support)
+            cells = trait, peak.chromosome, *numbers, ", ".join(dict.fromkeys(peak.flanks))
+            place, width = (order[peak.chromosome], peak.position), peak.support[1] - peak.support[0]
+            keys = trait, place, peak.position, peak.lod, peak.evidence, width, peak.flanks
+            rows.append(Row(cells, keys, subject=(trait, peak)))
+        self.table.setColumnHidden(_GIVEN_COLUMN, not any(given_text(peak) for _, peak in peaks))
+        self.table.set_rows(rows)
 
     def _draw(self, scan: TraitsScan | None) -> None:
         is_new, self.scan = self.scan is None, scan

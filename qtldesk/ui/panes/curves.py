@@ -33,11 +33,6 @@ class CurvesPage(QWidget):
         self.rescan_button = button("Scan again", workspace.rescan)
         self.outdated = Notice("The data has been edited since this scan.", "caution", self.rescan_button)
         self.outdated.hide()
-        self.ranks_button = button(
-            "Use the rank-based scan", workspace.scan_by_ranks, hint="It takes no covariates or cofactors."
-        )
-        self.advice = Notice("", "caution", self.ranks_button)
-        self.advice.hide()
         self.notes_button = tool_button("info", "Notes on this scan", text="Notes")
         self.effects_button = tool_button(
             "activity", "Show the effects, or the markers' information, along the genome", text="Effects"
@@ -68,7 +63,7 @@ class CurvesPage(QWidget):
         self._split.setStretchFactor(0, 3)
         self._split.setStretchFactor(1, 1)
         self._split.setSizes([310, 112])
-        self.setLayout(column(top, self.outdated, self.advice, self.notes, self._split, spacing=3, grow=self._split))
+        self.setLayout(column(top, self.outdated, self.notes, self._split, spacing=3, grow=self._split))
 
         self.curves.hovered.connect(self._show_readout)
         self.chromosome.activated.connect(lambda: workspace.show_chromosome(self.chromosome.currentData()))
@@ -77,7 +72,6 @@ class CurvesPage(QWidget):
         workspace.study_changed.connect(self._load)
         workspace.view_changed.connect(self._follow_view)
         workspace.analyses_changed.connect(self._describe)
-        workspace.thresholds.changed.connect(self._advise)
         theme().changed.connect(self._describe)
 
     def _load(self) -> None:
@@ -104,19 +98,13 @@ class CurvesPage(QWidget):
         self.key.set(entries + (self.effects.key() if self.effects_button.isChecked() else []))
         self.outdated.setVisible(bool(workspace.current and workspace.current.outdated))
         result = workspace.current.result if workspace.current else None
-        notes = [warning for warning in result.warnings if warning != result.advice] if result else []
+        notes = list(result.warnings) if result else []
         if result and result.cofactors:
             notes.append(f"Cofactors, marked ▲ under the curve: {', '.join(result.cofactors)}.")
         self.notes_button.setText(counted(len(notes), "note"))
         self.notes_button.setVisible(bool(notes))
         self.notes.set(notes if self.notes_button.isChecked() else [])
         self._show_readout("")
-        self._advise()
-
-    def _advise(self) -> None:
-        advice = self._workspace.current.advice if self._workspace.current else None
-        self.advice.text.setText((advice or "").replace(" (np)", ""))
-        self.advice.setVisible(advice is not None)
 
     def _show_readout(self, text: str) -> None:
         """At rest the line holds the key."""

@@ -2,7 +2,7 @@
 
 import re
 
-from qtldesk.engine.fit.result import Estimate, FitResult
+from qtldesk.engine.fit.result import Estimate, FitResult, SibPairs
 from qtldesk.engine.prose import significant, supported
 from qtldesk.engine.study.study import Study
 from qtldesk.ui import glossary
@@ -51,7 +51,15 @@ def share_rows(fit: FitResult) -> list[Row]:
     for part in fit.variances:
         share = Estimate("", 100 * (part.share.estimate or 0), part.share.se and 100 * part.share.se)
         rows.append(_bounded_row(VARIANCES[part.share.name], share, part.limit and f"{100 * part.limit[1]:.0f}"))
+    if fit.settings.model.covariates:
+        rest = 1 - sum(part.share.estimate or 0 for part in fit.variances)
+        rows.append(Row(("Covariates", f"{100 * rest:.0f}", "")))
     return rows
+
+
+def slope_sentence(pairs: SibPairs) -> str:
+    _, slope, se = estimate_row("", pairs.slope, "").cells
+    return f"The squared differences of {len(pairs.squares):,} sib pairs have a slope of {slope} (SE {se}) on sharing."
 
 
 def parameter_rows(study: Study, fit: FitResult) -> list[Row]:

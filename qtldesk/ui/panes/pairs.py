@@ -1,10 +1,10 @@
 """The two-dimensional scan: a heat map, the best pair of each two chromosomes, and their thresholds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from qtldesk.engine.arrays import Floats
@@ -12,10 +12,10 @@ from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.settings import FitSettings, Interaction, Locus
 from qtldesk.engine.multiple.pairs import STATISTICS, PairScan, PairTest, run_pair_permutations, run_pair_scan
 from qtldesk.engine.permutation.result import PermutationSettings
+from qtldesk.engine.permutation.significance import USUAL_LEVEL, p_text
 from qtldesk.engine.scan.settings import METHODS, ScanSettings
 from qtldesk.formats.project.contents import Project
 from qtldesk.ui.notices import Notices
-from qtldesk.ui.panes.peak_table import p_text
 from qtldesk.ui.plots.heat_map import ColourScale, HeatMap
 from qtldesk.ui.tables import Column, Row, RowsTable
 from qtldesk.ui.widgets import STRETCH, ElidedLabel, button, column, combo, row
@@ -35,6 +35,9 @@ _PERMUTATIONS = 1000
 
 
 class PairsPage(QWidget):
+    #: It has another scan, or none.
+    changed = Signal()
+
     def __init__(self, workspace: Workspace, settings: Callable[[], ScanSettings]) -> None:
         super().__init__()
         self._workspace, self._settings = workspace, settings
@@ -121,22 +124,30 @@ class PairsPage(QWidget):
     def _show(self, scan: PairScan | None) -> None:
         self._workspace.others = replace(self._workspace.others, pairs=scan, pair_test=self.test)
         self._draw(scan)
-        self.notes.set(scan.warnings if scan else ())
         self.permute_button.setEnabled(scan is not None)
         self._list()
+        self.changed.emit()
+
+    def show_notes(self, beside: Collection[str]) -> None:
+        """Those that do not stand above the page already."""
+        self.notes.set([note for note in (self.scan.warnings if self.scan else ()) if note not in beside])
 
     def _list(self) -> None:
-        """A star marks a LOD above its 5% threshold."""
-        test = self.test if self.test and len(self.test.maxima) >= 20 else None
-        limits, rows = [test.threshold(name) if test else np.inf for name in STATISTICS], []
+        """A star marks a LOD whose p is at most 0.05."""
+        test, rows = self.test if self.test and len(self.test.maxima) >= 20 else None, []
         for pair in self.scan.best if self.scan else ():
             title = ", ".join(f"{name}@{position:.0f}" for name, position in (pair.first, pair.second))
-            cells = ["*" * (lod > limit) + f"{lod:.2f}" for lod, limit in zip(pair.lods, limits, strict=True)]
-            chances = (f"{s} {p_text(test.p_value(s, x))}" for s, x in zip(STATISTICS, pair.lods, strict=True) if test)
-            hint = f"Genome-wide p: {'; '.join(chances)}" if test else ""
+            cells, chances = [], []
+            for name, lod in zip(STATISTICS, pair.lods, strict=True):
+                p = test.p_value(name, lod) if test else 1.0
+                cells.append(f"*{lod:.2f}" if p <= USUAL_LEVEL else f"{lod:.2f}")
+                chances += [f"{name} {p_text(p, is_bound=p * (1 + len(test.maxima)) < 1.5)}"] if test else []
+            hint = f"p over all pairs: {'; '.join(chances)}" if test else ""
             rows.append(Row((title, *cells), (title, *pair.lods), pair, hint))
         if test is not None:
-            rows.append(Row(("5% threshold (*)", *(f"{x:.2f}" for x in limits)), ("", *[np.inf] * 5), faint=True))
+            title = "5%, provisional (*)" if len(test.maxima) % _PERMUTATIONS else "5% threshold (*)"
+            limits = (f"{test.threshold(name):.2f}" for name in STATISTICS)
+            rows.append(Row((title, *limits), ("", *[np.inf] * len(STATISTICS)), faint=True))
         self.table.set_rows(rows)
 
     def _values(self, part: tuple[slice, slice]) -> Floats:

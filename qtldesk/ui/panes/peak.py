@@ -1,12 +1,12 @@
 """The peak pane: estimates with standard errors for the picked position."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QStackedLayout
+from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QStackedLayout, QWidget
 
+from qtldesk.engine.analysis import LRT_PER_LOD
 from qtldesk.engine.fit.result import FitResult
-from qtldesk.engine.permutation.result import USUAL_LEVEL
+from qtldesk.engine.permutation.significance import p_text
 from qtldesk.engine.scan.peaks import RULE_OF_THUMB
-from qtldesk.engine.scan.settings import METHODS
 from qtldesk.ui import glossary
 from qtldesk.ui.analyses import Pick
 from qtldesk.ui.dialogs.covariance import CovarianceDialog
@@ -14,9 +14,11 @@ from qtldesk.ui.notices import Notices, explain
 from qtldesk.ui.panes import estimates
 from qtldesk.ui.panes.line_effects import LineEffects
 from qtldesk.ui.panes.pane import Pane
-from qtldesk.ui.panes.peak_table import p_text, span
+from qtldesk.ui.panes.peak_table import span
+from qtldesk.ui.panes.verdict import verdict
 from qtldesk.ui.plots.by_genotype import ByGenotypePlot
 from qtldesk.ui.plots.resemblance import ResemblancePlot
+from qtldesk.ui.plots.sib_pairs import SibPairsPlot
 from qtldesk.ui.tables import Column, CompactTable, Row, copy_cells
 from qtldesk.ui.widgets import STRETCH, ElidedLabel, button, column, label, row, scrolling, tool_button
 from qtldesk.ui.workspace import Workspace
@@ -34,15 +36,20 @@ class PeakPane(Pane):
         self.sentence = label(wrap=True)
         self.verdict = label("", "strong", wrap=True, hint=glossary.P_VALUE)
         self.doubts = Notices()
+        self.slope = label(wrap=True, hint=glossary.SIB_SLOPE)
+        self.borrowed = label("", "muted", wrap=True)
         self.snap_button = button("Placed by hand. Go to the nearest peak", self._snap, "link", glyph="magnet")
         self.estimates = CompactTable("Estimates", estimates.COLUMNS)
-        self.intervals = CompactTable("Intervals", (Column("Where the QTL lies"), Column("cM", numeric=True)))
+        self.intervals = CompactTable(
+            "Intervals", (Column("Where it lies, if it is one QTL", glossary.ONE_QTL), Column("cM", numeric=True))
+        )
         self.flanks = label("", "muted", wrap=True, hint=glossary.FLANKS)
         self.flanks.setIndent(7)
         self.lines = LineEffects()
         self.plot = ByGenotypePlot()
         self.resemblance = ResemblancePlot()
-        for plot in (self.plot, self.resemblance):
+        self.sib_pairs = SibPairsPlot()
+        for plot in self.plots:
             plot.setMinimumHeight(130)
         self.means = CompactTable("Genotype means", ())
         self.model = ElidedLabel("", "muted")
@@ -56,11 +63,18 @@ class PeakPane(Pane):
             figure(self.lrt, "LRT", glossary.LRT),
             figure(self.explained, "of variance", glossary.EXPLAINED),
         )
-        top = column(figures, self.verdict, self.sentence, self.snap_button, self.doubts, margins=(6, 0, 4, 0))
-        self._numbers = column(top, self.lines, self.estimates, self.intervals, self.flanks, STRETCH, spacing=5)
-        self._picture = column(
-            self.plot, self.resemblance, self.means, row(self.model, margins=(4, 0, 0, 0)), grow=self.plot
+        top = column(
+            figures,
+            self.verdict,
+            self.slope,
+            self.borrowed,
+            self.sentence,
+            self.snap_button,
+            self.doubts,
+            margins=(6, 0, 4, 0),
         )
+        self._numbers = column(top, self.lines, self.estimates, self.intervals, self.flanks, STRETCH, spacing=5)
+        self._picture = column(*self.plots, self.means, row(self.model, margins=(4, 0, 0, 0)), grow=self.plot)
         self._both = QBoxLayout(QBoxLayout.Direction.TopToBottom)
         self._both.setContentsMargins(0, 0, 0, 0)
         self._both.addLayout(self._numbers)
@@ -73,6 +87,11 @@ class PeakPane(Pane):
         workspace.pick_changed.connect(self._refresh)
         workspace.analyses_changed.connect(self._refresh)
         workspace.thresholds.changed.connect(self._refresh)
+
+    @property
+    def plots(self) -> tuple[QWidget, ...]:
+        """One of them is shown."""
+        return self.plot, self.resemblance, self.sib_pairs
 
     def set_expanded(self, expanded: bool) -> None:
         super().set_expanded(expanded)
@@ -103,23 +122,22 @@ class PeakPane(Pane):
 
     def _show(self, pick: Pick, fit: FitResult) -> None:
         self.doubts.set(self._doubts(pick, fit))
-        pointwise = "" if fit.pointwise_p is None else f"At this position alone, p = {p_text(fit.pointwise_p)}"
-        self.verdict.setText("\n".join(filter(None, [_verdict(pick), pointwise])))
+        p = fit.pointwise_p if pick.analysis.is_mixture else None
+        pointwise = "" if p is None else f"At this position alone, p = {p_text(p)}"
+        self.verdict.setText("\n".join(filter(None, [verdict(pick), pointwise])))
         self.verdict.setVisible(bool(self.verdict.text()))
         if fit is self._shown:
             return
         self._shown = fit
         qtl, model = fit.qtl[0], fit.settings.model
         self.title.setText(f"Chromosome {qtl.chromosome} at {qtl.position:.1f} cM")
-        self.lod.setText(f"{fit.lod:.2f}")
-        self.lrt.setText(f"{fit.lrt:.1f}")
-        self.explained.setText(f"{fit.r2:.1%}")
+        self._show_heading(pick, fit)
         self.sentence.setText(qtl.sentence)
-        self.snap_button.setVisible(fit.settings.fixed)
+        self.snap_button.setVisible(pick.is_by_hand)
         self.estimates.set_rows(estimates.parameter_rows(pick.analysis.study, fit))
         self.lines.setVisible(bool(fit.line_sets))
         self.plot.setVisible(pick.analysis.study.matings is None and not fit.variances)
-        self.resemblance.setVisible(fit.resemblance is not None)
+        self.resemblance.setVisible(fit.resemblance is not None and self.sib_pairs.isHidden())
         self.resemblance.show_resemblance(fit.resemblance)
         if fit.line_sets:
             self.lines.show_fit(fit)
@@ -143,9 +161,30 @@ class PeakPane(Pane):
         )
         if fit.variances:
             self.means.set_rows(
-                estimates.share_rows(fit), (Column("Heritability"), Column("%", numeric=True), estimates.COLUMNS[2])
+                estimates.share_rows(fit),
+                (Column("Share of variance"), Column("%", numeric=True), estimates.COLUMNS[2]),
             )
         self.model.setText(f"n = {fit.n:,}; {pick.analysis.title}")
+
+    def _show_heading(self, pick: Pick, fit: FitResult) -> None:
+        """The LOD is that of the curve that was picked. What comes from another method is marked."""
+        is_borrowed = not pick.analysis.is_mixture
+        lod = pick.lod if is_borrowed else fit.lod
+        self.lod.setText(f"{lod:.2f}")
+        self.lrt.setText(f"{lod * LRT_PER_LOD:.1f}")
+        self.explained.setText(f"{fit.r2:.1%}" + "*" * is_borrowed)
+        lender = "variance components" if fit.variances else "interval mapping"
+        self.borrowed.setText(
+            f"* This share and the estimates below are borrowed from {lender}, whose LOD here is {fit.lod:.2f}."
+            if is_borrowed
+            else ""
+        )
+        pairs = fit.sib_pairs if is_borrowed else None
+        self.sib_pairs.show_pairs(pairs)
+        self.sib_pairs.setVisible(pairs is not None)
+        self.slope.setText(estimates.slope_sentence(pairs) if pairs else "")
+        for line in (self.borrowed, self.slope):
+            line.setVisible(bool(line.text()))
 
     def _doubts(self, pick: Pick, fit: FitResult) -> list[str]:
         """Those about the scan as a whole are shown with the scan."""
@@ -156,10 +195,6 @@ class PeakPane(Pane):
             doubts = [text for text in fit.warnings if text in doubts or any(cause in text for cause in causes)]
         if pick.analysis.outdated:
             doubts.insert(0, "These estimates are for the data as it was before your last edit.")
-        if not pick.analysis.is_mixture:
-            method = METHODS[pick.analysis.settings.method]
-            own = "those of variance components" if fit.variances else "interval mapping's"
-            doubts.append(f"{method}: LOD {pick.lod:.2f} here. The estimates and the LOD above are {own}.")
         if pick.analysis.test is None and pick.lod < RULE_OF_THUMB:
             doubts.insert(0, "A LOD below 3 often arises by chance somewhere in a genome.")
         return doubts
@@ -187,21 +222,10 @@ class PeakPane(Pane):
                 *tables,
                 [],
                 [self.verdict.text()],
-                [self.sentence.text()],
+                *([line.text()] for line in (self.slope, self.borrowed, self.sentence) if line.text()),
                 *([doubt] for doubt in self.doubts.sentences),
             ]
         )
-
-
-def _verdict(pick: Pick) -> str:
-    if pick.analysis.test is None:
-        return ""
-    region = pick.analysis.test.region_of(pick.chromosome)
-    word = "Significant" if pick.lod > region.threshold() else "Not significant"
-    if (pick.lod > region.threshold()) != (region.p_value(pick.lod) <= USUAL_LEVEL):
-        word = "At the threshold"
-    caveat = ", but see the note on the threshold" if pick.analysis.test.advice and word != "Significant" else ""
-    return f"{word} (genome-wide p = {p_text(region.p_value(pick.lod))}){caveat}"
 
 
 def figure(value: QLabel, caption: str, hint: str) -> QLayout:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractItemView
 from qtldesk.engine.analysis import LRT_PER_LOD
 from qtldesk.engine.scan.peaks import Interval, Peak
 from qtldesk.ui import glossary
-from qtldesk.ui.analyses import Analysis
+from qtldesk.ui.analyses import Analysis, Pick
 from qtldesk.ui.tables import Column, Row, RowsTable
 from qtldesk.ui.theme import colours, theme
 from qtldesk.ui.workspace import Workspace
@@ -19,20 +19,21 @@ _COLUMNS = (
     Column("cM", glossary.POSITION, numeric=True),
     Column("LOD", glossary.LOD, numeric=True),
     Column("LRT", glossary.LRT, numeric=True),
+    Column("Given others", glossary.GIVEN_OTHERS, numeric=True),
     Column("p", glossary.P_VALUE, numeric=True),
-    Column("Significant", "Whether the peak is above the genome-wide 5% threshold."),
+    Column("Significant", "Whether p is at most 0.05. “So far” marks permutations that are running or were stopped."),
     Column("1.5-LOD interval", glossary.SUPPORT, numeric=True),
     Column("Flanking markers", glossary.FLANKS),
 )
-_LOD_COLUMN = 3
+_LOD_COLUMN, _GIVEN_COLUMN, _TEST_COLUMNS = 3, 5, (6, 7)
 
 
 def span(ends: Interval) -> str:
     return f"{ends[0]:.1f} to {ends[1]:.1f}"
 
 
-def p_text(p: float) -> str:
-    return f"{p:.3f}" if p >= 0.0009 else f"{p:.0e}"
+def given_text(peak: Peak) -> str:
+    return "" if peak.given_others is None else f"{peak.given_others:.2f}"
 
 
 class PeakTable(RowsTable):
@@ -55,7 +56,8 @@ class PeakTable(RowsTable):
         visible = self._workspace.visible
         self.horizontalHeader().setStretchLastSection(False)
         self.setColumnHidden(0, len(visible) < 2)
-        for k in (5, 6):
+        self.setColumnHidden(_GIVEN_COLUMN, not any(given_text(peak) for one in visible for peak in one.peaks))
+        for k in _TEST_COLUMNS:
             self.setColumnHidden(k, not any(analysis.test for analysis in visible))
         self.set_rows([row for analysis in visible for row in _rows(analysis)])
         others = sum(self.columnWidth(k) for k in range(1, len(_COLUMNS)))
@@ -77,9 +79,8 @@ class PeakTable(RowsTable):
     def _pick(self, index: QModelIndex) -> None:
         analysis, peak = self.source.rows[index.row()].subject
         pick = self._workspace.pick
-        there = pick and pick.is_on(analysis, peak) and not pick.fixed and pick.position == peak.position
-        if not self._following and not there:
-            self._workspace.pick_peak(analysis, peak.chromosome, peak.position)
+        if not self._following and pick != Pick.of(analysis, peak):
+            self._workspace.set_pick(Pick.of(analysis, peak))
 
     def _follow(self) -> None:
         pick = self._workspace.pick
@@ -99,9 +100,11 @@ def _rows(analysis: Analysis) -> list[Row]:
     def row(peak: Peak) -> Row:
         flanks = ", ".join(dict.fromkeys(peak.flanks))
         place = order[peak.chromosome], peak.position
-        numbers = f"{peak.position:.1f}", f"{peak.lod:.2f}", f"{peak.lod * LRT_PER_LOD:.1f}"
-        p = analysis.judged[peak].p if analysis.test else 2.0
-        verdict = (p_text(p), "yes" if peak in found else "no") if analysis.test else ("", "")
+        numbers = f"{peak.position:.1f}", f"{peak.lod:.2f}", f"{peak.lod * LRT_PER_LOD:.1f}", given_text(peak)
+        p, verdict = 2.0, ("", "")
+        if judged := analysis.judged.get(peak):
+            word = "yes" if judged.significant else "no"
+            p, verdict = judged.p, (judged.p_text, f"{word}, so far" if analysis.is_provisional else word)
         return Row(
             (analysis.title, peak.chromosome, *numbers, *verdict, span(peak.support), flanks),
             (
@@ -110,6 +113,7 @@ def _rows(analysis: Analysis) -> list[Row]:
                 peak.position,
                 peak.lod,
                 peak.lod,
+                peak.evidence,
                 p,
                 peak in found,
                 peak.support[1] - peak.support[0],

@@ -49,7 +49,8 @@ class ResultsPane(Pane):
         self.doubts = DoubtsStrip(workspace)
         self.fill(column(self.doubts, self._pages, spacing=0, grow=self._pages), lead=self.tabs)
         self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
-        self.tabs.currentChanged.connect(lambda: self.doubts.set_every_trait(self.page is self.traits))
+        for signal in (self.tabs.currentChanged, workspace.model.changed, self.pairs.changed):
+            signal.connect(self._follow_page)
         workspace.model.wanted.connect(lambda: self.show_page(self.model))
         workspace.restored.connect(self._restore)
         workspace.opened.connect(self._opened)
@@ -58,6 +59,12 @@ class ResultsPane(Pane):
     @property
     def page(self) -> QWidget | None:
         return self._pages.currentWidget()
+
+    def _follow_page(self) -> None:
+        model, pairs = self._workspace.model.settings, self.pairs.scan
+        shown = model if self.page is self.model else pairs.settings if pairs and self.page is self.pairs else None
+        self.doubts.set_page(shown.model.trait if shown else None, every_trait=self.page is self.traits)
+        self.pairs.show_notes(beside=self.doubts.sentences)
 
     def _restore(self, project: Project) -> None:
         titles = [self.tabs.tabText(k) if self.tabs.isTabVisible(k) else None for k in range(self.tabs.count())]

@@ -6,6 +6,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
 
 from qtldesk.engine.permutation.result import LEVELS, MOST_PERMUTATIONS, PermutationResult, Region
+from qtldesk.engine.prose import capitalised
 from qtldesk.ui import glossary
 from qtldesk.ui.plots.maxima import MaximaPlot
 from qtldesk.ui.tables import Column, CompactTable, Row
@@ -13,7 +14,7 @@ from qtldesk.ui.widgets import STRETCH, ElidedLabel, button, column, combo, labe
 from qtldesk.ui.workspace import Workspace
 
 _COLUMNS = (
-    Column("Genome-wide level", glossary.THRESHOLD),
+    Column("Level", glossary.THRESHOLD),
     Column("LOD", glossary.THRESHOLD, numeric=True),
     Column("Could be", glossary.MONTE_CARLO, numeric=True),
 )
@@ -65,7 +66,7 @@ class ThresholdsPage(QWidget):
     def cells(test: PermutationResult) -> list[Sequence[str]]:
         """Every region's thresholds, under their headings."""
         rows = [
-            (region.name.capitalize(), *_threshold_row(region, level).cells)
+            (capitalised(test.name_of(region)), *_threshold_row(region, level).cells)
             for region in test.regions
             for level in LEVELS
         ]
@@ -111,7 +112,8 @@ class ThresholdsPage(QWidget):
             self.table.set_rows([])
             return
         region = test.regions[min(self.region.currentIndex(), len(test.regions) - 1)]
-        self.status.setText(f"{analysis.title}: {len(region.maxima):,} {runs}{' so far' if running else ''}")
+        so_far = " so far (provisional)" if analysis.is_provisional else ""
+        self.status.setText(f"{analysis.title}: {len(region.maxima):,} {runs}{so_far}, over {test.searched}")
         observed = max((peak.lod for peak in analysis.peaks if peak.chromosome in region.chromosomes), default=None)
         self.plot.show_region(region, observed, analysis.colour)
         self.table.set_rows([_threshold_row(region, level) for level in LEVELS])

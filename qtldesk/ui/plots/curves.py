@@ -102,7 +102,8 @@ class CurvePlot(GenomePlot):
                     level = region.threshold() * LRT_PER_LOD
                     x, y = [*x, min(ends) - half, max(ends) + half], [*y, level, level]
                     if analysis is self.workspace.current and len(x) == 2:
-                        self._caption.setText(f"5% threshold, LOD {region.threshold():.2f}", colours().muted)
+                        name = "Provisional 5% threshold" if analysis.is_provisional else "5% threshold"
+                        self._caption.setText(f"{name}, LOD {region.threshold():.2f}", colours().muted)
                         self._caption.setPos(min(x[1], self.box.viewRange()[0][1]), level)
                         self._caption.show()
             self._levels += y

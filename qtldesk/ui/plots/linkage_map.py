@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from qtldesk.engine.scan.peaks import Peak
 from qtldesk.engine.study.study import Chromosome
-from qtldesk.ui.analyses import Analysis
+from qtldesk.ui.analyses import Analysis, Pick
 from qtldesk.ui.marker_menu import offer_marker
 from qtldesk.ui.publish.offer import offer_export
 from qtldesk.ui.theme import colours, theme, translucent
@@ -28,6 +28,7 @@ from qtldesk.ui.workspace import Workspace
 
 Align = Qt.AlignmentFlag
 _HALF_WIDTH = 4.5
+_LANE = 8.0
 _ROOM_FOR_NAMES = 125
 _MOST_ZOOM = 400.0
 
@@ -123,14 +124,33 @@ class LinkageMap(QWidget):
         self.update()
 
     def qtl_bars(self) -> Iterator[tuple[Analysis, Peak, QRectF]]:
-        columns = {chromosome.name: k for k, chromosome in enumerate(self._chromosomes)}
+        """Each scan with a QTL on a chromosome has a lane beside it."""
         pick = self.workspace.pick
-        for lane, analysis in enumerate(self.workspace.visible):
-            for peak in analysis.peaks:
-                if peak.chromosome in columns and (peak in analysis.found or (pick and pick.is_on(analysis, peak))):
-                    top, bottom = (self.pixel_of(columns[peak.chromosome], end) for end in peak.support)
-                    x = top.x() - _HALF_WIDTH - 8 - 7 * lane
-                    yield analysis, peak, QRectF(x, top.y() - 1, 5, bottom.y() - top.y() + 2)
+        shown: dict[str, dict[Analysis, list[Peak]]] = {}
+        for analysis in self.workspace.visible:
+            picked = [pick.peak] if pick and pick.analysis is analysis and pick.peak else []
+            for peak in dict.fromkeys([*analysis.found, *picked]):
+                shown.setdefault(peak.chromosome, {}).setdefault(analysis, []).append(peak)
+        for column, chromosome in enumerate(self._chromosomes):
+            own = shown.get(chromosome.name, {})
+            for (analysis, peaks), (offset, width) in zip(own.items(), self._lanes(len(own)), strict=True):
+                for peak in peaks:
+                    top, bottom = (self.pixel_of(column, end) for end in peak.support)
+                    yield analysis, peak, QRectF(top.x() + offset, top.y() - 1, width, bottom.y() - top.y() + 2)
+
+    def _lanes(self, count: int) -> list[tuple[float, float]]:
+        """Each one's offset from its chromosome, and width. They stay within the chromosome's own column."""
+        has_names, half = self._column >= _ROOM_FOR_NAMES, self._half_width + 1
+        room = self._column * (0.25 if has_names else 0.45) - half
+        left = count if has_names or count * _LANE <= room else (count + 1) // 2
+        pitch = float(np.clip(room / max(left, 1), 0.5, _LANE))
+        offsets = [-half - pitch * (k + 0.85) for k in range(left)]
+        offsets += [half + pitch * (k + 0.15) for k in range(count - left)]
+        return [(offset, 0.7 * pitch) for offset in offsets]
+
+    @property
+    def _half_width(self) -> float:
+        return min(_HALF_WIDTH, self._column / 6)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if not self._chromosomes or self._area.height() < 10:
@@ -171,7 +191,7 @@ class LinkageMap(QWidget):
         chromosome, area = self._chromosomes[column], self._area
         top = self.pixel_of(column, chromosome.positions[0])
         x, ys = top.x(), top.y() + (chromosome.positions - chromosome.positions[0]) * self._per_cm
-        half = min(_HALF_WIDTH, self._column / 4)
+        half = self._half_width
         painter.setPen(QPen(QColor(colours().muted), 0.8))
         painter.setBrush(QColor(colours().band))
         painter.drawRoundedRect(QRectF(x - half, ys[0] - half, 2 * half, ys[-1] - ys[0] + 2 * half), half, half)
@@ -205,18 +225,21 @@ class LinkageMap(QWidget):
 
     def _paint_qtl(self, painter: QPainter) -> None:
         pick, position = self.workspace.pick, self.workspace.picked_position
+        names = [chromosome.name for chromosome in self._chromosomes]
         for analysis, peak, bar in self.qtl_bars():
             colour = colours().curve(analysis.colour)
             painter.setPen(Qt.PenStyle.NoPen)
             if pick is not None and pick.is_on(analysis, peak):
                 painter.setBrush(translucent(colour, 45))
-                painter.drawRoundedRect(bar.adjusted(-4, -3, 2 * _HALF_WIDTH + 7, 3), 4, 4)
+                x, half = self.pixel_of(names.index(peak.chromosome), 0).x(), self._half_width
+                around = bar.united(QRectF(x - half, bar.top(), 2 * half, bar.height()))
+                painter.drawRoundedRect(around.adjusted(-3, -3, 3, 3), 4, 4)
             painter.setBrush(translucent(colour, 170))
             painter.drawRoundedRect(bar, 2.5, 2.5)
             painter.setPen(QPen(QColor(colours().surface), 1))
             painter.setBrush(colour)
-            painter.drawEllipse(QPointF(bar.center().x(), self.pixel_of(0, peak.position).y()), 4, 4)
-        names = [chromosome.name for chromosome in self._chromosomes]
+            radius = max(0.75 * bar.width(), 2.5)
+            painter.drawEllipse(QPointF(bar.center().x(), self.pixel_of(0, peak.position).y()), radius, radius)
         if pick is not None and position is not None and pick.chromosome in names:
             point = self.pixel_of(names.index(pick.chromosome), position)
             painter.setPen(QPen(QColor(colours().text), 2))
@@ -239,6 +262,7 @@ class LinkageMap(QWidget):
         text = ""
         if hit := self._qtl_at(QPointF(event.pos())):
             text = f"{hit[0].title}\nLOD {hit[1].lod:.2f} at {hit[1].position:.1f} cM, with its 1.5-LOD interval"
+            text += ". The threshold is provisional." * hit[0].is_provisional
         elif marker := self.marker_at(QPointF(event.pos())):
             text = f"{marker[0].markers[marker[1]]}, {marker[0].positions[marker[1]]:.1f} cM"
         QToolTip.showText(event.globalPos(), tip(text), self)
@@ -269,7 +293,7 @@ class LinkageMap(QWidget):
         clicked, self._drag = self._drag is not None and self._moved < 4, None
         current = self.workspace.current
         if clicked and (hit := self._qtl_at(event.position())):
-            self.workspace.pick_peak(hit[0], hit[1].chromosome, hit[1].position)
+            self.workspace.set_pick(Pick.of(*hit))
         elif clicked and current is not None and (marker := self.marker_at(event.position())):
             self.workspace.pick_peak(current, marker[0].name, self._place_of(event.position()).y())
 

@@ -47,10 +47,10 @@ def run_groundwork(project: Project) -> Run[Groundwork]:
     findings, fits = (yield from run_checks(project.study)), {}
     for number, scan in enumerate(project.scans):
         analysis = analysis_of(scan)
-        for peak in analysis.found[:_MOST_PEAKS] if analysis.is_mixture else ():
-            pick = Pick(analysis, peak.chromosome, peak.position, fixed=False)
+        for peak in analysis.found[:_MOST_PEAKS]:
+            pick = Pick.of(analysis, peak)
             try:
-                fits[number, peak] = yield from run_any_fit(scan.study, pick.fit_settings(), pick.curve())
+                fits[number, peak] = yield from run_any_fit(scan.study, pick.fit_settings(), pick.scanned())
             except InputError:
                 continue  # the peak is still in the table
     return Groundwork(project, findings, fits)
@@ -130,18 +130,17 @@ def _sections(work: Groundwork, workspace: Workspace, bench: Workbench) -> Itera
         workspace.set_current(analysis)
         yield (scan := Section(analysis.title))
         scan.draw(results.scans.curves)
-        doubts = [*_doubts(work, analysis.settings.model), analysis.advice]
+        doubts = [*_doubts(work, analysis.settings.model), *(analysis.test.doubts if analysis.test else ())]
         doubts += analysis.result.warnings if analysis.result else ()
         scan.say(*dict.fromkeys(filter(None, doubts)), kind="note")
         if analysis.test:
+            count = analysis.test.settings.count
+            stopped = f"The permutations were stopped at {count:,}, so these thresholds and p-values are provisional."
+            scan.say(stopped * analysis.is_provisional, kind="note")
             scan.parts.append(("table", results.thresholds.cells(analysis.test), [False, False, True, True]))
         scan.tabulate(results.scans.peaks)
         scan.draw(bench.map.map, 170, 50)
-        own = [
-            (Pick(analysis, peak.chromosome, peak.position, False), fit)
-            for (k, peak), fit in work.fits.items()
-            if k == number
-        ]
+        own = [(Pick.of(analysis, peak), fit) for (k, peak), fit in work.fits.items() if k == number]
         pick, fit = picked
         if (
             pick
@@ -166,10 +165,10 @@ def _sections(work: Groundwork, workspace: Workspace, bench: Workbench) -> Itera
 def _peak(bench: Workbench, fit: FitResult) -> Section:
     pane = bench.peak
     section = Section(pane.title.text(), 3)
-    numbers = f"LOD {fit.lod:.2f}, LRT {fit.lrt:.1f}, {fit.r2:.1%} of the variance, n = {fit.n:,}."
+    numbers = f"LOD {pane.lod.text()}, LRT {pane.lrt.text()}, {pane.explained.text()} of the variance, n = {fit.n:,}."
     section.say(
         " ".join([numbers, *(f"{line}." for line in (*pane.verdict.text().splitlines(), pane.flanks.text()))]),
-        pane.sentence.text(),
+        *(line.text() for line in (pane.slope, pane.borrowed, pane.sentence)),
     )
     section.say(*pane.doubts.sentences, kind="note")
     if fit.line_sets:
@@ -177,7 +176,7 @@ def _peak(bench: Workbench, fit: FitResult) -> Section:
         section.tabulate(pane.lines.table)
         section.say(pane.lines.shared.text())
     section.tabulate(pane.estimates, pane.intervals, pane.means)
-    for plot in (pane.plot, pane.resemblance):
+    for plot in pane.plots:
         if not plot.isHidden():
             section.draw(plot, 90, 55)
     return section
@@ -203,14 +202,16 @@ def _others(project: Project, bench: Workbench) -> Iterator[Section]:
     others, results = project.others, bench.results
     if others.search:
         yield (section := Section("Steps of the search", 3))
+        section.say(*others.search.notes, kind="note")
         section.tabulate(results.model.search.table)
     for title, page, shown in (
         ("Pairs of positions", results.pairs, others.pairs),
-        ("All traits", results.traits, others.traits),
+        ("All traits", results.traits, others.traits[1] if others.traits else None),
     ):
         if shown:
             results.show_page(page)
             yield (section := Section(title))
+            section.say(*shown.warnings[:_MOST_ROWS], kind="note")
             section.draw(page.picture, 140, 120)
             section.parts.append(("table", page.table.cells()[: _MOST_ROWS + 1], page.table.numeric()))
             section.say(f"The first {_MOST_ROWS} rows are shown." * (page.table.model().rowCount() > _MOST_ROWS))

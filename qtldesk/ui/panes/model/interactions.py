@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from qtldesk.engine.analysis import LRT_PER_LOD
 from qtldesk.engine.fit.result import FitResult
+from qtldesk.engine.fit.settings import FitSettings
 from qtldesk.engine.multiple.fit import interaction_tests
 from qtldesk.engine.multiple.values import run_pair_means
 from qtldesk.engine.study.study import Study
@@ -29,6 +30,7 @@ class InteractionsTab(LazyTab):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "interactions", "pair means")
         self._pair: tuple[int, int] | None = None
+        self._ticked: FitSettings | None = None
         self.table = RowsTable("Interactions", _COLUMNS)
         self.table.setSelectionMode(RowsTable.SelectionMode.SingleSelection)
         self.caption = ElidedLabel("", "muted")
@@ -47,6 +49,8 @@ class InteractionsTab(LazyTab):
     def blank(self) -> None:
         self.table.set_rows([])
         self.plot.show_means(None)
+        if self._ticked is not None and self._ticked == self.workspace.model.settings:
+            return  # the boxes stay while their change is fitted, ready for the next tick
         self.caption.setText("" if self.fit and len(self.fit.qtl) > 1 else "This takes two QTL.")
         for box in self.boxes.values():
             box.hide()
@@ -94,5 +98,6 @@ class InteractionsTab(LazyTab):
     def _switch(self) -> None:
         model, pair = self.workspace.model, self._pair
         if pair is not None and model.placed is not None:
-            chosen = tuple(letters for letters in self._offered(pair) if self.boxes[letters].isChecked())
-            model.change(f"Change Q{pair[0]} × Q{pair[1]}", model.placed.with_interaction(pair, chosen or None))
+            chosen = tuple(letters for letters, box in self.boxes.items() if box.isChecked() and not box.isHidden())
+            self._ticked = model.placed.with_interaction(pair, chosen or None)
+            model.change(f"Change Q{pair[0]} × Q{pair[1]}", self._ticked)

@@ -17,7 +17,7 @@ _COLUMNS = (
     Column("Chr"),
     Column("cM", glossary.POSITION, numeric=True),
     Column("SE", glossary.SE, numeric=True),
-    Column("LOD if dropped", "What the LOD loses without this QTL and its interactions.", numeric=True),
+    Column("LOD lost if dropped", "What the LOD loses without this QTL and its interactions.", numeric=True),
     Column("1.5-LOD interval", glossary.SUPPORT, numeric=True),
     Column("Flanking markers", glossary.FLANKS),
 )

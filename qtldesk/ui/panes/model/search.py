@@ -10,6 +10,7 @@ from qtldesk.engine.errors import InputError
 from qtldesk.engine.multiple.search import CRITERIA, SearchResult, SearchSettings, Step, run_search
 from qtldesk.engine.scan.settings import ScanSettings
 from qtldesk.ui import glossary
+from qtldesk.ui.notices import Notices
 from qtldesk.ui.tables import Column, Row, RowsTable
 from qtldesk.ui.widgets import ElidedLabel, button, column, combo, row, tip
 from qtldesk.ui.workspace import Workspace
@@ -33,9 +34,10 @@ class SearchTab(QWidget):
         self.epistasis = QCheckBox("Interactions too")
         self.epistasis.setChecked(True)
         self.about = ElidedLabel("", "muted")
+        self.nothing = Notices()
         self.table = RowsTable("Steps of the search", _COLUMNS)
         top = row(self.start_button, self.criterion, self.epistasis, self.about, margins=(4, 4, 0, 0), grow=self.about)
-        self.setLayout(column(top, self.table, spacing=3, grow=self.table))
+        self.setLayout(column(top, self.nothing, self.table, spacing=3, grow=self.table))
         self.table.clicked.connect(self._open)
         workspace.study_changed.connect(self._forget)
         workspace.restored.connect(self._restore)
@@ -43,15 +45,17 @@ class SearchTab(QWidget):
     def _restore(self) -> None:
         if found := self._workspace.others.search:
             self._list(list(found.steps))
-            self._say(" ".join(found.notes))
+            self._say(found)
 
     def _forget(self) -> None:
         self._workspace.jobs.stop("search")
         self.steps = []
         self._list([])
-        self._say("")
+        self._say(None)
 
-    def _say(self, text: str) -> None:
+    def _say(self, result: SearchResult | None) -> None:
+        text = " ".join(result.notes) if result else ""
+        self.nothing.set([" ".join(result.fit.warnings[:2])] if result and not result.fit.qtl else [])
         self.about.setText(text)
         self.about.setToolTip(tip(text))
 
@@ -81,12 +85,12 @@ class SearchTab(QWidget):
 
     def _done(self, result: SearchResult) -> None:
         self._workspace.others = replace(self._workspace.others, search=result)
-        self._say(" ".join(result.notes))
+        self._say(result)
         self.table.scrollTo(self.table.source.index([row.faint for row in self.table.source.rows].index(False), 0))
         if result.fit.qtl:
             self._workspace.model.change("Search for a model", result.fit.settings)
-        else:
-            self._workspace.informed.emit(result.fit.warnings[0])
+        elif (old := self._workspace.model.settings) and old.model.trait == result.settings.model.trait:
+            self._workspace.model.change("Search for a model", None)
 
     def _open(self, index: QModelIndex) -> None:
         self._workspace.model.change("Open a step of the search", self.table.source.rows[index.row()].subject.model)

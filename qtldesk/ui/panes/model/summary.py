@@ -27,7 +27,7 @@ class ModelPane(Pane):
         self.message.setMargin(20)
         self.lod, self.lrt, self.explained = (label("", "strong", scale=1.5) for _ in range(3))
         self.about, self.doubts, self.sentences = label("", "muted", wrap=True), Notices(), Notices("info")
-        self.terms = CompactTable("Terms", (*estimates.COLUMNS, Column("LRT", glossary.DROP_ONE, numeric=True)))
+        self.terms = CompactTable("Terms", (*estimates.COLUMNS, Column("LRT lost", glossary.DROP_ONE, numeric=True)))
         self.heritability = CompactTable(
             "Heritability", (Column("Heritability", glossary.HERITABILITY), Column("", numeric=True))
         )
@@ -38,13 +38,11 @@ class ModelPane(Pane):
             figure(self.lrt, "LRT", glossary.LRT),
             figure(self.explained, "of variance", glossary.HERITABILITY),
         )
-        top = column(figures, self.about, margins=(6, 0, 4, 0))
+        top = column(figures, self.about, self.doubts, margins=(6, 0, 4, 0))
         self.message.setParent(self)  # a stacked layout shows it at once, as a window if it has no parent
         self._stack = QStackedLayout()
         self._stack.addWidget(self.message)
-        self._stack.addWidget(
-            scrolling(column(top, self.sentences, self.terms, self.heritability, self.doubts, STRETCH))
-        )
+        self._stack.addWidget(scrolling(column(top, self.sentences, self.terms, self.heritability, STRETCH)))
         self.fill(self._stack, self.covariance_button, self.copy_button)
         self._model.changed.connect(self._refresh)
 

@@ -1,0 +1,26 @@
+"""What the permutations say about the picked position, in one line."""
+
+from dataclasses import replace
+
+from qtldesk.engine.permutation.significance import p_clause
+from qtldesk.engine.prose import listing
+from qtldesk.ui.analyses import Pick
+
+
+def verdict(pick: Pick) -> str:
+    analysis, test, listed = pick.analysis, pick.analysis.test, pick.peak
+    if test is None or not pick.neighbours:
+        return ""
+    if listed is not None and listed.given_others is not None:
+        judged, given = analysis.judged[listed], f", with LOD {listed.given_others:.2f} given its linked QTL"
+    else:
+        judged, given = test.judge(replace(pick.neighbours[0], lod=pick.lod, given_others=None)), ""
+    if judged.significant and listed is None:
+        places = listing(f"{position:.1f}" for position in sorted(peak.position for peak in pick.neighbours))
+        return f"No QTL of its own: the curve is high here because of the QTL at {places} cM"
+    word = "Significant" if judged.significant else "Not significant"
+    chance = test.qualified(p_clause(judged.p_text))
+    if analysis.is_provisional:
+        return f"Provisional, from {test.settings.count:,} permutations: {word.lower()} so far ({chance}){given}"
+    caveat = ", but the threshold is unusually high" if test.advice and not judged.significant else ""
+    return f"{word} ({chance}){given}{caveat}"

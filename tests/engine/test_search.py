@@ -1,0 +1,82 @@
+"""The automatic search, where it could be misled."""
+
+import numpy as np
+import pytest
+
+import qtldesk
+from qtldesk.engine.analysis import finish
+from qtldesk.engine.fit.settings import FitSettings, Interaction, Locus
+from qtldesk.engine.multiple.penalties import Penalties
+from qtldesk.engine.multiple.search import SearchSettings, run_search
+from qtldesk.engine.scan.genome import GenomeModel
+from qtldesk.engine.scan.settings import ModelSettings
+from qtldesk.engine.simulation.plan import PlannedEpistasis, PlannedQtl, PlannedTrait
+from tests.calibration import Cell
+from tests.engine.test_permutations import spiked
+from tests.support import small_study, with_trait
+
+MODEL = ModelSettings(trait="trait")
+
+
+def search(study, **settings):
+    return finish(run_search(study, SearchSettings(model=MODEL, permutations=200, **settings)))
+
+
+@pytest.mark.parametrize("cross", ["bc", "f2"])
+@pytest.mark.parametrize(("where", "chromosome"), [("beside", "1"), ("QTL", "X")])
+def test_a_difference_between_the_sexes_is_no_qtl_on_x(cross, where, chromosome):
+    found = search(Cell(cross, 200, 10, 0.3, x=where).experiment(1)[0], epistasis=False)
+    assert [qtl.chromosome for qtl in found.fit.qtl] == [chromosome]
+    assert found.fit.settings.model.covariates == ("sex",) and "adjusted for sex" in found.notes[0]
+
+
+def test_x_pays_for_its_own_degrees_of_freedom():
+    study = Cell("bc", 200, 10, 0, x="beside").experiment(1)[0]
+    genome, penalties = GenomeModel(study, MODEL), Penalties(2.0, 3.0, 1.0, 2.5)
+
+    def cost(second):
+        model = FitSettings(model=MODEL, qtl=(Locus("1", 5), Locus(second, 5)), epistasis=(Interaction((1, 2)),))
+        return penalties.of_model(genome, model)
+
+    assert cost("2") == pytest.approx(5) and 6.5 < cost("X") < 6.8
+    found = search(study, epistasis=False).penalties
+    assert found.x > found.main + 0.3
+
+
+def test_a_modifier_with_no_effect_of_its_own_is_found():
+    qtl = PlannedQtl("1", 25.0, 1.0), PlannedQtl("3", 55.0, 0.0)
+    trait = PlannedTrait(qtl=qtl, epistasis=(PlannedEpistasis(0, 1, 1.8),))
+    fit = search(small_study("bc", individuals=200, lengths=(80.0,) * 4, traits=(trait,))).fit
+    assert [one.chromosome for one in fit.qtl] == ["1", "3"] and len(fit.settings.epistasis) == 1
+
+
+def with_two_outliers():
+    study = small_study("bc", individuals=200, spacing=20.0, position=30.0)
+    y = study.traits["trait"].values.copy()
+    y[:4] += [7, -7, 6, -6]
+    return with_trait(study, "trait", y)
+
+
+def test_outliers_do_not_split_a_qtl_in_two():
+    for step in search(with_two_outliers()).steps[1:]:
+        places = sorted(locus.position for locus in step.model.qtl if locus.chromosome == "1")
+        assert np.diff(places).min(initial=99) >= 5
+
+
+def test_a_model_with_inseparable_qtl_says_so():
+    fit = qtldesk.fit(with_two_outliers(), "trait", [("1", 29), ("1", 31)], fixed=True)
+    assert any("Too few individuals differ between Q1 and Q2" in text for text in fit.warnings)
+
+
+def test_a_negative_share_comes_with_the_joint_figure():
+    trait = PlannedTrait(qtl=(PlannedQtl("1", 20.0, 2.0), PlannedQtl("1", 40.0, -0.7)))
+    fit = qtldesk.fit(small_study("bc", individuals=400, traits=(trait,)), "trait", [("1", 20), ("1", 40)], fixed=True)
+    assert min(term.share for term in fit.terms) < 0
+    assert any(f"together the QTL explain {fit.r2:.1%}" in text for text in fit.warnings)
+
+
+def test_an_empty_search_says_why_and_what_to_try():
+    empty = small_study(a=0)
+    y = empty.traits["trait"].values
+    assert "against a penalty of" in (plain := search(empty).fit.warnings[1]) and "Covariates" in plain
+    assert "try the rank-based scan" in search(with_trait(empty, "trait", np.minimum(y, np.quantile(y, 0.7)))).fit.warnings[1]

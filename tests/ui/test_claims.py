@@ -1,0 +1,154 @@
+"""What the window says around the curve."""
+
+import numpy as np
+import pytest
+
+from qtldesk.engine.fit.settings import FitSettings, Locus
+from qtldesk.engine.scan.settings import ModelSettings
+from qtldesk.engine.simulation.plan import PlannedQtl, PlannedTrait
+from tests.engine.test_peaks import linked
+from tests.engine.test_permutations import spiked
+from tests.support import family_study, small_study, with_trait
+from tests.ui.test_thresholds import open_page
+
+
+def column(table, title):
+    head, *rows = table.cells()
+    return [row[head.index(title)] for row in rows]
+
+
+def scan_by(user, method):
+    user.choose(user.window.toolbar.method, method)
+    user.scan()
+
+
+def test_linked_peaks_are_the_same_on_every_page(user):
+    user.workspace.thresholds.set_automatic(True)
+    study = linked(0.45, (15.0, 50.0), individuals=400)
+    user.simulate(with_trait(study, "other", np.random.default_rng(1).standard_normal(400)))
+    user.scan()
+    table, analysis = user.bench.results.scans.peaks, user.workspace.current
+    first, second = analysis.found
+    assert column(table, "Given others")[:2] == [f"{first.given_others:.2f}", f"{second.given_others:.2f}"]
+    assert [peak for _, peak, _ in user.bench.map.map.qtl_bars()] == [first, second]
+    user.click_cell(table, 1, 2)
+    user.wait()
+    pane, fitted = user.bench.peak, user.workspace.fit.qtl[0]
+    assert second.covers(50) and second.covers(fitted.position) and fitted.support == second.support
+    assert "given its linked QTL" in pane.verdict.text() and not pane.snap_button.isVisible()
+    assert any("together they explain" in text for text in pane.doubts.sentences)
+    open_page(user, "All traits")
+    user.press("Scan all traits")
+    user.wait()
+    assert column(user.bench.results.traits.table, "1.5-LOD interval") == column(table, "1.5-LOD interval")[:2]
+
+
+def test_a_stopped_test_is_provisional_and_its_verdicts_follow_p(user):
+    user.workspace.thresholds.set_automatic(True)
+    user.click(user.window.welcome.example_buttons["tomato"])
+    user.click(user.window.toolbar.scan_button)
+    user.qtbot.waitUntil(lambda: user.workspace.current.test is not None, timeout=120_000)
+    user.click(user.window.toolbar.stop_button)
+    table = user.bench.results.scans.peaks
+    for p, verdict in zip(column(table, "p"), column(table, "Significant"), strict=True):
+        assert verdict == ("yes, so far" if float(p.strip("< ")) <= 0.05 else "no, so far")
+    user.click_curve("2", 95.0)
+    assert user.bench.peak.verdict.text().startswith("Provisional") and "p < 0.0" in user.bench.peak.verdict.text()
+
+
+def test_a_spike_is_named_on_every_result_of_its_trait(user):
+    user.open(with_trait(spiked(small_study()), "other", np.random.default_rng(1).standard_normal(120)))
+    results = user.bench.results
+    open_page(user, "Pairs")
+    user.press("Scan pairs")
+    user.wait()
+    user.workspace.set_trait("other")
+    assert "has a spike" in results.doubts.sentences[0] and results.doubts.isVisible()
+    user.click_cell(results.pairs.table, 0)
+    user.wait()
+    assert "has a spike" in results.doubts.sentences[0]
+    assert any("has a spike" in text for text in user.bench.model.doubts.sentences)
+    user.press("Use the rank-based scan")
+    user.wait()
+    assert user.workspace.current.title == "trait, rank-based" and "has a spike" in results.doubts.sentences[0]
+
+
+def test_an_empty_search_says_why(user):
+    user.open(small_study(a=0))
+    open_page(user, "Model")
+    page = user.bench.results.model
+    page.tabs.setCurrentWidget(page.search)
+    user.click(page.search.start_button)
+    user.wait()
+    assert "against a penalty of" in page.search.nothing.sentences[0] and page.search.nothing.isVisible()
+
+
+def test_the_map_keeps_every_scans_qtl_beside_its_chromosome(user):
+    trait = PlannedTrait(qtl=(PlannedQtl("1", 30.0), PlannedQtl("5", 30.0)))
+    user.open(small_study(lengths=(60.0,) * 20, traits=(trait,), individuals=200))
+    for method in ("Interval", "Haley", "Rank"):
+        scan_by(user, method)
+    drawn = user.bench.map.map
+    for width in (300, 500, 1200):
+        drawn.resize(width, 200)
+        centres = np.array([drawn.pixel_of(k, 0).x() for k in range(20)])
+        bars = list(drawn.qtl_bars())
+        assert len(bars) >= 6
+        for _, peak, bar in bars:
+            assert {str(np.abs(centres - x).argmin() + 1) for x in (bar.left(), bar.right())} == {peak.chromosome}
+            assert bar.left() >= 1.5 * centres[0] - 0.5 * centres[1]
+
+
+def test_a_rank_peak_is_headed_by_its_own_lod_and_interval(user):
+    user.open(spiked(small_study(a=1.5)))
+    scan_by(user, "Rank")
+    table, pane = user.bench.results.scans.peaks, user.bench.peak
+    user.click_cell(table, 0, 2)
+    user.wait()
+    assert pane.lod.text() == column(table, "LOD")[0] != f"{user.workspace.fit.lod:.2f}"
+    assert pane.intervals.cells()[1][1] == column(table, "1.5-LOD interval")[0]
+    assert pane.explained.text().endswith("*") and "borrowed from interval mapping" in pane.borrowed.text()
+
+
+def test_a_sib_pair_peak_shows_its_slope_and_squared_differences(user):
+    user.simulate(family_study(sibship=4, individuals=400))
+    scan_by(user, "Sib-pair")
+    table, pane = user.bench.results.scans.peaks, user.bench.peak
+    user.click_cell(table, 0, 2)
+    user.wait()
+    pairs = pane.sib_pairs.pairs
+    assert (
+        pane.lod.text() == column(table, "LOD")[0] and pane.sib_pairs.isVisible() and not pane.resemblance.isVisible()
+    )
+    assert pairs.slope.estimate == pytest.approx(np.polyfit(pairs.sharing, pairs.squares, 1)[0])
+    assert "slope of -" in pane.slope.text()
+
+
+def test_a_skewed_trait_in_families_is_offered_normal_scores(user):
+    study = family_study(sibship=4, individuals=300)
+    user.simulate(with_trait(study, "trait", np.exp(study.traits["trait"].values / 2)))
+    assert "strongly skewed" in user.bench.results.doubts.sentences[0]
+    user.press("Use normal scores")
+    user.wait()
+    assert user.workspace.trait != "trait" and not user.bench.results.doubts.isVisible()
+
+
+def test_choosing_a_scanned_trait_shows_its_curve(user):
+    user.open(with_trait(small_study(), "other", np.random.default_rng(1).standard_normal(120)))
+    for trait in ("trait", "other"):
+        user.choose(user.window.toolbar.trait, trait)
+        user.scan()
+    user.choose(user.window.toolbar.trait, "trait")
+    assert [analysis.trait for analysis in user.plot.lines] == ["trait"] == [user.workspace.current.trait]
+
+
+def test_a_quick_second_tick_under_interactions_counts(user):
+    user.open(small_study())
+    user.workspace.model.open("", FitSettings(model=ModelSettings(trait="trait"), qtl=(Locus("1", 33), Locus("2", 20))))
+    page = user.bench.results.model
+    page.tabs.setCurrentWidget(page.interactions)
+    user.wait()
+    for letters in ("aa", "dd"):
+        user.click(page.interactions.boxes[letters])
+    user.wait()
+    assert user.workspace.model.fit.settings.epistasis[0].effects == ("aa", "dd")
