@@ -30,10 +30,13 @@ class Cell:
     method: str = "em"
     #: "QTL" or "beside": there is an X, with or without the QTL on it, and males are 2 SD heavier.
     x: str = ""
+    #: Only the QTL's chromosome is scanned, so the threshold is low.
+    alone: bool = False
 
     def __str__(self):
         where = {"": "", "QTL": " on X", "beside": ", with an X"}[self.x]
         qtl = f"{self.qtl}{where}, {self.share:.0%}" if self.share else f"none{where}"
+        qtl += ", one chromosome" * self.alone
         return f"{self.cross} {self.individuals} | {self.spacing:g} | {qtl} | {self.method}"
 
     def experiment(self, seed):
@@ -59,7 +62,8 @@ class Cell:
         return (with_x(plan, self.x == "QTL") if self.x else simulate(plan)), places
 
     def scan(self, study):
-        return qtldesk.scan(study, "trait", method=self.method, step=2 if self.cross == "sibs" else 1)
+        step, chromosomes = 2 if self.cross == "sibs" else 1, ["1"] if self.alone else None
+        return qtldesk.scan(study, "trait", method=self.method, step=step, chromosomes=chromosomes)
 
 
 def with_x(plan, has_the_qtl):

@@ -26,7 +26,10 @@ def with_flags(study: Study, warnings: Sequence[str], columns: Sequence[str], *,
         if decision.alternatives:
             ways = (f"{as_flags(decision.option, answer)} ({label})" for answer, label in decision.alternatives)
             advice[decision.text] = f" Otherwise give {listing(ways, most=4, last='or')}."
-    for doubt in (doubt for name in columns for doubt in doubts_about(study, study.trait(name))):
-        if doubt.code is not None:
-            advice[doubt.text] = f" Give {as_flags('missing', f'{doubt.code:.10g}')} (it is a missing value)."
+    for name in columns:
+        for doubt in (doubt for doubt in doubts_about(study, study.trait(name)) if doubt.code is not None):
+            code = f"{doubt.code:.10g}"
+            # A single digit may well be a genotype's code, or another trait's value.
+            answer = f"{name}={code}" if len(code.lstrip("-")) == 1 else code
+            advice[doubt.text] = f" Give {as_flags('missing', answer)} (it is a missing value)."
     return [sentence + advice.get(sentence, "") for sentence in sentences]

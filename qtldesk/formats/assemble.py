@@ -17,11 +17,12 @@ from qtldesk.formats.evidence.map_fit import distances_by_linkage, doubt_unlinke
 from qtldesk.formats.evidence.non_individuals import set_aside, without_non_individuals
 from qtldesk.formats.evidence.repeats import Individuals, each_row_apart, join_repeats
 from qtldesk.formats.evidence.sex import with_sexes
+from qtldesk.formats.evidence.unnamed_x import with_unnamed_x
 from qtldesk.formats.families.assignment import assign_families
 from qtldesk.formats.families.calls import read_families
 from qtldesk.formats.genetic_map import Placed, place_markers, with_distances
 from qtldesk.formats.genotypes import Genotypes, read_genotypes
-from qtldesk.formats.joins import by_individual, owners_by_id
+from qtldesk.formats.joins import by_individual, owners_by_id, report
 from qtldesk.formats.names import made_unique
 from qtldesk.formats.options import ReadOptions
 from qtldesk.formats.remarks import Remarks, with_remarks
@@ -42,11 +43,14 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings, *, trial: b
     if assigned := assign_families(draft, options, findings, warnings):
         genotypes, matings = read_families(draft, assigned, placed, options, warnings)
     else:
+        draft = with_unnamed_x(draft, placed, options, warnings)
+        placed = [replace(p, is_x=p.is_x or p.name == draft.x_chromosome) for p in placed]
         genotypes, matings = read_genotypes(draft, placed, options, findings, warnings), None
     if options.distances is None:
         options = replace(options, distances=distances_by_linkage(draft, genotypes.calls, options, warnings))
     placed = place_markers(draft, options, findings, warnings)
     placed = [kept for p in placed if (kept := _only(p, genotypes.usable[p.markers].tolist()))]
+    placed = _without_stray_rows(draft, genotypes, placed, findings, warnings)
     if not placed or len(genotypes.offspring) < 2:
         raise InputError(f"{draft.name} has too few individuals, or no marker on the map that can be used.")
     if matings is None and not genotypes.four_way:
@@ -86,6 +90,16 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings, *, trial: b
     study = yield from with_distances(study, placed, options, warnings, estimate=not trial)
     doubt_unlinked_neighbours(study, warnings)
     return with_remarks(study, warnings)
+
+
+def _without_stray_rows(
+    draft: Draft, genotypes: Genotypes, placed: list[Placed], findings: Findings, warnings: Remarks
+) -> list[Placed]:
+    """A total below a table of markers looks like a marker that has no calls and a chromosome to itself."""
+    strays = [p for p in placed if len(p.markers) == 1 and not genotypes.calls[p.markers].any()]
+    names = [draft.markers[p.markers[0]] for p in strays]
+    report(names, "marker", "with no calls and no neighbour, left out", findings, warnings)
+    return [p for p in placed if all(p is not stray for stray in strays)]
 
 
 def _without_founders(

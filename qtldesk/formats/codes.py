@@ -23,6 +23,7 @@ CODE_ORDER = (AA, AB, BB, NOT_BB, NOT_AA)
 _LETTERS = {"A": AA, "H": AB, "B": BB, "D": NOT_BB, "C": NOT_AA}
 _PAIRS = {"AA": AA, "AB": AB, "BA": AB, "BB": BB, "NOT BB": NOT_BB, "NOT AA": NOT_AA}
 _PAIRS |= {f"{pair[0]}/{pair[1]}": call for pair, call in _PAIRS.items() if len(pair) == 2}
+_PAIRS |= {"AY": AA, "BY": BB, "A/Y": AA, "B/Y": BB}  # males on X
 _TWO_LETTERS = re.compile(r"([^\W\d_])[/:|]?([^\W\d_])")
 # Codes rarer than this are slips of the keyboard, and have no say in the guess.
 _RARE = 0.01

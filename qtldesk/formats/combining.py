@@ -17,6 +17,7 @@ from qtldesk.formats.tables.cells import likely_codes
 from qtldesk.formats.tables.genotypes import genotype_draft
 from qtldesk.formats.tables.maps import find_map, is_map, names_markers
 from qtldesk.formats.tables.orientation import markers_are_rows
+from qtldesk.formats.tables.pieces import with_pieces_joined
 from qtldesk.formats.tables.traits import find_ids
 
 _SPLIT_FORMATS = {"R/qtl csv": "R/qtl csvs", "R/qtl csvr": "R/qtl csvsr"}
@@ -36,11 +37,12 @@ def combine(contents: Contents, options: ReadOptions, name: str) -> Draft:
     maps = [part for part in contents.parts if isinstance(part, MapDraft)]
     layouts = rqtl_layouts(contents.tables, options)
     drafts += [rqtl.read_layout(layout, options) for layout in layouts.values()]
-    tables = [table for table in contents.tables if table not in layouts]
+    warnings = list(contents.warnings)
+    tables = with_pieces_joined([table for table in contents.tables if table not in layouts], options, warnings)
     if len(drafts) > 1:
         raise InputError(f"{listing(draft.name for draft in drafts)} each hold genotypes. Open one cross at a time.")
     draft = drafts[0] if drafts else _from_plain_table(tables, maps, options, name)
-    draft = replace(draft, traits=list(draft.traits), warnings=[*contents.warnings, *draft.warnings])
+    draft = replace(draft, traits=list(draft.traits), warnings=[*warnings, *draft.warnings])
     if not draft.markers and maps:
         _name_markers(draft, maps[0])
     elif not draft.markers and draft.map is not None:

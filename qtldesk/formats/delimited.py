@@ -95,7 +95,7 @@ def _rows(
 
 def _sniff(text: str, comment: tuple[str, ...]) -> str:
     """The separator that gives the most rows the same number of cells."""
-    lines = list(islice((x for x in lines_of(text) if x.strip() and not x.startswith(("#", *comment))), 60))
+    lines = list(islice((x for x in lines_of(text) if x.strip() and not x.startswith(("#", '"#', *comment))), 60))
     lines = lines[: max(6, 2_000_000 // max(map(len, lines), default=1))]
 
     def agreement(separator: str) -> float:

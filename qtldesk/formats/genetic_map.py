@@ -124,6 +124,10 @@ def _one_spelling_each(chromosomes: list[str], warnings: Remarks) -> list[str]:
         example = listing(quoted(joined[0]))
         text = f"Spellings such as {example} were taken as one chromosome."
         warnings.append(Decision("preview", f"{example} are one chromosome", text))
+    if twins := [key for key in spellings if key.isdigit() and {f"lg{key}", f"group{key}"} & spellings.keys()]:
+        other = next(spellings[key][0] for key in (f"lg{twins[0]}", f"group{twins[0]}") if key in spellings)
+        pair = listing(quoted([spellings[twins[0]][0], other]))
+        warnings.append(doubt(f"{pair} were taken as two chromosomes. If they are one, make the names agree."))
     usual = {name: group[0] for group in spellings.values() for name in group}
     return [usual[name] for name in chromosomes]
 

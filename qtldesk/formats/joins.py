@@ -1,5 +1,6 @@
 """Joining tables by name, never by order, and averaging repeated measurements."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -17,6 +18,10 @@ from qtldesk.formats.remarks import Remarks, doubt
 
 #: With more than this share of both tables left over, the names were probably meant to match.
 _SUSPICIOUS_SHARE = 0.1
+#: Rows are more than replicates if a category with few levels explains this share of their variance.
+_MOSTLY, _MOST_LEVELS = 0.5, 50
+#: A mean over these is what the user wants, however much they differ.
+_ENVIRONMENTS = re.compile(r"env|site|loc|year|season|trial|block|^rep", re.IGNORECASE)
 
 
 def match_names(names: Sequence[str], targets: Sequence[str], options: ReadOptions, warnings: Remarks) -> Ints:
@@ -126,8 +131,47 @@ def by_individual(name: str, traits: list[Trait], owners: Ints, count: int, warn
         if varying := [f"“{old.name}”" for old, new in zip(traits, joined, strict=True) if new is None]:
             text += f" Left out {listing(varying)}: categories that differ between those rows."
         warnings.append(Decision("repeats", f"several rows averaged for {repeated}", text))
+        kept += _by_level(traits, joined, owners, count, warnings)
         kept.append(Trait("count", np.where(rows > 0, rows, np.nan)))
     return kept
+
+
+def _by_level(
+    traits: list[Trait], joined: list[Trait | None], owners: Ints, count: int, warnings: Remarks
+) -> list[Trait]:
+    """In long format, one column holds several traits, and a category says which is in each row."""
+    apart = []
+    kinds = [
+        old for old, new in zip(traits, joined, strict=True) if new is None and len(old.levels or ()) <= _MOST_LEVELS
+    ]
+    kinds = [kind for kind in kinds if not _ENVIRONMENTS.search(kind.name)]
+    for trait in (trait for trait in traits if trait.is_numeric and kinds):
+        kind = max(kinds, key=lambda kind: _share_between(trait, kind))
+        if _share_between(trait, kind) < _MOSTLY:
+            continue
+        own = [
+            Trait(f"{trait.name} ({level})", np.where(kind.values == k, trait.values, np.nan))
+            for k, level in enumerate(kind.levels or ())
+        ]
+        apart += [
+            _by_individual(one, owners, count, np.bincount(owners[one.known], minlength=1).max() > 1) for one in own
+        ]
+        text = (
+            f"“{trait.name}” is a mean over rows that differ greatly by “{kind.name}”. Each kind is also a trait of "
+            f"its own, such as “{own[0].name}”."
+        )
+        warnings.append(doubt(text, "columns", (trait.name,)))
+    return [trait for trait in apart if trait is not None]
+
+
+def _share_between(trait: Trait, kind: Trait) -> float:
+    """Of the trait's variance: the share that lies between the levels of a category."""
+    known = trait.known & kind.known
+    values, levels = trait.values[known], kind.values[known].astype(int)
+    if len(values) < 2 or np.ptp(values) == 0:
+        return 0.0
+    means = np.bincount(levels, values) / np.maximum(np.bincount(levels), 1)
+    return float(means[levels].var() / values.var())
 
 
 def _by_individual(trait: Trait, all_owners: Ints, count: int, repeated: bool) -> Trait | None:

@@ -22,6 +22,8 @@ _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _POINT = re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}")
 _COMMA = re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}")
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
+#: Digits and signs as East Asian keyboards type them.
+_FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.,+-"}
 
 
 def missing_words(options: ReadOptions, declared: Collection[str] = ()) -> frozenset[str]:
@@ -33,6 +35,7 @@ def missing_words(options: ReadOptions, declared: Collection[str] = ()) -> froze
 def readings(word: str) -> tuple[float | None, float | None]:
     """The word's value with a decimal point, and with a decimal comma."""
     if not word.isascii() or " " in word or "'" in word:
+        word = word.translate(_FULL_WIDTH)
         word = _GROUPING.sub("", word.replace("−", "-").replace("–", "-").lstrip("'"))
     point = float(word.replace(",", "")) if _POINT.fullmatch(word) else math.inf
     comma = float(word.replace(".", "").replace(",", ".")) if _COMMA.fullmatch(word) else math.inf
@@ -99,7 +102,8 @@ def _decimal_mark(
     elsewhere = _sheet_evidence(cells.sheet)
     if own == "none" and elsewhere == "comma" and "," in doubtful:
         return "comma"
-    if own == "none" and (elsewhere == "point" or (elsewhere != "comma" and "." in doubtful)):
+    is_point = elsewhere == "point" or (elsewhere != "comma" and "." in doubtful)
+    if own == "none" and is_point and not _fits_only_as_thousands(pairs):
         return "point"
     point, comma = readings(doubtful)
     raise Question(
@@ -107,6 +111,13 @@ def _decimal_mark(
         "decimal",
         [("point", f"it is {point:.12g}"), ("comma", f"it is {comma:.12g}")],
     )
+
+
+def _fits_only_as_thousands(pairs: list[tuple[float | None, float | None]]) -> bool:
+    """As 1.049 does among 960 and 931."""
+    plain = [abs(p) for p, c in pairs if p is not None and p == c]
+    marked = [abs(p) for p, c in pairs if p is not None and c is not None and abs(c) > abs(p)]
+    return len(plain) > 2 and bool(marked) and bool(np.median(plain) > 100 * np.median(marked))
 
 
 def _evidence(pairs: list[tuple[float | None, float | None]]) -> str:

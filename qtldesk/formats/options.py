@@ -33,7 +33,7 @@ class ReadOptions:
     cross: str | None = None
     #: The codes of AA, AB, BB, not BB and not AA; or of the cross's two genotypes. “|” separates spellings.
     codes: tuple[str, ...] = ()
-    #: Further spellings of a missing value.
+    #: Further spellings of a missing value. TRAIT=VALUE is for that trait alone.
     missing: tuple[str, ...] = ()
     #: Further spellings of a missing call, which leave the traits alone.
     no_call: tuple[str, ...] = ()
@@ -48,7 +48,7 @@ class ReadOptions:
     rows: str | None = None
     #: NAME=ROLE, for columns that were taken for something else.
     columns: tuple[str, ...] = ()
-    #: Rows (by ID), hidden sheets (by title) and values such as -999 that would otherwise be set aside.
+    #: Rows (by ID), hidden sheets (by title), values such as -999 and a chromosome that looks like X, as they are.
     keep: tuple[str, ...] = ()
     #: "exact" joins only identical IDs, and "number" even those with different prefixes.
     ids: str | None = None

@@ -6,7 +6,7 @@ cutting the table copies no text.
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
@@ -34,6 +34,8 @@ class Sheet:
     widths: Ints
     #: False where columns mean nothing to the user, as in a stream of tokens.
     has_columns: bool = True
+    #: If it was put together from several: where the cell in a row and column came from.
+    origin: Callable[[int, int], str] | None = None
 
     @cached_property
     def notes(self) -> dict[str, str]:
@@ -108,6 +110,8 @@ class Table:
         """A cell's place as the user sees it in the file."""
         if self.turned:
             row, column = column, row
+        if self.sheet.origin is not None:
+            return self.sheet.origin(int(self.rows[row]), int(self.columns[column]))
         line, place = self.sheet.lines[self.rows[row]], int(self.columns[column]) + 1
         if not self.sheet.has_columns:
             return f"{self.sheet.name}, line {line}, value {place}"

@@ -21,16 +21,20 @@ _WITH_UNIT = re.compile(r"[+-]?[\d.,]+\s*([%a-zA-Zµμ°][a-zA-Z/²³]{0,6})")
 #: After a few numbers, any other letters may be a label, as in 2x or 1b.
 _UNITS = re.compile(r"%|[µμumck]?(m[²³]?|g)|[µμum]l|°C|days?|min|ppm|t/ha|kg/ha", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}[-/.](\d{1,2}|[A-Za-z]{3})[-/.]\d{1,4}([ T].*)?")
+_TIME = re.compile(r"\d+(:\d\d){1,2}([.,]\d+)?")
 _MOST_NOTES = 8
 
 
 def read_traits(draft: TraitDraft, options: ReadOptions, warnings: Remarks) -> list[Trait]:
-    missing = missing_words(options, draft.missing)
+    everywhere = missing_words(options, draft.missing)
     notes: Remarks = []
     traits = []
     for k, name in enumerate(draft.names):
         role = options.roles.get(name, "category" if name in draft.categories else "")
-        cells = draft.values.cut(ALL, [k])
+        cells, missing = draft.values.cut(ALL, [k]), everywhere
+        if own := [word.removeprefix(f"{name}=") for word in options.missing if word.startswith(f"{name}=")]:
+            missing = everywhere | {word.upper() for word in own}
+            notes.append(f"Under “{name}”, {listing(own)} became missing, as stated.")
         if role == "category":
             traits.append(read_categories(name, cells.texts(), missing, notes))
         elif role != "ignore":
@@ -40,7 +44,7 @@ def read_traits(draft: TraitDraft, options: ReadOptions, warnings: Remarks) -> l
     warnings += notes[:_MOST_NOTES]
     if later := notes[_MOST_NOTES:]:
         text = f"{counted(len(later), 'more column')} had text among the numbers, treated alike."
-        doubted = tuple(name for note in later if isinstance(note, Decision) for name in note.traits)
+        doubted = tuple(name for note in later if isinstance(note, Decision) and note.doubtful for name in note.traits)
         warnings.append(doubt(text, "columns", doubted) if doubted else text)
     return _without_missing_codes(traits, options, warnings)
 
@@ -105,8 +109,16 @@ def _read_column(name: str, cells: Table, options: ReadOptions, missing: frozens
         # "<0.05" or "dead" is a result, and leaving it out can bias the rest.
         notes.append(text if means_missing else doubt(text, "columns", (name,)))
         return Trait(name, values)
-    if numbers:
-        notes.append(f"{place}, nor are many others, so the column was read as categories.")
+    units = sorted({match[1] for word in words if (match := _WITH_UNIT.fullmatch(word)) and _UNITS.fullmatch(match[1])})
+    if len(units) > 1:
+        cause = f"“{name}” mixes the units {listing(units)}, so it was read as categories. Convert it to one unit."
+        notes.append(Decision("columns", "", cause, traits=(name,)))
+    elif all(_TIME.fullmatch(word) for word in words):
+        cause = f"“{name}” holds times such as {words[0]}, which were read as categories. Convert them to one unit."
+        notes.append(Decision("columns", "", cause, traits=(name,)))
+    elif numbers:
+        cause = f"{place}, nor are many others, so the column was read as categories."
+        notes.append(Decision("columns", "", cause, traits=(name,)))
     elif all(_DATE.fullmatch(word) for word in words):
         notes.append(f"“{name}” holds dates. They were read as categories.")
     return read_categories(name, texts, missing, notes)

@@ -70,7 +70,8 @@ def test_a_fit_has_its_peaks_intervals_and_the_joint_share():
 def test_a_fit_on_a_strong_qtls_slope_is_called_an_echo():
     study = linked(0.0, individuals=300)
     assert any(
-        "no peak of its own" in text or "higher at" in text for text in qtldesk.fit(study, "trait", [("1", 50)]).warnings
+        "no peak of its own" in text or "higher at" in text
+        for text in qtldesk.fit(study, "trait", [("1", 50)]).warnings
     )
 
 
@@ -84,7 +85,10 @@ def test_a_share_in_families_is_of_the_whole_variance():
     study = family_study(sibship=4, individuals=400)
     y, age = study.traits["trait"].values, np.random.default_rng(1).standard_normal(600)
     aged = with_trait(with_trait(study, "age", age), "trait", y + 2 * np.nanstd(y) * age)
-    plain, adjusted = qtldesk.fit(study, "trait", [("1", 33)]), qtldesk.fit(aged, "trait", [("1", 33)], covariates=["age"])
+    plain, adjusted = (
+        qtldesk.fit(study, "trait", [("1", 33)]),
+        qtldesk.fit(aged, "trait", [("1", 33)], covariates=["age"]),
+    )
     assert adjusted.r2 == pytest.approx(plain.r2 / 5, rel=0.2)
     assert f"{adjusted.r2:.0%} of the variance" in adjusted.qtl[0].sentence
 

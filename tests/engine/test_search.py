@@ -12,7 +12,6 @@ from qtldesk.engine.scan.genome import GenomeModel
 from qtldesk.engine.scan.settings import ModelSettings
 from qtldesk.engine.simulation.plan import PlannedEpistasis, PlannedQtl, PlannedTrait
 from tests.calibration import Cell
-from tests.engine.test_permutations import spiked
 from tests.support import small_study, with_trait
 
 MODEL = ModelSettings(trait="trait")
@@ -79,4 +78,7 @@ def test_an_empty_search_says_why_and_what_to_try():
     empty = small_study(a=0)
     y = empty.traits["trait"].values
     assert "against a penalty of" in (plain := search(empty).fit.warnings[1]) and "Covariates" in plain
-    assert "try the rank-based scan" in search(with_trait(empty, "trait", np.minimum(y, np.quantile(y, 0.7)))).fit.warnings[1]
+    assert (
+        "try the rank-based scan"
+        in search(with_trait(empty, "trait", np.minimum(y, np.quantile(y, 0.7)))).fit.warnings[1]
+    )

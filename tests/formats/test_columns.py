@@ -9,6 +9,7 @@ import qtldesk
 from qtldesk.engine.study.missing_codes import MissingCodes, missing_codes
 from qtldesk.formats.options import Question
 from qtldesk.formats.rqtl_export import rqtl_csv
+from tests.calibration import Cell
 from tests.engine import test_x_chromosome
 from tests.engine.test_x_chromosome import DIRECTION, SEX
 from tests.formats.sheets import Sheets, assert_every_flag_opens, lab_study, noticed, same_curve
@@ -162,3 +163,50 @@ def test_an_f2_typed_on_x_alone_is_no_f3(tmp_path):
     for cross in ("f2", "bc"):
         same_curve(sheets.read(tmp_path, cross=cross), study, chromosomes="X")
     assert with_cells(sheets.read(tmp_path, cross="f2"), "pgm", ["0"]).read(tmp_path).cross.key == "f2"
+
+
+def test_the_way_to_blank_a_traits_zeros_leaves_the_genotypes_and_other_traits_alone(tmp_path):
+    sheets = with_cells(lab_study(), "lesions", ["0", "1", "4"])
+    sheets.recode({"A": "0", "H": "1", "B": "2"})
+    for row in sheets.rows[:3]:
+        row.traits[0] = "0"
+    (path,) = sheets.write(tmp_path)
+    assert "--missing trait=0 " in command("scan", path, "--trait", "trait", "--codes", "0,1,2")[2]
+    found = qtldesk.read(path, codes=["0", "1", "2"], missing=["trait=0"])
+    assert found.cross.key == "f2" and found.traits["lesions"].known.all() and found.traits["trait"].known.sum() == 77
+
+
+def test_a_point_that_only_fits_as_a_thousands_separator_is_asked_about(tmp_path):
+    with pytest.raises(Question, match=r"could be 1\.049 or 1049"):
+        with_cells(lab_study(), "yield", ["960", "1.049", "931", "1.145", "870"]).read(tmp_path)
+
+
+def test_full_width_digits(tmp_path):
+    assert with_cells(lab_study(), "n", ["\uff11\uff12\uff0e\uff15", "3"]).read(tmp_path).traits["n"].values[0] == 12.5
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"), [(["17 g", "0.02 kg", "19 g"], "units g and kg"), (["1:07", "2:15", "0:50"], "times")]
+)
+def test_a_column_that_cannot_be_numbers_says_why(tmp_path, cells, cause):
+    with pytest.raises(qtldesk.InputError, match=cause):
+        qtldesk.scan(with_cells(lab_study(), "other", cells).read(tmp_path), "other")
+
+
+@pytest.mark.parametrize("cross", ["bc", "f2"])
+def test_an_x_with_a_number_is_recognised_by_its_males(tmp_path, cross):
+    study = Cell(cross, 100, 10, 0.2, x="QTL").experiment(1)[0]
+    sheets = Sheets.of(study)
+    sheets.places = [[name, chromosome.replace("X", "20"), position] for name, chromosome, position in sheets.places]
+    found = sheets.read(tmp_path)
+    assert found.cross.key == cross and noticed(found, "Chromosome 20 was taken as X")
+    same_curve(found, study)
+    assert cross == "bc" or not sheets.read(tmp_path, keep="20").chromosomes[-1].is_x
+
+
+def test_males_written_with_a_y(tmp_path):
+    study = Cell("f2", 100, 10, 0.2, x="QTL").experiment(1)[0]
+    sheets = Sheets.of(study)
+    for row in sheets.rows[1::2]:
+        row.calls[-11:] = [call + "Y" * (call in ("A", "B")) for call in row.calls[-11:]]
+    same_curve(sheets.read(tmp_path), study)

@@ -286,3 +286,10 @@ def test_a_full_standard_output_gives_one_message(tmp_path, arguments):
         )
     assert run.returncode == 2
     assert run.stderr == "qtldesk: The output cannot be written: No space left on device.\n"
+
+
+def test_many_comments_that_a_spreadsheet_has_quoted(tmp_path):
+    study = lab_study()
+    (path,) = Sheets.of(study).write(tmp_path)
+    path.write_text('"# a note, with a comma"\n' * 70 + path.read_text())
+    assert qtldesk.read(path).individuals == study.individuals

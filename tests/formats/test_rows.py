@@ -143,3 +143,14 @@ def test_ref_and_alt_are_not_the_parents_among_nucleotides(tmp_path):
     found = sheets.read(tmp_path, "by marker")
     same_data(found, study)
     assert found.parents == ("Col", "Ler")
+
+
+@pytest.mark.parametrize("names", [("P1_{}", "P2_{}"), ("B6_{}", "C3H_{}")])
+@pytest.mark.parametrize("times", [3, 6])
+def test_many_rows_of_each_parent(tmp_path, names, times):
+    study = lab_study()
+    sheets = Sheets.of(study)
+    for name, call in zip(names, "AB", strict=True):
+        for k in range(times):
+            sheets.add(name.format(k + 1), "20.5", call, at=30)
+    assert sheets.read(tmp_path).individuals == study.individuals

@@ -10,6 +10,8 @@ ONE_QTL = (
     Cell("riself", 400, 0.5, 0.5),
     Cell("riself", 200, 1, 0.4),
     Cell("riself", 150, 1, 0.1),
+    Cell("riself", 200, 1, 0.4, alone=True),
+    Cell("f2", 200, 2, 0.08, alone=True),
     Cell("risib", 150, 5, 0.2),
     Cell("dh", 120, 10, 0.7),
     Cell("bc", 200, 10, 0.08),

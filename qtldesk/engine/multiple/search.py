@@ -31,7 +31,7 @@ from qtldesk.engine.study.study import DIRECTION, SEX, Study
 
 CRITERIA = {"plod": "Penalised LOD", "bic": "BIC"}
 # The search goes on for this many steps after its last gain, since two linked QTL may pay only together.
-_PATIENCE = 2
+_PATIENCE = 3
 _STEP = 2.0
 #: Of each kind of addition, this many are fitted by EM.
 _CANDIDATES = 3

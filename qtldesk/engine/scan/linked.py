@@ -20,6 +20,8 @@ _MOST_PEAKS = 6
 _MOST_ROUNDS = 6
 #: A QTL that adds less than this share of the threshold before the positions are refined will not reach it after.
 _WORTH_REFINING = 0.35
+#: The positions of the other QTL are fitted anew with each further one, which gains about this LOD by chance.
+_FOR_MOVING = 0.4
 #: A second QTL that comes within this many LOD of the threshold is worth a warning.
 _SUGGESTIVE = 1.0
 #: A peak is put on a summit of the scan's curve if its own curve is within this many LOD of its top there.
@@ -51,9 +53,9 @@ def chromosome_peaks(
     top = highest_peak(chromosome, curve.positions, curve.lod)
     if (top.lod <= bar and not cut) or np.ptp(curve.positions) == 0:
         return [top]
-    curves = conditional()
+    curves, needed = conditional(), bar + _FOR_MOVING
     alone = curves.given([])
-    places, rival = _places(curves, int(alone.argmax()), bar) if top.lod > bar else ([int(alone.argmax())], 0.0)
+    places, rival = _places(curves, int(alone.argmax()), needed) if top.lod > bar else ([int(alone.argmax())], 0.0)
     if len(places) > 1:
         return [_among_others(chromosome, curve, curves, place, places, cut) for place in sorted(places)]
     if cut:
@@ -61,7 +63,7 @@ def chromosome_peaks(
         top = replace(
             top, support=_reaching(whole.support, top.position), credible=_reaching(whole.credible, top.position)
         )
-    return [replace(top, rival=rival if rival > max(bar - _SUGGESTIVE, bar / 2) else None)]
+    return [replace(top, rival=rival if rival > max(needed - _SUGGESTIVE, needed / 2) else None)]
 
 
 def _places(curves: ConditionalCurves, first: int, bar: float) -> tuple[list[int], float]:

@@ -27,9 +27,10 @@ class Sample:
 def select_sample(study: Study, trait_name: str, covariate_names: tuple[str, ...]) -> Sample:
     trait = study.trait(trait_name)
     if trait.levels is not None and not trait.is_two_valued_text:
+        why = "".join(f" {decision.text}" for decision in study.decisions if trait.name in decision.traits)
         raise InputError(
             f"“{trait_name}” holds categories ({listing(trait.levels, most=3)}), not numbers. "
-            "It can be a covariate but not the trait."
+            f"It can be a covariate but not the trait.{why}"
         )
     covariates = list(dict.fromkeys(study.trait(name) for name in covariate_names))
     if trait in covariates:

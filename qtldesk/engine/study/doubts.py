@@ -33,7 +33,7 @@ def doubts_about(study: Study, trait: Trait) -> list[Doubt]:
         rows = np.flatnonzero(trait.values == code)
         text = (
             f"“{trait.name}” is {code:.10g} in {counted(len(rows), 'individual')}, apart from all its other values. "
-            "If that is a code for a missing value, this result is wrong."
+            "If that is a code for a missing value, its results are wrong."
         )
         doubts.append(Doubt(text, _blanking(study, trait, rows), code))
 

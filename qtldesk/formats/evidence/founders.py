@@ -35,11 +35,11 @@ def find_founders(calls: Calls, placed: Sequence[Placed], names: Sequence[str]) 
         return {}
     genome = np.concatenate(chromosomes)
     typed = np.count_nonzero(genome, axis=0)
-    odd = odd_names(names, names) or [bool(_NAMES.fullmatch(name)) for name in names]
+    misfits_by_kind = {kind: ((genome > 0) & (genome & kind == 0)).sum(axis=0) for kind in FOUNDERS}
+    odd = _named_apart(names, np.min(list(misfits_by_kind.values()), axis=0) <= _ERRORS_IF_NAMED * typed)
 
     named, unnamed = {}, {}
-    for genotype in FOUNDERS:
-        misfits = ((genome > 0) & (genome & genotype == 0)).sum(axis=0)
+    for genotype, misfits in misfits_by_kind.items():
         # Dominant calls fit two founders, so a row goes to the one whose full call it has, or else the first.
         own = (genome == genotype).any(axis=0) | ~np.isin(genome, list(FOUNDERS)).any(axis=0)
         for row in np.flatnonzero(own & (typed >= 6) & (misfits <= _ERRORS_IF_NAMED * typed)).tolist():
@@ -58,6 +58,14 @@ def find_founders(calls: Calls, placed: Sequence[Placed], names: Sequence[str]) 
         if run and chance < (_FALSE_PAIR if len(run) > 1 else _FALSE_ALARM):
             found |= {row: founders[row] for row in run}
     return found if len(found) <= count / 2 else {}
+
+
+def _named_apart(names: Sequence[str], is_uniform: Bools) -> list[bool]:
+    """From the rows that are plainly offspring. A parent's many replicates would otherwise make a pattern too."""
+    offspring = [name for name, uniform in zip(names, is_uniform, strict=True) if not uniform]
+    if odd := odd_names(names, offspring if len(offspring) > len(names) / 2 else names):
+        return odd
+    return [bool(_NAMES.fullmatch(name)) for name in names]
 
 
 def _of_different_kinds(rows: list[int], founders: dict[int, int]) -> list[int]:

@@ -75,6 +75,8 @@ def _marker_columns(table: Table, traits_first: bool) -> list[int] | None:
     labels = written([second[k] for k in set(written_in) - set(markers)])
     if labels and table.turned and min(markers[0], len(markers)) < 2:
         return None  # a plain table with a row for each marker, or one of traits
+    if not headed and _recur_below(table, sorted(set(written_in) - set(markers))) > len(markers):
+        return None  # those labels are an individual's calls, and the "markers" are counts beside them
     first_row_only = _named_once(table, markers)
     if first_row_only is not None:
         markers, second = first_row_only, [*second[: markers[0]], *(filled_down(second[markers[0] :]) or ())]
@@ -110,6 +112,12 @@ def _marker_columns(table: Table, traits_first: bool) -> list[int] | None:
         if not in_runs or (like_codes and not has_positions):
             return None
     return markers
+
+
+def _recur_below(table: Table, columns: list[int]) -> int:
+    """How many of these columns have their cell of row 2 again further down."""
+    cells = table.cut(slice(1, SAMPLE), columns).codes
+    return int((cells[1:] == cells[0]).any(axis=0).sum())
 
 
 def _without_labels(table: Table, columns: list[int]) -> list[int]:

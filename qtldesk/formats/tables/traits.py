@@ -8,6 +8,7 @@ from qtldesk.formats.delimited import require_even_rows
 from qtldesk.formats.draft import TraitDraft
 from qtldesk.formats.ids import key_of, keys_of, pair_names
 from qtldesk.formats.names import ID_NAMES, filled_down
+from qtldesk.formats.numbers import is_number
 from qtldesk.formats.options import ReadOptions
 from qtldesk.formats.remarks import doubt
 from qtldesk.formats.table import ALL, Table
@@ -55,7 +56,7 @@ def find_ids(table: Table, individuals: Sequence[str], options: ReadOptions) -> 
     """The column that best names the individuals. Where they are numbers, the heading has to help."""
     offers = []
     known = keys_of(individuals)
-    for way in (table, table.turn()):
+    for way in map(_below_group_names, (table, table.turn())):
         for k, title in enumerate(way.row(0) if min(way.shape) > 1 else ()):
             headed = _heading_rank(title, options)
             if (title in options.roles and headed < 3) or (k >= LEADING_COLUMNS and not headed):
@@ -64,12 +65,21 @@ def find_ids(table: Table, individuals: Sequence[str], options: ReadOptions) -> 
             if not headed and k > 0 and known.isdisjoint(keys_of(cells)):
                 continue
             pairing = pair_names(cells, individuals)
-            by_name = any(not name.isdigit() for name in (*pairing.exact, *pairing.respelled))
+            by_name = any(not is_number(name) for name in (*pairing.exact, *pairing.respelled))
             # Any column of small numbers would match IDs that are numbers, and R's row names count from 1.
             may_be_ids = by_name or headed or (k == 0 and (title or pairing.exact or pairing.respelled))
             if headed == 3 or (pairing.strength and may_be_ids):
                 offers.append(IdColumn(way, k, pairing.strength / len(individuals), by_name, headed))
     return max(offers, key=_merit, default=None)
+
+
+def _below_group_names(table: Table) -> Table:
+    """Without a first row that only groups the headings of the second."""
+    if table.shape[0] < 3:
+        return table
+    first, second = table.row(0), table.row(1)
+    has_headings = any(map(ID_NAMES.fullmatch, second)) and not any(map(is_number, second))
+    return table.cut(slice(1, None)) if has_headings and not any(map(ID_NAMES.fullmatch, first)) else table
 
 
 def _merit(offer: IdColumn) -> tuple[bool, float, int, float]:
