@@ -68,7 +68,7 @@ def shape_doubt(study: Study, trait: Trait) -> str | None:
         )
     return (
         f"“{trait.name}” {fault}. Interval mapping, pairs and models of several QTL can mistake that for QTL, with "
-        "LODs and shares of variance that are far too high. The rank-based scan does not."
+        "LODs and shares of variance that are far too high. Ranks and Haley-Knott regression do not."
     )
 
 

@@ -98,6 +98,7 @@ class PeakPane(Pane):
         self._both.setDirection(QBoxLayout.Direction.LeftToRight if expanded else QBoxLayout.Direction.TopToBottom)
         self._both.setStretch(0, int(expanded))
         self._both.setSpacing(32 if expanded else 6)
+        self._refresh()
 
     def _refresh(self) -> None:
         workspace = self._workspace
@@ -187,8 +188,8 @@ class PeakPane(Pane):
             line.setVisible(bool(line.text()))
 
     def _doubts(self, pick: Pick, fit: FitResult) -> list[str]:
-        """Those about the scan as a whole are shown with the scan."""
-        general = pick.analysis.result.warnings if pick.analysis.result else ()
+        """Those about the scan as a whole are shown with the scan, unless this pane hides it."""
+        general = pick.analysis.result.warnings if pick.analysis.result and not self.expanded else ()
         doubts = [warning for warning in fit.warnings if warning not in general]
         if any(parameter.estimate is None for parameter in fit.parameters) or len(fit.line_sets) > 1:
             causes = "collinear", "cannot separate", "cannot be compared", "segregates in no"
@@ -216,6 +217,7 @@ class PeakPane(Pane):
         head += [["Variance explained", self.explained.text()], [self.flanks.text()], [self.model.text()]]
         shown = [t for t in (self.lines.table, self.estimates, self.intervals, self.means) if t.isVisibleTo(self)]
         tables = [cells for table in shown for cells in ([], *table.cells())]
+        doubts = dict.fromkeys([*self.doubts.sentences, *(self._shown.warnings if self._shown else ())])
         copy_cells(
             [
                 *head,
@@ -223,7 +225,7 @@ class PeakPane(Pane):
                 [],
                 [self.verdict.text()],
                 *([line.text()] for line in (self.slope, self.borrowed, self.sentence) if line.text()),
-                *([doubt] for doubt in self.doubts.sentences),
+                *([doubt] for doubt in doubts),
             ]
         )
 

@@ -27,7 +27,7 @@ class ModelPane(Pane):
         self.message.setMargin(20)
         self.lod, self.lrt, self.explained = (label("", "strong", scale=1.5) for _ in range(3))
         self.about, self.doubts, self.sentences = label("", "muted", wrap=True), Notices(), Notices("info")
-        self.terms = CompactTable("Terms", (*estimates.COLUMNS, Column("LRT lost", glossary.DROP_ONE, numeric=True)))
+        self.terms = CompactTable("Terms", (*estimates.COLUMNS, Column("LRT", glossary.DROP_ONE, numeric=True)))
         self.heritability = CompactTable(
             "Heritability", (Column("Heritability", glossary.HERITABILITY), Column("", numeric=True))
         )
