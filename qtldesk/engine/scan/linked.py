@@ -53,7 +53,8 @@ def chromosome_peaks(
     top = highest_peak(chromosome, curve.positions, curve.lod)
     if (top.lod <= bar and not cut) or np.ptp(curve.positions) == 0:
         return [top]
-    curves, needed = conditional(), bar + _FOR_MOVING
+    # A composite scan's threshold has an allowance already, for choosing the cofactors.
+    curves, needed = conditional(), bar if cut else bar + _FOR_MOVING
     alone = curves.given([])
     places, rival = _places(curves, int(alone.argmax()), needed) if top.lod > bar else ([int(alone.argmax())], 0.0)
     if len(places) > 1:
