@@ -52,7 +52,7 @@ def permute_text(test: PermutationResult) -> str:
         peaks.append([peak.chromosome, f"{peak.position:.1f}", f"{peak.lod:.3f}", one.p_text, ends])
     if any(one.peak.given_others is not None for one in found):
         given = ("" if one.peak.given_others is None else f"{one.peak.given_others:.3f}" for one in found)
-        for row, cell in zip(peaks, ["lod given the others", *given], strict=True):
+        for row, cell in zip(peaks, ["lod given the others, which p is for", *given], strict=True):
             row.append(cell)
     return _aligned(rows) + "\n" + (_aligned(peaks) if found else "No peak is significant at 5%.\n")
 
@@ -67,7 +67,10 @@ def fit_text(result: FitResult) -> str:
         parts += [_estimates("share of the variance", [part.share for part in result.variances])]
         parts += [f"pointwise p = {result.pointwise_p:.3g}\n"]
     if result.terms:
-        tests = [(t.name, f"{t.lrt:.3f}", "" if t.share is None else f"{t.share:.2%}") for t in result.terms]
+        tests = [
+            (t.name, "none" if t.lrt is None else f"{t.lrt:.3f}", "" if t.share is None else f"{t.share:.2%}")
+            for t in result.terms
+        ]
         parts.append(_aligned([("term", "drop-one LRT", "" if result.line_sets else "of variance"), *tests]))
     if (apart := result.separate_effects) and apart.p is not None:
         parts.append(f"separate effects in each family: LRT {apart.lrt:.3f} on {apart.df} df, p = {apart.p:.3g}\n")

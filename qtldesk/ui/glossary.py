@@ -34,7 +34,7 @@ MONTE_CARLO = "With 95% confidence, where the threshold would settle after endle
 P_VALUE = "The chance of a peak this high anywhere in the scan if there were no QTL, from the permutations."
 GIVEN_OTHERS = (
     "Where a chromosome has several peaks: the LOD that this one adds to the others. Its p-value and its intervals "
-    "come from the curve given them."
+    "come from the curve given them. The curve's own top is not listed if it only lies between them."
 )
 SIB_SLOPE = "At a QTL, sibs who share more genes differ less. The slope is about minus twice the QTL's variance."
 FLANKS = "The nearest marker on each side of the peak."

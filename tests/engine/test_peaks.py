@@ -63,14 +63,15 @@ def test_a_fit_has_its_peaks_intervals_and_the_joint_share():
     (peak, _), both = significant(study), qtldesk.fit(study, "trait", [("1", 25), ("1", 55)])
     fit = qtldesk.fit(study, "trait", [("1", peak.position)])
     assert (fit.qtl[0].support, fit.qtl[0].credible) == (peak.support, peak.credible)
+    assert fit.qtl[0].sentence.endswith("A linked QTL distorts these figures.")
     (said,) = [text for text in fit.warnings if "together they explain" in text]
-    assert float(said.split("explain ")[1].split("%")[0]) == pytest.approx(100 * both.r2, abs=1.5)
+    assert float(said.split("explain ")[1].split("%")[0]) == pytest.approx(100 * both.r2, abs=0.5)
 
 
 def test_a_fit_on_a_strong_qtls_slope_is_called_an_echo():
     study = linked(0.0, individuals=300)
     assert any(
-        "no peak of its own" in text or "higher at" in text
+        "not listed as a peak" in text or "higher at" in text
         for text in qtldesk.fit(study, "trait", [("1", 50)]).warnings
     )
 
@@ -111,6 +112,14 @@ def test_the_critical_lod_is_where_p_passes_five_percent(count, share):
 def test_a_p_value_is_never_rounded_across_the_level_or_below_its_bound():
     assert [p_text(0.0502), p_text(0.05), p_text(1 / 1001, is_bound=True)] == ["0.051", "0.050", "< 0.001"]
     assert p_text(1 / 41, is_bound=True) == "< 0.025"
+
+
+def test_a_peak_between_the_threshold_and_its_p_value_is_pointed_out():
+    study = small_study()
+    test = qtldesk.permute(study, qtldesk.scan(study, "trait"), n=50)
+    between = (test.thresholds[0.05] + test.regions[0].critical) / 2
+    test = replace(test, peaks=(test.judge(replace(test.peaks[0].peak, lod=between)),))
+    assert not test.peaks[0].significant and any("so near the threshold" in text for text in test.warnings)
 
 
 def test_a_strong_peak_stays_significant_while_its_neighbour_is_in_doubt():

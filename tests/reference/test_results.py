@@ -60,3 +60,14 @@ def test_a_share_in_families(run):
 def test_qtl_in_repulsion_give_their_joint_share(run, position):
     warnings = run("fit", "repulsion.csv", f"--trait y --cofactors 2 --qtl 1@{position}")["warnings"]
     assert any("together they explain 73.0%" in text for text in warnings)
+
+
+def test_an_empty_search_names_the_highest_peak(run):
+    found = run("search", "data/listeria/listeria.csv", "--trait T264 --additive")
+    assert not found["qtl"] and any("5@28, has LOD 6.71 against a penalty of 1" in text for text in found["warnings"])
+
+
+def test_a_term_whose_removal_raises_the_likelihood_has_no_test(run):
+    found = run("fit", "data/listeria/listeria.csv", "--trait T264 --qtl 5@28 7@68 --epistasis 1:2 --fixed")
+    assert None in [term["lrt"] for term in found["terms"]] and 0 not in [term["lrt"] for term in found["terms"]]
+    assert any("several maxima" in text for text in found["warnings"])

@@ -72,7 +72,10 @@ def run_fit(study: Study, settings: FitSettings, scanned: Scanned | None = None)
     lrt = float(regression.lrt(np.array(maximum.loglik)))
     scanned = scanned or (yield from _scanned(model, chromosome, settings.step))
     peak, remarks = intervals_of(likelihood, point, scanned)
-    doubts += [*remarks, *peak.doubts, *joint_share(model, point, scanned.peaks)]
+    doubts += [*remarks, *peak.doubts, *joint_share(model, scanned.peaks)]
+    sentence = plain_sentence(study, settings.model.trait, classes, effects, r2)
+    if len(scanned.peaks) > 1 and not any(cofactor.chromosome == chromosome.name for cofactor in model.cofactors):
+        sentence += " A linked QTL distorts these figures."
     on_marker = chromosome.positions[np.abs(chromosome.positions - point.position) <= ON_MARKER]
     qtl = Qtl(
         chromosome=chromosome.name,
@@ -82,7 +85,7 @@ def run_fit(study: Study, settings: FitSettings, scanned: Scanned | None = None)
         credible=peak.credible,
         wald=wald_interval(chromosome, point.position, position_se),
         classes=classes,
-        sentence=plain_sentence(study, settings.model.trait, classes, effects, r2),
+        sentence=sentence,
     )
     result = FitResult(
         settings=settings,

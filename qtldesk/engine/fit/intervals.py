@@ -6,7 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from qtldesk.engine.analysis import LRT_PER_LOD
+from qtldesk.engine.errors import InputError
 from qtldesk.engine.fit.locus import LocusLikelihood, Point
+from qtldesk.engine.multiple.joint import FINE, JointModel
+from qtldesk.engine.multiple.refine import state_at
 from qtldesk.engine.prose import listing
 from qtldesk.engine.scan.conditional import ChromosomeCodes, RegressionCurves
 from qtldesk.engine.scan.genome import GenomeModel
@@ -68,28 +71,28 @@ def _own_profile(likelihood: LocusLikelihood, point: Point) -> Peak:
     return peak_around(chromosome, positions, lod, int(np.searchsorted(positions, point.position)))
 
 
-def _conditional(model: GenomeModel, peaks: Sequence[Peak]) -> tuple[RegressionCurves, list[int]]:
-    curves = RegressionCurves(ChromosomeCodes(model, model.study.chromosome(peaks[0].chromosome)), model.sample.y)
-    return curves, [int(np.abs(curves.positions - peak.position).argmin()) for peak in peaks]
-
-
 def _given_the_listed(likelihood: LocusLikelihood, point: Point, peaks: Sequence[Peak]) -> tuple[Peak, list[str]]:
-    curves, places = _conditional(likelihood.model, peaks)
-    lod = curves.given(places)
+    curves = RegressionCurves(ChromosomeCodes(likelihood.model, likelihood.chromosome), likelihood.model.sample.y)
+    lod = curves.given([int(np.abs(curves.positions - peak.position).argmin()) for peak in peaks])
     here = float(np.interp(point.position, curves.positions, lod))
     where = listing(f"{peak.position:.1f}" for peak in peaks)
     return highest_peak(likelihood.chromosome, curves.positions, lod), [
-        f"This rise of the curve is no peak of its own: given the QTL at {where} cM, its LOD is {here:.2f}. The "
-        "effects here are mostly an echo of that, and the intervals are from the curve given it."
+        f"This rise of the curve is not listed as a peak: given the QTL at {where} cM, its LOD is {here:.2f}. The "
+        "effects here may be only an echo of that, and the intervals are from the curve given it."
     ]
 
 
-def joint_share(model: GenomeModel, point: Point, peaks: Sequence[Peak]) -> list[str]:
+def joint_share(model: GenomeModel, peaks: Sequence[Peak]) -> list[str]:
     """What to say about the variance explained, where the chromosome has several QTL."""
     if len(peaks) < 2:
         return []
-    curves, places = _conditional(model, peaks)
-    together = curves.explained(places) / point.regression.total_variance
+    genome, chromosome = GenomeModel(model.study, model.settings.without_cofactors()), peaks[0].chromosome
+    try:
+        joint = JointModel(genome, [model.study.chromosome(chromosome)] * len(peaks), ())
+        state = state_at(joint, np.sort([peak.position for peak in peaks]), FINE)
+    except InputError:  # too large a model for this sample
+        return []
+    together = joint.regression.explained(state.parameters)
     where = listing(f"{peak.position:.1f}" for peak in peaks)
     return [
         f"This chromosome has linked QTL, at {where} cM. Their shares of the variance do not add up: together they "

@@ -29,6 +29,13 @@ from qtldesk.engine.scan.result import Curve
 from qtldesk.engine.study.maps import interval_of
 from qtldesk.engine.study.study import Study
 
+#: A smaller model may gain this much LRT by rounding alone.
+_NO_GAIN = 0.01
+_SEVERAL_MAXIMA = (
+    "The likelihood has several maxima: without some of these terms EM reaches a higher one, so they have no test. Do "
+    "not rely on this model. The cause is usually a trait that is far from normal."
+)
+
 
 def first_state(study: Study, settings: FitSettings, genome: GenomeModel | None = None) -> State:
     """The best effects at the positions given."""
@@ -64,14 +71,15 @@ def run_model(study: Study, settings: FitSettings) -> Run[FitResult]:
     terms, count = result.terms, len(state.positions)
     each = np.eye(len(terms), len(state.model.terms.all), dtype=bool)
     held = np.vstack([each, [state.model.held_without(qtl) for qtl in range(count)]])
-    drops = yield from drop_tests(state, held)
-    qtl, notes = [], list[str]()
+    losses = yield from _losses(state, held)
+    drops = [None if state.is_exact and loss < -_NO_GAIN else max(float(loss), 0.0) for loss in losses]
+    qtl, notes = [], [_SEVERAL_MAXIMA] * (None in drops)
     peaks = in_order((partial(_interval, state, number, settings.step) for number in range(count)), None)
     for number, (one, (peak, note)) in enumerate(zip(result.qtl, peaks, strict=True)):
         yield Progress(0.7 + 0.3 * number / count, f"Finding the interval of Q{number + 1}")
         notes += note
-        qtl.append(replace(one, support=peak.support, credible=peak.credible, lrt=float(drops[len(terms) + number])))
-    tests = tuple(replace(test, lrt=float(drop)) for test, drop in zip(result.terms, drops, strict=False))
+        qtl.append(replace(one, support=peak.support, credible=peak.credible, lrt=drops[len(terms) + number]))
+    tests = tuple(replace(test, lrt=drop) for test, drop in zip(result.terms, drops, strict=False))
     result = replace(result, qtl=tuple(qtl), terms=tests, warnings=(*notes, *result.warnings))
     if alleles:
         result = yield from effect_tests(result, alleles, state.mixture, state.prior, state.loglik)
@@ -88,6 +96,10 @@ def _interval(state: State, qtl: int, step: float) -> tuple[Peak, list[str]]:
 
 def drop_tests(state: State, held: Bools) -> Run[Floats]:
     """The LRT lost when each row's terms are held at zero. The positions stay."""
+    return np.maximum((yield from _losses(state, held)), 0)
+
+
+def _losses(state: State, held: Bools) -> Run[Floats]:
     if not state.is_exact:
         state = state_at(state.model, state.positions, COARSE, state.parameters)
     lost, block = [], max(1, 100_000 // len(state.prior))
@@ -97,7 +109,7 @@ def drop_tests(state: State, held: Bools) -> Run[Floats]:
         prior = np.broadcast_to(state.prior, (len(part), len(state.prior)))
         tolerance = 1e-6 if state.is_exact else 1e-3
         lost.append(2 * (state.loglik - maximise(state.mixture, prior, held=part, tolerance=tolerance).loglik))
-    return np.maximum(np.concatenate(lost), 0)
+    return np.concatenate(lost)
 
 
 def estimates_of(state: State, settings: FitSettings, settled: bool = True) -> FitResult:

@@ -10,12 +10,11 @@ import numpy as np
 
 from qtldesk.engine.analysis import LRT_PER_LOD, Progress, Run, labelled, require_choice, to_json
 from qtldesk.engine.errors import InputError
-from qtldesk.engine.fit.result import Estimate, FitResult
+from qtldesk.engine.fit.result import FitResult
 from qtldesk.engine.fit.settings import FitSettings, Locus
-from qtldesk.engine.mixture.em import maximise
-from qtldesk.engine.mixture.information import louis_information
 from qtldesk.engine.multiple.fit import drop_tests, first_state, interaction_tests, run_model
 from qtldesk.engine.multiple.modifiers import Modifiers
+from qtldesk.engine.multiple.no_qtl import without_qtl
 from qtldesk.engine.multiple.penalties import Penalties, find_penalties
 from qtldesk.engine.multiple.profiles import profile, scan_for_another
 from qtldesk.engine.multiple.refine import State, refine
@@ -25,12 +24,11 @@ from qtldesk.engine.scan.genome import GenomeModel
 from qtldesk.engine.scan.result import Curve
 from qtldesk.engine.scan.scan import run_scan
 from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
-from qtldesk.engine.study.doubts import shape_doubt
 from qtldesk.engine.study.maps import least_gap
 from qtldesk.engine.study.study import DIRECTION, SEX, Study
 
 CRITERIA = {"plod": "Penalised LOD", "bic": "BIC"}
-# The search goes on for this many steps after its last gain, since two linked QTL may pay only together.
+# The search goes on for this many steps after its last gain, since linked or interacting QTL may pay only together.
 _PATIENCE = 3
 _STEP = 2.0
 #: Of each kind of addition, this many are fitted by EM.
@@ -257,52 +255,12 @@ def run_steps(
         taken = yield from search.take((yield from search.removals(*taken)))
 
     chosen = search.best.model
-    fit = (yield from labelled(run_model(study, chosen), "Fitting the best model")) if chosen else _without_qtl(search)
+    if chosen is None:
+        highest = scan.peaks[0]
+        alone = FitSettings(model=settings.model, qtl=(Locus(highest.chromosome, highest.position),))
+        effects = search.genome.groups(study.chromosome(highest.chromosome)).effects
+        fit = without_qtl(search.genome, highest, search.penalty(alone, len(effects)))
+    else:
+        fit = yield from labelled(run_model(study, chosen), "Fitting the best model")
     notes = tuple(dict.fromkeys([*notes, *search.notes]))
     return SearchResult(settings, replace(fit, warnings=(*fit.warnings, *notes)), tuple(search.steps), notes, penalties)
-
-
-def _what_to_try(search: _Search) -> list[str]:
-    if len(search.steps) < 2 or (first := search.steps[1]).model is None:
-        return []
-    best = f"The best single QTL, {_places(first.model, (1,))}, has LOD {first.lod:.2f} against a penalty of "
-    best += f"{first.lod - first.score:.2f}."
-    if shape_doubt(search.study, search.study.trait(search.settings.model.trait)):
-        return [
-            f"{best} The trait's shape raises the penalty, so try the rank-based scan, or search its normal scores."
-        ]
-    return [
-        f"{best} Covariates that account for some of the trait's variation would add power, and a scan of pairs can "
-        "show QTL that act only together."
-    ]
-
-
-def _without_qtl(search: _Search) -> FitResult:
-    chromosome = next((c for c in search.study.chromosomes if not c.is_x), search.study.chromosomes[0])
-    regression = search.genome.regression(chromosome, np.empty(0, dtype=np.intp))
-    k, n = regression.mixture.effect_count, len(regression.y)
-    mixture = regression.mixture.with_design(np.zeros_like(regression.mixture.design))
-    prior = np.full((mixture.design.shape[1], n), 1 / mixture.design.shape[1])
-    null = maximise(mixture, prior[None], tolerance=1e-10)
-    jacobian, information = regression.jacobian[k:, k:], louis_information(mixture, prior, null.parameters).observed
-    covariance = jacobian @ np.linalg.pinv(information[k:, k:]) @ jacobian.T
-    names = [regression.columns.names[j] for j in regression.kept]
-    names += search.genome.variance_names(search.genome.groups(chromosome))
-    estimates = regression.natural(null.parameters)[0, k:]
-    values = zip(names, estimates.tolist(), np.sqrt(np.diag(covariance)).tolist(), strict=True)
-    return FitResult(
-        settings=FitSettings(model=search.settings.model, qtl=()),
-        n=n,
-        loglik=regression.natural_loglik(float(null.loglik[0])),
-        lrt=0.0,
-        r2=0.0,
-        converged=True,
-        parameters=tuple(Estimate(*entry) for entry in values),
-        covariance=covariance,
-        qtl=(),
-        warnings=(
-            "No QTL is worth its penalty, so the model has none.",
-            *_what_to_try(search),
-            *search.genome.warnings,
-        ),
-    )

@@ -77,8 +77,8 @@ def run_outbred_fit(study: Study, settings: FitSettings, scanned: Scanned | None
 
     peak = scanned.peak_at(chromosome, position)
     sentence = (
-        f"Relatives who share more genes here are more alike: a QTL explains {parts[0].share.estimate:.0%} of the "
-        f"variance in {settings.model.trait}."
+        f"Relatives who share more genes here are more alike. If that is a QTL, it explains "
+        f"{parts[0].share.estimate:.0%} of the variance in {settings.model.trait}."
     )
     sentence = sentence if lrt > 2.71 else "Relatives who share more genes here are not clearly more alike."
     qtl = Qtl(

@@ -9,7 +9,7 @@ import numpy as np
 from qtldesk.engine.analysis import to_json
 from qtldesk.engine.arrays import Floats
 from qtldesk.engine.errors import InputError
-from qtldesk.engine.permutation.significance import USUAL_LEVEL, JudgedPeak
+from qtldesk.engine.permutation.significance import USUAL_LEVEL, JudgedPeak, p_clause
 from qtldesk.engine.prose import listing
 from qtldesk.engine.scan.peaks import Peak
 from qtldesk.engine.scan.settings import ScanSettings
@@ -119,7 +119,17 @@ class PermutationResult:
             self.settings.scan.chromosomes is not None and partial,
         ]
         doubts += [doubt for one in self.peaks if one.significant for doubt in one.peak.doubts]
+        doubts += [
+            f"The peak on chromosome {one.peak.chromosome} is so near the threshold ({p_clause(one.p_text)}) that more "
+            "permutations are needed to judge it."
+            for one in self.peaks
+            if self.is_borderline(one)
+        ]
         return [doubt for doubt in doubts if doubt]
+
+    def is_borderline(self, judged: JudgedPeak) -> bool:
+        """It lies between the threshold, which is a quantile, and the LOD at which p reaches 0.05."""
+        return judged.significant != (judged.peak.evidence > self.region_of(judged.peak.chromosome).threshold())
 
     @property
     def searched(self) -> str:

@@ -100,11 +100,6 @@ class RegressionCurves:
         leverage = (own**2).sum(axis=1)
         return max(1.0, float(leverage @ squares / (leverage.sum() * squares.mean())))
 
-    def explained(self, places: Sequence[int]) -> float:
-        """The fall in the residual variance when these QTL are fitted together."""
-        residual = self._without(places)[1]
-        return float(self._y @ self._y - residual @ residual) / len(residual)
-
     def _without(self, others: Sequence[int]) -> tuple[Floats, Floats]:
         """An orthonormal basis of their codes, and the residuals that they leave."""
         basis = orthonormal_basis(self._codes.at(others))[0] if others else np.empty((len(self._y), 0))

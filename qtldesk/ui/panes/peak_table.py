@@ -20,7 +20,7 @@ _COLUMNS = (
     Column("LOD", glossary.LOD, numeric=True),
     Column("LRT", glossary.LRT, numeric=True),
     Column("Given others", glossary.GIVEN_OTHERS, numeric=True),
-    Column("p", glossary.P_VALUE, numeric=True),
+    Column("p", f"{glossary.P_VALUE} It is for the LOD given others, where there is one.", numeric=True),
     Column("Significant", "Whether p is at most 0.05. “So far” marks permutations that are running or were stopped."),
     Column("1.5-LOD interval", glossary.SUPPORT, numeric=True),
     Column("Flanking markers", glossary.FLANKS),

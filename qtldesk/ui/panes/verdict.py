@@ -17,10 +17,12 @@ def verdict(pick: Pick) -> str:
         judged, given = test.judge(replace(pick.neighbours[0], lod=pick.lod, given_others=None)), ""
     if judged.significant and listed is None:
         places = listing(f"{position:.1f}" for position in sorted(peak.position for peak in pick.neighbours))
-        return f"No QTL of its own: the curve is high here because of the QTL at {places} cM"
+        return f"No evidence of a separate effect: the curve is raised here by the QTL at {places} cM"
     word = "Significant" if judged.significant else "Not significant"
     chance = test.qualified(p_clause(judged.p_text))
     if analysis.is_provisional:
         return f"Provisional, from {test.settings.count:,} permutations: {word.lower()} so far ({chance}){given}"
     caveat = ", but the threshold is unusually high" if test.advice and not judged.significant else ""
+    if test.is_borderline(judged):
+        caveat = ", but at the threshold: add permutations"
     return f"{word} ({chance}){given}{caveat}"

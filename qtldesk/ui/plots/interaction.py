@@ -34,7 +34,8 @@ class InteractionPlot(Plot):
             return
         low, high = np.nanmin(cells[..., 0] - cells[..., 1]), np.nanmax(cells[..., 0] + cells[..., 1])
         count = len(self.means.second)
-        for rank, j in enumerate(np.argsort(cells[-1, :, 0]).tolist()):
+        ends = [means[~np.isnan(means)][-1:].sum() for means in cells[..., 0].T]  # a line may lack its last class
+        for rank, j in enumerate(np.argsort(ends).tolist()):
             (name, call), (y, se) = self.means.second[j], cells[:, j].T
             colour, x = colours().call(call), np.arange(len(y)) + 0.04 * (j - (count - 1) / 2)
             bars = np.column_stack([y - se, y + se]).ravel()

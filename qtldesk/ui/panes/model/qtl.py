@@ -49,8 +49,9 @@ class QtlTab(QWidget):
             if fit is not None and self._model.is_complete:
                 qtl = fit.qtl[k]
                 se = None if fit.settings.fixed else fit.parameter(f"Q{k + 1}.position").se
-                lod, flanks = (qtl.lrt or 0) / LRT_PER_LOD, ", ".join(dict.fromkeys(qtl.flanks))
-                rest = [NO_NUMBER if se is None else significant(se), f"{lod:.2f}", span(qtl.support), flanks]
+                lod = NO_NUMBER if qtl.lrt is None else f"{qtl.lrt / LRT_PER_LOD:.2f}"
+                flanks = ", ".join(dict.fromkeys(qtl.flanks))
+                rest = [NO_NUMBER if se is None else significant(se), lod, span(qtl.support), flanks]
             rows.append(Row((f"Q{k + 1}", locus.chromosome, f"{locus.position:.1f}", *rest), swatch=colours().curve(k)))
         self.table.set_rows(rows)
         self._enable()
