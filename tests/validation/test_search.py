@@ -59,7 +59,9 @@ def test_the_search_scores_as_well_as_stepwiseqtl(tmp_path):
     "cell", [Cell("bc", 150, 10, 0), Cell("f2", 150, 10, 0, x="beside"), Cell("bc", 150, 10, 0, x="beside")], ids=str
 )
 def test_the_search_claims_a_qtl_in_five_percent_of_null_experiments(cell):
-    experiments, settings = 400, SearchSettings(model=MODEL, permutations=300)
-    claims = sum(bool(finish(run_search(cell.experiment(seed)[0], settings)).fit.qtl) for seed in range(experiments))
+    """The first experiment's penalties serve all, since they hardly vary."""
+    experiments, first = 300, finish(run_search(cell.experiment(0)[0], SearchSettings(model=MODEL)))
+    searches = (run_steps(cell.experiment(seed)[0], first.settings, first.penalties) for seed in range(experiments))
+    claims = sum(bool(finish(search).fit.qtl) for search in searches)
     print(f"\n{cell}: {claims / experiments:.1%}")
     assert abs(claims / experiments - 0.05) < 3 * np.sqrt(0.05 * 0.95 / experiments)

@@ -18,9 +18,14 @@ from qtldesk.engine.study.maps import TIED, least_gap, scan_positions
 from qtldesk.engine.study.ranks import mid_ranks
 from qtldesk.engine.study.study import Chromosome
 
-#: Numbers in the codes of one block of positions. A chromosome that fits in one is kept.
-_BLOCK_CELLS = 1_000_000
+#: Numbers in the codes of one block of positions. A chromosome of only a few blocks is kept.
+_BLOCK_CELLS, _KEPT_BLOCKS = 1_000_000, 8
 _MOST_GRID_POINTS = 400
+
+
+def _times(values: Floats, matrix: Floats) -> Floats:
+    """`values @ matrix` as one product, which is far quicker than one for each position."""
+    return (values.reshape(-1, len(matrix)) @ matrix).reshape(*values.shape[:-1], matrix.shape[1])
 
 
 class ChromosomeCodes:
@@ -39,23 +44,30 @@ class ChromosomeCodes:
         self.basis = orthonormal_basis(columns * self.root[:, None])[0]
         self._probabilities = model.probabilities(chromosome)
         self._block = max(1, _BLOCK_CELLS // (len(self.groups.effects) * len(rows)))
-        self._whole = self._codes(self.positions) if len(self.positions) <= self._block else None
+        self._kept: list[tuple[Floats, Floats]] | None = None
+        if len(self.positions) <= _KEPT_BLOCKS * self._block:
+            self._kept = list(self.blocks())
 
-    def blocks(self) -> Iterator[Floats]:
-        if self._whole is not None:
-            yield self._whole
+    def blocks(self) -> Iterator[tuple[Floats, Floats]]:
+        """The codes, and at each position their sums of squares and products."""
+        if self._kept is not None:
+            yield from self._kept
             return
         for start in range(0, len(self.positions), self._block):
-            yield self._codes(self.positions[start : start + self._block])
+            codes = self._codes(self.positions[start : start + self._block])
+            yield codes, codes @ codes.transpose(0, 2, 1)
 
     def at(self, places: Sequence[int]) -> Floats:
         """(individuals, columns): the codes of some positions, by their indices."""
-        codes = self._codes(self.positions[list(places)]) if self._whole is None else self._whole[list(places)]
+        if self._kept is None:
+            codes = self._codes(self.positions[list(places)])
+        else:
+            codes = np.stack([self._kept[place // self._block][0][place % self._block] for place in places])
         return codes.reshape(-1, len(self.root)).T
 
     def beyond_covariates(self, values: Floats) -> Floats:
         values = values * self.root
-        return values - values @ self.basis @ self.basis.T
+        return values - _times(_times(values, self.basis), self.basis.T)
 
     def _codes(self, positions: Floats) -> Floats:
         return self.beyond_covariates(self.groups.expected_codes(self._probabilities.at(positions)))
@@ -75,9 +87,9 @@ class RegressionCurves:
         """The LOD at each position."""
         basis, residual = self._without(others)
         shares = []
-        for codes in self._codes.blocks():
-            overlap = codes @ basis
-            gram = codes @ codes.transpose(0, 2, 1) - overlap @ overlap.transpose(0, 2, 1)
+        for codes, squares in self._codes.blocks():
+            overlap = _times(codes, basis)
+            gram = squares - overlap @ overlap.transpose(0, 2, 1)
             gram += 1e-9 * len(residual) * np.eye(codes.shape[1])
             products = codes @ residual
             shares.append((products * np.linalg.solve(gram, products[..., None])[..., 0]).sum(axis=1))
