@@ -6,6 +6,7 @@ macOS: MACOS_IDENTITY, and to notarise it APPLE_ID, APPLE_TEAM and APPLE_PASSWOR
 
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
@@ -91,7 +92,23 @@ def for_macos() -> Path:
     return image
 
 
+def drop_orphans() -> None:
+    """PyInstaller takes whatever system libraries the left-out plugins would use, such as GTK if it is installed."""
+    binaries = [file for file in FOLDER.rglob("*.so*") if file.is_file() and not file.is_symlink()]
+    needs = {}
+    for file in binaries:
+        headers = subprocess.run(["objdump", "-p", file], capture_output=True, text=True).stdout
+        needs[file] = set(re.findall(r"NEEDED\s+(\S+)", headers))
+    system = {file for file in binaries if file.parent.name == "_internal" and re.match("lib(?!python)", file.name)}
+    while orphans := {file for file in system if not any(file.name in needed for needed in needs.values())}:
+        system -= orphans
+        for file in orphans:
+            file.unlink()
+            del needs[file]
+
+
 def for_linux() -> Path:
+    drop_orphans()
     for file in (HERE / "qtldesk.desktop", HERE / "add-to-menu.sh", MADE / "icon.png"):
         shutil.copy(file, FOLDER)
     for library in FOLDER.rglob("*.so*"):
