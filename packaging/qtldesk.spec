@@ -33,7 +33,7 @@ analysis = Analysis(
     hiddenimports=["PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"],
     excludes=UNUSED_MODULES,
     # numba finds its cache by the kernel's source file.
-    module_collection_mode={"qtldesk.engine.permutation.kernel": "py"},
+    module_collection_mode={"qtldesk.engine.models.normal.kernel": "py"},
 )
 for entries in (analysis.binaries, analysis.datas):
     entries[:] = [entry for entry in entries if not any(word in Path(entry[0]).as_posix() for word in UNUSED_FILES)]

@@ -5,17 +5,17 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.fit.result import FitResult
-from qtldesk.engine.fit.settings import FitSettings, Interaction, Locus
-from qtldesk.engine.permutation.result import PermutationResult
-from qtldesk.engine.run import run_any_fit, run_any_scan, run_any_thresholds
-from qtldesk.engine.scan.result import ScanResult
-from qtldesk.engine.scan.settings import ModelSettings, scan_settings
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.analyses.by_model import run_any_fit, run_any_scan, run_any_thresholds
+from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.analyses.estimates.settings import FitSettings, Interaction, Locus
+from qtldesk.engine.analyses.scan.result import ScanResult
+from qtldesk.engine.analyses.scan.settings import ModelSettings, scan_settings
+from qtldesk.engine.analyses.thresholds.result import PermutationResult
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.run import finish
+from qtldesk.engine.data.study import Study
+from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.examples import example_study
-from qtldesk.formats.options import ReadOptions
 from qtldesk.formats.reading import run_read
 
 __all__ = [

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 import qtldesk
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.genotypes.crosses import AA, AB, BB
-from qtldesk.engine.run import with_peaks
+from qtldesk.engine.analyses.by_model import with_peaks
+from qtldesk.engine.core.run import finish
+from qtldesk.engine.genetics.crosses import AA, AB, BB
 from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
 from qtldesk.engine.simulation.simulate import simulate
 from tests.support import MIXED, with_trait

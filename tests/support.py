@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from qtldesk.__main__ import main
+from qtldesk.engine.data.study import Trait
+from qtldesk.engine.genetics.matings import Mating
 from qtldesk.engine.simulation.outbred import simulate_families
 from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
 from qtldesk.engine.simulation.simulate import simulate
-from qtldesk.engine.study.matings import Mating
-from qtldesk.engine.study.study import Trait
-from qtldesk.formats.rqtl_export import rqtl_csv
+from qtldesk.formats.writers.rqtl import rqtl_csv
 
 
 def small_study(cross="f2", *, a=1.0, d=0.0, position=33.0, sd=1.0, **plan):

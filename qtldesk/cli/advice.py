@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.prose import listing
-from qtldesk.engine.study.doubts import doubts_about
-from qtldesk.engine.study.study import Study
-from qtldesk.formats.options import as_flags, flag_of
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.prose import listing
+from qtldesk.engine.data.doubts import doubts_about
+from qtldesk.engine.data.study import Study
+from qtldesk.formats.common.options import as_flags, flag_of
 
 
 def error_text(error: InputError) -> str:

@@ -7,15 +7,10 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, NoReturn
 
-from qtldesk.engine.classroom.experiment import POPULATIONS, Experiment
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.fit.settings import FitSettings, Interaction, Locus
-from qtldesk.engine.genotypes.crosses import CROSSES
-from qtldesk.engine.marker.linkage import MarkerSettings
-from qtldesk.engine.mixture.em import ALGORITHMS
-from qtldesk.engine.multiple.search import CRITERIA, SearchSettings
-from qtldesk.engine.permutation.result import PermutationSettings
-from qtldesk.engine.scan.settings import (
+from qtldesk.engine.analyses.classroom.experiment import POPULATIONS, Experiment
+from qtldesk.engine.analyses.estimates.settings import FitSettings, Interaction, Locus
+from qtldesk.engine.analyses.marker.linkage import MarkerSettings
+from qtldesk.engine.analyses.scan.settings import (
     ALLELES,
     EFFECTS,
     METHODS,
@@ -25,10 +20,15 @@ from qtldesk.engine.scan.settings import (
     ScanSettings,
     scan_settings,
 )
+from qtldesk.engine.analyses.search.search import CRITERIA, SearchSettings
+from qtldesk.engine.analyses.thresholds.result import PermutationSettings
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.crosses import CROSSES
+from qtldesk.engine.genetics.maps import MAP_FUNCTIONS
+from qtldesk.engine.models.mixture.em import ALGORITHMS
 from qtldesk.engine.simulation.plan import PlannedQtl
-from qtldesk.engine.study.maps import MAP_FUNCTIONS
-from qtldesk.engine.study.study import Study
-from qtldesk.formats.options import (
+from qtldesk.formats.common.options import (
     DECIMAL_MARKS,
     DISTANCES,
     ID_MATCHES,

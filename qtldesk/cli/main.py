@@ -15,23 +15,23 @@ from qtldesk.cli import arguments as flags
 from qtldesk.cli.advice import error_text, with_flags
 from qtldesk.cli.printing import fit_text, info_text, marker_text, permute_text, scan_text
 from qtldesk.cli.projects import project_for
-from qtldesk.engine.analysis import Progress, Run, finish
-from qtldesk.engine.checks.checks import run_checks
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.marker.linkage import run_marker
-from qtldesk.engine.multiple.search import run_search
-from qtldesk.engine.permutation.result import PermutationSettings
-from qtldesk.engine.run import run_any_fit, run_any_scan, run_any_thresholds
-from qtldesk.engine.scan.settings import scan_settings
+from qtldesk.engine.analyses.by_model import run_any_fit, run_any_scan, run_any_thresholds
+from qtldesk.engine.analyses.checks.checks import run_checks
+from qtldesk.engine.analyses.marker.linkage import run_marker
+from qtldesk.engine.analyses.scan.settings import scan_settings
+from qtldesk.engine.analyses.search.search import run_search
+from qtldesk.engine.analyses.thresholds.result import PermutationSettings
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.run import Progress, Run, finish
+from qtldesk.engine.data.study import Study
 from qtldesk.engine.simulation.simulate import simulate
-from qtldesk.engine.study.study import Study
-from qtldesk.formats.export import write_file
-from qtldesk.formats.project.archive import project_bytes, read_project
-from qtldesk.formats.project.contents import Project
 from qtldesk.formats.reading import run_attempt, study_of
-from qtldesk.formats.rqtl_export import how_to_read_in_r, rqtl_csv
-from qtldesk.formats.source import Source
-from qtldesk.formats.template import template_workbook
+from qtldesk.formats.text.source import Source
+from qtldesk.formats.text.writing import write_file
+from qtldesk.formats.writers.rqtl import how_to_read_in_r, rqtl_csv
+from qtldesk.formats.writers.template import template_workbook
+from qtldesk.project.file.archive import project_bytes, read_project
+from qtldesk.project.record import Project
 
 T = TypeVar("T")
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from qtldesk.engine.checks.finding import Finding
-from qtldesk.engine.fit.result import Estimate, FitResult
-from qtldesk.engine.marker.linkage import MarkerResult
-from qtldesk.engine.permutation.result import LEVELS, PermutationResult
-from qtldesk.engine.prose import listing
-from qtldesk.engine.scan.result import COLUMNS, ScanResult
-from qtldesk.engine.study.study import Study
-from qtldesk.formats.export import as_text_cell, csv_text
+from qtldesk.engine.analyses.checks.finding import Finding
+from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
+from qtldesk.engine.analyses.marker.linkage import MarkerResult
+from qtldesk.engine.analyses.scan.result import COLUMNS, ScanResult
+from qtldesk.engine.analyses.thresholds.result import LEVELS, PermutationResult
+from qtldesk.engine.core.prose import listing
+from qtldesk.engine.data.study import Study
+from qtldesk.formats.text.writing import as_text_cell, csv_text
 
 
 def info_text(study: Study, findings: Sequence[Finding]) -> str:

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.study.study import Study
-from qtldesk.formats.project.archive import read_project
-from qtldesk.formats.project.contents import Project
-from qtldesk.formats.source import Source
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.data.study import Study
+from qtldesk.formats.text.source import Source
+from qtldesk.project.file.archive import read_project
+from qtldesk.project.record import Project
 
 
 def project_for(target: Path, given: Project) -> Project:

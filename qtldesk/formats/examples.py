@@ -4,13 +4,13 @@ import json
 from dataclasses import dataclass, replace
 from functools import cache
 
-from qtldesk.engine.analysis import from_json
-from qtldesk.engine.classroom.experiment import Experiment
-from qtldesk.engine.classroom.papers import PaperStudy
-from qtldesk.engine.errors import unknown_name
+from qtldesk.engine.analyses.classroom.experiment import Experiment
+from qtldesk.engine.analyses.classroom.papers import PaperStudy
+from qtldesk.engine.core.errors import unknown_name
+from qtldesk.engine.core.run import from_json
+from qtldesk.engine.data.study import Study
 from qtldesk.engine.simulation.plan import Plan
 from qtldesk.engine.simulation.simulate import simulate
-from qtldesk.engine.study.study import Study
 from qtldesk.locate import resource
 
 

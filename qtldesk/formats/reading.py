@@ -4,28 +4,28 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from qtldesk.engine.analysis import Run, held_at
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.prose import listing
-from qtldesk.engine.study.study import Study
-from qtldesk.formats import companions
-from qtldesk.formats.answers import with_tried_answers
-from qtldesk.formats.assemble import assemble
-from qtldesk.formats.combining import Lacking, combine
-from qtldesk.formats.draft import Draft, Findings
-from qtldesk.formats.families.several_files import assemble_families, family_drafts, genotype_sources
-from qtldesk.formats.families.stated import take_family_table
-from qtldesk.formats.joins import match_names
-from qtldesk.formats.options import Question, ReadOptions
-from qtldesk.formats.pedigrees.assemble import assemble_pedigree
-from qtldesk.formats.pedigrees.merlin import merlin_files, read_merlin
-from qtldesk.formats.pedigrees.sheet import pedigree_sheet
-from qtldesk.formats.project.archive import is_project, read_project
-from qtldesk.formats.project.contents import Project
-from qtldesk.formats.recognition import Contents, contents_of, is_control_file
-from qtldesk.formats.remarks import remarks_of, with_remarks
-from qtldesk.formats.source import Source
-from qtldesk.formats.table import Table
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.prose import listing
+from qtldesk.engine.core.run import Run, held_at
+from qtldesk.engine.data.study import Study
+from qtldesk.formats.assembly import companions
+from qtldesk.formats.assembly.answers import with_tried_answers
+from qtldesk.formats.assembly.assemble import assemble
+from qtldesk.formats.assembly.combining import Lacking, combine
+from qtldesk.formats.assembly.pedigree import assemble_pedigree
+from qtldesk.formats.assembly.recognition import Contents, contents_of, is_control_file
+from qtldesk.formats.assembly.several_files import assemble_families, family_drafts, genotype_sources
+from qtldesk.formats.calls.stated_families import take_family_table
+from qtldesk.formats.common.options import Question, ReadOptions
+from qtldesk.formats.common.remarks import remarks_of, with_remarks
+from qtldesk.formats.drafts.draft import Draft, Findings
+from qtldesk.formats.drafts.joins import match_names
+from qtldesk.formats.readers.merlin import merlin_files, read_merlin
+from qtldesk.formats.readers.pedigree_sheet import pedigree_sheet
+from qtldesk.formats.text.source import Source
+from qtldesk.formats.text.table import Table
+from qtldesk.project.file.archive import is_project, read_project
+from qtldesk.project.record import Project
 
 
 @dataclass

@@ -4,15 +4,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from qtldesk.engine.fit.intervals import Scanned
-from qtldesk.engine.fit.settings import FitSettings, Locus
-from qtldesk.engine.permutation.result import PermutationResult
-from qtldesk.engine.permutation.significance import JudgedPeak
-from qtldesk.engine.prose import counted, listing
-from qtldesk.engine.scan.peaks import RULE_OF_THUMB, Peak, nearest_summit
-from qtldesk.engine.scan.result import Curve, ScanResult
-from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
+from qtldesk.engine.analyses.one_qtl.intervals import Scanned
+from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, Peak, nearest_summit
+from qtldesk.engine.analyses.scan.result import Curve, ScanResult
+from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.thresholds.result import PermutationResult
+from qtldesk.engine.analyses.thresholds.significance import JudgedPeak
+from qtldesk.engine.core.prose import counted, listing
+from qtldesk.engine.data.study import Study
 
 _SHORT_METHODS = {"em": "interval", "cim": "composite", "hk": "Haley-Knott", "np": "rank-based"}
 _SHORT_METHODS |= {"vc": "variance components", "regression": "sib-pair regression"}

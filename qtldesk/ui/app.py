@@ -14,10 +14,10 @@ from PySide6.QtCore import QEvent, QObject, QTimer
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
-from qtldesk.engine.analysis import finish
-from qtldesk.formats.export import write_file
-from qtldesk.formats.project.contents import Project
+from qtldesk.engine.core.run import finish
+from qtldesk.formats.text.writing import write_file
 from qtldesk.locate import resource
+from qtldesk.project.record import Project
 from qtldesk.ui.main_window import MainWindow
 from qtldesk.ui.saving import own_folder
 from qtldesk.ui.theme import theme

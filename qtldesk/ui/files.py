@@ -5,10 +5,10 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from qtldesk.engine.analysis import Progress, Run
-from qtldesk.formats.export import write_file
-from qtldesk.formats.rqtl_export import how_to_read_in_r, rqtl_csv
-from qtldesk.formats.template import template_workbook
+from qtldesk.engine.core.run import Progress, Run
+from qtldesk.formats.text.writing import write_file
+from qtldesk.formats.writers.rqtl import how_to_read_in_r, rqtl_csv
+from qtldesk.formats.writers.template import template_workbook
 from qtldesk.ui.recent import recent_files
 from qtldesk.ui.workspace import Workspace
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtGui import QUndoCommand
 
-from qtldesk.engine.study.edits import Edit
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.data.edits import Edit
+from qtldesk.engine.data.study import Study
 
 
 class EditCommand(QUndoCommand):

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from qtldesk.engine.analysis import Progress, Run
+from qtldesk.engine.core.run import Progress, Run
 
 T = TypeVar("T")
 

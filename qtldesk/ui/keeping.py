@@ -1,8 +1,8 @@
 """Between the window's state and a project."""
 
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.run import with_peaks
-from qtldesk.formats.project.contents import KeptPick, KeptScan, Project
+from qtldesk.engine.analyses.by_model import with_peaks
+from qtldesk.engine.core.run import finish
+from qtldesk.project.record import KeptPick, KeptScan, Project
 from qtldesk.ui.analyses import Analysis, Pick
 from qtldesk.ui.history import EditCommand
 from qtldesk.ui.workspace import Workspace

@@ -11,10 +11,10 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import QDialog, QMainWindow, QStackedWidget
 
-from qtldesk.engine.classroom.experiment import Experiment
-from qtldesk.engine.classroom.experiment import study_of as simulated_study
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.analyses.classroom.experiment import Experiment
+from qtldesk.engine.analyses.classroom.experiment import study_of as simulated_study
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.data.study import Study
 from qtldesk.formats.examples import Lesson, example_study
 from qtldesk.formats.reading import Attempt, study_of
 from qtldesk.ui.classroom.lessons import LessonStrip

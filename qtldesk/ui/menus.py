@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 
-from qtldesk.engine.study.edits import TRANSFORMS, Edit
+from qtldesk.engine.data.edits import TRANSFORMS, Edit
 from qtldesk.formats.examples import examples, lessons
 from qtldesk.ui.dialogs.manual import ManualDialog
 from qtldesk.ui.files import export_rqtl, save_template

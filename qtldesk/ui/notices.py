@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFrame, QWidget
 
-from qtldesk.engine.errors import InputError
+from qtldesk.engine.core.errors import InputError
 from qtldesk.ui.widgets import button, clear, column, label, row, tool_button
 
 _log = logging.getLogger("qtldesk")

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QLockFile, QObject, QStandardPaths, Qt, QTimer
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from qtldesk.engine.analysis import Progress, Run
-from qtldesk.engine.errors import InputError
-from qtldesk.formats.export import write_file
-from qtldesk.formats.project.archive import ENDING, project_bytes
-from qtldesk.formats.project.contents import Project
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.run import Progress, Run
+from qtldesk.formats.text.writing import write_file
+from qtldesk.project.file.archive import ENDING, project_bytes
+from qtldesk.project.record import Project
 from qtldesk.ui import files
 from qtldesk.ui.keeping import restore, snapshot, work_in
 from qtldesk.ui.recent import remember

@@ -13,13 +13,13 @@ from PySide6.QtCore import QEvent, QEventLoop, QPointF, QSettings, QStandardPath
 from PySide6.QtGui import QImage, QMouseEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.permutation import compiled
+from qtldesk.engine.core.run import finish
+from qtldesk.engine.models.normal import compiled
+from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.examples import examples
-from qtldesk.formats.export import workbook_bytes
-from qtldesk.formats.options import ReadOptions
 from qtldesk.formats.reading import run_read
-from qtldesk.formats.rqtl_export import rqtl_csv
+from qtldesk.formats.text.writing import workbook_bytes
+from qtldesk.formats.writers.rqtl import rqtl_csv
 from qtldesk.ui.app import application, has_screen
 from qtldesk.ui.dialogs.manual import ManualDialog
 from qtldesk.ui.keeping import snapshot

@@ -8,7 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QPersistent
 from PySide6.QtGui import QAction, QColor, QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from qtldesk.formats.export import as_text_cell, csv_text
+from qtldesk.formats.text.writing import as_text_cell, csv_text
 from qtldesk.ui.theme import colours
 from qtldesk.ui.widgets import tip
 

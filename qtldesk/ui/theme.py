@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QSettings, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
-from qtldesk.engine.genotypes.crosses import MISSING
+from qtldesk.engine.genetics.crosses import MISSING
 
 MODES = ("system", "light", "dark")
 

@@ -4,8 +4,8 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
-from qtldesk.engine.permutation.result import PermutationResult, PermutationSettings
-from qtldesk.engine.run import run_any_thresholds
+from qtldesk.engine.analyses.by_model import run_any_thresholds
+from qtldesk.engine.analyses.thresholds.result import PermutationResult, PermutationSettings
 from qtldesk.ui.analyses import Analysis
 from qtldesk.ui.jobs import JobRunner
 

@@ -4,8 +4,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QComboBox, QToolBar
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.scan.settings import METHODS, ScanSettings, methods_for
+from qtldesk.engine.analyses.scan.settings import METHODS, ScanSettings, methods_for
+from qtldesk.engine.core.errors import InputError
 from qtldesk.ui.panes.options import OptionsPanel
 from qtldesk.ui.widgets import button, combo, label, select, tip, tool_button
 from qtldesk.ui.workspace import Workspace

@@ -5,8 +5,8 @@ from html import escape
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QWidget
 
-from qtldesk.engine.prose import capitalised, counted
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.core.prose import capitalised, counted
+from qtldesk.engine.data.study import Study
 from qtldesk.ui.theme import colours, theme
 from qtldesk.ui.widgets import column, label, row, tool_button
 

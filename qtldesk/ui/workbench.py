@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
-from qtldesk.engine.scan.settings import ScanSettings
+from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.ui.panes.data import DataPane
 from qtldesk.ui.panes.map import MapPane
 from qtldesk.ui.panes.model.summary import ModelPane

@@ -6,14 +6,14 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.fit.result import FitResult
-from qtldesk.engine.fit.settings import FitSettings, Locus
-from qtldesk.engine.multiple.fit import run_another, run_model, run_profiles
-from qtldesk.engine.multiple.joint import LEAST_GAP
-from qtldesk.engine.scan.result import Curve
-from qtldesk.engine.scan.settings import ModelSettings
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
+from qtldesk.engine.analyses.scan.result import Curve
+from qtldesk.engine.analyses.scan.settings import ModelSettings
+from qtldesk.engine.analyses.several_qtl.fit import run_another, run_model, run_profiles
+from qtldesk.engine.analyses.several_qtl.joint import LEAST_GAP
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.data.study import Study
 from qtldesk.ui.history import ModelCommand
 from qtldesk.ui.jobs import JobRunner
 

@@ -9,20 +9,20 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.checks.checks import run_checks
-from qtldesk.engine.checks.finding import Finding
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.fit.result import FitResult
-from qtldesk.engine.run import run_any_fit, run_any_scan
-from qtldesk.engine.scan.peaks import nearest_summit
-from qtldesk.engine.scan.result import Curve, ScanResult
-from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
-from qtldesk.engine.study.edits import Edit, apply_edit
-from qtldesk.engine.study.study import Study
-from qtldesk.formats.options import ReadOptions
-from qtldesk.formats.project.contents import Others
+from qtldesk.engine.analyses.by_model import run_any_fit, run_any_scan
+from qtldesk.engine.analyses.checks.checks import run_checks
+from qtldesk.engine.analyses.checks.finding import Finding
+from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.analyses.scan.peaks import nearest_summit
+from qtldesk.engine.analyses.scan.result import Curve, ScanResult
+from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.run import finish
+from qtldesk.engine.data.edits import Edit, apply_edit
+from qtldesk.engine.data.study import Study
+from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt, run_attempt
+from qtldesk.project.record import Others
 from qtldesk.ui.analyses import Analysis, Pick
 from qtldesk.ui.history import EditCommand
 from qtldesk.ui.jobs import JobRunner

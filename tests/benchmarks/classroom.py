@@ -5,8 +5,8 @@ import statistics
 import sys
 import time
 
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.classroom.papers import run_setting
+from qtldesk.engine.analyses.classroom.papers import run_setting
+from qtldesk.engine.core.run import finish
 from qtldesk.formats.examples import paper_studies
 from tests.benchmarks.harness import Figure, best_time
 

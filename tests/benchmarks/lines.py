@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 
 import qtldesk
-from qtldesk.engine.mixture.em import maximise
-from qtldesk.engine.scan.genome import GenomeModel
-from qtldesk.engine.scan.settings import ModelSettings
+from qtldesk.engine.analyses.scan.genome import GenomeModel
+from qtldesk.engine.analyses.scan.settings import ModelSettings
+from qtldesk.engine.genetics.matings import Mating
+from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
 from qtldesk.engine.simulation.simulate import simulate
-from qtldesk.engine.study.matings import Mating
 from tests.benchmarks.harness import Figure, best_time, reference_data
 
 

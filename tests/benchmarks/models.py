@@ -4,9 +4,9 @@ import tracemalloc
 from functools import partial
 
 import qtldesk
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.multiple.pairs import run_pair_scan
-from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.pairs.scan import run_pair_scan
+from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.core.run import finish
 from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
 from qtldesk.engine.simulation.simulate import simulate
 from tests.benchmarks.harness import Figure, best_time, ratio, rqtl_time, standard_sets

@@ -11,14 +11,14 @@ import tracemalloc
 from functools import partial
 
 import qtldesk
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
-from qtldesk.engine.scan.traits import run_traits_scan
+from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.scan.traits import run_traits_scan
+from qtldesk.engine.core.run import finish
 from tests.benchmarks.harness import Figure, best_time, ratio, reference_data, rqtl_time, standard_sets
 from tests.support import saved
 
 LOAD = (
-    "from qtldesk.engine.analysis import finish; from qtldesk.engine.permutation.compiled import load; finish(load())"
+    "from qtldesk.engine.core.run import finish; from qtldesk.engine.models.normal.compiled import load; finish(load())"
 )
 
 

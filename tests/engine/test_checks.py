@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.engine.analysis import finish, from_json, to_json
-from qtldesk.engine.checks.checks import run_checks
-from qtldesk.engine.checks.finding import remedy
-from qtldesk.engine.genotypes.crosses import AA, BB, CROSSES
-from qtldesk.engine.genotypes.linkage import estimate_map, pairwise_fractions
-from qtldesk.engine.study.edits import Edit, apply_edit
+from qtldesk.engine.analyses.checks.checks import run_checks
+from qtldesk.engine.analyses.checks.finding import remedy
+from qtldesk.engine.core.run import finish, from_json, to_json
+from qtldesk.engine.data.edits import Edit, apply_edit
+from qtldesk.engine.data.map_estimation import estimate_map, pairwise_fractions
+from qtldesk.engine.genetics.crosses import AA, BB, CROSSES
 from tests.support import small_study, with_chromosome, with_trait
 
 

@@ -6,12 +6,12 @@ import pytest
 from scipy import stats
 
 import qtldesk
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, CROSSES
-from qtldesk.engine.genotypes.flanking import Flanking
-from qtldesk.engine.genotypes.hmm import Multipoint
-from qtldesk.engine.mixture import starts
-from qtldesk.engine.mixture.em import maximise
-from qtldesk.engine.prose import significant, supported
+from qtldesk.engine.core.prose import significant, supported
+from qtldesk.engine.genetics.crosses import AA, AB, BB, CROSSES
+from qtldesk.engine.genetics.flanking import Flanking
+from qtldesk.engine.genetics.hmm import Multipoint
+from qtldesk.engine.models.mixture import starts
+from qtldesk.engine.models.mixture.em import maximise
 from tests.support import hessian, small_study, with_chromosome, with_trait
 
 

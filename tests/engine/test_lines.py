@@ -9,15 +9,15 @@ from scipy.stats import norm
 
 import qtldesk
 from qtldesk import InputError
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.genotypes.crosses import SEVERAL
-from qtldesk.engine.genotypes.hmm import Multipoint
-from qtldesk.engine.lines.alleles import allele_model
-from qtldesk.engine.multiple.values import run_predictions
-from qtldesk.engine.permutation.plan import Plan as PermutationPlan
-from qtldesk.engine.permutation.result import PermutationSettings
-from qtldesk.engine.study.matings import Mating, Matings
-from qtldesk.engine.study.study import Trait
+from qtldesk.engine.analyses.several_qtl.values import run_predictions
+from qtldesk.engine.analyses.thresholds.plan import Plan as PermutationPlan
+from qtldesk.engine.analyses.thresholds.result import PermutationSettings
+from qtldesk.engine.core.run import finish
+from qtldesk.engine.data.study import Trait
+from qtldesk.engine.genetics.alleles import allele_model
+from qtldesk.engine.genetics.crosses import SEVERAL
+from qtldesk.engine.genetics.hmm import Multipoint
+from qtldesk.engine.genetics.matings import Mating, Matings
 from tests.support import MIXED, hessian, lines_study, lods, small_study, with_trait
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.marker.linkage import MarkerSettings, run_marker
-from qtldesk.engine.scan.settings import ModelSettings
+from qtldesk.engine.analyses.marker.linkage import MarkerSettings, run_marker
+from qtldesk.engine.analyses.scan.settings import ModelSettings
+from qtldesk.engine.core.run import finish
 from tests.support import hessian, small_study, with_trait
 
 R = (1 - np.exp(-20 / 50)) / 2

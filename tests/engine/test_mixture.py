@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from qtldesk.engine.genotypes.crosses import CROSSES
-from qtldesk.engine.mixture.em import m_step, maximise
-from qtldesk.engine.mixture.information import louis_information
-from qtldesk.engine.mixture.model import Mixture, Parameters
+from qtldesk.engine.genetics.crosses import CROSSES
+from qtldesk.engine.models.mixture.em import m_step, maximise
+from qtldesk.engine.models.mixture.information import louis_information
+from qtldesk.engine.models.mixture.model import Mixture, Parameters
 from tests.support import hessian
 
 

@@ -9,16 +9,16 @@ from scipy.stats import norm
 
 import qtldesk
 from qtldesk import InputError
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.fit.settings import FitSettings, Locus
-from qtldesk.engine.multiple.fit import first_state
-from qtldesk.engine.multiple.joint import Detail
-from qtldesk.engine.multiple.pairs import run_pair_permutations, run_pair_scan
-from qtldesk.engine.multiple.refine import State, refine, state_at
-from qtldesk.engine.multiple.search import SearchSettings, run_search
-from qtldesk.engine.multiple.values import run_pair_means, run_predictions
-from qtldesk.engine.permutation.result import PermutationSettings
-from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
+from qtldesk.engine.analyses.pairs.scan import run_pair_permutations, run_pair_scan
+from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.search.search import SearchSettings, run_search
+from qtldesk.engine.analyses.several_qtl.fit import first_state
+from qtldesk.engine.analyses.several_qtl.joint import Detail
+from qtldesk.engine.analyses.several_qtl.refine import State, refine, state_at
+from qtldesk.engine.analyses.several_qtl.values import run_pair_means, run_predictions
+from qtldesk.engine.analyses.thresholds.result import PermutationSettings
+from qtldesk.engine.core.run import finish
 from qtldesk.engine.simulation.plan import PlannedQtl, PlannedTrait
 from tests.support import hessian, small_study, with_trait
 

@@ -10,13 +10,13 @@ from scipy.stats import multivariate_normal
 
 import qtldesk
 from qtldesk import InputError
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.outbred import sharing
-from qtldesk.engine.outbred.model import RandomModel
-from qtldesk.engine.outbred.scan import null_traits
-from qtldesk.engine.scan.settings import ModelSettings
-from qtldesk.engine.study.pedigree import unpacked
-from qtldesk.engine.study.ranks import normal_scores
+from qtldesk.engine.analyses.relatives.scan import null_traits
+from qtldesk.engine.analyses.scan.settings import ModelSettings
+from qtldesk.engine.core.ranks import normal_scores
+from qtldesk.engine.core.run import finish
+from qtldesk.engine.genetics import sharing
+from qtldesk.engine.genetics.pedigree import unpacked
+from qtldesk.engine.models.relatives.random_model import RandomModel
 from tests.support import FOUNDER, HALF_SIBS, family_study, hessian, lods, small_study, with_trait
 
 SHAPES = {

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.permutation.result import Region
-from qtldesk.engine.permutation.significance import p_text
-from qtldesk.engine.scan.peaks import credible_interval
-from qtldesk.engine.scan.traits import run_traits_scan
+from qtldesk.engine.analyses.scan.peaks import credible_interval
+from qtldesk.engine.analyses.scan.traits import run_traits_scan
+from qtldesk.engine.analyses.thresholds.result import Region
+from qtldesk.engine.analyses.thresholds.significance import p_text
+from qtldesk.engine.core.run import finish
 from qtldesk.engine.simulation.plan import PlannedQtl, PlannedTrait
 from tests.calibration import Cell, tally
 from tests.support import command_json, family_study, saved, small_study, with_trait

@@ -8,15 +8,15 @@ import pytest
 from scipy import stats
 
 import qtldesk
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.genotypes.crosses import AA, AB, BB
-from qtldesk.engine.permutation import compiled
-from qtldesk.engine.permutation import plan as planning
-from qtldesk.engine.permutation.permute import run_permutations
-from qtldesk.engine.permutation.result import PermutationSettings, Region
-from qtldesk.engine.scan.markers import run_marker_tests
-from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
-from qtldesk.engine.scan.traits import run_traits_scan
+from qtldesk.engine.analyses.scan.markers import run_marker_tests
+from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.scan.traits import run_traits_scan
+from qtldesk.engine.analyses.thresholds import plan as planning
+from qtldesk.engine.analyses.thresholds.permute import run_permutations
+from qtldesk.engine.analyses.thresholds.result import PermutationSettings, Region
+from qtldesk.engine.core.run import finish
+from qtldesk.engine.genetics.crosses import AA, AB, BB
+from qtldesk.engine.models.normal import compiled
 from tests.engine.test_x_chromosome import DIRECTION, SEX, with_x
 from tests.support import command, command_json, lods, saved, small_study, with_chromosome, with_trait
 

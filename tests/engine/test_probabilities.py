@@ -3,11 +3,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-from qtldesk.engine.genotypes.crosses import AA, AB, BACKCROSS, BB, CROSSES, F2, MISSING, NOT_AA
-from qtldesk.engine.genotypes.flanking import Flanking
-from qtldesk.engine.genotypes.hmm import Multipoint
+from qtldesk.engine.genetics.crosses import AA, AB, BACKCROSS, BB, CROSSES, F2, MISSING, NOT_AA
+from qtldesk.engine.genetics.flanking import Flanking
+from qtldesk.engine.genetics.hmm import Multipoint
+from qtldesk.engine.genetics.maps import interval_of, map_distance, recombination, scan_positions
 from qtldesk.engine.simulation.meiosis import breed
-from qtldesk.engine.study.maps import interval_of, map_distance, recombination, scan_positions
 
 MARKERS = np.array([0.0, 12.0, 12.0, 30.0, 55.0])
 each_cross = pytest.mark.parametrize("cross", CROSSES.values(), ids=CROSSES)

@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qtldesk
-from qtldesk.engine.analysis import from_json, to_json
-from qtldesk.engine.fit.settings import FitSettings, Locus
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, CROSSES
-from qtldesk.engine.scan import scan as scanning
-from qtldesk.engine.scan.cofactors import forward_selection
-from qtldesk.engine.scan.peaks import credible_interval, nearest_summit, peak_around, support_interval
-from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
+from qtldesk.engine.analyses.scan import scan as scanning
+from qtldesk.engine.analyses.scan.cofactors import forward_selection
+from qtldesk.engine.analyses.scan.peaks import credible_interval, nearest_summit, peak_around, support_interval
+from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.core.run import from_json, to_json
+from qtldesk.engine.genetics.crosses import AA, AB, BB, CROSSES
 from tests.support import lods, small_study, with_chromosome, with_trait
 
 crosses = st.sampled_from(list(CROSSES))

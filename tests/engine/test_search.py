@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.fit.settings import FitSettings, Interaction, Locus
-from qtldesk.engine.multiple.penalties import Penalties
-from qtldesk.engine.multiple.search import SearchSettings, run_search
-from qtldesk.engine.scan.genome import GenomeModel
-from qtldesk.engine.scan.settings import ModelSettings
+from qtldesk.engine.analyses.estimates.settings import FitSettings, Interaction, Locus
+from qtldesk.engine.analyses.scan.genome import GenomeModel
+from qtldesk.engine.analyses.scan.settings import ModelSettings
+from qtldesk.engine.analyses.search.penalties import Penalties
+from qtldesk.engine.analyses.search.search import SearchSettings, run_search
+from qtldesk.engine.core.run import finish
 from qtldesk.engine.simulation.plan import PlannedEpistasis, PlannedQtl, PlannedTrait
 from tests.calibration import Cell
 from tests.support import small_study, with_trait

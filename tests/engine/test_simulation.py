@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.engine.classroom.experiment import POPULATIONS, Experiment
-from qtldesk.engine.genotypes.crosses import F3
+from qtldesk.engine.analyses.classroom.experiment import POPULATIONS, Experiment
+from qtldesk.engine.genetics.crosses import F3
+from qtldesk.engine.genetics.matings import Mating
+from qtldesk.engine.genetics.pedigree import unpacked
 from qtldesk.engine.simulation.plan import Plan, PlannedEpistasis, PlannedQtl
 from qtldesk.engine.simulation.simulate import simulate
-from qtldesk.engine.study.matings import Mating
-from qtldesk.engine.study.pedigree import unpacked
 from qtldesk.formats.examples import examples
 from tests.support import command, same_data, small_study
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 import qtldesk
-from qtldesk.formats.export import csv_text
+from qtldesk.formats.text.writing import csv_text
 from tests.formats.writers import LETTERS, markers, write
 from tests.support import command, small_study, with_trait
 

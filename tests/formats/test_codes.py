@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.engine.genotypes.crosses import AA, BB
-from qtldesk.formats.options import Question
+from qtldesk.engine.genetics.crosses import AA, BB
+from qtldesk.formats.common.options import Question
 from tests.formats import writers
 from tests.formats.sheets import Sheets, assert_every_flag_opens, lab_study, noticed, offered_flags, same_curve
 from tests.support import command, command_json, same_data, with_trait

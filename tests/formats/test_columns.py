@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.engine.study.missing_codes import MissingCodes, missing_codes
-from qtldesk.formats.options import Question
-from qtldesk.formats.rqtl_export import rqtl_csv
+from qtldesk.engine.data.missing_codes import MissingCodes, missing_codes
+from qtldesk.formats.common.options import Question
+from qtldesk.formats.writers.rqtl import rqtl_csv
 from tests.calibration import Cell
 from tests.engine import test_x_chromosome
 from tests.engine.test_x_chromosome import DIRECTION, SEX

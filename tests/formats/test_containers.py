@@ -16,8 +16,8 @@ import pytest
 import xlwt
 
 import qtldesk
-from qtldesk.formats import limits
-from qtldesk.formats.rqtl_export import how_to_read_in_r, rqtl_csv
+from qtldesk.formats.common import limits
+from qtldesk.formats.writers.rqtl import how_to_read_in_r, rqtl_csv
 from tests.formats import writers
 from tests.formats.sheets import Sheets, assert_every_flag_opens, lab_study, noticed
 from tests.formats.test_readers import zipped
@@ -233,7 +233,7 @@ def test_an_export_quotes_apostrophes_and_escapes_its_path_for_r(tmp_path):
 def test_a_table_over_the_limit_is_refused_before_its_cells_are_read(tmp_path, monkeypatch, separator):
     (path,) = write(tmp_path, {"x.csv": writers.lines([["A"] * 100] * 100, separator)})
     monkeypatch.setattr(limits, "MOST_CELLS", 5000)
-    monkeypatch.setattr("qtldesk.formats.table.TableBuilder.add", lambda *_: pytest.fail("a row was read"))
+    monkeypatch.setattr("qtldesk.formats.text.table.TableBuilder.add", lambda *_: pytest.fail("a row was read"))
     with pytest.raises(qtldesk.InputError, match="5,000 cells"):
         qtldesk.read(path)
 

@@ -7,7 +7,7 @@ import pytest
 
 import qtldesk
 from qtldesk import InputError
-from qtldesk.engine.study.matings import COLUMNS
+from qtldesk.engine.genetics.matings import COLUMNS
 from tests.support import MIXED, command, lines_study, same_data, saved, small_study
 
 

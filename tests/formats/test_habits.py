@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.formats.options import Question
+from qtldesk.formats.common.options import Question
 from tests.formats.sheets import Sheets, lab_study, noticed, same_curve
 
 LAYOUTS = ("rqtl", "rotated", "plain", "by marker")

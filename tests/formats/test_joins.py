@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.formats.export import csv_text
-from qtldesk.formats.ids import pair_names
-from qtldesk.formats.options import Question
+from qtldesk.formats.common.ids import pair_names
+from qtldesk.formats.common.options import Question
+from qtldesk.formats.text.writing import csv_text
 from tests.formats.sheets import Sheets, assert_every_flag_opens, lab_study, noticed
 from tests.formats.writers import write
 from tests.support import same_data

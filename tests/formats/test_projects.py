@@ -15,8 +15,8 @@ import pytest
 
 import qtldesk
 from qtldesk import InputError
-from qtldesk.formats.project.archive import KINDS, project_bytes, read_project
-from qtldesk.formats.source import Source
+from qtldesk.formats.text.source import Source
+from qtldesk.project.file.archive import KINDS, project_bytes, read_project
 from tests.support import command, command_json, lods, saved, small_study
 
 KEPT = Path(__file__).parent / "projects"

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qtldesk
-from qtldesk.engine.genotypes.crosses import FOUR_WAY
-from qtldesk.formats import limits
-from qtldesk.formats.rqtl_export import rqtl_csv
+from qtldesk.engine.genetics.crosses import FOUR_WAY
+from qtldesk.formats.common import limits
+from qtldesk.formats.writers.rqtl import rqtl_csv
 from tests.formats import writers
 from tests.formats.writers import WRITERS, write
 from tests.support import same_data, small_study, with_trait

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.engine.genotypes.crosses import AA, AB
+from qtldesk.engine.genetics.crosses import AA, AB
 from tests.formats import writers
 from tests.formats.sheets import Sheets, assert_every_flag_opens, lab_study, noticed, same_curve
 from tests.support import same_data, with_trait

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
-from qtldesk.formats.export import csv_text
-from qtldesk.formats.options import Question
-from qtldesk.formats.rqtl_export import rqtl_csv
+from qtldesk.engine.genetics.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
+from qtldesk.formats.common.options import Question
+from qtldesk.formats.text.writing import csv_text
+from qtldesk.formats.writers.rqtl import rqtl_csv
 from tests.support import same_data, saved, small_study
 
 TINY = """weight,sex,m1,m2,m3

@@ -11,10 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qtldesk
-from qtldesk.engine.genotypes.crosses import AA, AB, BB
-from qtldesk.formats.export import csv_text
-from qtldesk.formats.options import Question
-from qtldesk.formats.rqtl_export import rqtl_csv
+from qtldesk.engine.genetics.crosses import AA, AB, BB
+from qtldesk.formats.common.options import Question
+from qtldesk.formats.text.writing import csv_text
+from qtldesk.formats.writers.rqtl import rqtl_csv
 from tests.formats.writers import plain_tables, workbook, write
 from tests.support import command, same_data, small_study, with_chromosome, with_trait
 

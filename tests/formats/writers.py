@@ -6,9 +6,9 @@ import json
 import numpy as np
 import openpyxl
 
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, NOT_AA, NOT_BB
-from qtldesk.engine.study.maps import recombination
-from qtldesk.formats.export import csv_text
+from qtldesk.engine.genetics.crosses import AA, AB, BB, NOT_AA, NOT_BB
+from qtldesk.engine.genetics.maps import recombination
+from qtldesk.formats.text.writing import csv_text
 
 LETTERS = {0: "-", AA: "A", AB: "H", BB: "B", NOT_BB: "D", NOT_AA: "C"}
 NUMBERS = {0: "-1", AA: "2", AB: "1", BB: "0", NOT_BB: "12", NOT_AA: "10"}

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.formats.rqtl_export import rqtl_csv
+from qtldesk.formats.writers.rqtl import rqtl_csv
 from tests.support import command_json, lods
 
 SETS = [

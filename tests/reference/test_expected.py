@@ -7,14 +7,14 @@ import pandas as pd
 import pytest
 
 import qtldesk
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.genotypes.crosses import F2
-from qtldesk.engine.genotypes.linkage import estimate_map
-from qtldesk.engine.mixture.em import maximise
-from qtldesk.engine.mixture.model import Mixture, Parameters
-from qtldesk.engine.mixture.starts import best_maximum
-from qtldesk.engine.multiple.pairs import run_pair_scan
-from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.pairs.scan import run_pair_scan
+from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.core.run import finish
+from qtldesk.engine.data.map_estimation import estimate_map
+from qtldesk.engine.genetics.crosses import F2
+from qtldesk.engine.models.mixture.em import maximise
+from qtldesk.engine.models.mixture.model import Mixture, Parameters
+from qtldesk.engine.models.mixture.starts import best_maximum
 from tests.support import command_json
 
 SCANS = [

@@ -1,7 +1,7 @@
 import numpy as np
 
 import qtldesk
-from qtldesk.engine.permutation import compiled
+from qtldesk.engine.models.normal import compiled
 
 
 def test_hypers_stratified_threshold_agrees_with_rqtl(reference):

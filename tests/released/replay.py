@@ -121,18 +121,6 @@ def run(line, folder):
     return printed
 
 
-def leaves(value, path=""):
-    """Every number, text, truth value and null within a JSON value, by a path such as `.peaks[0].lod`."""
-    if isinstance(value, dict):
-        for key, item in value.items():
-            yield from leaves(item, f"{path}.{key}")
-    elif isinstance(value, list):
-        for index, item in enumerate(value):
-            yield from leaves(item, f"{path}[{index}]")
-    else:
-        yield path, value
-
-
 def differences(found, recorded, tolerance, path=""):
     """A sentence for each place where `found` departs from `recorded`. It may have further keys.
 

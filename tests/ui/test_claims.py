@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from qtldesk.engine.fit.settings import FitSettings, Locus
-from qtldesk.engine.scan.settings import ModelSettings
+from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
+from qtldesk.engine.analyses.scan.settings import ModelSettings
 from qtldesk.engine.simulation.plan import PlannedQtl, PlannedTrait
 from tests.engine.test_peaks import linked
 from tests.engine.test_permutations import spiked

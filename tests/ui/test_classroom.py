@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 import qtldesk
-from qtldesk.engine.classroom.experiment import POPULATIONS
-from qtldesk.engine.prose import capitalised
+from qtldesk.engine.analyses.classroom.experiment import POPULATIONS
+from qtldesk.engine.core.prose import capitalised
 from tests.support import small_study
 
 

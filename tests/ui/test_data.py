@@ -7,10 +7,10 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 import qtldesk
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.genotypes.crosses import AA, AB, BB
-from qtldesk.engine.study.edits import Edit, apply_edit
-from qtldesk.formats.export import csv_text
+from qtldesk.engine.core.run import finish
+from qtldesk.engine.data.edits import Edit, apply_edit
+from qtldesk.engine.genetics.crosses import AA, AB, BB
+from qtldesk.formats.text.writing import csv_text
 from qtldesk.ui.self_test import painted
 from tests.formats.writers import plain_tables, write
 from tests.support import same_data, small_study, with_trait

@@ -1,6 +1,6 @@
 """Outbred families, by clicks."""
 
-from qtldesk.engine.study.pedigree import packed
+from qtldesk.engine.genetics.pedigree import packed
 from tests.support import HALF_SIBS, family_study, small_study
 
 

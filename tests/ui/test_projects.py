@@ -6,7 +6,7 @@ import tempfile
 import pytest
 from PySide6.QtGui import QGuiApplication
 
-from qtldesk.engine.study.edits import Edit
+from qtldesk.engine.data.edits import Edit
 from qtldesk.ui import saving
 from qtldesk.ui.main_window import MainWindow
 from tests.support import HALF_SIBS, family_study, lines_study, small_study
@@ -116,7 +116,7 @@ def test_a_read_only_folder_leaves_the_work_savable(user, monkeypatch):
 
 def test_an_unexpected_error_is_logged_and_leaves_the_work_savable(user, monkeypatch, caplog):
     work(user, small_study())
-    monkeypatch.setattr("qtldesk.engine.scan.scan.maximise", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("qtldesk.engine.analyses.scan.scan.maximise", lambda *_, **__: 1 / 0)
     user.window.options.step.setValue(2)
     user.scan()
     user.press("Copy details")

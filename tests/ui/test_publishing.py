@@ -12,8 +12,8 @@ import openpyxl
 import pytest
 from PySide6.QtGui import QGuiApplication, QImage
 
-from qtldesk.formats.commands import command_text
 from qtldesk.locate import manual_folder
+from qtldesk.project.commands import command_text
 from qtldesk.ui.dialogs.manual import PAGES
 from qtldesk.ui.publish.figures import figure_bytes
 from qtldesk.ui.publish.offer import figures_in

@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
-from qtldesk.engine.analysis import Progress
+from qtldesk.engine.core.run import Progress
 from qtldesk.ui import workspace as workspace_module
 from tests.support import saved, small_study, with_trait
 

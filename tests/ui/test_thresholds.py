@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QPointF
 
 import qtldesk
-from qtldesk.engine.analysis import LRT_PER_LOD, Progress
+from qtldesk.engine.core.run import LRT_PER_LOD, Progress
 from qtldesk.ui.self_test import painted
 from qtldesk.ui.theme import LIGHT
 from tests.engine.test_permutations import spiked

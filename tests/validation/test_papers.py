@@ -2,8 +2,8 @@
 
 import pytest
 
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.classroom.papers import distance, obtained, run_setting
+from qtldesk.engine.analyses.classroom.papers import distance, obtained, run_setting
+from qtldesk.engine.core.run import finish
 from qtldesk.formats.examples import paper_studies
 
 COUNTS = {"kao-zeng": 500, "xu-atchley:null": 1000}

@@ -6,10 +6,10 @@ import subprocess
 import numpy as np
 import pytest
 
-from qtldesk.engine.analysis import finish
-from qtldesk.engine.multiple.penalties import Penalties
-from qtldesk.engine.multiple.search import SearchSettings, run_search, run_steps
-from qtldesk.engine.scan.settings import ModelSettings
+from qtldesk.engine.analyses.scan.settings import ModelSettings
+from qtldesk.engine.analyses.search.penalties import Penalties
+from qtldesk.engine.analyses.search.search import SearchSettings, run_search, run_steps
+from qtldesk.engine.core.run import finish
 from qtldesk.engine.simulation.plan import Plan, PlannedEpistasis, PlannedQtl, PlannedTrait
 from qtldesk.engine.simulation.simulate import simulate
 from tests.calibration import Cell

@@ -5,12 +5,12 @@ from itertools import combinations, product
 
 import numpy as np
 
-from qtldesk.engine.arrays import Floats
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import Cross
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.genetics.crosses import Cross
+from qtldesk.engine.genetics.maps import recombination
+from qtldesk.engine.genetics.matings import Mating
 from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
-from qtldesk.engine.study.maps import recombination
-from qtldesk.engine.study.matings import Mating
 
 
 def genotype_values(qtl: PlannedQtl, plan: Plan, family: Mating | None) -> Floats:

@@ -6,9 +6,9 @@ A haplotype array is (loci, individuals), and holds the founder from which each 
 import numpy as np
 from numpy.typing import NDArray
 
-from qtldesk.engine.arrays import Floats, Ints
-from qtldesk.engine.genotypes.crosses import AB, Cross
-from qtldesk.engine.study.maps import recombination
+from qtldesk.engine.core.arrays import Floats, Ints
+from qtldesk.engine.genetics.crosses import AB, Cross
+from qtldesk.engine.genetics.maps import recombination
 
 Haplotypes = NDArray[np.int8]
 Individuals = tuple[Haplotypes, Haplotypes]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from qtldesk.engine.genotypes.crosses import OUTBRED
+from qtldesk.engine.data.study import Chromosome, Study, Trait
+from qtldesk.engine.genetics.crosses import OUTBRED
+from qtldesk.engine.genetics.pedigree import FEMALE, MALE, Pedigree, packed
 from qtldesk.engine.simulation.heritability import residual_sd
 from qtldesk.engine.simulation.meiosis import Breeder
 from qtldesk.engine.simulation.plan import Plan
-from qtldesk.engine.study.pedigree import FEMALE, MALE, Pedigree, packed
-from qtldesk.engine.study.study import Chromosome, Study, Trait
 
 
 def simulate_families(plan: Plan, shape: tuple[tuple[int, int], ...] | None = None) -> Study:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qtldesk.engine.analysis import require_choice
-from qtldesk.engine.arrays import Floats
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import BACKCROSS_TO_B, CROSSES, Cross
-from qtldesk.engine.study.matings import Mating
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.run import require_choice
+from qtldesk.engine.genetics.crosses import BACKCROSS_TO_B, CROSSES, Cross
+from qtldesk.engine.genetics.matings import Mating
 
 
 @dataclass(frozen=True)

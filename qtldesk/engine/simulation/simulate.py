@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qtldesk.engine.arrays import Calls, Ints
-from qtldesk.engine.genotypes.crosses import MISSING, NOT_AA, NOT_BB, SEVERAL, Cross
+from qtldesk.engine.core.arrays import Calls, Ints
+from qtldesk.engine.data.study import Chromosome, Study, Trait
+from qtldesk.engine.genetics.crosses import MISSING, NOT_AA, NOT_BB, SEVERAL, Cross
+from qtldesk.engine.genetics.matings import Mating, Matings
 from qtldesk.engine.simulation.heritability import genotype_values, residual_sd
 from qtldesk.engine.simulation.meiosis import breed
 from qtldesk.engine.simulation.outbred import simulate_families
 from qtldesk.engine.simulation.plan import Plan
-from qtldesk.engine.study.matings import Mating, Matings
-from qtldesk.engine.study.study import Chromosome, Study, Trait
 
 
 def simulate(plan: Plan) -> Study:

@@ -10,10 +10,10 @@ from itertools import takewhile
 
 import numpy as np
 
-from qtldesk.engine.arrays import Bools, Calls
-from qtldesk.engine.genotypes.crosses import AA, AB, BB
-from qtldesk.formats.genetic_map import Placed
-from qtldesk.formats.ids import odd_names
+from qtldesk.engine.core.arrays import Bools, Calls
+from qtldesk.engine.genetics.crosses import AA, AB, BB
+from qtldesk.formats.common.ids import odd_names
+from qtldesk.formats.drafts.genetic_map import Placed
 
 FOUNDERS = {AA: "the first parent", BB: "the second parent", AB: "the F1"}
 

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from qtldesk.engine.arrays import Calls, Floats
-from qtldesk.engine.genotypes.crosses import CROSSES, Cross
-from qtldesk.engine.genotypes.linkage import neighbour_agreement
-from qtldesk.engine.study.decisions import Decision
-from qtldesk.engine.study.maps import recombination
-from qtldesk.engine.study.study import Study
-from qtldesk.formats.cross_type import INBRED
-from qtldesk.formats.draft import Draft, Findings
-from qtldesk.formats.genetic_map import Placed, neighbours_on, place_markers
-from qtldesk.formats.names import chromosome_key
-from qtldesk.formats.options import ReadOptions
-from qtldesk.formats.remarks import Remarks, doubt
+from qtldesk.engine.core.arrays import Calls, Floats
+from qtldesk.engine.data.decisions import Decision
+from qtldesk.engine.data.map_estimation import neighbour_agreement
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.crosses import CROSSES, Cross
+from qtldesk.engine.genetics.maps import recombination
+from qtldesk.formats.common.names import chromosome_key
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import Remarks, doubt
+from qtldesk.formats.drafts.cross_type import INBRED
+from qtldesk.formats.drafts.draft import Draft, Findings
+from qtldesk.formats.drafts.genetic_map import Placed, neighbours_on, place_markers
 
 _MEANINGS = {
     "positions": "positions along the chromosome",

@@ -9,15 +9,15 @@ from collections import Counter
 
 import numpy as np
 
-from qtldesk.engine.arrays import Bools, Ints
-from qtldesk.engine.prose import listing
-from qtldesk.engine.study.decisions import Decision
-from qtldesk.formats.codes import heterozygote
-from qtldesk.formats.draft import Draft
-from qtldesk.formats.numbers import missing_words, number_in, values_of
-from qtldesk.formats.options import ReadOptions
-from qtldesk.formats.remarks import Remarks, doubt, quoted
-from qtldesk.formats.table import Table
+from qtldesk.engine.core.arrays import Bools, Ints
+from qtldesk.engine.core.prose import listing
+from qtldesk.engine.data.decisions import Decision
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import Remarks, doubt, quoted
+from qtldesk.formats.drafts.codes import heterozygote
+from qtldesk.formats.drafts.draft import Draft
+from qtldesk.formats.text.numbers import missing_words, number_in, values_of
+from qtldesk.formats.text.table import Table
 
 #: Missing unless the data shows otherwise.
 _USUAL = frozenset(["U", "N", "NN", "NC", "./.", "-/-", "N/N", "??", "..", "ND", "N.D.", "-9", "-99"])

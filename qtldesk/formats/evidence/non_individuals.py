@@ -6,18 +6,18 @@ from itertools import takewhile
 
 import numpy as np
 
-from qtldesk.engine.arrays import Bools, Ints
-from qtldesk.engine.prose import listing
-from qtldesk.engine.study.decisions import Decision
-from qtldesk.formats.codes import STANDARD_CODING
-from qtldesk.formats.draft import Draft, Findings
+from qtldesk.engine.core.arrays import Bools, Ints
+from qtldesk.engine.core.prose import listing
+from qtldesk.engine.data.decisions import Decision
+from qtldesk.formats.common.ids import odd_names
+from qtldesk.formats.common.names import filled_down
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import Remarks, doubt, quoted
+from qtldesk.formats.drafts.codes import STANDARD_CODING
+from qtldesk.formats.drafts.draft import Draft, Findings
 from qtldesk.formats.evidence.no_calls import no_call_words
 from qtldesk.formats.evidence.summaries import summary_rows
-from qtldesk.formats.ids import odd_names
-from qtldesk.formats.names import filled_down
-from qtldesk.formats.numbers import MISSING_WORDS, is_number
-from qtldesk.formats.options import ReadOptions
-from qtldesk.formats.remarks import Remarks, doubt, quoted
+from qtldesk.formats.text.numbers import MISSING_WORDS, is_number
 
 #: Where the calls are nucleotides too, only its name tells such a column from a parent.
 _ALLELE_NAMES = re.compile(

@@ -10,9 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from qtldesk.engine.arrays import Calls, Ints
-from qtldesk.formats.ids import key_of
-from qtldesk.formats.remarks import Remarks, doubt
+from qtldesk.engine.core.arrays import Calls, Ints
+from qtldesk.formats.common.ids import key_of
+from qtldesk.formats.common.remarks import Remarks, doubt
 
 #: Rows of one individual agree in this share of their calls, even if each was typed anew.
 _SAME = 0.9

@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qtldesk.engine.arrays import Bools, Floats
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import AA, AB, BB
-from qtldesk.engine.study.decisions import Decision
-from qtldesk.engine.study.study import DIRECTION, SEX, Study, Trait
-from qtldesk.formats.categories import FEMALE_WORDS, MALE_WORDS
-from qtldesk.formats.options import ReadOptions
-from qtldesk.formats.remarks import Remarks, doubt
+from qtldesk.engine.core.arrays import Bools, Floats
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.data.decisions import Decision
+from qtldesk.engine.data.study import DIRECTION, SEX, Study, Trait
+from qtldesk.engine.genetics.crosses import AA, AB, BB
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import Remarks, doubt
+from qtldesk.formats.drafts.categories import FEMALE_WORDS, MALE_WORDS
 
 _SEX_NAMES = re.compile(r"sex[eo]?|gender|geschlecht|sesso", re.IGNORECASE)
 _UNKNOWN = ("u", "unknown")

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qtldesk.engine.arrays import Floats
-from qtldesk.formats.numbers import number_in
-from qtldesk.formats.table import Table
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.formats.text.numbers import number_in
+from qtldesk.formats.text.table import Table
 
 #: A match that chance would give less often than this is no measurement.
 _BY_CHANCE = 0.005

@@ -8,14 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from qtldesk.engine.arrays import Calls, Ints
-from qtldesk.engine.genotypes.crosses import AA, AB, BB
-from qtldesk.engine.study.decisions import Decision
-from qtldesk.formats.codes import STANDARD_CODING, stated_coding
-from qtldesk.formats.draft import Draft
-from qtldesk.formats.genetic_map import Placed
-from qtldesk.formats.options import ReadOptions
-from qtldesk.formats.remarks import Remarks
+from qtldesk.engine.core.arrays import Calls, Ints
+from qtldesk.engine.data.decisions import Decision
+from qtldesk.engine.genetics.crosses import AA, AB, BB
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import Remarks
+from qtldesk.formats.drafts.codes import STANDARD_CODING, stated_coding
+from qtldesk.formats.drafts.draft import Draft
+from qtldesk.formats.drafts.genetic_map import Placed
 
 _MOST_MARKERS = 200
 

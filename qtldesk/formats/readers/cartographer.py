@@ -4,13 +4,14 @@ import re
 
 import numpy as np
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
-from qtldesk.engine.study.maps import map_distance
-from qtldesk.formats.codes import Coding
-from qtldesk.formats.cross_type import unmodelled
-from qtldesk.formats.draft import Draft, MapDraft, TraitDraft
-from qtldesk.formats.options import ReadOptions
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.genetics.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
+from qtldesk.engine.genetics.maps import map_distance
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import Remarks
+from qtldesk.formats.drafts.codes import Coding
+from qtldesk.formats.drafts.cross_type import unmodelled
+from qtldesk.formats.drafts.draft import Draft, MapDraft, TraitDraft
 from qtldesk.formats.readers.tokens import (
     Record,
     Tokens,
@@ -21,9 +22,8 @@ from qtldesk.formats.readers.tokens import (
     map_function,
     number,
 )
-from qtldesk.formats.remarks import Remarks
-from qtldesk.formats.source import Source
-from qtldesk.formats.table import ALL, table_of
+from qtldesk.formats.text.source import Source
+from qtldesk.formats.text.table import ALL, table_of
 
 CODING = Coding({"2": AA, "1": AB, "0": BB, "12": NOT_BB, "10": NOT_AA, "-1": MISSING})
 MAP_FUNCTIONS = {"1": "haldane", "2": "kosambi"}

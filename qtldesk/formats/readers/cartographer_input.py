@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import MISSING
-from qtldesk.formats.codes import CODE_ORDER, Coding
-from qtldesk.formats.draft import Draft, MapDraft, TraitDraft
-from qtldesk.formats.options import ReadOptions
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.genetics.crosses import MISSING
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import Remarks
+from qtldesk.formats.drafts.codes import CODE_ORDER, Coding
+from qtldesk.formats.drafts.draft import Draft, MapDraft, TraitDraft
 from qtldesk.formats.readers.cartographer import CODING, MAP_FUNCTIONS, cross_of, in_centimorgans
 from qtldesk.formats.readers.tokens import Record, Tokens, check_count, content_lines, cumulative, map_function
-from qtldesk.formats.remarks import Remarks
-from qtldesk.formats.source import Source
-from qtldesk.formats.table import table_of
+from qtldesk.formats.text.source import Source
+from qtldesk.formats.text.table import table_of
 
 _KEYWORDS = (
     *("type", "function", "units", "chromosomes", "maximum", "named", "start", "stop", "end", "quit"),

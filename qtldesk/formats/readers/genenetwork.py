@@ -2,16 +2,16 @@
 
 import re
 
-from qtldesk.engine.analysis import Run
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, MISSING
-from qtldesk.formats.codes import Coding
-from qtldesk.formats.cross_type import unmodelled
-from qtldesk.formats.delimited import parse_table, require_even_rows, without_margins
-from qtldesk.formats.draft import Draft
-from qtldesk.formats.options import ReadOptions
-from qtldesk.formats.source import Source
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.run import Run
+from qtldesk.engine.genetics.crosses import AA, AB, BB, MISSING
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.drafts.codes import Coding
+from qtldesk.formats.drafts.cross_type import unmodelled
+from qtldesk.formats.drafts.draft import Draft
 from qtldesk.formats.tables.genotypes import genotype_draft
+from qtldesk.formats.text.delimited import parse_table, require_even_rows, without_margins
+from qtldesk.formats.text.source import Source
 
 
 def read_geno(source: Source, options: ReadOptions) -> Run[Draft]:

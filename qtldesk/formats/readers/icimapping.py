@@ -4,19 +4,19 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, MISSING
-from qtldesk.formats.codes import Coding
-from qtldesk.formats.cross_type import unmodelled
-from qtldesk.formats.draft import Draft, MapDraft, TraitDraft
-from qtldesk.formats.genetic_map import read_positions
-from qtldesk.formats.numbers import readings
-from qtldesk.formats.options import ReadOptions
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.genetics.crosses import AA, AB, BB, MISSING
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import Remarks
+from qtldesk.formats.drafts.codes import Coding
+from qtldesk.formats.drafts.cross_type import unmodelled
+from qtldesk.formats.drafts.draft import Draft, MapDraft, TraitDraft
+from qtldesk.formats.drafts.genetic_map import read_positions
 from qtldesk.formats.readers.cartographer import CODING
 from qtldesk.formats.readers.tokens import Tokens, check_count, content_lines, count, cumulative, map_function
-from qtldesk.formats.remarks import Remarks
-from qtldesk.formats.source import Source
-from qtldesk.formats.table import ALL, Table, table_of
+from qtldesk.formats.text.numbers import readings
+from qtldesk.formats.text.source import Source
+from qtldesk.formats.text.table import ALL, Table, table_of
 
 SHEETS = ("generalinfo", "chromosome", "linkagemap", "genotype", "phenotype")
 _CROSSES = {1: "bc", 2: "bc", 3: "dh", 4: "riself", 7: "f2", 8: "f3"}

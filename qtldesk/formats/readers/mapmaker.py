@@ -4,16 +4,16 @@ import re
 
 import numpy as np
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
-from qtldesk.formats.codes import Coding
-from qtldesk.formats.cross_type import unmodelled
-from qtldesk.formats.draft import Draft, MapDraft, TraitDraft
-from qtldesk.formats.options import ReadOptions
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.genetics.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import Remarks
+from qtldesk.formats.drafts.codes import Coding
+from qtldesk.formats.drafts.cross_type import unmodelled
+from qtldesk.formats.drafts.draft import Draft, MapDraft, TraitDraft
 from qtldesk.formats.readers.cartographer import in_centimorgans
 from qtldesk.formats.readers.tokens import Tokens, check_count, content_lines, count, cumulative, even_table
-from qtldesk.formats.remarks import Remarks
-from qtldesk.formats.source import Source
+from qtldesk.formats.text.source import Source
 
 _CROSSES = {"f2 intercross": "f2", "f2 backcross": "bc", "f3 self": "f3", "ri self": "riself", "ri sib": "risib"}
 _CODES = {"A": AA, "H": AB, "B": BB, "C": NOT_AA, "D": NOT_BB, "-": MISSING}

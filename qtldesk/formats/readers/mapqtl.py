@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, FOUR_WAY_NUMBERS, MISSING, NOT_AA, NOT_BB
-from qtldesk.formats.codes import FOUR_WAY_CODING, Coding
-from qtldesk.formats.cross_type import unmodelled
-from qtldesk.formats.draft import Draft, MapDraft, TraitDraft
-from qtldesk.formats.options import ReadOptions
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.genetics.crosses import AA, AB, BB, FOUR_WAY_NUMBERS, MISSING, NOT_AA, NOT_BB
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import Remarks
+from qtldesk.formats.drafts.codes import FOUR_WAY_CODING, Coding
+from qtldesk.formats.drafts.cross_type import unmodelled
+from qtldesk.formats.drafts.draft import Draft, MapDraft, TraitDraft
 from qtldesk.formats.readers.tokens import Tokens, check_count, content_lines, count, even_table, number
-from qtldesk.formats.remarks import Remarks
-from qtldesk.formats.source import Source
-from qtldesk.formats.table import ALL, table_of
+from qtldesk.formats.text.source import Source
+from qtldesk.formats.text.table import ALL, table_of
 
 _CROSSES = {"BC1": "bc", "F2": "f2", "RI2": "f2", "RI3": "f3", "CP": "4way"} | dict.fromkeys(
     ("DH", "DH1", "HAP", "HAP1"), "dh"

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from qtldesk.engine.analysis import Run
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
-from qtldesk.engine.study.study import DIRECTION, SEX
-from qtldesk.formats.codes import Coding
-from qtldesk.formats.cross_type import unmodelled
-from qtldesk.formats.delimited import parse_table, require_even_rows, without_margins
-from qtldesk.formats.draft import Draft, MapDraft, TraitDraft
-from qtldesk.formats.genetic_map import read_positions
-from qtldesk.formats.options import Question, ReadOptions
-from qtldesk.formats.source import Source
-from qtldesk.formats.table import ALL, Table, table_of
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.run import Run
+from qtldesk.engine.data.study import DIRECTION, SEX
+from qtldesk.engine.genetics.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
+from qtldesk.formats.common.options import Question, ReadOptions
+from qtldesk.formats.drafts.codes import Coding
+from qtldesk.formats.drafts.cross_type import unmodelled
+from qtldesk.formats.drafts.draft import Draft, MapDraft, TraitDraft
+from qtldesk.formats.drafts.genetic_map import read_positions
+from qtldesk.formats.text.delimited import parse_table, require_even_rows, without_margins
+from qtldesk.formats.text.source import Source
+from qtldesk.formats.text.table import ALL, Table, table_of
 
 _CROSSES = {"bc": "bc", "f2": "f2", "riself": "riself", "risib": "risib", "dh": "dh", "haploid": "dh"}
 _LARGEST_CONTROL = 1_000_000

@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.prose import listing
-from qtldesk.engine.study.decisions import Decision
-from qtldesk.formats.delimited import require_even_rows
-from qtldesk.formats.draft import Draft, MapDraft, TraitDraft
-from qtldesk.formats.genetic_map import read_chromosomes, read_positions
-from qtldesk.formats.names import ID_NAMES, POSITION_NAMES, unit_of
-from qtldesk.formats.numbers import MISSING_WORDS, is_number
-from qtldesk.formats.options import ReadOptions
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.prose import listing
+from qtldesk.engine.data.decisions import Decision
+from qtldesk.formats.common.names import ID_NAMES, POSITION_NAMES, unit_of
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import Remarks
+from qtldesk.formats.drafts.draft import Draft, MapDraft, TraitDraft
+from qtldesk.formats.drafts.genetic_map import read_chromosomes, read_positions
 from qtldesk.formats.readers.rqtl_layout import SAMPLE, Layout
-from qtldesk.formats.remarks import Remarks
-from qtldesk.formats.table import ALL, Table
 from qtldesk.formats.tables.cells import written
 from qtldesk.formats.tables.positions import chosen_positions, is_position_heading, likely_positions, number_column
+from qtldesk.formats.text.delimited import require_even_rows
+from qtldesk.formats.text.numbers import MISSING_WORDS, is_number
+from qtldesk.formats.text.table import ALL, Table
 
 _NOT_MARKERS = ("id", "trait", "category", "sex", "direction")
 

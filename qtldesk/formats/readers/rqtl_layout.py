@@ -9,12 +9,12 @@ from itertools import pairwise, takewhile
 
 import numpy as np
 
-from qtldesk.engine.study.decisions import Decision
-from qtldesk.formats.delimited import skipped_rows
-from qtldesk.formats.names import CHROMOSOME_NAMES, chromosome_key, filled_down
-from qtldesk.formats.numbers import MISSING_WORDS, is_number
-from qtldesk.formats.table import Table
+from qtldesk.engine.data.decisions import Decision
+from qtldesk.formats.common.names import CHROMOSOME_NAMES, chromosome_key, filled_down
 from qtldesk.formats.tables.cells import is_fraction, written
+from qtldesk.formats.text.delimited import skipped_rows
+from qtldesk.formats.text.numbers import MISSING_WORDS, is_number
+from qtldesk.formats.text.table import Table
 
 #: Rows and columns of genotypes that are enough to judge by.
 SAMPLE = 60

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from qtldesk.engine.arrays import Floats
-from qtldesk.engine.errors import InputError
-from qtldesk.formats.limits import require_shape
-from qtldesk.formats.numbers import readings
-from qtldesk.formats.remarks import Remarks
-from qtldesk.formats.table import Table, table_of
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.errors import InputError
+from qtldesk.formats.common.limits import require_shape
+from qtldesk.formats.common.remarks import Remarks
+from qtldesk.formats.text.numbers import readings
+from qtldesk.formats.text.table import Table, table_of
 
 Record = tuple[int, Sequence[str]]
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 
-from qtldesk.formats.names import CHROMOSOME_NAMES, ID_NAMES, MARKER_NAMES
-from qtldesk.formats.numbers import MISSING_WORDS, is_number
-from qtldesk.formats.options import ReadOptions
-from qtldesk.formats.table import Table
+from qtldesk.formats.common.names import CHROMOSOME_NAMES, ID_NAMES, MARKER_NAMES
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.text.numbers import MISSING_WORDS, is_number
+from qtldesk.formats.text.table import Table
 
 #: Rows or columns that are enough to judge a table by.
 SAMPLE = 300

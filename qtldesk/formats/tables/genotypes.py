@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from qtldesk.formats.delimited import require_even_rows
-from qtldesk.formats.draft import Draft, TraitDraft
-from qtldesk.formats.ids import key_of, keys_of
-from qtldesk.formats.names import POSITION_NAMES
-from qtldesk.formats.numbers import is_number
-from qtldesk.formats.options import ReadOptions
-from qtldesk.formats.table import ALL, Table
+from qtldesk.formats.common.ids import key_of, keys_of
+from qtldesk.formats.common.names import POSITION_NAMES
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.drafts.draft import Draft, TraitDraft
 from qtldesk.formats.tables.cells import LEADING_COLUMNS, headed_column, holds_codes, is_fraction, likely_codes, written
 from qtldesk.formats.tables.maps import map_columns, marker_column
+from qtldesk.formats.text.delimited import require_even_rows
+from qtldesk.formats.text.numbers import is_number
+from qtldesk.formats.text.table import ALL, Table
 
 
 def genotype_draft(table: Table, by_marker: bool, options: ReadOptions, mapped: Sequence[str] | None) -> Draft:

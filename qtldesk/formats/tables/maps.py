@@ -4,14 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from qtldesk.formats.delimited import require_even_rows
-from qtldesk.formats.draft import MapDraft
-from qtldesk.formats.genetic_map import read_chromosomes, read_positions
-from qtldesk.formats.ids import keys_of, overlap
-from qtldesk.formats.names import MARKER_NAMES, chromosome_key, filled_down, unit_of
-from qtldesk.formats.numbers import is_number
-from qtldesk.formats.options import ReadOptions
-from qtldesk.formats.table import ALL, Table
+from qtldesk.formats.common.ids import keys_of, overlap
+from qtldesk.formats.common.names import MARKER_NAMES, chromosome_key, filled_down, unit_of
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.drafts.draft import MapDraft
+from qtldesk.formats.drafts.genetic_map import read_chromosomes, read_positions
 from qtldesk.formats.tables.cells import LEADING_COLUMNS, headed_column, is_fraction, stated_column, written
 from qtldesk.formats.tables.positions import (
     NumberColumn,
@@ -20,6 +17,9 @@ from qtldesk.formats.tables.positions import (
     likely_positions,
     number_column,
 )
+from qtldesk.formats.text.delimited import require_even_rows
+from qtldesk.formats.text.numbers import is_number
+from qtldesk.formats.text.table import ALL, Table
 
 _MOST_COLUMNS = 30
 _SAMPLE_ROWS = 1500

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qtldesk.formats.ids import keys_of, overlap
-from qtldesk.formats.names import ID_NAMES, MARKER_NAMES
-from qtldesk.formats.options import Question, ReadOptions
-from qtldesk.formats.table import Codes, Table
+from qtldesk.formats.common.ids import keys_of, overlap
+from qtldesk.formats.common.names import ID_NAMES, MARKER_NAMES
+from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.tables.cells import SAMPLE, headed_column, holds_codes, likely_codes
 from qtldesk.formats.tables.maps import find_map
+from qtldesk.formats.text.table import Codes, Table
 
 #: Neighbours agree this much more often than distant rows do, if the rows are markers in map order.
 _LINKED = 0.2

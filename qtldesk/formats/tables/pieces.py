@@ -5,17 +5,17 @@ from contextlib import suppress
 
 import numpy as np
 
-from qtldesk.engine.prose import listing
-from qtldesk.engine.study.decisions import Decision
-from qtldesk.formats.delimited import require_even_rows
-from qtldesk.formats.limits import require_shape
-from qtldesk.formats.numbers import is_number
-from qtldesk.formats.options import Question, ReadOptions
-from qtldesk.formats.remarks import Remarks
-from qtldesk.formats.table import Sheet, Table, whole
+from qtldesk.engine.core.prose import listing
+from qtldesk.engine.data.decisions import Decision
+from qtldesk.formats.common.limits import require_shape
+from qtldesk.formats.common.options import Question, ReadOptions
+from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.tables.cells import likely_codes
 from qtldesk.formats.tables.maps import is_map
 from qtldesk.formats.tables.orientation import markers_are_rows
+from qtldesk.formats.text.delimited import require_even_rows
+from qtldesk.formats.text.numbers import is_number
+from qtldesk.formats.text.table import Sheet, Table, whole
 
 
 def with_pieces_joined(tables: list[Table], options: ReadOptions, warnings: Remarks) -> list[Table]:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from qtldesk.engine.arrays import Floats
-from qtldesk.engine.study.decisions import Decision
-from qtldesk.formats.limits import LONGEST_CHROMOSOME
-from qtldesk.formats.names import POSITION_NAMES, unit_of
-from qtldesk.formats.numbers import number_in
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.data.decisions import Decision
+from qtldesk.formats.common.limits import LONGEST_CHROMOSOME
+from qtldesk.formats.common.names import POSITION_NAMES, unit_of
 from qtldesk.formats.tables.cells import written
+from qtldesk.formats.text.numbers import number_in
 
 _POSITION_WORDS = re.compile(r"pos|dist|gap|interval|morgan|(?<![a-z])(cm|mb|bp)|(cm|mb|bp)$", re.IGNORECASE)
 

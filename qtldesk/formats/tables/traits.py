@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from qtldesk.engine.errors import InputError
-from qtldesk.formats.delimited import require_even_rows
-from qtldesk.formats.draft import TraitDraft
-from qtldesk.formats.ids import key_of, keys_of, pair_names
-from qtldesk.formats.names import ID_NAMES, filled_down
-from qtldesk.formats.numbers import is_number
-from qtldesk.formats.options import ReadOptions
-from qtldesk.formats.remarks import doubt
-from qtldesk.formats.table import ALL, Table
+from qtldesk.engine.core.errors import InputError
+from qtldesk.formats.common.ids import key_of, keys_of, pair_names
+from qtldesk.formats.common.names import ID_NAMES, filled_down
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import doubt
+from qtldesk.formats.drafts.draft import TraitDraft
 from qtldesk.formats.tables.cells import LEADING_COLUMNS, is_fraction
+from qtldesk.formats.text.delimited import require_even_rows
+from qtldesk.formats.text.numbers import is_number
+from qtldesk.formats.text.table import ALL, Table
 
 
 @dataclass(frozen=True)

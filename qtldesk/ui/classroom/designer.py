@@ -8,15 +8,15 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QFormLayout, QSpinBox, QWidget
 
-from qtldesk.engine.analysis import Progress, Run, labelled
-from qtldesk.engine.classroom.experiment import POPULATIONS, TRAIT, Experiment, own_maps, study_of
-from qtldesk.engine.prose import capitalised
-from qtldesk.engine.run import run_any_scan
-from qtldesk.engine.scan.result import ScanResult
-from qtldesk.engine.scan.settings import ModelSettings, scan_settings
+from qtldesk.engine.analyses.by_model import run_any_scan
+from qtldesk.engine.analyses.classroom.experiment import POPULATIONS, TRAIT, Experiment, own_maps, study_of
+from qtldesk.engine.analyses.scan.result import ScanResult
+from qtldesk.engine.analyses.scan.settings import ModelSettings, scan_settings
+from qtldesk.engine.core.prose import capitalised
+from qtldesk.engine.core.run import Progress, Run, labelled
+from qtldesk.engine.data.study import Study
 from qtldesk.engine.simulation.plan import PlannedEpistasis, PlannedQtl
-from qtldesk.engine.study.study import Study
-from qtldesk.formats.mystery import write_mysteries
+from qtldesk.formats.writers.mystery import write_mysteries
 from qtldesk.ui.classroom.repeat import RepeatWindow
 from qtldesk.ui.classroom.sketch import Sketch
 from qtldesk.ui.classroom.tool import Slider, Tool

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from qtldesk.engine.classroom.experiment import Experiment
-from qtldesk.engine.classroom.steps import run_case, run_two_maxima
+from qtldesk.engine.analyses.classroom.experiment import Experiment
+from qtldesk.engine.analyses.classroom.steps import run_case, run_two_maxima
 from qtldesk.ui.classroom.designer import FIRST, DesignWindow
 from qtldesk.ui.classroom.papers import PapersWindow
 from qtldesk.ui.classroom.repeat import RepeatWindow

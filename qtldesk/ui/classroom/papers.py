@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QComboBox, QSpinBox, QWidget
 
-from qtldesk.engine.classroom.papers import Values, distance, obtained, run_setting
-from qtldesk.engine.prose import significant, supported
+from qtldesk.engine.analyses.classroom.papers import Values, distance, obtained, run_setting
+from qtldesk.engine.core.prose import significant, supported
 from qtldesk.formats.examples import paper_studies
 from qtldesk.ui.classroom.tool import Tool
 from qtldesk.ui.notices import Notices

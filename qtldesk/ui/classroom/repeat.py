@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QDoubleSpinBox, QSpinBox, QWidget
 
-from qtldesk.engine.classroom.experiment import POPULATIONS, Experiment
-from qtldesk.engine.classroom.replicates import (
+from qtldesk.engine.analyses.classroom.experiment import POPULATIONS, Experiment
+from qtldesk.engine.analyses.classroom.replicates import (
     INTERVALS,
     POSITION,
     Replicate,
@@ -17,7 +17,7 @@ from qtldesk.engine.classroom.replicates import (
     summary,
     true_values,
 )
-from qtldesk.engine.prose import significant
+from qtldesk.engine.core.prose import significant
 from qtldesk.ui.classroom.sketch import Sketch
 from qtldesk.ui.classroom.tool import Tool
 from qtldesk.ui.plots.key import Key

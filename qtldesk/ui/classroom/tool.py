@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QDialog, QLayout, QSlider, QWidget
 
-from qtldesk.engine.analysis import Run
+from qtldesk.engine.core.run import Run
 from qtldesk.ui.notices import Notices, explain
 from qtldesk.ui.widgets import column, label, row
 from qtldesk.ui.workspace import Workspace

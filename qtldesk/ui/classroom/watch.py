@@ -5,10 +5,10 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QCheckBox, QSlider, QTabWidget, QWidget
 
-from qtldesk.engine.arrays import Floats
-from qtldesk.engine.classroom.steps import Case, Climb, run_climbs
-from qtldesk.engine.mixture.model import Parameters
-from qtldesk.engine.prose import significant
+from qtldesk.engine.analyses.classroom.steps import Case, Climb, run_climbs
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.prose import significant
+from qtldesk.engine.models.mixture.model import Parameters
 from qtldesk.ui.classroom.sketch import Sketch
 from qtldesk.ui.classroom.tool import Tool
 from qtldesk.ui.plots.key import Key

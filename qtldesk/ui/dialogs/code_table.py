@@ -6,10 +6,10 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
-from qtldesk.engine.genotypes.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
-from qtldesk.formats.codes import CODE_ORDER
-from qtldesk.formats.draft import Findings
-from qtldesk.formats.options import ReadOptions
+from qtldesk.engine.genetics.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.drafts.codes import CODE_ORDER
+from qtldesk.formats.drafts.draft import Findings
 from qtldesk.ui.tables import RIGHT
 from qtldesk.ui.widgets import clear, combo, label, select
 

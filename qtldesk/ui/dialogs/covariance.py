@@ -5,8 +5,8 @@ import math
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
-from qtldesk.engine.fit.result import FitResult
-from qtldesk.engine.prose import significant
+from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.core.prose import significant
 from qtldesk.ui.panes.estimates import NO_NUMBER, parameter_title
 from qtldesk.ui.tables import Column, Row, RowsTable
 from qtldesk.ui.widgets import STRETCH, button, column, label, row

@@ -5,11 +5,11 @@ from collections import Counter
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QGridLayout, QSpinBox, QWidget
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.genotypes.crosses import CROSSES
-from qtldesk.engine.prose import capitalised
-from qtldesk.formats.families.assignment import family_keys
-from qtldesk.formats.families.stated import entry, mating_of
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.prose import capitalised
+from qtldesk.engine.genetics.crosses import CROSSES
+from qtldesk.formats.calls.family_assignment import family_keys
+from qtldesk.formats.calls.stated_families import entry, mating_of
 from qtldesk.formats.reading import Attempt
 from qtldesk.ui.notices import Notices
 from qtldesk.ui.widgets import STRETCH, button, clear, column, combo, label, row, scrolling, select

@@ -8,12 +8,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QWidget
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.prose import capitalised, counted, listing
-from qtldesk.engine.study.decisions import Answer
-from qtldesk.formats.options import Question, ReadOptions
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.prose import capitalised, counted, listing
+from qtldesk.engine.data.decisions import Answer
+from qtldesk.formats.common.options import Question, ReadOptions
+from qtldesk.formats.common.remarks import quoted
 from qtldesk.formats.reading import Attempt, run_attempt
-from qtldesk.formats.remarks import quoted
 from qtldesk.ui.dialogs.families import FamiliesDialog
 from qtldesk.ui.dialogs.question import QuestionBox
 from qtldesk.ui.dialogs.reading_form import ReadingForm

@@ -3,10 +3,10 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
-from qtldesk.engine.fit.result import Estimate
-from qtldesk.engine.marker.linkage import MarkerResult, MarkerSettings, run_marker
-from qtldesk.engine.prose import listing, supported
-from qtldesk.engine.scan.settings import ModelSettings
+from qtldesk.engine.analyses.estimates.result import Estimate
+from qtldesk.engine.analyses.marker.linkage import MarkerResult, MarkerSettings, run_marker
+from qtldesk.engine.analyses.scan.settings import ModelSettings
+from qtldesk.engine.core.prose import listing, supported
 from qtldesk.ui import glossary
 from qtldesk.ui.notices import Notices, explain
 from qtldesk.ui.panes.estimates import COLUMNS, NO_NUMBER, estimate_row, parameter_title

@@ -7,10 +7,10 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QFormLayout, QLineEdit, QWidget
 
-from qtldesk.engine.genotypes.crosses import CROSSES
-from qtldesk.engine.prose import capitalised
-from qtldesk.engine.study.decisions import Decision
-from qtldesk.formats.options import ReadOptions
+from qtldesk.engine.core.prose import capitalised
+from qtldesk.engine.data.decisions import Decision
+from qtldesk.engine.genetics.crosses import CROSSES
+from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt
 from qtldesk.ui.dialogs.code_table import CodeTable
 from qtldesk.ui.notices import Notices

@@ -8,9 +8,9 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from qtldesk.engine.prose import counted
+from qtldesk.engine.core.prose import counted
 from qtldesk.formats.reading import Attempt
-from qtldesk.formats.table import Sheet, Table, column_letters
+from qtldesk.formats.text.table import Sheet, Table, column_letters
 from qtldesk.ui.plots.key import Key
 from qtldesk.ui.tables import ROOT, Column, Index, Role, Row, RowsTable, TableView
 from qtldesk.ui.theme import colours, translucent

@@ -7,13 +7,13 @@ import numpy as np
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.prose import counted
-from qtldesk.engine.scan.peaks import Peak
-from qtldesk.engine.scan.settings import METHODS, ScanSettings
-from qtldesk.engine.scan.traits import TraitsScan, run_traits_scan
-from qtldesk.engine.study.study import Study
-from qtldesk.formats.project.contents import Project
+from qtldesk.engine.analyses.scan.peaks import Peak
+from qtldesk.engine.analyses.scan.settings import METHODS, ScanSettings
+from qtldesk.engine.analyses.scan.traits import TraitsScan, run_traits_scan
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.prose import counted
+from qtldesk.engine.data.study import Study
+from qtldesk.project.record import Project
 from qtldesk.ui import glossary
 from qtldesk.ui.analyses import Analysis
 from qtldesk.ui.notices import Notices

@@ -5,8 +5,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QPushButton, QWidget
 
-from qtldesk.engine.checks.finding import Evidence, Finding, remedy
-from qtldesk.engine.study.edits import TRANSFORMS, can_transform
+from qtldesk.engine.analyses.checks.finding import Evidence, Finding, remedy
+from qtldesk.engine.data.edits import TRANSFORMS, can_transform
 from qtldesk.ui.panes.linkage import LinkageView
 from qtldesk.ui.plots.histogram import HistogramPlot
 from qtldesk.ui.tables import Column, Row, RowsTable

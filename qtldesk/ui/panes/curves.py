@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QWidget
 
-from qtldesk.engine.prose import counted
+from qtldesk.engine.core.prose import counted
 from qtldesk.ui.notices import Notice, Notices
 from qtldesk.ui.panes.peak_table import PeakTable
 from qtldesk.ui.plots.curves import CurvePlot

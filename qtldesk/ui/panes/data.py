@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.prose import capitalised, counted
+from qtldesk.engine.core.prose import capitalised, counted
 from qtldesk.ui.notices import Notices
 from qtldesk.ui.panes.analysis_list import AnalysisList
 from qtldesk.ui.panes.data_views import DataViews

@@ -6,11 +6,11 @@ from typing import Any
 from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, QPoint, Qt, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QMenu, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.prose import counted
-from qtldesk.engine.study.edits import Edit, possible_calls
-from qtldesk.engine.study.study import Chromosome, Study, Trait
-from qtldesk.formats.numbers import typed_value
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.prose import counted
+from qtldesk.engine.data.edits import Edit, possible_calls
+from qtldesk.engine.data.study import Chromosome, Study, Trait
+from qtldesk.formats.text.numbers import typed_value
 from qtldesk.ui.marker_menu import add_marker_action
 from qtldesk.ui.tables import LEFT, RIGHT, ROOT, Index, Role, TableView
 from qtldesk.ui.theme import colours, translucent

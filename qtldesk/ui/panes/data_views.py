@@ -3,8 +3,8 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QTabWidget
 
-from qtldesk.engine.study.study import Trait
-from qtldesk.engine.study.summaries import describe
+from qtldesk.engine.data.study import Trait
+from qtldesk.engine.data.summaries import describe
 from qtldesk.ui.panes.checks import ChecksView
 from qtldesk.ui.panes.data_table import DataTable
 from qtldesk.ui.panes.linkage import LinkageView

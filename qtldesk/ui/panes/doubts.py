@@ -5,10 +5,10 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.checks.finding import GRAVE
-from qtldesk.engine.study.doubts import doubtful_decisions, doubts_about, shape_doubt
-from qtldesk.engine.study.edits import Edit
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.analyses.checks.finding import GRAVE
+from qtldesk.engine.data.doubts import doubtful_decisions, doubts_about, shape_doubt
+from qtldesk.engine.data.edits import Edit
+from qtldesk.engine.data.study import Study
 from qtldesk.ui.notices import Notice
 from qtldesk.ui.widgets import button, clear, column
 from qtldesk.ui.workspace import Workspace

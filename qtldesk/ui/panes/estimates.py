@@ -2,9 +2,9 @@
 
 import re
 
-from qtldesk.engine.fit.result import Estimate, FitResult, SibPairs
-from qtldesk.engine.prose import significant, supported
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, SibPairs
+from qtldesk.engine.core.prose import significant, supported
+from qtldesk.engine.data.study import Study
 from qtldesk.ui import glossary
 from qtldesk.ui.tables import Column, Row
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.analysis import LRT_PER_LOD
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.lines.crosses import run_family_scans
-from qtldesk.engine.scan.result import ScanResult
-from qtldesk.engine.scan.settings import ScanSettings
-from qtldesk.engine.study.matings import Mating
+from qtldesk.engine.analyses.scan.result import ScanResult
+from qtldesk.engine.analyses.scan.settings import ScanSettings
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.run import LRT_PER_LOD
+from qtldesk.engine.data.combining import run_family_scans
+from qtldesk.engine.genetics.matings import Mating
 from qtldesk.ui.plots.base import line_item, set_line
 from qtldesk.ui.plots.design import DesignDiagram
 from qtldesk.ui.plots.genome import GenomePlot

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.fit.result import FitResult
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.ui.panes.estimates import COLUMNS, estimate_row
 from qtldesk.ui.plots.alleles import AllelePlot
 from qtldesk.ui.tables import Column, CompactTable, Row

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.genotypes.linkage import Pairs, pairwise_fractions
+from qtldesk.engine.data.map_estimation import Pairs, pairwise_fractions
 from qtldesk.ui.notices import explain
 from qtldesk.ui.plots.heat_map import ColourScale, HeatMap
 from qtldesk.ui.widgets import STRETCH, ElidedLabel, column, row

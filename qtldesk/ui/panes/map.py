@@ -3,7 +3,7 @@
 from PySide6.QtCore import QStringListModel, Qt
 from PySide6.QtWidgets import QCompleter, QLineEdit
 
-from qtldesk.engine.errors import InputError
+from qtldesk.engine.core.errors import InputError
 from qtldesk.ui.notices import Notices
 from qtldesk.ui.panes.pane import Pane
 from qtldesk.ui.plots.linkage_map import LinkageMap

@@ -4,8 +4,8 @@ from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.prose import significant, supported
-from qtldesk.engine.scan.markers import ClassMean, MarkerTest, run_marker_tests
+from qtldesk.engine.analyses.scan.markers import ClassMean, MarkerTest, run_marker_tests
+from qtldesk.engine.core.prose import significant, supported
 from qtldesk.ui import glossary
 from qtldesk.ui.notices import explain
 from qtldesk.ui.tables import Column, Row, RowsTable

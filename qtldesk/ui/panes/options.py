@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFormLayout, QFrame, QPushButton, QSpinBox, QWidget
 
-from qtldesk.engine.prose import listing
-from qtldesk.engine.scan.settings import DEFAULT_COFACTORS, ModelSettings, ScanSettings
+from qtldesk.engine.analyses.scan.settings import DEFAULT_COFACTORS, ModelSettings, ScanSettings
+from qtldesk.engine.core.prose import listing
 from qtldesk.ui.dialogs.choose import ChooseDialog
 from qtldesk.ui.widgets import STRETCH, button, column, combo, holding, label, row, select, tip
 from qtldesk.ui.workspace import Workspace

@@ -7,14 +7,14 @@ import numpy as np
 from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from qtldesk.engine.arrays import Floats
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.fit.settings import FitSettings, Interaction, Locus
-from qtldesk.engine.multiple.pairs import STATISTICS, PairScan, PairTest, run_pair_permutations, run_pair_scan
-from qtldesk.engine.permutation.result import PermutationSettings
-from qtldesk.engine.permutation.significance import USUAL_LEVEL, p_text
-from qtldesk.engine.scan.settings import METHODS, ScanSettings
-from qtldesk.formats.project.contents import Project
+from qtldesk.engine.analyses.estimates.settings import FitSettings, Interaction, Locus
+from qtldesk.engine.analyses.pairs.scan import STATISTICS, PairScan, PairTest, run_pair_permutations, run_pair_scan
+from qtldesk.engine.analyses.scan.settings import METHODS, ScanSettings
+from qtldesk.engine.analyses.thresholds.result import PermutationSettings
+from qtldesk.engine.analyses.thresholds.significance import USUAL_LEVEL, p_text
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.errors import InputError
+from qtldesk.project.record import Project
 from qtldesk.ui.notices import Notices
 from qtldesk.ui.plots.heat_map import ColourScale, HeatMap
 from qtldesk.ui.tables import Column, Row, RowsTable

@@ -3,10 +3,10 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QStackedLayout, QWidget
 
-from qtldesk.engine.analysis import LRT_PER_LOD
-from qtldesk.engine.fit.result import FitResult
-from qtldesk.engine.permutation.significance import p_text
-from qtldesk.engine.scan.peaks import RULE_OF_THUMB
+from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB
+from qtldesk.engine.analyses.thresholds.significance import p_text
+from qtldesk.engine.core.run import LRT_PER_LOD
 from qtldesk.ui import glossary
 from qtldesk.ui.analyses import Pick
 from qtldesk.ui.dialogs.covariance import CovarianceDialog

@@ -5,8 +5,8 @@ import time
 from PySide6.QtCore import QModelIndex, QSize, Qt
 from PySide6.QtWidgets import QAbstractItemView
 
-from qtldesk.engine.analysis import LRT_PER_LOD
-from qtldesk.engine.scan.peaks import Interval, Peak
+from qtldesk.engine.analyses.scan.peaks import Interval, Peak
+from qtldesk.engine.core.run import LRT_PER_LOD
 from qtldesk.ui import glossary
 from qtldesk.ui.analyses import Analysis, Pick
 from qtldesk.ui.tables import Column, Row, RowsTable

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
-from qtldesk.engine.scan.settings import ScanSettings
-from qtldesk.formats.project.contents import Project
+from qtldesk.engine.analyses.scan.settings import ScanSettings
+from qtldesk.project.record import Project
 from qtldesk.ui.panes.all_traits import AllTraitsPage
 from qtldesk.ui.panes.curves import CurvesPage
 from qtldesk.ui.panes.doubts import DoubtsStrip

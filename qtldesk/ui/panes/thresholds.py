@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
 
-from qtldesk.engine.permutation.result import LEVELS, MOST_PERMUTATIONS, PermutationResult, Region
-from qtldesk.engine.prose import capitalised
+from qtldesk.engine.analyses.thresholds.result import LEVELS, MOST_PERMUTATIONS, PermutationResult, Region
+from qtldesk.engine.core.prose import capitalised
 from qtldesk.ui import glossary
 from qtldesk.ui.plots.maxima import MaximaPlot
 from qtldesk.ui.tables import Column, CompactTable, Row

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from qtldesk.engine.permutation.significance import p_clause
-from qtldesk.engine.prose import listing
+from qtldesk.engine.analyses.thresholds.significance import p_clause
+from qtldesk.engine.core.prose import listing
 from qtldesk.ui.analyses import Pick
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pyqtgraph as pg
 
-from qtldesk.engine.fit.result import Estimate, margin
+from qtldesk.engine.analyses.estimates.result import Estimate, margin
 from qtldesk.ui.plots.base import Plot, pen
 from qtldesk.ui.plots.genome import ChromosomeAxis
 from qtldesk.ui.theme import colours

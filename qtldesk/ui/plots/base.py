@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QColor, QPen
 from PySide6.QtWidgets import QApplication
 
-from qtldesk.engine.arrays import Floats
+from qtldesk.engine.core.arrays import Floats
 from qtldesk.ui.publish.offer import offer_export
 from qtldesk.ui.theme import colours, theme, translucent
 

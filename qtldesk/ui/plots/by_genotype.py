@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 
-from qtldesk.engine.fit.result import GenotypeClass
+from qtldesk.engine.analyses.estimates.result import GenotypeClass
 from qtldesk.ui.plots.base import Plot, pen
 from qtldesk.ui.theme import colours, translucent
 from qtldesk.ui.widgets import tip

@@ -7,8 +7,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent
 
-from qtldesk.engine.analysis import LRT_PER_LOD
-from qtldesk.engine.scan.peaks import nearest_summit
+from qtldesk.engine.analyses.scan.peaks import nearest_summit
+from qtldesk.engine.core.run import LRT_PER_LOD
 from qtldesk.ui.analyses import Analysis, Pick
 from qtldesk.ui.marker_menu import offer_marker
 from qtldesk.ui.plots.base import line_item, pen, set_line

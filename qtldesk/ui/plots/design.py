@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.study.matings import Mating, Matings
+from qtldesk.engine.genetics.matings import Mating, Matings
 from qtldesk.ui.publish.offer import offer_export
 from qtldesk.ui.theme import colours, translucent
 from qtldesk.ui.widgets import tip

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pyqtgraph as pg
 
-from qtldesk.engine.arrays import Floats
-from qtldesk.engine.study.study import Chromosome
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.data.study import Chromosome
 from qtldesk.ui.plots.base import Axis, Plot, thinned
 from qtldesk.ui.theme import colours
 from qtldesk.ui.workspace import Workspace

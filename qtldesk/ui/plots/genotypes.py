@@ -5,8 +5,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
-from qtldesk.engine.genotypes.crosses import CALL_VALUES
-from qtldesk.engine.study.study import Study, Trait
+from qtldesk.engine.data.study import Study, Trait
+from qtldesk.engine.genetics.crosses import CALL_VALUES
 from qtldesk.ui.plots.base import Plot, pen
 from qtldesk.ui.plots.genome import ChromosomeAxis
 from qtldesk.ui.theme import colours

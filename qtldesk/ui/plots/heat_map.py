@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QLinearGradient, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.arrays import Floats
+from qtldesk.engine.core.arrays import Floats
 from qtldesk.ui.plots.base import Plot, pen
 from qtldesk.ui.plots.genome import ChromosomeAxis
 from qtldesk.ui.theme import colours, translucent

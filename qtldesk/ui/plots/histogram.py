@@ -2,8 +2,8 @@
 
 import pyqtgraph as pg
 
-from qtldesk.engine.study.study import Trait
-from qtldesk.engine.study.summaries import histogram
+from qtldesk.engine.data.study import Trait
+from qtldesk.engine.data.summaries import histogram
 from qtldesk.ui.plots.base import Plot, pen
 from qtldesk.ui.theme import colours
 

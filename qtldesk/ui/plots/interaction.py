@@ -3,7 +3,7 @@
 import numpy as np
 import pyqtgraph as pg
 
-from qtldesk.engine.multiple.values import PairMeans
+from qtldesk.engine.analyses.several_qtl.values import PairMeans
 from qtldesk.ui.plots.base import Plot, pen
 from qtldesk.ui.theme import colours
 from qtldesk.ui.widgets import tip

@@ -17,8 +17,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from qtldesk.engine.scan.peaks import Peak
-from qtldesk.engine.study.study import Chromosome
+from qtldesk.engine.analyses.scan.peaks import Peak
+from qtldesk.engine.data.study import Chromosome
 from qtldesk.ui.analyses import Analysis, Pick
 from qtldesk.ui.marker_menu import offer_marker
 from qtldesk.ui.publish.offer import offer_export

@@ -4,7 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
-from qtldesk.engine.marker.linkage import MarkerResult
+from qtldesk.engine.analyses.marker.linkage import MarkerResult
 from qtldesk.ui.plots.base import Plot, line_item, pen
 from qtldesk.ui.theme import colours, translucent
 

@@ -4,7 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from qtldesk.engine.permutation.result import LEVELS, Region
+from qtldesk.engine.analyses.thresholds.result import LEVELS, Region
 from qtldesk.ui.plots.base import Plot, pen
 from qtldesk.ui.theme import colours, translucent
 

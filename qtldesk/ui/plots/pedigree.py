@@ -5,8 +5,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.study.pedigree import FEMALE, MALE, Pedigree
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.pedigree import FEMALE, MALE, Pedigree
 from qtldesk.ui.publish.offer import offer_export
 from qtldesk.ui.theme import colours, translucent
 

@@ -5,9 +5,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent
 
-from qtldesk.engine.analysis import LRT_PER_LOD
-from qtldesk.engine.fit.settings import Locus
-from qtldesk.engine.scan.peaks import nearest_summit
+from qtldesk.engine.analyses.estimates.settings import Locus
+from qtldesk.engine.analyses.scan.peaks import nearest_summit
+from qtldesk.engine.core.run import LRT_PER_LOD
 from qtldesk.ui.plots.base import line_item, pen, set_line
 from qtldesk.ui.plots.genome import GenomePlot
 from qtldesk.ui.theme import colours

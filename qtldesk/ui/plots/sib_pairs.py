@@ -3,7 +3,7 @@
 import numpy as np
 import pyqtgraph as pg
 
-from qtldesk.engine.fit.result import SibPairs
+from qtldesk.engine.analyses.estimates.result import SibPairs
 from qtldesk.ui.plots.base import Plot, pen
 from qtldesk.ui.theme import colours, translucent
 from qtldesk.ui.widgets import tip

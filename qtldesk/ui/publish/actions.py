@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QGuiApplication
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.scan.result import COLUMNS
-from qtldesk.formats.commands import Settings, command_text, command_words
-from qtldesk.formats.export import write_file
-from qtldesk.formats.options import ReadOptions
+from qtldesk.engine.analyses.scan.result import COLUMNS
+from qtldesk.engine.core.errors import InputError
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.text.writing import write_file
+from qtldesk.project.commands import Settings, command_text, command_words
 from qtldesk.ui import files
 from qtldesk.ui.keeping import snapshot
 from qtldesk.ui.workspace import Workspace

@@ -7,9 +7,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QDialog, QFormLayout, QSpinBox, QWidget
 
-from qtldesk.engine.analysis import Progress, Run
-from qtldesk.engine.errors import InputError
-from qtldesk.formats.export import write_file, write_table
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.run import Progress, Run
+from qtldesk.formats.text.writing import write_file, write_table
 from qtldesk.ui import files
 from qtldesk.ui.notices import Notices
 from qtldesk.ui.publish.figures import KINDS, figure_bytes

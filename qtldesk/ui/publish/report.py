@@ -9,18 +9,18 @@ from jinja2 import Environment
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
-from qtldesk.engine.analysis import Run
-from qtldesk.engine.checks.checks import run_checks
-from qtldesk.engine.checks.finding import GRAVE, Finding
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.fit.result import FitResult
-from qtldesk.engine.run import run_any_fit
-from qtldesk.engine.scan.peaks import Peak
-from qtldesk.engine.scan.settings import ModelSettings, ScanSettings
-from qtldesk.engine.study.doubts import doubtful_decisions
-from qtldesk.formats.methods_text import methods
-from qtldesk.formats.project.contents import Project
+from qtldesk.engine.analyses.by_model import run_any_fit
+from qtldesk.engine.analyses.checks.checks import run_checks
+from qtldesk.engine.analyses.checks.finding import GRAVE, Finding
+from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.analyses.scan.peaks import Peak
+from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.run import Run
+from qtldesk.engine.data.doubts import doubtful_decisions
 from qtldesk.locate import resource
+from qtldesk.project.methods_text import methods
+from qtldesk.project.record import Project
 from qtldesk.ui.analyses import Pick
 from qtldesk.ui.keeping import analysis_of, restore
 from qtldesk.ui.panes.estimates import COLUMNS, estimate_row, parameter_title

@@ -4,12 +4,12 @@ from itertools import combinations
 
 from PySide6.QtWidgets import QCheckBox
 
-from qtldesk.engine.analysis import LRT_PER_LOD
-from qtldesk.engine.fit.result import FitResult
-from qtldesk.engine.fit.settings import FitSettings
-from qtldesk.engine.multiple.fit import interaction_tests
-from qtldesk.engine.multiple.values import run_pair_means
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.analyses.estimates.settings import FitSettings
+from qtldesk.engine.analyses.several_qtl.fit import interaction_tests
+from qtldesk.engine.analyses.several_qtl.values import run_pair_means
+from qtldesk.engine.core.run import LRT_PER_LOD
+from qtldesk.engine.data.study import Study
 from qtldesk.ui import glossary
 from qtldesk.ui.notices import explain
 from qtldesk.ui.panes.estimates import NO_NUMBER

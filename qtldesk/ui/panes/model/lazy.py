@@ -3,8 +3,8 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.fit.result import FitResult
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.data.study import Study
 from qtldesk.ui.workspace import Workspace
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
-from qtldesk.engine.scan.settings import ScanSettings
+from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.ui.panes.model.interactions import InteractionsTab
 from qtldesk.ui.panes.model.predictions import PredictionsTab
 from qtldesk.ui.panes.model.qtl import QtlTab

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Qt
 
-from qtldesk.engine.fit.result import FitResult
-from qtldesk.engine.multiple.values import Predictions, run_predictions
-from qtldesk.engine.prose import supported
-from qtldesk.engine.study.study import Study
+from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.analyses.several_qtl.values import Predictions, run_predictions
+from qtldesk.engine.core.prose import supported
+from qtldesk.engine.data.study import Study
 from qtldesk.ui.notices import explain
 from qtldesk.ui.panes.model.lazy import LazyTab
 from qtldesk.ui.tables import Column, Row, RowsTable

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.analysis import LRT_PER_LOD
-from qtldesk.engine.prose import significant
+from qtldesk.engine.core.prose import significant
+from qtldesk.engine.core.run import LRT_PER_LOD
 from qtldesk.ui import glossary
 from qtldesk.ui.panes.estimates import NO_NUMBER
 from qtldesk.ui.panes.peak_table import span

@@ -4,8 +4,8 @@ import math
 
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.fit.result import FitResult
-from qtldesk.engine.prose import listing
+from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.core.prose import listing
 from qtldesk.ui.panes.estimates import estimate_row
 from qtldesk.ui.tables import Column, Row, RowsTable
 from qtldesk.ui.widgets import STRETCH, button, column, row

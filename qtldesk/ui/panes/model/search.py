@@ -6,9 +6,9 @@ from dataclasses import replace
 from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from qtldesk.engine.errors import InputError
-from qtldesk.engine.multiple.search import CRITERIA, SearchResult, SearchSettings, Step, run_search
-from qtldesk.engine.scan.settings import ScanSettings
+from qtldesk.engine.analyses.scan.settings import ScanSettings
+from qtldesk.engine.analyses.search.search import CRITERIA, SearchResult, SearchSettings, Step, run_search
+from qtldesk.engine.core.errors import InputError
 from qtldesk.ui import glossary
 from qtldesk.ui.notices import Notices
 from qtldesk.ui.tables import Column, Row, RowsTable

@@ -5,8 +5,8 @@ import re
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedLayout
 
-from qtldesk.engine.fit.result import FitResult
-from qtldesk.engine.prose import counted, listing
+from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.core.prose import counted, listing
 from qtldesk.ui import glossary
 from qtldesk.ui.dialogs.covariance import CovarianceDialog
 from qtldesk.ui.notices import Notices, explain

@@ -1,0 +1,1 @@
+"""The analyses. Each is a generator that takes a study and settings, and ends in a result."""

@@ -1,0 +1,1 @@
+"""Designed experiments, their repetition, and the steps of EM, for teaching."""

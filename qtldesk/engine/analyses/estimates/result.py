@@ -1,0 +1,222 @@
+"""The estimates that a fit produces."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
+from qtldesk.engine.analyses.scan.peaks import Interval
+from qtldesk.engine.core.arrays import Bools, Floats
+from qtldesk.engine.core.run import LRT_PER_LOD, to_json
+from qtldesk.version import VERSION
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """None stands where there is no number; the fit's warnings say why."""
+
+    name: str
+    estimate: float | None
+    se: float | None
+
+
+def margin(estimate: Estimate) -> float:
+    """Half the width of its 95% interval, or 0 if it has no standard error."""
+    return 1.96 * (estimate.se or 0)
+
+
+@dataclass(frozen=True, eq=False)
+class GenotypeClass:
+    """One QTL genotype: its mean at the covariates' averages, and the individuals likeliest to have it."""
+
+    mean: Estimate
+    #: The call that stands for it.
+    call: int
+    expected_count: float
+    #: Their trait values, adjusted for covariates, and whether the markers leave little doubt about each.
+    values: Floats
+    certain: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Qtl:
+    chromosome: str
+    position: float
+    flanks: tuple[str, str]
+    support: Interval
+    credible: Interval
+    #: The position +- 1.96 standard errors, within the chromosome.
+    wald: Interval | None
+    classes: tuple[GenotypeClass, ...]
+    sentence: str
+    #: In a model with others: what the LRT loses without this QTL and its interactions.
+    lrt: float | None = None
+
+
+@dataclass(frozen=True)
+class TermTest:
+    """One effect of a model with several QTL: its kind, its share of the variance, and the LRT lost without it."""
+
+    name: str
+    kind: str
+    share: float | None
+    lrt: float | None = None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Shared alleles against effects of each family's own. With no degree of freedom they are one model."""
+
+    lrt: float
+    df: int
+    p: float | None
+
+
+@dataclass(frozen=True)
+class VariancePart:
+    """One variance of the random model, and its share of the trait's whole variance."""
+
+    variance: Estimate
+    share: Estimate
+    #: Where it is zero: the upper ends of the 95% profile interval, for the variance and for the share.
+    limit: tuple[float, float] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Resemblance:
+    """Full sibs' correlation by their sharing."""
+
+    #: (groups, 4): the mean sharing, the correlation, its standard error, and the number of pairs.
+    groups: Floats
+    #: The fitted line: its height at a sharing of one half, and its slope.
+    middle: float
+    slope: float
+
+
+@dataclass(frozen=True, eq=False)
+class SibPairs:
+    """Each pair of full sibs' sharing and squared difference, and the regression line of the second on the first."""
+
+    sharing: Floats
+    squares: Floats
+    intercept: float
+    slope: Estimate
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FitResult:
+    settings: FitSettings
+    n: int
+    loglik: float
+    lrt: float
+    r2: float
+    converged: bool
+    parameters: tuple[Estimate, ...]
+    #: In the order of `parameters`, NaN where there is no number.
+    covariance: Floats
+    qtl: tuple[Qtl, ...]
+    warnings: tuple[str, ...]
+    #: For a model with several QTL: its terms, `r2` by their kinds, and the most by which pruning can move the LOD.
+    terms: tuple[TermTest, ...] = ()
+    heritability: Mapping[str, float] | None = None
+    pruning_bound: float = 0.0
+    #: With several lines: the sets of those whose alleles can be compared, and the test of their being shared.
+    line_sets: tuple[tuple[str, ...], ...] = ()
+    separate_effects: Comparison | None = None
+    #: For outbred families.
+    variances: tuple[VariancePart, ...] = ()
+    pointwise_p: float | None = None
+    resemblance: Resemblance | None = None
+    version: str = VERSION
+    sib_pairs: SibPairs | None = None
+
+    def __repr__(self) -> str:
+        return f"<FitResult {self.settings.model.trait}: LOD {self.lod:.2f}, n = {self.n}>"
+
+    @property
+    def lod(self) -> float:
+        return self.lrt / LRT_PER_LOD
+
+    @property
+    def correlation(self) -> Floats:
+        errors = np.sqrt(np.diag(self.covariance))
+        return self.covariance / np.outer(errors, errors)
+
+    def as_fixed(self) -> FitSettings:
+        """The same model, with its QTL at the positions found."""
+        return replace(self.settings, qtl=tuple(Locus(qtl.chromosome, qtl.position) for qtl in self.qtl), fixed=True)
+
+    def parameter(self, name: str) -> Estimate:
+        return {parameter.name: parameter for parameter in self.parameters}[name]
+
+    def ranked_alleles(self, number: int = 1) -> list[list[Estimate]]:
+        """For each set of lines, their additive effects at a QTL, highest first and named after the lines."""
+        sets = ([replace(self.parameter(f"Q{number}.a[{x}]"), name=x) for x in lines] for lines in self.line_sets)
+        ranked = (sorted((e for e in one if e.estimate is not None), key=lambda e: -(e.estimate or 0)) for one in sets)
+        return [one for one in ranked if one]
+
+    def difference(self, first: str, second: str, number: int = 1) -> Estimate:
+        """Between the additive effects of two lines of one set."""
+        names = [parameter.name for parameter in self.parameters]
+        i, j = (names.index(f"Q{number}.a[{line}]") for line in (first, second))
+        a, b, name = self.parameters[i].estimate, self.parameters[j].estimate, f"Q{number}.a[{first}] - a[{second}]"
+        if a is None or b is None or not any({first, second} <= set(lines) for lines in self.line_sets):
+            return Estimate(name, None, None)
+        variance = self.covariance[i, i] + self.covariance[j, j] - 2 * self.covariance[i, j]
+        return Estimate(name, a - b, float(variance**0.5) if variance > 0 else None)
+
+    def differences(self) -> list[Estimate]:
+        pairs = [pair for lines in self.line_sets for pair in combinations(lines, 2)]
+        return [self.difference(*pair, number) for number in range(1, len(self.qtl) + 1) for pair in pairs]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The columns estimate and se, indexed by parameter name."""
+        import pandas as pd
+
+        return pd.DataFrame([vars(p) for p in self.parameters]).set_index("name").astype(float)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `qtldesk fit --json` prints."""
+        return {
+            "n": self.n,
+            "loglik": self.loglik,
+            "lod": self.lod,
+            "lrt": self.lrt,
+            "r2": self.r2,
+            "converged": self.converged,
+            "parameters": [dict(vars(parameter)) for parameter in self.parameters],
+            "covariance": [[None if np.isnan(c) else c for c in row] for row in self.covariance.tolist()],
+            "qtl": [_qtl_dict(qtl) for qtl in self.qtl],
+            "terms": [dict(vars(term)) for term in self.terms],
+            "heritability": self.heritability and {"total": self.r2, **self.heritability},
+            "pruning_bound": self.pruning_bound,
+            "differences": [dict(vars(one)) for one in self.differences()],
+            "separate_effects": self.separate_effects and dict(vars(self.separate_effects)),
+            "shares": [{**vars(part.share), "upper": part.limit and part.limit[1]} for part in self.variances],
+            "upper_limits": {part.variance.name: part.limit[0] for part in self.variances if part.limit},
+            "pointwise_p": self.pointwise_p,
+            "sib_regression": self.sib_pairs and dict(vars(self.sib_pairs.slope)),
+            "settings": to_json(self.settings),
+            "version": self.version,
+            "warnings": list(self.warnings),
+        }
+
+
+def _qtl_dict(qtl: Qtl) -> dict[str, Any]:
+    return {
+        "chr": qtl.chromosome,
+        "pos": qtl.position,
+        "flanks": list(qtl.flanks),
+        "support": list(qtl.support),
+        "credible": list(qtl.credible),
+        "wald": list(qtl.wald) if qtl.wald else None,
+        "genotype_means": [{**vars(c.mean), "count": c.expected_count} for c in qtl.classes],
+        "sentence": qtl.sentence or None,
+        "lrt": qtl.lrt,
+    }

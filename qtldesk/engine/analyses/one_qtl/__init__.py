@@ -1,0 +1,1 @@
+"""Estimates and standard errors for one QTL in a cross."""

@@ -1,0 +1,1 @@
+"""The two-dimensional scan, and its thresholds."""

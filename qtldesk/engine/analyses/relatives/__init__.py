@@ -1,0 +1,1 @@
+"""Scans, thresholds and fits in outbred families (Xu and Atchley 1995)."""

@@ -1,0 +1,1 @@
+"""Genome scans for one QTL, and their peaks."""

@@ -1,0 +1,118 @@
+"""The curve for one more QTL on a chromosome, given others there, by Haley-Knott regression.
+
+A trait's mean is linear in the expected codes of its QTL whatever its distribution, so this test is not misled by a
+spike or by two values, as a mixture would be. It is also quick enough to run on every peak of thousands of traits.
+Codes are (positions, effects, individuals).
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from qtldesk.engine.analyses.scan.genome import GenomeModel
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.ranks import mid_ranks
+from qtldesk.engine.core.run import LRT_PER_LOD
+from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.genetics.maps import TIED, least_gap, scan_positions
+from qtldesk.engine.models.linear import regression_lrt
+from qtldesk.engine.models.normal.regression import orthonormal_basis
+
+#: Numbers in the codes of one block of positions. A chromosome of only a few blocks is kept.
+_BLOCK_CELLS, _KEPT_BLOCKS = 1_000_000, 8
+_MOST_GRID_POINTS = 400
+
+
+def _times(values: Floats, matrix: Floats) -> Floats:
+    """`values @ matrix` as one product, which is far quicker than one for each position."""
+    return (values.reshape(-1, len(matrix)) @ matrix).reshape(*values.shape[:-1], matrix.shape[1])
+
+
+class ChromosomeCodes:
+    """What the traits of one sample share. Of any cofactors, those on other chromosomes are kept."""
+
+    def __init__(self, model: GenomeModel, chromosome: Chromosome) -> None:
+        self.groups = model.groups(chromosome)
+        rows = self.groups.rows
+        # Its own grid, since a QTL that lies between two points of a coarse scan would look like one at each.
+        step = max(1.0, float(np.ptp(chromosome.positions)) / _MOST_GRID_POINTS)
+        positions = scan_positions(chromosome.positions, step)[0]
+        self.positions = positions[np.diff(positions, prepend=-np.inf) > TIED]
+        self.root = np.ones(len(rows)) if model.weights is None else np.sqrt(model.weights[rows])
+        elsewhere = [one.columns.values[rows] for one in model.cofactors if one.chromosome != chromosome.name]
+        columns = np.hstack([self.groups.means.values, model.sample.covariates.values[rows], *elsewhere])
+        self.basis = orthonormal_basis(columns * self.root[:, None])[0]
+        self._probabilities = model.probabilities(chromosome)
+        self._block = max(1, _BLOCK_CELLS // (len(self.groups.effects) * len(rows)))
+        self._kept: list[tuple[Floats, Floats]] | None = None
+        if len(self.positions) <= _KEPT_BLOCKS * self._block:
+            self._kept = list(self.blocks())
+
+    def blocks(self) -> Iterator[tuple[Floats, Floats]]:
+        """The codes, and at each position their sums of squares and products."""
+        if self._kept is not None:
+            yield from self._kept
+            return
+        for start in range(0, len(self.positions), self._block):
+            codes = self._codes(self.positions[start : start + self._block])
+            yield codes, codes @ codes.transpose(0, 2, 1)
+
+    def at(self, places: Sequence[int]) -> Floats:
+        """(individuals, columns): the codes of some positions, by their indices."""
+        if self._kept is None:
+            codes = self._codes(self.positions[list(places)])
+        else:
+            codes = np.stack([self._kept[place // self._block][0][place % self._block] for place in places])
+        return codes.reshape(-1, len(self.root)).T
+
+    def beyond_covariates(self, values: Floats) -> Floats:
+        values = values * self.root
+        return values - _times(_times(values, self.basis), self.basis.T)
+
+    def _codes(self, positions: Floats) -> Floats:
+        return self.beyond_covariates(self.groups.expected_codes(self._probabilities.at(positions)))
+
+
+class RegressionCurves:
+    """For one trait, whose `values` cover the whole study. A QTL is given by its index among `positions`."""
+
+    def __init__(self, codes: ChromosomeCodes, values: Floats, *, by_ranks: bool = False) -> None:
+        self._codes = codes
+        own = values[codes.groups.rows]
+        self._y = codes.beyond_covariates(mid_ranks(own) if by_ranks else own)
+        self.positions = codes.positions
+        self.least_gap = least_gap(len(own))
+
+    def given(self, others: Sequence[int]) -> Floats:
+        """The LOD at each position."""
+        basis, residual = self._without(others)
+        shares = []
+        for codes, squares in self._codes.blocks():
+            overlap = _times(codes, basis)
+            gram = squares - overlap @ overlap.transpose(0, 2, 1)
+            gram += 1e-9 * len(residual) * np.eye(codes.shape[1])
+            products = codes @ residual
+            shares.append((products * np.linalg.solve(gram, products[..., None])[..., 0]).sum(axis=1))
+        share = np.concatenate(shares) / max(float(residual @ residual), 1e-300)
+        return regression_lrt(share, len(residual)) / LRT_PER_LOD
+
+    def inflation(self, place: int, others: Sequence[int]) -> float:
+        """By what factor that LOD is too high, at least 1.
+
+        Regression assumes one residual variance. Where the individuals that inform the test vary more than the rest, as
+        under selective genotyping, the sandwich estimate sum(h e^2) / (sum(h) mean(e^2)) says by how much; h is each
+        one's leverage on the effects tested.
+        """
+        basis, residual = self._without(others)
+        own = self._codes.at([place])
+        own = orthonormal_basis(own - basis @ (basis.T @ own))[0]
+        squares = (residual - own @ (own.T @ residual)) ** 2
+        if not own.size or not squares.any():
+            return 1.0
+        leverage = (own**2).sum(axis=1)
+        return max(1.0, float(leverage @ squares / (leverage.sum() * squares.mean())))
+
+    def _without(self, others: Sequence[int]) -> tuple[Floats, Floats]:
+        """An orthonormal basis of their codes, and the residuals that they leave."""
+        basis = orthonormal_basis(self._codes.at(others))[0] if others else np.empty((len(self._y), 0))
+        return basis, self._y - basis @ (basis.T @ self._y)

@@ -1,0 +1,154 @@
+"""Peaks of a LOD curve, and their support and credible intervals."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.run import LRT_PER_LOD
+from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.genetics.maps import TIED
+
+SUPPORT_DROP = 1.5
+CREDIBLE_MASS = 0.95
+#: The customary LOD for a peak worth noting, where there is no threshold.
+RULE_OF_THUMB = 3.0
+
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Peak:
+    chromosome: str
+    position: float
+    lod: float
+    support: Interval
+    credible: Interval
+    #: The nearest marker on each side; both are the same for a peak on a marker.
+    flanks: tuple[str, str]
+    #: The stretch of curve from which its intervals were read.
+    territory: Interval
+    #: Where its chromosome has several peaks: the LOD that it adds to the others, by which it is judged.
+    given_others: float | None = None
+    #: Where it is the only one: the LOD that a second QTL there would add, if that is suggestive.
+    rival: float | None = None
+
+    @property
+    def evidence(self) -> float:
+        """The LOD to compare with a threshold."""
+        return self.lod if self.given_others is None else self.given_others
+
+    @property
+    def doubts(self) -> list[str]:
+        if self.rival is None:
+            return []
+        return [
+            f"A second QTL on chromosome {self.chromosome} would add LOD {self.rival:.1f}, too little to list it. If "
+            "there are two, the peak may lie between them, and its intervals may miss both."
+        ]
+
+    def covers(self, position: float) -> bool:
+        return self.support[0] <= position <= self.support[1]
+
+
+def as_rare(lod: float, df: int, other_df: int) -> float:
+    """The LOD that is as rare by chance, with other degrees of freedom."""
+    if df == other_df:
+        return lod
+    from scipy.special import chdtrc, chdtri  # slow to load, so it waits for the worker thread
+
+    return float(chdtri(other_df, chdtrc(df, lod * LRT_PER_LOD))) / LRT_PER_LOD
+
+
+def highest_first(peaks: Iterable[Peak]) -> tuple[Peak, ...]:
+    return tuple(sorted(peaks, key=lambda peak: -peak.lod))
+
+
+def flanking_markers(chromosome: Chromosome, position: float) -> tuple[str, str]:
+    markers = chromosome.positions
+    right = min(int(np.searchsorted(markers, position - TIED)), len(markers) - 1)
+    left = right if markers[right] <= position + TIED else max(right - 1, 0)
+    return chromosome.markers[left], chromosome.markers[right]
+
+
+def peak_around(chromosome: Chromosome, positions: Floats, lod: Floats, index: int) -> Peak:
+    """The peak that `positions[index]` belongs to, which may be higher than that point."""
+    stretch = _territory(lod, index)
+    return highest_peak(chromosome, positions[stretch], lod[stretch])
+
+
+def highest_peak(chromosome: Chromosome, positions: Floats, lod: Floats) -> Peak:
+    top = int(np.argmax(lod))
+    position = float(positions[top])
+    return Peak(
+        chromosome.name,
+        position,
+        float(lod[top]),
+        support_interval(positions, lod),
+        credible_interval(positions, lod),
+        flanking_markers(chromosome, position),
+        (float(positions[0]), float(positions[-1])),
+    )
+
+
+def support_interval(positions: Floats, lod: Floats) -> Interval:
+    """From the last position before the curve first comes within 1.5 LOD of its top, to the first after."""
+    return _one_further(positions, positions[lod > lod.max() - SUPPORT_DROP])
+
+
+def credible_interval(positions: Floats, lod: Floats) -> Interval:
+    """Around the shortest stretch that holds the top and 95% of the area under 10^LOD."""
+    edges = np.concatenate([positions[:1], (positions[1:] + positions[:-1]) / 2, positions[-1:]])
+    area, top = np.append(0, np.cumsum(10 ** (lod - lod.max()) * np.diff(edges))), int(lod.argmax())
+    stops = np.maximum(np.searchsorted(area, area[: top + 1] + CREDIBLE_MASS * area[-1]), top + 1)
+    starts = np.flatnonzero(stops < len(area))
+    widths = edges[stops[starts]] - edges[starts]
+    shortest = starts[widths <= widths.min() + TIED]
+    start = shortest[(area[stops[shortest]] - area[shortest]).argmax()]
+    return _one_further(positions, positions[start : stops[start]])
+
+
+def _one_further(positions: Floats, inside: Floats) -> Interval:
+    """The curve is known only at its positions, so the QTL may lie anywhere short of the next one out."""
+    before, after = positions[positions < inside[0] - TIED], positions[positions > inside[-1] + TIED]
+    return float(before[-1] if len(before) else inside[0]), float(after[0] if len(after) else inside[-1])
+
+
+def _territory(lod: Floats, index: int) -> slice:
+    """The stretch of curve that counts towards a point's intervals.
+
+    It ends at a valley at least 1.5 LOD deep on the way to higher ground. Higher ground with no such valley
+    before it is part of the same peak.
+    """
+    while True:
+        higher = np.flatnonzero(lod > lod[index])
+        left, right = higher[higher < index][-1:], higher[higher > index][:1]
+        start, stop = 0, len(lod)
+        for other in (*left, *right):
+            low, high = sorted((int(other), index))
+            valley = low + int(np.argmin(lod[low : high + 1]))
+            if lod[valley] > lod[index] - SUPPORT_DROP:
+                index = int(other)
+                break
+            start, stop = (valley, stop) if other < index else (start, valley + 1)
+        else:
+            return slice(start, stop)
+
+
+def nearest_summit(positions: Floats, lod: Floats, position: float, reach: float) -> int:
+    """The index of the peak that a click at `position` means.
+
+    That is the highest point within `reach` cM, followed uphill to its summit.
+    """
+    distance = np.abs(positions - position)
+    near = np.flatnonzero(distance <= max(reach, distance.min()))
+    index = int(near[np.argmax(lod[near])])
+    while True:
+        # Tied markers repeat a point, so the neighbours are the nearest distinct positions.
+        left = int(np.searchsorted(positions, positions[index] - TIED)) - 1
+        right = int(np.searchsorted(positions, positions[index] + TIED))
+        best = max((k for k in (index, left, right) if 0 <= k < len(lod)), key=lambda k: lod[k])
+        if best == index:
+            return index
+        index = best

@@ -1,0 +1,106 @@
+"""The curve that a scan produces."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from qtldesk.engine.analyses.scan.peaks import Peak
+from qtldesk.engine.analyses.scan.settings import ScanSettings
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.run import LRT_PER_LOD, to_json
+from qtldesk.version import VERSION
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COLUMNS = ("chr", "pos", "marker", "lod", "lrt")
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """One chromosome's part of a scan, or a piece of that part."""
+
+    chromosome: str
+    positions: Floats
+    #: The marker at each position, if there is one.
+    markers: tuple[str | None, ...]
+    lrt: Floats
+    effect_names: tuple[str, ...]
+    #: (positions, effects), in the trait's units.
+    effects: Floats
+
+    @property
+    def lod(self) -> Floats:
+        return self.lrt / LRT_PER_LOD
+
+    @staticmethod
+    def join(pieces: Sequence["Curve"]) -> "Curve":
+        return Curve(
+            pieces[0].chromosome,
+            np.concatenate([piece.positions for piece in pieces]),
+            tuple(marker for piece in pieces for marker in piece.markers),
+            np.concatenate([piece.lrt for piece in pieces]),
+            pieces[0].effect_names,
+            np.concatenate([piece.effects for piece in pieces]),
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScanResult:
+    settings: ScanSettings
+    #: The number of individuals used.
+    n: int
+    curves: tuple[Curve, ...]
+    #: The highest of each chromosome, and any others that reach `RULE_OF_THUMB` given it; highest first.
+    peaks: tuple[Peak, ...]
+    #: The markers that served as cofactors, whether named or selected.
+    cofactors: tuple[str, ...]
+    warnings: tuple[str, ...]
+    #: The one of the warnings that says why the rank-based scan would serve better, if it would.
+    advice: str | None = None
+    version: str = VERSION
+
+    def __repr__(self) -> str:
+        return f"<ScanResult {self.settings.model.trait}: {self.settings.method}, n = {self.n}>"
+
+    def rows(self) -> list[tuple[str, float, str | None, float, float]]:
+        """One row of `COLUMNS` for each position."""
+        return [
+            (curve.chromosome, position, marker, lrt / LRT_PER_LOD, lrt)
+            for curve in self.curves
+            for position, marker, lrt in zip(curve.positions.tolist(), curve.markers, curve.lrt.tolist(), strict=True)
+        ]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The curve, with the columns chr, pos, marker, lod and lrt."""
+        import pandas as pd
+
+        return pd.DataFrame(self.rows(), columns=list(COLUMNS))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `qtldesk scan --json` prints."""
+        positions = [dict(zip(COLUMNS, row, strict=True)) for row in self.rows()]
+        if self.settings.method in ("vc", "regression"):
+            for position, values in zip(positions, np.vstack([c.effects for c in self.curves]).tolist(), strict=True):
+                position.update(zip(self.curves[0].effect_names, values, strict=True))
+        return {
+            "n": self.n,
+            "positions": positions,
+            "peaks": [peak_dict(peak) for peak in self.peaks],
+            "cofactors": list(self.cofactors),
+            "settings": to_json(self.settings),
+            "version": self.version,
+            "warnings": list(self.warnings),
+        }
+
+
+def peak_dict(peak: Peak) -> dict[str, Any]:
+    intervals = {"support": list(peak.support), "credible": list(peak.credible), "flanks": list(peak.flanks)}
+    return {
+        "chr": peak.chromosome,
+        "pos": peak.position,
+        "lod": peak.lod,
+        "lod_given_others": peak.given_others,
+    } | intervals

@@ -1,0 +1,1 @@
+"""The automatic search for a model with several QTL."""

@@ -1,0 +1,183 @@
+"""The settings of a permutation test, and the thresholds and p-values that its maxima give."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from qtldesk.engine.analyses.scan.peaks import Peak
+from qtldesk.engine.analyses.scan.settings import ScanSettings
+from qtldesk.engine.analyses.thresholds.significance import USUAL_LEVEL, JudgedPeak, p_clause
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.prose import listing
+from qtldesk.engine.core.run import to_json
+from qtldesk.version import VERSION
+
+LEVELS = (0.1, 0.05, 0.01)
+MOST_PERMUTATIONS = 1_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class PermutationSettings:
+    scan: ScanSettings
+    count: int = 1000
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.count <= MOST_PERMUTATIONS:
+            raise InputError(f"The number of permutations must be from 1 to {MOST_PERMUTATIONS:,}, not {self.count}.")
+        if self.seed < 0:
+            raise InputError(f"The seed must be 0 or more, not {self.seed}.")
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """Chromosomes with one threshold, and the highest LOD on them in each permutation.
+
+    With X apart, each region gets its `share` of the genome's length as its share of the error (Broman's rule):
+    its own level is 1 - (1 - level)^share.
+    """
+
+    name: str
+    chromosomes: tuple[str, ...]
+    share: float
+    maxima: Floats
+
+    def _quantile(self, level: float) -> float:
+        return (1 - level) ** self.share
+
+    def threshold(self, level: float = USUAL_LEVEL) -> float:
+        return float(np.quantile(self.maxima, self._quantile(level)))
+
+    def interval(self, level: float = USUAL_LEVEL) -> tuple[float, float | None]:
+        """Where the threshold from endless permutations lies, with 95% confidence. Too few give no upper end."""
+        p = self._quantile(level)
+        margin = 1.96 * np.sqrt(p * (1 - p) / len(self.maxima))
+        low, high = np.quantile(self.maxima, np.clip([p - margin, p + margin], 0, 1)).tolist()
+        return low, high if p + margin < 1 else None
+
+    def p_value(self, lod: float) -> float:
+        """Over all regions. The observed data counts as one more permutation, so it is never 0."""
+        own = (1 + np.count_nonzero(self.maxima >= lod - 1e-9)) / (1 + len(self.maxima))
+        return float(1 - (1 - own) ** (1 / self.share))
+
+    @property
+    def critical(self) -> float:
+        """The LOD above which p is at most the usual level. It lies within a permutation of the threshold."""
+        allowed = int((1 - self._quantile(USUAL_LEVEL)) * (1 + len(self.maxima)) + 1e-9)
+        return float(np.sort(self.maxima)[-allowed]) + 1e-9 if allowed else np.inf
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "thresholds": {str(level): self.threshold(level) for level in LEVELS},
+            "intervals": {str(level): list(self.interval(level)) for level in LEVELS},
+            "maxima": self.maxima.tolist(),
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PermutationResult:
+    """`settings.count` is the number that were done."""
+
+    settings: PermutationSettings
+    #: The genome, or the autosomes and then X.
+    regions: tuple[Region, ...]
+    #: What was done.
+    method: tuple[str, ...]
+    #: Why the rank-based scan would serve better, if it would.
+    advice: str | None = None
+    version: str = VERSION
+    #: The scan's peaks at these thresholds, highest first. Empty until the permutations are complete.
+    peaks: tuple[JudgedPeak, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<PermutationResult {self.settings.count} permutations: 5% at LOD {self.thresholds[0.05]:.2f}>"
+
+    @property
+    def thresholds(self) -> dict[float, float]:
+        return {level: self.regions[0].threshold(level) for level in LEVELS}
+
+    @property
+    def maxima(self) -> Floats:
+        return self.regions[0].maxima
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.doubts, *self.method)
+
+    @property
+    def doubts(self) -> list[str]:
+        few = f"With only {self.settings.count} permutations the thresholds are rough. Use 1,000 or more to publish."
+        partial = (
+            f"Only part of the genome was scanned, so these thresholds and p-values hold for {self.searched} alone."
+        )
+        doubts = [
+            self.advice,
+            self.settings.count < 200 and few,
+            self.settings.scan.chromosomes is not None and partial,
+        ]
+        doubts += [doubt for one in self.peaks if one.significant for doubt in one.peak.doubts]
+        doubts += [
+            f"The peak on chromosome {one.peak.chromosome} is so near the threshold ({p_clause(one.p_text)}) that more "
+            "permutations are needed to judge it."
+            for one in self.peaks
+            if self.is_borderline(one)
+        ]
+        return [doubt for doubt in doubts if doubt]
+
+    def is_borderline(self, judged: JudgedPeak) -> bool:
+        """It lies between the threshold, which is a quantile, and the LOD at which p reaches 0.05."""
+        return judged.significant != (judged.peak.evidence > self.region_of(judged.peak.chromosome).threshold())
+
+    @property
+    def searched(self) -> str:
+        """Such as "the genome", or "chromosomes 1 and 4"."""
+        if self.settings.scan.chromosomes is None:
+            return "the genome"
+        names = [name for region in self.regions for name in region.chromosomes]
+        return f"{'chromosome' if len(names) == 1 else 'chromosomes'} {listing(names)}"
+
+    def qualified(self, noun: str) -> str:
+        """Such as "genome-wide threshold", or "threshold for chromosome 4"."""
+        return f"genome-wide {noun}" if self.settings.scan.chromosomes is None else f"{noun} for {self.searched}"
+
+    def name_of(self, region: Region) -> str:
+        is_whole = self.settings.scan.chromosomes is None
+        return region.name if is_whole else f"chr {listing(region.chromosomes)}"
+
+    def judge(self, peak: Peak) -> JudgedPeak:
+        region = self.region_of(peak.chromosome)
+        return JudgedPeak(peak, region.p_value(peak.evidence), bool(peak.evidence - 1e-9 > region.maxima.max()))
+
+    def judge_so_far(self, peaks: Iterable[Peak]) -> list[JudgedPeak]:
+        """For a scan's own peaks, highest first. A chromosome's highest stands alone if it fails given the others."""
+        judged: list[JudgedPeak] = []
+        for peak in peaks:
+            one = self.judge(peak)
+            is_highest = all(other.peak.chromosome != peak.chromosome for other in judged)
+            judged.append(self.judge(replace(peak, given_others=None)) if is_highest and not one.significant else one)
+        return judged
+
+    def region_of(self, chromosome: str) -> Region:
+        return next((region for region in self.regions if chromosome in region.chromosomes), self.regions[0])
+
+    def p_value(self, chromosome: str, lod: float) -> float:
+        return self.region_of(chromosome).p_value(lod)
+
+    def with_maxima(self, count: int, maxima: list[Floats]) -> "PermutationResult":
+        regions = tuple(replace(region, maxima=found) for region, found in zip(self.regions, maxima, strict=True))
+        return replace(self, settings=replace(self.settings, count=count), regions=regions)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `qtldesk permute --json` prints, apart from `n`."""
+        return self.regions[0].to_dict() | {
+            "x": self.regions[1].to_dict() if len(self.regions) > 1 else None,
+            "peaks": [peak.to_dict() for peak in self.peaks],
+            "genome_wide": self.settings.scan.chromosomes is None,
+            "seed": self.settings.seed,
+            "settings": to_json(self.settings),
+            "version": self.version,
+            "warnings": list(self.warnings),
+        }

@@ -1,0 +1,46 @@
+"""A peak judged by a permutation test, and its p-value in words."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from qtldesk.engine.analyses.scan.peaks import Peak
+from qtldesk.engine.analyses.scan.result import peak_dict
+
+#: The level that divides significant peaks from the rest.
+USUAL_LEVEL = 0.05
+
+
+@dataclass(frozen=True)
+class JudgedPeak:
+    peak: Peak
+    #: For a peak this high anywhere on the chromosomes that were scanned.
+    p: float
+    #: No permutation reached it, so p is the least that their number allows.
+    is_bound: bool = False
+
+    @property
+    def significant(self) -> bool:
+        return self.p <= USUAL_LEVEL
+
+    @property
+    def p_text(self) -> str:
+        return p_text(self.p, is_bound=self.is_bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        return peak_dict(self.peak) | {"p": self.p, "p_is_bound": self.is_bound, "significant": self.significant}
+
+
+def p_text(p: float, *, is_bound: bool = False) -> str:
+    """Such as 0.023, 4e-05 or "< 0.001". Rounding never takes it across the usual level."""
+    if is_bound:
+        digit = 10.0 ** (math.floor(math.log10(p)) - 1)
+        return f"< {math.ceil(p / digit) * digit:.2g}"
+    if USUAL_LEVEL < p < USUAL_LEVEL + 0.001:
+        return f"{USUAL_LEVEL + 0.001:.3f}"
+    return f"{p:.3f}" if p >= 0.0009 else f"{p:.0e}"
+
+
+def p_clause(text: str) -> str:
+    """ "p = 0.023" or "p < 0.001", from `p_text`."""
+    return f"p {text}" if text.startswith("<") else f"p = {text}"

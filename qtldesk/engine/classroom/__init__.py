@@ -1,1 +1,0 @@
-"""Designed experiments, their replicates, and EM step by step."""

@@ -1,0 +1,32 @@
+"""The one error that users are meant to read."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from qtldesk.engine.core.prose import listing
+
+
+class InputError(ValueError):
+    """The data or the settings cannot be used. The message names the cause and a remedy.
+
+    `text` is the message without any word of the command line. `setting` is the one that would settle the matter.
+    """
+
+    def __init__(self, text: str = "", *, setting: str = "") -> None:
+        super().__init__(text)
+        self.text = text
+        self.setting = setting
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a trait, marker or chromosome that does not exist, with the likeliest ones."""
+    names = list(known)
+    if not names:
+        return InputError(f"There is no {kind} “{name}”: the data has no {kind}s.")
+    folded = {other.casefold(): other for other in names}
+    close = get_close_matches(name.casefold(), folded, n=3)
+    if close and len(names) > 8:
+        return InputError(
+            f"There is no {kind} “{name}”. Did you mean {listing([folded[c] for c in close], last='or')}?"
+        )
+    return InputError(f"There is no {kind} “{name}”. The data has {listing(names, most=24)}.")

@@ -1,0 +1,86 @@
+"""What could make or hide a peak of one trait. It is named in every result that uses the trait."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from qtldesk.engine.core.arrays import Ints
+from qtldesk.engine.core.prose import counted, listing
+from qtldesk.engine.data.decisions import Decision
+from qtldesk.engine.data.edits import Edit
+from qtldesk.engine.data.missing_codes import missing_codes
+from qtldesk.engine.data.shapes import shape_of
+from qtldesk.engine.data.study import Study, Trait
+
+
+@dataclass(frozen=True)
+class Doubt:
+    text: str
+    #: It makes those values missing.
+    remedy: Edit
+    #: The value, if it looks like a code for a missing one.
+    code: float | None = None
+
+
+def doubts_about(study: Study, trait: Trait) -> list[Doubt]:
+    if not trait.is_numeric or trait.describes_the_cross:
+        return []
+    found = missing_codes(trait.values[trait.known])
+    codes = (*found.certain, *found.suspected)
+    doubts = []
+    for code in codes:
+        rows = np.flatnonzero(trait.values == code)
+        text = (
+            f"“{trait.name}” is {code:.10g} in {counted(len(rows), 'individual')}, apart from all its other values. "
+            "If that is a code for a missing value, its results are wrong."
+        )
+        doubts.append(Doubt(text, _blanking(study, trait, rows), code))
+
+    others = np.flatnonzero(trait.known & ~np.isin(trait.values, codes))
+    outliers = others[shape_of(trait.values[others]).outliers]
+    if len(outliers):
+        named = listing((f"{trait.text(row)} in {study.individuals[row]}" for row in outliers), most=3)
+        text = (
+            f"“{trait.name}” has {counted(len(outliers), 'outlier')}: {named}, where the median is "
+            f"{np.median(trait.values[others]):.4g}. One slip, or a code for a missing value, can make or hide a peak."
+        )
+        doubts.append(Doubt(text, _blanking(study, trait, outliers)))
+    return doubts
+
+
+def shape_doubt(study: Study, trait: Trait) -> str | None:
+    """A sentence if the trait is too far from normal for the models that assume it."""
+    values = trait.values[trait.known]
+    shape = shape_of(values)
+    if len(np.unique(values)) == 2:
+        fault = "takes only two values"
+    elif shape.spike is not None:
+        fault = f"has a spike: {shape.spike[1]:.0%} of individuals are at {shape.spike[0]:g}"
+    elif shape.skew is not None and study.pedigree is not None:
+        fault = f"is strongly skewed (skewness {shape.skew:.1f})"
+    else:
+        return None
+    if study.pedigree is not None:
+        return (
+            f"“{trait.name}” {fault}. The simulated thresholds allow for that, but the LOD, the standard errors and "
+            "the p-value at one position do not. Normal scores are safer."
+        )
+    return (
+        f"“{trait.name}” {fault}. Interval mapping, pairs and models of several QTL can mistake that for QTL, with "
+        "LODs and shares of variance that are far too high. Ranks and Haley-Knott regression do not."
+    )
+
+
+def doubtful_decisions(study: Study, columns: Collection[str]) -> list[Decision]:
+    """What reading decided that could change a result which uses these columns."""
+    return [
+        decision
+        for decision in study.decisions
+        if decision.doubtful and (not decision.traits or not set(decision.traits).isdisjoint(columns))
+    ]
+
+
+def _blanking(study: Study, trait: Trait, rows: Ints) -> Edit:
+    individuals = tuple(study.individuals[row] for row in rows)
+    return Edit("set values", individuals, traits=(trait.name,) * len(rows))

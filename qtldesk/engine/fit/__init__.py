@@ -1,1 +1,0 @@
-"""Estimates and standard errors at a chosen position."""

@@ -1,0 +1,1 @@
+"""Inheritance, on plain arrays: types of cross, genotype probabilities, pedigrees and sharing."""

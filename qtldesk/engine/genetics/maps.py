@@ -1,0 +1,82 @@
+"""Map functions, and positions along a chromosome. All distances are in cM."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from qtldesk.engine.core.arrays import Floats, Ints
+from qtldesk.engine.core.errors import InputError
+
+MAP_FUNCTIONS = ("haldane", "kosambi")
+
+#: Positions closer than this are the same position. R/qtl separates tied markers by about 1e-10.
+TIED = 1e-6
+#: Between the markers of a whole scan. A mouse genome in steps of 0.01 cM has 150,000.
+MOST_POSITIONS = 1_000_000
+
+
+def recombination(distance: Floats, map_function: str) -> Floats:
+    if map_function == "kosambi":
+        return 0.5 * np.tanh(distance / 50)
+    return -0.5 * np.expm1(-distance / 50)
+
+
+def recombination_derivatives(distance: Floats, map_function: str) -> tuple[Floats, Floats, Floats]:
+    """The recombination fraction, and its first two derivatives by distance."""
+    r = recombination(distance, map_function)
+    if map_function == "kosambi":
+        slope = (1 - 4 * r**2) / 100
+        return r, slope, -0.08 * r * slope
+    slope = (1 - 2 * r) / 100
+    return r, slope, -slope / 50
+
+
+def map_distance(r: Floats, map_function: str) -> Floats:
+    if map_function == "kosambi":
+        return 50 * np.arctanh(2 * r)
+    return -50 * np.log1p(-2 * r)
+
+
+def interval_of(markers: Floats, positions: Floats) -> tuple[Ints, Ints]:
+    """The markers to the left and right of each position.
+
+    A position on a marker belongs to the interval on its right, and the last marker to the last interval.
+    """
+    left = np.searchsorted(markers, positions + TIED, side="right") - 1
+    last_start = np.searchsorted(markers, markers[-1] - TIED) - 1
+    left = np.clip(left, 0, max(int(last_start), 0))
+    return left, np.minimum(left + 1, len(markers) - 1)
+
+
+def least_gap(individuals: int) -> float:
+    """In cM. Nearer QTL have under ten recombinants between them, so a few outliers can pass for their effects."""
+    return float(np.clip(1000 / individuals, 2, 20))
+
+
+def require_grid(chromosomes: Iterable[Floats], step: float) -> None:
+    """Refuse a step that gives too many positions on chromosomes with these markers, before any is made."""
+    length = sum(float(markers[-1] - markers[0]) for markers in chromosomes)
+    if step > 0 and length / step > MOST_POSITIONS:
+        least = np.ceil(100 * length / MOST_POSITIONS) / 100
+        raise InputError(
+            f"A step of {step:g} cM gives {length / step:,.0f} positions on this map of {length:,.0f} cM, and the "
+            f"limit is {MOST_POSITIONS:,}. Use a step of {least:g} cM or more.",
+            setting="step",
+        )
+
+
+def scan_positions(markers: Floats, step: float) -> tuple[Floats, Ints]:
+    """Every marker, and the first one's position plus multiples of `step`.
+
+    Returns the sorted positions and each one's marker index, which is -1 between markers.
+    """
+    require_grid([markers], step)
+    grid = np.empty(0)
+    if step > 0:
+        grid = np.round(markers[0] + step * np.arange(1, int((markers[-1] - markers[0]) / step) + 1), 9)
+        left, right = interval_of(markers, grid)
+        grid = grid[(grid - markers[left] > TIED) & (markers[right] - grid > TIED)]
+    positions = np.concatenate([markers, grid])
+    index = np.concatenate([np.arange(len(markers)), np.full(len(grid), -1)])
+    order = np.argsort(positions, kind="stable")
+    return positions[order], index[order]

@@ -1,1 +1,0 @@
-"""Cross types, and the probability of each genotype at any position: Q."""

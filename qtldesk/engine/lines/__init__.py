@@ -1,1 +1,0 @@
-"""Crosses among several inbred lines (Liu and Zeng 2000)."""

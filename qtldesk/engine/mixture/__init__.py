@@ -1,1 +1,0 @@
-"""The normal mixture model in D and Q (Kao and Zeng 1997)."""

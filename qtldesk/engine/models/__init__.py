@@ -1,0 +1,1 @@
+"""The models of a trait. Each turns genotype probabilities, or relatives' sharing, into a likelihood."""

@@ -1,0 +1,1 @@
+"""The mixture of normal distributions, and its compiled kernel."""

@@ -1,0 +1,1 @@
+"""The random model for outbred families (Xu and Atchley 1995)."""

@@ -1,1 +1,0 @@
-"""Variance components in outbred families (Xu and Atchley 1995)."""

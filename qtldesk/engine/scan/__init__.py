@@ -1,1 +1,0 @@
-"""Genome scans for one QTL."""

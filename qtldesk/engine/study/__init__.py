@@ -1,1 +1,0 @@
-"""The data of one experiment, and its genetic map."""

@@ -1,0 +1,1 @@
+"""Files are recognised and combined, and their draft becomes a study."""

@@ -1,0 +1,1 @@
+"""Genotype codes become calls, in one cross or in several families."""

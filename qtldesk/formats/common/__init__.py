@@ -1,0 +1,1 @@
+"""What every stage of reading shares: the user's options, remarks, limits and names."""

@@ -1,0 +1,137 @@
+"""What the user can state about a file, and how a reader asks for it."""
+
+import codecs
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.prose import listing
+from qtldesk.engine.core.run import require_choice
+from qtldesk.engine.data.decisions import Answer
+from qtldesk.engine.genetics.crosses import CROSSES
+from qtldesk.engine.genetics.maps import MAP_FUNCTIONS
+
+DECIMAL_MARKS = ("point", "comma")
+POSITION_UNITS = ("cM", "morgan", "order")
+ROWS = ("individuals", "markers")
+ROLES = ("id", "trait", "category", "marker", "chromosome", "position", "sex", "direction", "ignore")
+ID_MATCHES = ("exact", "number")
+DISTANCES = ("positions", "previous", "next")
+REPEATS = ("mean", "separate")
+
+#: The options whose flag is given once for each value. An answer adds to these, and replaces any other.
+_REPEATED_FLAGS = {"columns": "--column", "families": "--family", "keep": "--keep", "no_call": "--no-call"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """None, or empty, leaves the matter to the file."""
+
+    cross: str | None = None
+    #: The codes of AA, AB, BB, not BB and not AA; or of the cross's two genotypes. “|” separates spellings.
+    codes: tuple[str, ...] = ()
+    #: Further spellings of a missing value. TRAIT=VALUE is for that trait alone.
+    missing: tuple[str, ...] = ()
+    #: Further spellings of a missing call, which leave the traits alone.
+    no_call: tuple[str, ...] = ()
+    parents: tuple[str, ...] = ()
+    encoding: str | None = None
+    decimal: str | None = None
+    positions: str | None = None
+    #: Whether the map's numbers are positions, or distances from the previous marker or to the next.
+    distances: str | None = None
+    map_function: str | None = None
+    #: What each row of the genotypes' table is.
+    rows: str | None = None
+    #: NAME=ROLE, for columns that were taken for something else.
+    columns: tuple[str, ...] = ()
+    #: Rows (by ID), hidden sheets (by title), values such as -999 and a chromosome that looks like X, as they are.
+    keep: tuple[str, ...] = ()
+    #: "exact" joins only identical IDs, and "number" even those with different prefixes.
+    ids: str | None = None
+    #: "separate" keeps rows with the same genotypes as individuals of their own.
+    repeats: str | None = None
+    #: "allow" lets a control file name files outside its own folder.
+    outside_files: str | None = None
+    #: With several lines: what tells the families apart (file, prefix or a column), and KEY=CROSS,PARENT,... for each.
+    family_by: str | None = None
+    families: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for what, value, choices in (
+            ("cross", self.cross, CROSSES),
+            ("decimal mark", self.decimal, DECIMAL_MARKS),
+            ("unit of positions", self.positions, POSITION_UNITS),
+            ("map function", self.map_function, MAP_FUNCTIONS),
+            ("kind of distances", self.distances, DISTANCES),
+            ("way to match IDs", self.ids, ID_MATCHES),
+            ("treatment of repeated rows", self.repeats, REPEATS),
+            ("meaning of a row", self.rows, ROWS),
+            ("answer about outside files", self.outside_files, ("allow",)),
+            *(("role of a column", role, ROLES) for role in self.roles.values()),
+        ):
+            if value is not None:
+                require_choice(what, value, choices)
+        if self.codes and not 2 <= len(self.codes) <= 5:
+            raise InputError("Give two to five genotype codes, in the order AA, AB, BB, not BB, not AA.")
+        if self.parents and (len(set(self.parents)) != 2 or len(self.parents) != 2 or "" in self.parents):
+            raise InputError("Give the names of two different parents.")
+        if self.encoding is not None:
+            try:
+                codecs.lookup(self.encoding)
+                b"a".decode(self.encoding, "ignore")
+            except (LookupError, UnicodeError):
+                raise InputError(f"“{self.encoding}” is not a text encoding. Try cp1252 or utf-8.") from None
+
+    @cached_property
+    def roles(self) -> dict[str, str]:
+        return {name: role for name, _, role in (entry.rpartition("=") for entry in self.columns)}
+
+    def named(self, role: str) -> set[str]:
+        return {name for name, stated in self.roles.items() if stated == role}
+
+    def answered(self, option: str, answer: Answer) -> "ReadOptions":
+        changes: dict[str, Any] = {option: (*getattr(self, option), *answer) if option in _REPEATED_FLAGS else answer}
+        return replace(self, **changes)
+
+
+def flag_of(option: str) -> str:
+    return _REPEATED_FLAGS.get(option, "--" + option.replace("_", "-"))
+
+
+def as_flags(option: str, answer: Answer) -> str:
+    """An answer as it is typed on the command line."""
+    values = (answer,) if isinstance(answer, str) else answer
+    if option not in _REPEATED_FLAGS:
+        values = (",".join(values),)
+    joiners = ("=" if value.startswith("-") else " " for value in values)
+    return " ".join(
+        flag_of(option) + joiner + shlex.quote(value) for joiner, value in zip(joiners, values, strict=True)
+    )
+
+
+class Question(InputError):
+    """The file leaves something open that the `ReadOptions` field `option` settles.
+
+    `choices` pairs each likely answer with its label. `text` is the question alone, and the whole message goes on
+    to the command line's ways to answer: `routes` of flags with their labels, which by default are the choices.
+    """
+
+    def __init__(
+        self,
+        text: str,
+        option: str,
+        choices: Sequence[tuple[Answer, str]] = (),
+        hint: str = "",
+        routes: Sequence[tuple[str, str]] = (),
+    ) -> None:
+        routes = routes or [(as_flags(option, answer), label) for answer, label in choices]
+        how = listing((f"{flags} ({label})" for flags, label in routes), most=12, last="or")
+        how = "that file too" if option == "files" else how or f"{flag_of(option)} {hint}"
+        super().__init__(f"{text} Give {how}.")
+        self.text = text
+        self.option = option
+        self.choices = tuple(choices)

@@ -1,0 +1,1 @@
+"""The parts of a data set while they are still text, and what each part's text means."""

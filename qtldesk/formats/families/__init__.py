@@ -1,1 +1,0 @@
-"""Reading crosses among several lines."""

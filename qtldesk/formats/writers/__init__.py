@@ -1,0 +1,1 @@
+"""Data in the layouts that other people and programs read."""
