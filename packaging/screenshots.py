@@ -7,10 +7,10 @@ from pathlib import Path
 
 from PySide6.QtCore import QSettings, QStandardPaths
 
-from qtldesk.ui.app import application, has_screen
-from qtldesk.ui.main_window import MainWindow
-from qtldesk.ui.self_test import click, wait
-from qtldesk.ui.theme import theme
+from qtldesk.ui.kit.theme import theme
+from qtldesk.ui.shell.app import application, has_screen
+from qtldesk.ui.shell.main_window import MainWindow
+from qtldesk.ui.shell.self_test import click, wait
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 

@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # The compiled kernel is kept for each user, since the program's own folder may be read-only.
     os.environ.setdefault("NUMBA_CACHE_DIR", str(user_cache_path("qtldesk", appauthor=False) / "numba"))
     if not arguments or _names_files(arguments[0]):
-        from qtldesk.ui.app import run_window
+        from qtldesk.ui.shell.app import run_window
 
         return run_window(arguments)
 
@@ -38,13 +38,13 @@ def _names_files(first: str) -> bool:
 
 
 def _self_test(screenshot: str | None) -> int:
-    from qtldesk.ui.self_test import run_self_test
+    from qtldesk.ui.shell.self_test import run_self_test
 
     return run_self_test(screenshot)
 
 
 def _report(*arguments: Any) -> int:
-    from qtldesk.ui.app import run_report
+    from qtldesk.ui.shell.app import run_report
 
     return run_report(*arguments)
 

@@ -16,9 +16,9 @@ def slider_time():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     from PySide6.QtWidgets import QWidget
 
-    from qtldesk.ui.app import application
     from qtldesk.ui.classroom.designer import DesignWindow
-    from qtldesk.ui.workspace import Workspace
+    from qtldesk.ui.shell.app import application
+    from qtldesk.ui.state.workspace import Workspace
 
     app, parent, times = application(), QWidget(), []
     window = DesignWindow(Workspace(parent), parent)

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, QObject, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from qtldesk.ui import app as launcher
+from qtldesk.ui.shell import app as launcher
 
 
 def peak_memory():

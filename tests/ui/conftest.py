@@ -5,10 +5,10 @@ import pytest
 from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QFileDialog
 
-from qtldesk.ui import saving
-from qtldesk.ui.app import application
-from qtldesk.ui.main_window import MainWindow
-from qtldesk.ui.theme import theme
+from qtldesk.ui.kit.theme import theme
+from qtldesk.ui.shell import saving
+from qtldesk.ui.shell.app import application
+from qtldesk.ui.shell.main_window import MainWindow
 from tests.ui.user import User
 
 

@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtTest import QTest
 
-from qtldesk.ui import main_window
+from qtldesk.ui.shell import main_window
 from tests.support import saved, small_study
 
 

@@ -1,7 +1,7 @@
 from PySide6.QtCore import QSizeF
 from PySide6.QtGui import QTextDocument
 
-from qtldesk.ui.publish.pdf import break_pages
+from qtldesk.ui.report.pdf import break_pages
 
 
 def test_page_breaks_lose_no_paragraph_and_strand_no_heading(app):

@@ -7,8 +7,8 @@ import pytest
 from PySide6.QtGui import QGuiApplication
 
 from qtldesk.engine.data.edits import Edit
-from qtldesk.ui import saving
-from qtldesk.ui.main_window import MainWindow
+from qtldesk.ui.shell import saving
+from qtldesk.ui.shell.main_window import MainWindow
 from tests.support import HALF_SIBS, family_study, lines_study, small_study
 from tests.ui.user import User
 

@@ -15,10 +15,10 @@ from PySide6.QtGui import QGuiApplication, QImage
 from qtldesk.locate import manual_folder
 from qtldesk.project.commands import command_text
 from qtldesk.ui.dialogs.manual import PAGES
-from qtldesk.ui.publish.figures import figure_bytes
-from qtldesk.ui.publish.offer import figures_in
-from qtldesk.ui.self_test import painted
-from qtldesk.ui.theme import DARK, LIGHT, colours, theme
+from qtldesk.ui.kit.figures import figure_bytes
+from qtldesk.ui.kit.offer import figures_in
+from qtldesk.ui.kit.theme import DARK, LIGHT, colours, theme
+from qtldesk.ui.shell.self_test import painted
 from tests.support import command_json, small_study
 
 NAME = "=SUM(A1) <b>x</b>; $(y) 'z'"

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
 from qtldesk.engine.core.run import Progress
-from qtldesk.ui import workspace as workspace_module
+from qtldesk.ui.state import workspace as workspace_module
 from tests.support import saved, small_study, with_trait
 
 

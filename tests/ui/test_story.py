@@ -6,8 +6,8 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtWidgets import QApplication
 
 import qtldesk
-from qtldesk.ui.self_test import painted
-from qtldesk.ui.theme import DARK, LIGHT
+from qtldesk.ui.kit.theme import DARK, LIGHT
+from qtldesk.ui.shell.self_test import painted
 from tests.support import small_study
 
 

@@ -6,8 +6,8 @@ from PySide6.QtCore import QPointF
 
 import qtldesk
 from qtldesk.engine.core.run import LRT_PER_LOD, Progress
-from qtldesk.ui.self_test import painted
-from qtldesk.ui.theme import LIGHT
+from qtldesk.ui.kit.theme import LIGHT
+from qtldesk.ui.shell.self_test import painted
 from tests.engine.test_permutations import spiked
 from tests.support import small_study, with_trait
 

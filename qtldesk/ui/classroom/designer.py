@@ -20,11 +20,11 @@ from qtldesk.formats.writers.mystery import write_mysteries
 from qtldesk.ui.classroom.repeat import RepeatWindow
 from qtldesk.ui.classroom.sketch import Sketch
 from qtldesk.ui.classroom.tool import Slider, Tool
-from qtldesk.ui.notices import Notices
+from qtldesk.ui.kit.notices import Notices
+from qtldesk.ui.kit.theme import colours
+from qtldesk.ui.kit.widgets import STRETCH, button, column, combo, label, row, scrolling, select
 from qtldesk.ui.plots.genome import ChromosomeAxis, GenomeLayout
-from qtldesk.ui.theme import colours
-from qtldesk.ui.widgets import STRETCH, button, column, combo, label, row, scrolling, select
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.state.workspace import Workspace
 
 FIRST = Experiment(qtl=(PlannedQtl("2", 45.0),), heritability=0.15)
 

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QFrame
 
 from qtldesk.formats.examples import Lesson
-from qtldesk.ui.widgets import button, column, label, row, tool_button
+from qtldesk.ui.kit.widgets import button, column, label, row, tool_button
 
 
 class LessonStrip(QFrame):

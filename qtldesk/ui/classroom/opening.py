@@ -10,7 +10,7 @@ from qtldesk.ui.classroom.repeat import RepeatWindow
 from qtldesk.ui.classroom.watch import WatchWindow
 
 if TYPE_CHECKING:
-    from qtldesk.ui.main_window import MainWindow
+    from qtldesk.ui.shell.main_window import MainWindow
 
 
 def _experiment(window: "MainWindow") -> Experiment:

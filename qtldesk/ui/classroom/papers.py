@@ -6,10 +6,10 @@ from qtldesk.engine.analyses.classroom.papers import Values, distance, obtained,
 from qtldesk.engine.core.prose import significant, supported
 from qtldesk.formats.examples import paper_studies
 from qtldesk.ui.classroom.tool import Tool
-from qtldesk.ui.notices import Notices
-from qtldesk.ui.tables import Column, Row, RowsTable
-from qtldesk.ui.widgets import STRETCH, button, column, combo, label, row
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.kit.notices import Notices
+from qtldesk.ui.kit.tables import Column, Row, RowsTable
+from qtldesk.ui.kit.widgets import STRETCH, button, column, combo, label, row
+from qtldesk.ui.state.workspace import Workspace
 
 _COLUMNS = (
     Column("Figure"),

@@ -20,11 +20,11 @@ from qtldesk.engine.analyses.classroom.replicates import (
 from qtldesk.engine.core.prose import significant
 from qtldesk.ui.classroom.sketch import Sketch
 from qtldesk.ui.classroom.tool import Tool
+from qtldesk.ui.kit.tables import Column, CompactTable, Row
+from qtldesk.ui.kit.theme import colours
+from qtldesk.ui.kit.widgets import STRETCH, button, column, combo, label, row
 from qtldesk.ui.plots.key import Key
-from qtldesk.ui.tables import Column, CompactTable, Row
-from qtldesk.ui.theme import colours
-from qtldesk.ui.widgets import STRETCH, button, column, combo, label, row
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.state.workspace import Workspace
 
 _COLUMNS = (
     Column("Estimate"),

@@ -8,8 +8,8 @@ import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import Qt
 
+from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.plots.base import Plot, pen, set_line
-from qtldesk.ui.theme import colours, translucent
 
 
 class Sketch(Plot):

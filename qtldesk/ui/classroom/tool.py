@@ -7,9 +7,9 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QDialog, QLayout, QSlider, QWidget
 
 from qtldesk.engine.core.run import Run
-from qtldesk.ui.notices import Notices, explain
-from qtldesk.ui.widgets import column, label, row
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.kit.notices import Notices, explain
+from qtldesk.ui.kit.widgets import column, label, row
+from qtldesk.ui.state.workspace import Workspace
 
 T = TypeVar("T")
 

@@ -11,11 +11,11 @@ from qtldesk.engine.core.prose import significant
 from qtldesk.engine.models.mixture.model import Parameters
 from qtldesk.ui.classroom.sketch import Sketch
 from qtldesk.ui.classroom.tool import Tool
+from qtldesk.ui.kit.tables import Column, Row, RowsTable
+from qtldesk.ui.kit.theme import colours
+from qtldesk.ui.kit.widgets import STRETCH, button, column, combo, holding, label, row
 from qtldesk.ui.plots.key import Key
-from qtldesk.ui.tables import Column, Row, RowsTable
-from qtldesk.ui.theme import colours
-from qtldesk.ui.widgets import STRETCH, button, column, combo, holding, label, row
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.state.workspace import Workspace
 
 _MOST_ROWS = 2000
 

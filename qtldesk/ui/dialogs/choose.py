@@ -6,7 +6,7 @@ from PySide6.QtCore import QSortFilterProxyModel, Qt
 from PySide6.QtGui import QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QDialog, QLineEdit, QListView, QWidget
 
-from qtldesk.ui.widgets import STRETCH, button, column, label, row
+from qtldesk.ui.kit.widgets import STRETCH, button, column, label, row
 
 
 class ChooseDialog(QDialog):

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.core.prose import significant
-from qtldesk.ui.panes.estimates import NO_NUMBER, parameter_title
-from qtldesk.ui.tables import Column, Row, RowsTable
-from qtldesk.ui.widgets import STRETCH, button, column, label, row
+from qtldesk.ui.kit.estimates import NO_NUMBER, parameter_title
+from qtldesk.ui.kit.tables import Column, Row, RowsTable
+from qtldesk.ui.kit.widgets import STRETCH, button, column, label, row
 
 
 class CovarianceDialog(QDialog):

@@ -11,8 +11,8 @@ from qtldesk.engine.genetics.crosses import CROSSES
 from qtldesk.formats.calls.family_assignment import family_keys
 from qtldesk.formats.calls.stated_families import entry, mating_of
 from qtldesk.formats.reading import Attempt
-from qtldesk.ui.notices import Notices
-from qtldesk.ui.widgets import STRETCH, button, clear, column, combo, label, row, scrolling, select
+from qtldesk.ui.kit.notices import Notices
+from qtldesk.ui.kit.widgets import STRETCH, button, clear, column, combo, label, row, scrolling, select
 
 _MOST_FAMILIES = 200
 _ABOUT = (

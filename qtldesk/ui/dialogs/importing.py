@@ -18,11 +18,11 @@ from qtldesk.ui.dialogs.families import FamiliesDialog
 from qtldesk.ui.dialogs.question import QuestionBox
 from qtldesk.ui.dialogs.reading_form import ReadingForm
 from qtldesk.ui.dialogs.sheet_preview import SheetPreview
-from qtldesk.ui.files import choose_files
-from qtldesk.ui.jobs import JobRunner
-from qtldesk.ui.notices import explain
-from qtldesk.ui.understood import understood
-from qtldesk.ui.widgets import ElidedLabel, button, column, dropped_paths, row
+from qtldesk.ui.dialogs.understood import understood
+from qtldesk.ui.kit.files import choose_files
+from qtldesk.ui.kit.notices import explain
+from qtldesk.ui.kit.widgets import ElidedLabel, button, column, dropped_paths, row
+from qtldesk.ui.state.jobs import JobRunner
 
 #: What to do about a question that has no ready answers.
 _WAYS = {

@@ -5,7 +5,7 @@ from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
 from qtldesk.locate import manual_folder
-from qtldesk.ui.widgets import row
+from qtldesk.ui.kit.widgets import row
 
 PAGES = (
     "tutorial",

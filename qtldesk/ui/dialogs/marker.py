@@ -7,15 +7,15 @@ from qtldesk.engine.analyses.estimates.result import Estimate
 from qtldesk.engine.analyses.marker.linkage import MarkerResult, MarkerSettings, run_marker
 from qtldesk.engine.analyses.scan.settings import ModelSettings
 from qtldesk.engine.core.prose import listing, supported
-from qtldesk.ui import glossary
-from qtldesk.ui.notices import Notices, explain
-from qtldesk.ui.panes.estimates import COLUMNS, NO_NUMBER, estimate_row, parameter_title
+from qtldesk.project import glossary
+from qtldesk.ui.kit.estimates import COLUMNS, NO_NUMBER, estimate_row, parameter_title
+from qtldesk.ui.kit.notices import Notices, explain
+from qtldesk.ui.kit.tables import Column, CompactTable, Row
+from qtldesk.ui.kit.theme import colours
+from qtldesk.ui.kit.widgets import STRETCH, button, clear, column, label, row, scrolling
 from qtldesk.ui.plots.key import Key
 from qtldesk.ui.plots.marker import ClassPlot, FractionPlot
-from qtldesk.ui.tables import Column, CompactTable, Row
-from qtldesk.ui.theme import colours
-from qtldesk.ui.widgets import STRETCH, button, clear, column, label, row, scrolling
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.state.workspace import Workspace
 
 _MOMENTS = Column("Moments", "The solution from the marker classes' means and variances alone.", numeric=True)
 

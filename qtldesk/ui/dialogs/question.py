@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy
 
-from qtldesk.ui.widgets import button, clear, column, label, row, tip
+from qtldesk.ui.kit.widgets import button, clear, column, label, row, tip
 
 _LINES = 3
 

@@ -13,8 +13,8 @@ from qtldesk.engine.genetics.crosses import CROSSES
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt
 from qtldesk.ui.dialogs.code_table import CodeTable
-from qtldesk.ui.notices import Notices
-from qtldesk.ui.widgets import STRETCH, column, combo, label, row, scrolling, select, tip
+from qtldesk.ui.kit.notices import Notices
+from qtldesk.ui.kit.widgets import STRETCH, column, combo, label, row, scrolling, select, tip
 
 _ENCODINGS = {
     "utf-8": "Unicode (UTF-8)",

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from qtldesk.engine.core.prose import counted
 from qtldesk.formats.reading import Attempt
 from qtldesk.formats.text.table import Sheet, Table, column_letters
+from qtldesk.ui.kit.tables import ROOT, Column, Index, Role, Row, RowsTable, TableView
+from qtldesk.ui.kit.theme import colours, translucent
+from qtldesk.ui.kit.widgets import ElidedLabel, column, combo, row, select
 from qtldesk.ui.plots.key import Key
-from qtldesk.ui.tables import ROOT, Column, Index, Role, Row, RowsTable, TableView
-from qtldesk.ui.theme import colours, translucent
-from qtldesk.ui.widgets import ElidedLabel, column, combo, row, select
 
 _ROLE_NAMES = {
     "id": "IDs",

@@ -3,14 +3,14 @@
 from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.core.prose import capitalised, counted
-from qtldesk.ui.notices import Notices
-from qtldesk.ui.panes.analysis_list import AnalysisList
-from qtldesk.ui.panes.data_views import DataViews
+from qtldesk.ui.data_views.analysis_list import AnalysisList
+from qtldesk.ui.data_views.tabs import DataViews
+from qtldesk.ui.data_views.trait_list import TraitList
+from qtldesk.ui.kit.notices import Notices
+from qtldesk.ui.kit.theme import set_icon
+from qtldesk.ui.kit.widgets import STRETCH, button, column, holding, label, row, scrolling, tip, tool_button
 from qtldesk.ui.panes.pane import Pane
-from qtldesk.ui.panes.trait_list import TraitList
-from qtldesk.ui.theme import set_icon
-from qtldesk.ui.widgets import STRETCH, button, column, holding, label, row, scrolling, tip, tool_button
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.state.workspace import Workspace
 
 
 class DataPane(Pane):

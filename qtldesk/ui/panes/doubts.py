@@ -9,9 +9,9 @@ from qtldesk.engine.analyses.checks.finding import GRAVE
 from qtldesk.engine.data.doubts import doubtful_decisions, doubts_about, shape_doubt
 from qtldesk.engine.data.edits import Edit
 from qtldesk.engine.data.study import Study
-from qtldesk.ui.notices import Notice
-from qtldesk.ui.widgets import button, clear, column
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.kit.notices import Notice
+from qtldesk.ui.kit.widgets import button, clear, column
+from qtldesk.ui.state.workspace import Workspace
 
 #: A sentence, and the title and action of its button. Without a title there is no button.
 Entry = tuple[str, str, Callable[[], object]]

@@ -3,10 +3,10 @@
 from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.analyses.estimates.result import FitResult
-from qtldesk.ui.panes.estimates import COLUMNS, estimate_row
+from qtldesk.ui.kit.estimates import COLUMNS, estimate_row
+from qtldesk.ui.kit.tables import Column, CompactTable, Row
+from qtldesk.ui.kit.widgets import column, combo, label, row, select
 from qtldesk.ui.plots.alleles import AllelePlot
-from qtldesk.ui.tables import Column, CompactTable, Row
-from qtldesk.ui.widgets import column, combo, label, row, select
 
 _TEST = Column("LRT", "The test that this effect alone is zero, with one degree of freedom.", numeric=True)
 

@@ -4,11 +4,11 @@ from PySide6.QtCore import QStringListModel, Qt
 from PySide6.QtWidgets import QCompleter, QLineEdit
 
 from qtldesk.engine.core.errors import InputError
-from qtldesk.ui.notices import Notices
+from qtldesk.ui.kit.notices import Notices
+from qtldesk.ui.kit.widgets import column, tool_button
 from qtldesk.ui.panes.pane import Pane
 from qtldesk.ui.plots.linkage_map import LinkageMap
-from qtldesk.ui.widgets import column, tool_button
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.state.workspace import Workspace
 
 
 class MapPane(Pane):

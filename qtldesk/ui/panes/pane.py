@@ -3,8 +3,8 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QLayout, QWidget
 
-from qtldesk.ui.theme import set_icon
-from qtldesk.ui.widgets import ElidedLabel, column, row, tip, tool_button
+from qtldesk.ui.kit.theme import set_icon
+from qtldesk.ui.kit.widgets import ElidedLabel, column, row, tip, tool_button
 
 
 class Pane(QFrame):

@@ -7,21 +7,21 @@ from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB
 from qtldesk.engine.analyses.thresholds.significance import p_text
 from qtldesk.engine.core.run import LRT_PER_LOD
-from qtldesk.ui import glossary
-from qtldesk.ui.analyses import Pick
+from qtldesk.project import glossary
 from qtldesk.ui.dialogs.covariance import CovarianceDialog
-from qtldesk.ui.notices import Notices, explain
-from qtldesk.ui.panes import estimates
+from qtldesk.ui.kit import estimates
+from qtldesk.ui.kit.notices import Notices, explain
+from qtldesk.ui.kit.tables import Column, CompactTable, Row, copy_cells
+from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, button, column, label, row, scrolling, tool_button
+from qtldesk.ui.pages.peak_table import span
 from qtldesk.ui.panes.line_effects import LineEffects
 from qtldesk.ui.panes.pane import Pane
-from qtldesk.ui.panes.peak_table import span
 from qtldesk.ui.panes.verdict import verdict
 from qtldesk.ui.plots.by_genotype import ByGenotypePlot
 from qtldesk.ui.plots.resemblance import ResemblancePlot
 from qtldesk.ui.plots.sib_pairs import SibPairsPlot
-from qtldesk.ui.tables import Column, CompactTable, Row, copy_cells
-from qtldesk.ui.widgets import STRETCH, ElidedLabel, button, column, label, row, scrolling, tool_button
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.state.scans import Pick
+from qtldesk.ui.state.workspace import Workspace
 
 
 class PeakPane(Pane):

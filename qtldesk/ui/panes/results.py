@@ -6,17 +6,17 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.project.record import Project
-from qtldesk.ui.panes.all_traits import AllTraitsPage
-from qtldesk.ui.panes.curves import CurvesPage
+from qtldesk.ui.kit.widgets import column
+from qtldesk.ui.pages.all_traits import AllTraitsPage
+from qtldesk.ui.pages.curves import CurvesPage
+from qtldesk.ui.pages.families import FamiliesPage
+from qtldesk.ui.pages.marker_table import MarkerTablePage
+from qtldesk.ui.pages.model.page import ModelPage
+from qtldesk.ui.pages.pairs import PairsPage
+from qtldesk.ui.pages.thresholds import ThresholdsPage
 from qtldesk.ui.panes.doubts import DoubtsStrip
-from qtldesk.ui.panes.families import FamiliesPage
-from qtldesk.ui.panes.marker_table import MarkerTablePage
-from qtldesk.ui.panes.model.page import ModelPage
-from qtldesk.ui.panes.pairs import PairsPage
 from qtldesk.ui.panes.pane import Pane
-from qtldesk.ui.panes.thresholds import ThresholdsPage
-from qtldesk.ui.widgets import column
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.state.workspace import Workspace
 
 
 class ResultsPane(Pane):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from qtldesk.engine.analyses.thresholds.significance import p_clause
 from qtldesk.engine.core.prose import listing
-from qtldesk.ui.analyses import Pick
+from qtldesk.ui.state.scans import Pick
 
 
 def verdict(pick: Pick) -> str:

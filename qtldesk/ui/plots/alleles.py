@@ -4,9 +4,9 @@ import numpy as np
 import pyqtgraph as pg
 
 from qtldesk.engine.analyses.estimates.result import Estimate, margin
+from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.base import Plot, pen
 from qtldesk.ui.plots.genome import ChromosomeAxis
-from qtldesk.ui.theme import colours
 
 
 class AllelePlot(Plot):

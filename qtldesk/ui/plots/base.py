@@ -10,8 +10,8 @@ from PySide6.QtGui import QColor, QPen
 from PySide6.QtWidgets import QApplication
 
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.ui.publish.offer import offer_export
-from qtldesk.ui.theme import colours, theme, translucent
+from qtldesk.ui.kit.offer import offer_export
+from qtldesk.ui.kit.theme import colours, theme, translucent
 
 _MOST_POINTS = 3000
 

@@ -9,13 +9,13 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent
 
 from qtldesk.engine.analyses.scan.peaks import nearest_summit
 from qtldesk.engine.core.run import LRT_PER_LOD
-from qtldesk.ui.analyses import Analysis, Pick
-from qtldesk.ui.marker_menu import offer_marker
+from qtldesk.ui.kit.theme import colours, translucent
+from qtldesk.ui.kit.widgets import tip
 from qtldesk.ui.plots.base import line_item, pen, set_line
 from qtldesk.ui.plots.genome import GenomePlot
-from qtldesk.ui.theme import colours, translucent
-from qtldesk.ui.widgets import tip
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.plots.marker_menu import offer_marker
+from qtldesk.ui.state.scans import Analysis, Pick
+from qtldesk.ui.state.workspace import Workspace
 
 # In pixels: how far from a click a peak is sought, and how near the pick a drag must start.
 _REACH = 9

@@ -8,9 +8,9 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.genetics.matings import Mating, Matings
-from qtldesk.ui.publish.offer import offer_export
-from qtldesk.ui.theme import colours, translucent
-from qtldesk.ui.widgets import tip
+from qtldesk.ui.kit.offer import offer_export
+from qtldesk.ui.kit.theme import colours, translucent
+from qtldesk.ui.kit.widgets import tip
 
 
 class DesignDiagram(QWidget):

@@ -3,10 +3,10 @@
 import numpy as np
 import pyqtgraph as pg
 
+from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.base import line_item, pen, set_line
 from qtldesk.ui.plots.genome import GenomePlot
-from qtldesk.ui.theme import colours
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.state.workspace import Workspace
 
 
 class EffectsPlot(GenomePlot):

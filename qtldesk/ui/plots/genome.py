@@ -7,9 +7,9 @@ import pyqtgraph as pg
 
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.data.study import Chromosome
+from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.base import Axis, Plot, thinned
-from qtldesk.ui.theme import colours
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.state.workspace import Workspace
 
 AXIS_WIDTH = 52
 

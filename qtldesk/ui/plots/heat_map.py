@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QLinearGradient, QMouseEvent, QPainter, QPaint
 from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.core.arrays import Floats
+from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.plots.base import Plot, pen
 from qtldesk.ui.plots.genome import ChromosomeAxis
-from qtldesk.ui.theme import colours, translucent
 
 
 def _shades() -> np.ndarray:

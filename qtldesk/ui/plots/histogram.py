@@ -4,8 +4,8 @@ import pyqtgraph as pg
 
 from qtldesk.engine.data.study import Trait
 from qtldesk.engine.data.summaries import histogram
+from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.base import Plot, pen
-from qtldesk.ui.theme import colours
 
 
 class HistogramPlot(Plot):

@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from qtldesk.ui.theme import colours
+from qtldesk.ui.kit.theme import colours
 
 
 class Key(QWidget):

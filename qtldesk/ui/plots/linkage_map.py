@@ -19,12 +19,12 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.data.study import Chromosome
-from qtldesk.ui.analyses import Analysis, Pick
-from qtldesk.ui.marker_menu import offer_marker
-from qtldesk.ui.publish.offer import offer_export
-from qtldesk.ui.theme import colours, theme, translucent
-from qtldesk.ui.widgets import tip
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.kit.offer import offer_export
+from qtldesk.ui.kit.theme import colours, theme, translucent
+from qtldesk.ui.kit.widgets import tip
+from qtldesk.ui.plots.marker_menu import offer_marker
+from qtldesk.ui.state.scans import Analysis, Pick
+from qtldesk.ui.state.workspace import Workspace
 
 Align = Qt.AlignmentFlag
 _HALF_WIDTH = 4.5

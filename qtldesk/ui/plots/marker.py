@@ -5,8 +5,8 @@ import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
 from qtldesk.engine.analyses.marker.linkage import MarkerResult
+from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.plots.base import Plot, line_item, pen
-from qtldesk.ui.theme import colours, translucent
 
 
 class FractionPlot(Plot):

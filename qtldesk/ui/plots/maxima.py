@@ -5,8 +5,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from qtldesk.engine.analyses.thresholds.result import LEVELS, Region
+from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.plots.base import Plot, pen
-from qtldesk.ui.theme import colours, translucent
 
 
 class MaximaPlot(Plot):

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.pedigree import FEMALE, MALE, Pedigree
-from qtldesk.ui.publish.offer import offer_export
-from qtldesk.ui.theme import colours, translucent
+from qtldesk.ui.kit.offer import offer_export
+from qtldesk.ui.kit.theme import colours, translucent
 
 _ROOM, _HALF = 54, 11.0
 

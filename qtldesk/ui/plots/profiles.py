@@ -8,10 +8,10 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent
 from qtldesk.engine.analyses.estimates.settings import Locus
 from qtldesk.engine.analyses.scan.peaks import nearest_summit
 from qtldesk.engine.core.run import LRT_PER_LOD
+from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.base import line_item, pen, set_line
 from qtldesk.ui.plots.genome import GenomePlot
-from qtldesk.ui.theme import colours
-from qtldesk.ui.workspace import Workspace
+from qtldesk.ui.state.workspace import Workspace
 
 _GRIP = 9
 

@@ -4,9 +4,9 @@ import numpy as np
 import pyqtgraph as pg
 
 from qtldesk.engine.analyses.estimates.result import Resemblance
+from qtldesk.ui.kit.theme import colours
+from qtldesk.ui.kit.widgets import tip
 from qtldesk.ui.plots.base import Plot, pen
-from qtldesk.ui.theme import colours
-from qtldesk.ui.widgets import tip
 
 
 class ResemblancePlot(Plot):

@@ -1,0 +1,1 @@
+"""Drawing a report's content as a web page or PDF."""

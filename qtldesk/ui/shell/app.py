@@ -1,0 +1,114 @@
+"""Starting and ending the application."""
+
+import gc
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtGui import QFileOpenEvent, QIcon
+from PySide6.QtWidgets import QApplication
+
+from qtldesk.engine.core.run import finish
+from qtldesk.formats.text.writing import write_file
+from qtldesk.locate import resource
+from qtldesk.project.record import Project
+from qtldesk.ui.kit.theme import theme
+from qtldesk.ui.shell.main_window import MainWindow
+from qtldesk.ui.shell.saving import own_folder
+from qtldesk.version import VERSION
+
+
+def has_screen() -> bool:
+    names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    return not sys.platform.startswith("linux") or any(os.environ.get(name) for name in names)
+
+
+def application() -> QApplication:
+    """The one application, set up on first use."""
+    os.environ.setdefault("QT_API", "pyside6")
+    app = QApplication.instance() or QApplication(["qtldesk"])
+    assert isinstance(app, QApplication)
+    if app.applicationVersion() != VERSION:
+        app.setOrganizationName("QTL Desk")
+        app.setApplicationName("QTL Desk")
+        app.setApplicationVersion(VERSION)
+        app.setStyle("Fusion")
+        app.setWindowIcon(QIcon(str(resource("icon.svg"))))
+        theme().restore()
+        # Python's collector may run on a worker thread, and Qt objects must not be destroyed there.
+        gc.disable()
+        collector = QTimer(app, interval=1000)
+        collector.timeout.connect(_collect)
+        collector.start()
+        # Every call into Qt gives up the interpreter lock, and a busy worker keeps it for this long.
+        sys.setswitchinterval(0.0001)
+    return app
+
+
+def _collect() -> None:
+    young, middle, old = gc.get_count()
+    if young > 700:
+        gc.collect(2 if old > 10 else 1 if middle > 5 else 0)
+
+
+class FileOpener(QObject):
+    """macOS passes a double-clicked file as an event."""
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):
+            self._window.open([Path(event.file())])
+        return isinstance(event, QFileOpenEvent)
+
+
+def _keep_a_log() -> None:
+    with suppress(OSError):
+        own_folder().mkdir(parents=True, exist_ok=True)
+        handler = RotatingFileHandler(
+            own_folder() / "qtldesk.log", maxBytes=10**6, backupCount=1, encoding="utf-8", delay=True
+        )
+        handler.setFormatter(logging.Formatter(f"%(asctime)s {VERSION} %(message)s"))
+        logging.getLogger("qtldesk").addHandler(handler)
+
+
+def run_report(project: Project, target: Path, source: Path) -> int:
+    from qtldesk.ui.report.document import report_bytes, run_groundwork
+
+    if not has_screen():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    application()
+    write_file(target, report_bytes(finish(run_groundwork(project)), target), [source])
+    return 0
+
+
+def run_window(files: Sequence[str]) -> int:
+    if not has_screen():
+        print("qtldesk: There is no screen for the window. See “qtldesk --help” for the commands.", file=sys.stderr)
+        return 2
+    app = application()
+    _keep_a_log()
+    window = MainWindow()
+    if sys.platform == "darwin":
+        app.installEventFilter(FileOpener(window))
+
+    def show_fault(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            window.close()
+        else:
+            window.banner.show_error(error)
+
+    sys.excepthook = show_fault
+    window.show()
+    window.offer_recovery()
+    # The plots load once the window has been painted.
+    QTimer.singleShot(60, window, lambda: window.open([Path(name) for name in files]) if files else window.prepare())
+    return app.exec()

@@ -1,0 +1,31 @@
+"""The status bar: what is running, and how far it has come."""
+
+from PySide6.QtWidgets import QProgressBar, QStatusBar
+
+from qtldesk.ui.kit.widgets import ElidedLabel, button
+from qtldesk.ui.state.jobs import JobRunner
+
+
+class Status(QStatusBar):
+    def __init__(self, jobs: JobRunner) -> None:
+        super().__init__()
+        self._jobs = jobs
+        self.setSizeGripEnabled(False)
+        self.setContentsMargins(10, 0, 10, 0)
+        self.bar = QProgressBar(maximum=1000, textVisible=False)
+        self.bar.setFixedWidth(160)
+        self.message = ElidedLabel("", "muted")
+        self._stop = button("Stop", jobs.stop_all, "link")
+        self.setMinimumHeight(self._stop.sizeHint().height() + 4)
+        self.addWidget(self.bar)
+        self.addWidget(self._stop)
+        self.addWidget(self.message, 1)
+        jobs.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        progress = self._jobs.progress
+        for widget in (self.bar, self._stop):
+            widget.setVisible(progress is not None)
+        self.bar.setValue(int(1000 * progress.fraction) if progress else 0)
+        self.message.setText(progress.message if progress else "")

@@ -1,0 +1,1 @@
+"""What one window holds, and the jobs that change it."""
