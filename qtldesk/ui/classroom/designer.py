@@ -23,7 +23,7 @@ from qtldesk.ui.classroom.tool import Slider, Tool
 from qtldesk.ui.kit.notices import Notices
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.kit.widgets import STRETCH, button, column, combo, label, row, scrolling, select
-from qtldesk.ui.plots.genome import ChromosomeAxis, GenomeLayout
+from qtldesk.ui.plots.live.genome import ChromosomeAxis, GenomeLayout
 from qtldesk.ui.state.workspace import Workspace
 
 FIRST = Experiment(qtl=(PlannedQtl("2", 45.0),), heritability=0.15)

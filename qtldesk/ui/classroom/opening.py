@@ -1,48 +1,60 @@
 """Opening the classroom's tools on what the main window holds."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.analyses.classroom.experiment import Experiment
-from qtldesk.engine.analyses.classroom.steps import run_case, run_two_maxima
+from qtldesk.engine.analyses.classroom.steps import Case, run_case, run_two_maxima
+from qtldesk.engine.models.mixture.model import Parameters
 from qtldesk.ui.classroom.designer import FIRST, DesignWindow
 from qtldesk.ui.classroom.papers import PapersWindow
 from qtldesk.ui.classroom.repeat import RepeatWindow
 from qtldesk.ui.classroom.watch import WatchWindow
-
-if TYPE_CHECKING:
-    from qtldesk.ui.shell.main_window import MainWindow
+from qtldesk.ui.state.workspace import Workspace
 
 
-def _experiment(window: "MainWindow") -> Experiment:
-    """The last one designed, or the lesson's."""
-    designers = [designer for designer in window.findChildren(DesignWindow) if designer.isVisible()]
-    return designers[-1].experiment if designers else window.experiment or FIRST
+class Classroom:
+    """Each method opens one tool, in a window of its own."""
 
+    def __init__(self, parent: QWidget, workspace: Workspace, experiment: Callable[[], Experiment | None]) -> None:
+        """`experiment` gives the design behind the open data, if that is a lesson's."""
+        self._parent = parent
+        self._workspace = workspace
+        self._lesson_experiment = experiment
 
-def design(window: "MainWindow") -> None:
-    DesignWindow(window.workspace, window, _experiment(window)).show()
+    def design(self) -> None:
+        DesignWindow(self._workspace, self._parent, self._experiment()).show()
 
+    def repeat(self) -> None:
+        RepeatWindow(self._workspace, self._parent, self._experiment()).show()
 
-def repeat(window: "MainWindow") -> None:
-    RepeatWindow(window.workspace, window, _experiment(window)).show()
+    def papers(self) -> None:
+        PapersWindow(self._workspace, self._parent).show()
 
+    def watch(self) -> None:
+        pick = self._workspace.pick
+        fit = self._workspace.fit
+        if pick is None or fit is None or fit.variances:
+            self._workspace.informed.emit(
+                "To watch EM, first scan a cross and click a peak. It does most work between markers."
+            )
+            return
+        qtl = fit.qtl[0]
+        title = f"{fit.settings.model.trait}, chromosome {qtl.chromosome} at {qtl.position:.1f} cM"
+        run = run_case(pick.analysis.study, fit.as_fixed())
+        self._workspace.jobs.start("watch", "Preparing", run, lambda case: self._watch(title, case))
 
-def papers(window: "MainWindow") -> None:
-    PapersWindow(window.workspace, window).show()
+    def two_maxima(self) -> None:
+        title = "an F2 with the flanking markers as cofactors"
+        self._workspace.jobs.start("watch", "Preparing", run_two_maxima(), lambda found: self._watch(title, *found))
 
+    def _watch(self, title: str, case: Case, start: Parameters | None = None) -> None:
+        WatchWindow(self._workspace, self._parent, title, case, start).show()
 
-def watch(window: "MainWindow") -> None:
-    workspace, fit = window.workspace, window.workspace.fit
-    if workspace.pick is None or fit is None or fit.variances:
-        workspace.informed.emit("To watch EM, first scan a cross and click a peak. It does most work between markers.")
-        return
-    title = f"{fit.settings.model.trait}, chromosome {fit.qtl[0].chromosome} at {fit.qtl[0].position:.1f} cM"
-    run = run_case(workspace.pick.analysis.study, fit.as_fixed())
-    workspace.jobs.start("watch", "Preparing", run, lambda case: WatchWindow(workspace, window, title, case).show())
-
-
-def two_maxima(window: "MainWindow") -> None:
-    title, workspace = "an F2 with the flanking markers as cofactors", window.workspace
-    workspace.jobs.start(
-        "watch", "Preparing", run_two_maxima(), lambda found: WatchWindow(workspace, window, title, *found).show()
-    )
+    def _experiment(self) -> Experiment:
+        """The last one designed, or else the lesson's."""
+        designers = [designer for designer in self._parent.findChildren(DesignWindow) if designer.isVisible()]
+        if designers:
+            return designers[-1].experiment
+        return self._lesson_experiment() or FIRST

@@ -14,7 +14,7 @@ from qtldesk.formats.text.numbers import typed_value
 from qtldesk.ui.kit.tables import LEFT, RIGHT, ROOT, Index, Role, TableView
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import combo, select, tip
-from qtldesk.ui.plots.marker_menu import add_marker_action
+from qtldesk.ui.plots.live.marker_menu import add_marker_action
 from qtldesk.ui.state.workspace import Workspace
 
 

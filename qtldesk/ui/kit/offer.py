@@ -1,25 +1,44 @@
-"""Making a widget a figure that can be exported."""
+"""Offering a figure or a table for export. The window's `Exporter` does the asking and the writing."""
 
-from PySide6.QtCore import Qt
+from collections.abc import Sequence
+
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QWidget
+
+_IS_FIGURE = "figure"
+
+
+class Exporter(QObject):
+    """It serves every widget within its parent window, and within that window's dialogs."""
+
+    def figures(self, figures: Sequence[QWidget]) -> None:
+        """Let the user export one of these figures."""
+        raise NotImplementedError
+
+    def table(self, source: QWidget, cells: Sequence[Sequence[str]], numeric: Sequence[bool]) -> None:
+        """Let the user export these cells, headings first. `numeric` says which columns hold numbers."""
+        raise NotImplementedError
+
+
+def exporter_of(widget: QWidget) -> Exporter:
+    owner: QObject | None = widget
+    while owner is not None:
+        exporter = owner.findChild(Exporter, options=Qt.FindChildOption.FindDirectChildrenOnly)
+        if exporter is not None:
+            return exporter
+        owner = owner.parent()
+    raise LookupError(f"“{widget.accessibleName()}” lies in no window that can export it.")
 
 
 def offer_export(figure: QWidget, *, own_menu: bool = False) -> None:
-    """By a right click. With `own_menu`, the widget shows its actions itself."""
-    figure.setProperty("figure", True)
-    figure.addAction("Export this figure…", lambda: export_figures([figure]))
+    """A right click will offer to export it. With `own_menu`, the widget shows its actions itself."""
+    figure.setProperty(_IS_FIGURE, True)
+    figure.addAction("Export this figure…", lambda: exporter_of(figure).figures([figure]))
     if not own_menu:
         figure.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
 
 def figures_in(window: QWidget) -> list[QWidget]:
     """Those in view, the largest first."""
-    found = [w for w in window.findChildren(QWidget) if w.property("figure") and w.isVisible()]
-    return sorted(found, key=lambda w: -w.width() * w.height())
-
-
-def export_figures(figures: list[QWidget]) -> None:
-    from qtldesk.ui.kit.export_dialogs import FigureDialog
-
-    if figures:
-        FigureDialog(figures).open()
+    figures = [widget for widget in window.findChildren(QWidget) if widget.property(_IS_FIGURE) and widget.isVisible()]
+    return sorted(figures, key=lambda figure: figure.width() * figure.height(), reverse=True)

@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QColor, QGuiApplication, QKeyEvent, QKeySeque
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from qtldesk.formats.text.writing import as_text_cell, csv_text
+from qtldesk.ui.kit.offer import exporter_of
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.kit.widgets import tip
 
@@ -162,9 +163,7 @@ class TableView(QTableView):
         return [self.model().headerData(k, Qt.Orientation.Horizontal, Role.TextAlignmentRole) == RIGHT for k in shown]
 
     def export(self) -> None:
-        from qtldesk.ui.kit.export_dialogs import export_table
-
-        export_table(self, self.cells(), self.numeric())
+        exporter_of(self).table(self, self.cells(), self.numeric())
 
     def copy_all(self) -> None:
         copy_cells(self.cells())

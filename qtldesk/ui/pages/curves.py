@@ -8,9 +8,9 @@ from qtldesk.ui.kit.notices import Notice, Notices
 from qtldesk.ui.kit.theme import colours, theme
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, combo, holding, row, select, tool_button
 from qtldesk.ui.pages.peak_table import PeakTable
-from qtldesk.ui.plots.curves import CurvePlot
-from qtldesk.ui.plots.effects import EffectsPlot
 from qtldesk.ui.plots.key import Key
+from qtldesk.ui.plots.live.curves import CurvePlot
+from qtldesk.ui.plots.live.effects import EffectsPlot
 from qtldesk.ui.state.workspace import Workspace
 
 

@@ -16,7 +16,7 @@ from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import column, row
 from qtldesk.ui.plots.base import line_item, set_line
 from qtldesk.ui.plots.design import DesignDiagram
-from qtldesk.ui.plots.genome import GenomePlot
+from qtldesk.ui.plots.live.genome import GenomePlot
 from qtldesk.ui.state.workspace import Workspace
 
 _COLUMNS = (Column("Family"), Column("n", numeric=True), Column("Highest LOD", numeric=True), Column("At"))

@@ -7,7 +7,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.ui.kit.notices import Notices
 from qtldesk.ui.kit.widgets import column, tool_button
 from qtldesk.ui.panes.pane import Pane
-from qtldesk.ui.plots.linkage_map import LinkageMap
+from qtldesk.ui.plots.live.linkage_map import LinkageMap
 from qtldesk.ui.state.workspace import Workspace
 
 

@@ -6,7 +6,7 @@ import pyqtgraph as pg
 from qtldesk.engine.analyses.estimates.result import Estimate, margin
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.base import Plot, pen
-from qtldesk.ui.plots.genome import ChromosomeAxis
+from qtldesk.ui.plots.live.genome import ChromosomeAxis
 
 
 class AllelePlot(Plot):

@@ -9,7 +9,7 @@ from qtldesk.engine.data.study import Study, Trait
 from qtldesk.engine.genetics.crosses import CALL_VALUES
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.base import Plot, pen
-from qtldesk.ui.plots.genome import ChromosomeAxis
+from qtldesk.ui.plots.live.genome import ChromosomeAxis
 
 
 class GenotypePicture(Plot):

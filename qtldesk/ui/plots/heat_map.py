@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QWidget
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.plots.base import Plot, pen
-from qtldesk.ui.plots.genome import ChromosomeAxis
+from qtldesk.ui.plots.live.genome import ChromosomeAxis
 
 
 def _shades() -> np.ndarray:

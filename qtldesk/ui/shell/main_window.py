@@ -18,8 +18,9 @@ from qtldesk.engine.data.study import Study
 from qtldesk.formats.examples import Lesson, example_study
 from qtldesk.formats.reading import Attempt, study_of
 from qtldesk.ui.classroom.lessons import LessonStrip
+from qtldesk.ui.dialogs.exporting import Exports
 from qtldesk.ui.dialogs.understood import UnderstoodCard
-from qtldesk.ui.kit.files import choose_files, save_template
+from qtldesk.ui.kit.files import choose_files
 from qtldesk.ui.kit.notices import Banner
 from qtldesk.ui.kit.recent import recent_files, remember
 from qtldesk.ui.kit.widgets import column, dropped_paths, holding
@@ -42,6 +43,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.resize(self.screen().availableSize().boundedTo(QSize(1600, 1000)))
         self.workspace = workspace = Workspace(self)
+        self.exports = Exports(self, workspace)
         self.open_action = QAction("&Open…", self, shortcut=QKeySequence(QKeySequence.StandardKey.Open))
         self.options = OptionsPanel(workspace)
         self.options.hide()
@@ -70,7 +72,7 @@ class MainWindow(QMainWindow):
 
         self.open_action.triggered.connect(self._choose_files)
         self.welcome.open_requested.connect(self._choose_files)
-        self.welcome.template_requested.connect(lambda: save_template(self, workspace))
+        self.welcome.template_requested.connect(self.exports.template)
         self.welcome.example_chosen.connect(self.open_example)
         self.welcome.recent_chosen.connect(self.open)
         workspace.scan_started.connect(self._scan_started)

@@ -10,8 +10,7 @@ from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 from qtldesk.engine.data.edits import TRANSFORMS, Edit
 from qtldesk.formats.examples import examples, lessons
 from qtldesk.ui.dialogs.manual import ManualDialog
-from qtldesk.ui.kit.files import export_rqtl, save_template
-from qtldesk.ui.kit.offer import export_figures, figures_in
+from qtldesk.ui.kit.offer import figures_in
 from qtldesk.ui.kit.recent import recent_files
 from qtldesk.ui.kit.tables import TableView
 from qtldesk.ui.kit.theme import MODES, theme
@@ -55,11 +54,11 @@ class Menus:
         self.file.addSeparator()
         outputs += [
             add_action(self.file, "&Write a report…", partial(write_report, window), "Ctrl+P"),
-            add_action(self.file, "Export a &figure…", lambda: export_figures(figures_in(window)), "Ctrl+E"),
+            add_action(self.file, "Export a &figure…", lambda: window.exports.figures(figures_in(window)), "Ctrl+E"),
             add_action(self.file, "Export the c&urve’s numbers…", partial(export_curve, window)),
         ]
-        export = add_action(self.file, "E&xport as one table, for R/qtl…", partial(export_rqtl, window, workspace))
-        add_action(self.file, "Save a &blank workbook…", partial(save_template, window, workspace))
+        export = add_action(self.file, "E&xport as one table, for R/qtl…", window.exports.rqtl)
+        add_action(self.file, "Save a &blank workbook…", window.exports.template)
         self.file.addSeparator()
         add_action(self.file, "&Quit", window.close, "Ctrl+Q")
 
@@ -151,9 +150,10 @@ class Menus:
                 action.setEnabled(study.pedigree is None)
 
     def _open_tool(self, name: str) -> None:
-        from qtldesk.ui.classroom import opening  # its plots take long to load
+        from qtldesk.ui.classroom.opening import Classroom  # its plots take long to load
 
-        getattr(opening, name)(self._window)
+        window = self._window
+        getattr(Classroom(window, window.workspace, lambda: window.experiment), name)()
 
     def _transform(self, kind: str) -> None:
         if (trait := self._window.workspace.trait) is not None:

@@ -37,8 +37,6 @@ def write_report(window: "MainWindow") -> None:
 
 
 def export_curve(window: "MainWindow") -> None:
-    from qtldesk.ui.kit.export_dialogs import export_table
-
     current = window.workspace.current
     if current is None or current.result is None:
         window.workspace.informed.emit("There is no finished curve to export. Press Scan first.")
@@ -46,7 +44,7 @@ def export_curve(window: "MainWindow") -> None:
     rows = [
         [c, f"{x:.10g}", marker or "", f"{lod:.6f}", f"{lrt:.6f}"] for c, x, marker, lod, lrt in current.result.rows()
     ]
-    export_table(window.bench.results.scans.curves, [COLUMNS, *rows], [False, True, False, True, True])
+    window.exports.table(window.bench.results.scans.curves, [COLUMNS, *rows], [False, True, False, True, True])
 
 
 def repeatable(workspace: Workspace) -> dict[str, Settings]:

@@ -12,7 +12,7 @@ from qtldesk.ui.pages.model.predictions import PredictionsTab
 from qtldesk.ui.pages.model.qtl import QtlTab
 from qtldesk.ui.pages.model.saved import SavedTab
 from qtldesk.ui.pages.model.search import SearchTab
-from qtldesk.ui.plots.profiles import ProfilePlot
+from qtldesk.ui.plots.live.profiles import ProfilePlot
 from qtldesk.ui.state.workspace import Workspace
 
 

@@ -5,7 +5,7 @@ import pyqtgraph as pg
 
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.base import line_item, pen, set_line
-from qtldesk.ui.plots.genome import GenomePlot
+from qtldesk.ui.plots.live.genome import GenomePlot
 from qtldesk.ui.state.workspace import Workspace
 
 

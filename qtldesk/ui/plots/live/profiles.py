@@ -10,7 +10,7 @@ from qtldesk.engine.analyses.scan.peaks import nearest_summit
 from qtldesk.engine.core.run import LRT_PER_LOD
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.base import line_item, pen, set_line
-from qtldesk.ui.plots.genome import GenomePlot
+from qtldesk.ui.plots.live.genome import GenomePlot
 from qtldesk.ui.state.workspace import Workspace
 
 _GRIP = 9

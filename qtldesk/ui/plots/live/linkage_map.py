@@ -22,7 +22,7 @@ from qtldesk.engine.data.study import Chromosome
 from qtldesk.ui.kit.offer import offer_export
 from qtldesk.ui.kit.theme import colours, theme, translucent
 from qtldesk.ui.kit.widgets import tip
-from qtldesk.ui.plots.marker_menu import offer_marker
+from qtldesk.ui.plots.live.marker_menu import offer_marker
 from qtldesk.ui.state.scans import Analysis, Pick
 from qtldesk.ui.state.workspace import Workspace
 

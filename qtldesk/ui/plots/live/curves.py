@@ -12,8 +12,8 @@ from qtldesk.engine.core.run import LRT_PER_LOD
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import tip
 from qtldesk.ui.plots.base import line_item, pen, set_line
-from qtldesk.ui.plots.genome import GenomePlot
-from qtldesk.ui.plots.marker_menu import offer_marker
+from qtldesk.ui.plots.live.genome import GenomePlot
+from qtldesk.ui.plots.live.marker_menu import offer_marker
 from qtldesk.ui.state.scans import Analysis, Pick
 from qtldesk.ui.state.workspace import Workspace
 
