@@ -16,7 +16,7 @@ from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.study import Study
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.examples import example_study
-from qtldesk.formats.reading import run_read
+from qtldesk.project.opening import run_open_study
 
 __all__ = [
     "FitResult",
@@ -46,7 +46,7 @@ def read(*files: str | os.PathLike[str], cross: str | None = None, codes: Sequen
     lists |= {name: _names(options[name]) for name in _LIST_OPTIONS if name in options}
     codes = codes.split(",") if isinstance(codes, str) else codes
     stated = ReadOptions(cross=cross, codes=_names(codes), **(options | lists))
-    return finish(run_read([Path(file) for file in files], stated))
+    return finish(run_open_study([Path(file) for file in files], stated))
 
 
 def example(name: str = "mouse") -> Study:

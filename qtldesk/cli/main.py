@@ -25,12 +25,13 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Progress, Run, finish
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.simulation.simulate import simulate
-from qtldesk.formats.reading import run_attempt, study_of
+from qtldesk.formats.reading import study_of
 from qtldesk.formats.text.source import Source
 from qtldesk.formats.text.writing import write_file
 from qtldesk.formats.writers.rqtl import how_to_read_in_r, rqtl_csv
 from qtldesk.formats.writers.template import template_workbook
 from qtldesk.project.file.archive import project_bytes, read_project
+from qtldesk.project.opening import run_open
 from qtldesk.project.record import Project
 
 T = TypeVar("T")
@@ -89,10 +90,10 @@ def _abandon_output() -> None:
 
 
 def _analyse(parsed: argparse.Namespace) -> None:
-    attempt = _run(run_attempt([Path(name) for name in parsed.files], flags.read_options(parsed)))
-    project, paths = attempt.project or Project(original=study_of(attempt)), attempt.files
-    sources, target = [] if attempt.project else paths, getattr(parsed, "project", None)
-    del attempt  # it holds every cell of the files
+    opened = _run(run_open([Path(name) for name in parsed.files], flags.read_options(parsed)))
+    project, paths = opened.project or Project(original=study_of(opened.attempt)), opened.attempt.files
+    sources, target = [] if opened.project else paths, getattr(parsed, "project", None)
+    del opened  # it holds every cell of the files
     if target:
         project, paths = project_for(Path(target), project), [*paths, Path(target)]
     study = project.study

@@ -1,7 +1,7 @@
 """From paths to a study: recognise each file, find any companions, combine them, and assemble."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from qtldesk.engine.core.errors import InputError
@@ -24,8 +24,6 @@ from qtldesk.formats.readers.merlin import merlin_files, read_merlin
 from qtldesk.formats.readers.pedigree_sheet import pedigree_sheet
 from qtldesk.formats.text.source import Source
 from qtldesk.formats.text.table import Table
-from qtldesk.project.file.archive import is_project, read_project
-from qtldesk.project.record import Project
 
 
 @dataclass
@@ -43,8 +41,6 @@ class Attempt:
     draft: Draft | None = None
     findings: Findings = field(default_factory=Findings)
     study: Study | None = None
-    #: If the file is a project.
-    project: Project | None = None
     error: InputError | None = None
 
     @property
@@ -82,8 +78,11 @@ def study_of(attempt: Attempt) -> Study:
 
 
 def run_attempt(paths: Sequence[Path], options: ReadOptions) -> Run[Attempt]:
+    return run_attempt_on(GivenFiles(paths), options)
+
+
+def run_attempt_on(files: "GivenFiles", options: ReadOptions) -> Run[Attempt]:
     """Where the files leave something open, the possible answers are tried before any is offered."""
-    files = _Files(tuple(dict.fromkeys(paths)))
     attempt = yield from _read(files, options)
     if attempt.hidden and attempt.shortfall:
         attempt = yield from _with_hidden_sheets(files, attempt)
@@ -96,18 +95,27 @@ def run_attempt(paths: Sequence[Path], options: ReadOptions) -> Run[Attempt]:
 
     error = attempt.error = yield from with_tried_answers(attempt.error, attempt.options, read, attempt.size)
     if isinstance(error, Question) and error.option == "rows" and len(error.choices) == 1:
-        return (yield from run_attempt(paths, attempt.options.answered("rows", error.choices[0][0])))
+        return (yield from run_attempt_on(files, attempt.options.answered("rows", error.choices[0][0])))
     return attempt
 
 
-class _Files:
+class GivenFiles:
     """The files that were given. Each is taken from the disk once, since a pipe cannot be read again."""
 
-    def __init__(self, paths: tuple[Path, ...]) -> None:
-        self.paths = paths
+    def __init__(self, paths: Sequence[Path]) -> None:
+        self.paths = tuple(dict.fromkeys(paths))
         self._pipes: dict[Path, bytes] = {}
+        self._peeked: dict[Path, bytes] = {}
+
+    def peek(self, path: Path) -> Source:
+        """Look at a file before it is read. The next `open` does not go to the disk for it."""
+        source = self.open(path, None)
+        self._peeked[path] = source.data
+        return source
 
     def open(self, path: Path, encoding: str | None) -> Source:
+        if path in self._peeked:
+            return Source(path.name, self._peeked.pop(path), path, encoding)
         if path in self._pipes:
             return Source(path.name, self._pipes[path], path, encoding)
         source = Source.open(path, encoding)
@@ -116,7 +124,7 @@ class _Files:
         return source
 
 
-def _with_hidden_sheets(files: _Files, attempt: Attempt) -> Run[Attempt]:
+def _with_hidden_sheets(files: GivenFiles, attempt: Attempt) -> Run[Attempt]:
     """A hidden sheet is read after all if it has what the others lack, as when the map is tucked away."""
     best = attempt
     for titles in dict.fromkeys([*((title,) for title in attempt.hidden[:6]), attempt.hidden]):
@@ -126,13 +134,10 @@ def _with_hidden_sheets(files: _Files, attempt: Attempt) -> Run[Attempt]:
     return best
 
 
-def _read(files: _Files, options: ReadOptions, *, trial: bool = False) -> Run[Attempt]:
+def _read(files: GivenFiles, options: ReadOptions, *, trial: bool = False) -> Run[Attempt]:
     attempt = Attempt(files.paths, options)
     try:
         contents, name = (yield from _read_contents(attempt, files)), listing(path.name for path in attempt.paths)
-        if attempt.project is not None:
-            attempt.study = attempt.project.study
-            return attempt
         if sheet := contents.pedigree or pedigree_sheet(contents.tables, options):
             sheet.warnings += contents.warnings
             attempt.study = assemble_pedigree(sheet, options, attempt.findings)
@@ -153,22 +158,13 @@ def _read(files: _Files, options: ReadOptions, *, trial: bool = False) -> Run[At
     return attempt
 
 
-def _read_contents(attempt: Attempt, files: _Files) -> Run[Contents]:
+def _read_contents(attempt: Attempt, files: GivenFiles) -> Run[Contents]:
     paths, options = list(attempt.paths), attempt.options
     if not paths:
         raise InputError("No file was given.")
     sources = [files.open(path, options.encoding) for path in paths]
     contents, attempt.files = Contents(), list(paths)
     attempt.bytes_read = sum(len(source.data) for source in sources)
-    if any(map(is_project, sources)):
-        if len(sources) > 1:
-            raise InputError("A project holds all of its data, so it is opened alone.")
-        attempt.project = read_project(sources[0])
-        if replace(options, map_function=None) != ReadOptions():
-            raise InputError(
-                f"{sources[0].name} is a project, whose data has been read already. Leave out the reading options."
-            )
-        return contents
     if merlin := merlin_files(sources, options):
         attempt.files = [source.path for source in merlin.values() if source.path]
         return Contents(pedigree=read_merlin(merlin, options))

@@ -13,7 +13,8 @@ from qtldesk.engine.core.prose import capitalised, counted, listing
 from qtldesk.engine.data.decisions import Answer
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import quoted
-from qtldesk.formats.reading import Attempt, run_attempt
+from qtldesk.formats.reading import Attempt
+from qtldesk.project.opening import run_open
 from qtldesk.ui.dialogs.families import FamiliesDialog
 from qtldesk.ui.dialogs.question import QuestionBox
 from qtldesk.ui.dialogs.reading_form import ReadingForm
@@ -122,7 +123,8 @@ class ImportDialog(QDialog):
         self.form.options = options
         self.open_button.setEnabled(False)
         self.summary.setText("Reading…")
-        self._jobs.start("import", "Reading", run_attempt(self._paths, options), self._show, on_error=self._fail)
+        reading = run_open(self._paths, options)
+        self._jobs.start("import", "Reading", reading, lambda opened: self._show(opened.attempt), on_error=self._fail)
 
     def _fail(self, error: BaseException) -> None:
         self._show(Attempt(self._paths, self.form.options, error=InputError(explain(error))))

@@ -22,6 +22,7 @@ from qtldesk.engine.data.edits import Edit, apply_edit
 from qtldesk.engine.data.study import Study
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt, run_attempt
+from qtldesk.project.opening import Opened, run_open
 from qtldesk.project.record import Others
 from qtldesk.ui.state.history import EditCommand
 from qtldesk.ui.state.jobs import JobRunner
@@ -98,15 +99,16 @@ class Workspace(QObject):
 
     def open(self, paths: Sequence[Path]) -> None:
         """What is open stays open until the new files have been read."""
-        self.jobs.start("open", f"Opening {paths[0].name}", run_attempt(paths, ReadOptions()), self._read)
+        self.jobs.start("open", f"Opening {paths[0].name}", run_open(paths, ReadOptions()), self._read)
 
     def read_again(self, show: Callable[[Attempt], None]) -> None:
         """The open files, to show how they were read."""
         self.jobs.start("open", "Reading", run_attempt(self.paths, self.read_options), show)
 
-    def _read(self, attempt: Attempt) -> None:
-        if attempt.project is not None and attempt.error is None:
-            self.project_read.emit(attempt.project, attempt.paths[0])
+    def _read(self, opened: Opened) -> None:
+        attempt = opened.attempt
+        if opened.project is not None:
+            self.project_read.emit(opened.project, attempt.paths[0])
         elif attempt.needs_the_user:
             self.needs_answer.emit(attempt)
         elif attempt.study is not None:

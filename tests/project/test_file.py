@@ -19,7 +19,7 @@ from qtldesk.formats.text.source import Source
 from qtldesk.project.file.archive import KINDS, project_bytes, read_project
 from tests.support import command, command_json, lods, saved, small_study
 
-KEPT = Path(__file__).parent / "projects"
+KEPT = Path(__file__).parent / "files"
 CROSS = KEPT / "version-1-cross.qtldesk"
 
 

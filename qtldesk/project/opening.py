@@ -1,0 +1,57 @@
+"""Opening whatever the user gives: a project, or the files of a data set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.run import Run
+from qtldesk.engine.data.study import Study
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.reading import Attempt, GivenFiles, run_attempt_on, study_of
+from qtldesk.formats.text.source import Source
+from qtldesk.project.file.archive import is_project, read_project
+from qtldesk.project.record import Project
+
+
+@dataclass(frozen=True)
+class Opened:
+    #: Holds the study, or the error, in either case.
+    attempt: Attempt
+    #: None unless the file is a project, and could be opened.
+    project: Project | None = None
+
+
+def run_open(paths: Sequence[Path], options: ReadOptions) -> Run[Opened]:
+    files = GivenFiles(paths)
+    attempt = Attempt(files.paths, options, files=list(files.paths))
+    try:
+        project = _project_among([files.peek(path) for path in files.paths], options)
+    except InputError as error:
+        attempt.error = error.with_traceback(None)
+        return Opened(attempt)
+    if project is None:
+        attempt = yield from run_attempt_on(files, options)
+        return Opened(attempt)
+    attempt.study = project.study
+    return Opened(attempt, project)
+
+
+def run_open_study(paths: Sequence[Path], options: ReadOptions) -> Run[Study]:
+    """The data alone. A project gives its data with all of its edits made."""
+    opened = yield from run_open(paths, options)
+    return study_of(opened.attempt)
+
+
+def _project_among(sources: Sequence[Source], options: ReadOptions) -> Project | None:
+    if not any(is_project(source) for source in sources):
+        return None
+    if len(sources) > 1:
+        raise InputError("A project holds all of its data, so it is opened alone.")
+    project = read_project(sources[0])
+    # The map function is an option of the analyses too.
+    if replace(options, map_function=None) != ReadOptions():
+        raise InputError(
+            f"{sources[0].name} is a project, whose data has been read already. Leave out the reading options."
+        )
+    return project
