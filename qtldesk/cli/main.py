@@ -31,8 +31,8 @@ from qtldesk.formats.text.writing import write_file
 from qtldesk.formats.writers.rqtl import how_to_read_in_r, rqtl_csv
 from qtldesk.formats.writers.template import template_workbook
 from qtldesk.project.file.archive import project_bytes, read_project
+from qtldesk.project.old_record import Project
 from qtldesk.project.opening import run_open
-from qtldesk.project.record import Project
 
 T = TypeVar("T")
 

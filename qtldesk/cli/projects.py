@@ -8,7 +8,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.study import Study
 from qtldesk.formats.text.source import Source
 from qtldesk.project.file.archive import read_project
-from qtldesk.project.record import Project
+from qtldesk.project.old_record import Project
 
 
 def project_for(target: Path, given: Project) -> Project:

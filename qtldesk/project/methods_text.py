@@ -5,7 +5,7 @@ from qtldesk.engine.analyses.scan.settings import ModelSettings
 from qtldesk.engine.analyses.thresholds.result import PermutationResult
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.study import Study
-from qtldesk.project.record import KeptScan, Project
+from qtldesk.project.old_record import KeptScan, Project
 from qtldesk.version import VERSION
 
 _REFERENCES = {

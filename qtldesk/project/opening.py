@@ -11,7 +11,7 @@ from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt, GivenFiles, run_attempt_on, study_of
 from qtldesk.formats.text.source import Source
 from qtldesk.project.file.archive import is_project, read_project
-from qtldesk.project.record import Project
+from qtldesk.project.old_record import Project
 
 
 @dataclass(frozen=True)

@@ -1,55 +1,80 @@
-"""What a project holds."""
+"""What a project holds: the data, its edits, an entry for each result, and what the window showed."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar
 
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
-from qtldesk.engine.analyses.marker.linkage import MarkerResult
-from qtldesk.engine.analyses.pairs.scan import PairScan, PairTest
-from qtldesk.engine.analyses.scan.result import Curve, ScanResult
-from qtldesk.engine.analyses.scan.settings import ScanSettings
-from qtldesk.engine.analyses.scan.traits import TraitsScan
-from qtldesk.engine.analyses.search.search import SearchResult
-from qtldesk.engine.analyses.thresholds.result import PermutationResult
+from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.data.edits import Edit
 from qtldesk.engine.data.study import Study
+from qtldesk.project.results.scans import Pick, ScanOutcome
+
+S = TypeVar("S")
+R = TypeVar("R")
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class KeptScan:
+@dataclass(frozen=True, eq=False)
+class Entry(Generic[S, R]):
+    """One result, with all that it takes to repeat it."""
+
+    #: The key of its analysis in the catalogue, which is the command's name.
+    key: str
+    #: The data as it was when the analysis ran.
     study: Study
-    settings: ScanSettings
-    curves: tuple[Curve, ...]
-    #: None if it was stopped.
-    result: ScanResult | None
-    test: PermutationResult | None = None
-    wanted_permutations: int = 0
+    settings: S
+    result: R
+
+    def repeats(self, other: "Entry[Any, Any]") -> bool:
+        """Whether both are the same analysis of the same data, and so have the same result."""
+        return self.key == other.key and self.study is other.study and self.settings == other.settings
+
+
+ScanEntry = Entry[Any, ScanOutcome]
+
+
+@dataclass(frozen=True, eq=False)
+class ShownScan:
+    """How the window draws the curve of one of the project's entries."""
+
+    entry: ScanEntry
     colour: int = 0
     visible: bool = True
 
 
 @dataclass(frozen=True, eq=False)
-class KeptPick:
-    scan: KeptScan
+class ShownPick:
+    """The position that is picked on one of the project's scans, and its fit if that was complete."""
+
+    entry: ScanEntry
     chromosome: str
     position: float
     fixed: bool
     fit: FitResult | None
 
+    @property
+    def pick(self) -> Pick:
+        return Pick(self.entry.result, self.chromosome, self.position, self.fixed)
 
-@dataclass(frozen=True)
-class Others:
-    """The results that have a page or a dialog to themselves, for the study as it is now."""
 
-    pairs: PairScan | None = None
-    pair_test: PairTest | None = None
-    search: SearchResult | None = None
-    markers: tuple[MarkerResult, ...] = ()
-    #: This one outlasts edits, so it comes with its study.
-    traits: tuple[Study, TraitsScan] | None = None
+@dataclass(frozen=True, eq=False, kw_only=True)
+class View:
+    """What the window showed, and the work that was in hand."""
 
-    def with_marker(self, result: MarkerResult) -> "Others":
-        return replace(self, markers=(*(old for old in self.markers if old.settings != result.settings), result))
+    #: One for each entry that is a scan, with or without permutations.
+    scans: tuple[ShownScan, ...] = ()
+    current: ScanEntry | None = None
+    pick: ShownPick | None = None
+    #: The model that is being built. Once it is saved, it is an entry too.
+    model: FitSettings | None = None
+    #: Its fit, if that was complete, and each QTL's profile by the QTL's number.
+    model_fit: FitResult | None = None
+    profiles: tuple[tuple[int, Curve], ...] = ()
+    trait: str | None = None
+    chromosome: str | None = None
+    #: The title of the page of results in view.
+    page: str = ""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,57 +82,39 @@ class Project:
     original: Study
     #: Each with the study that it made.
     edits: tuple[tuple[Edit, Study], ...] = ()
-    scans: tuple[KeptScan, ...] = ()
-    current: KeptScan | None = None
-    pick: KeptPick | None = None
-    #: The working model, its fit if that was complete, and each QTL's profile by its number.
-    model: FitSettings | None = None
-    model_fit: FitResult | None = None
-    profiles: tuple[tuple[int, Curve], ...] = ()
-    saved_models: tuple[tuple[Study, FitResult], ...] = ()
-    others: Others = Others()
-    trait: str | None = None
-    chromosome: str | None = None
-    #: The title of the page of results in view.
-    page: str = ""
+    #: The oldest first.
+    entries: tuple[Entry[Any, Any], ...] = ()
+    view: View = View()
+    #: Entries of analyses that this version does not know. They are saved again as they were read.
+    foreign: tuple[object, ...] = ()
+    #: What to say when it is opened. These are not saved.
+    notes: tuple[str, ...] = ()
 
     @property
     def study(self) -> Study:
+        """The data as it is after all edits."""
         return self.edits[-1][1] if self.edits else self.original
 
-    def with_scan(self, result: ScanResult, test: PermutationResult | None = None) -> "Project":
-        """An earlier scan with the same settings gives way, but keeps its permutations if there are no new ones."""
-        same = next((s for s in self.scans if s.settings == result.settings and s.study is self.study), None)
-        test, trait = test or (same.test if same else None), result.settings.model.trait
-        others = [
-            s if s.settings.model.trait == trait else replace(s, visible=False) for s in self.scans if s is not same
-        ]
-        scan = KeptScan(
-            study=self.study,
-            settings=result.settings,
-            curves=result.curves,
-            result=result,
-            test=test,
-            wanted_permutations=test.settings.count if test else 0,
-            colour=same.colour if same else sum(s.visible for s in others),
-        )
-        pick = self.pick if self.pick and self.pick.scan in others else None
-        return replace(self, scans=(*others, scan), current=scan, pick=pick, trait=trait, page="")
+    def with_entry(self, entry: Entry[Any, Any]) -> "Project":
+        """Only an entry that the new one repeats gives way to it."""
+        others = tuple(old for old in self.entries if not entry.repeats(old))
+        return replace(self, entries=(*others, entry))
 
-    def with_peak(self, scan: ScanResult, fit: FitResult) -> "Project":
-        project, locus = self.with_scan(scan), fit.as_fixed().qtl[0]
-        return replace(
-            project, pick=KeptPick(project.scans[-1], locus.chromosome, locus.position, fit.settings.fixed, fit)
-        )
+    def with_view(self, **changes: Any) -> "Project":
+        return replace(self, view=replace(self.view, **changes))
 
-    def with_model(self, fit: FitResult) -> "Project":
-        saved = (*self.saved_models, (self.study, fit))
-        return replace(
-            self,
-            model=fit.settings,
-            model_fit=fit,
-            profiles=(),
-            saved_models=saved,
-            trait=fit.settings.model.trait,
-            page="Model",
-        )
+
+def holds_for(study: Study, *, used: Study, columns: Collection[str] | None) -> bool:
+    """Whether a result that read these columns of `used` would be the same for `study`. None stands for all columns.
+
+    An edit shares whatever it leaves alone, so an object that has not been replaced has not changed.
+    """
+    if study.chromosomes != used.chromosomes:
+        return False
+    traits = (*study.traits.values(), *used.traits.values())
+    if columns is None:
+        columns = [trait.name for trait in traits]
+    if any(chromosome.is_x for chromosome in study.chromosomes):
+        # Sex and the direction of the cross decide which genotypes X can have.
+        columns = [*columns, *(trait.name for trait in traits if trait.describes_the_cross)]
+    return all(study.traits.get(name) is used.traits.get(name) for name in columns)

@@ -32,7 +32,7 @@ from qtldesk.engine.genetics import crosses
 from qtldesk.engine.genetics.matings import Mating, Matings
 from qtldesk.engine.genetics.pedigree import Pedigree
 from qtldesk.formats.text.source import Source
-from qtldesk.project.record import KeptPick, KeptScan, Others, Project
+from qtldesk.project.old_record import KeptPick, KeptScan, Others, Project
 from qtldesk.version import VERSION
 
 ENDING = ".qtldesk"

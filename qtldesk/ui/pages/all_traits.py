@@ -14,7 +14,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted
 from qtldesk.engine.data.study import Study
 from qtldesk.project import glossary
-from qtldesk.project.record import Project
+from qtldesk.project.old_record import Project
 from qtldesk.ui.kit.notices import Notices
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, row

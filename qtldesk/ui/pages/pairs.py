@@ -14,7 +14,7 @@ from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.analyses.thresholds.significance import USUAL_LEVEL, p_text
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
-from qtldesk.project.record import Project
+from qtldesk.project.old_record import Project
 from qtldesk.ui.kit.notices import Notices
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
 from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, button, column, combo, row

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from qtldesk.engine.analyses.scan.settings import ScanSettings
-from qtldesk.project.record import Project
+from qtldesk.project.old_record import Project
 from qtldesk.ui.kit.widgets import column
 from qtldesk.ui.pages.all_traits import AllTraitsPage
 from qtldesk.ui.pages.curves import CurvesPage

@@ -20,7 +20,7 @@ from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.doubts import doubtful_decisions
 from qtldesk.locate import resource
 from qtldesk.project.methods_text import methods
-from qtldesk.project.record import Project
+from qtldesk.project.old_record import Project
 from qtldesk.ui.kit.estimates import COLUMNS, estimate_row, parameter_title
 from qtldesk.ui.kit.figures import figure_bytes
 from qtldesk.ui.kit.tables import TableView

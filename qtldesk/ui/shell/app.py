@@ -17,7 +17,7 @@ from PySide6.QtWidgets import QApplication
 from qtldesk.engine.core.run import finish
 from qtldesk.formats.text.writing import write_file
 from qtldesk.locate import resource
-from qtldesk.project.record import Project
+from qtldesk.project.old_record import Project
 from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.shell.main_window import MainWindow
 from qtldesk.ui.shell.saving import own_folder

@@ -11,7 +11,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.formats.text.writing import write_file
 from qtldesk.project.file.archive import ENDING, project_bytes
-from qtldesk.project.record import Project
+from qtldesk.project.old_record import Project
 from qtldesk.ui.kit import files
 from qtldesk.ui.kit.recent import remember
 from qtldesk.ui.state.keeping import restore, snapshot, work_in

@@ -2,7 +2,7 @@
 
 from qtldesk.engine.analyses.by_model import with_peaks
 from qtldesk.engine.core.run import finish
-from qtldesk.project.record import KeptPick, KeptScan, Project
+from qtldesk.project.old_record import KeptPick, KeptScan, Project
 from qtldesk.ui.state.history import EditCommand
 from qtldesk.ui.state.scans import Analysis, Pick
 from qtldesk.ui.state.workspace import Workspace

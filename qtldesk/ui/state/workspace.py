@@ -22,8 +22,8 @@ from qtldesk.engine.data.edits import Edit, apply_edit
 from qtldesk.engine.data.study import Study
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt, run_attempt
+from qtldesk.project.old_record import Others
 from qtldesk.project.opening import Opened, run_open
-from qtldesk.project.record import Others
 from qtldesk.ui.state.history import EditCommand
 from qtldesk.ui.state.jobs import JobRunner
 from qtldesk.ui.state.scans import Analysis, Pick

@@ -1,0 +1,224 @@
+"""What is said about a result, as plain values: headings, sentences, tables and figures.
+
+The report is a list of these blocks, and the window fills its own tables from the same ones. A figure holds the
+numbers to draw. How it is drawn is the window's business.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, GenotypeClass, Resemblance, SibPairs
+from qtldesk.engine.analyses.marker.linkage import MarkerResult
+from qtldesk.engine.analyses.pairs.scan import PairScan
+from qtldesk.engine.analyses.scan.peaks import Peak
+from qtldesk.engine.analyses.scan.result import Curve, ScanResult
+from qtldesk.engine.analyses.scan.traits import TraitsScan
+from qtldesk.engine.analyses.several_qtl.values import PairMeans
+from qtldesk.engine.analyses.thresholds.result import PermutationResult, Region
+from qtldesk.engine.data.map_estimation import Pairs
+from qtldesk.engine.data.study import Study
+
+SECTION = 2
+SUBSECTION = 3
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    #: As in HTML, where the report's own title is level 1.
+    level: int = SECTION
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+
+
+@dataclass(frozen=True)
+class Notices:
+    """Doubts and notes, which stand out from the text."""
+
+    sentences: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    hint: str = ""
+    numeric: bool = False
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: Sequence[str]
+    #: What each cell sorts by; its text if there are none.
+    keys: Sequence[Any] | None = None
+    #: What the row stands for, such as a peak.
+    subject: Any = None
+    hint: str = ""
+    #: It matters less than the others, as does a peak that is not significant.
+    faint: bool = False
+    #: The number of the curve whose colour marks the row.
+    colour: int | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+
+    def cells(self) -> list[list[str]]:
+        """The rows under their headings."""
+        headings = [column.title for column in self.columns]
+        return [headings, *(list(row.cells) for row in self.rows)]
+
+    def without(self, *unwanted: Column) -> "Table":
+        """The same table without these columns."""
+        kept = [index for index, column in enumerate(self.columns) if column not in unwanted]
+        rows = []
+        for row in self.rows:
+            cells = [row.cells[index] for index in kept]
+            keys = row.keys and [row.keys[index] for index in kept]
+            rows.append(Row(cells, keys, row.subject, row.hint, row.faint, row.colour))
+        return Table(self.name, [self.columns[index] for index in kept], rows)
+
+
+class Figure:
+    """Each kind of figure is a subclass."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CurvesFigure(Figure):
+    """One scan along the genome, with its 5% threshold if it has a test."""
+
+    study: Study
+    #: For the key.
+    title: str
+    curves: tuple[Curve, ...]
+    cofactors: tuple[str, ...] = ()
+    test: PermutationResult | None = None
+    is_provisional: bool = False
+    is_outdated: bool = False
+    colour: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class MapFigure(Figure):
+    """The genetic map, with these QTL and their intervals beside it."""
+
+    study: Study
+    peaks: tuple[Peak, ...]
+    colour: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class MaximaFigure(Figure):
+    """The histogram of the permutations' highest LODs, and the highest that was observed."""
+
+    region: Region
+    observed: float | None
+    colour: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class DesignFigure(Figure):
+    """Which lines were crossed, in a study of several."""
+
+    study: Study
+
+
+@dataclass(frozen=True, eq=False)
+class FamilyCurvesFigure(Figure):
+    """Each family's own curve, by the family's name."""
+
+    study: Study
+    scans: dict[str, ScanResult]
+
+
+@dataclass(frozen=True, eq=False)
+class GenotypeFigure(Figure):
+    """The trait by QTL genotype."""
+
+    classes: tuple[GenotypeClass, ...]
+    axis_title: str
+
+
+@dataclass(frozen=True, eq=False)
+class AllelesFigure(Figure):
+    """The lines' effects at a QTL, ranked within each set of lines that can be compared."""
+
+    sets: list[list[Estimate]]
+    axis_title: str
+
+
+@dataclass(frozen=True, eq=False)
+class ResemblanceFigure(Figure):
+    """Sibs' correlation by their sharing at a QTL."""
+
+    resemblance: Resemblance
+
+
+@dataclass(frozen=True, eq=False)
+class SibPairsFigure(Figure):
+    """Sibs' squared differences by their sharing at a QTL."""
+
+    pairs: SibPairs
+
+
+@dataclass(frozen=True, eq=False)
+class ProfilesFigure(Figure):
+    """Each QTL's LOD profile given the others, by the QTL's number from 1."""
+
+    study: Study
+    fit: FitResult
+    profiles: dict[int, Curve]
+
+
+@dataclass(frozen=True, eq=False)
+class InteractionFigure(Figure):
+    """The means of the combinations of two QTL's genotypes."""
+
+    means: PairMeans
+    trait: str
+    pair: tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class PairsFigure(Figure):
+    """The heat map of the full model's LOD at every pair of positions."""
+
+    scan: PairScan
+
+
+@dataclass(frozen=True, eq=False)
+class TraitsFigure(Figure):
+    """The heat map of every trait's LOD along the genome."""
+
+    scan: TraitsScan
+
+
+@dataclass(frozen=True, eq=False)
+class LinkageFigure(Figure):
+    """The heat map of recombination fractions and LODs between markers."""
+
+    pairs: Pairs
+
+
+@dataclass(frozen=True, eq=False)
+class RecombinationFigure(Figure):
+    """The likelihood profile of the recombination fraction between one marker and a QTL."""
+
+    result: MarkerResult
+
+
+@dataclass(frozen=True, eq=False)
+class MarkerClassFigure(Figure):
+    """The trait in one of `result.classes`, with the fitted mixture."""
+
+    result: MarkerResult
+    index: int
+
+
+Block = Heading | Text | Notices | Table | Figure
