@@ -27,16 +27,16 @@ def follow_the_tutorial(window: MainWindow) -> None:
     click(window.toolbar.scan_button)
     settle()
     results = window.bench.results
-    highest = workspace.current.peaks[0]
-    workspace.pick_peak(workspace.current, highest.chromosome, highest.position)
+    highest = workspace.scans.current.peaks[0]
+    workspace.picking.pick_peak(workspace.scans.current, highest.chromosome, highest.position)
     settle("window")
-    settings = workspace.current.settings
+    settings = workspace.scans.current.settings
     window.options.show_settings(replace(settings, model=replace(settings.model, covariates=("sex",))))
     click(window.toolbar.scan_button)
     settle()
-    for peak in workspace.current.found:
+    for peak in workspace.scans.current.found:
         results.show_page(results.scans)
-        workspace.pick_peak(workspace.current, peak.chromosome, peak.position)
+        workspace.picking.pick_peak(workspace.scans.current, peak.chromosome, peak.position)
         settle()
         click(window.bench.peak.add_button)
         settle()

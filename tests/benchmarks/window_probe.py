@@ -30,7 +30,7 @@ class Probe(QObject):
 
     def eventFilter(self, watched, event):
         if event.type() == QEvent.Type.Paint:
-            current = self.window.workspace.current
+            current = self.window.workspace.scans.current
             if watched is self.window.welcome:
                 self.figures.setdefault("window", time.time() - self.launched)
             elif current and current.curves:
@@ -53,12 +53,12 @@ class Probe(QObject):
         now = time.time()
         if os.environ.get("PROBE_THRESHOLDS") or now - self.clicked < self.figures.get("scan", 1e9) + 0.3:
             self.figures["pause"], self.tick = max(self.figures["pause"], now - self.tick), now
-        if self.window.workspace.current.result:
+        if self.window.workspace.scans.current.result:
             self.figures.setdefault("scan", now - self.clicked)
             # The last redraw counts too, and so does the memory that the data checks take.
-            if now - self.clicked > self.figures["scan"] + 0.3 and self.window.workspace.findings is not None:
+            if now - self.clicked > self.figures["scan"] + 0.3 and self.window.workspace.checks.findings is not None:
                 self.figures.setdefault("checked", now - self.launched)
-                if os.environ.get("PROBE_THRESHOLDS") and not self.window.workspace.current.test:
+                if os.environ.get("PROBE_THRESHOLDS") and not self.window.workspace.scans.current.test:
                     return
                 self.window.saving.forget_changes()
                 self.window.close()

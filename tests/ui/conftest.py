@@ -26,6 +26,7 @@ def user(app, qtbot, tmp_path, monkeypatch):
     QSettings().clear()
     QSettings().setValue("automatic thresholds", False)  # test_thresholds.py turns them on
     window = MainWindow()
+    window.workspace.jobs.drawing_time = 0
     window.resize(1366, 768)
     window.show()
     qtbot.waitExposed(window)

@@ -27,13 +27,13 @@ def test_linked_peaks_are_the_same_on_every_page(user):
     study = linked(0.45, (15.0, 50.0), individuals=400)
     user.simulate(with_trait(study, "other", np.random.default_rng(1).standard_normal(400)))
     user.scan()
-    table, analysis = user.bench.results.scans.peaks, user.workspace.current
+    table, analysis = user.bench.results.scans.peaks, user.workspace.scans.current
     first, second = analysis.found
     assert column(table, "Given others")[:2] == [f"{first.given_others:.2f}", f"{second.given_others:.2f}"]
     assert [peak for _, peak, _ in user.bench.map.map.qtl_bars()] == [first, second]
     user.click_cell(table, 1, 2)
     user.wait()
-    pane, fitted = user.bench.peak, user.workspace.fit.qtl[0]
+    pane, fitted = user.bench.peak, user.workspace.picking.fit.qtl[0]
     assert second.covers(50) and second.covers(fitted.position) and fitted.support == second.support
     assert "given its linked QTL" in pane.verdict.text() and not pane.snap_button.isVisible()
     assert any("together they explain" in text for text in pane.doubts.sentences)
@@ -47,7 +47,7 @@ def test_a_stopped_test_is_provisional_and_its_verdicts_follow_p(user):
     user.workspace.thresholds.set_automatic(True)
     user.click(user.window.welcome.example_buttons["tomato"])
     user.click(user.window.toolbar.scan_button)
-    user.qtbot.waitUntil(lambda: user.workspace.current.test is not None, timeout=120_000)
+    user.qtbot.waitUntil(lambda: user.workspace.scans.current.test is not None, timeout=120_000)
     user.click(user.window.toolbar.stop_button)
     table = user.bench.results.scans.peaks
     for p, verdict in zip(column(table, "p"), column(table, "Significant"), strict=True):
@@ -70,7 +70,7 @@ def test_a_spike_is_named_on_every_result_of_its_trait(user):
     assert any("has a spike" in text for text in user.bench.model.doubts.sentences)
     user.press("Use the rank-based scan")
     user.wait()
-    assert user.workspace.current.title == "trait, rank-based" and "has a spike" in results.doubts.sentences[0]
+    assert user.workspace.scans.current.title == "trait, rank-based" and "has a spike" in results.doubts.sentences[0]
 
 
 def test_an_empty_search_says_why(user):
@@ -105,7 +105,7 @@ def test_a_rank_peak_is_headed_by_its_own_lod_and_interval(user):
     table, pane = user.bench.results.scans.peaks, user.bench.peak
     user.click_cell(table, 0, 2)
     user.wait()
-    assert pane.lod.text() == column(table, "LOD")[0] != f"{user.workspace.fit.lod:.2f}"
+    assert pane.lod.text() == column(table, "LOD")[0] != f"{user.workspace.picking.fit.lod:.2f}"
     assert pane.intervals.cells()[1][1] == column(table, "1.5-LOD interval")[0]
     assert pane.explained.text().endswith("*") and "borrowed from interval mapping" in pane.borrowed.text()
 
@@ -139,7 +139,7 @@ def test_choosing_a_scanned_trait_shows_its_curve(user):
         user.choose(user.window.toolbar.trait, trait)
         user.scan()
     user.choose(user.window.toolbar.trait, "trait")
-    assert [analysis.trait for analysis in user.plot.lines] == ["trait"] == [user.workspace.current.trait]
+    assert [analysis.trait for analysis in user.plot.lines] == ["trait"] == [user.workspace.scans.current.trait]
 
 
 def test_a_quick_second_tick_under_interactions_counts(user):

@@ -20,7 +20,7 @@ def tool(user, text):
 def lesson(user, number):
     user.menu(user.window.menus.help, f"Lesson {number}")
     user.scan()
-    return user.workspace.current.peaks[0]
+    return user.workspace.scans.current.peaks[0]
 
 
 def test_design_a_cross(user, monkeypatch):
@@ -65,7 +65,7 @@ def test_watch_em(user):
     user.open(small_study(spacing=40, position=20))
     user.scan()
     user.click_curve("1", 20)
-    window, fit = tool(user, "Watch EM"), user.workspace.fit
+    window, fit = tool(user, "Watch EM"), user.workspace.picking.fit
     first = window.people.cells()[1]
     user.press("Step", window)
     assert window.people.cells()[1][:5] == first[:5] and window.people.cells()[1][5:] != first[5:]
@@ -88,7 +88,7 @@ def test_em_and_ecm_part_ways(user):
 
 def test_repeat_the_experiment_of_the_fourth_lesson(user):
     user.click_curve("1", lesson(user, 4).position)
-    qtl = user.workspace.fit.qtl[0]
+    qtl = user.workspace.picking.fit.qtl[0]
     assert qtl.support[0] < 33 < qtl.support[1] and not qtl.wald[0] < 33 < qtl.wald[1]
     user.menu(user.window.menus.classroom, "Repeat the experiment")
     window = user.dialog
@@ -118,10 +118,10 @@ def test_the_other_lessons_show_what_they_say(user):
     assert (
         2
         < lesson(user, 2).lod
-        < qtldesk.permute(user.workspace.study, user.workspace.current.result, n=200).thresholds[0.1]
+        < qtldesk.permute(user.workspace.study, user.workspace.scans.current.result, n=200).thresholds[0.1]
     )
     lesson(user, 3)
-    ghost = user.workspace.current
+    ghost = user.workspace.scans.current
     assert abs(ghost.curves["1"].positions[ghost.curves["1"].lod.argmax()] - 50) < 7
     assert sorted(peak.position for peak in ghost.found) == pytest.approx([30, 70], abs=5)
     curve = qtldesk.scan(user.workspace.study, "trait", cofactors=2).curves[0]

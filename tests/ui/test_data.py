@@ -70,14 +70,16 @@ def test_a_finding_leads_to_its_evidence_and_a_remedy_that_can_be_undone(user):
     user.press("Swap alleles")
     user.wait()
     same_data(user.workspace.study, clean)
-    assert user.bench.data.checks_link.text() == "Checks passed" and user.workspace.current.title.endswith("outdated")
+    assert user.bench.data.checks_link.text() == "Checks passed" and user.workspace.scans.current.title.endswith(
+        "outdated"
+    )
     user.click(checks.undo_button)
-    assert not user.workspace.current.outdated
+    assert not user.workspace.scans.current.outdated
     user.menu(user.window.menus.edit, "Redo")
     user.click(user.bench.data.expand_button)
     user.press("Scan again")
     user.wait()
-    assert [a.outdated for a in user.workspace.analyses] == [True, False]
+    assert [a.outdated for a in user.workspace.scans.all] == [True, False]
     assert (user.folder / "cross.csv").read_bytes() == saved_bytes
 
 
@@ -100,14 +102,14 @@ def type_into(user, table, row, column, text):
 
 def test_a_corrected_value_outdates_only_the_scans_that_used_it(user, table):
     type_into(user, table, 2, 2, "7,5")
-    assert user.workspace.study.traits["other"].values[2] == 7.5 and not user.workspace.current.outdated
+    assert user.workspace.study.traits["other"].values[2] == 7.5 and not user.workspace.scans.current.outdated
     type_into(user, table, 2, 1, "twelve")
     assert "“twelve” is not a number" in user.window.banner.message and user.workspace.history.count() == 1
     user.click_cell(table, 0, 3)
     user.key(table, Qt.Key.Key_F2)
     user.choose(QApplication.focusWidget(), "missing")
     user.qtbot.waitUntil(lambda: user.workspace.study.chromosomes[0].calls[0, 0] == 0)
-    assert user.workspace.current.outdated
+    assert user.workspace.scans.current.outdated
 
 
 def test_the_tables_menu_excludes(user, table):

@@ -15,7 +15,7 @@ def test_the_sib_pair_example_from_scan_to_estimates(user):
     assert peak.resemblance.isVisible() and peak.resemblance.resemblance.slope > 0.2 and not peak.add_button.isVisible()
     user.press("Information")
     assert (
-        user.workspace.current.curves["2"].effects[:, 1].min() > 0.5
+        user.workspace.scans.current.curves["2"].effects[:, 1].min() > 0.5
         and len(user.bench.results.scans.effects.lines) == 2
     )
     user.menu(user.window.menus.analyse, "Thresholds")
@@ -44,4 +44,4 @@ def test_pedigrees_and_blanking_a_mendelian_error(user):
     assert user.bench.data.views.checks.evidence.cells()[1][:3] == ["1", "4", "D1M3"]
     user.press("Blank calls")
     user.wait()
-    assert "mendel" not in [finding.key for finding in user.workspace.findings]
+    assert "mendel" not in [finding.key for finding in user.workspace.checks.findings]

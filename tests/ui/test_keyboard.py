@@ -29,7 +29,7 @@ def test_the_whole_story_by_keyboard(user):
     tab_to(user, user.bench.results.scans.peaks)
     type_key(user, Qt.Key.Key_Home, CONTROL)
     type_key(user, Qt.Key.Key_Return)
-    assert user.workspace.fit.qtl[0].chromosome == "2"
+    assert user.workspace.picking.fit.qtl[0].chromosome == "2"
     tab_to(user, user.bench.peak.add_button)
     type_key(user, Qt.Key.Key_Space)
     assert user.bench.results.model.isVisible()

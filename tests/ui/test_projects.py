@@ -42,7 +42,7 @@ def test_a_project_reopens_as_it_was_left_without_recomputing(user, other, study
     user.workspace.edit(Edit("exclude individuals", user.workspace.study.individuals[5:6]))
     user.window.options.step.setValue(4)
     user.scan()
-    user.workspace.thresholds.start(user.workspace.current, 50)
+    user.workspace.thresholds.start(user.workspace.scans.current, 50)
     user.wait()
     user.click_curve("1", 33)
     if study.pedigree is None:
@@ -54,19 +54,21 @@ def test_a_project_reopens_as_it_was_left_without_recomputing(user, other, study
     monkeypatch.setattr(other.workspace.jobs, "start", lambda slot, *a, **k: (slots.append(slot), start(slot, *a, **k)))
     other.drop(path)
     assert seen(other) == seen(user) and set(slots) <= {"open", "checks", "families"}
-    assert other.window.saving.is_saved and other.window.toolbar.scan_settings() == user.workspace.current.settings
+    assert (
+        other.window.saving.is_saved and other.window.toolbar.scan_settings() == user.workspace.scans.current.settings
+    )
     other.menu(other.window.menus.edit, "Undo")
-    assert other.workspace.current.outdated and not other.window.saving.is_saved
+    assert other.workspace.scans.current.outdated and not other.window.saving.is_saved
 
 
 def test_closing_and_opening_ask_about_unsaved_work(user, monkeypatch):
     monkeypatch.setattr(saving, "ask_about_unsaved", lambda *_: saving.Answer.Cancel)
     work(user, small_study())
-    analysis = user.workspace.current
+    analysis = user.workspace.scans.current
     assert not user.window.close()
     user.open(small_study(seed=2))
     user.window.open_example("mouse")
-    assert user.workspace.current is analysis
+    assert user.workspace.scans.current is analysis
     monkeypatch.setattr(saving, "ask_about_unsaved", lambda *_: saving.Answer.Save)
     user.next_target = None
     assert not user.window.close()

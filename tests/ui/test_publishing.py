@@ -83,7 +83,7 @@ def test_the_report_is_self_contained_and_says_what_was_done(scanned):
     scanned.window.options.step.setValue(2)
     scanned.choose(scanned.window.toolbar.method, "Composite")
     scanned.scan()
-    scanned.workspace.thresholds.start(scanned.workspace.current, 60)
+    scanned.workspace.thresholds.start(scanned.workspace.scans.current, 60)
     scanned.wait()
     html = scanned.save("Write a report", "report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;x" in html and "<b>" not in html and set(re.findall(r'(?:src|href)="(\w+)', html)) == {"data"}
@@ -124,7 +124,7 @@ def test_a_copied_command_repeats_the_analysis(scanned):
         if sys.platform == "win32"
         else shlex.split(text)[1:]
     )
-    assert command_json(*words)["parameters"] == scanned.workspace.fit.to_dict()["parameters"]
+    assert command_json(*words)["parameters"] == scanned.workspace.picking.fit.to_dict()["parameters"]
     assert command_text(["qtldesk", "scan", "a\u2019; b'"], powershell=True) == "qtldesk scan 'a\u2019\u2019; b'''"
 
 

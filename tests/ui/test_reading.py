@@ -130,8 +130,8 @@ def test_two_valued_text_can_be_chosen_and_scanned(user):
     user.press("Use the rank-based scan")
     user.wait()
     user.click_curve("1", 33.0)
-    assert user.workspace.current.result.peaks[0].chromosome == "1"
-    assert user.workspace.fit.lod > 3
+    assert user.workspace.scans.current.result.peaks[0].chromosome == "1"
+    assert user.workspace.picking.fit.lod > 3
 
 
 def test_only_the_command_line_names_flags():

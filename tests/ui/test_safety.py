@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
 from qtldesk.engine.core.run import Progress
-from qtldesk.ui.state import workspace as workspace_module
+from qtldesk.ui.state import scans
 from tests.support import saved, small_study, with_trait
 
 
@@ -17,23 +17,23 @@ def scanning(user):
     study = small_study(individuals=400, lengths=(100.0,) * 60)
     user.open(with_trait(study, "other", study.traits["trait"].values[::-1]))
     user.click(user.window.toolbar.scan_button)
-    user.qtbot.waitUntil(lambda: bool(user.workspace.current.curves))
+    user.qtbot.waitUntil(lambda: bool(user.workspace.scans.current.curves))
     assert user.workspace.jobs.is_running("scan") and user.window.status.bar.isVisible()
     return user
 
 
 def test_stop_keeps_what_is_drawn(scanning):
-    user, analysis = scanning, scanning.workspace.current
+    user, analysis = scanning, scanning.workspace.scans.current
     user.click(user.window.toolbar.stop_button)
     drawn = len(analysis.curves)
     user.qtbot.wait(150)
     assert analysis.stopped and len(analysis.curves) == drawn < 60
     user.click_curve("1", 33.0)
-    assert user.workspace.fit.lod > 10
+    assert user.workspace.picking.fit.lod > 10
 
 
 def test_changing_the_trait_leaves_each_curve_with_its_own(scanning):
-    user, first = scanning, scanning.workspace.current
+    user, first = scanning, scanning.workspace.scans.current
     user.choose(user.window.toolbar.trait, "other")
     user.scan()
     assert first.trait == "trait" and [a.trait for a in user.plot.lines] == ["other"]
@@ -43,7 +43,7 @@ def test_opening_another_file_supersedes_the_scan(scanning):
     scanning.open(small_study("bc"))
     scanning.qtbot.wait(150)
     assert scanning.workspace.study.cross.key == "bc"
-    assert scanning.workspace.analyses == [] and scanning.plot.lines == {}
+    assert scanning.workspace.scans.all == [] and scanning.plot.lines == {}
 
 
 def test_closing_the_window_ends_the_threads(scanning):
@@ -58,7 +58,7 @@ def test_bad_input_leaves_the_open_data_open(user):
     path.write_text(path.read_text().replace(",20,", ",twenty,", 1))
     user.drop(path)
     assert user.window.banner.isVisible() and "row 3, column 5 (E): “twenty”" in user.window.banner.message
-    assert user.workspace.study is study and user.workspace.current.result
+    assert user.workspace.study is study and user.workspace.scans.current.result
 
 
 def test_inbred_lines_get_a_question(user):
@@ -73,7 +73,7 @@ def test_inbred_lines_get_a_question(user):
 def test_a_scan_that_cannot_run_says_why(user):
     user.open(with_trait(small_study(), "trait", [4] * 120))
     user.scan()
-    assert "is 4 in every individual" in user.window.banner.message and user.workspace.analyses == []
+    assert "is 4 in every individual" in user.window.banner.message and user.workspace.scans.all == []
 
 
 def test_a_fault_is_shown_without_a_traceback(user, monkeypatch):
@@ -81,7 +81,7 @@ def test_a_fault_is_shown_without_a_traceback(user, monkeypatch):
         yield Progress(0, "")
         raise ZeroDivisionError("planted")
 
-    monkeypatch.setattr(workspace_module, "run_any_scan", broken)
+    monkeypatch.setattr(scans, "run_any_scan", broken)
     user.open(small_study())
     user.scan()
     assert "planted" in user.window.banner.message and "Traceback" not in user.window.banner.message

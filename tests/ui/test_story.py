@@ -23,7 +23,7 @@ def watch_a_scan(user):
         if len(analysis.curves) < 15:
             frames.append(ink(user))
 
-    user.workspace.curve_grew.connect(look)
+    user.workspace.scans.grew.connect(look)
     assert ink(user) == 0
     user.scan()
     assert len(frames) >= 2 and 0 < frames[0] < frames[-1] < ink(user)
@@ -63,7 +63,7 @@ def test_a_pick_is_shared_by_the_plot_the_table_and_the_map(scanned):
     user, table, linkage_map = scanned, scanned.bench.results.scans.peaks, scanned.bench.map.map
     user.click_cell(table, 1, 2)
     user.wait()
-    assert user.workspace.fit.qtl[0].chromosome == table.cells()[2][0] == "11"
+    assert user.workspace.picking.fit.qtl[0].chromosome == table.cells()[2][0] == "11"
     assert user.plot.genome.locate(user.plot.pick_line.value())[0] == "11"
     user.click(linkage_map, next(bar for _, peak, bar in linkage_map.qtl_bars() if peak.chromosome == "2").center())
     user.wait()
@@ -75,22 +75,22 @@ def test_the_pick_can_be_dragged_and_moved_by_keys(scanned):
     user = scanned
     user.choose(user.bench.results.scans.chromosome, "Chromosome 2")
     user.click_curve("2", 95.0)
-    peak = user.workspace.picked_position
+    peak = user.workspace.picking.position
     user.drag(user.plot.viewport(), user.on_curve("2", peak), user.on_curve("2", 70.0))
     user.wait()
-    position = user.workspace.fit.qtl[0].position
+    position = user.workspace.picking.fit.qtl[0].position
     assert position == pytest.approx(70, abs=0.3) and "Position, cM" not in user.estimates()
     expected = qtldesk.fit(user.workspace.study, "fruit_g", [("2", position)], fixed=True)
     assert user.bench.peak.lod.text() == f"{expected.lod:.2f}"
     user.key(user.plot, Qt.Key.Key_Right)
-    assert user.workspace.picked_position == pytest.approx(position + 1)
+    assert user.workspace.picking.position == pytest.approx(position + 1)
     user.key(user.plot, Qt.Key.Key_PageDown)
     user.wait()
-    assert user.workspace.picked_position == pytest.approx(peak, abs=0.01)
+    assert user.workspace.picking.position == pytest.approx(peak, abs=0.01)
 
 
 def test_the_pointer_gets_a_readout_and_the_axes_agree(scanned):
-    user, peak = scanned, scanned.workspace.current.peaks[0]
+    user, peak = scanned, scanned.workspace.scans.current.peaks[0]
     user.move(user.plot.viewport(), user.on_curve("2", peak.position))
     text = user.bench.results.scans.readout.text()
     assert text.startswith("Chr 2, ") and float(text.split("LOD ")[1].split(",")[0]) == pytest.approx(peak.lod, abs=0.3)
@@ -113,11 +113,11 @@ def test_a_composite_scan_overlays_and_its_peak_keeps_its_model(scanned):
     user.click(user.dialog.ok_button)
     user.scan()
     assert ink(user) > 200 and ink(user, LIGHT.curves[1]) > 200
-    peak = user.workspace.current.peaks[1]
+    peak = user.workspace.scans.current.peaks[1]
     user.click_curve(peak.chromosome, peak.position, peak.lod * 4.6)
     assert {"D2M7", "pH"} <= set(user.estimates())
     user.tick(user.bench.data.analyses, 1)
-    assert ink(user, LIGHT.curves[1]) == 0 and user.workspace.pick is None
+    assert ink(user, LIGHT.curves[1]) == 0 and user.workspace.picking.pick is None
 
 
 def test_effects_are_drawn_on_request(scanned):
@@ -142,7 +142,9 @@ def test_the_covariance_matrix_opens_on_request(scanned):
     user = scanned
     user.click_curve("2", 95.0)
     user.click(user.bench.peak.covariance_button)
-    assert float(user.dialog.table.cells()[2][2]) == pytest.approx(user.workspace.fit.parameter("Q1.a").se ** 2, 1e-3)
+    assert float(user.dialog.table.cells()[2][2]) == pytest.approx(
+        user.workspace.picking.fit.parameter("Q1.a").se ** 2, 1e-3
+    )
     user.click(user.dialog.correlations)
     assert user.dialog.table.cells()[2][2] == "1.000"
 

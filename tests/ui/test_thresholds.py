@@ -31,7 +31,7 @@ def test_the_threshold_arrives_by_itself_and_sorts_the_peaks(user):
     )
     user.click(user.window.welcome.example_buttons["tomato"])
     user.scan()
-    analysis = user.workspace.current
+    analysis = user.workspace.scans.current
     assert counts[-1] == 1000 and len(set(counts)) > 3
     level = analysis.test.thresholds[0.05] * LRT_PER_LOD
     strip = user.plot.grab().toImage().copy(0, round(user.plot.pixel_at(0, level).y()) - 1, user.plot.width(), 3)
@@ -45,7 +45,7 @@ def test_the_threshold_arrives_by_itself_and_sorts_the_peaks(user):
 def test_stop_keeps_what_is_done_and_it_can_be_extended(user):
     user.click(user.window.welcome.example_buttons["tomato"])
     user.click(user.window.toolbar.scan_button)
-    analysis = user.workspace.current
+    analysis = user.workspace.scans.current
     user.qtbot.waitUntil(lambda: analysis.test is not None, timeout=120_000)
     user.click(user.window.toolbar.stop_button)
     assert 40 <= analysis.test.settings.count < 1000
@@ -86,7 +86,7 @@ def test_a_spike_is_explained_and_ranks_are_one_click_away(user):
     user.press("Use the rank-based scan")
     user.wait()
     assert user.window.toolbar.method.currentText() == "Rank-based scan"
-    assert user.workspace.current.test.thresholds[0.05] < 3 and len(doubts.sentences) == 1
+    assert user.workspace.scans.current.test.thresholds[0.05] < 3 and len(doubts.sentences) == 1
 
 
 def test_the_heat_map_of_all_traits_leads_to_each_curve(user):
@@ -100,7 +100,7 @@ def test_the_heat_map_of_all_traits_leads_to_each_curve(user):
     assert page.table.cells()[1][:2] == ["signal", "1"] and painted(page.picture.grab().toImage(), "#fde725") > 500
     user.click(page.picture.viewport(), page.picture.pixel_at(35, 1.5))
     user.wait()
-    assert user.plot.isVisible() and user.workspace.fit.settings.model.trait == "signal"
+    assert user.plot.isVisible() and user.workspace.picking.fit.settings.model.trait == "signal"
 
 
 def test_the_marker_table(user):

@@ -33,8 +33,8 @@ class Classroom:
         PapersWindow(self._workspace, self._parent).show()
 
     def watch(self) -> None:
-        pick = self._workspace.pick
-        fit = self._workspace.fit
+        pick = self._workspace.picking.pick
+        fit = self._workspace.picking.fit
         if pick is None or fit is None or fit.variances:
             self._workspace.informed.emit(
                 "To watch EM, first scan a cross and click a peak. It does most work between markers."
@@ -42,7 +42,7 @@ class Classroom:
             return
         qtl = fit.qtl[0]
         title = f"{fit.settings.model.trait}, chromosome {qtl.chromosome} at {qtl.position:.1f} cM"
-        run = run_case(pick.analysis.study, fit.as_fixed())
+        run = run_case(pick.scan.study, fit.as_fixed())
         self._workspace.jobs.start("watch", "Preparing", run, lambda case: self._watch(title, case))
 
     def two_maxima(self) -> None:

@@ -27,16 +27,16 @@ class AnalysisList(QListWidget):
         self.addAction(remove)
         self.itemChanged.connect(self._ticked)
         self.currentRowChanged.connect(self._chosen)
-        workspace.analyses_changed.connect(self._load)
+        workspace.scans.changed.connect(self._load)
         theme().changed.connect(self._load)
 
     def remove_selected(self) -> None:
         if self.currentRow() >= 0:
-            self._workspace.remove(self._workspace.analyses[self.currentRow()])
+            self._workspace.scans.remove(self._workspace.scans.all[self.currentRow()])
 
     def _load(self) -> None:
         """Items are updated in place, since this can run inside one of their own signals."""
-        analyses = self._workspace.analyses
+        analyses = self._workspace.scans.all
         self.blockSignals(True)
         while self.count() > len(analyses):
             self.takeItem(self.count() - 1)
@@ -51,17 +51,17 @@ class AnalysisList(QListWidget):
             item.setIcon(QIcon(swatch))
             item.setCheckState(Qt.CheckState.Checked if analysis.visible else Qt.CheckState.Unchecked)
         chosen = analyses[self.currentRow()] if self.currentRow() >= 0 else None
-        if self._workspace.current is not None and not (self.hasFocus() and chosen and not chosen.visible):
-            self.setCurrentRow(analyses.index(self._workspace.current))
+        if self._workspace.scans.current is not None and not (self.hasFocus() and chosen and not chosen.visible):
+            self.setCurrentRow(analyses.index(self._workspace.scans.current))
         self.blockSignals(False)
 
     def _ticked(self, item: QListWidgetItem) -> None:
-        analysis = self._workspace.analyses[self.row(item)]
+        analysis = self._workspace.scans.all[self.row(item)]
         if item.checkState() == Qt.CheckState.Checked:
-            self._workspace.set_current(analysis)
+            self._workspace.scans.set_current(analysis)
         else:
-            self._workspace.set_visible(analysis, False)
+            self._workspace.scans.set_visible(analysis, False)
 
     def _chosen(self, row: int) -> None:
-        if row >= 0 and self._workspace.analyses[row].visible:
-            self._workspace.set_current(self._workspace.analyses[row])
+        if row >= 0 and self._workspace.scans.all[row].visible:
+            self._workspace.scans.set_current(self._workspace.scans.all[row])

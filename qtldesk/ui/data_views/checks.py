@@ -54,13 +54,13 @@ class ChecksView(QWidget):
         self.setLayout(column(body, row(self.undo_button, STRETCH), margins=(0, 10, 4, 0), grow=body))
         self.list.currentRowChanged.connect(self._show_finding)
         self.evidence.selectionModel().selectionChanged.connect(self._show_selection)
-        workspace.checks_changed.connect(self._load)
+        workspace.checks.changed.connect(self._load)
         workspace.history.indexChanged.connect(self._offer_undo)
         self._offer_undo()
 
     @property
     def finding(self) -> Finding | None:
-        findings, index = self._workspace.findings or (), self.list.currentRow()
+        findings, index = self._workspace.checks.findings or (), self.list.currentRow()
         return findings[index] if 0 <= index < len(findings) else None
 
     def _offer_undo(self) -> None:
@@ -68,7 +68,7 @@ class ChecksView(QWidget):
         self.undo_button.setVisible(self._workspace.history.canUndo())
 
     def _load(self) -> None:
-        findings = self._workspace.findings
+        findings = self._workspace.checks.findings
         self.list.clear()
         self.list.addItems([finding.title for finding in findings or ()])
         self.list.setCurrentRow(0)

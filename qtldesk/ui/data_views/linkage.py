@@ -32,13 +32,13 @@ class LinkageView(QWidget):
         )
         self.setLayout(column(scales, self.picture, self.readout, margins=(4, 8, 4, 0), grow=self.picture))
         self.picture.hovered.connect(self._read)
-        workspace.checks_changed.connect(self._refresh)
+        workspace.checks.changed.connect(self._refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
     def _refresh(self) -> None:
-        study, findings = self._workspace.study, self._workspace.findings or ()
+        study, findings = self._workspace.study, self._workspace.checks.findings or ()
         named = tuple(row.marker for f in findings if f.key in ("swapped", "misplaced") for row in f.rows if row.marker)
         if study is not None and study.pedigree is None and self.isVisible() and self._shown != (study, named):
             self._shown, self.pairs = (study, named), None

@@ -20,7 +20,7 @@ from qtldesk.ui.kit.tables import Column, Row, RowsTable
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, row
 from qtldesk.ui.pages.peak_table import given_text, span
 from qtldesk.ui.plots.heat_map import ColourScale, HeatMap
-from qtldesk.ui.state.scans import Analysis
+from qtldesk.ui.state.scans import LiveScan
 from qtldesk.ui.state.workspace import Workspace
 
 _COLUMNS = (
@@ -94,7 +94,7 @@ class AllTraitsPage(QWidget):
         self._list()
         self._show_notes()
 
-    def _follow_test(self, analysis: Analysis) -> None:
+    def _follow_test(self, analysis: LiveScan) -> None:
         if self.scan is not None and not analysis.is_provisional:
             self._list()
 
@@ -102,7 +102,7 @@ class AllTraitsPage(QWidget):
         """A trait that has its own threshold is listed by that."""
         tested = {
             one.trait: one.found
-            for one in self._workspace.analyses
+            for one in self._workspace.scans.all
             if one.test
             and not one.is_provisional
             and one.study is self._study
@@ -177,4 +177,4 @@ class AllTraitsPage(QWidget):
     def _open(self, trait: str, chromosome: str, position: float) -> None:
         assert self.scan is not None
         self._workspace.set_trait(trait)
-        self._workspace.scan(self.scan.settings_of(trait), then_pick=(chromosome, position))
+        self._workspace.scan_and_pick(self.scan.settings_of(trait), chromosome, position)

@@ -71,7 +71,7 @@ class CurvesPage(QWidget):
         self.notes_button.toggled.connect(self._describe)
         workspace.study_changed.connect(self._load)
         workspace.view_changed.connect(self._follow_view)
-        workspace.analyses_changed.connect(self._describe)
+        workspace.scans.changed.connect(self._describe)
         theme().changed.connect(self._describe)
 
     def _load(self) -> None:
@@ -94,10 +94,10 @@ class CurvesPage(QWidget):
 
     def _describe(self) -> None:
         workspace = self._workspace
-        entries = [(colours().curve(analysis.colour).name(), analysis.title) for analysis in workspace.visible]
+        entries = [(colours().curve(analysis.colour).name(), analysis.title) for analysis in workspace.scans.visible]
         self.key.set(entries + (self.effects.key() if self.effects_button.isChecked() else []))
-        self.outdated.setVisible(bool(workspace.current and workspace.current.outdated))
-        result = workspace.current.result if workspace.current else None
+        self.outdated.setVisible(bool(workspace.scans.current and workspace.scans.current.outdated))
+        result = workspace.scans.current.result if workspace.scans.current else None
         notes = list(result.warnings) if result else []
         if result and result.cofactors:
             notes.append(f"Cofactors, marked ▲ under the curve: {', '.join(result.cofactors)}.")
@@ -108,7 +108,7 @@ class CurvesPage(QWidget):
 
     def _show_readout(self, text: str) -> None:
         """At rest the line holds the key."""
-        if not text and not self._workspace.analyses:
+        if not text and not self._workspace.scans.all:
             text = "Choose a trait and press Scan."
         self.readout.setText(text)
         self._line.setCurrentIndex(int(bool(text)))

@@ -87,9 +87,9 @@ class MarkerTablePage(QWidget):
             self._workspace.marker_requested.emit(rows[max(self.table.currentIndex().row(), 0)].subject.marker)
 
     def _pick(self, index: QModelIndex) -> None:
-        test, current = self.table.source.rows[index.row()].subject, self._workspace.current
+        test, current = self.table.source.rows[index.row()].subject, self._workspace.scans.current
         if current is not None and current.trait == self._workspace.trait:
-            self._workspace.pick_peak(current, test.chromosome, test.position)
+            self._workspace.picking.pick_peak(current, test.chromosome, test.position)
 
 
 def _mean_text(one: ClassMean) -> str:

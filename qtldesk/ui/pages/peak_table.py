@@ -10,7 +10,8 @@ from qtldesk.engine.core.run import LRT_PER_LOD
 from qtldesk.project import glossary
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
 from qtldesk.ui.kit.theme import colours, theme
-from qtldesk.ui.state.scans import Analysis, Pick
+from qtldesk.ui.state.picking import Pick
+from qtldesk.ui.state.scans import LiveScan
 from qtldesk.ui.state.workspace import Workspace
 
 _COLUMNS = (
@@ -47,13 +48,13 @@ class PeakTable(RowsTable):
         self.selectionModel().selectionChanged.connect(self._selected)
         self.clicked.connect(self._pick)
         self.source.modelReset.connect(self._follow)
-        workspace.analyses_changed.connect(self._load)
+        workspace.scans.changed.connect(self._load)
         workspace.thresholds.changed.connect(self._judged)
-        workspace.pick_changed.connect(self._follow)
+        workspace.picking.changed.connect(self._follow)
         theme().changed.connect(self._load)
 
     def _load(self) -> None:
-        visible = self._workspace.visible
+        visible = self._workspace.scans.visible
         self.horizontalHeader().setStretchLastSection(False)
         self.setColumnHidden(0, len(visible) < 2)
         self.setColumnHidden(_GIVEN_COLUMN, not any(given_text(peak) for one in visible for peak in one.peaks))
@@ -66,7 +67,7 @@ class PeakTable(RowsTable):
 
     def _judged(self) -> None:
         """While permutations arrive, the rows are refreshed a few times a second and the view keeps its place."""
-        running = any(map(self._workspace.thresholds.is_running, self._workspace.visible))
+        running = any(map(self._workspace.thresholds.is_running, self._workspace.scans.visible))
         if not running or time.monotonic() > self._loaded + 0.4:
             self._loaded, place = time.monotonic(), self.verticalScrollBar().value()
             self._load()
@@ -78,12 +79,12 @@ class PeakTable(RowsTable):
 
     def _pick(self, index: QModelIndex) -> None:
         analysis, peak = self.source.rows[index.row()].subject
-        pick = self._workspace.pick
+        pick = self._workspace.picking.pick
         if not self._following and pick != Pick.of(analysis, peak):
-            self._workspace.set_pick(Pick.of(analysis, peak))
+            self._workspace.picking.set(Pick.of(analysis, peak))
 
     def _follow(self) -> None:
-        pick = self._workspace.pick
+        pick = self._workspace.picking.pick
         on = [k for k, row in enumerate(self.source.rows) if pick and pick.is_on(*row.subject)]
         self._following = True
         if on:
@@ -93,7 +94,7 @@ class PeakTable(RowsTable):
         self._following = False
 
 
-def _rows(analysis: Analysis) -> list[Row]:
+def _rows(analysis: LiveScan) -> list[Row]:
     order = {name: k for k, name in enumerate(analysis.curves)}
     found = set(analysis.found)
 

@@ -52,11 +52,11 @@ class ThresholdsPage(QWidget):
         self.automatic.toggled.connect(thresholds.set_automatic)
         for box in (self.count, self.seed):
             box.valueChanged.connect(self._settings_changed)
-        for signal in (workspace.analyses_changed, thresholds.changed, self.region.activated):
+        for signal in (workspace.scans.changed, thresholds.changed, self.region.activated):
             signal.connect(self._refresh)
 
     def _restore(self) -> None:
-        if (current := self._workspace.current) and current.test:
+        if (current := self._workspace.scans.current) and current.test:
             self.seed.setValue(min(current.test.settings.seed, self.seed.maximum()))
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -78,7 +78,7 @@ class ThresholdsPage(QWidget):
 
     def _target(self) -> int:
         """What was asked for, if that is unfinished; otherwise another lot."""
-        analysis = self._workspace.current
+        analysis = self._workspace.scans.current
         if analysis is None or analysis.test is None or analysis.test.settings.seed != self.seed.value():
             return self.count.value()
         done = analysis.test.settings.count
@@ -89,7 +89,7 @@ class ThresholdsPage(QWidget):
         )
 
     def _run(self) -> None:
-        analysis, thresholds = self._workspace.current, self._workspace.thresholds
+        analysis, thresholds = self._workspace.scans.current, self._workspace.thresholds
         if analysis is not None and thresholds.is_running(analysis):
             thresholds.stop(analysis)
         elif analysis is not None:
@@ -98,7 +98,7 @@ class ThresholdsPage(QWidget):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        analysis = self._workspace.current
+        analysis = self._workspace.scans.current
         test, running = analysis and analysis.test, bool(analysis and self._workspace.thresholds.is_running(analysis))
         goes_on = test and test.settings.seed == self.seed.value()
         runs = "simulations" if analysis and analysis.study.pedigree else "permutations"

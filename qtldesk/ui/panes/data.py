@@ -57,9 +57,9 @@ class DataPane(Pane):
         self._side = holding(side)
         self.fill(row(self._side, self.views, spacing=14, grow=self.views))
         workspace.study_changed.connect(self._load)
-        workspace.checks_changed.connect(self._count_findings)
+        workspace.checks.changed.connect(self._count_findings)
         workspace.finding_requested.connect(self._show_finding)
-        workspace.analyses_changed.connect(self._count_analyses)
+        workspace.scans.changed.connect(self._count_analyses)
 
     def show_view(self, page: QWidget) -> None:
         self.views.setCurrentWidget(page)
@@ -99,7 +99,7 @@ class DataPane(Pane):
         self.views.setTabVisible(self.views.indexOf(self._notes_page), bool(notes))
 
     def _count_findings(self) -> None:
-        findings = self._workspace.findings
+        findings = self._workspace.checks.findings
         if findings is None:
             text = "Checking the data…" if self._workspace.jobs.is_running("checks") else "Check the data"
         else:
@@ -108,14 +108,16 @@ class DataPane(Pane):
         set_icon(self.checks_link, *(("warning-fill", "caution") if findings else ("check-circle", "accent")))
 
     def _show_checks(self) -> None:
-        if self._workspace.findings is None and not self._workspace.jobs.is_running("checks"):
-            self._workspace.check()
+        if self._workspace.checks.findings is None and not self._workspace.jobs.is_running("checks"):
+            self._workspace.checks.start()
         self.show_view(self.views.checks)
 
     def _show_finding(self, key: str) -> None:
         self.show_view(self.views.checks)
-        self.views.checks.list.setCurrentRow([finding.key for finding in self._workspace.findings or ()].index(key))
+        self.views.checks.list.setCurrentRow(
+            [finding.key for finding in self._workspace.checks.findings or ()].index(key)
+        )
 
     def _count_analyses(self) -> None:
-        self._no_analyses.setVisible(not self._workspace.analyses)
-        self._remove.setEnabled(bool(self._workspace.analyses))
+        self._no_analyses.setVisible(not self._workspace.scans.all)
+        self._remove.setEnabled(bool(self._workspace.scans.all))

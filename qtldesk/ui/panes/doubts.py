@@ -33,8 +33,8 @@ class DoubtsStrip(QWidget):
         self.hide()
         for signal in (
             workspace.trait_changed,
-            workspace.analyses_changed,
-            workspace.checks_changed,
+            workspace.scans.changed,
+            workspace.checks.changed,
             workspace.thresholds.changed,
         ):
             signal.connect(self._follow)
@@ -59,7 +59,7 @@ class DoubtsStrip(QWidget):
         workspace, study = self._workspace, self._workspace.study
         if study is None:
             return []
-        current = workspace.current
+        current = workspace.scans.current
         names = [self._page_trait, current.trait if current else None, workspace.trait]
         traits = [name for name in dict.fromkeys(names) if name is not None and name in study.traits]
         covariates = current.settings.model.covariates if current else ()
@@ -72,14 +72,14 @@ class DoubtsStrip(QWidget):
         for decision in doubtful_decisions(study, list(study.traits) if self._every_trait else columns):
             title = "Change…" if workspace.paths and decision.option else ""
             entries.append((decision.text, title, partial(workspace.reading_questioned.emit, decision.option)))
-        for finding in workspace.findings or ():
+        for finding in workspace.checks.findings or ():
             if finding.key in GRAVE or (self._every_trait and finding.key in ("outliers", "spike")):
                 entries.append((finding.sentence, "Show", partial(workspace.finding_requested.emit, finding.key)))
         return entries
 
     def _about_the_shape(self, study: Study, trait: str) -> list[Entry]:
         workspace = self._workspace
-        scan = workspace.current if workspace.current and workspace.current.trait == trait else None
+        scan = workspace.scans.current if workspace.scans.current and workspace.scans.current.trait == trait else None
         advice = scan.test.advice if scan and scan.test else None
         texts = [text for text in (shape_doubt(study, study.traits[trait]), advice) if text]
         if study.pedigree is not None:

@@ -20,7 +20,7 @@ from qtldesk.ui.panes.verdict import verdict
 from qtldesk.ui.plots.by_genotype import ByGenotypePlot
 from qtldesk.ui.plots.resemblance import ResemblancePlot
 from qtldesk.ui.plots.sib_pairs import SibPairsPlot
-from qtldesk.ui.state.scans import Pick
+from qtldesk.ui.state.picking import Pick
 from qtldesk.ui.state.workspace import Workspace
 
 
@@ -84,8 +84,8 @@ class PeakPane(Pane):
         self._stack.addWidget(self.message)
         self._stack.addWidget(scrolling(self._both))
         self.fill(column(self._stack, self.add_button, grow=self._stack), self.covariance_button, self.copy_button)
-        workspace.pick_changed.connect(self._refresh)
-        workspace.analyses_changed.connect(self._refresh)
+        workspace.picking.changed.connect(self._refresh)
+        workspace.scans.changed.connect(self._refresh)
         workspace.thresholds.changed.connect(self._refresh)
 
     @property
@@ -102,7 +102,7 @@ class PeakPane(Pane):
 
     def _refresh(self) -> None:
         workspace = self._workspace
-        pick, fit = workspace.pick, workspace.fit
+        pick, fit = workspace.picking.pick, workspace.picking.fit
         for control in (self.covariance_button, self.copy_button):
             control.setEnabled(fit is not None)
         self._stack.setCurrentIndex(int(fit is not None))
@@ -112,18 +112,18 @@ class PeakPane(Pane):
             return
         self._shown = None
         self.title.setText("Peak")
-        if workspace.fit_error is not None:
-            self.message.setText(explain(workspace.fit_error))
+        if workspace.picking.error is not None:
+            self.message.setText(explain(workspace.picking.error))
         elif pick is not None:
             self.message.setText("Fitting…")
-        elif workspace.visible:
+        elif workspace.scans.visible:
             self.message.setText("Click a peak on the curve to see its estimates and standard errors.")
         else:
             self.message.setText("After a scan, click a peak to see its estimates here.")
 
     def _show(self, pick: Pick, fit: FitResult) -> None:
         self.doubts.set(self._doubts(pick, fit))
-        p = fit.pointwise_p if pick.analysis.is_mixture else None
+        p = fit.pointwise_p if pick.scan.is_mixture else None
         pointwise = "" if p is None else f"At this position alone, p = {p_text(p)}"
         self.verdict.setText("\n".join(filter(None, [verdict(pick), pointwise])))
         self.verdict.setVisible(bool(self.verdict.text()))
@@ -135,9 +135,9 @@ class PeakPane(Pane):
         self._show_heading(pick, fit)
         self.sentence.setText(qtl.sentence)
         self.snap_button.setVisible(pick.is_by_hand)
-        self.estimates.set_rows(estimates.parameter_rows(pick.analysis.study, fit))
+        self.estimates.set_rows(estimates.parameter_rows(pick.scan.study, fit))
         self.lines.setVisible(bool(fit.line_sets))
-        self.plot.setVisible(pick.analysis.study.matings is None and not fit.variances)
+        self.plot.setVisible(pick.scan.study.matings is None and not fit.variances)
         self.resemblance.setVisible(fit.resemblance is not None and self.sib_pairs.isHidden())
         self.resemblance.show_resemblance(fit.resemblance)
         if fit.line_sets:
@@ -165,11 +165,11 @@ class PeakPane(Pane):
                 estimates.share_rows(fit),
                 (Column("Share of variance"), Column("%", numeric=True), estimates.COLUMNS[2]),
             )
-        self.model.setText(f"n = {fit.n:,}; {pick.analysis.title}")
+        self.model.setText(f"n = {fit.n:,}; {pick.scan.title}")
 
     def _show_heading(self, pick: Pick, fit: FitResult) -> None:
         """The LOD is that of the curve that was picked. What comes from another method is marked."""
-        is_borrowed = not pick.analysis.is_mixture
+        is_borrowed = not pick.scan.is_mixture
         lod = pick.lod if is_borrowed else fit.lod
         self.lod.setText(f"{lod:.2f}")
         self.lrt.setText(f"{lod * LRT_PER_LOD:.1f}")
@@ -189,14 +189,14 @@ class PeakPane(Pane):
 
     def _doubts(self, pick: Pick, fit: FitResult) -> list[str]:
         """Those about the scan as a whole are shown with the scan, unless this pane hides it."""
-        general = pick.analysis.result.warnings if pick.analysis.result and not self.expanded else ()
+        general = pick.scan.result.warnings if pick.scan.result and not self.expanded else ()
         doubts = [warning for warning in fit.warnings if warning not in general]
         if any(parameter.estimate is None for parameter in fit.parameters) or len(fit.line_sets) > 1:
             causes = "collinear", "cannot separate", "cannot be compared", "segregates in no"
             doubts = [text for text in fit.warnings if text in doubts or any(cause in text for cause in causes)]
-        if pick.analysis.outdated:
+        if pick.scan.outdated:
             doubts.insert(0, "These estimates are for the data as it was before your last edit.")
-        if pick.analysis.test is None and pick.lod < RULE_OF_THUMB:
+        if pick.scan.test is None and pick.lod < RULE_OF_THUMB:
             doubts.insert(0, "A LOD below 3 often arises by chance somewhere in a genome.")
         return doubts
 
@@ -205,8 +205,8 @@ class PeakPane(Pane):
             self._workspace.model.add(self._shown.settings.model, self._shown.as_fixed().qtl[0])
 
     def _snap(self) -> None:
-        if (pick := self._workspace.pick) is not None:
-            self._workspace.pick_peak(pick.analysis, pick.chromosome, pick.position)
+        if (pick := self._workspace.picking.pick) is not None:
+            self._workspace.picking.pick_peak(pick.scan, pick.chromosome, pick.position)
 
     def _show_covariance(self) -> None:
         if self._shown is not None:

@@ -54,13 +54,14 @@ class ResultsPane(Pane):
         workspace.model.wanted.connect(lambda: self.show_page(self.model))
         workspace.restored.connect(self._restore)
         workspace.opened.connect(self._opened)
-        workspace.scan_started.connect(lambda: self.show_page(self.scans))
+        workspace.scans.started.connect(lambda: self.show_page(self.scans))
 
     @property
     def page(self) -> QWidget | None:
         return self._pages.currentWidget()
 
     def _follow_page(self) -> None:
+        self._workspace.page = self.tabs.tabText(self.tabs.currentIndex())
         model, pairs = self._workspace.model.settings, self.pairs.scan
         shown = model if self.page is self.model else pairs.settings if pairs and self.page is self.pairs else None
         self.doubts.set_page(shown.model.trait if shown else None, every_trait=self.page is self.traits)

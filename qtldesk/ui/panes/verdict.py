@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from qtldesk.engine.analyses.thresholds.significance import p_clause
 from qtldesk.engine.core.prose import listing
-from qtldesk.ui.state.scans import Pick
+from qtldesk.ui.state.picking import Pick
 
 
 def verdict(pick: Pick) -> str:
-    analysis, test, listed = pick.analysis, pick.analysis.test, pick.peak
+    analysis, test, listed = pick.scan, pick.scan.test, pick.peak
     if test is None or not pick.neighbours:
         return ""
     if listed is not None and listed.given_others is not None:

@@ -26,8 +26,8 @@ from qtldesk.ui.kit.figures import figure_bytes
 from qtldesk.ui.kit.tables import TableView
 from qtldesk.ui.report.pdf import pdf_bytes
 from qtldesk.ui.shell.workbench import Workbench
-from qtldesk.ui.state.keeping import analysis_of, restore
-from qtldesk.ui.state.scans import Pick
+from qtldesk.ui.state.picking import Pick
+from qtldesk.ui.state.snapshots import live_scan_of, restore
 from qtldesk.ui.state.workspace import Workspace
 from qtldesk.version import VERSION
 
@@ -46,7 +46,7 @@ class Groundwork:
 def run_groundwork(project: Project) -> Run[Groundwork]:
     findings, fits = (yield from run_checks(project.study)), {}
     for number, scan in enumerate(project.scans):
-        analysis = analysis_of(scan)
+        analysis = live_scan_of(scan)
         for peak in analysis.found[:_MOST_PEAKS]:
             pick = Pick.of(analysis, peak)
             try:
@@ -121,13 +121,13 @@ def _sections(work: Groundwork, workspace: Workspace, bench: Workbench) -> Itera
     yield (checks := Section("Checks", 3))
     checks.say(*(finding.sentence for finding in work.findings), kind="note")
     checks.say("The checks found nothing." * (not work.findings))
-    picked = workspace.pick, workspace.fit
+    picked = workspace.picking.pick, workspace.picking.fit
     workspace.show_chromosome(None)
     results.show_page(results.scans)
-    for number, analysis in enumerate(analyses := list(workspace.analyses)):
+    for number, analysis in enumerate(analyses := list(workspace.scans.all)):
         for other in analyses:
             other.visible = other is analysis
-        workspace.set_current(analysis)
+        workspace.scans.set_current(analysis)
         yield (scan := Section(analysis.title))
         scan.draw(results.scans.curves)
         doubts = [*_doubts(work, analysis.settings.model), *(analysis.test.doubts if analysis.test else ())]
@@ -145,14 +145,14 @@ def _sections(work: Groundwork, workspace: Workspace, bench: Workbench) -> Itera
         if (
             pick
             and fit
-            and pick.analysis is analysis
+            and pick.scan is analysis
             and all(fit.as_fixed().qtl != other.as_fixed().qtl for _, other in own)
         ):
             own.append((pick, fit))
         for pick, fit in own:
-            workspace.show_fit(pick, fit)
+            workspace.picking.show(pick, fit)
             yield _peak(bench, fit)
-        workspace.show_fit(None, None)
+        workspace.picking.show(None, None)
     yield from _models(work, workspace, bench)
     yield from _others(project, bench)
     text, references = methods(project)

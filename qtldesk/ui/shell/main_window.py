@@ -11,7 +11,6 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import QDialog, QMainWindow, QStackedWidget
 
-from qtldesk.engine.analyses.classroom.experiment import Experiment
 from qtldesk.engine.analyses.classroom.experiment import study_of as simulated_study
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.study import Study
@@ -52,8 +51,6 @@ class MainWindow(QMainWindow):
         self.toolbar.hide()
         self.banner, self.lesson = Banner(), LessonStrip()
         self.understood = UnderstoodCard()
-        #: The design behind the open data, if it is a lesson's.
-        self.experiment: Experiment | None = None
         self.welcome = Welcome()
         self.welcome.set_recent(recent_files())
         self._pages = QStackedWidget()
@@ -67,7 +64,7 @@ class MainWindow(QMainWindow):
         )
         self.status = Status(workspace.jobs)
         self.setStatusBar(self.status)
-        self.saving = Saving(self)
+        self.saving = Saving(workspace, self)
         self.menus = Menus(self)
 
         self.open_action.triggered.connect(self._choose_files)
@@ -75,7 +72,7 @@ class MainWindow(QMainWindow):
         self.welcome.template_requested.connect(self.exports.template)
         self.welcome.example_chosen.connect(self.open_example)
         self.welcome.recent_chosen.connect(self.open)
-        workspace.scan_started.connect(self._scan_started)
+        workspace.scans.started.connect(self._scan_started)
         workspace.failed.connect(self.banner.show_error)
         workspace.needs_answer.connect(self._ask)
         workspace.reading_questioned.connect(self.review_import)
@@ -134,7 +131,7 @@ class MainWindow(QMainWindow):
     def begin_lesson(self, lesson: Lesson) -> None:
         if not self.open_study(replace(simulated_study(lesson.experiment), name=f"{lesson.title} (simulated)")):
             return
-        self.experiment = lesson.experiment
+        self.workspace.experiment = lesson.experiment
         self.toolbar.method.setCurrentIndex(0)
         self.lesson.begin(lesson)
 
@@ -170,7 +167,6 @@ class MainWindow(QMainWindow):
         self._pages.setCurrentWidget(self.bench)
         self.bench.expand(None)
         self.lesson.hide()
-        self.experiment = None
         self.banner.hide()
         self.toolbar.show()
         self.toolbar.scan_button.setFocus()

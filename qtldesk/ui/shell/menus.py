@@ -153,7 +153,7 @@ class Menus:
         from qtldesk.ui.classroom.opening import Classroom  # its plots take long to load
 
         window = self._window
-        getattr(Classroom(window, window.workspace, lambda: window.experiment), name)()
+        getattr(Classroom(window, window.workspace, lambda: window.workspace.experiment), name)()
 
     def _transform(self, kind: str) -> None:
         if (trait := self._window.workspace.trait) is not None:

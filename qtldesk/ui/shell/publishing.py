@@ -11,7 +11,7 @@ from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.text.writing import write_file
 from qtldesk.project.commands import Settings, command_text, command_words
 from qtldesk.ui.kit import files
-from qtldesk.ui.state.keeping import snapshot
+from qtldesk.ui.state.snapshots import snapshot
 from qtldesk.ui.state.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def write_report(window: "MainWindow") -> None:
 
 
 def export_curve(window: "MainWindow") -> None:
-    current = window.workspace.current
+    current = window.workspace.scans.current
     if current is None or current.result is None:
         window.workspace.informed.emit("There is no finished curve to export. Press Scan first.")
         return
@@ -49,12 +49,12 @@ def export_curve(window: "MainWindow") -> None:
 
 def repeatable(workspace: Workspace) -> dict[str, Settings]:
     """By title, the analyses in view that hold for the data as it is now."""
-    current, others = workspace.current, workspace.others
+    current, others = workspace.scans.current, workspace.others
     current = None if current is None or current.outdated else current
     offers = {
         "The scan": current and current.settings,
         "Its thresholds": current and current.test and current.test.settings,
-        "The picked peak": current and workspace.fit and workspace.fit.settings,
+        "The picked peak": current and workspace.picking.fit and workspace.picking.fit.settings,
         "The model": workspace.model.settings,
         "The search": others.search and others.search.settings,
         "The last single marker": others.markers[-1].settings if others.markers else None,

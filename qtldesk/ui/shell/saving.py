@@ -2,7 +2,6 @@
 
 import uuid
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QLockFile, QObject, QStandardPaths, Qt, QTimer
 from PySide6.QtWidgets import QMessageBox, QWidget
@@ -14,10 +13,8 @@ from qtldesk.project.file.archive import ENDING, project_bytes
 from qtldesk.project.old_record import Project
 from qtldesk.ui.kit import files
 from qtldesk.ui.kit.recent import remember
-from qtldesk.ui.state.keeping import restore, snapshot, work_in
-
-if TYPE_CHECKING:
-    from qtldesk.ui.shell.main_window import MainWindow
+from qtldesk.ui.state.snapshots import restore, snapshot, work_to_lose
+from qtldesk.ui.state.workspace import Workspace
 
 Answer = QMessageBox.StandardButton
 _AUTOSAVE_MS = 30_000
@@ -61,12 +58,12 @@ def _stamp(path: Path) -> tuple[int, int, int] | None:
 
 
 class Saving(QObject):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, workspace: Workspace, window: QWidget) -> None:
         super().__init__(window)
-        self._window, self._workspace = window, window.workspace
+        self._window, self._workspace = window, workspace
         self.path: Path | None = None
         self._stamp: object = None
-        self._saved: object = work_in(self._workspace)
+        self._saved: object = work_to_lose(self._workspace)
         self._autosaved: object = None
         self._autosave = own_folder() / f"autosave-{uuid.uuid4().hex}{ENDING}"
         self._lock = _lock(self._autosave)
@@ -77,14 +74,14 @@ class Saving(QObject):
 
     @property
     def is_saved(self) -> bool:
-        return self._saved == work_in(self._workspace)
+        return self._saved == work_to_lose(self._workspace)
 
     def _opened(self) -> None:
         self.path = None
         self.forget_changes()
 
     def forget_changes(self) -> None:
-        self._saved = work_in(self._workspace)
+        self._saved = work_to_lose(self._workspace)
         self._workspace.jobs.stop("autosave")
         self._remove_autosave()
 
@@ -109,8 +106,7 @@ class Saving(QObject):
         remember([path])
 
     def _snapshot(self) -> Project:
-        tabs = self._window.bench.results.tabs
-        return snapshot(self._workspace, tabs.tabText(tabs.currentIndex()))
+        return snapshot(self._workspace)
 
     def save(self) -> bool:
         if self.path is None:
@@ -158,7 +154,7 @@ class Saving(QObject):
         def failed(error: BaseException) -> None:
             self._workspace.informed.emit(f"The autosave failed, so save your work soon. {error}")
 
-        work = work_in(self._workspace)
+        work = work_to_lose(self._workspace)
         if self._workspace.study is not None and work not in (self._saved, self._autosaved):
             self._autosaved = work
             try:

@@ -26,7 +26,7 @@ from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.report.document import report_bytes, run_groundwork
 from qtldesk.ui.shell.app import application, has_screen
 from qtldesk.ui.shell.main_window import MainWindow
-from qtldesk.ui.state.keeping import snapshot
+from qtldesk.ui.state.snapshots import snapshot
 
 
 class SelfTestError(Exception):
@@ -71,22 +71,22 @@ def _story(window: MainWindow) -> None:
     click(window.welcome.example_buttons["mouse"])
     wait(lambda: workspace.study is not None and window.toolbar.isVisible(), "the example opened")
     click(window.toolbar.scan_button)
-    wait(lambda: bool(workspace.current and workspace.current.result), "the scan ended")
-    assert workspace.current is not None
-    plot, peak = window.bench.results.scans.curves, workspace.current.peaks[0]
+    wait(lambda: bool(workspace.scans.current and workspace.scans.current.result), "the scan ended")
+    assert workspace.scans.current is not None
+    plot, peak = window.bench.results.scans.curves, workspace.scans.current.peaks[0]
     require(painted(plot.grab().toImage(), colours().curves[0]) > 300, "the curve is painted")
 
     wait(lambda: not workspace.jobs.busy, "the permutations ended", 600)
-    require(workspace.current.peaks[0] in workspace.current.found, "the peak is significant")
-    curve = workspace.current.curves[peak.chromosome]
+    require(workspace.scans.current.peaks[0] in workspace.scans.current.found, "the peak is significant")
+    curve = workspace.scans.current.curves[peak.chromosome]
     click(plot.viewport(), plot.pixel_at(peak.position + plot.genome.offsets[peak.chromosome], curve.lrt.max()))
-    wait(lambda: workspace.fit is not None, "the peak was fitted")
-    assert workspace.fit is not None
-    qtl, effect = workspace.fit.qtl[0], workspace.fit.parameter("Q1.a")
+    wait(lambda: workspace.picking.fit is not None, "the peak was fitted")
+    assert workspace.picking.fit is not None
+    qtl, effect = workspace.picking.fit.qtl[0], workspace.picking.fit.parameter("Q1.a")
     truth = examples()["mouse"].plan.traits[0].qtl[0]
     require(qtl.chromosome == truth.chromosome and abs(qtl.position - truth.position) < 15, "the true QTL was found")
     require(abs((effect.estimate or 0) - truth.a) < 4 * (effect.se or 0), "its effect is within its standard error")
-    require(window.bench.peak.lod.text() == f"{workspace.fit.lod:.2f}", "the peak pane shows it")
+    require(window.bench.peak.lod.text() == f"{workspace.picking.fit.lod:.2f}", "the peak pane shows it")
     QApplication.processEvents()
 
 
@@ -94,12 +94,13 @@ def _keeping(window: MainWindow, folder: Path) -> None:
     workspace, path = window.workspace, folder / "self-test.qtldesk"
     if find_spec("numba") is not None:
         require(finish(compiled.load()) is not None, "the permutations ran on the compiled kernel")
-    before = workspace.fit
+    before = workspace.picking.fit
     require(window.saving.write(path), "the project was saved")
     window.open([path])
-    wait(lambda: workspace.fit not in (None, before), "the project was reopened")
+    wait(lambda: workspace.picking.fit not in (None, before), "the project was reopened")
     require(
-        bool(before and workspace.fit and workspace.fit.parameters == before.parameters), "it has the same estimates"
+        bool(before and workspace.picking.fit and workspace.picking.fit.parameters == before.parameters),
+        "it has the same estimates",
     )
     work = finish(run_groundwork(snapshot(workspace)))
     require(b"data:image/png" in report_bytes(work, Path("report.html")), "the report has its figures")
@@ -122,14 +123,14 @@ def _other_kinds(window: MainWindow) -> None:
         window.open_example(key)
         click(window.toolbar.scan_button)
         wait(
-            lambda: bool(workspace.current and workspace.current.test) and not workspace.jobs.busy,
+            lambda: bool(workspace.scans.current and workspace.scans.current.test) and not workspace.jobs.busy,
             f"the {key} example has a threshold",
             600,
         )
-        assert workspace.current is not None
-        peak = workspace.current.peaks[0]
-        workspace.pick_peak(workspace.current, peak.chromosome, peak.position)
-        wait(lambda: workspace.fit is not None, "its peak was fitted")
+        assert workspace.scans.current is not None
+        peak = workspace.scans.current.peaks[0]
+        workspace.picking.pick_peak(workspace.scans.current, peak.chromosome, peak.position)
+        wait(lambda: workspace.picking.fit is not None, "its peak was fitted")
         require(
             peak.chromosome in [qtl.chromosome for qtl in examples()[key].plan.traits[0].qtl], "a true QTL was found"
         )

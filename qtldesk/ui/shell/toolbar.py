@@ -62,7 +62,7 @@ class Toolbar(QToolBar):
         self.trait.currentIndexChanged.connect(lambda: workspace.set_trait(self.trait.currentData()))
         self.method.currentIndexChanged.connect(self._enable)
         workspace.study_changed.connect(self._load)
-        workspace.scan_started.connect(self._follow_method)
+        workspace.scans.started.connect(self._follow_method)
         workspace.restored.connect(self._restore)
         workspace.trait_changed.connect(self._enable)
         workspace.jobs.changed.connect(self._enable)
@@ -105,11 +105,11 @@ class Toolbar(QToolBar):
             self._workspace.failed.emit(error)
 
     def _restore(self) -> None:
-        if self._workspace.current is not None:
-            self._options.show_settings(self._workspace.current.settings)
+        if self._workspace.scans.current is not None:
+            self._options.show_settings(self._workspace.scans.current.settings)
         self._follow_method()
         self._enable()
 
     def _follow_method(self) -> None:
-        if self._workspace.current is not None:
-            select(self.method, self._workspace.current.settings.method)
+        if self._workspace.scans.current is not None:
+            select(self.method, self._workspace.scans.current.settings.method)

@@ -9,6 +9,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -17,9 +18,24 @@ from qtldesk.engine.core.run import Progress, Run
 
 T = TypeVar("T")
 
+#: About 30 redraws a second.
 _FRAME_MS = 33
-# The default on macOS is too small for OpenBLAS.
+#: A frame this late, in seconds, shows that the GUI thread is busy.
+_LATE_FRAME = 1.2 * _FRAME_MS / 1000
+#: How often a paused job asks whether its turn has come, in seconds.
+_PAUSE = 0.01
+#: The default on macOS is too small for OpenBLAS.
 _STACK_BYTES = 16 * 2**20
+
+
+class Priority(IntEnum):
+    """A job pauses between its pieces while one that is listed above it is at work."""
+
+    #: The user is waiting for it. Such jobs never pause.
+    FOREGROUND = 0
+    CHECKS = 1
+    THRESHOLDS = 2
+    PAIR_THRESHOLDS = 3
 
 
 @dataclass(frozen=True)
@@ -28,29 +44,40 @@ class _End:
     error: BaseException | None = None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class _Job:
     run: Run[Any]
-    on_done: Callable[[Any], None]
+    on_done: Callable[[Any], None] | None
     on_pieces: Callable[[list[Any]], None] | None
-    on_error: Callable[[BaseException], None] | None
+    on_error: Callable[[BaseException], None]
     on_stop: Callable[[], None] | None
-    pace: float
+    #: The least time over which its pieces are handed over, in seconds.
+    least_time: float
+    priority: Priority
     progress: Progress
-    background: int
     started: float = field(default_factory=time.monotonic)
+    #: The worker appends to it, and the GUI thread takes from its left.
     output: deque[Progress | _End] = field(default_factory=deque)
     cancelled: threading.Event = field(default_factory=threading.Event)
+    #: The fraction of the job that the last piece handed over stood for.
     shown: float = 0.0
     working: bool = True
 
+    @property
+    def rank(self) -> tuple[int, float]:
+        """The lowest goes first: in the foreground the oldest job, and in the background the newest."""
+        if self.priority is Priority.FOREGROUND:
+            return self.priority, self.started
+        return self.priority, -self.started
+
     def work(self, has_turn: Callable[["_Job"], bool]) -> None:
+        """The whole life of its worker thread."""
         try:
             while not self.cancelled.is_set():
-                if not self.background or has_turn(self):
+                if self.priority is Priority.FOREGROUND or has_turn(self):
                     self.output.append(next(self.run))
                 else:
-                    self.cancelled.wait(0.01)
+                    self.cancelled.wait(_PAUSE)
             self.run.close()
         except StopIteration as end:
             self.output.append(_End(end.value))
@@ -58,6 +85,23 @@ class _Job:
             self.output.append(_End(error=error))
         finally:
             self.working = False
+
+    def take_output(self) -> tuple[list[Any], _End | None]:
+        """The pieces that are due, and the job's end if that is due too."""
+        due = (time.monotonic() - self.started) / self.least_time if self.least_time else 1.0
+        pieces: list[Any] = []
+        while self.output:
+            item = self.output[0]
+            if isinstance(item, _End):
+                return pieces, item
+            if item.piece is not None:
+                if self.shown > due:
+                    break
+                self.shown = item.fraction
+                pieces.append(item.piece)
+            self.progress = item
+            self.output.popleft()
+        return pieces, None
 
 
 class JobRunner(QObject):
@@ -68,6 +112,8 @@ class JobRunner(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
+        #: The least time in which a curve is drawn, in seconds. Most scans take less than a blink.
+        self.drawing_time = 0.7
         self._jobs: dict[str, _Job] = {}
         self._threads: list[threading.Thread] = []
         self._last_frame = 0.0
@@ -82,7 +128,8 @@ class JobRunner(QObject):
     @property
     def progress(self) -> Progress | None:
         """That of the oldest job that the user asked for, or else of a background one."""
-        return next((job.progress for job in sorted(self._jobs.values(), key=self._rank)), None)
+        first = min(self._jobs.values(), key=lambda job: job.rank, default=None)
+        return first.progress if first else None
 
     def is_running(self, slot: str) -> bool:
         return slot in self._jobs
@@ -92,34 +139,35 @@ class JobRunner(QObject):
         slot: str,
         message: str,
         run: Run[T],
-        on_done: Callable[[T], None],
+        on_done: Callable[[T], None] | None = None,
         *,
         on_pieces: Callable[[list[Any]], None] | None = None,
         on_error: Callable[[BaseException], None] | None = None,
         on_stop: Callable[[], None] | None = None,
+        paced: bool = False,
         pace: float = 0.0,
-        background: int = 0,
+        background: int = Priority.FOREGROUND,
     ) -> None:
-        """The handlers run on the GUI thread. With `pace`, pieces are handed over no faster than would
-        take that many seconds in all, so that the eye can follow a quick job.
+        """The handlers run on the GUI thread.
 
-        Jobs with a `background` level above 0 run one at a
-        time, the lowest level and then the newest first, and pause between pieces while any other is at work.
+        So that the eye can follow a quick job, its pieces can be spread over `pace` seconds, or if it is
+        `paced`, over `drawing_time`.
         """
         self.stop(slot)
         job = _Job(
-            run,
-            on_done,
-            on_pieces,
-            on_error,
-            on_stop,
-            pace,
-            Progress(0, message),
-            background,
+            run=run,
+            on_done=on_done,
+            on_pieces=on_pieces,
+            on_error=on_error or self.failed.emit,
+            on_stop=on_stop,
+            least_time=self.drawing_time if paced else pace,
+            priority=Priority(background),
+            progress=Progress(0, message),
         )
         self._jobs[slot] = job
         thread = threading.Thread(target=job.work, args=(self._has_turn,), name=f"qtldesk-{slot}", daemon=True)
-        self._threads = [*(other for other in self._threads if other.is_alive()), thread]
+        self._threads = [other for other in self._threads if other.is_alive()]
+        self._threads.append(thread)
         thread.start()
         if not self._timer.isActive():
             self._timer.start()
@@ -127,66 +175,47 @@ class JobRunner(QObject):
 
     def stop(self, slot: str) -> None:
         job = self._jobs.pop(slot, None)
-        if job is not None:
-            job.cancelled.set()
-            if job.on_stop is not None:
-                job.on_stop()
-            self.changed.emit()
+        if job is None:
+            return
+        job.cancelled.set()
+        if job.on_stop is not None:
+            job.on_stop()
+        self.changed.emit()
 
     def stop_all(self) -> None:
         for slot in list(self._jobs):
             self.stop(slot)
 
-    def shut_down(self) -> None:
-        """Cancel everything and wait for the threads, which end at their next piece."""
+    def shut_down(self, patience: float = 10.0) -> None:
+        """Cancel everything, and give each thread `patience` seconds to reach its next piece and end."""
         self.stop_all()
         self._timer.stop()
         for thread in self._threads:
-            thread.join(timeout=10)
-
-    @staticmethod
-    def _rank(job: _Job) -> tuple[int, float]:
-        return job.background, -job.started if job.background else job.started
+            thread.join(timeout=patience)
 
     def _has_turn(self, job: _Job) -> bool:
-        """A late frame means that the GUI thread is busy, and Python code on a worker would slow it many times."""
-        on_time = time.monotonic() - self._last_frame < 1.2 * _FRAME_MS / 1000
-        return on_time and not any(
-            other.working and self._rank(other) < self._rank(job) for other in list(self._jobs.values())
-        )
+        """Called on the job's own thread."""
+        if time.monotonic() - self._last_frame >= _LATE_FRAME:
+            return False  # Python code on a worker would slow the busy GUI thread many times over
+        return not any(other.working and other.rank < job.rank for other in list(self._jobs.values()))
 
     def _drain(self) -> None:
         self._last_frame = time.monotonic()
         for slot, job in list(self._jobs.items()):
-            if self._jobs.get(slot) is job:
+            if self._jobs.get(slot) is job:  # an earlier job's handler may have stopped it
                 self._deliver(slot, job)
         if not self._jobs:
             self._timer.stop()
         self.changed.emit()
 
     def _deliver(self, slot: str, job: _Job) -> None:
-        allowed = (time.monotonic() - job.started) / job.pace if job.pace else 1.0
-        pieces, end = [], None
-        while job.output and end is None:
-            item = job.output[0]
-            if isinstance(item, _End):
-                end = item
-            elif item.piece is not None and job.shown > allowed:
-                break
-            else:
-                job.progress = item
-                if item.piece is not None:
-                    job.shown = item.fraction
-                    pieces.append(item.piece)
-            job.output.popleft()
+        pieces, end = job.take_output()
         if pieces and job.on_pieces is not None:
             job.on_pieces(pieces)
         if end is None or self._jobs.get(slot) is not job:
             return
         del self._jobs[slot]
-        if end.error is None:
-            job.on_done(end.result)
-        elif job.on_error is not None:
+        if end.error is not None:
             job.on_error(end.error)
-        else:
-            self.failed.emit(end.error)
+        elif job.on_done is not None:
+            job.on_done(end.result)

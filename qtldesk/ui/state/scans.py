@@ -1,25 +1,28 @@
-"""A scan as the window holds it, and the position picked on it."""
+"""The scans that the window holds, and which of them are in view."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import count
 
-import numpy as np
+from PySide6.QtCore import QObject, Signal
 
-from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
-from qtldesk.engine.analyses.one_qtl.intervals import Scanned
-from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, Peak, nearest_summit
+from qtldesk.engine.analyses.by_model import run_any_scan
+from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, Peak
 from qtldesk.engine.analyses.scan.result import Curve, ScanResult
 from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
 from qtldesk.engine.analyses.thresholds.result import PermutationResult
 from qtldesk.engine.analyses.thresholds.significance import JudgedPeak
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.study import Study
+from qtldesk.ui.state.jobs import JobRunner
 
 _SHORT_METHODS = {"em": "interval", "cim": "composite", "hk": "Haley-Knott", "np": "rank-based"}
 _SHORT_METHODS |= {"vc": "variance components", "regression": "sib-pair regression"}
 
 
 @dataclass(eq=False)
-class Analysis:
+class LiveScan:
     study: Study
     settings: ScanSettings
     colour: int
@@ -108,54 +111,124 @@ class Analysis:
         self.curves[piece.chromosome] = piece if before is None else Curve.join([before, piece])
 
 
-@dataclass(frozen=True)
-class Pick:
-    analysis: Analysis
-    chromosome: str
-    position: float
-    #: Placed by hand, so it stays where it is; otherwise it climbs to the peak.
-    fixed: bool
+class Scans(QObject):
+    #: One was added, removed, hidden or made current, or has ended.
+    changed = Signal()
+    started = Signal()
+    #: The curve of this `LiveScan` has grown.
+    grew = Signal(object)
+    #: This `LiveScan` has its result.
+    finished = Signal(object)
+    removed = Signal(object)
 
-    @classmethod
-    def of(cls, analysis: Analysis, peak: Peak) -> "Pick":
-        """One of two linked QTL may lie on the other's slope, and must not climb it."""
-        curve = analysis.curves[peak.chromosome]
-        summit = curve.positions[nearest_summit(curve.positions, curve.lrt, peak.position, 0.0)]
-        return cls(analysis, peak.chromosome, peak.position, fixed=bool(summit != peak.position))
-
-    @property
-    def is_by_hand(self) -> bool:
-        return self.fixed and not (self.peak and self.peak.position == self.position)
-
-    def fit_settings(self) -> FitSettings:
-        """The model of its curve. Another method's peak borrows the estimates at its own position."""
-        scan, result = self.analysis.settings, self.analysis.result
-        model = replace(scan.model, cofactors=result.cofactors, cofactor_count=0) if result else scan.model
-        locus = Locus(self.chromosome, self.position)
-        return FitSettings(model=model, qtl=(locus,), fixed=self.fixed or not self.analysis.is_mixture, step=scan.step)
+    def __init__(self, jobs: JobRunner, parent: QObject) -> None:
+        super().__init__(parent)
+        self._jobs = jobs
+        self.all: list[LiveScan] = []
+        #: The one that the thresholds, the notes and the effects are about. It is always in view.
+        self.current: LiveScan | None = None
 
     @property
-    def lod(self) -> float:
-        """Of its own curve."""
-        curve = self.analysis.curves[self.chromosome]
-        return float(np.interp(self.position, curve.positions, curve.lod))
+    def visible(self) -> list[LiveScan]:
+        return [scan for scan in self.all if scan.visible]
 
-    @property
-    def neighbours(self) -> tuple[Peak, ...]:
-        """The listed peaks of its chromosome, highest first."""
-        return tuple(peak for peak in self.analysis.peaks if peak.chromosome == self.chromosome)
+    def start(self, study: Study, settings: ScanSettings, then: Callable[[LiveScan], None] | None = None) -> None:
+        """Scans of the same trait stay in view, for comparison. One with the same settings is replaced.
 
-    @property
-    def peak(self) -> Peak | None:
-        """The listed peak in whose interval it lies."""
-        covering = (peak for peak in self.neighbours if peak.covers(self.position))
-        return min(covering, key=lambda peak: abs(peak.position - self.position), default=None)
+        With `then`, the user is waiting for what comes after the curve, so it is drawn at full speed.
+        """
+        self._jobs.stop("scan")
+        for old in list(self.all):
+            if old.settings == settings and not old.outdated:
+                self.remove(old)
+        for other in self.all:
+            if other.trait != settings.model.trait or other.outdated:
+                other.visible = False
+        scan = LiveScan(study, settings, colour=_free_colour(self.visible))
+        self.all.append(scan)
+        self.set_current(scan)
+        self._jobs.start(
+            "scan",
+            f"Scanning {scan.trait}",
+            run_any_scan(study, settings),
+            partial(self._finish, scan, then),
+            on_pieces=partial(self._grow, scan),
+            on_error=partial(self._fail, scan),
+            on_stop=partial(self._end, scan, None),
+            paced=then is None,
+        )
+        self.started.emit()
 
-    def scanned(self) -> Scanned | None:
-        """What its intervals are read from, once the scan has ended."""
-        if not self.neighbours:
-            return None
-        return Scanned(self.analysis.curves[self.chromosome], self.neighbours, self.analysis.is_mixture)
+    def set_current(self, scan: LiveScan) -> None:
+        self.current = scan
+        self.set_visible(scan, True)
 
-    def is_on(self, analysis: Analysis, peak: Peak) -> bool:
-        return analysis is self.analysis and peak == self.peak
+    def set_visible(self, scan: LiveScan, visible: bool) -> None:
+        scan.visible = visible
+        others = [other for other in self.visible if other is not scan]
+        if visible and any(other.colour == scan.colour for other in others):
+            scan.colour = _free_colour(others)
+        self._announce()
+
+    def remove(self, scan: LiveScan) -> None:
+        if scan not in self.all:
+            return
+        self.all.remove(scan)
+        self.removed.emit(scan)
+        if scan.result is None and not scan.stopped:
+            self._jobs.stop("scan")
+        self._announce()
+
+    def show_trait(self, trait: str) -> None:
+        """If the trait has any scans, they take the place of another trait's."""
+        if self.current is not None and self.current.trait == trait:
+            return
+        own = [scan for scan in self.all if scan.trait == trait]
+        if not own:
+            return
+        up_to_date = [scan for scan in own if not scan.outdated]
+        for scan in self.all:
+            scan.visible = False
+        for scan in up_to_date or own[-1:]:
+            self.set_current(scan)
+
+    def mark_outdated(self, study: Study) -> None:
+        for scan in self.all:
+            scan.outdated = not scan.holds_for(study)
+
+    def reset(self) -> None:
+        self.all = []
+        self.current = None
+
+    def _announce(self) -> None:
+        if self.current not in self.visible:
+            self.current = next(reversed(self.visible), None)
+        self.changed.emit()
+
+    def _grow(self, scan: LiveScan, pieces: list[Curve]) -> None:
+        for piece in pieces:
+            scan.add(piece)
+        self.grew.emit(scan)
+
+    def _finish(self, scan: LiveScan, then: Callable[[LiveScan], None] | None, result: ScanResult) -> None:
+        self._end(scan, result)
+        if then is not None:
+            then(scan)
+        self.finished.emit(scan)
+
+    def _fail(self, scan: LiveScan, error: BaseException) -> None:
+        self._end(scan, None)
+        self._jobs.failed.emit(error)
+
+    def _end(self, scan: LiveScan, result: ScanResult | None) -> None:
+        scan.result = result
+        scan.stopped = result is None
+        if scan.curves:
+            self.changed.emit()
+        else:
+            self.remove(scan)
+
+
+def _free_colour(scans: list[LiveScan]) -> int:
+    taken = {scan.colour for scan in scans}
+    return next(colour for colour in count() if colour not in taken)

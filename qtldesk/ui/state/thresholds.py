@@ -1,4 +1,4 @@
-"""Permutation thresholds for the window's analyses: they start by themselves, and run behind everything else."""
+"""Permutation thresholds for the window's scans: they start by themselves, and run behind everything else."""
 
 from functools import partial
 
@@ -6,21 +6,24 @@ from PySide6.QtCore import QObject, QSettings, Signal
 
 from qtldesk.engine.analyses.by_model import run_any_thresholds
 from qtldesk.engine.analyses.thresholds.result import PermutationResult, PermutationSettings
-from qtldesk.ui.state.jobs import JobRunner
-from qtldesk.ui.state.scans import Analysis
+from qtldesk.ui.state.jobs import JobRunner, Priority
+from qtldesk.ui.state.scans import LiveScan, Scans
 
-#: Until there are this many, a threshold would jump about too much to be shown.
-_LEAST = 40
+#: Until there are this many permutations, a threshold would jump about too much to be shown.
+_FEWEST_SHOWN = 40
 
 
 class Thresholds(QObject):
-    #: An analysis has more permutations, or they have started or ended.
+    #: This `LiveScan` has more permutations, or they have started or ended.
     changed = Signal(object)
 
-    def __init__(self, jobs: JobRunner, parent: QObject) -> None:
+    def __init__(self, jobs: JobRunner, scans: Scans, parent: QObject) -> None:
         super().__init__(parent)
         self._jobs = jobs
-        self.count, self.seed = PermutationSettings.count, PermutationSettings.seed
+        self.count = PermutationSettings.count
+        self.seed = PermutationSettings.seed
+        scans.finished.connect(self._start_if_automatic)
+        scans.removed.connect(self.stop)
 
     @property
     def automatic(self) -> bool:
@@ -29,44 +32,50 @@ class Thresholds(QObject):
     def set_automatic(self, automatic: bool) -> None:
         QSettings().setValue("automatic thresholds", automatic)
 
-    def is_running(self, analysis: Analysis) -> bool:
-        return self._jobs.is_running(_slot(analysis))
+    def is_running(self, scan: LiveScan) -> bool:
+        return self._jobs.is_running(_slot(scan))
 
-    def start(self, analysis: Analysis, count: int | None = None) -> None:
-        """Go on from what the analysis has, if that was made with the same seed."""
-        if analysis.result is None:
+    def to_go_on_from(self, scan: LiveScan) -> PermutationResult | None:
+        """The permutations that the scan has, if they were made with the same seed."""
+        return scan.test if scan.test and scan.test.settings.seed == self.seed else None
+
+    def start(self, scan: LiveScan, count: int | None = None) -> None:
+        """`count` includes the permutations from which it goes on."""
+        if scan.result is None:
             return
-        earlier = analysis.test if analysis.test and analysis.test.settings.seed == self.seed else None
         count = count or self.count
-        run = run_any_thresholds(analysis.study, analysis.result, count, self.seed, earlier=earlier)
         self._jobs.start(
-            _slot(analysis),
+            _slot(scan),
             "Preparing the permutations",
-            run,
-            partial(self._keep, analysis),
-            on_pieces=partial(self._grow, analysis),
-            on_error=partial(self._failed, analysis),
-            on_stop=partial(self.changed.emit, analysis),
-            background=2,
+            run_any_thresholds(scan.study, scan.result, count, self.seed, earlier=self.to_go_on_from(scan)),
+            partial(self._keep, scan),
+            on_pieces=partial(self._grow, scan),
+            on_error=partial(self._failed, scan),
+            on_stop=partial(self.changed.emit, scan),
+            background=Priority.THRESHOLDS,
         )
-        analysis.wanted_permutations = count
-        self.changed.emit(analysis)
+        scan.wanted_permutations = count
+        self.changed.emit(scan)
 
-    def stop(self, analysis: Analysis) -> None:
-        self._jobs.stop(_slot(analysis))
+    def stop(self, scan: LiveScan) -> None:
+        self._jobs.stop(_slot(scan))
 
-    def _grow(self, analysis: Analysis, results: list[PermutationResult]) -> None:
-        if results[-1].settings.count >= _LEAST:
-            self._keep(analysis, results[-1])
+    def _start_if_automatic(self, scan: LiveScan) -> None:
+        if self.automatic:
+            self.start(scan)
 
-    def _keep(self, analysis: Analysis, result: PermutationResult) -> None:
-        analysis.set_test(result)
-        self.changed.emit(analysis)
+    def _grow(self, scan: LiveScan, tests: list[PermutationResult]) -> None:
+        if tests[-1].settings.count >= _FEWEST_SHOWN:
+            self._keep(scan, tests[-1])
 
-    def _failed(self, analysis: Analysis, error: BaseException) -> None:
-        self.changed.emit(analysis)
+    def _keep(self, scan: LiveScan, test: PermutationResult) -> None:
+        scan.set_test(test)
+        self.changed.emit(scan)
+
+    def _failed(self, scan: LiveScan, error: BaseException) -> None:
+        self.changed.emit(scan)
         self._jobs.failed.emit(error)
 
 
-def _slot(analysis: Analysis) -> str:
-    return f"permute {id(analysis)}"
+def _slot(scan: LiveScan) -> str:
+    return f"permute {id(scan)}"

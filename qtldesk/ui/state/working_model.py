@@ -153,7 +153,7 @@ class WorkingModel(QObject):
             self.curves_changed.emit()
 
         run = run_another(self.study, self.placed, partner)
-        self._jobs.start("another", "Looking for another QTL", run, lambda _: grow([]), on_pieces=grow, pace=0.7)
+        self._jobs.start("another", "Looking for another QTL", run, lambda _: grow([]), on_pieces=grow, paced=True)
         self.another, self.partner = found, partner
         self.curves_changed.emit()
 

@@ -3,18 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
-from qtldesk.engine.analyses.by_model import run_any_fit, run_any_scan
-from qtldesk.engine.analyses.checks.checks import run_checks
-from qtldesk.engine.analyses.checks.finding import Finding
-from qtldesk.engine.analyses.estimates.result import FitResult
-from qtldesk.engine.analyses.scan.peaks import nearest_summit
-from qtldesk.engine.analyses.scan.result import Curve, ScanResult
+from qtldesk.engine.analyses.classroom.experiment import Experiment
 from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import finish
@@ -24,28 +18,23 @@ from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt, run_attempt
 from qtldesk.project.old_record import Others
 from qtldesk.project.opening import Opened, run_open
+from qtldesk.ui.state.checks import DataChecks
 from qtldesk.ui.state.history import EditCommand
 from qtldesk.ui.state.jobs import JobRunner
-from qtldesk.ui.state.scans import Analysis, Pick
+from qtldesk.ui.state.picking import Picking
+from qtldesk.ui.state.scans import LiveScan, Scans
 from qtldesk.ui.state.thresholds import Thresholds
 from qtldesk.ui.state.working_model import WorkingModel
 
-#: The least time in which a curve is drawn, in seconds. Most scans take less than a blink.
-DRAWING_TIME = 0.7
-
 
 class Workspace(QObject):
+    """It holds the open study itself. Each kind of work on that study has a part of its own."""
+
     #: New data, and after it or after an edit, a changed study.
     opened = Signal()
     study_changed = Signal()
-    checks_changed = Signal()
     trait_changed = Signal()
-    #: One was added, removed, hidden or made current, or has ended.
-    analyses_changed = Signal()
-    scan_started = Signal()
-    curve_grew = Signal(object)
-    #: The pick moved, or its fit arrived.
-    pick_changed = Signal()
+    #: Another chromosome is in view.
     view_changed = Signal()
     #: An exception to show.
     failed = Signal(object)
@@ -53,56 +42,56 @@ class Workspace(QObject):
     informed = Signal(str)
     #: An `Attempt` that needs the user's word.
     needs_answer = Signal(object)
-    #: The user wants to see how a reading option was decided, or the evidence for the finding with this key.
+    #: The user wants to see how this reading option was decided.
     reading_questioned = Signal(str)
+    #: The user wants to see the evidence for the finding with this key.
     finding_requested = Signal(str)
     #: The user wants the single-marker analysis of this marker.
     marker_requested = Signal(str)
     #: A simulated study that the user wants to open.
     study_offered = Signal(object)
-    #: A project has been read, with its path; and its results are in place.
+    #: A project has been read. It comes with its path.
     project_read = Signal(object, object)
+    #: The results of this project are in place.
     restored = Signal(object)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.jobs = JobRunner(self)
-        self.jobs.failed.connect(self.failed)
-        self.thresholds = Thresholds(self.jobs, self)
-        self.thresholds.changed.connect(self._follow_peaks)
         self.study: Study | None = None
-        #: Before any edit.
+        #: The study before any edit.
         self.original: Study | None = None
-        self.others = Others()
+        #: The design behind the study, if it is a lesson's.
+        self.experiment: Experiment | None = None
+        #: The files that the user chose.
         self.paths: tuple[Path, ...] = ()
         #: `paths` and every other file that was read with them.
         self.files: tuple[Path, ...] = ()
         self.read_options = ReadOptions()
-        self.history = QUndoStack(self)
-        self.model = WorkingModel(self.jobs, self.history, self)
-        #: None until the study has been checked.
-        self.findings: tuple[Finding, ...] | None = None
         self.trait: str | None = None
-        self.analyses: list[Analysis] = []
-        self.current: Analysis | None = None
-        self.pick: Pick | None = None
-        self.fit: FitResult | None = None
-        self.fit_error: BaseException | None = None
-        #: How many peaks the pick's chromosome had when it was fitted.
-        self._peaks_fitted = 0
         #: The chromosome in view, or None for all.
         self.chromosome: str | None = None
+        #: The title of the page of results in view.
+        self.page = ""
+        self.others = Others()
 
-    @property
-    def visible(self) -> list[Analysis]:
-        return [analysis for analysis in self.analyses if analysis.visible]
+        self.jobs = JobRunner(self)
+        self.history = QUndoStack(self)
+        self.checks = DataChecks(self.jobs, self)
+        self.scans = Scans(self.jobs, self)
+        self.thresholds = Thresholds(self.jobs, self.scans, self)
+        self.picking = Picking(self.jobs, self.scans, self)
+        self.model = WorkingModel(self.jobs, self.history, self)
+
+        self.jobs.failed.connect(self.failed)
+        self.thresholds.changed.connect(self.picking.follow_thresholds)
+        self.picking.placed_on.connect(self._keep_in_view)
 
     def open(self, paths: Sequence[Path]) -> None:
         """What is open stays open until the new files have been read."""
         self.jobs.start("open", f"Opening {paths[0].name}", run_open(paths, ReadOptions()), self._read)
 
     def read_again(self, show: Callable[[Attempt], None]) -> None:
-        """The open files, to show how they were read."""
+        """Read the open files once more, to show how they were read."""
         self.jobs.start("open", "Reading", run_attempt(self.paths, self.read_options), show)
 
     def _read(self, opened: Opened) -> None:
@@ -117,239 +106,105 @@ class Workspace(QObject):
             self.failed.emit(attempt.error)
 
     def set_study(self, study: Study, source: Attempt | None = None) -> None:
+        """Start afresh on new data. A simulated study has no source."""
         self.jobs.stop_all()
-        self.paths, self.files = (source.paths, tuple(source.files)) if source else ((), ())
+        self.paths = source.paths if source else ()
+        self.files = tuple(source.files) if source else ()
         self.read_options = source.options if source else ReadOptions()
-        self.analyses, self.original, self.others = [], study, Others()
-        self.study = self.trait = self.current = self.pick = self.fit = self.fit_error = self.chromosome = None
+        self.original = study
+        self.study = None
+        self.experiment = None
+        self.trait = None
+        self.chromosome = None
+        self.others = Others()
+        self.scans.reset()
+        self.picking.reset()
         self.history.clear()
         self.model.reset()
         self._show_study(study)
         self.opened.emit()
-        self.pick_changed.emit()
+        self.picking.changed.emit()
 
     def edit(self, edit: Edit) -> None:
-        """Only estimating the map is slow enough for the background."""
-        before = self.study
-        if before is None:
+        if self.study is None:
             return
-
-        record = partial(self.record, edit)
-        if edit.kind == "estimate map":
-            self.jobs.start("edit", "Estimating the map", apply_edit(before, edit), record)
+        run = apply_edit(self.study, edit)
+        if edit.kind == "estimate map":  # the only edit that is slow enough for a worker
+            self.jobs.start("edit", "Estimating the map", run, partial(self.record, edit))
             return
         try:
-            record(finish(apply_edit(before, edit)))
+            self.record(edit, finish(run))
         except InputError as error:
             self.failed.emit(error)
 
     def record(self, edit: Edit, after: Study) -> None:
+        """Go on to the study that an edit has made, in a step that can be undone."""
         assert self.study is not None
         self.history.push(EditCommand(edit, self.study, after, self._show_study))
 
     def _show_study(self, study: Study) -> None:
         self.jobs.stop("edit")
-        before, self.study = self.study, study
         if self.trait not in study.traits:
-            # A transformed trait takes the place of the old one.
-            new = [name for name in study.scannable_traits if before is None or name not in before.traits]
-            related = [name for name in new if self.trait and (self.trait in name or name in self.trait)]
-            self.trait = next(iter(related or new or study.scannable_traits), None)
+            self.trait = _trait_in_place_of(self.trait, self.study, study)
         if self.chromosome not in [chromosome.name for chromosome in study.chromosomes]:
             self.chromosome = None
-        for analysis in self.analyses:
-            analysis.outdated = not analysis.holds_for(study)
+        self.study = study
+        self.scans.mark_outdated(study)
         self.model.set_study(study)
         self.others = Others(traits=self.others.traits)
-        self.check()
-        for signal in (self.study_changed, self.trait_changed, self.analyses_changed):
-            signal.emit()
-
-    def check(self) -> None:
-        if self.study is not None:
-            self.jobs.stop("checks")
-            self.findings = None
-            run, stopped = run_checks(self.study), self.checks_changed.emit
-            self.jobs.start("checks", "Checking the data", run, self._checked, on_stop=stopped, background=1)
-            self.checks_changed.emit()
-
-    def _checked(self, findings: tuple[Finding, ...]) -> None:
-        self.findings = findings
-        self.checks_changed.emit()
+        self.checks.set_study(study)
+        self.study_changed.emit()
+        self.trait_changed.emit()
+        self.scans.changed.emit()
 
     def set_trait(self, name: str) -> None:
         if name != self.trait and self.study is not None and name in self.study.scannable_traits:
             self.trait = name
             self.trait_changed.emit()
-            self._show_scans_of(name)
-
-    def _show_scans_of(self, trait: str) -> None:
-        """If it has any, they take the place of another trait's."""
-        own = [analysis for analysis in self.analyses if analysis.trait == trait]
-        own = [analysis for analysis in own if not analysis.outdated] or own[-1:]
-        if own and not (self.current and self.current.trait == trait):
-            for analysis in self.analyses:
-                analysis.visible = False
-            for analysis in own:
-                self.set_current(analysis)
+            self.scans.show_trait(name)
 
     def show_chromosome(self, name: str | None) -> None:
         if name != self.chromosome:
             self.chromosome = name
             self.view_changed.emit()
 
-    def scan(self, settings: ScanSettings, then_pick: tuple[str, float] | None = None) -> None:
-        """Scans of the same trait stay in view, for comparison. One with the same settings is replaced."""
-        if self.study is None:
-            return
-        self.jobs.stop("scan")
-        for old in [analysis for analysis in self.analyses if analysis.settings == settings and not analysis.outdated]:
-            self.remove(old)
-        for other in self.analyses:
-            other.visible &= other.trait == settings.model.trait and not other.outdated
-        taken = {analysis.colour for analysis in self.visible}
-        analysis = Analysis(self.study, settings, next(k for k in count() if k not in taken))
-        self.analyses.append(analysis)
-        self.set_current(analysis)
-        self.jobs.start(
-            "scan",
-            f"Scanning {analysis.trait}",
-            run_any_scan(self.study, settings),
-            partial(self._scan_finished, analysis, then_pick),
-            on_pieces=partial(self._grow, analysis),
-            on_error=partial(self._scan_failed, analysis),
-            on_stop=partial(self._scan_ended, analysis, None),
-            pace=0 if then_pick else DRAWING_TIME,
-        )
-        self.scan_started.emit()
+    def _keep_in_view(self, chromosome: str) -> None:
+        if self.chromosome is not None:
+            self.show_chromosome(chromosome)
+
+    def scan(self, settings: ScanSettings) -> None:
+        if self.study is not None:
+            self.scans.start(self.study, settings)
+
+    def scan_and_pick(self, settings: ScanSettings, chromosome: str, position: float) -> None:
+        def pick(scan: LiveScan) -> None:
+            self.picking.pick_peak(scan, chromosome, position)
+
+        if self.study is not None:
+            self.scans.start(self.study, settings, then=pick)
 
     def rescan(self) -> None:
-        """Repeat the current analysis on the data as it is now. A transformed trait stands in for the old one."""
-        if self.current is not None and self.study is not None and self.trait is not None:
-            settings = self.current.settings
-            if settings.model.trait not in self.study.traits:
-                settings = replace(settings, model=replace(settings.model, trait=self.trait))
-            self.scan(settings)
-
-    def _grow(self, analysis: Analysis, pieces: list[Curve]) -> None:
-        for piece in pieces:
-            analysis.add(piece)
-        self.curve_grew.emit(analysis)
+        """Repeat the current scan on the data as it is. A transformed trait stands in for the old one."""
+        if self.scans.current is None or self.study is None or self.trait is None:
+            return
+        settings = self.scans.current.settings
+        if settings.model.trait not in self.study.traits:
+            settings = replace(settings, model=replace(settings.model, trait=self.trait))
+        self.scan(settings)
 
     def scan_by_ranks(self, trait: str) -> None:
         """In place of the trait's current scan, if it has one. It takes no covariates or cofactors."""
         old = ScanSettings(model=ModelSettings(trait=trait))
-        if self.current is not None and self.current.trait == trait:
-            old, self.current.visible = self.current.settings, False
+        current = self.scans.current
+        if current is not None and current.trait == trait:
+            old = current.settings
+            current.visible = False
         model = replace(old.model.without_cofactors(), covariates=(), effects="full")
         self.scan(replace(old, method="np", model=model))
 
-    def _scan_finished(self, analysis: Analysis, then_pick: tuple[str, float] | None, result: ScanResult) -> None:
-        self._scan_ended(analysis, result)
-        if then_pick is not None:
-            self.pick_peak(analysis, *then_pick)
-        if self.thresholds.automatic:
-            self.thresholds.start(analysis)
 
-    def _follow_peaks(self, analysis: Analysis) -> None:
-        """The threshold decides how many peaks a chromosome has, and that changes their intervals."""
-        pick = self.pick
-        is_judged = pick is not None and pick.analysis is analysis and not analysis.is_provisional
-        if pick is not None and is_judged and len(pick.neighbours) != self._peaks_fitted:
-            self.set_pick(pick)
-
-    def _scan_ended(self, analysis: Analysis, result: ScanResult | None) -> None:
-        analysis.result, analysis.stopped = result, result is None
-        if analysis.curves:
-            self.analyses_changed.emit()
-        else:
-            self.remove(analysis)
-
-    def _scan_failed(self, analysis: Analysis, error: BaseException) -> None:
-        self._scan_ended(analysis, None)
-        self.failed.emit(error)
-
-    def set_current(self, analysis: Analysis) -> None:
-        self.current = analysis
-        self.set_visible(analysis, True)
-
-    def set_visible(self, analysis: Analysis, visible: bool) -> None:
-        analysis.visible = visible
-        taken = {other.colour for other in self.visible if other is not analysis}
-        if visible and analysis.colour in taken:
-            analysis.colour = next(k for k in count() if k not in taken)
-        self._tidy()
-
-    def remove(self, analysis: Analysis) -> None:
-        if analysis in self.analyses:
-            self.analyses.remove(analysis)
-            self.thresholds.stop(analysis)
-            if analysis.result is None and not analysis.stopped:
-                self.jobs.stop("scan")
-            self._tidy()
-
-    def _tidy(self) -> None:
-        """The current analysis and the pick are always on a curve in view."""
-        if self.current not in self.visible:
-            self.current = next(reversed(self.visible), None)
-        if self.pick is not None and self.pick.analysis not in self.visible:
-            self.set_pick(None)
-        self.analyses_changed.emit()
-
-    def pick_peak(self, analysis: Analysis, chromosome: str, position: float, reach: float = 0.0) -> None:
-        """Pick the peak that is nearest to a position."""
-        curve = analysis.curves.get(chromosome)
-        listed = Pick(analysis, chromosome, position, fixed=True).peak
-        if listed is not None and listed.given_others is not None:
-            self.set_pick(Pick.of(analysis, listed))
-        elif curve is not None:
-            summit = nearest_summit(curve.positions, curve.lrt, position, reach)
-            self.set_pick(Pick(analysis, chromosome, float(curve.positions[summit]), fixed=False))
-
-    def set_pick(self, pick: Pick | None) -> None:
-        previous, self.pick, self.fit_error = self.pick, pick, None
-        # While the pick is dragged, the last estimates stay on screen until the next arrive.
-        if pick is None or previous is None or not pick.fixed or pick.analysis is not previous.analysis:
-            self.fit = None
-        if pick is None:
-            self.jobs.stop("fit")
-        else:
-            if pick.analysis is not self.current:
-                self.set_current(pick.analysis)
-            if self.chromosome is not None:
-                self.show_chromosome(pick.chromosome)
-            self._peaks_fitted = len(pick.neighbours)
-            run = run_any_fit(pick.analysis.study, pick.fit_settings(), pick.scanned())
-            self.jobs.start(
-                "fit",
-                "Fitting the peak",
-                run,
-                self._fitted,
-                on_error=self._fit_failed,
-                on_stop=partial(self._fit_stopped, pick),
-            )
-        self.pick_changed.emit()
-
-    def show_fit(self, pick: Pick | None, fit: FitResult | None) -> None:
-        """A pick that has its fit already."""
-        self.pick, self.fit, self._peaks_fitted = pick, fit, len(pick.neighbours) if pick else 0
-        self.pick_changed.emit()
-
-    def _fitted(self, result: FitResult) -> None:
-        self.fit = result
-        self.pick_changed.emit()
-
-    def _fit_failed(self, error: BaseException) -> None:
-        self.fit, self.fit_error = None, error
-        self.pick_changed.emit()
-
-    def _fit_stopped(self, pick: Pick) -> None:
-        if self.pick is pick:
-            self.set_pick(None)
-
-    @property
-    def picked_position(self) -> float | None:
-        """Where the pick is drawn: at the refined peak once that is known."""
-        if self.pick is None:
-            return None
-        return self.fit.qtl[0].position if self.fit and not self.pick.fixed else self.pick.position
+def _trait_in_place_of(gone: str | None, before: Study | None, after: Study) -> str | None:
+    """A transformed trait takes the place of the one that it was made from, whose name its own holds."""
+    new = [name for name in after.scannable_traits if before is None or name not in before.traits]
+    related = [name for name in new if gone and (gone in name or name in gone)]
+    return next(iter(related or new or after.scannable_traits), None)

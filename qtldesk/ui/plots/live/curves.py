@@ -14,7 +14,8 @@ from qtldesk.ui.kit.widgets import tip
 from qtldesk.ui.plots.base import line_item, pen, set_line
 from qtldesk.ui.plots.live.genome import GenomePlot
 from qtldesk.ui.plots.live.marker_menu import offer_marker
-from qtldesk.ui.state.scans import Analysis, Pick
+from qtldesk.ui.state.picking import Pick
+from qtldesk.ui.state.scans import LiveScan
 from qtldesk.ui.state.workspace import Workspace
 
 # In pixels: how far from a click a peak is sought, and how near the pick a drag must start.
@@ -38,8 +39,8 @@ class CurvePlot(GenomePlot):
         self.canvas.getAxis("right").setScale(1 / LRT_PER_LOD)
         self.canvas.getAxis("left").setToolTip(tip("The likelihood-ratio test statistic."))
         self.box.setMouseEnabled(x=True, y=False)
-        self.lines: dict[Analysis, pg.PlotCurveItem] = {}
-        self.threshold_lines: dict[Analysis, pg.PlotCurveItem] = {}
+        self.lines: dict[LiveScan, pg.PlotCurveItem] = {}
+        self.threshold_lines: dict[LiveScan, pg.PlotCurveItem] = {}
         self._caption = pg.TextItem(anchor=(1, 1))
         self._rug = pg.PlotCurveItem(connect="pairs")
         self._interval = pg.LinearRegionItem(movable=False, pen=pg.mkPen(None))
@@ -59,28 +60,30 @@ class CurvePlot(GenomePlot):
         self._pressed: QPointF | None = None
         self._dragging = False
         self._top, self._levels = _LEAST_TOP, list[float]()
-        workspace.analyses_changed.connect(self.redraw)
-        workspace.curve_grew.connect(self._grow)
+        workspace.scans.changed.connect(self.redraw)
+        workspace.scans.grew.connect(self._grow)
         workspace.thresholds.changed.connect(self._draw_thresholds)
-        workspace.pick_changed.connect(self._draw_pick)
+        workspace.picking.changed.connect(self._draw_pick)
         self.box.sigXRangeChanged.connect(self._draw_lines)
 
     def redraw(self) -> None:
         for item in (*self.lines.values(), *self.threshold_lines.values()):
             self.canvas.removeItem(item)
-        self.threshold_lines = {analysis: pg.PlotCurveItem() for analysis in self.workspace.visible}
+        self.threshold_lines = {analysis: pg.PlotCurveItem() for analysis in self.workspace.scans.visible}
         for item in self.threshold_lines.values():
             self.canvas.addItem(item)
-        self.lines = {analysis: line_item(colours().curve(analysis.colour)) for analysis in self.workspace.visible}
+        self.lines = {
+            analysis: line_item(colours().curve(analysis.colour)) for analysis in self.workspace.scans.visible
+        }
         for analysis, item in self.lines.items():
-            item.setZValue(int(analysis is self.workspace.current))
+            item.setZValue(int(analysis is self.workspace.scans.current))
             item.setOpacity(0.35 if analysis.outdated else 1)
             self.canvas.addItem(item)
         self._draw_lines()
         self._rescale(force=True)
         self._draw_pick()
 
-    def _grow(self, analysis: Analysis) -> None:
+    def _grow(self, analysis: LiveScan) -> None:
         if analysis in self.lines:
             self._draw_line(analysis)
             self._rescale(force=False)
@@ -101,7 +104,7 @@ class CurvePlot(GenomePlot):
                 if ends:
                     level = region.threshold() * LRT_PER_LOD
                     x, y = [*x, min(ends) - half, max(ends) + half], [*y, level, level]
-                    if analysis is self.workspace.current and len(x) == 2:
+                    if analysis is self.workspace.scans.current and len(x) == 2:
                         name = "Provisional 5% threshold" if analysis.is_provisional else "5% threshold"
                         self._caption.setText(f"{name}, LOD {region.threshold():.2f}", colours().muted)
                         self._caption.setPos(min(x[1], self.box.viewRange()[0][1]), level)
@@ -110,7 +113,7 @@ class CurvePlot(GenomePlot):
             item.setData(x, y, connect="pairs", pen=pen(colours().curve(analysis.colour), 1, Qt.PenStyle.DashLine))
         self._rescale(force=False)
 
-    def _draw_line(self, analysis: Analysis) -> None:
+    def _draw_line(self, analysis: LiveScan) -> None:
         left, right = self.box.viewRange()[0]
         spans = self.genome.spans
         parts = (
@@ -136,7 +139,7 @@ class CurvePlot(GenomePlot):
             x = np.unique(np.round(x / unit)) * unit
         y = np.tile([-_RUG * 1.4 * top, -_RUG * 0.5 * top], len(x))
         self._rug.setData(np.repeat(x, 2), y, connect="pairs", pen=pen(colours().muted, 1))
-        current = self.workspace.current
+        current = self.workspace.scans.current
         places = [current.study.marker(name) for name in current.result.cofactors] if current and current.result else []
         spots = [c.positions[k] + genome.offsets[c.name] for c, k in places if c.name in genome.offsets]
         self._cofactors.setData(
@@ -144,15 +147,15 @@ class CurvePlot(GenomePlot):
         )
 
     def _draw_pick(self) -> None:
-        pick, fit, position = self.workspace.pick, self.workspace.fit, self.workspace.picked_position
+        pick, fit, position = self.workspace.picking.pick, self.workspace.picking.fit, self.workspace.picking.position
         shown = pick is not None and pick.chromosome in self.genome.offsets
         for item in (self.pick_line, self._dot):
             item.setVisible(shown)
         self._interval.setVisible(shown and fit is not None and fit.qtl[0].chromosome in self.genome.offsets)
         if not shown or pick is None or position is None:
             return
-        offset, colour = self.genome.offsets[pick.chromosome], colours().curve(pick.analysis.colour)
-        curve = pick.analysis.curves[pick.chromosome]
+        offset, colour = self.genome.offsets[pick.chromosome], colours().curve(pick.scan.colour)
+        curve = pick.scan.curves[pick.chromosome]
         self.pick_line.setPen(pen(translucent(colours().text, 170), 1))
         self.pick_line.setValue(position + offset)
         height = np.interp(position, curve.positions, curve.lrt)
@@ -172,7 +175,7 @@ class CurvePlot(GenomePlot):
             super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        pixel, pick = event.position(), self.workspace.pick
+        pixel, pick = event.position(), self.workspace.picking.pick
         if self._pressed is not None and (pixel - self._pressed).manhattanLength() > 3:
             self._pressed = None  # no longer a click
         if not self.genome.spans:
@@ -182,8 +185,8 @@ class CurvePlot(GenomePlot):
         if not self._dragging:
             self.setCursor(Qt.CursorShape.SplitHCursor if self._on_pick(pixel) else Qt.CursorShape.CrossCursor)
             super().mouseMoveEvent(event)
-        elif self._pressed is None and pick is not None and chromosome in pick.analysis.curves:
-            self._place(Pick(pick.analysis, chromosome, round(position, 1), fixed=True))
+        elif self._pressed is None and pick is not None and chromosome in pick.scan.curves:
+            self._place(Pick(pick.scan, chromosome, round(position, 1), fixed=True))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         pressed, dragging = self._pressed, self._dragging
@@ -220,31 +223,31 @@ class CurvePlot(GenomePlot):
             if (curve := analysis.curves.get(chromosome)) is not None:
                 k = nearest_summit(curve.positions, curve.lrt, position, reach)
                 away = self.pixel_at(curve.positions[k] + self.genome.offsets[chromosome], curve.lrt[k]) - pixel
-                offers.append((away.manhattanLength() - 2 * (analysis is self.workspace.current), analysis))
+                offers.append((away.manhattanLength() - 2 * (analysis is self.workspace.scans.current), analysis))
         if offers:
-            self.workspace.pick_peak(min(offers, key=lambda offer: offer[0])[1], chromosome, position, reach)
+            self.workspace.picking.pick_peak(min(offers, key=lambda offer: offer[0])[1], chromosome, position, reach)
 
     def _place(self, pick: Pick) -> None:
-        first, last = pick.analysis.curves[pick.chromosome].positions[[0, -1]]
+        first, last = pick.scan.curves[pick.chromosome].positions[[0, -1]]
         pick = replace(pick, position=float(np.clip(pick.position, first, last)))
-        if pick != self.workspace.pick:
-            self.workspace.set_pick(pick)
+        if pick != self.workspace.picking.pick:
+            self.workspace.picking.set(pick)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         workspace, key = self.workspace, event.key()
-        pick, position, current = workspace.pick, workspace.picked_position, workspace.current
+        pick, position, current = workspace.picking.pick, workspace.picking.position, workspace.scans.current
         if key in (Qt.Key.Key_Left, Qt.Key.Key_Right) and pick is not None and position is not None:
             step = (0.1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1.0) * (
                 -1 if key == Qt.Key.Key_Left else 1
             )
             self._place(replace(pick, position=round(position + step, 1), fixed=True))
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and pick is not None:
-            workspace.pick_peak(pick.analysis, pick.chromosome, pick.position)
+            workspace.picking.pick_peak(pick.scan, pick.chromosome, pick.position)
         elif key in (Qt.Key.Key_PageUp, Qt.Key.Key_PageDown, Qt.Key.Key_Return) and current and current.peaks:
             peaks, back = current.peaks, key == Qt.Key.Key_PageUp
             at = next((k for k, peak in enumerate(peaks) if pick and pick.is_on(current, peak)), int(back) - 1)
             peak = peaks[(at + (-1 if back else 1)) % len(peaks)]
-            workspace.pick_peak(current, peak.chromosome, peak.position)
+            workspace.picking.pick_peak(current, peak.chromosome, peak.position)
         else:
             event.ignore()
 
@@ -255,7 +258,7 @@ class CurvePlot(GenomePlot):
     def _readout(self, chromosome: str, position: float) -> str:
         near = self._marker_near(chromosome, position)
         parts = [f"Chr {chromosome}, {position:.1f} cM, near {near}"]
-        current = self.workspace.current
+        current = self.workspace.scans.current
         curve = current.curves.get(chromosome) if current else None
         if curve is not None and position <= curve.positions[-1]:
             lrt = float(np.interp(position, curve.positions, curve.lrt))

@@ -17,8 +17,8 @@ class EffectsPlot(GenomePlot):
         self.lines: dict[str, pg.PlotCurveItem] = {}
         self._zero = pg.InfiniteLine(angle=0)
         self.canvas.addItem(self._zero)
-        workspace.analyses_changed.connect(self.redraw)
-        workspace.curve_grew.connect(self.redraw)
+        workspace.scans.changed.connect(self.redraw)
+        workspace.scans.grew.connect(self.redraw)
 
     def key(self) -> list[tuple[str, str]]:
         """Each line's colour and meaning."""
@@ -34,7 +34,7 @@ class EffectsPlot(GenomePlot):
         for item in self.lines.values():
             self.canvas.removeItem(item)
         self.lines = {}
-        current = self.workspace.current
+        current = self.workspace.scans.current
         curves = [c for c in current.curves.values() if c.chromosome in self.genome.spans] if current else []
         if current is None or self.isHidden():
             return

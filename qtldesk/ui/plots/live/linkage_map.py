@@ -23,7 +23,8 @@ from qtldesk.ui.kit.offer import offer_export
 from qtldesk.ui.kit.theme import colours, theme, translucent
 from qtldesk.ui.kit.widgets import tip
 from qtldesk.ui.plots.live.marker_menu import offer_marker
-from qtldesk.ui.state.scans import Analysis, Pick
+from qtldesk.ui.state.picking import Pick
+from qtldesk.ui.state.scans import LiveScan
 from qtldesk.ui.state.workspace import Workspace
 
 Align = Qt.AlignmentFlag
@@ -51,7 +52,7 @@ class LinkageMap(QWidget):
         self._moved = 0.0
         self._ends = 0.0, 1.0
         workspace.study_changed.connect(self.reset)
-        for signal in (workspace.analyses_changed, workspace.pick_changed, theme().changed):
+        for signal in (workspace.scans.changed, workspace.picking.changed, theme().changed):
             signal.connect(self.update)
         self._drawn: list[Peak] = []
         workspace.thresholds.changed.connect(self._follow_thresholds)
@@ -87,7 +88,7 @@ class LinkageMap(QWidget):
         return self._corner + QPointF(offset.x() / self._column, offset.y() / self._per_cm)
 
     def _follow_thresholds(self) -> None:
-        found = [peak for analysis in self.workspace.visible for peak in analysis.found]
+        found = [peak for analysis in self.workspace.scans.visible for peak in analysis.found]
         if found != self._drawn:
             self._drawn = found
             self.update()
@@ -123,12 +124,12 @@ class LinkageMap(QWidget):
         self._corner = QPointF(np.clip(corner.x(), 0, right), np.clip(corner.y(), self._ends[0], bottom))
         self.update()
 
-    def qtl_bars(self) -> Iterator[tuple[Analysis, Peak, QRectF]]:
+    def qtl_bars(self) -> Iterator[tuple[LiveScan, Peak, QRectF]]:
         """Each scan with a QTL on a chromosome has a lane beside it."""
-        pick = self.workspace.pick
-        shown: dict[str, dict[Analysis, list[Peak]]] = {}
-        for analysis in self.workspace.visible:
-            picked = [pick.peak] if pick and pick.analysis is analysis and pick.peak else []
+        pick = self.workspace.picking.pick
+        shown: dict[str, dict[LiveScan, list[Peak]]] = {}
+        for analysis in self.workspace.scans.visible:
+            picked = [pick.peak] if pick and pick.scan is analysis and pick.peak else []
             for peak in dict.fromkeys([*analysis.found, *picked]):
                 shown.setdefault(peak.chromosome, {}).setdefault(analysis, []).append(peak)
         for column, chromosome in enumerate(self._chromosomes):
@@ -224,7 +225,7 @@ class LinkageMap(QWidget):
         painter.drawText(box, Align.AlignCenter, text)
 
     def _paint_qtl(self, painter: QPainter) -> None:
-        pick, position = self.workspace.pick, self.workspace.picked_position
+        pick, position = self.workspace.picking.pick, self.workspace.picking.position
         names = [chromosome.name for chromosome in self._chromosomes]
         for analysis, peak, bar in self.qtl_bars():
             colour = colours().curve(analysis.colour)
@@ -245,7 +246,7 @@ class LinkageMap(QWidget):
             painter.setPen(QPen(QColor(colours().text), 2))
             painter.drawLine(point - QPointF(_HALF_WIDTH + 1, 0), point + QPointF(_HALF_WIDTH + 3, 0))
 
-    def _qtl_at(self, pixel: QPointF) -> tuple[Analysis, Peak] | None:
+    def _qtl_at(self, pixel: QPointF) -> tuple[LiveScan, Peak] | None:
         hits = [(a, peak, bar) for a, peak, bar in self.qtl_bars() if bar.adjusted(-4, -4, 3, 4).contains(pixel)]
         return min(hits, key=lambda hit: abs(hit[2].center().x() - pixel.x()))[:2] if hits else None
 
@@ -291,11 +292,11 @@ class LinkageMap(QWidget):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         clicked, self._drag = self._drag is not None and self._moved < 4, None
-        current = self.workspace.current
+        current = self.workspace.scans.current
         if clicked and (hit := self._qtl_at(event.position())):
-            self.workspace.set_pick(Pick.of(*hit))
+            self.workspace.picking.set(Pick.of(*hit))
         elif clicked and current is not None and (marker := self.marker_at(event.position())):
-            self.workspace.pick_peak(current, marker[0].name, self._place_of(event.position()).y())
+            self.workspace.picking.pick_peak(current, marker[0].name, self._place_of(event.position()).y())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         moves = {

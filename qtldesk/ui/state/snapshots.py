@@ -4,11 +4,12 @@ from qtldesk.engine.analyses.by_model import with_peaks
 from qtldesk.engine.core.run import finish
 from qtldesk.project.old_record import KeptPick, KeptScan, Project
 from qtldesk.ui.state.history import EditCommand
-from qtldesk.ui.state.scans import Analysis, Pick
+from qtldesk.ui.state.picking import Pick
+from qtldesk.ui.state.scans import LiveScan
 from qtldesk.ui.state.workspace import Workspace
 
 
-def snapshot(workspace: Workspace, page: str = "") -> Project:
+def snapshot(workspace: Workspace) -> Project:
     """It shares the results, which never change, so it can be written on another thread."""
     assert workspace.original is not None
     commands = (workspace.history.command(k) for k in range(workspace.history.index()))
@@ -23,17 +24,17 @@ def snapshot(workspace: Workspace, page: str = "") -> Project:
             colour=analysis.colour,
             visible=analysis.visible,
         )
-        for analysis in workspace.analyses
+        for analysis in workspace.scans.all
         if analysis.curves
     }
-    pick, model = workspace.pick, workspace.model
-    fit = None if workspace.jobs.is_running("fit") else workspace.fit
+    pick, model = workspace.picking.pick, workspace.model
+    fit = None if workspace.jobs.is_running("fit") else workspace.picking.fit
     return Project(
         original=workspace.original,
         edits=tuple((command.edit, command.after) for command in commands if isinstance(command, EditCommand)),
         scans=tuple(scans.values()),
-        current=scans.get(workspace.current) if workspace.current else None,
-        pick=KeptPick(scans[pick.analysis], pick.chromosome, pick.position, pick.fixed, fit) if pick else None,
+        current=scans.get(workspace.scans.current) if workspace.scans.current else None,
+        pick=KeptPick(scans[pick.scan], pick.chromosome, pick.position, pick.fixed, fit) if pick else None,
         model=model.settings,
         model_fit=model.fit if model.is_complete else None,
         profiles=() if workspace.jobs.is_running("profiles") else tuple(model.profiles.items()),
@@ -41,19 +42,19 @@ def snapshot(workspace: Workspace, page: str = "") -> Project:
         others=workspace.others,
         trait=workspace.trait,
         chromosome=workspace.chromosome,
-        page=page,
+        page=workspace.page,
     )
 
 
-def work_in(workspace: Workspace) -> tuple[object, ...]:
+def work_to_lose(workspace: Workspace) -> tuple[object, ...]:
     """What would be lost. It stays equal while the user only looks around."""
-    analyses = [(analysis, analysis.result, analysis.test) for analysis in workspace.analyses]
+    analyses = [(analysis, analysis.result, analysis.test) for analysis in workspace.scans.all]
     return workspace.study, analyses, workspace.model.settings, list(workspace.model.saved), workspace.others
 
 
-def analysis_of(scan: KeptScan) -> Analysis:
+def live_scan_of(scan: KeptScan) -> LiveScan:
     curves = {curve.chromosome: curve for curve in scan.curves}
-    analysis = Analysis(scan.study, scan.settings, scan.colour, curves, scan.result, scan.result is None, scan.visible)
+    analysis = LiveScan(scan.study, scan.settings, scan.colour, curves, scan.result, scan.result is None, scan.visible)
     analysis.wanted_permutations = scan.wanted_permutations
     if (test := scan.test) is not None:
         if not test.peaks and scan.result and test.settings.count >= scan.wanted_permutations:
@@ -68,19 +69,19 @@ def restore(workspace: Workspace, project: Project, *, working: bool = True) -> 
     for edit, after in project.edits:
         workspace.record(edit, after)
     workspace.set_trait(project.trait or "")
-    analyses = {scan: analysis_of(scan) for scan in project.scans}
+    analyses = {scan: live_scan_of(scan) for scan in project.scans}
     for analysis in analyses.values():
         analysis.outdated = not analysis.holds_for(project.study)
-    workspace.analyses, workspace.others = list(analyses.values()), project.others
-    workspace.current = analyses[project.current] if project.current else None
+    workspace.scans.all, workspace.others = list(analyses.values()), project.others
+    workspace.scans.current = analyses[project.current] if project.current else None
     workspace.show_chromosome(project.chromosome)
-    workspace.analyses_changed.emit()
+    workspace.scans.changed.emit()
     if kept := project.pick:
         pick = Pick(analyses[kept.scan], kept.chromosome, kept.position, kept.fixed)
-        if kept.fit is not None and (pick.analysis.is_mixture or kept.fit.settings.fixed):
-            workspace.show_fit(pick, kept.fit)
+        if kept.fit is not None and (pick.scan.is_mixture or kept.fit.settings.fixed):
+            workspace.picking.show(pick, kept.fit)
         elif working:
-            workspace.set_pick(pick)
+            workspace.picking.set(pick)
     workspace.model.restore(project.model, project.model_fit, dict(project.profiles), list(project.saved_models))
     workspace.restored.emit(project)
     if not working:
