@@ -70,6 +70,7 @@ class Project:
     chromosome: str | None = None
     #: The title of the page of results in view.
     page: str = ""
+    notes = ()
 
     @property
     def study(self) -> Study:

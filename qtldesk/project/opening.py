@@ -11,6 +11,7 @@ from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt, GivenFiles, run_attempt_on, study_of
 from qtldesk.formats.text.source import Source
 from qtldesk.project.file.archive import is_project, read_project
+from qtldesk.project.file.store import Fingerprint
 from qtldesk.project.old_record import Project
 
 
@@ -20,21 +21,25 @@ class Opened:
     attempt: Attempt
     #: None unless the file is a project, and could be opened.
     project: Project | None = None
+    #: Of the project's file as it was read.
+    fingerprint: Fingerprint | None = None
 
 
 def run_open(paths: Sequence[Path], options: ReadOptions) -> Run[Opened]:
     files = GivenFiles(paths)
     attempt = Attempt(files.paths, options, files=list(files.paths))
     try:
-        project = _project_among([files.peek(path) for path in files.paths], options)
+        project_file = _project_among(files)
+        if project_file is not None:
+            project = read_project(project_file)
+            _refuse_reading_options(project_file, options)
+            attempt.study = project.study
+            return Opened(attempt, project, Fingerprint.of(project_file.data))
     except InputError as error:
         attempt.error = error.with_traceback(None)
         return Opened(attempt)
-    if project is None:
-        attempt = yield from run_attempt_on(files, options)
-        return Opened(attempt)
-    attempt.study = project.study
-    return Opened(attempt, project)
+    attempt = yield from run_attempt_on(files, options)
+    return Opened(attempt)
 
 
 def run_open_study(paths: Sequence[Path], options: ReadOptions) -> Run[Study]:
@@ -43,15 +48,18 @@ def run_open_study(paths: Sequence[Path], options: ReadOptions) -> Run[Study]:
     return study_of(opened.attempt)
 
 
-def _project_among(sources: Sequence[Source], options: ReadOptions) -> Project | None:
+def _project_among(files: GivenFiles) -> Source | None:
+    sources = [files.peek(path) for path in files.paths]
     if not any(is_project(source) for source in sources):
         return None
     if len(sources) > 1:
         raise InputError("A project holds all of its data, so it is opened alone.")
-    project = read_project(sources[0])
+    return sources[0]
+
+
+def _refuse_reading_options(source: Source, options: ReadOptions) -> None:
     # The map function is an option of the analyses too.
     if replace(options, map_function=None) != ReadOptions():
         raise InputError(
-            f"{sources[0].name} is a project, whose data has been read already. Leave out the reading options."
+            f"{source.name} is a project, whose data has been read already. Leave out the reading options."
         )
-    return project

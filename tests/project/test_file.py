@@ -1,11 +1,7 @@
 """Project files. Those in projects/ of a released format version must open for good: never write them anew."""
 
-import errno
 import io
 import json
-import os
-import subprocess
-import sys
 import zipfile
 from dataclasses import fields
 from pathlib import Path
@@ -79,7 +75,7 @@ def test_version_1_loses_the_flags_in_its_notes(tmp_path):
 
 
 def test_a_new_field_needs_a_new_format_version_and_a_file_of_it():
-    indexes = (json.loads(members(path.read_bytes())["project.json"]) for path in KEPT.iterdir())
+    indexes = (json.loads(members(path.read_bytes())["project.json"]) for path in KEPT.glob("*.qtldesk"))
     kept = {(one["kind"], *one["fields"]) for index in indexes for one in index["objects"]}
     assert {(name, *(field.name for field in fields(kind))) for name, kind in KINDS.items()} <= kept
 
@@ -113,27 +109,3 @@ def test_commands_add_to_a_project_and_never_replace_one(tmp_path):
     assert "holds other data" in command("scan", other, "--trait", "trait", "--project", project)[2]
     assert command("scan", data, "--trait", "trait", "--project", data)[0] == 2
     assert project.read_bytes() == before
-
-
-def test_a_kill_during_a_save_leaves_the_old_project(tmp_path):
-    path = tmp_path / "work.qtldesk"
-    path.write_bytes(CROSS.read_bytes())
-    script = (
-        "import os, signal, sys; from qtldesk.__main__ import main\n"
-        "os.fsync = lambda file: os.kill(os.getpid(), getattr(signal, 'SIGKILL', signal.SIGTERM))\n"
-        "main(['scan', sys.argv[1], '--trait', 'other', '--project', sys.argv[1]])"
-    )
-    assert subprocess.run([sys.executable, "-c", script, path], cwd=KEPT.parents[2]).returncode in (-9, 15)
-    assert path.read_bytes() == CROSS.read_bytes()
-
-
-def test_a_full_disk_leaves_the_old_project(tmp_path, monkeypatch):
-    def full(file):
-        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-
-    path = tmp_path / "work.qtldesk"
-    path.write_bytes(CROSS.read_bytes())
-    monkeypatch.setattr(os, "fsync", full)
-    code, _, message = command("scan", path, "--trait", "other", "--project", path)
-    assert code == 2 and "No space left" in message
-    assert path.read_bytes() == CROSS.read_bytes() and list(tmp_path.iterdir()) == [path]

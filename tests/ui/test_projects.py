@@ -1,15 +1,18 @@
 """Saving, reopening, and losing nothing."""
 
 import errno
-import tempfile
+import os
 
 import pytest
 from PySide6.QtGui import QGuiApplication
 
+from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.edits import Edit
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.project.opening import run_open
 from qtldesk.ui.shell import saving
 from qtldesk.ui.shell.main_window import MainWindow
-from tests.support import HALF_SIBS, family_study, lines_study, small_study
+from tests.support import HALF_SIBS, command, family_study, lines_study, small_study
 from tests.ui.user import User
 
 
@@ -81,7 +84,7 @@ def test_an_autosave_is_offered_after_a_crash_and_not_before(user, other):
     user.window.saving.autosave()
     user.wait()
     assert saving.abandoned_autosaves() == []
-    user.window.saving._lock.unlock()  # as the end of its process would
+    user.window.saving._autosave.lock.unlock()  # as the end of its process would
     other.window.offer_recovery()
     other.wait()
     other.press("Recover")
@@ -104,13 +107,45 @@ def test_two_windows_do_not_overwrite_each_other(user, other):
     assert user.save("Save the project", "mine.qtldesk").exists() and path.read_bytes() == theirs
 
 
+def test_the_window_does_not_overwrite_what_a_command_has_added(user):
+    work(user, small_study())
+    path = user.save("Save the project", "work.qtldesk")
+    assert command("scan", path, "--trait", "trait", "--method", "hk", "--project", path)[0] == 0
+    with_the_scan = path.read_bytes()
+    user.save("Save the project", "work.qtldesk")  # the same name again, when asked for another
+    assert "by a command" in user.window.banner.message
+    assert path.read_bytes() == with_the_scan
+
+
+def test_a_change_between_reading_and_showing_is_not_overwritten(user):
+    work(user, small_study())
+    path = user.save("Save the project", "work.qtldesk")
+    opened = finish(run_open([path], ReadOptions()))
+    assert command("scan", path, "--trait", "trait", "--method", "hk", "--project", path)[0] == 0
+    user.window.saving.show(opened)
+    assert not user.window.saving.write(path)
+
+
+def test_a_read_only_project_is_left_as_it_is(user):
+    work(user, small_study())
+    path = user.save("Save the project", "work.qtldesk")
+    before = path.read_bytes()
+    path.chmod(0o444)
+    user.press("Add to model")
+    user.wait()
+    user.save("Save the project", None)
+    assert "work.qtldesk is read-only" in user.window.banner.message
+    assert path.read_bytes() == before
+    assert not user.window.saving.is_saved
+
+
 def test_a_read_only_folder_leaves_the_work_savable(user, monkeypatch):
     def refuse(*_, **__):
         raise PermissionError(errno.EACCES, "Permission denied")
 
     work(user, small_study())
     with monkeypatch.context() as patch:  # root may write anywhere, so the refusal is staged
-        patch.setattr(tempfile, "NamedTemporaryFile", refuse)
+        patch.setattr(os, "open", refuse)
         assert not user.save("Save the project", "work.qtldesk").exists()
     assert "Permission denied" in user.window.banner.message and not user.window.saving.is_saved
     assert user.save("Save the project", "work.qtldesk").exists()

@@ -10,7 +10,9 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.formats.text.writing import write_file
 from qtldesk.project.file.archive import ENDING, project_bytes
+from qtldesk.project.file.store import ChangedMeanwhile, Fingerprint, save_project
 from qtldesk.project.old_record import Project
+from qtldesk.project.opening import Opened
 from qtldesk.ui.kit import files
 from qtldesk.ui.kit.recent import remember
 from qtldesk.ui.state.snapshots import restore, snapshot, work_to_lose
@@ -49,92 +51,112 @@ def abandoned_autosaves() -> list[Path]:
     return sorted(found, key=lambda path: -path.stat().st_mtime)
 
 
-def _stamp(path: Path) -> tuple[int, int, int] | None:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size, status.st_ino
+class Autosave:
+    """A copy of the unsaved work in the program's own folder. It is locked for as long as its window lives."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._path = own_folder() / f"autosave-{uuid.uuid4().hex}{ENDING}"
+        self.lock = _lock(self._path)
+        #: The work that the file holds, or that is being written to it.
+        self._work: object = None
+
+    def update(self) -> None:
+        work = work_to_lose(self._workspace)
+        if work == self._work:
+            return
+        self._work = work
+        try:
+            own_folder().mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            self._failed(error)
+            return
+        if not self.lock.isLocked():
+            self.lock.tryLock(0)
+        writing = self._run_write(snapshot(self._workspace))
+        self._workspace.jobs.start(
+            "autosave", "Autosaving", writing, lambda _: None, on_error=self._failed, on_stop=self._write_next_time
+        )
+
+    def adopt(self, abandoned: Path) -> None:
+        self.lock.tryLock(0)
+        abandoned.replace(self._path)
+
+    def remove(self) -> None:
+        self._workspace.jobs.stop("autosave")
+        self._work = None
+        if self._path.exists():
+            self._path.unlink()
+
+    def _run_write(self, project: Project) -> Run[None]:
+        yield Progress(0, "Autosaving")
+        data = project_bytes(project)
+        yield Progress(1, "Autosaving")  # a save in the meantime stops the job here
+        write_file(self._path, data)
+
+    def _failed(self, error: BaseException) -> None:
+        self._workspace.informed.emit(f"The autosave failed, so save your work soon. {error}")
+
+    def _write_next_time(self) -> None:
+        self._work = None
 
 
 class Saving(QObject):
     def __init__(self, workspace: Workspace, window: QWidget) -> None:
         super().__init__(window)
-        self._window, self._workspace = window, workspace
+        self._window = window
+        self._workspace = workspace
+        #: The project's file, once there is one, and its fingerprint when it was last read or written here.
         self.path: Path | None = None
-        self._stamp: object = None
-        self._saved: object = work_to_lose(self._workspace)
-        self._autosaved: object = None
-        self._autosave = own_folder() / f"autosave-{uuid.uuid4().hex}{ENDING}"
-        self._lock = _lock(self._autosave)
+        self._fingerprint: Fingerprint | None = None
+        self._saved_work: object = work_to_lose(workspace)
+        self._autosave = Autosave(workspace)
         timer = QTimer(self, interval=_AUTOSAVE_MS)
         timer.timeout.connect(self.autosave)
         timer.start()
-        self._workspace.opened.connect(self._opened)
+        workspace.opened.connect(self._opened)
 
     @property
     def is_saved(self) -> bool:
-        return self._saved == work_to_lose(self._workspace)
+        return self._saved_work == work_to_lose(self._workspace)
 
-    def _opened(self) -> None:
-        self.path = None
-        self.forget_changes()
-
-    def forget_changes(self) -> None:
-        self._saved = work_to_lose(self._workspace)
-        self._workspace.jobs.stop("autosave")
-        self._remove_autosave()
-
-    def _remove_autosave(self) -> None:
-        self._autosaved = None
-        if self._autosave.exists():
-            self._autosave.unlink()
-
-    def show(self, project: Project, path: Path) -> None:
-        restore(self._workspace, project)
+    def show(self, opened: Opened) -> None:
+        """Put a project that has been read into the window."""
+        assert opened.project is not None
+        path = opened.attempt.paths[0]
+        restore(self._workspace, opened.project)
         if path.parent == own_folder():
-            # It becomes this window's autosave, and stays unsaved work.
-            self._lock.tryLock(0)
-            self._saved, self._autosave = None, path.replace(self._autosave)
+            # Recovered work stays unsaved.
+            self._autosave.adopt(path)
+            self._saved_work = None
         else:
-            self._note(path)
-
-    def _note(self, path: Path) -> None:
-        self.path, self._stamp = path.resolve(), _stamp(path)
-        self.forget_changes()
-        self._window.setWindowTitle(f"{path.name} – QTL Desk")
-        remember([path])
-
-    def _snapshot(self) -> Project:
-        return snapshot(self._workspace)
+            self._saved_in(path, opened.fingerprint)
+        if opened.project.notes:
+            self._workspace.informed.emit(" ".join(opened.project.notes))
 
     def save(self) -> bool:
         if self.path is None:
             return self.save_as()
-        if _stamp(self.path) not in (None, self._stamp):
-            self._workspace.failed.emit(
-                InputError(
-                    f"{self.path.name} has been changed by another window since it was opened here. Save under "
-                    "another name to keep both."
-                )
-            )
+        try:
+            self._write(self.path)
+        except ChangedMeanwhile as error:
+            self._report(error)
             return self.save_as()
-        return self.write(self.path)
+        except InputError as error:
+            self._report(error)
+            return False
+        return True
 
     def save_as(self) -> bool:
-        study = self._workspace.study
-        name = f"{Path(self.path.name if self.path else study.name if study else '').stem}{ENDING}"
-        path = files.choose_target(self._window, "Save the project", name, f"QTL Desk project (*{ENDING})")
+        path = files.choose_target(self._window, "Save the project", self._name(), f"QTL Desk project (*{ENDING})")
         return path is not None and self.write(path)
 
     def write(self, path: Path) -> bool:
         try:
-            write_file(path, project_bytes(self._snapshot()), self._workspace.files)
+            self._write(path)
         except InputError as error:
-            self._workspace.failed.emit(InputError(f"{error} Your work is still open: save it somewhere else."))
+            self._report(error)
             return False
-        self._note(path)
-        self._workspace.informed.emit(f"Saved {path.name}.")
         return True
 
     def may_leave(self) -> bool:
@@ -142,36 +164,47 @@ class Saving(QObject):
         if self._workspace.study is None or self.is_saved:
             return True
         answer = ask_about_unsaved(self._window, self._workspace.study.name)
-        return self.save() if answer == Answer.Save else answer == Answer.Discard
+        if answer == Answer.Save:
+            return self.save()
+        return answer == Answer.Discard
 
     def autosave(self) -> None:
-        def write(project: Project) -> Run[None]:
-            yield Progress(0, "Autosaving")
-            data = project_bytes(project)
-            yield Progress(1, "Autosaving")
-            write_file(self._autosave, data)
+        if self._workspace.study is not None and not self.is_saved:
+            self._autosave.update()
 
-        def failed(error: BaseException) -> None:
-            self._workspace.informed.emit(f"The autosave failed, so save your work soon. {error}")
-
-        work = work_to_lose(self._workspace)
-        if self._workspace.study is not None and work not in (self._saved, self._autosaved):
-            self._autosaved = work
-            try:
-                own_folder().mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                failed(error)
-                return
-            if not self._lock.isLocked():
-                self._lock.tryLock(0)
-            self._workspace.jobs.start(
-                "autosave", "Autosaving", write(self._snapshot()), lambda _: None, on_error=failed, on_stop=self._retry
-            )
-
-    def _retry(self) -> None:
-        self._autosaved = None
+    def forget_changes(self) -> None:
+        self._saved_work = work_to_lose(self._workspace)
+        self._autosave.remove()
 
     def close(self) -> None:
         """After the jobs have ended."""
-        self._remove_autosave()
-        self._lock.unlock()
+        self._autosave.remove()
+        self._autosave.lock.unlock()
+
+    def _opened(self) -> None:
+        self.path = None
+        self.forget_changes()
+
+    def _name(self) -> str:
+        if self.path is not None:
+            return f"{self.path.stem}{ENDING}"
+        study = self._workspace.study
+        stem = Path(study.name).stem if study else ""
+        return f"{stem}{ENDING}"
+
+    def _write(self, path: Path) -> None:
+        # The user has agreed to replace any other file, but cannot know what others have added to this one.
+        replacing = self._fingerprint if path.resolve() == self.path else None
+        fingerprint = save_project(path, snapshot(self._workspace), self._workspace.files, replacing=replacing)
+        self._saved_in(path, fingerprint)
+        self._workspace.informed.emit(f"Saved {path.name}.")
+
+    def _saved_in(self, path: Path, fingerprint: Fingerprint | None) -> None:
+        self.path = path.resolve()
+        self._fingerprint = fingerprint
+        self.forget_changes()
+        self._window.setWindowTitle(f"{path.name} – QTL Desk")
+        remember([path])
+
+    def _report(self, error: InputError) -> None:
+        self._workspace.failed.emit(InputError(f"{error} Your work is still open: save it somewhere else."))

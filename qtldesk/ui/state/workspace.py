@@ -51,7 +51,7 @@ class Workspace(QObject):
     #: A simulated study that the user wants to open.
     study_offered = Signal(object)
     #: A project has been read. It comes with its path.
-    project_read = Signal(object, object)
+    project_read = Signal(object)
     #: The results of this project are in place.
     restored = Signal(object)
 
@@ -97,7 +97,7 @@ class Workspace(QObject):
     def _read(self, opened: Opened) -> None:
         attempt = opened.attempt
         if opened.project is not None:
-            self.project_read.emit(opened.project, attempt.paths[0])
+            self.project_read.emit(opened)
         elif attempt.needs_the_user:
             self.needs_answer.emit(attempt)
         elif attempt.study is not None:
