@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, QPoint, Qt, QTimer, Signal
+from PySide6.QtCore import QAbstractItemModel, QPoint, Qt, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QMenu, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from qtldesk.engine.core.errors import InputError
@@ -11,14 +11,15 @@ from qtldesk.engine.core.prose import counted
 from qtldesk.engine.data.edits import Edit, possible_calls
 from qtldesk.engine.data.study import Chromosome, Study, Trait
 from qtldesk.formats.text.numbers import typed_value
-from qtldesk.ui.kit.tables import LEFT, RIGHT, ROOT, Index, Role, TableView
+from qtldesk.ui.kit.rows import LEFT, RIGHT, ROOT, Index, Role, TextModel
+from qtldesk.ui.kit.tables import TableView
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import combo, select, tip
 from qtldesk.ui.plots.live.marker_menu import add_marker_action
 from qtldesk.ui.state.workspace import Workspace
 
 
-class DataModel(QAbstractTableModel):
+class DataModel(TextModel):
     """Column 0 holds the IDs, then come the traits and the markers."""
 
     #: The row, the column, and the text or call that was entered.

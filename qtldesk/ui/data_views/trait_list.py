@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOpti
 
 from qtldesk.engine.data.study import Trait
 from qtldesk.engine.data.summaries import describe, histogram
-from qtldesk.ui.kit.tables import ROOT, Index, Role
+from qtldesk.ui.kit.rows import ROOT, Index, Role
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import tip
 from qtldesk.ui.state.workspace import Workspace

@@ -10,7 +10,7 @@ from qtldesk.engine.genetics.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.drafts.codes import CODE_ORDER
 from qtldesk.formats.drafts.draft import Findings
-from qtldesk.ui.kit.tables import RIGHT
+from qtldesk.ui.kit.rows import RIGHT
 from qtldesk.ui.kit.widgets import clear, combo, label, select
 
 _MEANINGS = (

@@ -10,7 +10,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.ui.kit.figures import KINDS, figure_bytes
 from qtldesk.ui.kit.files import choose_target, file_stem
 from qtldesk.ui.kit.notices import Notices
-from qtldesk.ui.kit.widgets import STRETCH, button, column, combo, row
+from qtldesk.ui.kit.widgets import DIALOG_MARGINS, STRETCH, button, column, combo, row
 
 
 class FigureDialog(QDialog):
@@ -37,7 +37,7 @@ class FigureDialog(QDialog):
         export = button("Export…", self._export, "primary")
         export.setDefault(True)
         buttons = row(STRETCH, button("Cancel", self.reject), export)
-        self.setLayout(column(form, self.problem, buttons, spacing=12, margins=(14, 14, 14, 14)))
+        self.setLayout(column(form, self.problem, buttons, spacing=12, margins=DIALOG_MARGINS))
         self.kind.activated.connect(lambda: self.resolution.setEnabled(self.kind.currentData() == "png"))
 
     def _export(self) -> None:

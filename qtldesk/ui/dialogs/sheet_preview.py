@@ -4,14 +4,15 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
+from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from qtldesk.engine.core.prose import counted
 from qtldesk.formats.reading import Attempt
 from qtldesk.formats.text.table import Sheet, Table, column_letters
-from qtldesk.ui.kit.tables import ROOT, Column, Index, Role, Row, RowsTable, TableView
+from qtldesk.ui.kit.rows import ROOT, Index, Role, TextModel
+from qtldesk.ui.kit.tables import Column, Row, RowsTable, TableView
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import ElidedLabel, column, combo, row, select
 from qtldesk.ui.plots.key import Key
@@ -52,7 +53,7 @@ def _colour(role: str) -> QColor:
     return translucent(colours().curve(index), {"call": 22, "trait": 40}.get(role, 80))
 
 
-class SheetModel(QAbstractTableModel):
+class SheetModel(TextModel):
     def __init__(self, sheet: Sheet, roles: list[tuple[str, Table]]) -> None:
         super().__init__()
         self.sheet = sheet
@@ -66,6 +67,9 @@ class SheetModel(QAbstractTableModel):
 
     def columnCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else self.sheet.codes.shape[1]
+
+    def text(self, row: int, column: int) -> str:
+        return self.sheet.words[self.sheet.codes[row, column]]
 
     def role_at(self, row: int, column: int) -> str | None:
         return next((role for role, rows, columns in self._roles if rows[row] and columns[column]), None)

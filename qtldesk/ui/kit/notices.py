@@ -24,7 +24,7 @@ def explain(error: BaseException) -> str:
 
 
 class Notice(QFrame):
-    """One sentence on a tinted ground, with any buttons to its right. The tone is info, caution or error."""
+    """One sentence on a tinted ground, with any buttons to its right. The tone is info, note, caution or error."""
 
     def __init__(self, text: str, tone: str = "caution", *buttons: QWidget) -> None:
         super().__init__()

@@ -6,12 +6,14 @@ from pathlib import Path
 
 from PySide6.QtCore import QSettings
 
-_MOST = 8
+_MOST_ENTRIES = 8
 
 
 def recent_files() -> list[tuple[Path, ...]]:
+    """The newest first. Each entry holds the files of one data set."""
+    stored = str(QSettings().value("recent", "[]"))
     try:
-        entries = [tuple(map(Path, entry)) for entry in json.loads(str(QSettings().value("recent", "[]")))]
+        entries = [tuple(map(Path, entry)) for entry in json.loads(stored)]
     except (ValueError, TypeError):
         return []
     return [paths for paths in entries if paths]
@@ -19,5 +21,6 @@ def recent_files() -> list[tuple[Path, ...]]:
 
 def remember(paths: Sequence[Path]) -> None:
     newest = tuple(path.resolve() for path in paths)
-    entries = [newest, *(entry for entry in recent_files() if entry != newest)][:_MOST]
+    older = [entry for entry in recent_files() if entry != newest]
+    entries = [newest, *older][:_MOST_ENTRIES]
     QSettings().setValue("recent", json.dumps([[str(path) for path in entry] for entry in entries]))

@@ -5,7 +5,7 @@ from html import escape
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QDropEvent, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -30,11 +30,21 @@ B = TypeVar("B", bound=QBoxLayout)
 #: In a row or column, the place where spare room goes.
 STRETCH = None
 Item = QWidget | QLayout | None
+#: The margins of a dialog: left, top, right and bottom.
+DIALOG_MARGINS = (14, 14, 14, 14)
 
 
 def tip(text: str) -> str:
     """A tooltip that wraps, and that cannot be mistaken for markup."""
-    return f"<qt>{escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
+    if not text:
+        return ""
+    lines = escape(text).replace("\n", "<br>")
+    return f"<qt>{lines}</qt>"
+
+
+def literal(text: str) -> str:
+    """For a button, a menu or a tab, where Qt takes a lone & to mark a shortcut."""
+    return text.replace("&", "&&")
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False, scale: float = 1.0, hint: str = "") -> QLabel:
@@ -48,6 +58,7 @@ def label(text: str = "", role: str = "", *, wrap: bool = False, scale: float = 
 
 
 def scaled(widget: W, factor: float) -> W:
+    """The widget, with type that stays this many times the usual size."""
     widget.setProperty("scale", factor)
     set_scale(widget)
     return widget
@@ -71,7 +82,7 @@ class ElidedLabel(QLabel):
 def button(
     text: str, on_click: Callable[[], object], role: str = "", *, glyph: str = "", hint: str = ""
 ) -> QPushButton:
-    widget = QPushButton(text.replace("&", "&&"), autoDefault=False)
+    widget = QPushButton(literal(text), autoDefault=False)
     widget.setProperty("role", role)
     widget.setToolTip(tip(hint))
     if glyph:
@@ -109,17 +120,19 @@ def combo(choices: Iterable[tuple[object, str]] = (), hint: str = "") -> QComboB
 
 
 def select(widget: QComboBox, value: object) -> None:
-    """Show a value without telling anyone."""
-    blocked = widget.blockSignals(True)
-    widget.setCurrentIndex(next((k for k in range(widget.count()) if widget.itemData(k) == value), 0))
-    widget.blockSignals(blocked)
+    """Show a value, or else the first choice, without emitting a signal."""
+    index = next((k for k in range(widget.count()) if widget.itemData(k) == value), 0)
+    with QSignalBlocker(widget):
+        widget.setCurrentIndex(index)
 
 
 def row(*items: Item, spacing: int = 6, margins: Sequence[int] = (0, 0, 0, 0), grow: Item = None) -> QHBoxLayout:
+    """Side by side. `grow` is the item that takes the spare room; margins are left, top, right and bottom."""
     return _filled(QHBoxLayout(), items, spacing, margins, grow)
 
 
 def column(*items: Item, spacing: int = 6, margins: Sequence[int] = (0, 0, 0, 0), grow: Item = None) -> QVBoxLayout:
+    """As `row`, from top to bottom."""
     return _filled(QVBoxLayout(), items, spacing, margins, grow)
 
 
@@ -136,6 +149,13 @@ def _filled(box: B, items: Sequence[Item], spacing: int, margins: Sequence[int],
     return box
 
 
+def shared(box: B, *shares: int) -> B:
+    """The box, with its room divided among its items in these proportions. An item with 0 keeps its own size."""
+    for index, share in enumerate(shares):
+        box.setStretch(index, share)
+    return box
+
+
 def holding(layout: QLayout) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)
@@ -143,6 +163,7 @@ def holding(layout: QLayout) -> QWidget:
 
 
 def scrolling(layout: QLayout) -> QScrollArea:
+    """A page that scrolls up and down."""
     page = holding(layout)
     page.setObjectName("page")
     area = QScrollArea(widgetResizable=True)
@@ -154,6 +175,7 @@ def scrolling(layout: QLayout) -> QScrollArea:
 
 
 def clear(layout: QLayout) -> None:
+    """Delete everything that it holds."""
     while (item := layout.takeAt(0)) is not None:
         if (widget := item.widget()) is not None:
             widget.hide()
