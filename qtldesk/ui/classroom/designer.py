@@ -23,7 +23,8 @@ from qtldesk.ui.classroom.tool import Slider, Tool
 from qtldesk.ui.kit.notices import Notices
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.kit.widgets import STRETCH, button, column, combo, label, row, scrolling, select
-from qtldesk.ui.plots.live.genome import ChromosomeAxis, GenomeLayout
+from qtldesk.ui.plots.axes import NamesAxis
+from qtldesk.ui.plots.genome import GenomeLayout
 from qtldesk.ui.state.workspace import Workspace
 
 FIRST = Experiment(qtl=(PlannedQtl("2", 45.0),), heritability=0.15)
@@ -41,7 +42,7 @@ class DesignPlot(Sketch):
     clicked = Signal(str, float, float)
 
     def __init__(self) -> None:
-        self.axis = ChromosomeAxis()
+        self.axis = NamesAxis()
         super().__init__("The scan of the designed cross", "Chromosome", "LOD", bottom=self.axis)
         self.genome = GenomeLayout([])
         self.setCursor(Qt.CursorShape.CrossCursor)
@@ -203,7 +204,7 @@ class DesignWindow(Tool):
         assert self.shown is not None
         (study, scan), plot, genome = self.shown, self.plot, self.plot.genome
         top = max(6.0, 2 * np.ceil(0.56 * scan.peaks[0].lod))
-        plot.line(*genome.joined((c.chromosome, c.positions, c.lod) for c in scan.curves), colours().curve(0))
+        plot.line(*genome.joined((c, c.lod) for c in scan.curves), colours().curve(0))
         markers = np.concatenate([c.positions + genome.offsets[c.name] for c in study.chromosomes])
         plot.dots(markers, np.full(len(markers), -0.02 * top), colours().muted, 4)
         for k, qtl in enumerate(self.experiment.qtl if self.truth.isChecked() else ()):

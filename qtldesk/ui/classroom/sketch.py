@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import Qt
 
 from qtldesk.ui.kit.theme import colours, translucent
-from qtldesk.ui.plots.base import Plot, pen, set_line
+from qtldesk.ui.plots.base import Plot
+from qtldesk.ui.plots.items import pen, set_line
 
 
 class Sketch(Plot):

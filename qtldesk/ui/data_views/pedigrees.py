@@ -48,7 +48,7 @@ class PedigreesView(QWidget):
         self.table.selectRow(chosen if 0 <= chosen < len(families) else 0)
 
     def _draw(self) -> None:
-        if (rows := self.table.selected()[0]) and self._workspace.study is not None:
-            self.drawing.show_family(
-                self._workspace.study, self.table.source.rows[rows[0]].cells[0], self._workspace.trait
-            )
+        rows, _ = self.table.selected()
+        study = self._workspace.study
+        if rows and study is not None and study.pedigree is not None:
+            self.drawing.show_family(study, study.pedigree, self.table.source.text(rows[0], 0), self._workspace.trait)

@@ -1,12 +1,12 @@
-"""A table's content as columns and rows of text, and the Qt model that serves it."""
+"""The Qt model that serves columns and rows of text to a table."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
 
+from qtldesk.project.blocks import Column, Row
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.kit.widgets import tip
 
@@ -16,26 +16,6 @@ ROOT = QModelIndex()
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _ARROWS = {Qt.SortOrder.AscendingOrder: "↑", Qt.SortOrder.DescendingOrder: "↓"}
-
-
-@dataclass(frozen=True)
-class Column:
-    title: str
-    hint: str = ""
-    numeric: bool = False
-
-
-@dataclass(frozen=True)
-class Row:
-    cells: Sequence[str]
-    #: What each cell sorts by; its text if there are none.
-    keys: Sequence[Any] | None = None
-    #: What the row stands for.
-    subject: Any = None
-    hint: str = ""
-    #: A patch of colour before the first cell.
-    swatch: QColor | None = None
-    faint: bool = False
 
 
 class TextModel(QAbstractTableModel):
@@ -94,8 +74,8 @@ class RowsModel(TextModel):
             return RIGHT if self.columns[index.column()].numeric else LEFT
         if role == Role.ToolTipRole:
             return tip(row.hint or self.columns[index.column()].hint) or None
-        if role == Role.DecorationRole and index.column() == 0:
-            return row.swatch
+        if role == Role.DecorationRole and index.column() == 0 and row.colour is not None:
+            return colours().curve(row.colour)
         if role == Role.ForegroundRole and row.faint:
             return QColor(colours().muted)
         return None

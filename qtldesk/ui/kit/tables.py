@@ -7,8 +7,9 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from qtldesk.formats.text.writing import as_text_cell, csv_text
+from qtldesk.project.blocks import Column, Row, Table
 from qtldesk.ui.kit.offer import exporter_of
-from qtldesk.ui.kit.rows import RIGHT, Column, Role, Row, RowsModel, TextModel
+from qtldesk.ui.kit.rows import RIGHT, Role, RowsModel, TextModel
 
 __all__ = ["Column", "CompactTable", "Row", "RowsTable", "TableView", "copy_cells"]
 
@@ -107,6 +108,9 @@ class RowsTable(TableView):
         self.source.set(rows, columns)
         self.refit()
 
+    def set_table(self, table: Table) -> None:
+        self.set_rows(table.rows, table.columns)
+
     def refit(self) -> None:
         self.horizontalHeader().setResizeContentsPrecision(_ROWS_MEASURED)
         self.resizeColumnsToContents()
@@ -123,7 +127,7 @@ class RowsTable(TableView):
 class CompactTable(RowsTable):
     """As tall as its rows, for use in a page that scrolls as a whole."""
 
-    def __init__(self, name: str, columns: Sequence[Column]) -> None:
+    def __init__(self, name: str, columns: Sequence[Column] = ()) -> None:
         super().__init__(name, columns)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -14,9 +14,10 @@ from qtldesk.engine.genetics.matings import Mating
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import column, row
-from qtldesk.ui.plots.base import line_item, set_line
 from qtldesk.ui.plots.design import DesignDiagram
-from qtldesk.ui.plots.live.genome import GenomePlot
+from qtldesk.ui.plots.genome import GenomePlot
+from qtldesk.ui.plots.items import line_item, set_line
+from qtldesk.ui.plots.live.genome import follow_view
 from qtldesk.ui.state.workspace import Workspace
 
 _COLUMNS = (Column("Family"), Column("n", numeric=True), Column("Highest LOD", numeric=True), Column("At"))
@@ -24,7 +25,8 @@ _COLUMNS = (Column("Family"), Column("n", numeric=True), Column("Highest LOD", n
 
 class FamilyCurves(GenomePlot):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, "Each family's own curve")
+        super().__init__("Each family's own curve")
+        follow_view(self, workspace)
         self.scans: dict[Mating, ScanResult | InputError] = {}
         self.chosen: Mating | None = None
         self._lines: list[object] = []
@@ -41,7 +43,7 @@ class FamilyCurves(GenomePlot):
                 chosen = family == self.chosen
                 line = line_item(colours().curve(0), 2) if chosen else line_item(translucent(colours().muted, 90), 1)
                 line.setZValue(chosen)
-                set_line(line, *self.genome.joined((c.chromosome, c.positions, c.lrt) for c in scan.curves))
+                set_line(line, *self.genome.lrt_line(scan.curves))
                 self.canvas.addItem(line)
                 self._lines.append(line)
                 top = max(top, scan.peaks[0].lod * LRT_PER_LOD)

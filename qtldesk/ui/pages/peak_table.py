@@ -9,7 +9,7 @@ from qtldesk.engine.analyses.scan.peaks import Interval, Peak
 from qtldesk.engine.core.run import LRT_PER_LOD
 from qtldesk.project import glossary
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
-from qtldesk.ui.kit.theme import colours, theme
+from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.state.picking import Pick
 from qtldesk.ui.state.scans import LiveScan
 from qtldesk.ui.state.workspace import Workspace
@@ -121,7 +121,7 @@ def _rows(analysis: LiveScan) -> list[Row]:
                 flanks,
             ),
             subject=(analysis, peak),
-            swatch=colours().curve(analysis.colour),
+            colour=analysis.colour,
             faint=peak not in found,
         )
 

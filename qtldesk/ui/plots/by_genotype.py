@@ -6,23 +6,32 @@ import numpy as np
 import pyqtgraph as pg
 
 from qtldesk.engine.analyses.estimates.result import GenotypeClass
+from qtldesk.engine.core.arrays import Floats
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import tip
-from qtldesk.ui.plots.base import Plot, pen
+from qtldesk.ui.plots.base import Plot
+from qtldesk.ui.plots.items import at_most, level_segments, pen, upright_segments
 
-_MOST_POINTS = 1500
+_MOST_DOTS = 1500
+_DOT_SIZE = 5.5
+# Half the widths of a genotype's cloud of dots, of its mean's bar and of the error bar's caps. Genotypes are 1 apart.
+_CLOUD = 0.22
+_BAR = 0.3
+_CAP = 0.09
+# The dots of a trait with only two values would all lie on two lines. They are spread up and down by this share of
+# the distance between the two, so that the eye can count them.
+_TWO_VALUED_SPREAD = 0.06
+_ABOUT = (
+    "Each dot is an individual, under its likeliest genotype; a hollow one's genotype is less than 90% certain. "
+    "The bars are the estimated means ± one standard error."
+)
+_ABOUT_TWO_VALUES = "The trait has only two values, so the dots are spread a little around each."
 
 
 class ByGenotypePlot(Plot):
     def __init__(self) -> None:
         super().__init__("Trait by genotype")
         self.classes: Sequence[GenotypeClass] = ()
-        self.setToolTip(
-            tip(
-                "Each dot is an individual, under its likeliest genotype; a hollow one's genotype is less than 90% "
-                "certain. The bars are the estimated means ± one standard error."
-            )
-        )
 
     def show_classes(self, classes: Sequence[GenotypeClass], trait: str) -> None:
         self.classes = classes
@@ -33,30 +42,48 @@ class ByGenotypePlot(Plot):
         self.canvas.clear()
         if not self.classes:
             return
-        jitter = np.random.default_rng(0)
-        heights = []
-        for x, group in enumerate(self.classes):
-            colour = colours().call(group.call)
-            for certain, fill in ((True, translucent(colour, 140)), (False, None)):
-                y = group.values[group.certain == certain]
-                y = y[:: 1 + len(y) // _MOST_POINTS]
-                edge = pg.mkPen(None) if certain else pen(translucent(colour, 190), 1)
-                spread = x + jitter.uniform(-0.22, 0.22, len(y))
-                self.canvas.addItem(
-                    pg.ScatterPlotItem(spread, y, size=5.5, brush=pg.mkBrush(fill), pen=edge, antialias=True)
-                )
-            heights += group.values.tolist()
-            mean, se = group.mean.estimate, group.mean.se or 0.0
-            if mean is not None:
-                xs = x + np.array([-0.3, 0.3, 0, 0, -0.09, 0.09, -0.09, 0.09])
-                ys = mean + se * np.array([0, 0, -1, 1, -1, -1, 1, 1])
-                self.canvas.addItem(
-                    pg.PlotCurveItem(xs, ys, connect="pairs", pen=pen(colours().text, 1.6), antialias=True)
-                )
-                heights += [mean - se, mean + se]
-        labels = [group.mean.name.replace(" ", "\n") for group in self.classes]
+        values = np.concatenate([genotype.values for genotype in self.classes])
+        spread = _TWO_VALUED_SPREAD * float(np.ptp(values)) if len(np.unique(values)) == 2 else 0.0
+        self.setToolTip(tip(f"{_ABOUT} {_ABOUT_TWO_VALUES}" if spread else _ABOUT))
+        random = np.random.default_rng(0)  # so that the dots keep their places
+        heights = [values.min() - spread, values.max() + spread]
+        for x, genotype in enumerate(self.classes):
+            self._draw_individuals(x, genotype, spread, random)
+            heights += self._draw_mean(x, genotype)
+        self._name_genotypes()
+        self.box.setXRange(-0.5, len(self.classes) - 0.5, padding=0)
+        self.box.setYRange(min(heights), max(heights), padding=0.05)
+
+    def _draw_individuals(self, x: int, genotype: GenotypeClass, spread: float, random: np.random.Generator) -> None:
+        def cloud(values: Floats, **look: object) -> pg.ScatterPlotItem:
+            shown = values[at_most(len(values), _MOST_DOTS)]
+            across = x + random.uniform(-_CLOUD, _CLOUD, len(shown))
+            up = shown + random.uniform(-spread, spread, len(shown)) if spread else shown
+            return pg.ScatterPlotItem(across, up, size=_DOT_SIZE, antialias=True, **look)
+
+        ink = colours().call(genotype.call)
+        self.add(cloud(genotype.values[genotype.certain], brush=translucent(ink, 140), pen=None))
+        self.add(cloud(genotype.values[~genotype.certain], brush=None, pen=pen(translucent(ink, 190), 1)))
+
+    def _draw_mean(self, x: int, genotype: GenotypeClass) -> list[float]:
+        """Returns the ends of its error bar."""
+        mean = genotype.mean.estimate
+        if mean is None:
+            return []
+        se = genotype.mean.se or 0.0
+        ends = [mean - se, mean + se]
+        ink = colours().text
+        self.add(
+            level_segments(x - _BAR, x + _BAR, [mean], ink, 1.6),
+            upright_segments([x], mean - se, mean + se, ink, 1.6),
+            level_segments(x - _CAP, x + _CAP, ends, ink, 1.6),
+        )
+        return ends
+
+    def _name_genotypes(self) -> None:
+        """A name of several words takes a line for each."""
+        labels = [genotype.mean.name.replace(" ", "\n") for genotype in self.classes]
+        lines = 1 + max(text.count("\n") for text in labels)
         axis = self.canvas.getAxis("bottom")
         axis.setTicks([list(enumerate(labels))])
-        axis.setHeight(8 + self.fontMetrics().height() * (1 + max(text.count("\n") for text in labels)))
-        self.box.setRange(xRange=(-0.5, len(self.classes) - 0.5), padding=0)
-        self.box.setYRange(min(heights), max(heights), padding=0.05)
+        axis.setHeight(8 + lines * self.fontMetrics().height())

@@ -1,4 +1,4 @@
-"""The lines in a ring, joined by their crosses."""
+"""The lines of a study in a ring, joined by their crosses. Lengths are in pixels."""
 
 import math
 from collections import Counter
@@ -12,70 +12,96 @@ from qtldesk.ui.kit.offer import offer_export
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import tip
 
+_WIDEST_NAME = 64
+# How much further out each further pair of arcs between the same two lines bends, as a share of their distance.
+_BEND = 0.16
+
+
+class _Arcs:
+    """The first arc between two lines is straight. Later ones bend to either side by turns, so that all can be seen."""
+
+    def __init__(self, places: dict[str, QPointF]) -> None:
+        self._places = places
+        self._drawn = Counter[frozenset[str]]()
+
+    def next_between(self, first: str, second: str) -> QPainterPath:
+        pair = frozenset((first, second))
+        earlier = self._drawn[pair]
+        self._drawn[pair] += 1
+        start, end = (self._places[line] for line in sorted((first, second)))
+        sideways = QPointF(start.y() - end.y(), end.x() - start.x())
+        side = -1 if earlier % 2 else 1
+        path = QPainterPath(start)
+        path.quadTo((start + end) / 2 + sideways * _BEND * side * math.ceil(earlier / 2), end)
+        return path
+
 
 class DesignDiagram(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Diagram of lines and crosses")
         self.setToolTip(tip("Each solid line is a family's F1. A dashed one leads to the line that it was crossed to."))
-        offer_export(self)
         self.setMinimumSize(200, 150)
-        self.matings: Matings | None = None
+        offer_export(self)
+        self.design: Matings | None = None
         self.chosen: Mating | None = None
 
-    def show_design(self, matings: Matings | None, chosen: Mating | None) -> None:
-        self.matings, self.chosen = matings, chosen
+    def show_design(self, design: Matings | None, chosen: Mating | None = None) -> None:
+        self.design = design
+        self.chosen = chosen
         self.update()
 
-    def _places(self, matings: Matings) -> dict[str, QPointF]:
-        """A parent of every family goes in the middle."""
-        lines, middle = matings.lines, QRectF(self.rect()).center()
-        hubs = [line for line in lines if all(line in family.parents for family in matings.families)]
-        hub = hubs[0] if len(hubs) == 1 and len(lines) > 3 else None
-        ring = [line for line in lines if line != hub]
-        across, down = max(self.width() / 2 - 40, 10), max(self.height() / 2 - 16, 10)
-        angles = (2 * math.pi * k / len(ring) for k in range(len(ring)))
-        places = {
-            line: middle + QPointF(across * math.sin(a), -down * math.cos(a))
-            for line, a in zip(ring, angles, strict=True)
-        }
-        return places | ({hub: middle} if hub else {})
-
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self.matings is None:
+        if self.design is None:
             return
-        places, drawn = self._places(self.matings), Counter[frozenset[str]]()
-
-        def arc(first: str, second: str) -> QPainterPath:
-            a, b = (places[line] for line in sorted((first, second)))
-            times = drawn[frozenset((first, second))]
-            drawn[frozenset((first, second))] += 1
-            bend = QPointF(a.y() - b.y(), b.x() - a.x()) * 0.16 * ((times + 1) // 2) * (-1) ** times
-            path = QPainterPath(a)
-            path.quadTo((a + b) / 2 + bend, b)
-            return path
-
+        places = self._places(self.design)
+        arcs = _Arcs(places)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for family in self.matings.families:
-                chosen, parents = family == self.chosen, family.parents
-                ink, width = (colours().curve(0), 3.0) if chosen else (translucent(colours().muted, 150), 1.3)
-                f1s = [arc(*parents[:2]), *([arc(*parents[2:])] if len(parents) == 4 else [])]
-                for f1 in f1s:
-                    painter.strokePath(f1, QPen(ink, width))
-                if len(parents) > 2:
-                    painter.setPen(QPen(ink, width * 0.7, Qt.PenStyle.DashLine))
-                    painter.drawLine(
-                        f1s[0].pointAtPercent(0.5), f1s[1].pointAtPercent(0.5) if f1s[1:] else places[parents[2]]
-                    )
-            metrics = self.fontMetrics()
+            for family in self.design.families:
+                self._paint_family(painter, family, places, arcs)
             for line, place in places.items():
-                text = metrics.elidedText(line, Qt.TextElideMode.ElideRight, 64)
-                box = QRectF(0, 0, metrics.horizontalAdvance(text) + 12, metrics.height() + 4)
-                box.moveCenter(place)
-                chosen = self.chosen is not None and line in self.chosen.parents
-                painter.setPen(QColor(colours().accent if chosen else colours().border))
-                painter.setBrush(QColor(colours().selection if chosen else colours().band))
-                painter.drawRoundedRect(box, 8, 8)
-                painter.setPen(QColor(colours().text))
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+                self._paint_name(painter, line, place)
+
+    def _places(self, design: Matings) -> dict[str, QPointF]:
+        """One line that is a parent of every family goes in the middle, if at least three lie around it."""
+        middle = QRectF(self.rect()).center()
+        common = [line for line in design.lines if all(line in family.parents for family in design.families)]
+        places = {common[0]: middle} if len(common) == 1 and len(design.lines) > 3 else {}
+        ring = [line for line in design.lines if line not in places]
+        half_width = max(self.width() / 2 - 40, 10)
+        half_height = max(self.height() / 2 - 16, 10)
+        for index, line in enumerate(ring):
+            angle = 2 * math.pi * index / len(ring)
+            places[line] = middle + QPointF(half_width * math.sin(angle), -half_height * math.cos(angle))
+        return places
+
+    def _paint_family(self, painter: QPainter, family: Mating, places: dict[str, QPointF], arcs: _Arcs) -> None:
+        is_chosen = family == self.chosen
+        ink = colours().curve(0) if is_chosen else translucent(colours().muted, 150)
+        width = 3.0 if is_chosen else 1.3
+        first, second, *others = family.parents
+        f1 = arcs.next_between(first, second)
+        painter.strokePath(f1, QPen(ink, width))
+        if not others:
+            return
+        if len(others) == 1:
+            mate = places[others[0]]
+        else:
+            other_f1 = arcs.next_between(*others)
+            painter.strokePath(other_f1, QPen(ink, width))
+            mate = other_f1.pointAtPercent(0.5)
+        painter.setPen(QPen(ink, width * 0.7, Qt.PenStyle.DashLine))
+        painter.drawLine(f1.pointAtPercent(0.5), mate)
+
+    def _paint_name(self, painter: QPainter, line: str, place: QPointF) -> None:
+        metrics = self.fontMetrics()
+        text = metrics.elidedText(line, Qt.TextElideMode.ElideRight, _WIDEST_NAME)
+        box = QRectF(0, 0, metrics.horizontalAdvance(text) + 12, metrics.height() + 4)
+        box.moveCenter(place)
+        is_chosen = self.chosen is not None and line in self.chosen.parents
+        painter.setPen(QColor(colours().accent if is_chosen else colours().border))
+        painter.setBrush(QColor(colours().selection if is_chosen else colours().band))
+        painter.drawRoundedRect(box, 8, 8)
+        painter.setPen(QColor(colours().text))
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

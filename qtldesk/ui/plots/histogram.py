@@ -1,11 +1,12 @@
 """One trait's distribution."""
 
-import pyqtgraph as pg
-
 from qtldesk.engine.data.study import Trait
 from qtldesk.engine.data.summaries import histogram
 from qtldesk.ui.kit.theme import colours
-from qtldesk.ui.plots.base import Plot, pen
+from qtldesk.ui.plots.base import Plot
+from qtldesk.ui.plots.items import at_most, bars
+
+_MOST_NAMED_LEVELS = 12
 
 
 class HistogramPlot(Plot):
@@ -22,19 +23,16 @@ class HistogramPlot(Plot):
         self.canvas.clear()
         if self.trait is None or not self.trait.known.any():
             return
-        bars = histogram(self.trait)
-        self.canvas.addItem(
-            pg.BarGraphItem(
-                x0=bars.edges[:-1],
-                x1=bars.edges[1:],
-                height=bars.counts,
-                brush=colours().curve(0),
-                pen=pen(colours().surface, 1),
-            )
-        )
-        levels = self.trait.levels
-        ticks = None if levels is None else [list(enumerate(levels))[:: 1 + len(levels) // 12]]
-        self.canvas.getAxis("bottom").setTicks(ticks)
+        binned = histogram(self.trait)
+        self.add(bars(binned.edges, binned.counts, colours().curve(0)))
+        self._name_levels(self.trait.levels)
         self.set_title("bottom", self.trait.name)
-        self.box.setXRange(bars.edges[0], bars.edges[-1], padding=0.03)
-        self.box.setYRange(0, max(2, bars.counts.max() * 1.06), padding=0)
+        self.box.setXRange(binned.edges[0], binned.edges[-1], padding=0.03)
+        self.box.setYRange(0, max(2, binned.counts.max() * 1.06), padding=0)
+
+    def _name_levels(self, levels: tuple[str, ...] | None) -> None:
+        axis = self.canvas.getAxis("bottom")
+        if levels is None:
+            axis.setTicks(None)
+        else:
+            axis.setTicks([list(enumerate(levels))[at_most(len(levels), _MOST_NAMED_LEVELS)]])

@@ -2,24 +2,35 @@
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtGui import QColor
 
 from qtldesk.engine.analyses.several_qtl.values import PairMeans
+from qtldesk.engine.core.arrays import Floats
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.kit.widgets import tip
-from qtldesk.ui.plots.base import Plot, pen
+from qtldesk.ui.plots.base import Plot
+from qtldesk.ui.plots.items import dots, line, upright_segments
+
+# Lines are shifted sideways by this much from each other, so that their error bars do not coincide.
+_STAGGER = 0.04
+# The axis is this many times as wide as the lines, for the captions on their right.
+_ROOM_FOR_CAPTIONS = 1.45
+_ABOUT = "Means ± one standard error, with all of the pair's epistasis fitted. Parallel lines mean none."
 
 
 class InteractionPlot(Plot):
+    """The first QTL's genotypes lie along the axis, and each of the second's has a line."""
+
     def __init__(self) -> None:
         super().__init__("Interaction plot")
         self.means: PairMeans | None = None
-        self._second = ""
-        self.setToolTip(
-            tip("Means ± one standard error, with all of the pair's epistasis fitted. Parallel lines mean none.")
-        )
+        self._second_qtl = ""
+        self.setToolTip(tip(_ABOUT))
 
     def show_means(self, means: PairMeans | None, trait: str = "", pair: tuple[int, int] = (1, 2)) -> None:
-        self.means, self._second = means, f"Q{pair[1]}"
+        """`pair` holds the two QTL's numbers."""
+        self.means = means
+        self._second_qtl = f"Q{pair[1]}"
         self.set_title("left", f"{trait}, {means.group}" if means and means.group else trait)
         names = [f"Q{pair[0]} {name}" for name, _ in means.first] if means else []
         self.canvas.getAxis("bottom").setTicks([list(enumerate(names))])
@@ -29,24 +40,35 @@ class InteractionPlot(Plot):
         self.canvas.clear()
         if self.means is None:
             return
-        cells = np.array([[(m.estimate, m.se or 0) for m in row] for row in self.means.means], dtype=float)
-        if np.isnan(cells[..., 0]).all():
+        # Both are (the second QTL's genotypes, the first's). NaN stands for a mean that has no estimate.
+        means = np.array([[cell.estimate for cell in row] for row in self.means.means], dtype=float).T
+        errors = np.array([[cell.se or 0 for cell in row] for row in self.means.means], dtype=float).T
+        if np.isnan(means).all():
             return
-        low, high = np.nanmin(cells[..., 0] - cells[..., 1]), np.nanmax(cells[..., 0] + cells[..., 1])
-        count = len(self.means.second)
-        ends = [means[~np.isnan(means)][-1:].sum() for means in cells[..., 0].T]  # a line may lack its last class
-        for rank, j in enumerate(np.argsort(ends).tolist()):
-            (name, call), (y, se) = self.means.second[j], cells[:, j].T
-            colour, x = colours().call(call), np.arange(len(y)) + 0.04 * (j - (count - 1) / 2)
-            bars = np.column_stack([y - se, y + se]).ravel()
-            known = ~np.isnan(bars)
-            self.canvas.addItem(pg.PlotCurveItem(x, y, pen=pen(colour, 2), connect="finite", antialias=True))
-            self.canvas.addItem(
-                pg.PlotCurveItem(x.repeat(2)[known], bars[known], pen=pen(colour, 1.2), connect="pairs")
-            )
-            self.canvas.addItem(pg.ScatterPlotItem(x[known[::2]], y[known[::2]], size=7, brush=colour, pen=None))
-            caption = pg.TextItem(f"{self._second} {name}", colour, anchor=(0, 0.5))
-            caption.setPos(len(y) - 0.85, low + (high - low) * (rank + 0.5) / count)
-            self.canvas.addItem(caption)
-        self.box.setXRange(-0.35, (len(cells) - 1) * 1.45 + 0.3, padding=0)
+        line_count, point_count = means.shape
+        low = np.nanmin(means - errors)
+        high = np.nanmax(means + errors)
+        # The captions are spread evenly, in the order in which their lines end.
+        for rank, index in enumerate(np.argsort([_last_known(one) for one in means])):
+            name, call = self.means.second[index]
+            ink = colours().call(call)
+            x = np.arange(point_count) + _STAGGER * (index - (line_count - 1) / 2)
+            self._draw_line(x, means[index], errors[index], ink)
+            caption = pg.TextItem(f"{self._second_qtl} {name}", ink, anchor=(0, 0.5))
+            caption.setPos(point_count - 0.85, low + (high - low) * (rank + 0.5) / line_count)
+            self.add(caption)
+        self.box.setXRange(-0.35, (point_count - 1) * _ROOM_FOR_CAPTIONS + 0.3, padding=0)
         self.box.setYRange(low, high, padding=0.06)
+
+    def _draw_line(self, x: Floats, means: Floats, errors: Floats, ink: QColor) -> None:
+        known = ~np.isnan(means)
+        self.add(
+            line(x, means, ink),
+            upright_segments(x[known], (means - errors)[known], (means + errors)[known], ink, 1.2),
+            dots(x[known], means[known], ink, 7),
+        )
+
+
+def _last_known(values: Floats) -> float:
+    known = values[~np.isnan(values)]
+    return float(known[-1]) if len(known) else 0.0

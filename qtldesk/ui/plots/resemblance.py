@@ -1,12 +1,12 @@
 """Full sibs' resemblance against the share of genes that they have in common at the pick."""
 
 import numpy as np
-import pyqtgraph as pg
 
 from qtldesk.engine.analyses.estimates.result import Resemblance
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.kit.widgets import tip
-from qtldesk.ui.plots.base import Plot, pen
+from qtldesk.ui.plots.base import Plot
+from qtldesk.ui.plots.items import dots, line, upright_segments
 
 
 class ResemblancePlot(Plot):
@@ -25,12 +25,17 @@ class ResemblancePlot(Plot):
 
     def redraw(self) -> None:
         self.canvas.clear()
-        if (found := self.resemblance) is None:
+        if self.resemblance is None:
             return
-        (x, y, se, _), ink = found.groups.T, colours().curve(0)
-        bars, line = np.column_stack([y - se, y + se]).ravel(), found.middle + found.slope * np.array([-0.5, 0.5])
-        self.canvas.addItem(pg.PlotCurveItem([0, 1], line, pen=pen(colours().muted, 1.5), antialias=True))
-        self.canvas.addItem(pg.PlotCurveItem(x.repeat(2), bars, connect="pairs", pen=pen(ink, 1.6)))
-        self.canvas.addItem(pg.ScatterPlotItem(x, y, size=9, brush=ink, pen=None, antialias=True))
+        sharing, correlation, se, _ = self.resemblance.groups.T
+        ends = np.array([0.0, 1.0])
+        fitted = self.resemblance.middle + self.resemblance.slope * (ends - 0.5)
+        ink = colours().curve(0)
+        self.add(
+            line(ends, fitted, colours().muted, 1.5),
+            upright_segments(sharing, correlation - se, correlation + se, ink, 1.6),
+            dots(sharing, correlation, ink),
+        )
+        heights = np.concatenate([correlation - se, correlation + se, fitted])
         self.box.setXRange(0, 1, padding=0.06)
-        self.box.setYRange(min(0, *bars, *line), max(*bars, *line), padding=0.08)
+        self.box.setYRange(min(0, heights.min()), heights.max(), padding=0.08)

@@ -1,14 +1,14 @@
 """Haseman and Elston's plot: each pair of full sibs' squared difference against their sharing at the pick."""
 
 import numpy as np
-import pyqtgraph as pg
 
 from qtldesk.engine.analyses.estimates.result import SibPairs
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import tip
-from qtldesk.ui.plots.base import Plot, pen
+from qtldesk.ui.plots.base import Plot
+from qtldesk.ui.plots.items import at_most, dots, line
 
-_MOST_POINTS = 3000
+_MOST_DOTS = 3000
 
 
 class SibPairsPlot(Plot):
@@ -25,11 +25,15 @@ class SibPairsPlot(Plot):
 
     def redraw(self) -> None:
         self.canvas.clear()
-        if (pairs := self.pairs) is None:
+        pairs = self.pairs
+        if pairs is None:
             return
-        shown, ink = slice(None, None, 1 + len(pairs.sharing) // _MOST_POINTS), translucent(colours().curve(0), 70)
-        line = pairs.intercept + (pairs.slope.estimate or 0.0) * np.array([0, 1])
-        self.canvas.addItem(pg.ScatterPlotItem(pairs.sharing[shown], pairs.squares[shown], size=4, brush=ink, pen=None))
-        self.canvas.addItem(pg.PlotCurveItem([0, 1], line, pen=pen(colours().text, 2), antialias=True))
+        shown = at_most(len(pairs.sharing), _MOST_DOTS)
+        ends = np.array([0.0, 1.0])
+        fitted = pairs.intercept + (pairs.slope.estimate or 0.0) * ends
+        self.add(
+            dots(pairs.sharing[shown], pairs.squares[shown], translucent(colours().curve(0), 70), 4),
+            line(ends, fitted, colours().text),
+        )
         self.box.setXRange(0, 1, padding=0.06)
-        self.box.setYRange(min(0, *line), pairs.squares.max(), padding=0.05)
+        self.box.setYRange(min(0, fitted.min()), pairs.squares.max(), padding=0.05)

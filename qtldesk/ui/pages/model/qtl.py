@@ -7,7 +7,6 @@ from qtldesk.engine.core.run import LRT_PER_LOD
 from qtldesk.project import glossary
 from qtldesk.ui.kit.estimates import NO_NUMBER
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
-from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.kit.widgets import STRETCH, button, column, row
 from qtldesk.ui.pages.peak_table import span
 from qtldesk.ui.state.workspace import Workspace
@@ -52,6 +51,6 @@ class QtlTab(QWidget):
                 lod = NO_NUMBER if qtl.lrt is None else f"{qtl.lrt / LRT_PER_LOD:.2f}"
                 flanks = ", ".join(dict.fromkeys(qtl.flanks))
                 rest = [NO_NUMBER if se is None else significant(se), lod, span(qtl.support), flanks]
-            rows.append(Row((f"Q{k + 1}", locus.chromosome, f"{locus.position:.1f}", *rest), swatch=colours().curve(k)))
+            rows.append(Row((f"Q{k + 1}", locus.chromosome, f"{locus.position:.1f}", *rest), colour=k))
         self.table.set_rows(rows)
         self._enable()

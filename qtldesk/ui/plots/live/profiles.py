@@ -1,129 +1,102 @@
-"""Each QTL's profile given the others, with handles to drag, and the scan for one more QTL."""
+"""The working model's profiles. Its QTL can be dragged, and a click on the scan for one more adds that QTL."""
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from qtldesk.engine.analyses.estimates.settings import Locus
 from qtldesk.engine.analyses.scan.peaks import nearest_summit
-from qtldesk.engine.core.run import LRT_PER_LOD
-from qtldesk.ui.kit.theme import colours
-from qtldesk.ui.plots.base import line_item, pen, set_line
-from qtldesk.ui.plots.live.genome import GenomePlot
+from qtldesk.ui.plots.live.genome import mapped_chromosomes
+from qtldesk.ui.plots.profiles import ProfilesDrawing
 from qtldesk.ui.state.workspace import Workspace
 
+# In pixels: how near a QTL a drag must start, and how far from a click a peak is sought.
 _GRIP = 9
+_CM_BY_KEY = {Qt.Key.Key_Left: -1.0, Qt.Key.Key_Right: 1.0}
+_TURN_BY_KEY = {Qt.Key.Key_PageUp: -1, Qt.Key.Key_PageDown: 1}
 
 
-class ProfilePlot(GenomePlot):
+class ProfilePlot(ProfilesDrawing):
     """It shows the model's chromosomes, or all of them while there is a scan for one more QTL."""
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, "Profiles of the model's QTL")
+        super().__init__()
+        self._workspace = workspace
         self._model = workspace.model
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleDescription("Left and Right move a QTL; Page Up and Page Down choose which.")
-        self.set_title("left", "LRT, given the others")
-        self.set_title("right", "LOD")
-        self.canvas.getAxis("right").setScale(1 / LRT_PER_LOD)
-        self._items: list[pg.GraphicsObject] = []
-        self._names: set[str] | None = None
+        #: The numbers of the QTL that the mouse holds, and of the one that the keys move.
         self._dragged: int | None = None
         self._chosen = 1
+        workspace.study_changed.connect(self._follow)
         self._model.changed.connect(self._follow)
         self._model.curves_changed.connect(self._follow)
 
-    def shows(self, chromosome: str) -> bool:
-        return self._names is None or chromosome in self._names
-
     def _follow(self) -> None:
-        settings = self._model.settings
-        names = {q.chromosome for q in settings.qtl} if settings and self._model.another is None else None
-        if names != self._names:
-            self._names = names
-            self.lay_out()
-        else:
-            self.redraw()
+        model = self._model
+        chromosomes = list(mapped_chromosomes(self._workspace))
+        if model.settings is not None and model.another is None:
+            names = {qtl.chromosome for qtl in model.settings.qtl}
+            chromosomes = [chromosome for chromosome in chromosomes if chromosome.name in names]
+        if chromosomes != list(self.genome.chromosomes.values()):
+            self.show_chromosomes(chromosomes)
+        self.show_profiles(model.placed.qtl if model.placed else (), model.profiles, model.another)
 
-    def _handles(self) -> dict[int, float]:
-        placed, offsets = self._model.placed, self.genome.offsets
-        loci = enumerate(placed.qtl if placed else (), 1)
-        return {number: q.position + offsets[q.chromosome] for number, q in loci if q.chromosome in offsets}
-
-    def redraw(self) -> None:
-        for item in self._items:
-            self.canvas.removeItem(item)
-        model, self._items = self._model, []
-        if model.another is None:
-            lines = [(colours().curve(number - 1), [curve]) for number, curve in model.profiles.items()]
-        else:
-            lines = [(QColor(colours().text), model.another)]
-        top = 1.18 * max([14.0, *(float(curve.lrt.max()) for _, curves in lines for curve in curves)])
-        for colour, curves in lines:
-            self._items.append(line := line_item(colour))
-            set_line(line, *self.genome.joined((c.chromosome, c.positions, c.lrt) for c in curves))
-        for number, x in self._handles().items():
-            colour = colours().curve(number - 1)
-            name = pg.TextItem(f"Q{number}", colours().surface, anchor=(0.5, 0), fill=colour)
-            name.setPos(x, top)
-            self._items += [pg.InfiniteLine(x, pen=pen(colour, 1.2, Qt.PenStyle.DashLine)), name]
-        markers = [c.positions + self.genome.offsets[c.name] for c in self.genome.chromosomes.values()]
-        if markers:
-            ticks = np.unique(np.round(np.concatenate(markers) * 2000 / np.ptp(self.genome.range)))
-            ticks *= np.ptp(self.genome.range) / 2000
-            heights = np.tile([-0.04 * top, -0.015 * top], len(ticks))
-            self._items.append(pg.PlotCurveItem(ticks.repeat(2), heights, connect="pairs", pen=pen(colours().muted, 1)))
-        for item in self._items:
-            self.canvas.addItem(item)
-        self.box.setYRange(-0.04 * top, top, padding=0)
-
-    def _handle_at(self, pixel: QPointF) -> int | None:
-        away = {number: abs(self.pixel_at(x, 0).x() - pixel.x()) for number, x in self._handles().items()}
-        return min((number for number in away if away[number] <= _GRIP), key=away.__getitem__, default=None)
+    def _qtl_at(self, pixel: QPointF) -> int | None:
+        distances = {number: abs(self.pixel_at(x, 0).x() - pixel.x()) for number, x in self.qtl_places().items()}
+        near = [number for number, distance in distances.items() if distance <= _GRIP]
+        return min(near, key=lambda number: distances[number], default=None)
 
     def _move(self, number: int, x: float) -> None:
-        if self._model.settings is not None and number in self._handles():
-            name = self._model.settings.qtl[number - 1].chromosome
-            first, last = self.genome.chromosomes[name].positions[[0, -1]]
-            self._model.drag(number, float(np.clip(round(x - self.genome.offsets[name], 1), first, last)))
+        """To a tenth of a cM, and within its chromosome."""
+        if self._model.settings is None or number not in self.qtl_places():
+            return
+        name = self._model.settings.qtl[number - 1].chromosome
+        first, last = self.genome.chromosomes[name].positions[[0, -1]]
+        position = round(x - self.genome.offsets[name], 1)
+        self._model.drag(number, float(np.clip(position, first, last)))
+
+    def _add_peak_near(self, pixel: QPointF) -> None:
+        model = self._model
+        chromosome, position = self.genome.locate(self.data_at(pixel).x())
+        curve = next((curve for curve in model.another or () if curve.chromosome == chromosome), None)
+        if curve is not None and model.settings is not None:
+            summit = nearest_summit(curve.positions, curve.lrt, position, self.width_of(_GRIP))
+            model.add(model.settings.model, Locus(chromosome, float(curve.positions[summit])), model.partner)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        model = self._model
-        if event.button() != Qt.MouseButton.LeftButton or model.settings is None or not self.genome.spans:
+        if event.button() != Qt.MouseButton.LeftButton or self._model.settings is None or not self.genome.spans:
             return
         self.setFocus()
-        if model.another is None:
-            self._dragged = self._handle_at(event.position())
+        if self._model.another is None:
+            self._dragged = self._qtl_at(event.position())
             self._chosen = self._dragged or self._chosen
-            return
-        chromosome, position = self.genome.locate(self.data_at(event.position()).x())
-        for curve in model.another:
-            if curve.chromosome == chromosome:
-                summit = nearest_summit(curve.positions, curve.lrt, position, _GRIP * self.box.viewPixelSize()[0])
-                model.add(model.settings.model, Locus(chromosome, float(curve.positions[summit])), model.partner)
+        else:
+            self._add_peak_near(event.position())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._dragged is not None:
             self._move(self._dragged, self.data_at(event.position()).x())
         elif self._model.another is not None:
             self.setCursor(Qt.CursorShape.PointingHandCursor)
+        elif self._qtl_at(event.position()) is not None:
+            self.setCursor(Qt.CursorShape.SplitHCursor)
         else:
-            self.setCursor(
-                Qt.CursorShape.SplitHCursor if self._handle_at(event.position()) else Qt.CursorShape.ArrowCursor
-            )
+            self.setCursor(Qt.CursorShape.ArrowCursor)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        dragged, self._dragged = self._dragged, None
-        if dragged is not None:
-            self._model.drop(dragged)
+        dropped = self._dragged
+        self._dragged = None
+        if dropped is not None:
+            self._model.drop(dropped)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        handles, key = self._handles(), Qt.Key(event.key())
-        if handles and key in (Qt.Key.Key_PageUp, Qt.Key.Key_PageDown):
-            self._chosen = (self._chosen - 1 + (1 if key == Qt.Key.Key_PageDown else -1)) % len(handles) + 1
-        elif self._chosen in handles and key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
-            self._move(self._chosen, handles[self._chosen] + (1 if key == Qt.Key.Key_Right else -1))
+        places = self.qtl_places()
+        key = Qt.Key(event.key())
+        if key in _TURN_BY_KEY and places:
+            self._chosen = (self._chosen - 1 + _TURN_BY_KEY[key]) % len(places) + 1
+        elif key in _CM_BY_KEY and self._chosen in places:
+            self._move(self._chosen, places[self._chosen] + _CM_BY_KEY[key])
             self._model.drop(self._chosen)
         else:
             event.ignore()

@@ -1,0 +1,170 @@
+"""A plot whose horizontal axis is the genome: chromosomes side by side, or one in cM."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pyqtgraph as pg
+
+from qtldesk.engine.analyses.scan.result import Curve
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.run import LRT_PER_LOD
+from qtldesk.engine.data.study import Chromosome
+from qtldesk.ui.kit.theme import colours
+from qtldesk.ui.plots.axes import NamesAxis
+from qtldesk.ui.plots.base import Plot
+
+# Plots that lie one above the other have axes of one width, in pixels, so that their chromosomes line up.
+_AXIS_WIDTH = 52
+# No screen or page shows more points than this across a plot.
+_MOST_POINTS = 3000
+# The gap between chromosomes, and the margin of a lone one, as shares of their mean length.
+_GAP = 0.2
+_MARGIN = 0.04
+_NARROWEST_VIEW_CM = 2.0
+
+
+class GenomeLayout:
+    """Where each chromosome lies along the axis, in cM. A lone chromosome keeps its own positions."""
+
+    def __init__(self, chromosomes: Sequence[Chromosome]) -> None:
+        self.chromosomes = {chromosome.name: chromosome for chromosome in chromosomes}
+        lengths = [float(np.ptp(chromosome.positions)) for chromosome in chromosomes]
+        mean_length = sum(lengths) / max(len(lengths), 1)
+        is_lone = len(chromosomes) == 1
+        self.gap = max(mean_length * (_MARGIN if is_lone else _GAP), 1.0)
+        #: What to add to a position on a chromosome, for its place on the axis.
+        self.offsets: dict[str, float] = {}
+        #: The places of each chromosome's two ends.
+        self.spans: dict[str, tuple[float, float]] = {}
+        start = float(chromosomes[0].positions[0]) if is_lone else 0.0
+        for chromosome, length in zip(chromosomes, lengths, strict=True):
+            self.offsets[chromosome.name] = start - float(chromosome.positions[0])
+            self.spans[chromosome.name] = (start, start + length)
+            start += length + self.gap
+        self.range = self.extent(self.spans) or (-self.gap / 2, 1 + self.gap / 2)
+
+    @property
+    def width(self) -> float:
+        return self.range[1] - self.range[0]
+
+    def extent(self, names: Iterable[str]) -> tuple[float, float] | None:
+        """The stretch that these chromosomes take, with half a gap at each end. None if none of them is shown."""
+        ends = [end for name in names for end in self.spans.get(name, ())]
+        return (min(ends) - self.gap / 2, max(ends) + self.gap / 2) if ends else None
+
+    def middles(self) -> dict[float, str]:
+        return {(start + end) / 2: name for name, (start, end) in self.spans.items()}
+
+    def locate(self, x: float) -> tuple[str, float]:
+        """The nearest chromosome, and the position on it."""
+
+        def distance(name: str) -> float:
+            start, end = self.spans[name]
+            return max(start - x, x - end)
+
+        name = min(self.spans, key=distance)
+        first, last = self.chromosomes[name].positions[[0, -1]]
+        return name, float(np.clip(x - self.offsets[name], first, last))
+
+    def marker_places(self) -> Floats:
+        """Markers that are too dense to tell apart share a place."""
+        parts = [chromosome.positions + self.offsets[name] for name, chromosome in self.chromosomes.items()]
+        places = np.concatenate([np.empty(0), *parts])
+        if len(places) <= _MOST_POINTS:
+            return places
+        unit = self.width / _MOST_POINTS
+        return np.unique(np.round(places / unit)) * unit
+
+    def joined(self, parts: Iterable[tuple[Curve, Floats]], zoom: float = 1.0) -> tuple[Floats, Floats]:
+        """The x and y of one line, broken by NaN between chromosomes. A part is a curve and a y for each position."""
+        xs: list[Floats] = [np.empty(0)]
+        ys: list[Floats] = [np.empty(0)]
+        for curve, values in parts:
+            if curve.chromosome in self.offsets:
+                x, y = self._placed(curve.chromosome, curve.positions, values, zoom)
+                xs += [x, x[-1:]]
+                ys += [y, np.array([np.nan])]
+        return np.concatenate(xs), np.concatenate(ys)
+
+    def lrt_line(self, curves: Iterable[Curve], zoom: float = 1.0) -> tuple[Floats, Floats]:
+        return self.joined(((curve, curve.lrt) for curve in curves), zoom)
+
+    def _placed(self, name: str, positions: Floats, values: Floats, zoom: float) -> tuple[Floats, Floats]:
+        # An outdated curve may be longer than its chromosome has become.
+        end = max(self.chromosomes[name].positions[-1] + self.gap / 2, positions[0])
+        values = values[positions <= end]
+        positions = positions[positions <= end]
+        if np.ptp(positions) == 0:  # a lone marker would be an invisible point
+            positions = positions[0] + self.gap * np.array([-0.2, 0.2])
+            values = values[[0, 0]]
+        share_of_width = zoom * float(np.ptp(positions)) / self.width
+        kept = _extremes(values, most=max(_MOST_POINTS * share_of_width, 8))
+        return positions[kept] + self.offsets[name], values[kept]
+
+
+def _extremes(values: Floats, most: float) -> np.ndarray:
+    """The indices of about `most` values: both ends, and the lowest and highest of each bin, so no peak is lost."""
+    count = len(values)
+    bin_size = int(np.ceil(2 * count / most))
+    if bin_size <= 2:
+        return np.arange(count)
+    bins = np.pad(values, (0, -count % bin_size), mode="edge").reshape(-1, bin_size)
+    starts = bin_size * np.arange(len(bins))
+    kept = np.concatenate([[0, count - 1], starts + bins.argmin(axis=1), starts + bins.argmax(axis=1)])
+    return np.unique(np.minimum(kept, count - 1))
+
+
+class GenomePlot(Plot):
+    """Every other chromosome has a shaded band."""
+
+    def __init__(self, name: str) -> None:
+        self.chromosome_axis = NamesAxis()
+        super().__init__(name, bottom=self.chromosome_axis)
+        self.genome = GenomeLayout([])
+        self.canvas.showAxis("right")
+        for side in ("left", "right"):
+            self.canvas.getAxis(side).setWidth(_AXIS_WIDTH)
+        self._bands = pg.BarGraphItem(x0=[], x1=[], y0=[], y1=[], pen=pg.mkPen(None))
+        self._bands.setZValue(-100)
+        self.add(self._bands)
+        self.box.sigYRangeChanged.connect(self._draw_bands)
+
+    @property
+    def zoom(self) -> float:
+        left, right = self.box.viewRange()[0]
+        return self.genome.width / (right - left)
+
+    def set_lrt_axes(self, title: str) -> None:
+        """The heights are likelihood ratios, and the right axis gives them as LOD."""
+        self.set_title("left", title)
+        self.set_title("right", "LOD")
+        self.canvas.getAxis("right").setScale(1 / LRT_PER_LOD)
+
+    def show_chromosomes(self, chromosomes: Sequence[Chromosome]) -> None:
+        self.genome = GenomeLayout(chromosomes)
+        if len(chromosomes) == 1:
+            self.chromosome_axis.set_names({})
+            self.set_title("bottom", f"Position on chromosome {chromosomes[0].name} (cM)")
+        else:
+            self.chromosome_axis.set_names(self.genome.middles())
+            self.set_title("bottom", "Chromosome")
+        left, right = self.genome.range
+        self.box.setLimits(xMin=left, xMax=right, minXRange=min(_NARROWEST_VIEW_CM, right - left))
+        self.box.setXRange(left, right, padding=0)
+        self._draw_bands()
+        self.redraw()
+
+    def _restyle(self) -> None:
+        super()._restyle()
+        self._draw_bands()
+
+    def _draw_bands(self) -> None:
+        starts, ends = np.array(list(self.genome.spans.values())[1::2]).reshape(-1, 2).T
+        bottom, top = self.box.viewRange()[1]
+        self._bands.setOpts(
+            x0=starts - self.genome.gap / 2,
+            x1=ends + self.genome.gap / 2,
+            y0=np.full(len(starts), bottom),
+            y1=np.full(len(starts), top),
+            brush=colours().band,
+        )

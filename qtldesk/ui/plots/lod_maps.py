@@ -1,0 +1,133 @@
+"""Heat maps of LOD: of every pair of positions, of every trait along the genome, and of every pair of markers.
+
+Where there are more positions than a screen has pixels, a cell stands for several and shows their highest LOD, so
+that no peak is lost. Each picture has a `colour_scale`, which its owner places.
+"""
+
+import math
+
+import numpy as np
+
+from qtldesk.engine.analyses.pairs.scan import PairScan
+from qtldesk.engine.analyses.scan.traits import TraitsScan
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.data.map_estimation import Pairs
+from qtldesk.ui.kit.widgets import STRETCH, holding, row
+from qtldesk.ui.plots.heat_map import NO_CELL, ColourScale, HeatMap
+
+#: What a `PairsPicture` can show, with a title for each.
+PAIR_VIEWS = {"full": "Full model", "additive": "Additive model", "interaction": "Interaction"}
+
+_MOST_PAIR_CELLS = 420
+_MOST_TRAIT_CELLS = 700
+# The brightest colour stands for at least this LOD, so that noise stays dark.
+_LEAST_TOP_LOD = 3
+# And for at most these, so that one strong trait, or the closest markers, do not darken all the rest.
+_TOP_TRAIT_LOD = 10
+_TOP_LINKAGE_LOD = 12
+
+
+def _highest_of_each(values: Floats, stride: int, axis: int) -> Floats:
+    return np.fmax.reduceat(values, np.arange(0, values.shape[axis], stride), axis=axis)
+
+
+def _top_lod(cells: Floats) -> float:
+    return max(float(np.ceil(np.nan_to_num(cells).max())), _LEAST_TOP_LOD)
+
+
+class PairsPicture(HeatMap):
+    def __init__(self) -> None:
+        super().__init__("LOD of every pair of positions")
+        self.colour_scale = ColourScale()
+        self.setProperty("key", self.colour_scale)
+        self._scan: PairScan | None = None
+        self._view = "full"
+        #: How many positions a cell stands for, each way.
+        self._stride = 1
+
+    def show_scan(self, scan: PairScan | None, view: str = "full") -> None:
+        """`view` is one of `PAIR_VIEWS`. The user's zoom stays while a scan grows."""
+        has_same_grid = scan is not None and self._scan is not None and scan.chromosomes == self._scan.chromosomes
+        self._scan = scan
+        self._view = view
+        if scan is None:
+            return
+        self._stride = math.ceil(len(scan.positions) / _MOST_PAIR_CELLS)
+        lods = self._lods(scan, slice(None), slice(None))
+        cells = _highest_of_each(_highest_of_each(lods, self._stride, axis=1), self._stride, axis=0)
+        top = _top_lod(cells)
+        self.set_values(np.fmax(cells, cells.T) / top)  # only the upper triangle has values
+        self.colour_scale.set("LOD", "0", f"{top:g}")
+        if not has_same_grid:
+            names = scan.chromosomes[:: self._stride]
+            self.set_axes(names, names)
+
+    def place_of(self, row: int, column: int) -> tuple[int, int] | None:
+        """The best pair in a cell, as two indices into the scan's positions, the lower first."""
+        if self._scan is None or (row, column) == NO_CELL:
+            return None
+        first = min(row, column) * self._stride
+        second = max(row, column) * self._stride
+        lods = self._lods(self._scan, slice(first, first + self._stride), slice(second, second + self._stride))
+        if np.isnan(lods).all():
+            return None
+        down, across = np.unravel_index(np.nanargmax(lods), lods.shape)
+        return first + int(down), second + int(across)
+
+    def _lods(self, scan: PairScan, rows: slice, columns: slice) -> Floats:
+        full = scan.full[rows, columns]
+        additive = scan.additive[rows, columns]
+        if self._view == "interaction":
+            return full - additive
+        return full if self._view == "full" else additive
+
+
+class TraitsPicture(HeatMap):
+    """A row for each trait."""
+
+    def __init__(self) -> None:
+        super().__init__("LOD of every trait along the genome")
+        self.colour_scale = ColourScale()
+        self.setProperty("key", self.colour_scale)
+        self._scan: TraitsScan | None = None
+        #: How many positions a cell stands for.
+        self._stride = 1
+
+    def show_scan(self, scan: TraitsScan | None) -> None:
+        """The user's zoom stays while a scan grows."""
+        before = self._scan
+        self._scan = scan
+        if scan is None:
+            return
+        self._stride = math.ceil(len(scan.positions) / _MOST_TRAIT_CELLS)
+        cells = _highest_of_each(scan.lod, self._stride, axis=1)
+        top = min(_top_lod(cells), _TOP_TRAIT_LOD)
+        self.set_values(cells / top)
+        self.colour_scale.set("LOD", "0", f"{top:g}+")
+        if before is None or (before.traits, before.chromosomes) != (scan.traits, scan.chromosomes):
+            self.set_axes(scan.traits, scan.chromosomes[:: self._stride], row_borders=False)
+
+    def place_of(self, row: int, column: int) -> int | None:
+        """The best position in a cell, as an index into the scan's positions."""
+        if self._scan is None or (row, column) == NO_CELL:
+            return None
+        first = column * self._stride
+        lods = self._scan.lod[row, first : first + self._stride]
+        return first + int(np.nan_to_num(lods).argmax())
+
+
+class LinkagePicture(HeatMap):
+    """Recombination fractions above the diagonal, and the LOD of linkage below. Bright means linked in both."""
+
+    def __init__(self) -> None:
+        super().__init__("Pairwise recombination fractions")
+        self.set_title("bottom", "Markers, by chromosome")
+        above = ColourScale("Above the diagonal: recombination", "0.5", "0")
+        below = ColourScale("Below: LOD", "0", f"{_TOP_LINKAGE_LOD}+")
+        self.colour_scale = holding(row(above, below, STRETCH))
+        self.setProperty("key", self.colour_scale)
+
+    def show_pairs(self, pairs: Pairs) -> None:
+        is_above = np.triu(np.ones(pairs.lod.shape, dtype=bool))
+        self.set_values(np.where(is_above, 1 - 2 * pairs.fractions, pairs.lod / _TOP_LINKAGE_LOD))
+        self.set_axes(pairs.chromosomes, pairs.chromosomes)
