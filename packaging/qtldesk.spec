@@ -32,7 +32,7 @@ analysis = Analysis(
     ],
     hiddenimports=["PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"],
     excludes=UNUSED_MODULES,
-    # numba finds its cache by the kernel's source file.
+    # The cache of the compiled kernel is named after the source of every file in its package.
     module_collection_mode={"qtldesk.engine.models.normal.kernel": "py"},
 )
 for entries in (analysis.binaries, analysis.datas):

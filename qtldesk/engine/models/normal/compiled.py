@@ -4,36 +4,57 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from importlib.util import find_spec
+from time import monotonic
 
 import numpy as np
 
 from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.models.mixture.em import MAX_ITERATIONS, RIDGE, SCAN_TOLERANCE, VARIANCE_FLOOR
+from qtldesk.engine.models.normal.kernel.arrays import (
+    LANES,
+    DataSets,
+    Families,
+    Limits,
+    Scratch,
+    aligned_zeros,
+    scratch_for,
+)
 
-Kernel = Callable[..., None]
-_LANES = 16
+#: The type of `kernel.scan.scan_lrt`.
+Kernel = Callable[[Floats, Families, DataSets, Limits, Scratch, Floats], None]
+
+_LIMITS = Limits(tolerance=SCAN_TOLERANCE, most_iterations=MAX_ITERATIONS, variance_floor=VARIANCE_FLOOR, ridge=RIDGE)
+# In seconds: how soon a job that waits for the kernel notices Stop, and how long loading it from the cache may take.
+_POLL = 0.05
+_USUAL_LOAD = 2.0
 
 
 class Layout:
     """Families side by side, each padded as the kernel needs. `design` is (families, genotypes, effects)."""
 
     def __init__(self, design: Floats, sizes: list[int]) -> None:
-        self.design = np.ascontiguousarray((design - design[:, :1]).round(10))
-        self.starts = np.cumsum([0, *(-(-size // _LANES) * _LANES for size in sizes)], dtype=np.int64)
-        self._places = np.concatenate(
-            [start + np.arange(size) for start, size in zip(self.starts, sizes, strict=False)]
-        )
-        self.weights = self.padded(np.ones(sum(sizes)))
+        # Rounding makes exact zeros of codes that differ by nothing, and the kernel skips those.
+        self._design = np.ascontiguousarray((design - design[:, :1]).round(10))
+        padded_sizes = [size + -size % LANES for size in sizes]
+        self._starts = np.cumsum([0, *padded_sizes], dtype=np.int64)
+        self._places: Ints | slice = slice(sizes[0])  # quicker to fill than a list of places
+        if len(sizes) > 1:
+            places = [start + np.arange(size) for start, size in zip(self._starts[:-1], sizes, strict=True)]
+            self._places = np.concatenate(places)
+        self._n = int(sum(sizes))
+        self._unweighted = self._families(self.padded(np.ones(self._n)))
 
     def padded(self, values: Floats) -> Floats:
-        result = np.zeros((*values.shape[:-1], self.starts[-1]))
-        result[..., self._places if len(self.starts) > 2 else slice(len(self._places))] = values
+        """With zeros after each family, along the last axis."""
+        result = aligned_zeros(*values.shape[:-1], self._starts[-1])
+        result[..., self._places] = values
         return result
 
     def padded_prior(self, prior: Floats) -> Floats:
+        """For Q, (positions, genotypes, individuals). The padding has the first genotype for certain."""
         result = self.padded(prior)
-        result[:, 0, self.weights == 0] = 1
+        result[:, 0, self._unweighted.weights == 0] = 1
         return result
 
     def lrt(
@@ -46,34 +67,51 @@ class Layout:
         in_use: Ints,
         weights: Floats | None = None,
     ) -> Floats:
-        """(positions, sets). All arrays over individuals are padded already."""
-        (sets, c, m), (families, genotypes, k) = columns.shape, self.design.shape
-        lrt = np.empty((len(prior), sets))
-        kernel(
-            *(prior, self.design, self.starts, self.weights if weights is None else weights, y, columns),
-            *(np.ascontiguousarray(array, dtype=np.int64) for array in (bits, in_use)),
-            np.array([SCAN_TOLERANCE, MAX_ITERATIONS, VARIANCE_FLOOR, RIDGE]),
-            np.empty((sets, c + 1, m)),
-            np.empty((sets, c + 1)),
-            np.empty((sets, 2), dtype=np.int64),
-            np.empty((genotypes + 3, m)),
-            np.empty((2, families, genotypes, c + 2)),
-            np.empty((k + c + 4, max(k, c, genotypes))),
-            np.empty((2, families)),
-            lrt,
+        """(positions, sets). `DataSets` describes the arguments, and all that are by individual are padded already."""
+        families = self._unweighted if weights is None else self._families(weights)
+        data = DataSets(
+            traits=y,
+            columns=columns,
+            column_bits=np.ascontiguousarray(bits, dtype=np.int64),
+            in_use=np.ascontiguousarray(in_use, dtype=np.int64),
         )
+        lrt = np.empty((len(prior), len(y)))
+        kernel(prior, families, data, _LIMITS, scratch_for(families, data), lrt)
         return lrt
 
+    def _families(self, weights: Floats) -> Families:
+        return Families(
+            design=self._design,
+            starts=self._starts,
+            weights=weights,
+            totals=np.add.reduceat(weights, self._starts[:-1]),
+            n=self._n,
+            weighted=bool(np.count_nonzero(weights == 1) < self._n),
+        )
 
-def _compile() -> Kernel | None:
-    try:
-        from qtldesk.engine.models.normal.kernel import scan_lrt
-    except (ImportError, OSError):
+
+def load() -> Run[Kernel | None]:
+    """The kernel, or None where numba cannot run. It yields while it waits, so that the job can be stopped."""
+    if not _has_numba():
         return None
-    layout = Layout(np.array([[[0.5], [-0.5]]]), [4])
-    prior, y = layout.padded_prior(np.full((1, 2, 4), 0.5)), layout.padded(np.arange(4.0)[None])
-    layout.lrt(scan_lrt, prior, y, np.zeros((1, 0, _LANES)), np.zeros(0, int), np.zeros((1, 1), int))
-    return scan_lrt
+    began = monotonic()
+    while True:
+        try:
+            return _loading().result(timeout=_POLL)
+        except TimeoutError:
+            message = "Loading the permutation engine"
+            if monotonic() - began > _USUAL_LOAD:
+                message = (
+                    "Compiling the permutation engine for this computer. This is done once, and takes under a minute."
+                )
+            yield Progress(0, message)
+
+
+def _has_numba() -> bool:
+    try:
+        return find_spec("numba") is not None
+    except (ImportError, ValueError):
+        return False
 
 
 @cache
@@ -85,19 +123,19 @@ def _loading() -> Future[Kernel | None]:
     return future
 
 
-def load() -> Run[Kernel | None]:
+def _compile() -> Kernel | None:
+    """numba compiles a function, or reads its cache, at the first call. This one is a backcross of four."""
     try:
-        if find_spec("numba") is None:
-            return None
-    except (ImportError, ValueError):
+        from qtldesk.engine.models.normal.kernel.scan import scan_lrt
+    except (ImportError, OSError):
         return None
-    waited = 0
-    while True:
-        try:
-            return _loading().result(timeout=0.05)
-        except TimeoutError:
-            waited += 1
-            first_use = (
-                "Compiling the permutation engine for this computer. This is done once, and takes under a minute."
-            )
-            yield Progress(0, first_use if waited > 40 else "Loading the permutation engine")
+    layout = Layout(design=np.array([[[0.5], [-0.5]]]), sizes=[4])
+    layout.lrt(
+        scan_lrt,
+        prior=layout.padded_prior(np.full((1, 2, 4), 0.5)),
+        y=layout.padded(np.arange(4.0)[None]),
+        columns=layout.padded(np.zeros((1, 0, 4))),
+        bits=np.zeros(0, dtype=np.int64),
+        in_use=np.zeros((1, 1), dtype=np.int64),
+    )
+    return scan_lrt
