@@ -25,7 +25,7 @@ def slider_time():
     window.show()
     for value in range(20, 41):
         start, before = time.perf_counter(), window.shown
-        window.sliders["heritability"].handle.setValue(value)
+        window.form.sliders["heritability"].handle.setValue(value)
         while window.shown is before:
             app.processEvents()
             time.sleep(0.001)

@@ -25,14 +25,14 @@ def lesson(user, number):
 
 def test_design_a_cross(user, monkeypatch):
     window = tool(user, "Design a cross")
-    before = window.shown[1].peaks[0].lod
-    user.key(window.sliders["individuals"].handle, Qt.Key.Key_PageUp)
+    before = window.shown.scan.peaks[0].lod
+    user.key(window.form.sliders["individuals"].handle, Qt.Key.Key_PageUp)
     user.wait()
-    assert window.shown[1].n == 400 and window.shown[1].peaks[0].lod > before
+    assert window.shown.scan.n == 400 and window.shown.scan.peaks[0].lod > before
     user.click(window.plot.viewport(), window.plot.pixel_at(window.plot.genome.offsets["4"] + 70, 2))
     user.wait()
-    assert {peak.chromosome for peak in window.shown[1].peaks[:2]} == {"2", "4"}
-    user.choose(window.partner, "Q1")
+    assert {peak.chromosome for peak in window.shown.scan.peaks[:2]} == {"2", "4"}
+    user.choose(window.qtl_form.partner, "Q1")
     assert "Q2 × Q1" in window.experiment.truth()
 
     monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(user.folder))
@@ -45,7 +45,7 @@ def test_design_a_cross(user, monkeypatch):
     assert f"on chr {peak.chromosome} " in key[1]
 
     for title in POPULATIONS.values():
-        user.choose(window.population, capitalised(title))
+        user.choose(window.form.population, capitalised(title))
         user.wait()
         assert window.problem.sentences == []
     user.click(window.truth)
@@ -56,9 +56,11 @@ def test_design_a_cross(user, monkeypatch):
 def test_planning_on_ones_own_map(user):
     user.open(small_study(spacing=7))
     window = tool(user, "Design a cross")
-    user.click(window.own_map)
+    user.click(window.form.own_map)
     user.wait()
-    np.testing.assert_allclose(window.shown[0].chromosomes[0].positions, user.workspace.study.chromosomes[0].positions)
+    np.testing.assert_allclose(
+        window.shown.study.chromosomes[0].positions, user.workspace.study.chromosomes[0].positions
+    )
 
 
 def test_watch_em(user):
@@ -66,9 +68,11 @@ def test_watch_em(user):
     user.scan()
     user.click_curve("1", 20)
     window, fit = tool(user, "Watch EM"), user.workspace.picking.fit
-    first = window.people.cells()[1]
+    first = window.tables.people.cells()[1]
     user.press("Step", window)
-    assert window.people.cells()[1][:5] == first[:5] and window.people.cells()[1][5:] != first[5:]
+    second = window.tables.people.cells()[1]
+    assert second[:5] == first[:5]
+    assert second[5:] != first[5:]
     plot, start = window.mixture, window.climbs["em"].loglik[0]
     user.drag(plot.viewport(), plot.pixel_at(plot.handles[0], 3), plot.pixel_at(plot.handles[0] + 1.5, 3))
     user.wait()
@@ -76,9 +80,9 @@ def test_watch_em(user):
     for climb in window.climbs.values():
         assert (np.diff(climb.loglik) > -1e-9).all() and climb.loglik[-1] == pytest.approx(fit.loglik, abs=1e-5)
     user.key(window.iteration, Qt.Key.Key_End)
-    assert float(window.estimates.cells()[1][1]) == pytest.approx(fit.parameter("Q1.a").estimate, abs=1e-3)
-    window.tabs.setCurrentIndex(2)
-    complete, missing, observed = (float(table.cells()[1][1]) for table in window.information)
+    assert float(window.tables.estimates.cells()[1][1]) == pytest.approx(fit.parameter("Q1.a").estimate, abs=1e-3)
+    window.tables.setCurrentIndex(2)
+    complete, missing, observed = (float(table.cells()[1][1]) for table in window.tables.information)
     assert complete - missing == pytest.approx(observed, rel=1e-2) and missing > 0
 
 

@@ -2,7 +2,15 @@
 
 from PySide6.QtWidgets import QComboBox, QSpinBox, QWidget
 
-from qtldesk.engine.analyses.classroom.papers import Values, distance, obtained, run_setting
+from qtldesk.engine.analyses.classroom.papers import (
+    Figure,
+    PaperStudy,
+    Setting,
+    Values,
+    distance,
+    obtained,
+    run_setting,
+)
 from qtldesk.engine.core.prose import significant, supported
 from qtldesk.formats.examples import paper_studies
 from qtldesk.ui.classroom.tool import Tool
@@ -18,48 +26,65 @@ _COLUMNS = (
     Column("Here", "With its standard error over the replicates.", numeric=True),
     Column("Against print", "A figure differs if it is over four standard errors away."),
 )
+# In standard errors. Each study has dozens of figures, so a nearer limit would be passed by chance.
+_DIFFERS_BEYOND = 4
 
 
 class PapersWindow(Tool):
     def __init__(self, workspace: Workspace, parent: QWidget) -> None:
         super().__init__("The papers’ studies", workspace, parent)
         self.replicates: list[Values] = []
-        self.study, self.setting = combo(enumerate(study.title for study in paper_studies())), combo()
+        self.study = combo(enumerate(study.title for study in paper_studies()))
+        self.setting = combo()
         self.setting.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.count = QSpinBox(minimum=20, maximum=100_000, singleStep=100, value=100, suffix=" replicates")
-        self.note, self.status = Notices("info"), label("", "muted")
+        self.note = Notices("info")
+        self.status = label("", "muted")
         self.table = RowsTable("Published and obtained figures", _COLUMNS)
         top = row(self.study, self.setting, self.count, button("Run", self.run, "primary"), STRETCH, self.status)
         self.fill(column(top, self.note, self.table, spacing=8, grow=self.table))
-        self.resize(self.width() * 4 // 5, self.height() * 4 // 5)
-        self.study.activated.connect(self._list)
+        self.resize(self.size() * 0.8)
+        self.study.activated.connect(self._show_study)
         self.setting.activated.connect(self.run)
-        self._list()
+        self._show_study()
 
-    def _list(self) -> None:
-        study = paper_studies()[self.study.currentIndex()]
-        self.note.set([study.note])
+    @property
+    def _chosen_study(self) -> PaperStudy:
+        return paper_studies()[self.study.currentIndex()]
+
+    @property
+    def _chosen_setting(self) -> Setting:
+        return self._chosen_study.settings[self.setting.currentIndex()]
+
+    def _show_study(self) -> None:
+        self.note.set([self._chosen_study.note])
         self.setting.clear()
-        self.setting.addItems([setting.title for setting in study.settings])
+        self.setting.addItems([setting.title for setting in self._chosen_study.settings])
         self.run()
 
     def run(self) -> None:
-        study, self.replicates = paper_studies()[self.study.currentIndex()], []
-        self.start(
-            "papers",
-            run_setting(study, study.settings[self.setting.currentIndex()], self.count.value()),
-            on_pieces=self._add,
-        )
+        self.replicates = []
+        run = run_setting(self._chosen_study, self._chosen_setting, self.count.value())
+        self.start("papers", run, on_pieces=self._add)
         self._add([])
 
     def _add(self, replicates: list[Values]) -> None:
         self.replicates += replicates
         self.status.setText(f"{len(self.replicates):,} done")
-        rows = []
-        for figure in paper_studies()[self.study.currentIndex()].settings[self.setting.currentIndex()].figures:
-            found = obtained(figure.name, self.replicates)
-            away = found and distance(figure.printed, found)
-            others = (f"{one[0]:g}" if one else "" for one in (figure.printed, figure.rerun))
-            here = f"{supported(*found)} ± {significant(found[1], 2)}" if found else ""
-            rows.append(Row((figure.name, *others, here, "" if away is None else "differs" if away > 4 else "agrees")))
-        self.table.set_rows(rows)
+        self.table.set_rows([self._row_of(figure) for figure in self._chosen_setting.figures])
+
+    def _row_of(self, figure: Figure) -> Row:
+        printed = f"{figure.printed[0]:g}" if figure.printed else ""
+        rerun = f"{figure.rerun[0]:g}" if figure.rerun else ""
+        found = obtained(figure.name, self.replicates)
+        if found is None:
+            return Row((figure.name, printed, rerun, "", ""))
+        value, se = found
+        here = f"{supported(value, se)} ± {significant(se, 2)}"
+        return Row((figure.name, printed, rerun, here, _verdict(distance(figure.printed, found))))
+
+
+def _verdict(standard_errors_away: float | None) -> str:
+    if standard_errors_away is None:
+        return ""
+    return "differs" if standard_errors_away > _DIFFERS_BEYOND else "agrees"

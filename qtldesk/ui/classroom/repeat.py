@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QDoubleSpinBox, QSpinBox, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QLayout, QSpinBox, QWidget
 
 from qtldesk.engine.analyses.classroom.experiment import POPULATIONS, Experiment
 from qtldesk.engine.analyses.classroom.replicates import (
@@ -18,27 +18,44 @@ from qtldesk.engine.analyses.classroom.replicates import (
     true_values,
 )
 from qtldesk.engine.core.prose import significant
+from qtldesk.engine.simulation.plan import Plan
+from qtldesk.ui.classroom.design_forms import qtl_titles
 from qtldesk.ui.classroom.sketch import Sketch
 from qtldesk.ui.classroom.tool import Tool
 from qtldesk.ui.kit.tables import Column, CompactTable, Row
-from qtldesk.ui.kit.theme import colours
-from qtldesk.ui.kit.widgets import STRETCH, button, column, combo, label, row
+from qtldesk.ui.kit.theme import colours, translucent
+from qtldesk.ui.kit.widgets import STRETCH, button, column, combo, label, row, shared
+from qtldesk.ui.plots.items import bars, dots, line
 from qtldesk.ui.plots.key import Key
 from qtldesk.ui.state.workspace import Workspace
 
 _COLUMNS = (
     Column("Estimate"),
-    *(Column(title, numeric=True) for title in ("Truth", "Mean", "Bias")),
+    Column("Truth", numeric=True),
+    Column("Mean", numeric=True),
+    Column("Bias", numeric=True),
     Column("SD", "How much the estimates really vary between replicates.", numeric=True),
     Column("Mean SE", "What the standard errors claim. It should be near the SD.", numeric=True),
     Column("± 1.96 SE covers", numeric=True),
     Column("Mean if significant", numeric=True),
 )
-_SCALES = (0.25, 0.5, 0.75, 1, 1.5, 2, 3)
+_INTERVAL_COLUMNS = (Column("Interval"), Column("Covers", numeric=True), Column("cM", numeric=True))
+#: Power is found at these multiples of the designed sample size.
+_SIZE_FACTORS = (0.25, 0.5, 0.75, 1, 1.5, 2, 3)
+_SMALLEST_SAMPLE = 20
+# This many give a power to within about 7%, at each of the sizes.
+_MOST_POWER_REPLICATES = 200
+_USUAL_POWER = 80
+# The winner's curse is judged from at least so many significant replicates, and named if it exceeds this share.
+_FEWEST_SIGNIFICANT = 5
+_NOTABLE_EXCESS = 0.05
+_BARS = 25
 
 
 def _text(value: float, form: str = "") -> str:
-    return "none" if np.isnan(value) else format(value, form) if form else significant(value)
+    if np.isnan(value):
+        return "none"
+    return format(value, form) if form else significant(value)
 
 
 class RepeatWindow(Tool):
@@ -46,105 +63,120 @@ class RepeatWindow(Tool):
         super().__init__("Repeat the experiment", workspace, parent)
         self.experiment = experiment
         self.replicates: list[Replicate] = []
+        #: For the power: each replicate's highest LOD, by sample size.
         self.lods: dict[int, list[float]] = {}
-        self.qtl = combo((k, f"Q{k + 1}: chr {q.chromosome}, {q.position:g} cM") for k, q in enumerate(experiment.qtl))
+        #: The chosen QTL's true position and then its effects, by the names of their estimates.
+        self._truth: dict[str, float] = {}
+
+        self.qtl = combo(enumerate(qtl_titles(experiment)))
         self.count = QSpinBox(minimum=20, maximum=100_000, singleStep=100, value=300, suffix=" replicates")
-        self.threshold = QDoubleSpinBox(
-            minimum=0, maximum=50, singleStep=0.1, decimals=1, value=3, prefix="significant from LOD "
-        )
+        self.threshold = QDoubleSpinBox(maximum=50, singleStep=0.1, decimals=1, value=3, prefix="significant from LOD ")
         self.headline = label("", "strong", wrap=True)
-        self.positions, self.effects = (
-            Sketch("Estimated positions", "Position, cM", "Replicates"),
-            Sketch("Estimated effects", "", ""),
-        )
+        self.key = Key()
+        self.positions = Sketch("Estimated positions", "Position, cM", "Replicates")
+        self.effects = Sketch("Estimated effects", "", "")
         self.power = Sketch("Power against sample size", "Individuals", "Power, %")
         self.table = CompactTable("Estimates over the replicates", _COLUMNS)
-        self.intervals = CompactTable(
-            "Intervals", (Column("Interval"), Column("Covers", numeric=True), Column("cM", numeric=True))
-        )
-        self.key = Key()
-        self.key.set(
-            [
-                (colours().curve(0), "significant"),
-                (colours().border, "not significant"),
-                (colours().curve(1), "the truth"),
-            ]
-        )
-        about = (
-            f"{experiment.individuals:,} individuals, {POPULATIONS[experiment.population]}, heritability "
-            f"{experiment.heritability or 0:.0%}"
-        )
-        top = row(
-            button("Run", self.run, "primary"),
-            button("Stop", partial(self.stop, "replicates", "power")),
-            self.qtl,
-            self.count,
-            self.threshold,
-            STRETCH,
-            label(about, "muted"),
-        )
-        plots, tables = (
-            row(self.positions, self.effects, self.power),
-            row(column(self.table, STRETCH), column(self.intervals, STRETCH), spacing=24),
-        )
-        tables.setStretch(0, 2)
-        tables.setStretch(1, 1)
-        self.fill(column(top, self.headline, self.key, plots, tables, spacing=8, grow=plots))
+        self.intervals = CompactTable("Intervals", _INTERVAL_COLUMNS)
+        self.fill(self._lay_out())
+
         self.qtl.activated.connect(self.run)
-        self.threshold.valueChanged.connect(lambda: self._add([]))
+        self.threshold.valueChanged.connect(self._show_replicates)
         self.threshold.valueChanged.connect(self.power.redraw)
         self.run()
 
-    def run(self) -> None:
+    def _lay_out(self) -> QLayout:
+        experiment = self.experiment
+        population = f"{experiment.individuals:,} individuals, {POPULATIONS[experiment.population]}"
+        about = label(f"{population}, heritability {experiment.heritability or 0:.0%}", "muted")
+        run = button("Run", self.run, "primary")
+        stop = button("Stop", self._stop_both)
+        top = row(run, stop, self.qtl, self.count, self.threshold, STRETCH, about)
+        plots = row(self.positions, self.effects, self.power)
+        tables = row(column(self.table, STRETCH), column(self.intervals, STRETCH), spacing=24)
+        return column(top, self.headline, self.key, plots, shared(tables, 2, 1), spacing=8, grow=plots)
+
+    def _stop_both(self) -> None:
         self.stop("replicates", "power")
+
+    def run(self) -> None:
+        """First the replicates of the design itself, and then those at other sample sizes."""
+        self._stop_both()
         if not self.experiment.qtl:
             self.problem.set(["There is no QTL to estimate. Put one on the map in Design a cross."])
             return
         plan = self.experiment.with_first(self.qtl.currentData()).plan()
-        self.replicates, self.lods, self._truth = [], {}, true_values(plan)
-        sizes = sorted({max(20, round(plan.individuals * scale)) for scale in _SCALES})
-
-        def then(_: None) -> None:
-            self.start("power", run_power(plan, sizes, min(self.count.value(), 200)), on_pieces=self._add_power)
-
+        self.replicates = []
+        self.lods = {}
+        self._truth = true_values(plan)
         self._add_power([])
-        self.start("replicates", run_replicates(plan, self.count.value()), then, on_pieces=self._add)
+        run = run_replicates(plan, self.count.value())
+        self.start("replicates", run, lambda _: self._find_power(plan), on_pieces=self._add_replicates)
 
-    def _add(self, replicates: list[Replicate]) -> None:
+    def _find_power(self, plan: Plan) -> None:
+        sizes = sorted({max(_SMALLEST_SAMPLE, round(plan.individuals * factor)) for factor in _SIZE_FACTORS})
+        count = min(self.count.value(), _MOST_POWER_REPLICATES)
+        self.start("power", run_power(plan, sizes, count), on_pieces=self._add_power)
+
+    def _add_replicates(self, replicates: list[Replicate]) -> None:
         self.replicates += replicates
-        if not (everyone := self.replicates):
-            return
-        found, rows = [one for one in everyone if one.lod > self.threshold.value()], []
-        for name, truth in self._truth.items():
-            s, chosen = summary(everyone, name, truth), summary(found, name, truth)
-            numbers = map(_text, (truth, s.mean, s.mean - truth, s.sd, s.mean_se))
-            rows.append(Row((name, *numbers, _text(s.coverage, ".0%"), _text(chosen.mean))))
-        self.table.set_rows(rows)
-        covers = (coverage(everyone, kind, self._truth[POSITION]) for kind in range(len(INTERVALS)))
-        self.intervals.set_rows(
-            [Row((name, _text(c, ".0%"), _text(w, ".1f"))) for name, (c, w) in zip(INTERVALS, covers, strict=True)]
-        )
-        effect = list(self._truth)[1]
-        text = f"Power: {len(found) / len(everyone):.0%} of {len(everyone):,} replicates are significant."
-        if len(found) >= 5 and self._truth[effect]:
-            excess = summary(found, effect, 0).mean / self._truth[effect] - 1
-            text += (
-                f" Those overstate {effect} by {excess:.0%}: a small effect is found mostly when chance has "
-                "enlarged it." * bool(excess > 0.05)
-            )
-        self.headline.setText(text)
-        self.effects.set_title("bottom", f"Estimate of {effect}")
-        for plot, name in ((self.positions, POSITION), (self.effects, effect)):
-            plot.show_drawing(partial(self._histogram, plot, name))
+        self._show_replicates()
 
-    def _histogram(self, plot: Sketch, name: str) -> None:
-        values, lods = np.array([(one.estimates[name][0], one.lod) for one in self.replicates]).reshape(-1, 2).T
-        edges = np.histogram_bin_edges([*values, self._truth[name]], 25)
-        counts = np.histogram(values, edges)[0]
-        plot.bars(edges, counts)
-        plot.bars(edges, np.histogram(values[lods > self.threshold.value()], edges)[0], colours().curve(0))
-        plot.mark(self._truth[name], colours().curve(1))
+    @property
+    def _significant(self) -> list[Replicate]:
+        threshold = self.threshold.value()
+        return [replicate for replicate in self.replicates if replicate.lod > threshold]
+
+    def _show_replicates(self) -> None:
+        if not self.replicates:
+            return
+        _, effect, *_ = self._truth
+        self.table.set_rows([self._estimate_row(name) for name in self._truth])
+        self.intervals.set_rows([self._interval_row(kind) for kind in range(len(INTERVALS))])
+        self.headline.setText(self._headline(effect))
+        self.effects.set_title("bottom", f"Estimate of {effect}")
+        self.positions.show_drawing(partial(self._draw_histogram, self.positions, POSITION))
+        self.effects.show_drawing(partial(self._draw_histogram, self.effects, effect))
+
+    def _estimate_row(self, name: str) -> Row:
+        truth = self._truth[name]
+        overall = summary(self.replicates, name, truth)
+        if_significant = summary(self._significant, name, truth)
+        numbers = (truth, overall.mean, overall.mean - truth, overall.sd, overall.mean_se)
+        return Row((name, *map(_text, numbers), _text(overall.coverage, ".0%"), _text(if_significant.mean)))
+
+    def _interval_row(self, kind: int) -> Row:
+        share, width = coverage(self.replicates, kind, self._truth[POSITION])
+        return Row((INTERVALS[kind], _text(share, ".0%"), _text(width, ".1f")))
+
+    def _headline(self, effect: str) -> str:
+        found = self._significant
+        total = len(self.replicates)
+        text = f"Power: {len(found) / total:.0%} of {total:,} replicates are significant."
+        truth = self._truth[effect]
+        if len(found) < _FEWEST_SIGNIFICANT or truth == 0:
+            return text
+        excess = summary(found, effect, truth).mean / truth - 1
+        if excess > _NOTABLE_EXCESS:
+            reason = "a small effect is found mostly when chance has enlarged it"
+            text += f" Those overstate {effect} by {excess:.0%}: {reason}."
+        return text
+
+    def _draw_histogram(self, plot: Sketch, name: str) -> None:
+        def estimates(replicates: list[Replicate]) -> list[float]:
+            return [replicate.estimates[name][0] for replicate in replicates]
+
+        truth = self._truth[name]
+        edges = np.histogram_bin_edges([*estimates(self.replicates), truth], _BARS)
+        counts, _ = np.histogram(estimates(self.replicates), edges)
+        significant_counts, _ = np.histogram(estimates(self._significant), edges)
+        grey = translucent(colours().muted, 80)
+        blue = colours().curve(0)
+        orange = colours().curve(1)
+        plot.add(bars(edges, counts, grey), bars(edges, significant_counts, blue))
+        plot.mark(truth, orange)
         plot.frame((edges[0], edges[-1]), (0, max(counts.max(), 5)))
+        self.key.set([(blue, "significant"), (grey, "not significant"), (orange, "the truth")])
 
     def _add_power(self, pieces: list[tuple[int, float]]) -> None:
         for size, lod in pieces:
@@ -152,8 +184,8 @@ class RepeatWindow(Tool):
         self.power.show_drawing(self._draw_power)
 
     def _draw_power(self) -> None:
-        sizes, percents = list(self.lods), [100 * power(lods, self.threshold.value()) for lods in self.lods.values()]
-        self.power.mark(80, colours().muted, "80%", angle=0)
-        self.power.line(sizes, percents, colours().curve(0))
-        self.power.dots(sizes, percents, colours().curve(0))
-        self.power.frame((0, _SCALES[-1] * self.experiment.individuals), (0, 100))
+        sizes = list(self.lods)
+        percents = [100 * power(lods, self.threshold.value()) for lods in self.lods.values()]
+        self.power.mark(_USUAL_POWER, colours().muted, f"{_USUAL_POWER}%", level=True)
+        self.power.add(line(sizes, percents, colours().curve(0)), dots(sizes, percents, colours().curve(0)))
+        self.power.frame((0, _SIZE_FACTORS[-1] * self.experiment.individuals), (0, 100))

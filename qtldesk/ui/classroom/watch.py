@@ -1,129 +1,75 @@
 """Watch EM: step through the iterations at one position, with ECM beside it."""
 
-import numpy as np
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QCheckBox, QSlider, QTabWidget, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QCheckBox, QLayout, QSlider, QWidget
 
 from qtldesk.engine.analyses.classroom.steps import Case, Climb, run_climbs
-from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.core.prose import significant
 from qtldesk.engine.models.mixture.model import Parameters
-from qtldesk.ui.classroom.sketch import Sketch
 from qtldesk.ui.classroom.tool import Tool
-from qtldesk.ui.kit.tables import Column, Row, RowsTable
-from qtldesk.ui.kit.theme import colours
-from qtldesk.ui.kit.widgets import STRETCH, button, column, combo, holding, label, row
-from qtldesk.ui.plots.key import Key
+from qtldesk.ui.classroom.watch_plots import MixturePlot, RisePlot
+from qtldesk.ui.classroom.watch_tables import WatchTables
+from qtldesk.ui.kit.widgets import button, column, combo, label, row, shared
 from qtldesk.ui.state.workspace import Workspace
 
-_MOST_ROWS = 2000
-
-
-class MixturePlot(Sketch):
-    #: A genotype, and where its starting mean has been dragged to.
-    dragged = Signal(int, float)
-
-    def __init__(self) -> None:
-        super().__init__("The trait under the mixture", "Trait. Drag a dashed line to start elsewhere", "Individuals")
-        self.handles: Floats = np.empty(0)
-        self._held: int | None = None
-        self.setCursor(Qt.CursorShape.SplitHCursor)
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        if len(self.handles):
-            self._held = int(np.abs(self.handles - self.data_at(event.position()).x()).argmin())
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._held is not None:
-            self.dragged.emit(self._held, float(np.clip(self.data_at(event.position()).x(), *self.box.viewRange()[0])))
-
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._held = None
+_FRAME_MS = 250
+# Log likelihoods that are closer than this belong to one maximum.
+_SAME_MAXIMUM = 1e-3
 
 
 class WatchWindow(Tool):
     def __init__(
         self, workspace: Workspace, parent: QWidget, title: str, case: Case, start: Parameters | None = None
     ) -> None:
+        """With a `start` of its own, it opens with EM beside ECM."""
         super().__init__(f"Watch EM: {title}", workspace, parent)
-        self.case, self.begin, self.climbs = case, start or case.usual_start, dict[str, Climb]()
-        cross = case.groups.families[0].cross
-        self._genotypes, self._calls = [case.study.with_parents(g) for g in cross.genotypes], [*cross.bits, 8, 8]
+        self.case = case
+        self._start = start or case.usual_start
+        #: By algorithm.
+        self.climbs: dict[str, Climb] = {}
+        self.play_button = button("Play", self._play_or_pause, "primary")
         self.iteration = QSlider(Qt.Orientation.Horizontal)
         self.iteration.setAccessibleName("Iteration")
-        self.play_button, self.counter = button("Play", self._play, "primary"), label("", "strong")
-        self.algorithm, self.beside = combo([("em", "Follow EM"), ("ecm", "Follow ECM")]), QCheckBox("EM beside ECM")
+        self.counter = label("", "strong")
+        self.algorithm = combo([("em", "Follow EM"), ("ecm", "Follow ECM")])
+        self.beside = QCheckBox("EM beside ECM")
         self.beside.setChecked(start is not None)
-        self.mixture, self.rise = MixturePlot(), Sketch("The rising likelihood", "Iteration", "Log likelihood")
-        self.keys = Key(lines=True), Key(lines=True)
+        self.mixture = MixturePlot(case)
+        self.rise = RisePlot()
         self.verdict = label("", "muted", wrap=True)
-        self.estimates, self.people, self.design = (
-            RowsTable("Estimates"),
-            RowsTable("Q and the posterior"),
-            RowsTable("D"),
-        )
-        self.information = [
-            RowsTable(name) for name in ("Complete information", "Missing information", "Observed information")
-        ]
-        self.tabs = QTabWidget()
-        self.tabs.addTab(
-            holding(row(self.estimates, self.people, spacing=20)), "Estimates, and each individual’s Q and posterior"
-        )
-        self.tabs.addTab(self.design, "D")
-        titles = (
-            "Complete: if the genotypes were known",
-            "− Missing: lost by not knowing them",
-            "= Observed: its inverse is the covariance",
-        )
-        self.tabs.addTab(
-            holding(
-                row(*(column(label(t, "section"), table) for t, table in zip(titles, self.information, strict=True)))
-            ),
-            "Information",
-        )
-        self._timer = QTimer(self, interval=250)
-        steps = button("Back", lambda: self._advance(-1)), button("Step", lambda: self._advance(1))
-        usual = button("Usual start", lambda: self._restart(case.usual_start))
+        self.tables = WatchTables(case)
+        self.fill(self._lay_out())
+
+        self._timer = QTimer(self, interval=_FRAME_MS)
+        self._timer.timeout.connect(self._play_on)
+        self.iteration.valueChanged.connect(self._show)
+        self.algorithm.activated.connect(self._show)
+        self.beside.toggled.connect(self._show)
+        self.tables.currentChanged.connect(self._show)
+        self.mixture.dragged.connect(self._move_start)
+        self._restart(self._start)
+
+    def _lay_out(self) -> QLayout:
         top = row(
             self.play_button,
-            *steps,
+            button("Back", lambda: self._advance(-1)),
+            button("Step", lambda: self._advance(1)),
             self.iteration,
             self.counter,
-            usual,
+            button("Usual start", lambda: self._restart(self.case.usual_start)),
             self.algorithm,
             self.beside,
             grow=self.iteration,
         )
-        plots = row(
-            column(self.keys[0], self.mixture, grow=self.mixture),
-            column(self.keys[1], self.rise, self.verdict, grow=self.rise),
-        )
-        plots.setStretch(0, 3)
-        plots.setStretch(1, 2)
-        body = column(top, plots, self.tabs, STRETCH, spacing=8)
-        for index, share in ((1, 5), (2, 4), (3, 0)):
-            body.setStretch(index, share)
-        self.fill(body)
-        self._timer.timeout.connect(lambda: self._advance(1 + self.iteration.value() // 10))
-        for signal in (
-            self.iteration.valueChanged,
-            self.algorithm.activated,
-            self.beside.toggled,
-            self.tabs.currentChanged,
-        ):
-            signal.connect(self._show)
-        self.mixture.dragged.connect(lambda genotype, value: self._restart(case.with_mean(self.begin, genotype, value)))
-        rows = [
-            (f"{case.study.with_parents(g)} {f.name}", d)
-            for f in case.groups.families
-            for g, d in zip(f.cross.genotypes, f.design, strict=False)
-        ]
-        _fill(self.design, "Genotype", case.groups.effects, rows)
-        self._restart(self.begin)
+        left = column(self.mixture.key, self.mixture, grow=self.mixture)
+        right = column(self.rise.key, self.rise, self.verdict, grow=self.rise)
+        plots = shared(row(left, right), 3, 2)
+        return shared(column(top, plots, self.tables, spacing=8), 0, 5, 4)
+
+    def _move_start(self, genotype: int, mean: float) -> None:
+        self._restart(self.case.with_mean(self._start, genotype, mean))
 
     def _restart(self, start: Parameters) -> None:
-        self.begin = start
+        self._start = start
         self.start("climb", run_climbs(self.case, start), self._climbed)
 
     def _climbed(self, climbs: dict[str, Climb]) -> None:
@@ -131,109 +77,54 @@ class WatchWindow(Tool):
         self.iteration.setValue(0)
         self._show()
 
-    def _play(self) -> None:
+    @property
+    def _is_at_end(self) -> bool:
+        return self.iteration.value() == self.iteration.maximum()
+
+    def _play_or_pause(self) -> None:
         if self._timer.isActive():
             self._timer.stop()
-        else:
-            self.iteration.setValue(self.iteration.value() % max(self.iteration.maximum(), 1))
-            self._timer.start()
-        self.play_button.setText("Pause" if self._timer.isActive() else "Play")
+            self.play_button.setText("Play")
+            return
+        if self._is_at_end:
+            self.iteration.setValue(0)
+        self._timer.start()
+        self.play_button.setText("Pause")
+
+    def _play_on(self) -> None:
+        """Later iterations change less, so they pass faster."""
+        self._advance(1 + self.iteration.value() // 10)
+        if self._is_at_end:
+            self._play_or_pause()
 
     def _advance(self, steps: int) -> None:
         self.iteration.setValue(self.iteration.value() + steps)
-        if self._timer.isActive() and self.iteration.value() == self.iteration.maximum():
-            self._play()
-
-    @property
-    def _shown(self) -> dict[str, Climb]:
-        return {
-            name: c
-            for name, c in self.climbs.items()
-            if self.beside.isChecked() or name == self.algorithm.currentData()
-        }
-
-    def _at(self, algorithm: str) -> Parameters:
-        k = min(self.iteration.value(), len(self.climbs[algorithm].loglik) - 1)
-        return self.climbs[algorithm].parameters[k : k + 1]
 
     def _show(self) -> None:
         if not self.climbs:
             return
-        case, shown, now = self.case, self._shown, self._at(self.algorithm.currentData())
+        followed = self.algorithm.currentData()
+        shown = self.climbs if self.beside.isChecked() else {followed: self.climbs[followed]}
         self.iteration.setMaximum(max(len(climb.loglik) for climb in shown.values()) - 1)
-        self.counter.setText(f"Iteration {self.iteration.value()} of {self.iteration.maximum()}")
-        self.mixture.handles = case.genotype_means(self.begin)
-        self.mixture.show_drawing(self._draw_mixture)
-        self.rise.show_drawing(self._draw_rise)
-        em, ecm = (climb.loglik[-1] for climb in self.climbs.values())
-        same = (
-            "EM and ECM reach the same maximum."
-            if abs(em - ecm) < 1e-3
-            else f"From this start EM ends at {em:.3f} and ECM at {ecm:.3f}: two different maxima."
-        )
-        self.verdict.setText(same if self.beside.isChecked() else "No iteration can lower the likelihood.")
-        if self.tabs.currentIndex() == 0:
-            values = np.array([case.regression.natural(self._at(name))[0] for name in shown]).T
-            _fill(
-                self.estimates, "Estimate", [name.upper() for name in shown], list(zip(case.names, values, strict=True))
-            )
-            count, posterior = len(self._genotypes), case.regression.mixture.posterior(case.prior[None], now)[0][0]
-            numbers = np.vstack([case.regression.y, case.prior[:count], posterior[:count]]).T[
-                : min(case.groups.sizes[0], _MOST_ROWS)
-            ]
-            titles = ["Trait", *(f"{kind} {g}" for kind in ("Q:", "Posterior:") for g in self._genotypes)]
-            rows = [
-                Row((case.study.individuals[k], f"{x[0]:.4g}", *(f"{p:.3f}" for p in x[1:])))
-                for k, x in zip(case.groups.rows, numbers.tolist(), strict=False)
-            ]
-            scroll = self.people.verticalScrollBar().value()
-            self.people.set_rows(rows, [Column("Individual"), *(Column(title, numeric=True) for title in titles)])
-            self.people.verticalScrollBar().setValue(scroll)
-        elif self.tabs.currentIndex() == 2:
-            for table, matrix in zip(self.information, case.information(now), strict=True):
-                scale = np.sqrt(np.abs(np.outer(np.diag(matrix), np.diag(matrix))))
-                _fill(
-                    table,
-                    "",
-                    case.names,
-                    list(zip(case.names, np.where(np.abs(matrix) > 1e-3 * scale, matrix, 0), strict=True)),
-                    3,
-                )
+        iteration = self.iteration.value()
+        iterates = {algorithm: _iterate(climb, iteration) for algorithm, climb in shown.items()}
+        self.counter.setText(f"Iteration {iteration} of {self.iteration.maximum()}")
+        self.mixture.show_iterate(self._start, iterates[followed])
+        self.rise.show_climbs(shown, iteration)
+        self.verdict.setText(self._verdict())
+        self.tables.show_iterates(iterates, followed)
 
-    def _draw_mixture(self) -> None:
-        plot, y = self.mixture, self.case.regression.y
-        counts, edges = np.histogram(y, int(np.clip(np.sqrt(len(y)) * 1.5, 10, 40)))
-        x = np.linspace(edges[0] - 0.1 * np.ptp(y), edges[-1] + 0.1 * np.ptp(y), 150)
-        parts = self.case.densities(self._at(self.algorithm.currentData()), x) * (edges[1] - edges[0])
-        plot.bars(edges, counts)
-        plot.line(x, parts.sum(axis=0), colours().text, 2.5)
-        for part, call in zip(parts, self._calls, strict=False):
-            plot.line(x, part, colours().call(call))
-        for mean, call in zip(plot.handles, self._calls, strict=False):
-            plot.mark(mean, colours().call(call))
-        plot.frame((x[0], x[-1]), (0, 1.15 * counts.max()))
-        self.keys[0].set(
-            [
-                (colours().text, "mixture"),
-                *((colours().call(c), g) for c, g in zip(self._calls, self._genotypes, strict=False)),
-            ]
-        )
-
-    def _draw_rise(self) -> None:
-        inks, k = {"em": colours().curve(0), "ecm": colours().curve(1)}, self.iteration.value()
-        for name, climb in self._shown.items():
-            so_far = climb.loglik[: k + 1]
-            self.rise.line(np.arange(len(so_far)), so_far, inks[name])
-            self.rise.dots([len(so_far) - 1], so_far[-1:], inks[name])
-        # A poor start would flatten the rest, so after a few iterations the axis leaves it behind.
-        low = min(climb.loglik[min(k // 3, 1, len(climb.loglik) - 1)] for climb in self._shown.values())
-        high = max(climb.loglik[-1] for climb in self._shown.values())
-        self.rise.frame((0, max(self.iteration.maximum(), 2)), (min(low, high - 0.01), high + 0.05 * (high - low)))
-        self.keys[1].set([(inks[name], name.upper()) for name in self._shown])
+    def _verdict(self) -> str:
+        if not self.beside.isChecked():
+            return "No iteration can lower the likelihood."
+        em = self.climbs["em"].loglik[-1]
+        ecm = self.climbs["ecm"].loglik[-1]
+        if abs(em - ecm) < _SAME_MAXIMUM:
+            return "EM and ECM reach the same maximum."
+        return f"From this start EM ends at {em:.3f} and ECM at {ecm:.3f}: two different maxima."
 
 
-def _fill(
-    table: RowsTable, corner: str, titles: tuple[str, ...] | list[str], rows: list[tuple[str, Floats]], digits: int = 4
-) -> None:
-    cells = [Row((name, *(significant(x, digits) if x else "0" for x in values.tolist()))) for name, values in rows]
-    table.set_rows(cells, [Column(corner), *(Column(title, numeric=True) for title in titles)])
+def _iterate(climb: Climb, iteration: int) -> Parameters:
+    """A climb that has converged sooner stays at its maximum."""
+    index = min(iteration, len(climb.loglik) - 1)
+    return climb.parameters[index : index + 1]
