@@ -1,40 +1,69 @@
 """Map functions, and positions along a chromosome. All distances are in cM."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
 from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.core.errors import InputError
 
-MAP_FUNCTIONS = ("haldane", "kosambi")
-
 #: Positions closer than this are the same position. R/qtl separates tied markers by about 1e-10.
 TIED = 1e-6
 #: Between the markers of a whole scan. A mouse genome in steps of 0.01 cM has 150,000.
 MOST_POSITIONS = 1_000_000
 
+# However large the cross, and however small.
+_LEAST_GAP_RANGE = (2, 20)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapFunction:
+    """The recombination fraction r of loci that lie d cM apart, and back. Derivatives by d are given in terms of r."""
+
+    recombination: Callable[[Floats], Floats]
+    distance: Callable[[Floats], Floats]
+    slope: Callable[[Floats], Floats]
+    bend: Callable[[Floats], Floats]
+
+
+_BY_NAME = {
+    # Crossovers are independent (Haldane 1919): r = (1 - exp(-d / 50)) / 2.
+    "haldane": MapFunction(
+        recombination=lambda d: -0.5 * np.expm1(-d / 50),
+        distance=lambda r: -50 * np.log1p(-2 * r),
+        slope=lambda r: (1 - 2 * r) / 100,
+        bend=lambda r: -2 * (1 - 2 * r) / 100**2,
+    ),
+    # One crossover hinders another nearby (Kosambi 1944): r = tanh(d / 50) / 2.
+    "kosambi": MapFunction(
+        recombination=lambda d: 0.5 * np.tanh(d / 50),
+        distance=lambda r: 50 * np.arctanh(2 * r),
+        slope=lambda r: (1 - 4 * r**2) / 100,
+        bend=lambda r: -8 * r * (1 - 4 * r**2) / 100**2,
+    ),
+}
+MAP_FUNCTIONS = tuple(_BY_NAME)
+
 
 def recombination(distance: Floats, map_function: str) -> Floats:
-    if map_function == "kosambi":
-        return 0.5 * np.tanh(distance / 50)
-    return -0.5 * np.expm1(-distance / 50)
+    return _BY_NAME[map_function].recombination(distance)
 
 
 def recombination_derivatives(distance: Floats, map_function: str) -> tuple[Floats, Floats, Floats]:
     """The recombination fraction, and its first two derivatives by distance."""
-    r = recombination(distance, map_function)
-    if map_function == "kosambi":
-        slope = (1 - 4 * r**2) / 100
-        return r, slope, -0.08 * r * slope
-    slope = (1 - 2 * r) / 100
-    return r, slope, -slope / 50
+    function = _BY_NAME[map_function]
+    r = function.recombination(distance)
+    return r, function.slope(r), function.bend(r)
 
 
 def map_distance(r: Floats, map_function: str) -> Floats:
-    if map_function == "kosambi":
-        return 50 * np.arctanh(2 * r)
-    return -50 * np.log1p(-2 * r)
+    return _BY_NAME[map_function].distance(r)
+
+
+def distinct(positions: Floats) -> Floats:
+    """Sorted positions, with only the first of any that are tied."""
+    return positions[np.diff(positions, prepend=-np.inf) > TIED]
 
 
 def interval_of(markers: Floats, positions: Floats) -> tuple[Ints, Ints]:
@@ -50,7 +79,8 @@ def interval_of(markers: Floats, positions: Floats) -> tuple[Ints, Ints]:
 
 def least_gap(individuals: int) -> float:
     """In cM. Nearer QTL have under ten recombinants between them, so a few outliers can pass for their effects."""
-    return float(np.clip(1000 / individuals, 2, 20))
+    ten_recombinants = 10 * 100 / individuals
+    return float(np.clip(ten_recombinants, *_LEAST_GAP_RANGE))
 
 
 def require_grid(chromosomes: Iterable[Floats], step: float) -> None:
@@ -73,7 +103,8 @@ def scan_positions(markers: Floats, step: float) -> tuple[Floats, Ints]:
     require_grid([markers], step)
     grid = np.empty(0)
     if step > 0:
-        grid = np.round(markers[0] + step * np.arange(1, int((markers[-1] - markers[0]) / step) + 1), 9)
+        steps = int((markers[-1] - markers[0]) / step)
+        grid = np.round(markers[0] + step * np.arange(1, steps + 1), 9)  # so that three steps of 0.1 make 0.3
         left, right = interval_of(markers, grid)
         grid = grid[(grid - markers[left] > TIED) & (markers[right] - grid > TIED)]
     positions = np.concatenate([markers, grid])

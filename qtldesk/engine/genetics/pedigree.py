@@ -9,17 +9,26 @@ from functools import cached_property
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Calls, Floats, Ints
+from qtldesk.engine.core.arrays import Bools, Calls, Floats, Ints
 
-UNKNOWN_SEX, MALE, FEMALE = 0, 1, 2
+UNKNOWN_SEX = 0
+MALE = 1
+FEMALE = 2
+
+_ALLELE_BITS = 16
+_LOWER_ALLELE = (1 << _ALLELE_BITS) - 1
 
 
 def packed(first: Ints, second: Ints) -> Calls:
-    return (np.minimum(first, second).astype(np.uint32) << 16) | np.maximum(first, second).astype(np.uint32)
+    """The calls for two arrays of alleles, which may come in either order."""
+    smaller = np.minimum(first, second).astype(np.uint32)
+    larger = np.maximum(first, second).astype(np.uint32)
+    return (smaller << _ALLELE_BITS) | larger
 
 
 def unpacked(calls: Calls) -> tuple[Ints, Ints]:
-    return (calls >> 16).astype(np.int32), (calls & 0xFFFF).astype(np.int32)
+    """The smaller and the larger allele of each call."""
+    return (calls >> _ALLELE_BITS).astype(np.int32), (calls & _LOWER_ALLELE).astype(np.int32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,40 +51,56 @@ class Pedigree:
 
     @cached_property
     def members(self) -> dict[str, Ints]:
+        """Each family's individuals."""
         found: dict[str, list[int]] = {}
-        for k, family in enumerate(self.families):
-            found.setdefault(family, []).append(k)
+        for individual, family in enumerate(self.families):
+            found.setdefault(family, []).append(individual)
         return {family: np.array(rows) for family, rows in found.items()}
 
     @cached_property
     def relationships(self) -> dict[str, Floats]:
-        """Each family's additive relationships: twice the kinship."""
+        """Each family's additive relationships: twice the kinship. Families of one shape share a table."""
         by_shape: dict[bytes, Floats] = {}
         found = {}
         for family, rows in self.members.items():
             parents = np.maximum(self.parents[rows] - rows[0], -1)
-            if (shape := parents.tobytes()) not in by_shape:
+            shape = parents.tobytes()
+            if shape not in by_shape:
                 by_shape[shape] = additive_relationships(parents)
             found[family] = by_shape[shape]
         return found
 
     def call_text(self, call: int) -> str:
-        return f"{self.alleles[(call >> 16) - 1]}/{self.alleles[(call & 0xFFFF) - 1]}" if call else ""
+        if not call:
+            return ""
+        first = self.alleles[(call >> _ALLELE_BITS) - 1]
+        second = self.alleles[(call & _LOWER_ALLELE) - 1]
+        return f"{first}/{second}"
 
     def frequencies_of(self, markers: tuple[str, ...], calls: Calls) -> Floats:
-        """(markers, 1 + alleles)."""
+        """(markers, 1 + alleles), so that an allele's number is its column. `calls` is (markers, individuals)."""
         table = np.zeros((len(markers), len(self.alleles) + 1))
         for row, marker, own in zip(table, markers, calls, strict=True):
-            counts = np.bincount(np.concatenate(unpacked(own[own > 0])), minlength=len(row))
-            row[:] = self.frequencies[marker] if marker in self.frequencies else counts / max(counts.sum(), 1)
+            if marker in self.frequencies:
+                row[:] = self.frequencies[marker]
+            else:
+                counts = np.bincount(np.concatenate(unpacked(own[own > 0])), minlength=len(row))
+                row[:] = counts / max(counts.sum(), 1)
         return table
 
-    def are_full_sibs(self, pairs: Ints) -> np.ndarray:
-        first, second = self.parents[pairs[:, 0]], self.parents[pairs[:, 1]]
-        return (first == second).all(axis=1) & (first[:, 0] >= 0) & (pairs[:, 0] != pairs[:, 1])
+    def are_full_sibs(self, pairs: Ints) -> Bools:
+        """For (pairs, 2) individuals."""
+        first, second = pairs.T
+        same_parents = (self.parents[first] == self.parents[second]).all(axis=1)
+        has_parents = self.parents[first, 0] >= 0
+        return same_parents & has_parents & (first != second)
 
 
 def additive_relationships(parents: Ints) -> Floats:
+    """(people, people), by the tabular method. For person k and anyone j who comes earlier,
+
+    A[k, j] = (A[father, j] + A[mother, j]) / 2        A[k, k] = 1 + A[father, mother] / 2.
+    """
     table = np.eye(len(parents))
     for k, (father, mother) in enumerate(parents.tolist()):
         if father >= 0:
