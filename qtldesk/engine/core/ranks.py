@@ -1,17 +1,19 @@
 """Ranks, and scores made from them."""
 
-from statistics import NormalDist
-
 import numpy as np
 
 from qtldesk.engine.core.arrays import Floats
 
 
 def mid_ranks(values: Floats) -> Floats:
-    """From 1 up; ties share their average."""
-    _, inverse, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return (np.cumsum(counts) - (counts - 1) / 2)[inverse]
+    """Along the last axis, from 1 up. Ties share their average."""
+    from scipy.stats import rankdata  # slow to load, so it waits until ranks are needed
+
+    return np.asarray(rankdata(values, axis=-1), dtype=float)
 
 
 def normal_scores(values: Floats) -> Floats:
-    return np.array([NormalDist().inv_cdf(p) for p in (mid_ranks(values) - 0.5) / len(values)])
+    """The standard normal quantiles at (rank - 1/2) / n."""
+    from scipy.special import ndtri
+
+    return ndtri((mid_ranks(values) - 0.5) / values.shape[-1])

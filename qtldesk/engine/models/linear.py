@@ -115,7 +115,7 @@ def rank_scores(groups: Segregation, y: Floats) -> Floats:
     scores = np.zeros_like(y)
     for part in groups.mean_slices():
         n = part.stop - part.start
-        ranks = np.array([mid_ranks(row) for row in y[:, part]]) - (n + 1) / 2
+        ranks = mid_ranks(y[:, part]) - (n + 1) / 2
         squares = (ranks**2).sum(axis=1, keepdims=True)
         scores[:, part] = ranks * np.sqrt(
             np.divide((n**3 - n) / 12, squares, out=np.zeros_like(squares), where=squares > 0)
