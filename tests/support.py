@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from qtldesk.__main__ import main
-from qtldesk.engine.data.study import Trait
+from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.engine.simulation.outbred import simulate_families
 from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait

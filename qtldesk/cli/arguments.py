@@ -26,7 +26,6 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.crosses import CROSSES
 from qtldesk.engine.genetics.maps import MAP_FUNCTIONS
-from qtldesk.engine.models.mixture.em import ALGORITHMS
 from qtldesk.engine.simulation.plan import PlannedQtl
 from qtldesk.formats.common.options import (
     DECIMAL_MARKS,

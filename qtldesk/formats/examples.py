@@ -7,7 +7,8 @@ from functools import cache
 from qtldesk.engine.analyses.classroom.experiment import Experiment
 from qtldesk.engine.analyses.classroom.papers import PaperStudy
 from qtldesk.engine.core.errors import unknown_name
-from qtldesk.engine.core.run import from_json
+from qtldesk.engine.core.json_values import from_json
+from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.simulation.plan import Plan
 from qtldesk.engine.simulation.simulate import simulate
@@ -27,10 +28,14 @@ class Example:
             f"{trait.name}: " + (", ".join(f"chr {q.chromosome} at {q.position:g} cM" for q in trait.qtl) or "none")
             for trait in self.plan.traits
         )
+        study = simulate(self.plan)
+        population = study.population
+        if isinstance(population, OneCross):
+            population = replace(population, parents=(self.parents[0], self.parents[1]))
         return replace(
-            simulate(self.plan),
+            study,
             name=self.title,
-            parents=(self.parents[0], self.parents[1]),
+            population=population,
             description=f"Simulated data. The true QTL are, for {truth}.",
         )
 

@@ -13,17 +13,17 @@ from qtldesk.engine.analyses.several_qtl.values import run_predictions
 from qtldesk.engine.analyses.thresholds.plan import Plan as PermutationPlan
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.run import finish
-from qtldesk.engine.data.study import Trait
+from qtldesk.engine.data.populations.line_families import LineFamilies
+from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.genetics.alleles import allele_model
-from qtldesk.engine.genetics.crosses import SEVERAL
 from qtldesk.engine.genetics.hmm import Multipoint
-from qtldesk.engine.genetics.matings import Mating, Matings
+from qtldesk.engine.genetics.matings import Mating
 from tests.support import MIXED, hessian, lines_study, lods, small_study, with_trait
 
 
 def as_one_family(study, *parents):
     return replace(
-        study, cross=SEVERAL, matings=Matings.of([Mating(study.cross.key, parents)] * len(study.individuals))
+        study, cross=SEVERAL, matings=LineFamilies.of([Mating(study.cross.key, parents)] * len(study.individuals))
     )
 
 

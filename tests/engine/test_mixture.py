@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from qtldesk.engine.genetics.crosses import CROSSES
-from qtldesk.engine.models.mixture.em import m_step, maximise
+from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.models.mixture.information import louis_information
 from qtldesk.engine.models.mixture.model import Mixture, Parameters
 from tests.support import hessian

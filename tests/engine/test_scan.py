@@ -12,7 +12,7 @@ from qtldesk.engine.analyses.scan import scan as scanning
 from qtldesk.engine.analyses.scan.cofactors import forward_selection
 from qtldesk.engine.analyses.scan.peaks import credible_interval, nearest_summit, peak_around, support_interval
 from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
-from qtldesk.engine.core.run import from_json, to_json
+from qtldesk.engine.core.json_values import from_json, to_json
 from qtldesk.engine.genetics.crosses import AA, AB, BB, CROSSES
 from tests.support import lods, small_study, with_chromosome, with_trait
 

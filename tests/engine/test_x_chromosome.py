@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.engine.genetics.crosses import AA, AB, BB, SIB_RIL_X, SIB_RIL_X_REVERSED
+from qtldesk.engine.genetics.crosses import AA, AB, BB
+from qtldesk.engine.genetics.crosses.sib_ril import SIB_RIL_X, SIB_RIL_X_REVERSED
 from tests.support import small_study, with_chromosome, with_trait
 
 SEX, DIRECTION = np.arange(120) % 2, np.arange(120) // 2 % 2

@@ -25,7 +25,7 @@ def test_the_single_table_comes_back_as_it_was_exported(tmp_path):
 def write_snps(study, folder, key):
     """Returns the files, and the calls that the SNPs can show."""
     markers, random = list(study.marker_index), np.random.default_rng(2)
-    allele = {line: random.choice(list("ACGT"), len(markers)) for line in study.matings.lines}
+    allele = {line: random.choice(list("ACGT"), len(markers)) for line in study.matings.founders}
     calls, rows = np.concatenate([c.calls for c in study.chromosomes]), [["id", *markers]]
     rows += [[line, *(a + a for a in own)] for line, own in allele.items()]
     expected, ids = np.zeros_like(calls), [f"F{k}-{i}" for i, k in enumerate(study.matings.member)]

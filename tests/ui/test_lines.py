@@ -21,7 +21,7 @@ def test_maize_from_its_files_to_ranked_alleles(user, reference, path, answer, t
     user.click(user.dialog.open_button)
     user.wait()
     study = user.workspace.study
-    assert (len(study.individuals), study.marker_count, len(study.matings.lines)) == size
+    assert (len(study.individuals), study.marker_count, len(study.matings.founders)) == size
     user.choose(user.window.toolbar.trait, trait)
     user.scan()
     user.click_cell(user.bench.results.scans.peaks, 0, 2)

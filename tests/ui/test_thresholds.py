@@ -5,7 +5,8 @@ import pytest
 from PySide6.QtCore import QPointF
 
 import qtldesk
-from qtldesk.engine.core.run import LRT_PER_LOD, Progress
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.run import Progress
 from qtldesk.ui.kit.theme import LIGHT
 from qtldesk.ui.shell.self_test import painted
 from tests.engine.test_permutations import spiked

@@ -1,38 +1,74 @@
-"""The analysis that fits the kind of data: the one entrance for the window, the command line and the API."""
+"""Scans, thresholds and fits under any trait model: the one entrance for the window, the command line and the API.
 
+Models are of two families, those of QTL genotypes in a cross and those of relatives' sharing. Each has its own way to
+do the four things below, and only this module chooses between them.
+"""
+
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.one_qtl.fit import run_fit
-from qtldesk.engine.analyses.one_qtl.intervals import Scanned
 from qtldesk.engine.analyses.relatives.fit import run_outbred_fit
 from qtldesk.engine.analyses.relatives.linked import family_peaks
 from qtldesk.engine.analyses.relatives.scan import run_outbred_scan, run_outbred_thresholds
 from qtldesk.engine.analyses.scan.genome import prepare
-from qtldesk.engine.analyses.scan.peaks import highest_first
-from qtldesk.engine.analyses.scan.result import ScanResult
+from qtldesk.engine.analyses.scan.peaks import Peak, highest_first
+from qtldesk.engine.analyses.scan.result import Curve, ScanResult
 from qtldesk.engine.analyses.scan.scan import curve_peaks, run_scan
-from qtldesk.engine.analyses.scan.settings import ScanSettings, methods_for
+from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.several_qtl.fit import run_model
 from qtldesk.engine.analyses.thresholds.permute import run_permutations
 from qtldesk.engine.analyses.thresholds.result import PermutationResult, PermutationSettings
-from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.prose import listing
-from qtldesk.engine.core.run import Progress, Run, held_at
+from qtldesk.engine.core.run import Progress, Run, at_once, held_at
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.cross_model import CrossModel
+from qtldesk.engine.models.relatives.models import SharingModel
 from qtldesk.engine.models.relatives.random_model import RandomModel
+from qtldesk.engine.models.trait_model import TraitModel
+
+#: From a chromosome's curve, and the LOD that a further peak must add, to its peaks.
+PeakFinder = Callable[[Curve, float], list[Peak]]
 
 
-def _require_method(study: Study, settings: ScanSettings) -> None:
-    if settings.method not in (methods := methods_for(study)):
-        offered = listing(methods, last="or")
-        raise InputError(f"The method {settings.method} does not fit this data ({study.cross.title}). Use {offered}.")
+class _Approach(NamedTuple):
+    scan: Callable[[Study, ScanSettings], Run[ScanResult]]
+    #: It also takes the number of threads, and an earlier result to go on from.
+    thresholds: Callable[[Study, PermutationSettings, int | None, PermutationResult | None], Run[PermutationResult]]
+    peak_finder: Callable[[Study, TraitModel], Run[PeakFinder]]
+    fit: Callable[[Study, FitSettings, Scanned | None], Run[FitResult]]
+
+
+def _cross_peak_finder(study: Study, model: TraitModel) -> Run[PeakFinder]:
+    genome = yield from prepare(study, model)
+    return partial(curve_peaks, genome)
+
+
+def _cross_fit(study: Study, settings: FitSettings, scanned: Scanned | None) -> Run[FitResult]:
+    return run_fit(study, settings, scanned) if len(settings.qtl) == 1 else run_model(study, settings)
+
+
+def _sharing_peak_finder(study: Study, model: TraitModel) -> Run[PeakFinder]:
+    return at_once(partial(family_peaks, RandomModel(study, model)))
+
+
+_APPROACHES = {
+    CrossModel: _Approach(run_scan, run_permutations, _cross_peak_finder, _cross_fit),
+    SharingModel: _Approach(run_outbred_scan, run_outbred_thresholds, _sharing_peak_finder, run_outbred_fit),
+}
+
+
+def _approach(study: Study, model: TraitModel) -> _Approach:
+    model.check(study)
+    return next(approach for family, approach in _APPROACHES.items() if isinstance(model, family))
 
 
 def run_any_scan(study: Study, settings: ScanSettings) -> Run[ScanResult]:
-    _require_method(study, settings)
-    return (yield from (run_outbred_scan if study.pedigree else run_scan)(study, settings))
+    return (yield from _approach(study, settings.model).scan(study, settings))
 
 
 def run_any_thresholds(
@@ -44,32 +80,24 @@ def run_any_thresholds(
     earlier: PermutationResult | None = None,
 ) -> Run[PermutationResult]:
     """The test of a scan, with the peaks that stand at its thresholds."""
-    _require_method(study, scan.settings)
     settings = PermutationSettings(scan=scan.settings, count=count, seed=seed)
-    if study.pedigree:
-        test = yield from run_outbred_thresholds(study, settings, earlier)
-    else:
-        test = yield from run_permutations(study, settings, threads, earlier)
+    test = yield from _approach(study, scan.settings.model).thresholds(study, settings, threads, earlier)
     return (yield from with_peaks(study, scan, test))
 
 
 def with_peaks(study: Study, scan: ScanResult, test: PermutationResult) -> Run[PermutationResult]:
-    model = replace(scan.settings.model, cofactors=scan.cofactors, cofactor_count=0)
-    if study.pedigree:
-        families = RandomModel(study, model)
-    else:
-        genome = yield from held_at(prepare(study, model), 1, "Judging the peaks")
+    """The test with the scan's peaks, found anew, since its threshold decides how many a chromosome has."""
+    message = "Judging the peaks"
+    model = scan.settings.model.with_cofactors(scan.cofactors)
+    peaks_of = yield from held_at(_approach(study, model).peak_finder(study, model), 1, message)
     peaks = []
     for curve in scan.curves:
-        yield Progress(1, "Judging the peaks")
-        bar, method = test.region_of(curve.chromosome).critical, scan.settings.method
-        peaks += (
-            family_peaks(families, curve, method, bar) if study.pedigree else curve_peaks(genome, curve, method, bar)
-        )
-    return replace(test, peaks=tuple(map(test.judge, highest_first(peaks))))
+        yield Progress(1, message)
+        peaks += peaks_of(curve, test.region_of(curve.chromosome).critical)
+    return replace(test, peaks=tuple(test.judge(peak) for peak in highest_first(peaks)))
 
 
 def run_any_fit(study: Study, settings: FitSettings, scanned: Scanned | None = None) -> Run[FitResult]:
-    if study.pedigree:
-        return run_outbred_fit(study, settings, scanned)
-    return run_fit(study, settings, scanned) if len(settings.qtl) == 1 else run_model(study, settings)
+    """A model whose curve is no likelihood is fitted as its `for_fit`."""
+    settings = replace(settings, model=settings.model.for_fit())
+    return (yield from _approach(study, settings.model).fit(study, settings, scanned))

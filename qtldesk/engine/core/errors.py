@@ -1,6 +1,6 @@
 """The one error that users are meant to read."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 from qtldesk.engine.core.prose import listing
@@ -16,6 +16,11 @@ class InputError(ValueError):
         super().__init__(text)
         self.text = text
         self.setting = setting
+
+
+def require_choice(what: str, value: object, choices: Collection[str]) -> None:
+    if value not in choices:
+        raise InputError(f"The {what} must be {listing(choices, most=12, last='or')}, not “{value}”.")
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:

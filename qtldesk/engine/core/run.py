@@ -1,21 +1,11 @@
-"""What every analysis has in common.
+"""Running an analysis: a generator that yields `Progress` and returns an immutable result.
 
-Settings are a frozen dataclass that round-trips through JSON. Running them is a generator that yields
-`Progress` and returns an immutable result.
+The caller decides where it runs, and can stop it between any two steps.
 """
 
-import dataclasses
-import math
-import types
-import typing
-from collections.abc import Callable, Collection, Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import Any, TypeVar
-
-from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.prose import listing
-
-LRT_PER_LOD = 2 * math.log(10)
+from typing import TypeVar
 
 T = TypeVar("T")
 
@@ -43,9 +33,20 @@ def finish(run: Run[T], watch: Callable[[Progress], None] | None = None) -> T:
             watch(progress)
 
 
+def at_once(result: T) -> Run[T]:
+    """A run without steps, for a result that is ready."""
+    yield from ()
+    return result
+
+
 def labelled(run: Run[T], label: str) -> Run[T]:
     """Run one analysis inside another: its pieces are dropped, and its messages get a label."""
-    return _reported(run, lambda p: Progress(p.fraction, f"{label}: {p.message[:1].lower()}{p.message[1:]}"))
+
+    def with_label(progress: Progress) -> Progress:
+        message = progress.message[:1].lower() + progress.message[1:]
+        return Progress(progress.fraction, f"{label}: {message}")
+
+    return _reported(run, with_label)
 
 
 def held_at(run: Run[T], fraction: float, message: str) -> Run[T]:
@@ -61,33 +62,3 @@ def _reported(run: Run[T], report: Callable[[Progress], Progress]) -> Run[T]:
         return end.value
     finally:
         run.close()
-
-
-def require_choice(what: str, value: object, choices: Collection[str]) -> None:
-    if value not in choices:
-        raise InputError(f"The {what} must be {listing(choices, most=12, last='or')}, not “{value}”.")
-
-
-def to_json(settings: Any) -> dict[str, Any]:
-    return dataclasses.asdict(settings)
-
-
-def from_json(kind: type[T], data: Any) -> T:
-    """Rebuild settings from `to_json`'s output. Absent fields take their defaults."""
-    return _rebuild(kind, data)
-
-
-def _rebuild(kind: Any, data: Any) -> Any:
-    if data is None:
-        return None
-    if typing.get_origin(kind) in (typing.Union, types.UnionType):
-        return _rebuild(typing.get_args(kind)[0], data)
-    if typing.get_origin(kind) is tuple:
-        return tuple(_rebuild(typing.get_args(kind)[0], item) for item in data)
-    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
-        hints = typing.get_type_hints(kind)
-        for name in data:
-            if name not in hints:
-                raise InputError(f"“{name}” is not a setting that this version knows.")
-        return kind(**{name: _rebuild(hints[name], value) for name, value in data.items()})
-    return data

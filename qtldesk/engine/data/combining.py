@@ -1,38 +1,19 @@
-"""Between one study of several families and a study for each."""
-
-from dataclasses import replace
+"""Joining the studies of several crosses into one."""
 
 import numpy as np
 
-from qtldesk.engine.analyses.scan.result import ScanResult
-from qtldesk.engine.analyses.scan.scan import run_scan
-from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.core.run import Progress, Run, labelled
-from qtldesk.engine.data.study import Chromosome, Study, Trait
-from qtldesk.engine.genetics.crosses import SEVERAL
-from qtldesk.engine.genetics.matings import Matings
+from qtldesk.engine.data.populations.line_families import LineFamilies
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.genetics.chromosome import Chromosome
 
 _SAME_PLACE = 0.051
 
 
-def run_family_scans(study: Study, settings: ScanSettings) -> Run[None]:
-    """Yields each family with its own scan, without cofactors, or with the reason why it has none."""
-    model = replace(settings.model.without_cofactors(), alleles="shared", variances="common")
-    settings = replace(settings, model=model, method="em" if settings.method == "cim" else settings.method)
-    parts = study.by_family()
-    for done, (family, part) in enumerate(parts, 1):
-        found: ScanResult | InputError
-        try:
-            found = yield from labelled(run_scan(part, settings), family.name)
-        except InputError as reason:
-            found = reason
-        yield Progress(done / len(parts), "Scanning each family", (family, found))
-
-
 def combined(studies: list[Study], name: str) -> Study:
-    """Each study has its `matings`. Markers and traits are matched by name. What a cross lacks is missing there."""
+    """Each study names its families. Markers and traits are matched by name. What a cross lacks is missing there."""
     for study in studies:
         study.require_map()
     if len({study.map_function for study in studies}) > 1:
@@ -40,15 +21,15 @@ def combined(studies: list[Study], name: str) -> Study:
     everyone = [one for study in studies for one in study.individuals]
     if len(set(everyone)) < len(everyone):
         everyone = [f"{k}-{one}" for k, study in enumerate(studies, 1) for one in study.individuals]
+    populations = [study.population_as(LineFamilies) for study in studies]
     return Study(
         name=name,
-        cross=SEVERAL,
+        population=LineFamilies.of([p.families[k] for p in populations for k in p.member]),
         individuals=tuple(everyone),
         chromosomes=_chromosomes(studies),
         traits={title: _trait(title, studies) for title in dict.fromkeys(t for study in studies for t in study.traits)},
         map_function=studies[0].map_function,
         format=listing(dict.fromkeys(study.format for study in studies)),
-        matings=Matings.of([s.matings.families[k] for s in studies if s.matings for k in s.matings.member]),
     )
 
 

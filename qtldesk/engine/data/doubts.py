@@ -6,17 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from qtldesk.engine.core.arrays import Ints
+from qtldesk.engine.core.capability import Capability
+from qtldesk.engine.core.notice import Code, Notice
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.data.edits import Edit
 from qtldesk.engine.data.missing_codes import missing_codes
 from qtldesk.engine.data.shapes import shape_of
-from qtldesk.engine.data.study import Study, Trait
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
 
 
 @dataclass(frozen=True)
 class Doubt:
-    text: str
+    text: Notice
     #: It makes those values missing.
     remedy: Edit
     #: The value, if it looks like a code for a missing one.
@@ -35,7 +38,8 @@ def doubts_about(study: Study, trait: Trait) -> list[Doubt]:
             f"“{trait.name}” is {code:.10g} in {counted(len(rows), 'individual')}, apart from all its other values. "
             "If that is a code for a missing value, its results are wrong."
         )
-        doubts.append(Doubt(text, _blanking(study, trait, rows), code))
+        notice = Notice(text, Code.MISSING_CODE, trait=trait.name, value=code)
+        doubts.append(Doubt(notice, _blanking(study, trait, rows), code))
 
     others = np.flatnonzero(trait.known & ~np.isin(trait.values, codes))
     outliers = others[shape_of(trait.values[others]).outliers]
@@ -45,31 +49,36 @@ def doubts_about(study: Study, trait: Trait) -> list[Doubt]:
             f"“{trait.name}” has {counted(len(outliers), 'outlier')}: {named}, where the median is "
             f"{np.median(trait.values[others]):.4g}. One slip, or a code for a missing value, can make or hide a peak."
         )
-        doubts.append(Doubt(text, _blanking(study, trait, outliers)))
+        doubts.append(Doubt(Notice(text, Code.OUTLIERS, trait=trait.name), _blanking(study, trait, outliers)))
     return doubts
 
 
-def shape_doubt(study: Study, trait: Trait) -> str | None:
+def shape_doubt(study: Study, trait: Trait) -> Notice | None:
     """A sentence if the trait is too far from normal for the models that assume it."""
     values = trait.values[trait.known]
     shape = shape_of(values)
+    # Skew alone hardly misleads a mixture of a few genotypes, but it does mislead variance components.
+    by_sharing = study.can(Capability.RELATIVES)
     if len(np.unique(values)) == 2:
         fault = "takes only two values"
     elif shape.spike is not None:
-        fault = f"has a spike: {shape.spike[1]:.0%} of individuals are at {shape.spike[0]:g}"
-    elif shape.skew is not None and study.pedigree is not None:
+        value, share = shape.spike
+        fault = f"has a spike: {share:.0%} of individuals are at {value:g}"
+    elif shape.skew is not None and by_sharing:
         fault = f"is strongly skewed (skewness {shape.skew:.1f})"
     else:
         return None
-    if study.pedigree is not None:
-        return (
-            f"“{trait.name}” {fault}. The simulated thresholds allow for that, but the LOD, the standard errors and "
-            "the p-value at one position do not. Normal scores are safer."
+    if by_sharing:
+        consequence = (
+            "The simulated thresholds allow for that, but the LOD, the standard errors and the p-value at one position "
+            "do not. Normal scores are safer."
         )
-    return (
-        f"“{trait.name}” {fault}. Interval mapping, pairs and models of several QTL can mistake that for QTL, with "
-        "LODs and shares of variance that are far too high. Ranks and Haley-Knott regression do not."
-    )
+    else:
+        consequence = (
+            "Interval mapping, pairs and models of several QTL can mistake that for QTL, with LODs and shares of "
+            "variance that are far too high. Ranks and Haley-Knott regression do not."
+        )
+    return Notice(f"“{trait.name}” {fault}. {consequence}", Code.SHAPE, trait=trait.name)
 
 
 def doubtful_decisions(study: Study, columns: Collection[str]) -> list[Decision]:

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qtldesk.engine.core.arrays import Calls, Floats
-from qtldesk.engine.core.errors import InputError, unknown_name
+from qtldesk.engine.core.errors import InputError, require_choice, unknown_name
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.core.ranks import normal_scores
-from qtldesk.engine.core.run import Run, require_choice
+from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.map_estimation import estimate_map
-from qtldesk.engine.data.study import Chromosome, Study, Trait
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.correlation import with_alleles_swapped
 from qtldesk.engine.genetics.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
 

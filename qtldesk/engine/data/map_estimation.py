@@ -7,12 +7,13 @@ import numpy as np
 from qtldesk.engine.core.arrays import Calls, Floats, Ints
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Progress, Run
-from qtldesk.engine.data.study import Chromosome, Study
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.correlation import swapped_markers, with_alleles_swapped
 from qtldesk.engine.genetics.crosses import Cross
 from qtldesk.engine.genetics.hmm import Multipoint
 from qtldesk.engine.genetics.maps import map_distance, recombination
-from qtldesk.engine.genetics.segregation import Family, segregation
+from qtldesk.engine.genetics.segregation import Family
 
 #: Neighbours that look unlinked are put this far apart, as a recombination fraction.
 LARGEST_FRACTION = 0.499
@@ -26,7 +27,7 @@ _PATIENCE, _CREEPING_CM = 50, 2e-3
 def families_on(study: Study, chromosome: Chromosome) -> tuple[Family, ...]:
     """Over the whole study. There are none on an X chromosome that cannot be modelled."""
     try:
-        return segregation(study, np.arange(len(study.individuals)), on_x=chromosome.is_x).families
+        return study.segregation(np.arange(len(study.individuals)), on_x=chromosome.is_x).families
     except InputError:
         return ()
 

@@ -1,6 +1,5 @@
 """One experiment: its individuals, their marker calls and their traits."""
 
-import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,85 +8,53 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Bools, Calls, Floats, Ints
+from qtldesk.engine.core.arrays import Ints
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError, unknown_name
 from qtldesk.engine.data.decisions import Decision
+from qtldesk.engine.data.populations.line_families import LineFamilies
+from qtldesk.engine.data.populations.one_cross import OneCross
+from qtldesk.engine.data.populations.outbred import OutbredFamilies
+from qtldesk.engine.data.populations.population import Population
+from qtldesk.engine.data.trait import Trait, column_for
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.crosses import F2, Cross
-from qtldesk.engine.genetics.matings import Mating, Matings
+from qtldesk.engine.genetics.maps import MAP_FUNCTIONS
+from qtldesk.engine.genetics.matings import Mating
 from qtldesk.engine.genetics.pedigree import Pedigree
+from qtldesk.engine.genetics.segregation import Segregation
 
 T = TypeVar("T")
+P = TypeVar("P", bound=Population)
 
+#: The distance in cM at which markers without a map are put from each other.
 UNLINKED = 2000.0
-#: Columns that describe the cross, in lower case.
-SEX, DIRECTION = "sex", "pgm"
 
-
-@dataclass(frozen=True, eq=False)
-class Chromosome:
-    """Markers in map order. `calls` is (markers, individuals); see `genotypes.crosses` for its values."""
-
-    name: str
-    markers: tuple[str, ...]
-    positions: Floats
-    calls: Calls
-    is_x: bool = False
-
-    def only(self, markers: Ints) -> "Chromosome":
-        names = tuple(self.markers[k] for k in markers)
-        return replace(self, markers=names, positions=self.positions[markers], calls=self.calls[markers])
-
-
-@dataclass(frozen=True, eq=False)
-class Trait:
-    """A column of measurements, NaN where missing. A category's values are indices into `levels`."""
-
-    name: str
-    values: Floats
-    levels: tuple[str, ...] | None = None
-    #: Where each value is a mean of repeated measurements: how many, and their variance within individuals.
-    counts: Floats | None = None
-    within_variance: float | None = None
-    #: `SEX` or `DIRECTION`, for a column that holds one of them under another name or in other codes; and its two
-    #: values for female and male, or for the forward and the reverse direction.
-    stands_for: str | None = None
-    coded_as: tuple[float, float] | None = None
-
-    @property
-    def describes_the_cross(self) -> bool:
-        return self.stands_for is not None or self.name.casefold() in (SEX, DIRECTION)
-
-    @property
-    def is_two_valued_text(self) -> bool:
-        """Such as R and S. Its values are 0 and 1 already, so it can be scanned."""
-        return self.levels is not None and len(self.levels) == 2
-
-    @property
-    def is_numeric(self) -> bool:
-        return self.levels is None
-
-    @property
-    def known(self) -> Bools:
-        return ~np.isnan(self.values)
-
-    def text(self, individual: int) -> str:
-        value = self.values[individual]
-        if np.isnan(value):
-            return ""
-        return f"{value:.10g}" if self.levels is None else self.levels[int(value)]
+#: Why an analysis cannot be done without each capability. The braces take the population's title.
+_WITHOUT = {
+    Capability.MAP: (
+        "These markers have no linkage groups, so there is no genome to scan. Build a map in a linkage-mapping "
+        "program, and open it together with the genotypes."
+    ),
+    Capability.GENOTYPES: "This analysis is for crosses of inbred lines, and the data holds {}.",
+    Capability.ONE_CROSS: "This analysis is for one cross, and the data holds {}.",
+    Capability.EPISTASIS: "Epistasis is not modelled in {}.",
+    Capability.LINES: "This analysis is for crosses among several lines, which this data ({}) is not.",
+    Capability.RELATIVES: "This analysis is for outbred families, which this data ({}) is not.",
+    Capability.DOMINANCE: "Dominance cannot be estimated from this data ({}).",
+    Capability.SEVERAL_TRAITS: "This analysis needs at least two numeric traits.",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """A cross with its map and traits. It is never changed in place."""
+    """It is never changed in place. An edit makes a new one, which shares whatever stayed the same."""
 
     name: str
-    cross: Cross
+    population: Population
     individuals: tuple[str, ...]
     chromosomes: tuple[Chromosome, ...]
     traits: Mapping[str, Trait]
-    #: Names of the first and second parent.
-    parents: tuple[str, str] = ("A", "B")
     map_function: str = "haldane"
     #: False if the markers have no linkage groups. They then lie on one chromosome, `UNLINKED` cM apart.
     mapped: bool = True
@@ -95,18 +62,44 @@ class Study:
     description: str = ""
     #: What was assumed, dropped or retyped while reading.
     warnings: tuple[str, ...] = ()
-    #: With several lines. A call then gives parental origin within the individual's family.
-    matings: Matings | None = None
-    #: For outbred families, whose calls are pairs of alleles.
-    pedigree: Pedigree | None = None
     decisions: tuple[Decision, ...] = ()
 
     def __repr__(self) -> str:
-        return f"<Study {self.name}: {self.cross.key}, {len(self.individuals)} x {self.marker_count}>"
+        return f"<Study {self.name}: {self.population.key}, {len(self.individuals)} x {self.marker_count}>"
+
+    @cached_property
+    def capabilities(self) -> frozenset[Capability]:
+        offered = set(self.population.capabilities)
+        if self.mapped:
+            offered.add(Capability.MAP)
+        if len(self.numeric_traits) > 1:
+            offered.add(Capability.SEVERAL_TRAITS)
+        return frozenset(offered)
+
+    def can(self, *needs: Capability) -> bool:
+        return self.capabilities.issuperset(needs)
+
+    def require(self, *needs: Capability) -> None:
+        for capability, reason in _WITHOUT.items():
+            if capability in needs and capability not in self.capabilities:
+                raise InputError(reason.format(self.population.title))
+
+    def require_map(self) -> None:
+        self.require(Capability.MAP)
+
+    def population_as(self, kind: type[P]) -> P:
+        """For code that is written for one kind of population, and is offered only where the study has it."""
+        if not isinstance(self.population, kind):
+            raise InputError(f"This does not apply to the data ({self.population.title}).")
+        return self.population
 
     @property
     def marker_count(self) -> int:
         return sum(len(chromosome.markers) for chromosome in self.chromosomes)
+
+    @property
+    def all_rows(self) -> Ints:
+        return np.arange(len(self.individuals))
 
     @property
     def numeric_traits(self) -> list[str]:
@@ -120,97 +113,132 @@ class Study:
         texts = [name for name, t in self.traits.items() if t.is_two_valued_text and not t.describes_the_cross]
         return sorted([*self.numeric_traits, *texts], key=lambda name: self.traits[name].describes_the_cross)
 
-    def column_for(self, role: str) -> Trait | None:
-        """The column of `SEX` or of `DIRECTION`."""
-        found = [trait for trait in self.traits.values() if trait.stands_for == role]
-        named = [trait for name, trait in self.traits.items() if name.casefold() == role]
-        return next(iter(found + named), None)
-
     @cached_property
     def marker_index(self) -> dict[str, tuple[Chromosome, int]]:
         return {name: (c, index) for c in self.chromosomes for index, name in enumerate(c.markers)}
 
     @cached_property
     def typed_share(self) -> float:
-        typed = sum(int(np.count_nonzero(c.calls)) for c in self.chromosomes)
+        typed = sum(int(np.count_nonzero(chromosome.calls)) for chromosome in self.chromosomes)
         return typed / (len(self.individuals) * self.marker_count)
+
+    def column_for(self, role: str) -> Trait | None:
+        """The column of `SEX` or of `DIRECTION`."""
+        return column_for(role, self.traits)
 
     def trait(self, name: str) -> Trait:
         return _look_up("trait", name, self.traits)
 
     def chromosome(self, name: str) -> Chromosome:
-        known = {c.name: c for c in self.chromosomes}
-        bare = [c for c in self.chromosomes if _bare(c.name) == _bare(name)]
-        return bare[0] if name not in known and len(bare) == 1 else _look_up("chromosome", name, known)
+        """By its name, with or without "chr" before it."""
+        known = {chromosome.name: chromosome for chromosome in self.chromosomes}
+        alike = [chromosome for chromosome in self.chromosomes if _bare(chromosome.name) == _bare(name)]
+        if name not in known and len(alike) == 1:
+            return alike[0]
+        return _look_up("chromosome", name, known)
 
-    def require_map(self) -> None:
-        if not self.mapped:
-            raise InputError(
-                "These markers have no linkage groups, so there is no genome to scan. Build a map in a "
-                "linkage-mapping program, and open it together with the genotypes."
-            )
+    def chromosomes_named(self, names: tuple[str, ...] | None) -> list[Chromosome]:
+        """In the study's order. None stands for all."""
+        if names is None:
+            return list(self.chromosomes)
+        wanted = [self.chromosome(name) for name in names]
+        return [chromosome for chromosome in self.chromosomes if chromosome in wanted]
 
     def marker(self, name: str) -> tuple[Chromosome, int]:
         return _look_up("marker", name, self.marker_index)
 
+    def segregation(
+        self, rows: Ints, effects: str = "full", *, on_x: bool = False, separate: bool = False
+    ) -> Segregation:
+        """The families among the individuals `rows`, with the chosen columns of D."""
+        self.require(Capability.GENOTYPES)
+        if not on_x:
+            return self.population.segregation(rows, effects, separate=separate)
+        calls = np.concatenate([chromosome.calls for chromosome in self.chromosomes if chromosome.is_x])
+        return self.population.x_segregation(rows, effects, self.traits, calls)
+
     def with_parents(self, genotype: str) -> str:
         """A genotype such as AB, or a call such as “not AA”, spelled with the parents' names."""
-        names = dict(zip("AB", self.parents, strict=True))
-        joiner = "" if max(map(len, self.parents)) == 1 else "/"
-        return re.sub(r"\b[AB][ABY]\b", lambda pair: joiner.join(names.get(a, a) for a in pair[0]), genotype)
+        return self.population.spelled(genotype)
 
-    def cross_of(self, individual: int) -> Cross:
-        return self.matings.families[self.matings.member[individual]].cross if self.matings else self.cross
+    def call_text(self, call: int, individual: int | None = None) -> str:
+        """A call as it is shown; empty if it is missing."""
+        return self.population.call_text(int(call), individual)
 
     def only(self, rows: Ints) -> "Study":
-        traits = {
-            name: replace(t, values=t.values[rows], counts=None if t.counts is None else t.counts[rows])
-            for name, t in self.traits.items()
-        }
         return replace(
             self,
+            population=self.population.only(rows),
             individuals=tuple(self.individuals[k] for k in rows),
             chromosomes=tuple(replace(c, calls=c.calls[:, rows]) for c in self.chromosomes),
-            traits=traits,
-            matings=self.matings and self.matings.only(rows),
+            traits={name: trait.only(rows) for name, trait in self.traits.items()},
         )
 
     def by_family(self) -> list[tuple[Mating, "Study"]]:
-        """Each family as a cross of its own, without X."""
-        autosomal = replace(self, chromosomes=tuple(c for c in self.chromosomes if not c.is_x), matings=None)
-        return [
-            (
-                family,
-                replace(autosomal.only(rows), cross=family.plain_cross, parents=(family.parents[0], family.parents[1])),
-            )
-            for family, rows in (self.matings.groups() if self.matings and autosomal.chromosomes else ())
-        ]
+        """Each family of a study with several lines as a cross of its own, without X."""
+        autosomes = tuple(chromosome for chromosome in self.chromosomes if not chromosome.is_x)
+        if not autosomes:
+            return []
+        parts = []
+        for family, rows in self.population.groups():
+            alone = OneCross(family.plain_cross, family.f1_parents[0])
+            parts.append((family, replace(self, population=alone, chromosomes=autosomes).only(rows)))
+        return parts
 
-    def call_text(self, call: int, individual: int | None = None) -> str:
-        """A call as it is shown; empty if it is missing. Any cross's X chromosome can have an F2's three calls."""
-        if self.pedigree is not None:
-            return self.pedigree.call_text(int(call))
-        if self.matings is not None and individual is not None:
-            return self.cross_of(individual).call_name(int(call))
-        return self.with_parents((self.cross if len(self.cross.bits) > 3 else F2).call_name(int(call)))
+    def check_consistency(self) -> None:
+        """Raise ValueError if its parts disagree, as in a damaged project."""
+        n = len(self.individuals)
+        if not n or not self.chromosomes or self.map_function not in MAP_FUNCTIONS:
+            raise ValueError("it has no individuals, chromosomes or map function")
+        for chromosome in self.chromosomes:
+            if not chromosome.is_consistent(n):
+                raise ValueError(f"the markers, positions and calls of chromosome {chromosome.name} disagree")
+        for name, trait in self.traits.items():
+            if name != trait.name or not trait.is_consistent(n):
+                raise ValueError(f"the values of {name} do not fit the individuals")
+        if not self.population.is_consistent(n, [chromosome.calls for chromosome in self.chromosomes]):
+            raise ValueError("the population does not fit the individuals or their calls")
 
     def to_dict(self) -> dict[str, Any]:
         """The summary that `qtldesk info --json` prints."""
         return {
             "format": self.format,
-            "cross": self.cross.key,
+            "cross": self.population.key,
             "individuals": len(self.individuals),
             "markers": self.marker_count,
             "chromosomes": [chromosome.name for chromosome in self.chromosomes],
             "traits": list(self.traits),
-            "parents": self.matings.lines if self.matings else [] if self.pedigree else list(self.parents),
+            "parents": list(self.population.founders),
             "families": [
                 {"name": family.name, "cross": family.kind, "parents": list(family.parents), "individuals": len(rows)}
-                for family, rows in (self.matings.groups() if self.matings else ())
+                for family, rows in self.population.groups()
             ],
             "map_function": self.map_function,
             "warnings": list(self.warnings),
         }
+
+    # Stopgaps.
+
+    @property
+    def cross(self) -> Cross:
+        if isinstance(self.population, OneCross):
+            return self.population.cross
+        return replace(F2, key=self.population.key, title=self.population.title)
+
+    @property
+    def parents(self) -> tuple[str, str]:
+        return self.population.parents if isinstance(self.population, OneCross) else ("A", "B")
+
+    @property
+    def matings(self) -> LineFamilies | None:
+        return self.population if isinstance(self.population, LineFamilies) else None
+
+    @property
+    def pedigree(self) -> Pedigree | None:
+        return self.population.pedigree if isinstance(self.population, OutbredFamilies) else None
+
+    def cross_of(self, individual: int) -> Cross:
+        return self.population.cross_of(individual)
 
 
 def _bare(chromosome: str) -> str:

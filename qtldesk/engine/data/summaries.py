@@ -6,7 +6,7 @@ import numpy as np
 
 from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.core.prose import counted, significant
-from qtldesk.engine.data.study import Trait
+from qtldesk.engine.data.trait import Trait
 
 
 @dataclass(frozen=True)

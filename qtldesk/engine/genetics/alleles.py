@@ -12,10 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.columns import orthonormal_basis
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.meaning import ADDITIVE, DOMINANCE, Effect
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.genetics.matings import Mating
-from qtldesk.engine.models.normal.regression import orthonormal_basis
 
 _ZERO = 1e-9
 
@@ -23,10 +24,10 @@ _ZERO = 1e-9
 @dataclass(frozen=True, eq=False)
 class AlleleModel:
     #: The free effects, and each family's D in them.
-    effects: tuple[str, ...]
+    effects: tuple[Effect, ...]
     designs: tuple[Floats, ...]
     #: What is reported: each name's row in the free effects, or None if the design cannot estimate it.
-    reported: dict[str, Floats | None]
+    reported: dict[Effect, Floats | None]
     #: The lines whose alleles can be compared with each other.
     sets: tuple[tuple[str, ...], ...]
     notes: tuple[str, ...]
@@ -36,7 +37,7 @@ def allele_model(families: Sequence[Mating], effects: str) -> AlleleModel:
     lines = sorted({line for family in families for line in family.parents}) if effects != "dominance" else []
     pairs = sorted({tuple(sorted(g)) for family in families for g in family.genotypes if g[0] != g[1]})
     pairs = pairs if effects != "additive" else []
-    names = [*(f"a[{line}]" for line in lines), *(f"d[{i},{j}]" for i, j in pairs)]
+    names = [*(Effect(ADDITIVE, line) for line in lines), *(Effect(DOMINANCE, f"{i},{j}") for i, j in pairs)]
     codes = [
         np.array(
             [[*(g.count(k) / 2 for k in lines), *(tuple(sorted(g)) == p for p in pairs)] for g in f.genotypes], float
@@ -57,15 +58,15 @@ def allele_model(families: Sequence[Mating], effects: str) -> AlleleModel:
     basis = (allowed @ np.linalg.inv(allowed[free])).round(12) + 0.0
     sets = _connected(families) if lines else ()
     compared = {line for group in sets for line in group}
-    reported: dict[str, Floats | None] = {
+    reported: dict[Effect, Floats | None] = {
         name: basis[k] if (lines[k] in compared if k < len(lines) else known[k]) else None
         for k, name in enumerate(names)
     }
     for family, table in zip(families, codes, strict=True):
-        if family.kind == "4way" and not known[len(lines) :][table[:, len(lines) :].any(axis=0)].all():
-            reported[f"d[{family.name}]"] = np.array([1, -1, -1, 1]) @ table @ basis / 4
+        if not family.cross.is_biallelic and not known[len(lines) :][table[:, len(lines) :].any(axis=0)].all():
+            reported[Effect(DOMINANCE, family.name)] = np.array([1, -1, -1, 1]) @ table @ basis / 4
     notes = _notes(
-        sets, sorted(set(lines) - compared), [n for n in names[len(lines) :] if reported[n] is None], families
+        sets, sorted(set(lines) - compared), [n.name for n in names[len(lines) :] if reported[n] is None], families
     )
     if not pairs and effects == "full":
         notes.append("No family has heterozygotes, so only additive effects are fitted.")
@@ -90,7 +91,7 @@ def _connected(families: Sequence[Mating]) -> tuple[tuple[str, ...], ...]:
     """Two lines are compared where they are an F1's parents."""
     sets: list[set[str]] = []
     for family in families:
-        for pair in (family.parents[:2], *([family.parents[2:]] if family.kind == "4way" else [])):
+        for pair in family.f1_parents:
             joined = set(pair).union(*(s for s in sets if s & set(pair)))
             sets = [*(s for s in sets if not s & joined), joined]
     return tuple(sorted(tuple(sorted(s)) for s in sets))
@@ -110,7 +111,7 @@ def _notes(sets: Sequence[Sequence[str]], testers: list[str], lost: list[str], f
         )
     if lost:
         four_way = " A four-way family's interaction contrast is given in their place." * any(
-            f.kind == "4way" for f in families
+            not f.cross.is_biallelic for f in families
         )
         notes.append(
             f"These crosses cannot separate {listing(lost)} from the other effects, so the additive effects include "

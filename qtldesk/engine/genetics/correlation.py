@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qtldesk.engine.core.arrays import Calls, Ints
+from qtldesk.engine.core.meaning import ADDITIVE
 from qtldesk.engine.genetics.crosses import AA, BB, CALL_VALUES, Cross
 
 Codes = NDArray[np.float32]
@@ -34,7 +35,7 @@ def z_to_previous(codes: Codes) -> Codes:
 
 
 def additive_effects(cross: Cross) -> list[int]:
-    return [k for k, name in enumerate(cross.effects) if name.startswith("a")]
+    return [k for k, effect in enumerate(cross.effects) if effect.kind == ADDITIVE]
 
 
 def swapped_markers(cross: Cross, calls: Calls, effect: int = 0) -> Ints:

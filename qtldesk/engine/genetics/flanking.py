@@ -20,8 +20,8 @@ class Flanking:
 
     def __init__(self, cross: Cross, markers: Floats, calls: Calls, map_function: str) -> None:
         self.cross, self.markers, self.map_function = cross, markers, map_function
-        if cross.key == "f3":
-            raise InputError("The flanking-marker tables do not cover an F3. Use all markers (multipoint).")
+        if not cross.has_flanking_tables:
+            raise InputError(f"The flanking-marker tables do not cover an {cross.title}. Use all markers (multipoint).")
         self.states = cross.states[calls]
         index = np.arange(len(markers))[:, None]
         typed = self.states >= 0

@@ -7,7 +7,7 @@ import numpy as np
 
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
 from qtldesk.engine.core.run import Progress, Run
-from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.inheritance import Shape, Vectors, bits_of, vectors_of
 from qtldesk.engine.genetics.maps import TIED, interval_of, recombination
 from qtldesk.engine.genetics.pedigree import Pedigree

@@ -15,7 +15,7 @@ from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
 
 def genotype_values(qtl: PlannedQtl, plan: Plan, family: Mating | None) -> Floats:
     if family is None:
-        return plan.single_cross.design @ [getattr(qtl, effect[0]) for effect in plan.single_cross.effects]
+        return plan.single_cross.design @ [getattr(qtl, effect.letter) for effect in plan.single_cross.effects]
     a, d = (
         dict(zip(plan.lines, qtl.alleles, strict=True)),
         dict(zip(combinations(plan.lines, 2), qtl.dominance, strict=False)),

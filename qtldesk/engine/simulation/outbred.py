@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from qtldesk.engine.data.study import Chromosome, Study, Trait
-from qtldesk.engine.genetics.crosses import OUTBRED
+from qtldesk.engine.data.populations.outbred import OutbredFamilies
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.genetics.chromosome import Chromosome
+from qtldesk.engine.genetics.meiosis import Breeder
 from qtldesk.engine.genetics.pedigree import FEMALE, MALE, Pedigree, packed
 from qtldesk.engine.simulation.heritability import residual_sd
-from qtldesk.engine.simulation.meiosis import Breeder
 from qtldesk.engine.simulation.plan import Plan
 
 
@@ -68,4 +70,4 @@ def simulate_families(plan: Plan, shape: tuple[tuple[int, int], ...] | None = No
         sex.ravel(),
         tuple(str(k + 1) for k in range(plan.marker_alleles)),
     )
-    return Study("Simulated families", OUTBRED, pedigree.names, tuple(chromosomes), traits, pedigree=pedigree)
+    return Study("Simulated families", OutbredFamilies(pedigree), pedigree.names, tuple(chromosomes), traits)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.run import require_choice
+from qtldesk.engine.core.errors import InputError, require_choice
 from qtldesk.engine.genetics.crosses import BACKCROSS_TO_B, CROSSES, Cross
 from qtldesk.engine.genetics.matings import Mating
 

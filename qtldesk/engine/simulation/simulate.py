@@ -5,11 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from qtldesk.engine.core.arrays import Calls, Ints
-from qtldesk.engine.data.study import Chromosome, Study, Trait
-from qtldesk.engine.genetics.crosses import MISSING, NOT_AA, NOT_BB, SEVERAL, Cross
-from qtldesk.engine.genetics.matings import Mating, Matings
+from qtldesk.engine.data.populations.line_families import LineFamilies
+from qtldesk.engine.data.populations.one_cross import OneCross
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.genetics.chromosome import Chromosome
+from qtldesk.engine.genetics.crosses import MISSING, NOT_AA, NOT_BB, Cross
+from qtldesk.engine.genetics.matings import Mating
+from qtldesk.engine.genetics.meiosis import Breeder
 from qtldesk.engine.simulation.heritability import genotype_values, residual_sd
-from qtldesk.engine.simulation.meiosis import breed
 from qtldesk.engine.simulation.outbred import simulate_families
 from qtldesk.engine.simulation.plan import Plan
 
@@ -20,7 +24,7 @@ def simulate(plan: Plan) -> Study:
     cross = plan.single_cross
     random = np.random.default_rng(plan.seed)
     n = plan.individuals
-    matings = Matings.of([plan.families[k * len(plan.families) // n] for k in range(n)]) if plan.families else None
+    matings = LineFamilies.of([plan.families[k * len(plan.families) // n] for k in range(n)]) if plan.families else None
     groups: Sequence[tuple[Mating | None, Ints]] = matings.groups() if matings else [(None, np.arange(n))]
     genetic = np.zeros((len(plan.traits), n))
     chromosomes, at_qtl = [], {}
@@ -31,7 +35,7 @@ def simulate(plan: Plan) -> Study:
         calls = np.empty((len(markers), n), dtype=np.uint8)
         for family, rows in groups:
             own = family.plain_cross if family else cross
-            genotypes = breed(own, loci[order], len(rows), random)[np.argsort(order)]
+            genotypes = own.breed(Breeder(loci[order], len(rows), random))[np.argsort(order)]
             for (t, qtl), genotype in zip(here, genotypes[len(markers) :], strict=True):
                 genetic[t, rows] += genotype_values(qtl, plan, family)[genotype]
                 at_qtl[qtl] = genotype
@@ -52,9 +56,7 @@ def simulate(plan: Plan) -> Study:
     if any(trait.sex_effect for trait in plan.traits):
         traits["sex"] = Trait("sex", sex, ("female", "male"))
     individuals = tuple(str(i + 1) for i in range(n))
-    return Study(
-        "Simulated cross", SEVERAL if matings else cross, individuals, tuple(chromosomes), traits, matings=matings
-    )
+    return Study("Simulated cross", matings or OneCross(cross), individuals, tuple(chromosomes), traits)
 
 
 def _calls(cross: Cross, genotypes: Ints, plan: Plan, random: np.random.Generator) -> Calls:

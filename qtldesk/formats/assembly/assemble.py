@@ -7,9 +7,14 @@ import numpy as np
 
 from qtldesk.engine.core.errors import InputError, unknown_name
 from qtldesk.engine.core.run import Progress, Run
-from qtldesk.engine.data.study import DIRECTION, Chromosome, Study, Trait
-from qtldesk.engine.genetics.crosses import AA, BB, SEVERAL, Cross
-from qtldesk.engine.genetics.matings import COLUMNS, Matings
+from qtldesk.engine.data.populations.line_families import LineFamilies
+from qtldesk.engine.data.populations.one_cross import UNNAMED, OneCross
+from qtldesk.engine.data.populations.population import Population
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import DIRECTION, Trait
+from qtldesk.engine.genetics.chromosome import Chromosome
+from qtldesk.engine.genetics.crosses import AA, BB, Cross
+from qtldesk.engine.genetics.matings import COLUMNS
 from qtldesk.formats.calls.families import read_families
 from qtldesk.formats.calls.family_assignment import assign_families
 from qtldesk.formats.calls.one_cross import Genotypes, read_genotypes
@@ -55,7 +60,7 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings, *, trial: b
         raise InputError(f"{draft.name} has too few individuals, or no marker on the map that can be used.")
     if matings is None and not genotypes.four_way:
         genotypes = _without_founders(draft, genotypes, placed, options, findings, warnings)
-    cross = SEVERAL if matings else _cross(draft, genotypes, placed, options, warnings)
+    cross = None if matings else _cross(draft, genotypes, placed, options, warnings)
 
     yield Progress(0.95, f"Reading the traits of {draft.name}")
     draft = draft.only(genotypes.offspring)
@@ -63,7 +68,14 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings, *, trial: b
     traits = _traits(draft, individuals, matings, options, findings, warnings)
     names = made_unique([trait.name for trait in traits], "column", warnings)
     markers = made_unique(draft.markers, "marker", warnings)
-    has_sexes = bool(({m.kind for m in matings.families} if matings else {cross.key}) - {"riself", "dh"})
+    population: Population
+    if matings is None:
+        assert cross is not None
+        first, second = options.parents or genotypes.parents or UNNAMED
+        population = OneCross(cross, (first, second))
+    else:
+        population = matings.only(individuals.first_rows)
+    has_sexes = any(group.cross.has_sexes for group in population.crosses(np.arange(len(individuals.names))))
     chromosomes = tuple(
         Chromosome(
             p.name,
@@ -74,17 +86,14 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings, *, trial: b
         )
         for p in placed
     )
-    first, second = (not matings and (options.parents or genotypes.parents)) or ("A", "B")
     study = Study(
         name=draft.name,
-        cross=cross,
+        population=population,
         individuals=tuple(made_unique(individuals.names, "individual", warnings)),
         chromosomes=chromosomes,
         traits={name: replace(trait, name=name) for name, trait in zip(names, traits, strict=True)},
-        parents=(first, second),
         map_function=options.map_function or (draft.map and draft.map.function) or "haldane",
         format=draft.format,
-        matings=matings and matings.only(individuals.first_rows),
     )
     study = with_sexes(study, options, warnings)
     study = yield from with_distances(study, placed, options, warnings, estimate=not trial)
@@ -149,7 +158,7 @@ def _cross(draft: Draft, genotypes: Genotypes, placed: list[Placed], options: Re
 def _individuals(
     draft: Draft,
     genotypes: Genotypes,
-    matings: Matings | None,
+    matings: LineFamilies | None,
     placed: list[Placed],
     options: ReadOptions,
     warnings: Remarks,
@@ -172,7 +181,7 @@ def _individuals(
 def _traits(
     draft: Draft,
     individuals: Individuals,
-    matings: Matings | None,
+    matings: LineFamilies | None,
     options: ReadOptions,
     findings: Findings,
     warnings: Remarks,

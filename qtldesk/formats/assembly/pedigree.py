@@ -9,8 +9,10 @@ import numpy as np
 from qtldesk.engine.core.arrays import Calls, Floats, Ints
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted, listing
-from qtldesk.engine.data.study import SEX, Chromosome, Study, Trait
-from qtldesk.engine.genetics.crosses import OUTBRED
+from qtldesk.engine.data.populations.outbred import OutbredFamilies
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import SEX, Trait
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.pedigree import FEMALE, MALE, UNKNOWN_SEX, Pedigree, packed, unpacked
 from qtldesk.formats.common.names import made_unique
 from qtldesk.formats.common.options import ReadOptions
@@ -73,13 +75,12 @@ def assemble_pedigree(sheet: PedigreeSheet, options: ReadOptions, findings: Find
         )
     study = Study(
         name=name,
-        cross=OUTBRED,
+        population=OutbredFamilies(replace(pedigree, alleles=alleles, frequencies=given)),
         individuals=tuple(made_unique(list(pedigree.names), "individual", warnings)),
         chromosomes=tuple(chromosomes),
         traits={title: replace(trait, name=title) for title, trait in zip(titles, traits, strict=True)},
         map_function=options.map_function or "haldane",
         format=sheet.format,
-        pedigree=replace(pedigree, alleles=alleles, frequencies=given),
     )
     return with_remarks(study, [*warnings, *sheet.map.warnings])
 

@@ -7,8 +7,9 @@ import numpy as np
 from qtldesk.engine.core.arrays import Calls, Ints
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted, listing
+from qtldesk.engine.data.populations.line_families import LineFamilies
 from qtldesk.engine.genetics.crosses import THREE_WAY
-from qtldesk.engine.genetics.matings import Mating, Matings
+from qtldesk.engine.genetics.matings import Mating
 from qtldesk.formats.calls.one_cross import Genotypes, refuse_unknown, translate
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import Remarks, about
@@ -26,12 +27,12 @@ _MOST_FOREIGN, _MOST_UNFITTING = 0.05, 0.2
 
 def read_families(
     draft: Draft, assigned: list[Mating | None], placed: list[Placed], options: ReadOptions, warnings: Remarks
-) -> tuple[Genotypes, Matings]:
+) -> tuple[Genotypes, LineFamilies]:
     offspring = np.flatnonzero([mating is not None for mating in assigned])
-    matings, names = Matings.of([mating for mating in assigned if mating]), draft.individuals or []
+    matings, names = LineFamilies.of([mating for mating in assigned if mating]), draft.individuals or []
     counts = {w: n for w, n in draft.calls.word_counts().items() if w.upper() not in no_call_words(options)}
     calls = np.zeros((draft.calls.shape[0], len(offspring)), dtype=np.uint8)
-    absent = [line for line in matings.lines if line not in names]
+    absent = [line for line in matings.founders if line not in names]
     if not absent and not options.codes:
         alleles = alleles_of(draft.calls, counts, no_call_words(options))
         refuse_unknown(draft, alleles, counts, options)

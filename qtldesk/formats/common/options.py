@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.errors import InputError, require_choice
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.core.run import require_choice
 from qtldesk.engine.data.decisions import Answer
 from qtldesk.engine.genetics.crosses import CROSSES
 from qtldesk.engine.genetics.maps import MAP_FUNCTIONS

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.data.study import Trait
+from qtldesk.engine.data.trait import Trait
 from qtldesk.formats.common.remarks import Remarks, quoted
 
 FEMALE_WORDS = frozenset(["f", "fem", "female", "females", "♀", "weiblich", "femelle", "hembra"])

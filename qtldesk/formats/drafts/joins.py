@@ -10,7 +10,7 @@ from qtldesk.engine.core.arrays import Ints
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.decisions import Decision
-from qtldesk.engine.data.study import Trait
+from qtldesk.engine.data.trait import Trait
 from qtldesk.formats.common.ids import pair_names
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import Remarks, doubt

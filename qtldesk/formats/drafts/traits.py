@@ -9,7 +9,7 @@ from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.data.missing_codes import missing_codes
-from qtldesk.engine.data.study import Trait
+from qtldesk.engine.data.trait import Trait
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks, doubt, quoted
 from qtldesk.formats.drafts.categories import NOT_DETERMINED, read_categories

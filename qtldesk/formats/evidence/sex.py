@@ -12,7 +12,8 @@ import numpy as np
 from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.decisions import Decision
-from qtldesk.engine.data.study import DIRECTION, SEX, Study, Trait
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import DIRECTION, SEX, Trait
 from qtldesk.engine.genetics.crosses import AA, AB, BB
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks, doubt

@@ -8,7 +8,8 @@ import numpy as np
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.data.study import SEX, Study
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import SEX
 from qtldesk.formats.common.names import loose_name
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks

@@ -10,7 +10,7 @@ import numpy as np
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Run
-from qtldesk.engine.data.study import DIRECTION, SEX
+from qtldesk.engine.data.trait import DIRECTION, SEX
 from qtldesk.engine.genetics.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.drafts.codes import Coding

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from qtldesk.engine.data.study import SEX, Study, Trait
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import SEX, Trait
 from qtldesk.engine.genetics.crosses import AA, AB, BACKCROSS_TO_B, BB, CALL_VALUES, FOUR_WAY_NUMBERS, NOT_AA, NOT_BB
 from qtldesk.engine.genetics.matings import COLUMNS
 from qtldesk.formats.readers.pedigree_sheet import pedigree_rows

@@ -27,9 +27,12 @@ from qtldesk.engine.analyses.thresholds.significance import JudgedPeak
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.data.edits import Edit
-from qtldesk.engine.data.study import Chromosome, Study, Trait
+from qtldesk.engine.data.populations.line_families import Matings
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.genetics import crosses
-from qtldesk.engine.genetics.matings import Mating, Matings
+from qtldesk.engine.genetics.chromosome import Chromosome
+from qtldesk.engine.genetics.matings import Mating
 from qtldesk.engine.genetics.pedigree import Pedigree
 from qtldesk.formats.text.source import Source
 from qtldesk.project.old_record import KeptPick, KeptScan, Others, Project

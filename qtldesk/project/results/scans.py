@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
-from qtldesk.engine.analyses.one_qtl.intervals import Scanned
 from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, Peak, nearest_summit
 from qtldesk.engine.analyses.scan.result import Curve, ScanResult
 from qtldesk.engine.analyses.scan.settings import ScanSettings

@@ -9,7 +9,9 @@ from PySide6.QtWidgets import QComboBox, QMenu, QStyledItemDelegate, QStyleOptio
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted
 from qtldesk.engine.data.edits import Edit, possible_calls
-from qtldesk.engine.data.study import Chromosome, Study, Trait
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.formats.text.numbers import typed_value
 from qtldesk.ui.kit.rows import LEFT, RIGHT, ROOT, Index, Role, TextModel
 from qtldesk.ui.kit.tables import TableView

@@ -3,8 +3,8 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QTabWidget
 
-from qtldesk.engine.data.study import Trait
 from qtldesk.engine.data.summaries import describe
+from qtldesk.engine.data.trait import Trait
 from qtldesk.ui.data_views.checks import ChecksView
 from qtldesk.ui.data_views.data_table import DataTable
 from qtldesk.ui.data_views.linkage import LinkageView

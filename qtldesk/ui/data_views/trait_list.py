@@ -6,8 +6,8 @@ from PySide6.QtCore import QAbstractListModel, QModelIndex, QRectF, QSize, Qt, S
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from qtldesk.engine.data.study import Trait
 from qtldesk.engine.data.summaries import describe, histogram
+from qtldesk.engine.data.trait import Trait
 from qtldesk.ui.kit.rows import ROOT, Index, Role
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import tip

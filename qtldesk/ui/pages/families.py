@@ -5,11 +5,11 @@ from collections.abc import Callable
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from qtldesk.engine.analyses.scan.families import run_family_scans
 from qtldesk.engine.analyses.scan.result import ScanResult
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.run import LRT_PER_LOD
-from qtldesk.engine.data.combining import run_family_scans
+from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
 from qtldesk.ui.kit.theme import colours, translucent

@@ -6,7 +6,7 @@ from PySide6.QtCore import QModelIndex, QSize, Qt
 from PySide6.QtWidgets import QAbstractItemView
 
 from qtldesk.engine.analyses.scan.peaks import Interval, Peak
-from qtldesk.engine.core.run import LRT_PER_LOD
+from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.project import glossary
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
 from qtldesk.ui.kit.theme import theme

@@ -88,7 +88,7 @@ class DataPane(Pane):
             lines[0] = f"{len(study.pedigree.members):,} outbred families"
         elif study.matings is not None:
             count = len(study.matings.families)
-            lines[0] = f"{count} {'family' if count == 1 else 'families'} from {len(study.matings.lines)} lines"
+            lines[0] = f"{count} {'family' if count == 1 else 'families'} from {len(study.matings.founders)} lines"
         elif study.parents != ("A", "B"):
             lines[0] += f", {study.parents[0]} × {study.parents[1]}"
         self.summary.setText("\n".join(lines))

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QStackedLayout, QWidg
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB
 from qtldesk.engine.analyses.thresholds.significance import p_text
-from qtldesk.engine.core.run import LRT_PER_LOD
+from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.project import glossary
 from qtldesk.ui.dialogs.covariance import CovarianceDialog
 from qtldesk.ui.kit import estimates

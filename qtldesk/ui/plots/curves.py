@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 
-from qtldesk.engine.core.run import LRT_PER_LOD
+from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.project.blocks import CurvesFigure
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.kit.widgets import tip

@@ -7,7 +7,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.genetics.matings import Mating, Matings
+from qtldesk.engine.data.populations.line_families import LineFamilies
+from qtldesk.engine.genetics.matings import Mating
 from qtldesk.ui.kit.offer import offer_export
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import tip
@@ -43,10 +44,10 @@ class DesignDiagram(QWidget):
         self.setToolTip(tip("Each solid line is a family's F1. A dashed one leads to the line that it was crossed to."))
         self.setMinimumSize(200, 150)
         offer_export(self)
-        self.design: Matings | None = None
+        self.design: LineFamilies | None = None
         self.chosen: Mating | None = None
 
-    def show_design(self, design: Matings | None, chosen: Mating | None = None) -> None:
+    def show_design(self, design: LineFamilies | None, chosen: Mating | None = None) -> None:
         self.design = design
         self.chosen = chosen
         self.update()
@@ -63,7 +64,7 @@ class DesignDiagram(QWidget):
             for line, place in places.items():
                 self._paint_name(painter, line, place)
 
-    def _places(self, design: Matings) -> dict[str, QPointF]:
+    def _places(self, design: LineFamilies) -> dict[str, QPointF]:
         """One line that is a parent of every family goes in the middle, if at least three lie around it."""
         middle = QRectF(self.rect()).center()
         common = [line for line in design.lines if all(line in family.parents for family in design.families)]

@@ -7,8 +7,8 @@ import pyqtgraph as pg
 
 from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.core.run import LRT_PER_LOD
-from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.axes import NamesAxis
 from qtldesk.ui.plots.base import Plot

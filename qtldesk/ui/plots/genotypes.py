@@ -5,7 +5,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
-from qtldesk.engine.data.study import Study, Trait
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.axes import NamesAxis
 from qtldesk.ui.plots.base import Plot

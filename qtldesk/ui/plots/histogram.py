@@ -1,7 +1,7 @@
 """One trait's distribution."""
 
-from qtldesk.engine.data.study import Trait
 from qtldesk.engine.data.summaries import histogram
+from qtldesk.engine.data.trait import Trait
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.base import Plot
 from qtldesk.ui.plots.items import at_most, bars

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QWidget
 from qtldesk.engine.analyses.estimates.settings import Locus
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.ui.kit.offer import offer_export
 from qtldesk.ui.kit.theme import colours, theme, translucent
 from qtldesk.ui.plots.items import at_most

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 
-from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.genetics.chromosome import Chromosome
 
 # Widths of a column, in pixels: the least in which marker names fit, and the most that zooming makes it.
 _WIDTH_FOR_NAMES = 125

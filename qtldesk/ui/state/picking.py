@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject, Signal
 
 from qtldesk.engine.analyses.by_model import run_any_fit
 from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
-from qtldesk.engine.analyses.one_qtl.intervals import Scanned
 from qtldesk.engine.analyses.scan.peaks import Peak, nearest_summit
 from qtldesk.ui.state.jobs import JobRunner
 from qtldesk.ui.state.scans import LiveScan, Scans

@@ -9,7 +9,8 @@ from qtldesk.engine.analyses.checks.finding import Check, Evidence, Finding
 from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.prose import counted
 from qtldesk.engine.data.shapes import FALSE_ALARM
-from qtldesk.engine.data.study import Chromosome, Study
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.crosses import CALL_VALUES
 from qtldesk.engine.genetics.maps import TIED, recombination
 

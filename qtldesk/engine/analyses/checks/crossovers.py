@@ -11,7 +11,8 @@ from qtldesk.engine.core.prose import counted
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.map_estimation import families_on
 from qtldesk.engine.data.shapes import FALSE_ALARM
-from qtldesk.engine.data.study import Chromosome, Study
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.hmm import Multipoint
 from qtldesk.engine.genetics.maps import recombination
 

@@ -5,8 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.run import require_choice
+from qtldesk.engine.core.errors import InputError, require_choice
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.crosses import CROSSES
 from qtldesk.engine.genetics.matings import Mating

@@ -8,15 +8,18 @@ import numpy as np
 from qtldesk.engine.analyses.classroom.replicates import POSITION, replicate, sample_of
 from qtldesk.engine.analyses.marker.likelihood import MarkerLikelihood
 from qtldesk.engine.analyses.marker.linkage import LARGEST
-from qtldesk.engine.analyses.scan.settings import ModelSettings
-from qtldesk.engine.core.run import LRT_PER_LOD, Progress, Run, finish
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.run import Progress, Run, finish
+from qtldesk.engine.models.interval_mapping import IntervalMapping
 from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.models.mixture.model import Parameters
+from qtldesk.engine.models.relatives.models import VarianceComponents
 from qtldesk.engine.models.relatives.random_model import RandomModel
 from qtldesk.engine.simulation.plan import Plan
 
 Values = dict[str, float]
-_FLANKING = ModelSettings(trait="trait", probabilities="flanking")
+_FLANKING = IntervalMapping(trait="trait", probabilities="flanking")
+_INTERPOLATED = _FLANKING.converted(VarianceComponents)
 
 
 @dataclass(frozen=True)
@@ -103,7 +106,7 @@ def _natural(likelihood: MarkerLikelihood, parameters: Parameters, r: float) -> 
 
 
 def _xu_atchley(plan: Plan, number: int) -> Values:
-    model, grid = RandomModel(sample_of(plan, number), _FLANKING), np.arange(0, 101.0, 2)
+    model, grid = RandomModel(sample_of(plan, number), _INTERPOLATED), np.arange(0, 101.0, 2)
     sharing, null, unit = (
         finish(model.sharing(model.study.chromosomes[0], grid)),
         model.null(),
@@ -136,7 +139,7 @@ def _xu_atchley(plan: Plan, number: int) -> Values:
 
 def _ghost(plan: Plan, number: int) -> Values:
     study, grid, values = sample_of(plan, number), np.arange(1, 50.0, 2), {}
-    for name, settings in (("single", _FLANKING), ("multiple", replace(_FLANKING, next_markers=True))):
+    for name, settings in (("single", _INTERPOLATED), ("multiple", replace(_INTERPOLATED, next_markers=True))):
         model = RandomModel(study, settings)
         null = model.null()
         lrt = model.statistic(finish(model.sharing(study.chromosomes[0], grid)), (null.theta, null.loglik))[0]

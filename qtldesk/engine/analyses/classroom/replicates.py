@@ -6,16 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qtldesk.engine.analyses.by_model import run_any_fit, run_any_scan
+from qtldesk.engine.analyses.estimates.assembly import wald_interval
 from qtldesk.engine.analyses.estimates.climb import ON_MARKER
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
-from qtldesk.engine.analyses.one_qtl.fit import wald_interval
 from qtldesk.engine.analyses.one_qtl.locus import LocusLikelihood
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.peaks import Interval, Peak
-from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings, methods_for
+from qtldesk.engine.analyses.scan.settings import ScanSettings
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Progress, Run, finish
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.registry import models_for
+from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.engine.simulation.plan import Plan
 from qtldesk.engine.simulation.simulate import simulate
 
@@ -42,18 +45,18 @@ def true_values(plan: Plan) -> dict[str, float]:
         return {POSITION: qtl.position} | {
             f"a[{x}]": a - float(np.mean(qtl.alleles)) for x, a in zip(plan.lines, qtl.alleles, strict=True)
         }
-    return {POSITION: qtl.position} | {effect: getattr(qtl, effect[0]) for effect in plan.single_cross.effects}
+    return {POSITION: qtl.position} | {effect.name: getattr(qtl, effect.letter) for effect in plan.single_cross.effects}
 
 
 def sample_of(plan: Plan, number: int) -> Study:
     return simulate(replace(plan, seed=int(np.random.SeedSequence([plan.seed, number]).generate_state(1)[0])))
 
 
-def _scanned(study: Study, plan: Plan, probabilities: str) -> tuple[ModelSettings, Peak]:
+def _scanned(study: Study, plan: Plan, probabilities: str) -> tuple[TraitModel, Peak]:
     if not plan.traits[0].qtl:
         raise InputError("Put a QTL on the map first.")
-    model = ModelSettings(trait=plan.traits[0].name, probabilities=probabilities)
-    settings = ScanSettings(model=model, method=methods_for(study)[0], chromosomes=(plan.traits[0].qtl[0].chromosome,))
+    model = models_for(study)[0](trait=plan.traits[0].name, probabilities=probabilities)
+    settings = ScanSettings(model=model, chromosomes=(plan.traits[0].qtl[0].chromosome,))
     return model, finish(run_any_scan(study, settings)).peaks[0]
 
 
@@ -62,7 +65,7 @@ def replicate(plan: Plan, number: int, probabilities: str = "multipoint") -> Rep
     study = sample_of(plan, number)
     model, peak = _scanned(study, plan, probabilities)
     chromosome, position_se = study.chromosome(peak.chromosome), np.nan
-    if study.pedigree:
+    if study.can(Capability.RELATIVES):
         fit = finish(
             run_any_fit(
                 study, FitSettings(model=model, qtl=(Locus(peak.chromosome, peak.position),), fixed=True, step=10)

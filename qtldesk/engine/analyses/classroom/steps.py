@@ -7,15 +7,16 @@ import numpy as np
 from qtldesk.engine.analyses.classroom.experiment import TRAIT, Experiment, study_of
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.scan.genome import prepare
-from qtldesk.engine.analyses.scan.settings import ModelSettings
 from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Progress, Run
-from qtldesk.engine.data.study import Study, Trait
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.genetics.segregation import Segregation
-from qtldesk.engine.models.mixture.em import VARIANCE_FLOOR, m_step
+from qtldesk.engine.models.interval_mapping import IntervalMapping
 from qtldesk.engine.models.mixture.information import louis_information
 from qtldesk.engine.models.mixture.model import Parameters
-from qtldesk.engine.models.normal.regression import Regression
+from qtldesk.engine.models.normal.regression import NormalRegression
 from qtldesk.engine.simulation.plan import PlannedQtl
 
 _MOST_ITERATIONS = 1500
@@ -35,14 +36,14 @@ class Case:
 
     study: Study
     groups: Segregation
-    regression: Regression
+    regression: NormalRegression
     prior: Floats
     names: tuple[str, ...]
 
     @property
     def usual_start(self) -> Parameters:
         mixture = self.regression.mixture
-        return m_step(mixture, mixture.class_sums(self.prior[None]), None, "em", VARIANCE_FLOOR)
+        return mixture.m_step(mixture.class_sums(self.prior[None]))
 
     def fitted(self, parameters: Parameters) -> Floats:
         """(genotypes, individuals): each one's mean under each genotype, in the trait's units."""
@@ -82,7 +83,13 @@ def run_case(study: Study, settings: FitSettings) -> Run[Case]:
     model, locus = (yield from prepare(study, settings.model)), settings.qtl[0]
     chromosome = study.chromosome(locus.chromosome)
     groups, regression = model.groups(chromosome), model.regression_at(chromosome, locus.position)
-    names = *groups.effects, *(regression.columns.names[k] for k in regression.kept), *model.variance_names(groups)
+    if not isinstance(regression, NormalRegression):
+        raise InputError(f"Only the normal mixture can be watched, and this peak is from {settings.model.in_prose}.")
+    names = (
+        *(e.name for e in groups.effects),
+        *(regression.columns.names[k] for k in regression.kept),
+        *(v.name for v in regression.variances),
+    )
     return Case(study, groups, regression, model.probabilities(chromosome).at(np.array([locus.position]))[0], names)
 
 
@@ -97,7 +104,7 @@ def run_climbs(case: Case, start: Parameters) -> Run[dict[str, Climb]]:
             heights.append(case.regression.natural_loglik(float(loglik[0])))
             if len(steps) > _MOST_ITERATIONS or (len(steps) > 1 and heights[-1] - heights[-2] < 1e-8):
                 break
-            steps.append(m_step(mixture, sums, steps[-1], algorithm, VARIANCE_FLOOR))
+            steps.append(mixture.m_step(sums, steps[-1], algorithm))
         stacked = Parameters(np.vstack([s.coefficients for s in steps]), np.vstack([s.variances for s in steps]))
         climbs[algorithm] = Climb(stacked, np.array(heights))
     return climbs
@@ -115,7 +122,7 @@ def run_two_maxima() -> Run[tuple[Case, Parameters]]:
         name: Trait(name, 1 - np.log2(calls.astype(float)))
         for name, calls in zip(markers.markers, markers.calls, strict=True)
     }
-    settings = FitSettings(model=ModelSettings(trait=TRAIT, covariates=markers.markers), qtl=(Locus("1", 10),))
+    settings = FitSettings(model=IntervalMapping(trait=TRAIT, covariates=markers.markers), qtl=(Locus("1", 10),))
     case = yield from run_case(replace(study, traits={**study.traits, **codes}), settings)
     usual = case.usual_start
     return case, case.with_mean(usual, 0, case.genotype_means(usual)[0] - 1.5 * case.regression.scale)

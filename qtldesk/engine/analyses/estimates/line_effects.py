@@ -1,4 +1,4 @@
-"""A fit's free effects become every line's effect, each with the paper's test, and a sentence."""
+"""Among several lines, a fit's free effects become every line's effect, each with a test (Liu and Zeng 2000)."""
 
 from dataclasses import replace
 
@@ -6,68 +6,104 @@ import numpy as np
 
 from qtldesk.engine.analyses.estimates.result import Comparison, Estimate, FitResult, TermTest
 from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.core.prose import listing, significant
 from qtldesk.engine.core.run import Progress, Run
-from qtldesk.engine.genetics.alleles import AlleleModel, null_space
+from qtldesk.engine.genetics.alleles import AlleleModel
 from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.models.mixture.model import Mixture
 
+_TOLERANCE = 1e-6
+# Many separate sets of lines would make the sentence too long.
+_MOST_SETS = 3
+
 
 def with_line_effects(fit: FitResult, model: AlleleModel) -> FitResult:
-    """Since the a_i sum to zero, the covariance matrix is singular."""
-    place = {parameter.name: k for k, parameter in enumerate(fit.parameters)}
-    units, rows = np.eye(len(place)), dict[str, Floats | None]()
-    owners = {f"Q{number}.{effect}": number for number in range(1, len(fit.qtl) + 1) for effect in model.effects}
-    for name, k in place.items():
-        if name not in owners:
-            rows[name] = units[k]
-        elif name.endswith(f".{model.effects[0]}"):
-            own = units[[place[f"Q{owners[name]}.{effect}"] for effect in model.effects]]
-            rows |= {f"Q{owners[name]}.{e}": None if row is None else row @ own for e, row in model.reported.items()}
-    matrix = np.array([np.zeros(len(place)) if row is None else row for row in rows.values()])
-    old = np.array([(p.estimate, p.se) for p in fit.parameters], dtype=float)
-    absent = ((matrix != 0) @ np.isnan(old)) | ~matrix.any(axis=1, keepdims=True)
-    values, covariance = matrix @ np.nan_to_num(old[:, 0]), matrix @ np.nan_to_num(fit.covariance) @ matrix.T
-    covariance[(matrix != 0) @ np.isnan(fit.covariance) @ (matrix != 0).T] = np.nan
-    covariance[absent[:, 1]] = covariance[:, absent[:, 1]] = np.nan
-    parameters = tuple(
-        Estimate(
-            name, None if absent[k, 0] else float(values[k]), None if absent[k, 1] else float(covariance[k, k] ** 0.5)
-        )
-        for k, name in enumerate(rows)
-    )
-    fit = replace(fit, parameters=parameters, covariance=covariance, line_sets=model.sets, terms=())
-    return replace(fit, qtl=tuple(replace(q, sentence=_sentence(fit, k)) for k, q in enumerate(fit.qtl, 1)))
+    """The reported parameters are a linear map M of the fitted ones, with covariance M V M'.
+
+    Since the a_i sum to zero, that matrix is singular.
+    """
+    meanings, matrix = _reported(fit, model)
+    uses = matrix != 0
+    fitted = np.array([(parameter.estimate, parameter.se) for parameter in fit.parameters], dtype=float)
+    is_unknown = ~uses.any(axis=1)
+    lacks_estimate = (uses @ np.isnan(fitted[:, 0])) | is_unknown
+    lacks_se = (uses @ np.isnan(fitted[:, 1])) | is_unknown
+
+    values = matrix @ np.nan_to_num(fitted[:, 0])
+    covariance = matrix @ np.nan_to_num(fit.covariance) @ matrix.T
+    covariance[uses @ np.isnan(fit.covariance) @ uses.T] = np.nan
+    covariance[lacks_se, :] = np.nan
+    covariance[:, lacks_se] = np.nan
+
+    parameters = []
+    for k, meaning in enumerate(meanings):
+        estimate = None if lacks_estimate[k] else float(values[k])
+        se = None if lacks_se[k] else float(covariance[k, k] ** 0.5)
+        parameters.append(Estimate(meaning.name, estimate, se, meaning))
+    fit = replace(fit, parameters=tuple(parameters), covariance=covariance, line_sets=model.sets, terms=())
+    qtl = tuple(replace(one, sentence=_sentence(fit, number)) for number, one in enumerate(fit.qtl, 1))
+    return replace(fit, qtl=qtl)
+
+
+def _reported(fit: FitResult, model: AlleleModel) -> tuple[list[Meaning], Floats]:
+    """The parameters to report, and M. The row of one that the design cannot estimate is zero."""
+    fitted = [parameter.meaning for parameter in fit.parameters if parameter.meaning is not None]
+    units = np.eye(len(fitted))
+    meanings = []
+    rows = []
+    for k, meaning in enumerate(fitted):
+        if meaning.role is not Role.EFFECT:
+            meanings.append(meaning)
+            rows.append(units[k])
+        elif meaning.effects[0] == model.effects[0]:
+            # All of a QTL's reported effects take the place of its first free one.
+            (number,) = meaning.qtl
+            free = units[[fitted.index(Meaning.effect(number, effect)) for effect in model.effects]]
+            for effect, row in model.reported.items():
+                meanings.append(Meaning.effect(number, effect))
+                rows.append(np.zeros(len(fitted)) if row is None else row @ free)
+    return meanings, np.array(rows)
 
 
 def _sentence(fit: FitResult, number: int) -> str:
-    trait, sentences = fit.settings.model.trait, []
-    for lines in fit.ranked_alleles(number):
-        clear = [(e.name, e.estimate) for e in lines if e.estimate and e.se and abs(e.estimate) > 1.96 * e.se]
-        up, down = [name for name, x in clear if x > 0], [name for name, x in clear[::-1] if x < 0]
-        if clear:
-            gap = significant((lines[0].estimate or 0) - (lines[-1].estimate or 0))
-            sentences.append(
-                f"For higher {trait}, the favourable allele comes from {listing(up or [lines[0].name], most=6)}; for "
-                f"lower, from {listing(down or [lines[-1].name], most=6)}. The homozygotes of {lines[0].name} and "
-                f"{lines[-1].name} differ by {gap}."
-            )
-    return " ".join(sentences[:3]) or "No line's allele differs clearly from the average."
+    model = fit.settings.model
+    sentences = []
+    for alleles in fit.ranked_alleles(number):
+        clear = [(allele.name, allele.estimate or 0) for allele in alleles if allele.is_clear]
+        if not clear:
+            continue
+        highest = alleles[0]
+        lowest = alleles[-1]
+        raising = [line for line, effect in clear if effect > 0] or [highest.name]
+        lowering = [line for line, effect in reversed(clear) if effect < 0] or [lowest.name]
+        gap = significant((highest.estimate or 0) - (lowest.estimate or 0))
+        unit = f" in {model.effect_unit}" if model.effect_unit else ""
+        sentences.append(
+            f"For higher {model.trait}, the favourable allele comes from {listing(raising)}; for lower, from "
+            f"{listing(lowering)}. The homozygotes of {highest.name} and {lowest.name} differ by {gap}{unit}."
+        )
+    return " ".join(sentences[:_MOST_SETS]) or "No line's allele differs clearly from the average."
 
 
 def effect_tests(fit: FitResult, model: AlleleModel, mixture: Mixture, prior: Floats, loglik: float) -> Run[FitResult]:
     """For each reported effect, the LRT lost when it alone is zero. `mixture` has each QTL's free effects in turn."""
-    tests, k = [], len(model.effects)
+    from scipy.linalg import null_space
+
+    estimated = {parameter.meaning for parameter in fit.parameters if parameter.estimate is not None}
+    width = len(model.effects)
+    tests = []
     for number in range(1, len(fit.qtl) + 1):
         for effect, row in model.reported.items():
-            name = f"Q{number}.{effect}"
-            if row is not None and fit.parameter(name).estimate is not None:
-                yield Progress(0.9, "Testing each effect")
-                whole = np.pad(row, (k * (number - 1), k * (len(fit.qtl) - number)))
-                free = null_space(whole[None]) if len(whole) > 1 else np.zeros((1, 1))
-                lower = maximise(mixture.with_design(mixture.design @ free), prior[None], tolerance=1e-6).loglik[0]
-                kind = "additive" if effect[0] == "a" else "dominance"
-                tests.append(TermTest(name, kind, None, max(2 * float(loglik - lower), 0.0)))
+            meaning = Meaning.effect(number, effect)
+            if row is None or meaning not in estimated:
+                continue
+            yield Progress(0.9, "Testing each effect")
+            constraint = np.pad(row, (width * (number - 1), width * (len(fit.qtl) - number)))
+            # The effects that obey the constraint. With only one effect, none is left.
+            free = null_space(constraint[None]) if len(constraint) > 1 else np.zeros((1, 1))
+            lower = _maximum(mixture.with_design(mixture.design @ free), prior)
+            tests.append(TermTest(meaning, share=None, lrt=max(2 * (loglik - lower), 0.0)))
     return replace(fit, terms=tuple(tests))
 
 
@@ -78,5 +114,9 @@ def against_separate_effects(separate: Floats, mixture: Mixture, prior: Floats, 
     freedom = separate.shape[2] - mixture.effect_count
     if freedom <= 0:
         return Comparison(0.0, 0, None)
-    lrt = max(2 * float(maximise(mixture.with_design(separate), prior[None], tolerance=1e-6).loglik[0] - loglik), 0.0)
+    lrt = max(2 * (_maximum(mixture.with_design(separate), prior) - loglik), 0.0)
     return Comparison(lrt, freedom, float(chdtrc(freedom, lrt)))
+
+
+def _maximum(mixture: Mixture, prior: Floats) -> float:
+    return float(maximise(mixture, prior[None], tolerance=_TOLERANCE).loglik[0])

@@ -1,5 +1,6 @@
 """The estimates that a fit produces."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -10,11 +11,16 @@ import numpy as np
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.scan.peaks import Interval
 from qtldesk.engine.core.arrays import Bools, Floats
-from qtldesk.engine.core.run import LRT_PER_LOD, to_json
+from qtldesk.engine.core.json_values import to_json
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.meaning import ADDITIVE, Effect, Meaning
 from qtldesk.version import VERSION
 
 if TYPE_CHECKING:
     import pandas as pd
+
+#: The half width of a 95% interval in standard errors, rounded as it is printed.
+Z_95 = 1.96
 
 
 @dataclass(frozen=True)
@@ -24,11 +30,21 @@ class Estimate:
     name: str
     estimate: float | None
     se: float | None
+    #: For a model's parameter. Other estimates, such as a genotype's mean, have only their name.
+    meaning: Meaning | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"name": self.name, "estimate": self.estimate, "se": self.se}
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether its 95% interval leaves out zero."""
+        return bool(self.estimate and self.se and abs(self.estimate) > margin(self))
 
 
 def margin(estimate: Estimate) -> float:
     """Half the width of its 95% interval, or 0 if it has no standard error."""
-    return 1.96 * (estimate.se or 0)
+    return Z_95 * (estimate.se or 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +77,23 @@ class Qtl:
 
 @dataclass(frozen=True)
 class TermTest:
-    """One effect of a model with several QTL: its kind, its share of the variance, and the LRT lost without it."""
+    """One effect of a model with several QTL: its share of the variance, and the LRT lost without it."""
 
-    name: str
-    kind: str
+    meaning: Meaning
     share: float | None
     lrt: float | None = None
+
+    @property
+    def name(self) -> str:
+        return self.meaning.name
+
+    @property
+    def kind(self) -> str:
+        """Additive, dominance or epistatic."""
+        return "epistatic" if len(self.meaning.effects) > 1 else self.meaning.effects[0].kind
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"name": self.name, "kind": self.kind, "share": self.share, "lrt": self.lrt}
 
 
 @dataclass(frozen=True)
@@ -144,6 +171,14 @@ class FitResult:
         return self.lrt / LRT_PER_LOD
 
     @property
+    def bic(self) -> float:
+        """k ln(n) - 2 ln(L), where k counts the positions, even fixed ones, and no effect that follows from others."""
+        estimated = [parameter for parameter in self.parameters if parameter.estimate is not None]
+        fixed_positions = len(self.qtl) if self.settings.fixed else 0
+        sums_to_zero = len(self.qtl) * len(self.line_sets)
+        return (len(estimated) + fixed_positions - sums_to_zero) * math.log(self.n) - 2 * self.loglik
+
+    @property
     def correlation(self) -> Floats:
         errors = np.sqrt(np.diag(self.covariance))
         return self.covariance / np.outer(errors, errors)
@@ -155,21 +190,33 @@ class FitResult:
     def parameter(self, name: str) -> Estimate:
         return {parameter.name: parameter for parameter in self.parameters}[name]
 
+    def _allele(self, number: int, line: str) -> int:
+        """The place among the parameters of a line's additive effect at a QTL."""
+        meanings = [parameter.meaning for parameter in self.parameters]
+        return meanings.index(Meaning.effect(number, Effect(ADDITIVE, line)))
+
     def ranked_alleles(self, number: int = 1) -> list[list[Estimate]]:
         """For each set of lines, their additive effects at a QTL, highest first and named after the lines."""
-        sets = ([replace(self.parameter(f"Q{number}.a[{x}]"), name=x) for x in lines] for lines in self.line_sets)
-        ranked = (sorted((e for e in one if e.estimate is not None), key=lambda e: -(e.estimate or 0)) for one in sets)
-        return [one for one in ranked if one]
+        ranked_sets = []
+        for lines in self.line_sets:
+            alleles = [replace(self.parameters[self._allele(number, line)], name=line) for line in lines]
+            known = [allele for allele in alleles if allele.estimate is not None]
+            if known:
+                ranked_sets.append(sorted(known, key=lambda allele: -(allele.estimate or 0)))
+        return ranked_sets
 
     def difference(self, first: str, second: str, number: int = 1) -> Estimate:
         """Between the additive effects of two lines of one set."""
-        names = [parameter.name for parameter in self.parameters]
-        i, j = (names.index(f"Q{number}.a[{line}]") for line in (first, second))
-        a, b, name = self.parameters[i].estimate, self.parameters[j].estimate, f"Q{number}.a[{first}] - a[{second}]"
-        if a is None or b is None or not any({first, second} <= set(lines) for lines in self.line_sets):
+        name = f"Q{number}.a[{first}] - a[{second}]"
+        i = self._allele(number, first)
+        j = self._allele(number, second)
+        minuend = self.parameters[i].estimate
+        subtrahend = self.parameters[j].estimate
+        are_comparable = any({first, second} <= set(lines) for lines in self.line_sets)
+        if minuend is None or subtrahend is None or not are_comparable:
             return Estimate(name, None, None)
         variance = self.covariance[i, i] + self.covariance[j, j] - 2 * self.covariance[i, j]
-        return Estimate(name, a - b, float(variance**0.5) if variance > 0 else None)
+        return Estimate(name, minuend - subtrahend, float(variance**0.5) if variance > 0 else None)
 
     def differences(self) -> list[Estimate]:
         pairs = [pair for lines in self.line_sets for pair in combinations(lines, 2)]
@@ -179,7 +226,7 @@ class FitResult:
         """The columns estimate and se, indexed by parameter name."""
         import pandas as pd
 
-        return pd.DataFrame([vars(p) for p in self.parameters]).set_index("name").astype(float)
+        return pd.DataFrame([p.to_dict() for p in self.parameters]).set_index("name").astype(float)
 
     def to_dict(self) -> dict[str, Any]:
         """What `qtldesk fit --json` prints."""
@@ -190,18 +237,18 @@ class FitResult:
             "lrt": self.lrt,
             "r2": self.r2,
             "converged": self.converged,
-            "parameters": [dict(vars(parameter)) for parameter in self.parameters],
+            "parameters": [parameter.to_dict() for parameter in self.parameters],
             "covariance": [[None if np.isnan(c) else c for c in row] for row in self.covariance.tolist()],
             "qtl": [_qtl_dict(qtl) for qtl in self.qtl],
-            "terms": [dict(vars(term)) for term in self.terms],
+            "terms": [term.to_dict() for term in self.terms],
             "heritability": self.heritability and {"total": self.r2, **self.heritability},
             "pruning_bound": self.pruning_bound,
-            "differences": [dict(vars(one)) for one in self.differences()],
+            "differences": [one.to_dict() for one in self.differences()],
             "separate_effects": self.separate_effects and dict(vars(self.separate_effects)),
-            "shares": [{**vars(part.share), "upper": part.limit and part.limit[1]} for part in self.variances],
+            "shares": [{**part.share.to_dict(), "upper": part.limit and part.limit[1]} for part in self.variances],
             "upper_limits": {part.variance.name: part.limit[0] for part in self.variances if part.limit},
             "pointwise_p": self.pointwise_p,
-            "sib_regression": self.sib_pairs and dict(vars(self.sib_pairs.slope)),
+            "sib_regression": self.sib_pairs and self.sib_pairs.slope.to_dict(),
             "settings": to_json(self.settings),
             "version": self.version,
             "warnings": list(self.warnings),
@@ -216,7 +263,7 @@ def _qtl_dict(qtl: Qtl) -> dict[str, Any]:
         "support": list(qtl.support),
         "credible": list(qtl.credible),
         "wald": list(qtl.wald) if qtl.wald else None,
-        "genotype_means": [{**vars(c.mean), "count": c.expected_count} for c in qtl.classes],
+        "genotype_means": [{**c.mean.to_dict(), "count": c.expected_count} for c in qtl.classes],
         "sentence": qtl.sentence or None,
         "lrt": qtl.lrt,
     }

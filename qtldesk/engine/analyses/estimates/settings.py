@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 
-from qtldesk.engine.analyses.scan.settings import ModelSettings, require_step
+from qtldesk.engine.analyses.scan.settings import require_step
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.models.trait_model import TraitModel
 
 MOST_QTL = 24
 
@@ -46,7 +47,7 @@ class Interaction:
 
 @dataclass(frozen=True, kw_only=True)
 class FitSettings:
-    model: ModelSettings
+    model: TraitModel
     qtl: tuple[Locus, ...]
     epistasis: tuple[Interaction, ...] = ()
     #: The positions are known constants, and are not among the parameters.

@@ -5,30 +5,35 @@ from dataclasses import replace
 import numpy as np
 
 from qtldesk.engine.analyses.marker.moments import moment_solution
-from qtldesk.engine.analyses.scan.settings import ModelSettings
 from qtldesk.engine.core.arrays import Bools, Floats
+from qtldesk.engine.core.capability import Capability
+from qtldesk.engine.core.columns import Columns
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.sample import select_sample
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.data.weights import repeat_weights
-from qtldesk.engine.genetics.segregation import segregation
-from qtldesk.engine.models.mixture.em import Solution, m_step, maximise
-from qtldesk.engine.models.mixture.model import Mixture, Parameters
-from qtldesk.engine.models.normal.regression import Columns, Regression
+from qtldesk.engine.models.interval_mapping import IntervalMapping
+from qtldesk.engine.models.mixture.em import Solution, maximise
+from qtldesk.engine.models.mixture.model import Parameters
+from qtldesk.engine.models.normal.dense import DenseMixture
+from qtldesk.engine.models.normal.regression import NormalRegression
 from qtldesk.engine.models.normal.unequal import UnequalMixture
+from qtldesk.engine.models.trait_model import TraitModel
 
 #: With a variance for each genotype, none may fall below this share of the common variance.
 LEAST_VARIANCE = 0.05
 
 
 class MarkerLikelihood:
-    def __init__(self, study: Study, model: ModelSettings, marker: str) -> None:
+    def __init__(self, study: Study, model: TraitModel, marker: str) -> None:
+        study.require(Capability.GENOTYPES)
+        if not isinstance(model, IntervalMapping):
+            raise InputError(f"The single-marker analysis fits a normal mixture, and cannot use {model.in_prose}.")
         chromosome, index = study.marker(marker)
         sample = select_sample(study, model.trait, model.covariates)
         self.warnings = list(sample.warnings)
-        if study.matings is not None:
+        if not study.can(Capability.ONE_CROSS):
             raise InputError("The single-marker analysis is for one cross. With several lines, use a scan.")
-        groups = segregation(study, sample.rows, model.effects, on_x=chromosome.is_x)
+        groups = study.segregation(sample.rows, model.effects, on_x=chromosome.is_x)
         if len(groups.families) > 1:
             raise InputError(
                 f"The individuals fall into groups with different genotypes at {marker}. This analysis needs one group."
@@ -44,13 +49,11 @@ class MarkerLikelihood:
             raise InputError(
                 f"{marker} does not segregate among the individuals with {model.trait}, so it can show no linkage."
             )
-        columns = Columns(
-            ("mean", *sample.covariates.names), np.column_stack([np.ones(len(rows)), sample.covariates.values[rows]])
-        )
-        if repeat_weights(study, model, rows, sample.covariates.values)[0] is not None:
+        columns = Columns.one_mean(len(rows)) + sample.covariates.only(rows)
+        if model.weights(study, rows, sample.covariates.values)[0] is not None:
             self.warnings.append("The single-marker analysis does not weight means by their counts.")
-        self.regression = Regression(model.trait, sample.y[rows], columns, family.design[None], [len(rows)])
-        self.mixture: Mixture = self.regression.mixture
+        self.regression = NormalRegression(model.trait, sample.y[rows], columns, family.design[None], [len(rows)])
+        self.mixture: DenseMixture = self.regression.mixture
         # (marker genotypes, individuals): a dominant call allows two.
         allowed = (np.array(self.cross.bits)[:, None] & self.calls > 0) * self.cross.start[:, None]
         self._genotypes = allowed / allowed.sum(axis=0)
@@ -111,7 +114,7 @@ class MarkerLikelihood:
         """At each r, the best of the climbs from its `own` or the usual start, and from the moment solution or
         each of `also`."""
         prior = self.prior(r)
-        usual = own or m_step(self.mixture, self.mixture.class_sums(prior), None, "em", 1e-9)
+        usual = own or self.mixture.m_step(self.mixture.class_sums(prior))
         moments = self.moments(r) if also is None else None
         starts = [usual, *(also[np.full(len(r), k)] for k in range(len(also.variances)))] if also else [usual]
         if moments is not None:

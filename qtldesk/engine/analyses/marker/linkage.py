@@ -5,19 +5,23 @@ from typing import Any
 
 import numpy as np
 
+from qtldesk.engine.analyses.estimates.assembly import parameter_table
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
-from qtldesk.engine.analyses.estimates.uncertainty import estimate_table, invert, to_natural, undetermined_directions
+from qtldesk.engine.analyses.estimates.uncertainty import invert, to_natural, undetermined_directions
 from qtldesk.engine.analyses.marker.likelihood import LEAST_VARIANCE, MarkerLikelihood
-from qtldesk.engine.analyses.scan.settings import ModelSettings
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.run import LRT_PER_LOD, Progress, Run, to_json
+from qtldesk.engine.core.json_values import to_json
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.meaning import Meaning, Role
+from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.mixture.em import FIT_TOLERANCE, MAX_ITERATIONS
 from qtldesk.engine.models.mixture.information import dense_position_terms, louis_information
 from qtldesk.engine.models.mixture.model import Parameters
 from qtldesk.engine.models.normal.unequal import UnequalMixture
+from qtldesk.engine.models.trait_model import TraitModel
 
 #: At one half the marker says nothing, and the moment equations have no solution.
 LARGEST = 0.49
@@ -26,7 +30,7 @@ _CHI_SQUARE_95 = 3.841459
 
 @dataclass(frozen=True, kw_only=True)
 class MarkerSettings:
-    model: ModelSettings
+    model: TraitModel
     marker: str
     unequal_variances: bool = False
     #: Report the moment solution in place of the maximum of the likelihood.
@@ -75,7 +79,7 @@ class MarkerResult:
         return self.fit.to_dict() | {
             "settings": to_json(self.settings),
             "interval": list(self.interval),
-            "genotype_means": [dict(vars(mean)) for mean in self.genotype_means],
+            "genotype_means": [mean.to_dict() for mean in self.genotype_means],
             "moments": self.moments or None,
         }
 
@@ -209,7 +213,7 @@ def _estimates(
     natural = regression.natural(replace(parameters, variances=parameters.variances[:, :1]))[0]
     values = np.concatenate([[r], natural[:-1], parameters.variances[0] * regression.null_variance])
     prior, slope, bend = likelihood.derivatives(r)
-    undetermined = np.pad(undetermined_directions(mixture, prior), ((1, v), (0, 0)))
+    undetermined = np.pad(undetermined_directions(mixture, prior, parameters), ((1, v), (0, 0)))
     covariance = None
     if with_errors:
         information = louis_information(mixture, prior, parameters, dense_position_terms(prior, slope, bend)).observed
@@ -222,11 +226,9 @@ def _estimates(
             covariance = np.full_like(information, np.nan)
             covariance[np.ix_(free, free)] = inverse
     estimates, genotypes = to_natural(values, covariance, undetermined, jacobian), likelihood.cross.genotypes
-    variances = [f"variance[{genotype}]" for genotype in genotypes] if likelihood.unequal else ["variance"]
-    names = ["r", *(f"Q1.{effect}" for effect in likelihood.effects), *regression.columns.names, *variances]
-    table, matrix = estimate_table(
-        names, [*range(1 + k), *(1 + k + j for j in regression.kept), *range(len(names) - v, len(names))], estimates
-    )
+    variances = [Meaning(Role.RESIDUAL, of=genotype) for genotype in (genotypes if likelihood.unequal else [""])]
+    first = [Meaning(Role.RECOMBINATION), *(Meaning.effect(1, effect) for effect in likelihood.effects)]
+    table, matrix = parameter_table(first, regression, variances, estimates)
     average = regression.columns.values[:, regression.kept].mean(axis=0)
     contrasts = (np.concatenate([[0], row, average, np.zeros(v)]) for row in mixture.design[0])
     return (

@@ -6,11 +6,11 @@ import numpy as np
 
 from qtldesk.engine.analyses.estimates.result import Estimate, GenotypeClass
 from qtldesk.engine.analyses.estimates.uncertainty import EMPTY_CLASS
+from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.core.run import LRT_PER_LOD
 from qtldesk.engine.models.mixture.em import MAX_ITERATIONS
+from qtldesk.engine.models.mixture.regression import Regression
 from qtldesk.engine.models.mixture.starts import SAME_MAXIMUM, Maximum
-from qtldesk.engine.models.normal.regression import Regression
 
 _FEW = 4.5
 

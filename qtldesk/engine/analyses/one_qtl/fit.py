@@ -1,28 +1,36 @@
-"""Estimates, standard errors and intervals for one QTL."""
+"""Estimates, standard errors and intervals for one QTL in a cross."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.climb import ON_MARKER
+from qtldesk.engine.analyses.estimates.assembly import (
+    ParameterTable,
+    fit_result,
+    parameter_places,
+    parameter_table,
+    position_on_map,
+    qtl_at,
+)
 from qtldesk.engine.analyses.estimates.line_effects import against_separate_effects, effect_tests, with_line_effects
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Qtl
-from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
-from qtldesk.engine.analyses.estimates.uncertainty import estimate_table, to_natural
-from qtldesk.engine.analyses.one_qtl.classes import genotype_classes, plain_sentence
+from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
+from qtldesk.engine.analyses.estimates.scanned import Scanned
+from qtldesk.engine.analyses.estimates.settings import FitSettings
+from qtldesk.engine.analyses.estimates.uncertainty import to_natural
+from qtldesk.engine.analyses.one_qtl.classes import genotype_classes
 from qtldesk.engine.analyses.one_qtl.doubts import about_the_classes, about_the_maximum
-from qtldesk.engine.analyses.one_qtl.intervals import Scanned, intervals_of, joint_share
-from qtldesk.engine.analyses.one_qtl.locus import LocusLikelihood
-from qtldesk.engine.analyses.one_qtl.position import covariance_with_position
+from qtldesk.engine.analyses.one_qtl.intervals import intervals_of, joint_share
+from qtldesk.engine.analyses.one_qtl.locus import LocusLikelihood, Point
+from qtldesk.engine.analyses.one_qtl.position import Errors, errors_at
+from qtldesk.engine.analyses.one_qtl.sentence import plain_sentence
 from qtldesk.engine.analyses.scan.genome import GenomeModel, prepare
-from qtldesk.engine.analyses.scan.peaks import Interval, flanking_markers
 from qtldesk.engine.analyses.scan.result import Curve
-from qtldesk.engine.analyses.scan.scan import curve_peaks, mixture_pieces
-from qtldesk.engine.analyses.scan.settings import ScanSettings
-from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.analyses.scan.scan import curve_peaks, curve_pieces
+from qtldesk.engine.core.meaning import DOMINANCE, Meaning
 from qtldesk.engine.core.run import Progress, Run
-from qtldesk.engine.data.study import Chromosome, Study
-from qtldesk.engine.genetics.segregation import segregation
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.alleles import AlleleModel
+from qtldesk.engine.genetics.chromosome import Chromosome
 
 
 def run_fit(study: Study, settings: FitSettings, scanned: Scanned | None = None) -> Run[FitResult]:
@@ -31,106 +39,95 @@ def run_fit(study: Study, settings: FitSettings, scanned: Scanned | None = None)
     study.require_map()
     chromosome = study.chromosome(locus.chromosome)
     start = position_on_map(chromosome, locus)
-    model = yield from prepare(study, settings.model)
+    genome = yield from prepare(study, settings.model)
+
     yield Progress(0.1, f"Fitting chromosome {chromosome.name}")
-    likelihood = LocusLikelihood(model, chromosome)
+    likelihood = LocusLikelihood(genome, chromosome)
     point = likelihood.point(start) if settings.fixed else likelihood.summit(start)
-    regression, maximum = point.regression, point.maximum
+
     yield Progress(0.5, "Finding standard errors")
+    result = _estimates(settings, likelihood, point)
+    if scanned is None:
+        scanned = yield from _scanned(genome, chromosome, settings.step)
+    result = _with_intervals(result, likelihood, point, scanned)
 
-    covariance, position_row, doubts = None, np.full(len(regression.jacobian) + 1, np.nan), list[str]()
-    if maximum.converged and not maximum.collapsed:
-        if settings.fixed:
-            covariance = likelihood.covariance(point, with_position=False)
-        else:
-            covariance, position_row, doubts = covariance_with_position(likelihood, point)
+    alleles = genome.groups(chromosome).alleles
+    if alleles is not None:
+        result = yield from _with_lines(result, genome, alleles, point)
+    return result
+
+
+def _estimates(settings: FitSettings, likelihood: LocusLikelihood, point: Point) -> FitResult:
+    """With the position as its own interval."""
+    genome = likelihood.model
+    groups = genome.groups(likelihood.chromosome)
+    regression = point.regression
+    maximum = point.maximum
+    errors = errors_at(likelihood, point, fixed=settings.fixed)
     values = regression.natural(maximum.parameters)[0]
-    estimates = to_natural(values, covariance, point.undetermined(0), regression.jacobian)
-    groups = model.groups(chromosome)
-    names = [*(f"Q1.{effect}" for effect in groups.effects), *regression.columns.names, *model.variance_names(groups)]
-    k = len(groups.effects)
-    places = [
-        *range(k),
-        *(k + column for column in regression.kept),
-        *range(len(names) - regression.variance_count, len(names)),
+    estimates = to_natural(values, errors.covariance, point.undetermined(0), regression.jacobian)
+    meanings = [Meaning.effect(1, effect) for effect in groups.effects]
+    table = parameter_table(meanings, regression, regression.variances, estimates)
+    places = parameter_places(len(meanings), regression, regression.variance_count)
+
+    classes = genotype_classes(genome.study, groups, regression, point.prior, estimates)
+    own_doubts = regression.doubts(regression.mixture, point.prior, maximum.parameters)
+    fitted = [] if own_doubts else [table.parameters[place] for place in places]
+    doubts = [
+        *errors.notes,
+        *own_doubts,
+        *about_the_maximum(maximum, regression, errors.covariance is not None),
+        *about_the_classes(classes, fitted),
     ]
-    parameters, matrix = estimate_table(names, places, estimates)
-
-    classes = genotype_classes(study, groups, regression, point.prior, estimates)
-    doubts += about_the_maximum(maximum, regression, covariance is not None)
-    doubts += about_the_classes(classes, [parameters[place] for place in places])
-    r2 = regression.explained(maximum.parameters)
-    effects = dict(zip(groups.effects, parameters, strict=False))
-    position_se = float(np.sqrt(position_row[0])) if position_row[0] > 0 else None
+    r2 = regression.explained(regression.mixture, point.prior, maximum.parameters)
+    effects = dict(zip(groups.effects, table.parameters, strict=False))
+    sentence = plain_sentence(genome.study, genome.settings, groups, classes, effects, r2)
+    qtl = replace(qtl_at(likelihood.chromosome, point.position, errors.position_se), classes=classes, sentence=sentence)
     if not settings.fixed:
-        parameters.insert(0, Estimate("Q1.position", point.position, position_se))
-        row = np.full(len(names), np.nan)
-        row[places] = regression.jacobian @ position_row[1:]
-        row[np.isnan(np.diag(matrix))] = np.nan
-        matrix = np.block([[position_row[:1], row], [row[:, None], matrix]])
-
-    lrt = float(regression.lrt(np.array(maximum.loglik)))
-    scanned = scanned or (yield from _scanned(model, chromosome, settings.step))
-    peak, remarks = intervals_of(likelihood, point, scanned)
-    doubts += [*remarks, *peak.doubts, *joint_share(model, scanned.peaks)]
-    sentence = plain_sentence(study, settings.model.trait, classes, effects, r2)
-    if len(scanned.peaks) > 1 and not any(cofactor.chromosome == chromosome.name for cofactor in model.cofactors):
-        sentence += " A linked QTL distorts these figures."
-    on_marker = chromosome.positions[np.abs(chromosome.positions - point.position) <= ON_MARKER]
-    qtl = Qtl(
-        chromosome=chromosome.name,
-        position=point.position,
-        flanks=flanking_markers(chromosome, float(on_marker[0]) if len(on_marker) else point.position),
-        support=peak.support,
-        credible=peak.credible,
-        wald=wald_interval(chromosome, point.position, position_se),
-        classes=classes,
-        sentence=sentence,
+        table = _with_position(table, places, point, errors)
+    converged = maximum.converged and not maximum.collapsed
+    return fit_result(
+        settings, regression, maximum.loglik, table, r2=r2, converged=converged, qtl=[qtl], warnings=doubts
     )
-    result = FitResult(
-        settings=settings,
-        n=len(regression.y),
-        loglik=regression.natural_loglik(maximum.loglik),
-        lrt=lrt,
-        r2=r2,
-        converged=maximum.converged and not maximum.collapsed,
-        parameters=tuple(parameters),
-        covariance=matrix,
-        qtl=(qtl,),
-        warnings=(*doubts, *model.warnings),
-    )
-    if groups.alleles is None:
-        return result
-    at_the_top = regression.mixture, point.prior, maximum.loglik
-    result = yield from effect_tests(with_line_effects(result, groups.alleles), groups.alleles, *at_the_top)
-    if settings.model.effects == "dominance":
-        return result
-    apart = segregation(study, model.sample.rows, settings.model.effects, separate=True)
-    return replace(result, separate_effects=against_separate_effects(apart.design, *at_the_top))
 
 
-def position_on_map(chromosome: Chromosome, locus: Locus) -> float:
-    """The locus's position. One that misses the map's end only by rounding is moved onto it."""
-    first, last = chromosome.positions[[0, -1]]
-    if not first - 0.051 <= locus.position <= last + 0.051:
-        raise InputError(
-            f"{locus.position:g} cM is off chromosome {chromosome.name}, whose markers run from "
-            f"{first:.6g} to {last:.6g} cM."
-        )
-    return float(np.clip(locus.position, first, last))
+def _with_position(table: ParameterTable, places: list[int], point: Point, errors: Errors) -> ParameterTable:
+    """The position goes first. `places` are those of the table's fitted parameters."""
+    meaning = Meaning.position(1)
+    position = Estimate(meaning.name, point.position, errors.position_se, meaning)
+    with_others = np.full(len(table.parameters), np.nan)
+    with_others[places] = point.regression.jacobian @ errors.position_row[1:]
+    with_others[np.isnan(np.diag(table.covariance))] = np.nan
+    covariance = np.block([[errors.position_row[:1], with_others], [with_others[:, None], table.covariance]])
+    return ParameterTable([position, *table.parameters], covariance)
 
 
-def wald_interval(chromosome: Chromosome, position: float, se: float | None) -> Interval | None:
-    if se is None:
-        return None
-    low, high = np.clip([position - 1.96 * se, position + 1.96 * se], *chromosome.positions[[0, -1]])
-    return float(low), float(high)
-
-
-def _scanned(model: GenomeModel, chromosome: Chromosome, step: float) -> Run[Scanned]:
+def _scanned(genome: GenomeModel, chromosome: Chromosome, step: float) -> Run[Scanned]:
     pieces = []
-    for piece in mixture_pieces(model, [chromosome], ScanSettings(model=model.settings, method="cim", step=step)):
+    for piece in curve_pieces(genome, [chromosome], step):
         pieces.append(piece)
         yield Progress(0.8, "Finding intervals")
     curve = Curve.join(pieces)
-    return Scanned(curve, tuple(curve_peaks(model, curve, "cim")))
+    return Scanned(curve, tuple(curve_peaks(genome, curve)))
+
+
+def _with_intervals(result: FitResult, likelihood: LocusLikelihood, point: Point, scanned: Scanned) -> FitResult:
+    genome = likelihood.model
+    peak, remarks = intervals_of(likelihood, point, scanned)
+    qtl = replace(result.qtl[0], support=peak.support, credible=peak.credible)
+    has_cofactors = any(cofactor.chromosome == qtl.chromosome for cofactor in genome.cofactors)
+    if len(scanned.peaks) > 1 and not has_cofactors:
+        qtl = replace(qtl, sentence=f"{qtl.sentence} A linked QTL distorts these figures.")
+    warnings = (*result.warnings, *remarks, *peak.doubts, *joint_share(genome, scanned.peaks), *genome.warnings)
+    return replace(result, qtl=(qtl,), warnings=warnings)
+
+
+def _with_lines(result: FitResult, genome: GenomeModel, alleles: AlleleModel, point: Point) -> Run[FitResult]:
+    """Every line's effect with its test, and the test of the families' sharing those effects."""
+    mixture = point.regression.mixture
+    loglik = point.maximum.loglik
+    result = yield from effect_tests(with_line_effects(result, alleles), alleles, mixture, point.prior, loglik)
+    if genome.settings.effects == DOMINANCE:
+        return result
+    apart = genome.study.segregation(genome.sample.rows, genome.settings.effects, separate=True)
+    return replace(result, separate_effects=against_separate_effects(apart.design, mixture, point.prior, loglik))

@@ -1,48 +1,35 @@
 """The intervals of a fit of one QTL. They are those of the scan's peak to which it belongs, so that the two agree."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.one_qtl.locus import LocusLikelihood, Point
 from qtldesk.engine.analyses.scan.conditional import ChromosomeCodes, RegressionCurves
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, Peak, highest_peak, peak_around
-from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.analyses.several_qtl.joint import FINE, JointModel
 from qtldesk.engine.analyses.several_qtl.refine import state_at
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.core.run import LRT_PER_LOD
-from qtldesk.engine.data.study import Chromosome
 from qtldesk.engine.genetics.maps import TIED, scan_positions
 
-#: In LOD: a fit this far above the scan's start is another maximum, and one this far above the grid is missed by it.
-_ANOTHER_MAXIMUM, _OFF_THE_GRID = 0.1, 0.5
-
-
-@dataclass(frozen=True)
-class Scanned:
-    """One chromosome's curve, and its listed peaks."""
-
-    curve: Curve
-    peaks: tuple[Peak, ...]
-    #: False if the curve is another method's than the fit's, such as the rank-based scan.
-    is_likelihood: bool = True
-
-    def peak_at(self, chromosome: Chromosome, position: float) -> Peak:
-        """The listed peak that a position belongs to, or else the rise of the curve on which it lies."""
-        if covering := [peak for peak in self.peaks if peak.covers(position)]:
-            return min(covering, key=lambda peak: abs(peak.position - position))
-        curve = self.curve
-        rise = peak_around(chromosome, curve.positions, curve.lod, int(np.abs(curve.positions - position).argmin()))
-        return next((peak for peak in self.peaks if peak.covers(rise.position)), rise)
+# In LOD: a fit this far above where the scan's start leads is another maximum.
+_ANOTHER_MAXIMUM = 0.1
+# One this far above the curve's nearest point was missed by the grid.
+_OFF_THE_GRID = 0.5
+# A peak that is higher than the fit by this LOD, and more than this many cM away, is worth a word.
+_HIGHER = 0.05
+_ELSEWHERE = 1.0
 
 
 def intervals_of(likelihood: LocusLikelihood, point: Point, scanned: Scanned) -> tuple[Peak, list[str]]:
     """A peak that has the intervals, and what must be said about them."""
-    chromosome, curve, maximum = likelihood.chromosome, scanned.curve, point.maximum
+    chromosome = likelihood.chromosome
+    curve = scanned.curve
+    maximum = point.maximum
     lod = float(point.regression.lrt(np.array(maximum.loglik))) / LRT_PER_LOD
     peak = scanned.peak_at(chromosome, point.position)
     is_another = 2 * (maximum.loglik - maximum.usual_loglik) > _ANOTHER_MAXIMUM * LRT_PER_LOD
@@ -54,7 +41,7 @@ def intervals_of(likelihood: LocusLikelihood, point: Point, scanned: Scanned) ->
         return _given_the_listed(likelihood, point, scanned.peaks)
     if peak.given_others is not None:
         return peak, ["The 1.5-LOD and Bayes intervals are from the curve given this chromosome's other QTL."]
-    if scanned.is_likelihood and peak.lod > lod + 0.05 and abs(peak.position - point.position) > 1:
+    if scanned.is_likelihood and peak.lod > lod + _HIGHER and abs(peak.position - point.position) > _ELSEWHERE:
         return peak, [
             f"The curve is higher at {peak.position:.1f} cM (LOD {peak.lod:.2f}), with no deep valley "
             "between. The 1.5-LOD and Bayes intervals are that peak's."
@@ -86,13 +73,14 @@ def joint_share(model: GenomeModel, peaks: Sequence[Peak]) -> list[str]:
     """What to say about the variance explained, where the chromosome has several QTL."""
     if len(peaks) < 2:
         return []
-    genome, chromosome = GenomeModel(model.study, model.settings.without_cofactors()), peaks[0].chromosome
+    genome = GenomeModel(model.study, model.settings.without_cofactors())
+    chromosome = model.study.chromosome(peaks[0].chromosome)
     try:
-        joint = JointModel(genome, [model.study.chromosome(chromosome)] * len(peaks), ())
+        joint = JointModel(genome, [chromosome] * len(peaks), ())
         state = state_at(joint, np.sort([peak.position for peak in peaks]), FINE)
     except InputError:  # too large a model for this sample
         return []
-    together = joint.regression.explained(state.parameters)
+    together = joint.regression.explained(state.mixture, state.prior, state.parameters)
     where = listing(f"{peak.position:.1f}" for peak in peaks)
     return [
         f"This chromosome has linked QTL, at {where} cM. Their shares of the variance do not add up: together they "

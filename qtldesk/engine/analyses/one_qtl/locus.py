@@ -8,12 +8,12 @@ from qtldesk.engine.analyses.estimates.climb import climb
 from qtldesk.engine.analyses.estimates.uncertainty import invert, undetermined_directions
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.core.arrays import Bools, Floats
-from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.models.mixture.em import FIT_TOLERANCE, maximise
 from qtldesk.engine.models.mixture.information import dense_position_terms, louis_information
 from qtldesk.engine.models.mixture.model import Parameters
+from qtldesk.engine.models.mixture.regression import Regression
 from qtldesk.engine.models.mixture.starts import SAME_MAXIMUM, Maximum, best_maximum
-from qtldesk.engine.models.normal.regression import Regression
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Point:
 
     def undetermined(self, positions: int) -> Floats:
         """Over all parameters, of which the first `positions` are positions."""
-        directions = undetermined_directions(self.regression.mixture, self.prior)
+        directions = undetermined_directions(self.regression.mixture, self.prior, self.maximum.parameters)
         return np.pad(directions, ((positions, self.maximum.parameters.variances.shape[1]), (0, 0)))
 
 
@@ -35,7 +35,9 @@ class LocusLikelihood:
     """With `regression`, the cofactors stay the same everywhere; otherwise they follow the window."""
 
     def __init__(self, model: GenomeModel, chromosome: Chromosome, regression: Regression | None = None) -> None:
-        self.model, self.chromosome, self._regression = model, chromosome, regression
+        self.model = model
+        self.chromosome = chromosome
+        self._regression = regression
         self.probabilities = model.probabilities(chromosome)
 
     def without(self, markers: Bools, regression: Regression) -> "LocusLikelihood":
@@ -49,7 +51,7 @@ class LocusLikelihood:
             prior = self.probabilities.at(positions[part])
             starts: list[Parameters | None] = [None]
             if follow is not None and follow.regression is regression:
-                starts.append(follow.maximum.parameters[np.zeros(len(prior), dtype=np.intp)])
+                starts.append(follow.maximum.parameters.repeated(len(prior)))
             logliks = [
                 maximise(regression.mixture, prior, algorithm=algorithm, start=s, tolerance=FIT_TOLERANCE).loglik
                 for s in starts
@@ -76,7 +78,8 @@ class LocusLikelihood:
 
     def covariance(self, point: Point, *, with_position: bool) -> Floats | None:
         """In the mixture's units, with the position first if it is a parameter."""
-        mixture, parameters = point.regression.mixture, point.maximum.parameters
+        mixture = point.regression.mixture
+        parameters = point.maximum.parameters
         if not with_position:
             return invert(louis_information(mixture, point.prior, parameters).observed, point.undetermined(0))
         terms = dense_position_terms(*self.probabilities.derivatives(point.position))

@@ -1,5 +1,7 @@
 """The covariance matrix with the position in it, including the places where the likelihood is not smooth."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.climb import ON_MARKER
@@ -10,45 +12,57 @@ from qtldesk.engine.core.prose import listing
 _USE_SUPPORT = "Use the 1.5-LOD interval."
 
 
-def covariance_with_position(likelihood: LocusLikelihood, point: Point) -> tuple[Floats | None, Floats, list[str]]:
-    """The other parameters' covariance in the mixture's units, the position's row, and any explanations.
+class Errors(NamedTuple):
+    #: Of all parameters but the position, in the mixture's units. None if there is none.
+    covariance: Floats | None
+    #: The position's variance, and its covariance with each of the others. NaN where there is no number.
+    position_row: Floats
+    notes: list[str]
 
-    The row starts with the position's variance, and is NaN if it has none.
-    """
+    @property
+    def position_se(self) -> float | None:
+        variance = self.position_row[0]
+        return float(np.sqrt(variance)) if variance > 0 else None
+
+
+def errors_at(likelihood: LocusLikelihood, point: Point, *, fixed: bool) -> Errors:
+    """A `fixed` position is a known constant. So is one that can have no standard error, with a note that says why."""
     chromosome = likelihood.chromosome
+    absent = np.full(len(point.regression.jacobian) + 1, np.nan)
+    if point.maximum.collapsed or not point.maximum.converged:
+        return Errors(None, absent, [])
     under = np.abs(chromosome.positions - point.position) <= ON_MARKER
-    if not under.any():
+    if not fixed and not under.any():
         whole = likelihood.covariance(point, with_position=True)
         if whole is not None:
-            return whole[1:, 1:], whole[0], []
+            return Errors(whole[1:, 1:], whole[0], [])
 
     known = likelihood.covariance(point, with_position=False)
-    absent = np.full(len(point.regression.jacobian) + 1, np.nan)
+    if fixed or known is None:
+        return Errors(known, absent, [])
     names = listing((chromosome.markers[k] for k in np.flatnonzero(under)), most=3)
-    if known is None:
-        return None, absent, []
+    kink = f"The peak is on marker {names}, where the curve has a kink."
     if under.all():
-        reason = f"Chromosome {chromosome.name} has markers at one place only, so it cannot locate a QTL."
-        return known, absent, [f"{reason} The position has no standard error."]
-    if under[0] or under[-1]:
-        reason = (
+        note = (
+            f"Chromosome {chromosome.name} has markers at one place only, so it cannot locate a QTL. The position has "
+            "no standard error."
+        )
+    elif under[0] or under[-1]:
+        note = (
             f"The peak is at the end of the chromosome's map, on marker {names}, and the QTL may lie beyond "
             "it. The position has no standard error there; markers further out would settle it."
         )
-        return known, absent, [reason]
-    if not under.any():
-        return (known, absent, [f"The curve is flat here, so the position has no standard error. {_USE_SUPPORT}"])
-
-    kink = f"The peak is on marker {names}, where the curve has a kink."
-    without = _without_marker(likelihood, point)
-    if without is None:
-        reason = f"{kink} Without that marker it has no peak here, so the position has no standard error."
-        return known, absent, [f"{reason} {_USE_SUPPORT}"]
-    note = (
-        f"{kink} The position's standard error is taken with that marker left out, as Kao and Zeng advise; "
-        "the others treat the position as known."
-    )
-    return known, _borrowed_row(without, known, point.regression.jacobian), [note]
+    elif not under.any():
+        note = f"The curve is flat here, so the position has no standard error. {_USE_SUPPORT}"
+    elif (without := _without_marker(likelihood, point)) is None:
+        note = f"{kink} Without that marker it has no peak here, so the position has no standard error. {_USE_SUPPORT}"
+    else:
+        note = (
+            f"{kink} The position's standard error is taken with that marker left out, as Kao and Zeng advise; "
+            "the others treat the position as known."
+        )
+        return Errors(known, _borrowed_row(without, known, point.regression.jacobian), [note])
+    return Errors(known, absent, [note])
 
 
 def _without_marker(likelihood: LocusLikelihood, point: Point) -> Floats | None:
@@ -66,7 +80,8 @@ def _without_marker(likelihood: LocusLikelihood, point: Point) -> Floats | None:
 
 def _borrowed_row(source: Floats, known: Floats, jacobian: Floats) -> Floats:
     """The position's variance from `source`, with covariances that keep its correlations."""
-    spread, target = (np.diag(jacobian @ matrix @ jacobian.T) for matrix in (source[1:, 1:], known))
+    spread = np.diag(jacobian @ source[1:, 1:] @ jacobian.T)
+    target = np.diag(jacobian @ known @ jacobian.T)
     ratio = np.sqrt(np.divide(target, spread, out=np.zeros_like(target), where=spread > 0).clip(min=0))
     row = np.linalg.solve(jacobian, (jacobian @ source[0, 1:]) * ratio)
     if row @ np.linalg.pinv(known) @ row >= source[0, 0]:

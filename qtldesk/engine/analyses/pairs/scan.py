@@ -12,14 +12,19 @@ from qtldesk.engine.analyses.several_qtl.joint import LEAST_GAP
 from qtldesk.engine.analyses.thresholds.plan import Plan
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.arrays import Floats, Ints
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.run import LRT_PER_LOD, Progress, Run, require_choice
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.meaning import A
+from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.core.threads import in_order
-from qtldesk.engine.data.study import Chromosome, Study
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import TIED, scan_positions
-from qtldesk.engine.genetics.segregation import GenotypeProbabilities, Segregation
-from qtldesk.engine.models.normal import compiled
-from qtldesk.engine.models.statistics import Batch, Statistic, statistic_for
+from qtldesk.engine.genetics.probabilities import GenotypeProbabilities
+from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.models.cross_model import as_cross_model
+from qtldesk.engine.models.statistic import Batch, Statistic
 from qtldesk.version import VERSION
 
 #: For a pair of chromosomes: the best full and additive models, the difference between those two, and each of them
@@ -94,11 +99,11 @@ class _Pairs:
 
     def __init__(self, study: Study, settings: PermutationSettings, markers: bool, as_typed: bool = True) -> None:
         scan = settings.scan
-        require_choice("method of a two-dimensional scan", scan.method, ("em", "hk"))
-        if study.matings is not None:
-            raise InputError("Epistasis is not modelled in crosses among several lines, so there is no scan of pairs.")
+        study.require(Capability.GENOTYPES, Capability.EPISTASIS)
+        if not as_cross_model(scan.model, study).scans_pairs:
+            raise InputError(f"Pairs cannot be scanned by {scan.model.in_prose}. Use interval mapping or Haley-Knott.")
         probe = Plan(study, settings)
-        self.model = model = probe.model
+        self.model = model = probe.genome
         chromosomes = [c for region in probe.regions for c in region.chromosomes]
         usable = [
             c
@@ -117,8 +122,6 @@ class _Pairs:
             replace(settings, scan=replace(scan, chromosomes=tuple(c.name for c in usable if not c.is_x) or None)),
             as_typed=as_typed,
         )
-        self.method = scan.method
-        self.kernel: compiled.Kernel | None = None
         self.sides: list[_Side] = []
         for chromosome in usable:
             positions = scan_positions(chromosome.positions, scan.step)[0]
@@ -136,11 +139,7 @@ class _Pairs:
             )
 
     def prepare(self) -> Run[None]:
-        if self.method == "em" and self.model.settings.algorithm == "em":
-            self.kernel = yield from compiled.load()
-
-    def _statistic(self, groups: Segregation) -> Statistic:
-        return statistic_for(self.method, groups, self.model, self.kernel)
+        self._statistic = yield from self.model.settings.statistics(weighted=self.model.weights is not None)
 
     def singles(self, batch: Batch) -> Floats:
         """(chromosomes, data sets): the highest single-QTL LOD."""
@@ -181,7 +180,7 @@ class _Pairs:
             joint = a.prior[rows, None, :, None] * b.prior[:, None]
         prior = joint.reshape(len(first), -1, joint.shape[-1])
         block = models[0][0].block(prior)
-        blocks = block, models[1][0].block(prior) if self.method == "hk" else block
+        blocks = block, models[1][0].block(prior) if models[1][0].block_holds_the_design else block
         full, additive = (s.lrt(one, batch) / LRT_PER_LOD for (s, batch), one in zip(models, blocks, strict=True))
         return _Piece(sides, a.offset + rows[first], b.offset + second, np.maximum(full, additive), additive)
 
@@ -201,7 +200,7 @@ def _joint_groups(a: Segregation, b: Segregation, full: bool) -> Segregation:
         ones = np.ones((len(first.design), 1)), np.ones((len(second.design), 1))
         parts = [np.kron(first.design, ones[1]), np.kron(ones[0], second.design), np.kron(first.design, second.design)]
         families.append(replace(first, design=np.hstack(parts[: 2 + full])))
-    return Segregation(tuple(families), ("",) * families[0].design.shape[1])
+    return Segregation(tuple(families), (A,) * families[0].design.shape[1])
 
 
 def _statistics(full: Floats, additive: Floats, single: Floats) -> Floats:
@@ -262,7 +261,7 @@ def run_pair_permutations(
     pairs = _Pairs(study, settings, markers and (study.marker_count <= 500 or settings.scan.step == 0), as_typed)
     yield from pairs.prepare()
     maxima = earlier.maxima[: settings.count] if earlier else np.empty((0, len(STATISTICS) + 1))
-    size, count = 250 if pairs.method == "hk" else 2, len(pairs.sides)
+    size, count = 2 if settings.scan.model.curve_is_likelihood else 250, len(pairs.sides)
 
     def so_far() -> PairTest:
         return PairTest(replace(settings, count=len(maxima)), maxima, tuple(pairs.plan.sentences))

@@ -4,21 +4,24 @@ import math
 
 import numpy as np
 
+from qtldesk.engine.analyses.estimates.assembly import parameter_table, position_on_map, wald_interval
 from qtldesk.engine.analyses.estimates.climb import ON_MARKER
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Qtl, Resemblance, SibPairs, VariancePart
+from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings
-from qtldesk.engine.analyses.estimates.uncertainty import Estimates, estimate_table, invert
-from qtldesk.engine.analyses.one_qtl.fit import position_on_map, wald_interval
-from qtldesk.engine.analyses.one_qtl.intervals import Scanned
+from qtldesk.engine.analyses.estimates.uncertainty import Estimates, invert
 from qtldesk.engine.analyses.relatives.linked import family_peaks
 from qtldesk.engine.analyses.relatives.scan import curve_of
 from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, flanking_markers, nearest_summit
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.core.run import LRT_PER_LOD, Progress, Run, held_at
-from qtldesk.engine.data.study import Chromosome, Study
+from qtldesk.engine.core.run import Progress, Run, held_at
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.models.relatives.likelihood import LEAST_RESIDUAL, Stack, evaluate, maximise
 from qtldesk.engine.models.relatives.random_model import LEAST_PAIRS, RandomModel, Sharing
 
@@ -37,9 +40,9 @@ def run_outbred_fit(study: Study, settings: FitSettings, scanned: Scanned | None
     model, chromosome = RandomModel(study, settings.model), study.chromosome(settings.qtl[0].chromosome)
     position, null = position_on_map(chromosome, settings.qtl[0]), model.null()
     if scanned is None:
-        scan = ScanSettings(model=settings.model, method="vc", step=settings.step or 1.0)
+        scan = ScanSettings(model=settings.model, step=settings.step or 1.0)
         curve = yield from held_at(curve_of(model, chromosome, scan), 0.2, "Scanning the chromosome")
-        scanned = Scanned(curve, tuple(family_peaks(model, curve, "vc", RULE_OF_THUMB)))
+        scanned = Scanned(curve, tuple(family_peaks(model, curve, RULE_OF_THUMB)))
     curve = scanned.curve
     grid = np.array([position])
     if not settings.fixed:
@@ -58,7 +61,10 @@ def run_outbred_fit(study: Study, settings: FitSettings, scanned: Scanned | None
     lrt = max(2 * float(found.loglik[0] - (null.loglik if lower is None else lower)[0]), 0.0) * bool(theta[0] > 0)
 
     yield Progress(0.8, "Finding standard errors")
-    names = ["Q1.variance", *(["left", "right"] if here.beyond else []), *model.background]
+    names = [
+        Meaning(Role.QTL_VARIANCE, (1,)),
+        *map(Meaning, [*([Role.LEFT, Role.RIGHT] if here.beyond else []), *model.background]),
+    ]
     on_bound = theta <= 2 * LEAST_RESIDUAL
     free = ~on_bound & _distinct(model, here)
     covariance = _covariance(stacks, theta, free) if converged[0] else np.full((len(theta),) * 2, np.nan)
@@ -69,7 +75,7 @@ def run_outbred_fit(study: Study, settings: FitSettings, scanned: Scanned | None
             _part(model, name, k, theta * ~on_bound, covariance, _limit(stacks, theta, k) if on_bound[k] else None)
         )
     se = None if settings.fixed else _position_error(chromosome, grid, lrts, position)
-    first = [] if settings.fixed else [Estimate("Q1.position", position, se)]
+    first = [] if settings.fixed else [Estimate("Q1.position", position, se, Meaning.position(1))]
     parameters, matrix = _table(model, names, theta * ~on_bound, covariance, found.beta[0], found.beta_information[0])
     matrix = np.pad(matrix, (len(first), 0), constant_values=np.nan)
     if se is not None:
@@ -148,21 +154,26 @@ def _limit(stacks: list[Stack], theta: Floats, k: int) -> tuple[float, float]:
 
 
 def _part(
-    model: RandomModel, name: str, k: int, theta: Floats, covariance: Floats, limit: tuple[float, float] | None
+    model: RandomModel, meaning: Meaning, k: int, theta: Floats, covariance: Floats, limit: tuple[float, float] | None
 ) -> VariancePart:
     unit, total = model.regression.null_variance, float(theta.sum())
     left = model.unexplained
     slope = (np.eye(len(theta))[k] - theta[k] / total) / total
     spread, known = float(slope @ np.nan_to_num(covariance) @ slope), covariance[k, k] > 0
     return VariancePart(
-        Estimate(name, float(theta[k]) * unit, math.sqrt(covariance[k, k]) * unit if known else None),
-        Estimate(name, float(theta[k]) / total * left, math.sqrt(spread) * left if known and spread > 1e-20 else None),
+        Estimate(meaning.name, float(theta[k]) * unit, math.sqrt(covariance[k, k]) * unit if known else None, meaning),
+        Estimate(
+            meaning.name,
+            float(theta[k]) / total * left,
+            math.sqrt(spread) * left if known and spread > 1e-20 else None,
+            meaning,
+        ),
         limit and (limit[0] * unit, limit[1] * left),
     )
 
 
 def _table(
-    model: RandomModel, variances: list[str], theta: Floats, covariance: Floats, beta: Floats, information: Floats
+    model: RandomModel, variances: list[Meaning], theta: Floats, covariance: Floats, beta: Floats, information: Floats
 ) -> tuple[list[Estimate], Floats]:
     """The variances, then the mean and covariates, whose errors are independent of theirs in large samples."""
     regression, count = model.regression, len(theta)
@@ -175,8 +186,7 @@ def _table(
     estimates = Estimates(
         np.append(theta * regression.null_variance, origin + jacobian @ beta), whole, np.empty((len(whole), 0))
     )
-    places = [*range(count), *(count + k for k in regression.kept)]
-    return estimate_table([*variances, *regression.columns.names], places, estimates)
+    return parameter_table(variances, regression, [], estimates)
 
 
 def _position_error(chromosome: Chromosome, grid: Floats, lrt: Floats, position: float) -> float | None:

@@ -9,8 +9,9 @@ from qtldesk.engine.analyses.scan.linked import chromosome_peaks
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.core.run import LRT_PER_LOD, finish
-from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.run import finish
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import TIED, scan_positions
 from qtldesk.engine.models.relatives.random_model import RandomModel, Sharing
 
@@ -19,8 +20,8 @@ _STEP, _LEAST_GAP = 2.0, 10.0
 
 
 class _FamilyCurves:
-    def __init__(self, model: RandomModel, chromosome: Chromosome, method: str) -> None:
-        self._model, self._method = model, method
+    def __init__(self, model: RandomModel, chromosome: Chromosome) -> None:
+        self._model = model
         positions = scan_positions(chromosome.positions, _STEP)[0]
         self.positions = positions[np.diff(positions, prepend=-np.inf) > TIED]
         self.least_gap = _LEAST_GAP
@@ -29,7 +30,7 @@ class _FamilyCurves:
 
     def given(self, others: Sequence[int]) -> Floats:
         model = self._model
-        if self._method == "regression":
+        if model.by_regression:
             return model.sib_regression(self._sharing, model.y[None], others)[0][:, 0] / LRT_PER_LOD
         fixed = tuple(np.broadcast_to(self._sharing[other], self._sharing.shape) for other in others)
         sharing, null = Sharing(self.positions, self._sharing, fixed), (self._null.theta, self._null.loglik)
@@ -41,7 +42,7 @@ class _FamilyCurves:
         return 1.0
 
 
-def family_peaks(model: RandomModel, curve: Curve, method: str, bar: float) -> list[Peak]:
+def family_peaks(model: RandomModel, curve: Curve, bar: float) -> list[Peak]:
     """Those of one chromosome's curve, where a further peak must add the LOD `bar`."""
     chromosome = model.study.chromosome(curve.chromosome)
-    return chromosome_peaks(chromosome, curve, partial(_FamilyCurves, model, chromosome, method), bar)
+    return chromosome_peaks(chromosome, curve, partial(_FamilyCurves, model, chromosome), bar)

@@ -11,10 +11,12 @@ from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import PermutationResult, PermutationSettings, Region
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.prose import counted
 from qtldesk.engine.core.ranks import normal_scores
-from qtldesk.engine.core.run import LRT_PER_LOD, Progress, Run, held_at
-from qtldesk.engine.data.study import Chromosome, Study
+from qtldesk.engine.core.run import Progress, Run, held_at
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import require_grid, scan_positions
 from qtldesk.engine.models.relatives.likelihood import inverted, times
 from qtldesk.engine.models.relatives.random_model import RandomModel, Sharing
@@ -45,7 +47,7 @@ def curve_of(
     sharing, null, pieces, unsettled = (yield from model.sharing(chromosome, positions)), model.null(), [], 0
     for start in range(0, len(positions), size := min(model.block, _PIECE)):
         part = sharing[start : start + size]
-        if settings.method == "regression":
+        if model.by_regression:
             lrt, h2 = (values[:, 0] for values in model.sib_regression(part.here, model.y[None]))
         else:
             lrt, h2, failed = model.statistic(part, (null.theta, null.loglik))
@@ -70,7 +72,7 @@ def run_outbred_scan(study: Study, settings: ScanSettings) -> Run[ScanResult]:
     peaks = []
     for curve in curves:
         yield Progress(1, "Finding the peaks")
-        peaks += family_peaks(model, curve, settings.method, RULE_OF_THUMB)
+        peaks += family_peaks(model, curve, RULE_OF_THUMB)
     warnings = tuple(dict.fromkeys(model.warnings))
     return ScanResult(settings, len(model.y), tuple(curves), highest_first(peaks), (), warnings)
 
@@ -89,8 +91,8 @@ def null_traits(model: RandomModel, theta: Floats, seed: int, start: int, stop: 
     return shaped - shaped @ model.x @ model.x.T / len(model.y)
 
 
-def _highest(model: RandomModel, method: str, genome: Sharing, y: Floats) -> Run[Floats]:
-    if method == "regression":
+def _highest(model: RandomModel, genome: Sharing, y: Floats) -> Run[Floats]:
+    if model.by_regression:
         return model.sib_regression(genome.here, y)[0].max(axis=0)
     null, (first, second) = model.null(y), model.pairs.T
     chosen = np.tile(np.arange(len(genome.here)), (len(y), 1))
@@ -116,7 +118,7 @@ def _highest(model: RandomModel, method: str, genome: Sharing, y: Floats) -> Run
 
 
 def run_outbred_thresholds(
-    study: Study, settings: PermutationSettings, earlier: PermutationResult | None
+    study: Study, settings: PermutationSettings, threads: int | None, earlier: PermutationResult | None
 ) -> Run[PermutationResult]:
     """Yields the result so far, and goes on from `earlier`."""
     yield Progress(0, "Preparing the simulations")
@@ -143,7 +145,7 @@ def run_outbred_thresholds(
     while len(maxima) < settings.count:
         y = null_traits(model, theta, settings.seed, len(maxima), min(len(maxima) + size, settings.count))
         run, message = (
-            _highest(model, settings.scan.method, genome, y),
+            _highest(model, genome, y),
             f"Simulations: {len(maxima):,} of {settings.count:,}",
         )
         maxima = np.append(maxima, (yield from held_at(run, len(maxima) / settings.count, message)) / LRT_PER_LOD)

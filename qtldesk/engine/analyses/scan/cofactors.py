@@ -6,10 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
-from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.core.columns import Columns
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import TIED, interval_of
-from qtldesk.engine.models.linear import orthonormalise, quadratic_form
-from qtldesk.engine.models.normal.regression import Columns
+from qtldesk.engine.models.least_squares import NOTHING, orthonormalise, quadratic_form
+
+# A code whose variance, given the model so far, is below this only repeats a marker that was chosen.
+_LEAST_NEW = 1e-5
+# Of markers whose gains differ by less than this share the first is taken, so that rounding does not choose.
+_AS_GOOD = 1e-9
+_NO_GAIN = 1e-12
 
 
 @dataclass(frozen=True)
@@ -39,27 +45,34 @@ def forward_selection(codes: Floats, y: Floats, covariates: Floats, count: int) 
     """(sets, count): for each data set, the markers that in turn lower its residual sum of squares most.
 
     `codes` is (markers, codes of a marker, individuals), `y` (sets, individuals) and `covariates` (sets, c,
-    individuals), without the mean. Of markers that do equally well the first is taken, so that the choice does not
-    hang on rounding. Where no marker adds anything, the entry is -1.
+    individuals), without the mean. Where no marker adds anything, the entry is -1.
+
+    A marker with codes C gains (C r)' G^-1 (C r), where r is the residual and G = C C' - (C B')(C B')' is what the
+    model's orthonormal basis B leaves of their cross products. Each step updates r and G for the vectors that it adds.
     """
-    (markers, width, n), sets = codes.shape, len(y)
+    markers, width, n = codes.shape
+    sets = len(y)
     flat = codes.reshape(-1, n)
-    gram = np.repeat((codes @ codes.transpose(0, 2, 1)).transpose(1, 2, 0)[..., None], sets, axis=3)
+    own_products = (codes @ codes.transpose(0, 2, 1)).transpose(1, 2, 0)
+    gram = np.repeat(own_products[..., None], sets, axis=3)
+
     added = np.concatenate([np.ones((sets, 1, n)), covariates - covariates.mean(axis=2, keepdims=True)], axis=1)
-    added = orthonormalise(added, 1e-14 * (added**2).sum(axis=2) + 1e-300)
-    basis, residual, chosen = added, y - y.mean(axis=1, keepdims=True), np.full((sets, count), -1)
+    added = orthonormalise(added, NOTHING * (added**2).sum(axis=2) + 1e-300)
+    basis = added
+    residual = y - y.mean(axis=1, keepdims=True)
+    chosen = np.full((sets, count), -1)
     for step in range(count):
         residual = residual - ((added @ residual[..., None]) * added).sum(axis=1)
-        along = (flat @ added.reshape(-1, n).T).reshape(markers, width, sets, -1)
-        gram -= np.einsum("misc,mjsc->ijms", along, along)
+        overlap = (flat @ added.reshape(-1, n).T).reshape(markers, width, sets, -1)
+        gram -= np.einsum("misc,mjsc->ijms", overlap, overlap)
         products = (flat @ residual.T).reshape(markers, width, sets).transpose(1, 0, 2)
-        gain = quadratic_form(gram.copy(), products, 1e-5 * n)
-        best, useful = (
-            np.argmax(gain >= gain.max(axis=0) * (1 - 1e-9), axis=0),
-            gain.max(axis=0) > 1e-12 * (residual**2).sum(axis=1),
-        )
-        chosen[useful, step] = best[useful]
-        added = codes[best] * useful[:, None, None]
-        added = orthonormalise(added - added @ basis.transpose(0, 2, 1) @ basis, 1e-14 * n)
+        gain = quadratic_form(gram.copy(), products, least=_LEAST_NEW * n)
+
+        highest = gain.max(axis=0)
+        best = np.argmax(gain >= highest * (1 - _AS_GOOD), axis=0)
+        is_useful = highest > _NO_GAIN * (residual**2).sum(axis=1)
+        chosen[is_useful, step] = best[is_useful]
+        added = codes[best] * is_useful[:, None, None]
+        added = orthonormalise(added - added @ basis.transpose(0, 2, 1) @ basis, NOTHING * n)
         basis = np.concatenate([basis, added], axis=1)
     return chosen

@@ -11,15 +11,16 @@ import numpy as np
 
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.core.ranks import mid_ranks
-from qtldesk.engine.core.run import LRT_PER_LOD
-from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.core.columns import orthonormal_basis
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import TIED, least_gap, scan_positions
-from qtldesk.engine.models.linear import regression_lrt
-from qtldesk.engine.models.normal.regression import orthonormal_basis
+from qtldesk.engine.models.least_squares import regression_lrt, solved
 
-#: Numbers in the codes of one block of positions. A chromosome of only a few blocks is kept.
-_BLOCK_CELLS, _KEPT_BLOCKS = 1_000_000, 8
+# Numbers in the codes of one block of positions.
+_BLOCK_CELLS = 1_000_000
+# A chromosome of no more blocks than this is kept in memory.
+_KEPT_BLOCKS = 8
 _MOST_GRID_POINTS = 400
 
 
@@ -33,6 +34,7 @@ class ChromosomeCodes:
 
     def __init__(self, model: GenomeModel, chromosome: Chromosome) -> None:
         self.groups = model.groups(chromosome)
+        self.scores = model.settings.scores
         rows = self.groups.rows
         # Its own grid, since a QTL that lies between two points of a coarse scan would look like one at each.
         step = max(1.0, float(np.ptp(chromosome.positions)) / _MOST_GRID_POINTS)
@@ -76,10 +78,10 @@ class ChromosomeCodes:
 class RegressionCurves:
     """For one trait, whose `values` cover the whole study. A QTL is given by its index among `positions`."""
 
-    def __init__(self, codes: ChromosomeCodes, values: Floats, *, by_ranks: bool = False) -> None:
+    def __init__(self, codes: ChromosomeCodes, values: Floats) -> None:
         self._codes = codes
         own = values[codes.groups.rows]
-        self._y = codes.beyond_covariates(mid_ranks(own) if by_ranks else own)
+        self._y = codes.beyond_covariates(codes.scores(own))
         self.positions = codes.positions
         self.least_gap = least_gap(len(own))
 
@@ -90,9 +92,8 @@ class RegressionCurves:
         for codes, squares in self._codes.blocks():
             overlap = _times(codes, basis)
             gram = squares - overlap @ overlap.transpose(0, 2, 1)
-            gram += 1e-9 * len(residual) * np.eye(codes.shape[1])
             products = codes @ residual
-            shares.append((products * np.linalg.solve(gram, products[..., None])[..., 0]).sum(axis=1))
+            shares.append((products * solved(gram, products, len(residual))).sum(axis=1))
         share = np.concatenate(shares) / max(float(residual @ residual), 1e-300)
         return regression_lrt(share, len(residual)) / LRT_PER_LOD
 

@@ -14,7 +14,7 @@ import numpy as np
 from qtldesk.engine.analyses.scan.peaks import Peak, flanking_markers, highest_peak, nearest_summit
 from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.genetics.chromosome import Chromosome
 
 _MOST_PEAKS = 6
 _MOST_ROUNDS = 6

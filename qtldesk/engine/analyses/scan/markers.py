@@ -6,12 +6,13 @@ import numpy as np
 
 from qtldesk.engine.core.arrays import Calls, Floats
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.run import LRT_PER_LOD, Progress, Run
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.sample import select_sample
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.crosses import CALL_VALUES
-from qtldesk.engine.genetics.segregation import Family, segregation
-from qtldesk.engine.models.mixture.em import VARIANCE_FLOOR
+from qtldesk.engine.genetics.segregation import Family
+from qtldesk.engine.models.normal.mixture import VARIANCE_FLOOR
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def run_marker_tests(study: Study, trait: str) -> Run[tuple[MarkerTest, ...]]:
     centre = float(sample.y[sample.rows].mean())
     for number, chromosome in enumerate(study.chromosomes):
         try:
-            families = segregation(study, sample.rows, on_x=chromosome.is_x).families
+            families = study.segregation(sample.rows, on_x=chromosome.is_x).families
         except InputError:
             continue
         for k, calls in enumerate(chromosome.calls):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.core.run import LRT_PER_LOD
-from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import TIED
 
 SUPPORT_DROP = 1.5

@@ -9,7 +9,8 @@ import numpy as np
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.core.run import LRT_PER_LOD, to_json
+from qtldesk.engine.core.json_values import to_json
+from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.version import VERSION
 
 if TYPE_CHECKING:
@@ -34,6 +35,11 @@ class Curve:
     @property
     def lod(self) -> Floats:
         return self.lrt / LRT_PER_LOD
+
+    @staticmethod
+    def bare(chromosome: str, positions: Floats, lrt: Floats) -> "Curve":
+        """Without markers or effects."""
+        return Curve(chromosome, positions, (None,) * len(positions), lrt, (), np.empty((len(positions), 0)))
 
     @staticmethod
     def join(pieces: Sequence["Curve"]) -> "Curve":
@@ -63,7 +69,7 @@ class ScanResult:
     version: str = VERSION
 
     def __repr__(self) -> str:
-        return f"<ScanResult {self.settings.model.trait}: {self.settings.method}, n = {self.n}>"
+        return f"<ScanResult {self.settings.model.trait}: {self.settings.model.method}, n = {self.n}>"
 
     def rows(self) -> list[tuple[str, float, str | None, float, float]]:
         """One row of `COLUMNS` for each position."""
@@ -82,8 +88,9 @@ class ScanResult:
     def to_dict(self) -> dict[str, Any]:
         """What `qtldesk scan --json` prints."""
         positions = [dict(zip(COLUMNS, row, strict=True)) for row in self.rows()]
-        if self.settings.method in ("vc", "regression"):
-            for position, values in zip(positions, np.vstack([c.effects for c in self.curves]).tolist(), strict=True):
+        if self.settings.model.reports_effects:
+            effects = np.vstack([curve.effects for curve in self.curves]).tolist()
+            for position, values in zip(positions, effects, strict=True):
                 position.update(zip(self.curves[0].effect_names, values, strict=True))
         return {
             "n": self.n,
@@ -97,10 +104,12 @@ class ScanResult:
 
 
 def peak_dict(peak: Peak) -> dict[str, Any]:
-    intervals = {"support": list(peak.support), "credible": list(peak.credible), "flanks": list(peak.flanks)}
     return {
         "chr": peak.chromosome,
         "pos": peak.position,
         "lod": peak.lod,
         "lod_given_others": peak.given_others,
-    } | intervals
+        "support": list(peak.support),
+        "credible": list(peak.credible),
+        "flanks": list(peak.flanks),
+    }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
 
 import numpy as np
@@ -11,16 +11,19 @@ from qtldesk.engine.analyses.scan.conditional import ChromosomeCodes, Regression
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.linked import chromosome_peaks
 from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, Peak
-from qtldesk.engine.analyses.scan.result import Curve
+from qtldesk.engine.analyses.scan.result import Curve, ScanResult
 from qtldesk.engine.analyses.scan.scan import run_scan, scanned_chromosomes, segments, usual_bar
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.prose import counted
-from qtldesk.engine.core.run import LRT_PER_LOD, Progress, Run
-from qtldesk.engine.data.study import Chromosome, Study
+from qtldesk.engine.core.run import Progress, Run
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import require_grid, scan_positions
-from qtldesk.engine.models import linear
+from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.models.linear_model import Curves, LinearModel
 from qtldesk.version import VERSION
 
 _MOST_CELLS = 200_000_000
@@ -54,91 +57,112 @@ class TraitsScan:
 
 def run_traits_scan(study: Study, settings: ScanSettings) -> Run[TraitsScan]:
     """Yields the scan so far. Its `lod` is filled in place until the end."""
+    result = _blank_scan(study, settings)
+    total = len(result.traits)
+    failures: list[str] = []
+    peaks: list[tuple[str, Peak]] = []
+    done = 0
+    for rows in _sets_of_traits(study, result):
+        if isinstance(settings.model, LinearModel):
+            work = _together(study, result, settings.model, rows, peaks)
+        else:
+            work = _alone(study, result, rows[0], peaks)
+        try:
+            for fraction in work:
+                message = f"Scanning trait {done + 1:,} of {total:,}"
+                yield Progress((done + fraction * len(rows)) / total, message, result)
+        except InputError as error:
+            failures += [f"{result.traits[row]} was not scanned. {error}" for row in rows]
+        done += len(rows)
+    if len(failures) == total:
+        raise InputError(failures[0])
+    peaks.sort(key=lambda pair: -pair[1].lod)
+    return replace(result, peaks=tuple(peaks), warnings=tuple(failures))
+
+
+def _blank_scan(study: Study, settings: ScanSettings) -> TraitsScan:
     study.require_map()
     covariates = {study.trait(name).name for name in settings.model.covariates}
-    traits = tuple(t for t in study.numeric_traits if t not in covariates and not study.traits[t].describes_the_cross)
-    wanted = study.chromosomes if settings.chromosomes is None else set(map(study.chromosome, settings.chromosomes))
-    require_grid([c.positions for c in wanted], settings.step)
-    grids = {c.name: scan_positions(c.positions, settings.step)[0] for c in study.chromosomes if c in wanted}
+    traits = tuple(
+        name
+        for name in study.numeric_traits
+        if name not in covariates
+        and not study.traits[name].describes_the_cross
+        and settings.model.suits(study.traits[name])
+    )
+    chromosomes = study.chromosomes_named(settings.chromosomes)
+    require_grid([chromosome.positions for chromosome in chromosomes], settings.step)
+    grids = {c.name: scan_positions(c.positions, settings.step)[0] for c in chromosomes}
     names = tuple(name for name, grid in grids.items() for _ in grid)
     if not 0 < len(traits) * len(names) <= _MOST_CELLS:
         raise InputError(f"{counted(len(traits), 'trait')} at {len(names):,} positions cannot be scanned at once.")
     lod = np.full((len(traits), len(names)), np.nan, dtype=np.float32)
-    result = TraitsScan(settings, traits, names, np.concatenate(list(grids.values())), lod)
+    return TraitsScan(settings, traits, names, np.concatenate(list(grids.values())), lod)
 
-    # Traits that were measured on the same individuals share all the work of a regression.
-    sets: dict[object, list[int]] = {}
-    for k, name in enumerate(traits):
-        values = study.traits[name]
-        varies = values.known.any() and np.nanmax(values.values) > np.nanmin(values.values)
-        shares = settings.method in ("hk", "np") and varies and values.counts is None
-        sets.setdefault(values.known.tobytes() if shares else k, []).append(k)
-    failures, done = [], 0
-    peaks: list[tuple[str, Peak]] = []
-    for members in sets.values():
-        is_linear = settings.method in ("hk", "np")
-        work = _together(study, result, members, peaks) if is_linear else _alone(study, result, members[0], peaks)
-        try:
-            for fraction in work:
-                yield Progress(
-                    (done + fraction * len(members)) / len(traits),
-                    f"Scanning trait {done + 1:,} of {len(traits):,}",
-                    result,
-                )
-        except InputError as error:
-            failures += [f"{traits[k]} was not scanned. {error}" for k in members]
-        done += len(members)
-    if len(failures) == len(traits):
-        raise InputError(failures[0])
-    return replace(result, peaks=tuple(sorted(peaks, key=lambda pair: -pair[1].lod)), warnings=tuple(failures))
+
+def _sets_of_traits(study: Study, result: TraitsScan) -> list[list[int]]:
+    """Traits that were measured on the same individuals share all the work of a linear model. Others go alone."""
+    sets: dict[bytes | int, list[int]] = {}
+    for row, name in enumerate(result.traits):
+        trait = study.traits[name]
+        varies = trait.known.any() and np.nanmax(trait.values) > np.nanmin(trait.values)
+        can_share = isinstance(result.settings.model, LinearModel) and varies and trait.counts is None
+        sets.setdefault(trait.known.tobytes() if can_share else row, []).append(row)
+    return list(sets.values())
 
 
 def _alone(study: Study, result: TraitsScan, row: int, peaks: list[tuple[str, Peak]]) -> Iterator[float]:
-    """Fills in one trait's curve, and adds its peaks."""
-    scan, columns = run_scan(study, result.settings_of(result.traits[row])), result.columns
-    while True:
-        try:
-            yield next(scan).fraction
-        except StopIteration as end:
-            for curve in end.value.curves:
-                result.lod[row, columns[curve.chromosome]] = curve.lod
-            peaks += [(result.traits[row], peak) for peak in end.value.peaks if peak.evidence >= RULE_OF_THUMB]
-            return
+    """Fills in one trait's curve, and adds its peaks. Yields the share that is done."""
+    trait = result.traits[row]
+    run = run_scan(study, result.settings_of(trait))
+    try:
+        while True:
+            yield next(run).fraction
+    except StopIteration as end:
+        scan: ScanResult = end.value
+    columns = result.columns
+    for curve in scan.curves:
+        result.lod[row, columns[curve.chromosome]] = curve.lod
+    peaks += [(trait, peak) for peak in scan.peaks if peak.evidence >= RULE_OF_THUMB]
 
 
-def _together(study: Study, result: TraitsScan, rows: list[int], peaks: list[tuple[str, Peak]]) -> Iterator[float]:
+def _together(
+    study: Study, result: TraitsScan, model: LinearModel, rows: list[int], peaks: list[tuple[str, Peak]]
+) -> Iterator[float]:
     """The same for traits that were measured on the same individuals."""
     settings = result.settings_of(result.traits[rows[0]])
-    model = GenomeModel(study, settings.model)
-    y = np.stack([study.traits[result.traits[k]].values for k in rows])
+    genome = GenomeModel(study, settings.model)
+    y = np.stack([study.traits[result.traits[row]].values for row in rows])
+
+    @cache
+    def curves_of(groups: Segregation) -> Curves:
+        weights = None if genome.weights is None else genome.weights[groups.rows]
+        return model.curves(groups, y[:, groups.rows], genome.sample.covariates.values[groups.rows], weights)
+
     columns = result.columns
     filled = {name: part.start for name, part in columns.items()}
-    prepared = {}
-    for segment in segments(model, scanned_chromosomes(model, settings), settings.step):
-        groups, name = model.groups(segment.chromosome), segment.chromosome.name
-        if groups not in prepared:
-            prepared[groups] = linear.LinearScan(
-                settings.method, groups, y, model.sample.covariates.values, model.weights
-            )
+    for segment in segments(genome, scanned_chromosomes(genome, settings), settings.step):
+        name = segment.chromosome.name
         part = slice(filled[name], filled[name] + len(segment.positions))
-        result.lod[rows, part] = prepared[groups].lrt(segment.prior).T / LRT_PER_LOD
+        lrt = curves_of(genome.groups(segment.chromosome))(segment.prior)
+        result.lod[rows, part] = lrt.T / LRT_PER_LOD
         filled[name] = part.stop
         if part.stop == columns[name].stop:
-            peaks += _peaks_on(model, segment.chromosome, result, rows, columns[name])
+            peaks += _peaks_on(genome, segment.chromosome, result, rows, columns[name])
         yield part.stop / len(result.positions)
 
 
 def _peaks_on(
-    model: GenomeModel, chromosome: Chromosome, result: TraitsScan, rows: list[int], part: slice
+    genome: GenomeModel, chromosome: Chromosome, result: TraitsScan, rows: list[int], part: slice
 ) -> Iterator[tuple[str, Peak]]:
-    high = [k for k in rows if result.lod[k, part].max() >= RULE_OF_THUMB]
+    high = [row for row in rows if result.lod[row, part].max() >= RULE_OF_THUMB]
     if not high:
         return
-    codes, positions = ChromosomeCodes(model, chromosome), result.positions[part]
-    bar = usual_bar(model, chromosome)
-    for k in high:
-        trait = model.study.traits[result.traits[k]]
-        lrt = result.lod[k, part].astype(float) * LRT_PER_LOD
-        curve = Curve(chromosome.name, positions, (None,) * len(positions), lrt, (), np.empty((len(positions), 0)))
-        conditional = partial(RegressionCurves, codes, trait.values, by_ranks=result.settings.method == "np")
-        yield from ((trait.name, peak) for peak in chromosome_peaks(chromosome, curve, conditional, bar))
+    codes = ChromosomeCodes(genome, chromosome)
+    bar = usual_bar(genome, chromosome)
+    for row in high:
+        trait = genome.study.traits[result.traits[row]]
+        curve = Curve.bare(chromosome.name, result.positions[part], result.lod[row, part].astype(float) * LRT_PER_LOD)
+        conditional = partial(RegressionCurves, codes, trait.values)
+        for peak in chromosome_peaks(chromosome, curve, conditional, bar):
+            yield trait.name, peak

@@ -11,10 +11,10 @@ import numpy as np
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.columns import orthonormal_basis
 from qtldesk.engine.core.run import Progress, Run
-from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import least_gap
-from qtldesk.engine.models.normal.regression import orthonormal_basis
 
 _BLOCK_CELLS = 300_000
 

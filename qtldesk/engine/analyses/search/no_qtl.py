@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
+from qtldesk.engine.analyses.estimates.assembly import fit_result, parameter_places, parameter_table
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
+from qtldesk.engine.analyses.estimates.uncertainty import Estimates
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.peaks import Peak
-from qtldesk.engine.data.doubts import shape_doubt
+from qtldesk.engine.core.notice import Code, notices_with
 from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.models.mixture.information import louis_information
 
@@ -14,27 +16,23 @@ from qtldesk.engine.models.mixture.information import louis_information
 def without_qtl(genome: GenomeModel, highest: Peak, penalty: float) -> FitResult:
     """`penalty` is what the scan's highest peak would have cost."""
     chromosome = next((c for c in genome.study.chromosomes if not c.is_x), genome.study.chromosomes[0])
-    regression = genome.regression(chromosome, np.empty(0, dtype=np.intp))
+    regression = genome.regression(chromosome)
     k, n = regression.mixture.effect_count, len(regression.y)
     mixture = regression.mixture.with_design(np.zeros_like(regression.mixture.design))
     prior = np.full((mixture.design.shape[1], n), 1 / mixture.design.shape[1])
     null = maximise(mixture, prior[None], tolerance=1e-10)
     jacobian, information = regression.jacobian[k:, k:], louis_information(mixture, prior, null.parameters).observed
     covariance = jacobian @ np.linalg.pinv(information[k:, k:]) @ jacobian.T
-    names = [regression.columns.names[j] for j in regression.kept]
-    names += genome.variance_names(genome.groups(chromosome))
-    estimates = regression.natural(null.parameters)[0, k:]
-    values = zip(names, estimates.tolist(), np.sqrt(np.diag(covariance)).tolist(), strict=True)
-    return FitResult(
-        settings=FitSettings(model=genome.settings, qtl=()),
-        n=n,
-        loglik=regression.natural_loglik(float(null.loglik[0])),
+    estimates = Estimates(regression.natural(null.parameters)[0, k:], covariance, np.empty((len(covariance), 0)))
+    table = parameter_table([], regression, regression.variances, estimates)
+    return fit_result(
+        FitSettings(model=genome.settings, qtl=()),
+        regression,
+        float(null.loglik[0]),
+        table.reordered(parameter_places(0, regression, regression.variance_count)),
         lrt=0.0,
         r2=0.0,
         converged=True,
-        parameters=tuple(Estimate(*entry) for entry in values),
-        covariance=covariance,
-        qtl=(),
         warnings=(
             "No QTL is worth its penalty, so the model has none.",
             _what_to_try(genome, highest, penalty),
@@ -46,7 +44,7 @@ def without_qtl(genome: GenomeModel, highest: Peak, penalty: float) -> FitResult
 def _what_to_try(genome: GenomeModel, highest: Peak, penalty: float) -> str:
     place = f"{highest.chromosome}@{highest.position:.0f}"
     best = f"The highest peak, {place}, has LOD {highest.lod:.2f} against a penalty of {penalty:.2f}."
-    if shape_doubt(genome.study, genome.study.trait(genome.settings.trait)):
+    if notices_with(Code.SHAPE, genome.warnings):
         return f"{best} The trait's shape raises the penalty, so try the rank-based scan, or search its normal scores."
     return (
         f"{best} Covariates that account for some of the trait's variation would add power, and a scan of pairs can "

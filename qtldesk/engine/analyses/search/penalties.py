@@ -11,6 +11,7 @@ from qtldesk.engine.analyses.scan.peaks import as_rare
 from qtldesk.engine.analyses.thresholds.permute import run_permutations
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.run import Run, labelled
+from qtldesk.engine.models.haley_knott import HaleyKnott
 
 #: EM's threshold is this many times Haley-Knott's only if the trait's shape misleads EM.
 _MISLED = 1.3
@@ -65,7 +66,10 @@ def find_penalties(
         # EM would take hours here. Haley-Knott has the same null distribution, except that selective genotyping
         # inflates its LOD and not EM's, so the permutations leave that out.
         length = sum(float(np.ptp(chromosome.positions)) for chromosome in study.chromosomes)
-        grid = replace(settings, scan=replace(settings.scan, method="hk", step=max(10.0, length / 250)))
+        grid = replace(
+            settings,
+            scan=replace(settings.scan, model=settings.scan.model.converted(HaleyKnott), step=max(10.0, length / 250)),
+        )
         pairs = yield from labelled(
             run_pair_permutations(study, grid, markers=False, as_typed=False), "Penalty for an interaction"
         )

@@ -13,7 +13,7 @@ from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.analyses.scan.scan import run_scan
-from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.search.modifiers import Modifiers
 from qtldesk.engine.analyses.search.no_qtl import without_qtl
 from qtldesk.engine.analyses.search.penalties import Penalties, find_penalties
@@ -21,11 +21,16 @@ from qtldesk.engine.analyses.several_qtl.fit import drop_tests, first_state, int
 from qtldesk.engine.analyses.several_qtl.profiles import profile, scan_for_another
 from qtldesk.engine.analyses.several_qtl.refine import State, refine
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
-from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.capability import Capability
+from qtldesk.engine.core.errors import InputError, require_choice
+from qtldesk.engine.core.json_values import to_json
+from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.core.run import LRT_PER_LOD, Progress, Run, labelled, require_choice, to_json
-from qtldesk.engine.data.study import DIRECTION, SEX, Study
+from qtldesk.engine.core.run import Progress, Run, labelled
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import DIRECTION, SEX
 from qtldesk.engine.genetics.maps import least_gap
+from qtldesk.engine.models.trait_model import TraitModel
 
 CRITERIA = {"plod": "Penalised LOD", "bic": "BIC"}
 # The search goes on for this many steps after its last gain, since linked or interacting QTL may pay only together.
@@ -40,7 +45,7 @@ Offer = tuple[str, FitSettings]
 
 @dataclass(frozen=True, kw_only=True)
 class SearchSettings:
-    model: ModelSettings
+    model: TraitModel
     criterion: str = "plod"
     most_qtl: int = 10
     epistasis: bool = True
@@ -211,7 +216,7 @@ def run_search(study: Study, settings: SearchSettings) -> Run[SearchResult]:
     """Yields each `Step`."""
     study.require_map()
     model, notes = _with_the_groups_of_x(study, settings.model)
-    settings = replace(settings, model=model, epistasis=settings.epistasis and study.matings is None)
+    settings = replace(settings, model=model, epistasis=settings.epistasis and study.can(Capability.EPISTASIS))
     scan, penalties = ScanSettings(model=model, step=_STEP), None
     if settings.criterion == "bic":
         notes.append("BIC makes no allowance for the search along the genome, so it tends to keep false QTL.")
@@ -225,11 +230,11 @@ def run_search(study: Study, settings: SearchSettings) -> Run[SearchResult]:
     return (yield from run_steps(study, settings, penalties, notes))
 
 
-def _with_the_groups_of_x(study: Study, model: ModelSettings) -> tuple[ModelSettings, list[str]]:
+def _with_the_groups_of_x(study: Study, model: TraitModel) -> tuple[TraitModel, list[str]]:
     """A model with a QTL on X has a mean for each sex and direction, so those that it is compared with must too."""
     genome, x = GenomeModel(study, model), next((one for one in study.chromosomes if one.is_x), None)
-    groups = genome.groups(x).means.names if x is not None else ()
-    roles = [SEX] * ("mean[male]" in groups) + [DIRECTION] * (len(groups) - ("mean[male]" in groups) > 1)
+    groups = [family.name for family in genome.groups(x).families] if x is not None else ()
+    roles = [SEX] * ("male" in groups) + [DIRECTION] * (len(set(groups) - {"male"}) > 1)
     columns = (study.column_for(role) for role in roles)
     names = [one.name for one in columns if one is not None and one.name not in (model.trait, *model.covariates)]
     if not names:

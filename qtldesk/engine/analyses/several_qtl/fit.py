@@ -6,14 +6,19 @@ from itertools import combinations, pairwise, zip_longest
 
 import numpy as np
 
+from qtldesk.engine.analyses.estimates.assembly import (
+    fit_result,
+    parameter_table,
+    position_on_map,
+    qtl_at,
+)
 from qtldesk.engine.analyses.estimates.climb import ON_MARKER
 from qtldesk.engine.analyses.estimates.line_effects import effect_tests, with_line_effects
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Qtl, TermTest
+from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, TermTest
 from qtldesk.engine.analyses.estimates.settings import FitSettings
-from qtldesk.engine.analyses.estimates.uncertainty import estimate_table, to_natural
-from qtldesk.engine.analyses.one_qtl.fit import position_on_map, wald_interval
+from qtldesk.engine.analyses.estimates.uncertainty import to_natural
 from qtldesk.engine.analyses.scan.genome import GenomeModel
-from qtldesk.engine.analyses.scan.peaks import Peak, flanking_markers
+from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.analyses.several_qtl.joint import COARSE, FINE, LEAST_GAP, JointModel
 from qtldesk.engine.analyses.several_qtl.profiles import profile, profile_peak, scan_for_another
@@ -22,8 +27,10 @@ from qtldesk.engine.analyses.several_qtl.standard_errors import joint_covariance
 from qtldesk.engine.analyses.several_qtl.terms import KINDS, Term
 from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.meaning import Meaning
 from qtldesk.engine.core.prose import listing, significant
-from qtldesk.engine.core.run import LRT_PER_LOD, Progress, Run, labelled
+from qtldesk.engine.core.run import Progress, Run, labelled
 from qtldesk.engine.core.threads import in_order
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.maps import interval_of
@@ -121,48 +128,41 @@ def estimates_of(state: State, settings: FitSettings, settled: bool = True) -> F
     values = np.concatenate([state.positions, regression.natural(state.parameters)[0]])
     estimates = to_natural(values, covariance, np.pad(undetermined, ((count, 0), (0, 0))), jacobian)
     terms, first = model.terms.all, count + len(model.terms.all)
-    names = [
-        *(f"Q{qtl + 1}.position" for qtl in range(count)),
-        *(t.name for t in terms),
-        *regression.columns.names,
-        *model.genome.variance_names(model.layout),
-    ]
-    parameters, matrix = estimate_table(
-        names,
-        [
-            *range(first),
-            *(first + k for k in regression.kept),
-            *range(len(names) - regression.variance_count, len(names)),
-        ],
-        estimates,
-    )
+    meanings = [*(Meaning.position(qtl + 1) for qtl in range(count)), *(term.meaning for term in terms)]
+    table = parameter_table(meanings, regression, regression.variances, estimates)
+    parameters = table.parameters
     # Each QTL's position goes before its effects.
     owner = [*range(count), *(term.qtl[0] if len(term.qtl) == 1 else count for term in terms)]
-    order = sorted(range(count * settings.fixed, len(names)), key=lambda k: owner[k] if k < first else count)
+    order = sorted(range(count * settings.fixed, len(parameters)), key=lambda k: owner[k] if k < first else count)
 
     # At the maximum, the fall in residual variance is the sum of each effect times its covariance with the trait.
-    sums = state.mixture.expect(state.prior[None], state.parameters)[0][0, 0]
-    shares = state.parameters.coefficients[0, : len(terms)] * (sums[:, 1] @ state.mixture.stacked_design)
-    r2 = regression.explained(state.parameters)
+    owners, classes = state.mixture.components()
+    posterior = state.mixture.posterior(state.prior[None], state.parameters)[0][0]
+    weighted_trait = posterior * (state.mixture.weights * regression.null_residuals)[owners]
+    by_class = np.bincount(classes, weighted_trait, len(state.mixture.stacked_design))
+    shares = state.parameters.coefficients[0, : len(terms)] * (by_class @ state.mixture.stacked_design)
+    r2 = regression.explained(state.mixture, state.prior, state.parameters)
     shares *= r2 / shares.sum() if shares.sum() > 1e-12 else 0
     bound = _pruning_bound(state)
-    return FitResult(
-        settings=settings,
-        n=len(regression.y),
-        loglik=regression.natural_loglik(state.loglik),
-        lrt=state.lrt,
+    result = fit_result(
+        settings,
+        regression,
+        state.loglik,
+        table.reordered(order),
         r2=r2,
         converged=state.converged and settled,
-        parameters=tuple(parameters[k] for k in order),
-        covariance=matrix[np.ix_(order, order)],
-        qtl=tuple(_qtl(state, number, parameters[number]) for number in range(count)),
+        qtl=[qtl_at(model.chromosomes[k], float(state.positions[k]), parameters[k].se) for k in range(count)],
         warnings=(
             *_doubts(state, settled, covariance is not None, parameters[count:first], bound),
+            *regression.doubts(state.mixture, state.prior, state.parameters),
             *_about_the_shares(terms, shares, r2),
             *notes,
             *model.genome.warnings,
         ),
-        terms=tuple(TermTest(term.name, term.kind, float(share)) for term, share in zip(terms, shares, strict=True)),
+    )
+    return replace(
+        result,
+        terms=tuple(TermTest(term.meaning, float(share)) for term, share in zip(terms, shares, strict=True)),
         heritability={
             kind: float(sum(s for t, s in zip(terms, shares, strict=True) if t.kind == kind)) for kind in KINDS
         },
@@ -180,17 +180,12 @@ def _about_the_shares(terms: list[Term], shares: Floats, together: float) -> lis
     ]
 
 
-def _qtl(state: State, number: int, position: Estimate) -> Qtl:
-    chromosome, x = state.model.chromosomes[number], float(state.positions[number])
-    near = chromosome.positions[np.abs(chromosome.positions - x) <= ON_MARKER]
-    flanks = flanking_markers(chromosome, float(near[0]) if len(near) else x)
-    return Qtl(chromosome.name, x, flanks, (x, x), (x, x), wald_interval(chromosome, x, position.se), (), "")
-
-
 def _pruning_bound(state: State) -> float:
     """The most that pruning can have moved the LOD at these estimates: if each dropped component fitted exactly."""
     dropped = state.components.dropped
-    kept = (1 - dropped) * state.mixture.totals(state.mixture.densities(state.parameters)[0] * state.prior)
+    kept = (1 - dropped) * np.bincount(
+        state.components.owners, state.mixture.densities(state.parameters)[0] * state.prior
+    )
     return float(2 * np.log1p(dropped / kept).sum() / LRT_PER_LOD)
 
 

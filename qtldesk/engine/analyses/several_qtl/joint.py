@@ -12,12 +12,13 @@ from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.several_qtl.components import Components, conditionals, likeliest
 from qtldesk.engine.analyses.several_qtl.terms import Terms
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import least_gap
-from qtldesk.engine.genetics.segregation import GenotypeProbabilities, Segregation
-from qtldesk.engine.models.normal.pruned import PrunedMixture
-from qtldesk.engine.models.normal.regression import Columns
+from qtldesk.engine.genetics.probabilities import GenotypeProbabilities
+from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.models.mixture.model import Mixture
 
 #: Two QTL come no nearer than this, in cM.
 LEAST_GAP = 0.5
@@ -49,8 +50,8 @@ class JointModel:
         chains: dict[tuple[Chromosome, bool], GenotypeProbabilities] | None = None,
     ) -> None:
         self.genome, self.chromosomes, self.interactions = genome, list(chromosomes), tuple(interactions)
-        if interactions and genome.study.matings is not None:
-            raise InputError("Epistasis is not modelled in crosses among several lines.")
+        if interactions:
+            genome.study.require(Capability.EPISTASIS)
         self.chains = {} if chains is None else chains
         # With a QTL on X, its groups divide the individuals for every QTL.
         x = next((chromosome for chromosome in chromosomes if chromosome.is_x), None)
@@ -59,7 +60,7 @@ class JointModel:
         self.groups = [self._divided(chromosome) for chromosome in chromosomes]
         self.terms = Terms(self.groups, interactions)
         sample, rows, k = genome.sample, self.layout.rows, len(self.terms.all)
-        columns = self.layout.means + Columns(sample.covariates.names, sample.covariates.values[rows])
+        columns = self.layout.means + sample.covariates.only(rows)
         size = len(chromosomes) + k + len(columns.names) + 1
         if size > len(rows) / 2:
             raise InputError(
@@ -124,9 +125,9 @@ class JointModel:
                 )
             budget = min(3 * budget, _MOST_COMPONENTS)
 
-    def mixture(self, owners: Ints, codes: Ints) -> PrunedMixture:
+    def mixture(self, owners: Ints, codes: Ints) -> Mixture:
         distinct, classes = np.unique(codes, return_inverse=True)
-        return PrunedMixture(self.regression.mixture, self.terms.design(distinct), owners, classes)
+        return self.regression.mixture.over_components(self.terms.design(distinct), owners, classes)
 
     def held_without(self, qtl: int) -> Bools:
         """The terms that go when this QTL does."""

@@ -85,7 +85,7 @@ class MovingQtl:
     @property
     def block(self) -> int:
         """How many positions to fit at once."""
-        return max(1, _BLOCK_CELLS // len(self.mixture.owners))
+        return max(1, _BLOCK_CELLS // len(self.mixture.components()[0]))
 
     def fit(self, gap: Gap, positions: Floats, start: Parameters | None, tolerance: float = 1e-4) -> Solution:
         """All estimates anew at each position."""

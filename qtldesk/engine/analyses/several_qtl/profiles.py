@@ -12,7 +12,8 @@ from qtldesk.engine.analyses.several_qtl.moving import Gap, MovingQtl
 from qtldesk.engine.analyses.several_qtl.refine import State
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.run import LRT_PER_LOD, Progress, Run
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.genetics.maps import TIED, scan_positions
 
 # Fewer components for each of the other QTL's combinations, since each is taken with every genotype of this one.

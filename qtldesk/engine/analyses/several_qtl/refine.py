@@ -11,8 +11,7 @@ from qtldesk.engine.analyses.several_qtl.moving import MovingQtl
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.models.mixture.em import maximise
-from qtldesk.engine.models.mixture.model import Parameters
-from qtldesk.engine.models.normal.pruned import PrunedMixture
+from qtldesk.engine.models.mixture.model import Mixture, Parameters
 
 _MOST_TURNS = 60
 #: A turn that gains less log likelihood than this is the last.
@@ -26,7 +25,7 @@ class State:
     model: JointModel
     positions: Floats
     components: Components
-    mixture: PrunedMixture
+    mixture: Mixture
     parameters: Parameters
     loglik: float
     converged: bool

@@ -81,7 +81,8 @@ def joint_covariance(state: State, fixed: bool) -> tuple[Floats | None, Floats, 
     """In the mixture's units, positions first and NaN where there is no number; the undetermined directions; notes."""
     model, positions, count = state.model, state.positions, len(state.positions)
     undetermined = np.pad(
-        undetermined_directions(state.mixture, state.prior), ((0, state.parameters.variances.shape[1]), (0, 0))
+        undetermined_directions(state.mixture, state.prior, state.parameters),
+        ((0, state.parameters.variances.shape[1]), (0, 0)),
     )
     if not state.converged:
         return None, undetermined, []

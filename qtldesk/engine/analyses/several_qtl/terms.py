@@ -10,6 +10,7 @@ from qtldesk.engine.analyses.estimates.settings import Interaction
 from qtldesk.engine.analyses.several_qtl.components import families_in, genotypes_in
 from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.genetics.segregation import Segregation
 
@@ -18,10 +19,17 @@ KINDS = ("additive", "dominance", "epistatic")
 
 @dataclass(frozen=True)
 class Term:
-    name: str
-    kind: str
+    meaning: Meaning
     #: Each QTL, counted from 0, with its column of D.
     factors: tuple[tuple[int, int], ...]
+
+    @property
+    def name(self) -> str:
+        return self.meaning.name
+
+    @property
+    def kind(self) -> str:
+        return "epistatic" if len(self.factors) > 1 else self.meaning.effects[0].kind
 
     @property
     def qtl(self) -> tuple[int, ...]:
@@ -34,7 +42,7 @@ class Terms:
     def __init__(self, groups: Sequence[Segregation], interactions: Sequence[Interaction]) -> None:
         self._tables = [one.design for one in groups]
         self.all = [
-            Term(f"Q{qtl + 1}.{effect}", "dominance" if effect[0] == "d" else "additive", ((qtl, k),))
+            Term(Meaning.effect(qtl + 1, effect), ((qtl, k),))
             for qtl, one in enumerate(groups)
             for k, effect in enumerate(one.effects)
         ]
@@ -44,14 +52,13 @@ class Terms:
             for columns in product(*(range(len(groups[qtl].effects)) for qtl in members)):
                 factors = tuple(zip(members, columns, strict=True))
                 effects = [groups[qtl].effects[k] for qtl, k in factors]
-                letters = "".join(effect[0] for effect in effects)
+                letters = "".join(effect.letter for effect in effects)
                 offered.add(letters)
                 # Effects of different groups on X never meet in one individual.
                 meet = np.all([self._tables[qtl][:, :, k].any(axis=1) for qtl, k in factors], axis=0).any()
                 known = any(set(factors) == set(term.factors) for term in self.all)
                 if meet and not known and letters in (interaction.effects or (letters,)):
-                    name = ":".join(f"Q{qtl + 1}.{effect}" for qtl, effect in zip(members, effects, strict=True))
-                    self.all.append(Term(name, "epistatic", factors))
+                    self.all.append(Term(Meaning(Role.EFFECT, interaction.qtl, tuple(effects)), factors))
             if absent := set(interaction.effects) - offered:
                 raise InputError(
                     f"These QTL have no {listing(sorted(absent))} interaction, only {listing(sorted(offered))}."

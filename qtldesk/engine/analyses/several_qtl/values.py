@@ -15,7 +15,9 @@ from qtldesk.engine.analyses.several_qtl.standard_errors import joint_covariance
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Progress, Run
-from qtldesk.engine.data.study import Study, Trait
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.models.haley_knott import HaleyKnott
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,10 @@ def run_predictions(study: Study, fit: FitResult) -> Run[Predictions]:
     settings, size = fit.as_fixed(), len(study.individuals)
     state = first_state(study, settings)
     regression, terms = state.model.regression, state.model.terms.all
-    if np.abs(undetermined_directions(state.mixture, state.prior)[: len(terms)]).max(initial=0) > 1e-3:
+    if (
+        np.abs(undetermined_directions(state.mixture, state.prior, state.parameters)[: len(terms)]).max(initial=0)
+        > 1e-3
+    ):
         raise InputError("Some effects of this model cannot be estimated, so it cannot predict. Simplify it.")
     natural = regression.natural(state.parameters)[0]
     effects, beta = natural[: len(terms)], natural[len(terms) : len(terms) + len(regression.kept)]
@@ -45,10 +50,11 @@ def run_predictions(study: Study, fit: FitResult) -> Run[Predictions]:
     # The same QTL over everyone, by way of a trait that nobody lacks.
     yield Progress(0.5, "Predicting genotypic values")
     trait = np.sin(np.arange(size) ** 2.0)
-    if study.matings is not None:  # a family with no measurement has no mean, and may have other alleles
-        trait[~np.isin(study.matings.member, study.matings.member[state.model.layout.rows])] = np.nan
+    # A family with no measurement has no mean, and may have other alleles.
+    family = study.population.strata(study.all_rows)
+    trait[~np.isin(family, family[state.model.layout.rows])] = np.nan
     stand_in = {settings.model.trait: Trait(settings.model.trait, trait)}
-    plain = replace(settings.model, covariates=(), variances="common", counts=None, repeatability=None)
+    plain = replace(settings.model.converted(HaleyKnott), covariates=(), counts=None, repeatability=None)
     everyone = GenomeModel(replace(study, traits={**study.traits, **stand_in}), plain)
     model = JointModel(everyone, state.model.chromosomes, settings.epistasis)
     components = model.components(state.positions, FINE)
@@ -94,7 +100,7 @@ def run_pair_means(study: Study, settings: FitSettings, pair: tuple[int, int]) -
 
     def mean(i: int, j: int) -> Estimate:
         design = weights @ model.terms.design(cleared | i << 2 * a | j << 2 * b)
-        return estimates.of("", np.concatenate([design, average, np.zeros(state.parameters.variances.shape[1])]))
+        return estimates.mean_of("", np.concatenate([design, average, np.zeros(regression.variance_count)]), regression)
 
     first, second = (tuple(zip(map(study.with_parents, cross.genotypes), cross.bits, strict=True)) for cross in crosses)
     means = tuple(tuple(mean(i, j) for j in range(len(second))) for i in range(len(first)))

@@ -1,20 +1,37 @@
 """The permutation test: the same scan on data sets in which the traits have been dealt out anew."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qtldesk.engine.analyses.thresholds.advice import rank_advice
-from qtldesk.engine.analyses.thresholds.plan import Block, Permuted, Plan
+from qtldesk.engine.analyses.thresholds.blocks import Block
+from qtldesk.engine.analyses.thresholds.plan import Permuted, Plan
 from qtldesk.engine.analyses.thresholds.result import PermutationResult, PermutationSettings, Region
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.core.run import LRT_PER_LOD, Progress, Run
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.core.threads import in_order
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.models.normal import compiled
-from qtldesk.engine.models.statistics import Batch, Statistic
+from qtldesk.engine.models.statistic import Batch, Statistic
+
+
+@dataclass(frozen=True)
+class _Task:
+    """One block of positions in one batch of permutations."""
+
+    statistic: Statistic
+    block: Block
+    batch: Batch
+    data: Permuted
+    #: Those permutations' highest LOD so far, a view that is raised in place.
+    maxima: Floats
+    #: The number of permutations that are complete once this task and all before it are.
+    completes: int
+
+    def __call__(self) -> tuple["_Task", Floats]:
+        return self, self.statistic.highest(self.block.values, self.batch, self.data.in_use(self.block))
 
 
 def run_permutations(
@@ -24,55 +41,52 @@ def run_permutations(
 
     No result depends on the number of threads.
     """
-    scan = settings.scan
     plan = Plan(study, settings)
-    iterative = scan.method in ("em", "cim") and scan.model.algorithm == "em" and scan.model.variances == "common"
-    kernel = (yield from compiled.load()) if iterative else None
-    yield from plan.prepare(kernel)
-    result = PermutationResult(
-        settings, tuple(Region(r.name, r.names, r.share, np.empty(0)) for r in plan.regions), tuple(plan.sentences)
-    )
-    done = min(earlier.settings.count, settings.count) if earlier else 0
+    yield from plan.prepare()
     maxima: list[Floats] = [np.zeros(settings.count * region.repeats) for region in plan.regions]
-    for found, region, old in zip(maxima, plan.regions, earlier.regions if earlier else (), strict=False):
-        found[: done * region.repeats] = old.maxima[: done * region.repeats]
+    done = 0
+    if earlier is not None:
+        done = min(earlier.settings.count, settings.count)
+        for found, region, old in zip(maxima, plan.regions, earlier.regions, strict=True):
+            found[: done * region.repeats] = old.maxima[: done * region.repeats]
 
-    def so_far() -> PermutationResult:
-        # Views are safe to hand out, since finished maxima never change.
-        partial_result = result.with_maxima(
-            done, [m[: done * r.repeats] for m, r in zip(maxima, plan.regions, strict=True)]
-        )
-        return replace(partial_result, advice=rank_advice(plan, partial_result))
-
-    for found, target, complete in in_order(_tasks(plan, maxima, done, settings.count), threads):
-        np.maximum(target, found / LRT_PER_LOD, out=target)
-        grew, done = complete > done, max(done, complete)
-        yield Progress(
-            done / settings.count, f"Permutations: {done:,} of {settings.count:,}", so_far() if grew else None
-        )
-    return so_far()
+    for task, lrt in in_order(_tasks(plan, maxima, done, settings.count), threads):
+        np.maximum(task.maxima, lrt / LRT_PER_LOD, out=task.maxima)
+        piece = None
+        if task.completes > done:
+            done = task.completes
+            piece = _result(plan, replace(settings, count=done), maxima)
+        yield Progress(done / settings.count, f"Permutations: {done:,} of {settings.count:,}", piece)
+    return _result(plan, settings, maxima)
 
 
-def _tasks(
-    plan: Plan, maxima: list[Floats], done: int, count: int
-) -> Iterator[Callable[[], tuple[Floats, Floats, int]]]:
-    """Each gives some LRTs, the maxima that they raise, and the number of permutations that are complete after it."""
+def _result(plan: Plan, settings: PermutationSettings, maxima: list[Floats]) -> PermutationResult:
+    """Of the first `settings.count` permutations. Views are safe to hand out, since finished maxima never change."""
+    regions = tuple(
+        Region(region.name, region.names, region.share, found[: settings.count * region.repeats])
+        for region, found in zip(plan.regions, maxima, strict=True)
+    )
+    result = PermutationResult(settings, regions, tuple(plan.sentences))
+    return replace(result, advice=rank_advice(plan, result))
+
+
+def _tasks(plan: Plan, maxima: list[Floats], done: int, count: int) -> Iterator[_Task]:
     for start in range(done, count, plan.batch_size):
-        stop, held = min(start + plan.batch_size, count), None
-        for region, found in zip(plan.regions, maxima, strict=True):
-            rows = slice(start * region.repeats, stop * region.repeats)
-            data = plan.permuted(region, rows.start, rows.stop)
-            for part in region.parts:
-                batch = part.statistic.batch(data.batch(part.statistic.groups.rows))
-                for block in part.blocks():
-                    if held is not None:
-                        yield partial(held, start)
-                    held = partial(_task, part.statistic, block, batch, data, found[rows])
-        assert held is not None
-        yield partial(held, stop)
+        stop = min(start + plan.batch_size, count)
+        # Each task is held back until the next exists, since only a batch's last one completes it.
+        tasks = _batch_tasks(plan, maxima, start, stop)
+        held = next(tasks)
+        for task in tasks:
+            yield held
+            held = task
+        yield replace(held, completes=stop)
 
 
-def _task(
-    statistic: Statistic, block: Block, batch: Batch, data: Permuted, target: Floats, complete: int
-) -> tuple[Floats, Floats, int]:
-    return statistic.highest(block.values, batch, data.in_use(block)), target, complete
+def _batch_tasks(plan: Plan, maxima: list[Floats], start: int, stop: int) -> Iterator[_Task]:
+    for region, found in zip(plan.regions, maxima, strict=True):
+        numbers = slice(start * region.repeats, stop * region.repeats)
+        data = plan.permuted(region, numbers.start, numbers.stop)
+        for part in plan.parts[region]:
+            batch = part.statistic.batch(data.batch(part.statistic.groups.rows))
+            for block in part.blocks():
+                yield _Task(part.statistic, block, batch, data, found[numbers], completes=start)

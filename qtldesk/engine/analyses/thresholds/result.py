@@ -11,8 +11,8 @@ from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.significance import USUAL_LEVEL, JudgedPeak, p_clause
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.json_values import to_json
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.core.run import to_json
 from qtldesk.version import VERSION
 
 LEVELS = (0.1, 0.05, 0.01)
@@ -165,10 +165,6 @@ class PermutationResult:
 
     def p_value(self, chromosome: str, lod: float) -> float:
         return self.region_of(chromosome).p_value(lod)
-
-    def with_maxima(self, count: int, maxima: list[Floats]) -> "PermutationResult":
-        regions = tuple(replace(region, maxima=found) for region, found in zip(self.regions, maxima, strict=True))
-        return replace(self, settings=replace(self.settings, count=count), regions=regions)
 
     def to_dict(self) -> dict[str, Any]:
         """What `qtldesk permute --json` prints, apart from `n`."""

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.models.mixture.model import Mixture, Parameters
 
+# About so many components are worked on at once.
 _CHUNK = 20_000
 
 
@@ -38,10 +39,14 @@ class PositionTerms:
 
 
 def dense_position_terms(prior: Floats, slope: Floats, bend: Floats) -> PositionTerms:
-    """For one position, from Q and its derivatives. Where Q is 0, so are they, as in the paper."""
+    """For one position, from Q and its first two derivatives. Where Q is 0, so are they, as in the paper.
+
+    (log Q)' = Q' / Q, and (log Q)'' = Q'' / Q - (Q' / Q)^2.
+    """
     inverse = np.divide(1, prior, out=np.zeros_like(prior), where=prior > 1e-150).ravel()
     first = slope.ravel() * inverse
-    return PositionTerms(first[None], lambda posterior: np.array([[(bend.ravel() * inverse - first**2) @ posterior]]))
+    second = bend.ravel() * inverse - first**2
+    return PositionTerms(first[None], lambda posterior: np.array([[second @ posterior]]))
 
 
 def louis_information(
@@ -49,42 +54,41 @@ def louis_information(
 ) -> Information:
     """The information at one set of parameters, for one Q. Without `positions` they are taken as known."""
     posterior = mixture.posterior(prior[None], parameters)[0].ravel()
-    residuals, (owners, classes) = mixture.residuals(parameters).ravel(), mixture.components()
+    owners, classes = mixture.components()
     slopes = np.empty((0, len(owners))) if positions is None else positions.slopes
-    variances, variance_index = parameters.variances[0], mixture.variance_index()
-    p, c, v = slice(len(slopes)), slice(len(slopes), -len(variances)), slice(-len(variances), None)
-    size = len(slopes) + parameters.coefficients.shape[1] + len(variances)
-    complete, missing = np.zeros((size, size)), np.zeros((size, size))
+    first = len(slopes)  # the place of the first parameter that is no position
+    size = first + parameters.coefficients.shape[1] + parameters.variances.shape[1]
+    complete = np.zeros((size, size))
+    missing = np.zeros((size, size))
+    # Positions enter only through Q, and the others only through the density, so no second derivative joins them.
     if positions is not None:
-        complete[p, p] = -positions.curvature(posterior)
+        complete[:first, :first] = -positions.curvature(posterior)
 
-    # Some whole individuals at a time, so that memory stays bounded.
-    order = np.flatnonzero(posterior > 1e-200)
-    order = order[np.argsort(owners[order], kind="stable")]
-    cuts = np.unique(np.searchsorted(owners[order], owners[order[_CHUNK::_CHUNK]]))
-    for part in np.split(order, cuts[cuts > 0]):
-        who, weight, residual = owners[part], posterior[part], residuals[part]
-        variance, which = variances[variance_index[part]], np.eye(len(variances))[variance_index[part]]
-        precision = mixture.weights[who] / variance
-        regressors = np.hstack([mixture.stacked_design[classes[part]], mixture.covariates[who]])
-        standardised = precision * residual**2
-        scores = np.hstack(
-            [
-                slopes[:, part].T,
-                regressors * (precision * residual)[:, None],
-                which * ((standardised - 1) / (2 * variance))[:, None],
-            ]
-        )
-        firsts = np.flatnonzero(np.diff(who, prepend=-1))
-        scores -= np.repeat(np.add.reduceat(scores * weight[:, None], firsts), np.diff(firsts, append=len(who)), axis=0)
-        missing += _cross_products(scores, weight)
-        complete[c, c] += _cross_products(regressors, weight * precision)
-        complete[c, v] += regressors.T @ (which * (weight * precision * residual / variance)[:, None])
-        complete[v, v] += np.diag((weight * (standardised - 0.5) / variance**2) @ which)
-    complete[v, c] = complete[c, v].T
+    for part in _whole_individuals(owners, posterior):
+        weights = posterior[part]
+        derivatives = mixture.derivatives(parameters, owners[part], classes[part], weights)
+        complete[first:, first:] += derivatives.information
+        scores = np.hstack([slopes[:, part].T, derivatives.scores])
+        missing += cross_products(_less_their_expectations(scores, owners[part], weights), weights)
     return Information(complete, missing)
 
 
-def _cross_products(vectors: Floats, weights: Floats) -> Floats:
+def _whole_individuals(owners: Ints, posterior: Floats) -> list[Ints]:
+    """The possible components, sorted by individual, in parts that divide no individual. Parts bound the memory."""
+    order = np.flatnonzero(posterior > 1e-200)
+    order = order[np.argsort(owners[order], kind="stable")]
+    cuts = np.unique(np.searchsorted(owners[order], owners[order[_CHUNK::_CHUNK]]))
+    return np.split(order, cuts[cuts > 0])
+
+
+def _less_their_expectations(scores: Floats, owners: Ints, posterior: Floats) -> Floats:
+    """Each component's scores less their individual's posterior mean. `owners` is sorted."""
+    firsts = np.flatnonzero(np.diff(owners, prepend=-1))
+    expected = np.add.reduceat(scores * posterior[:, None], firsts)
+    return scores - np.repeat(expected, np.diff(firsts, append=len(owners)), axis=0)
+
+
+def cross_products(vectors: Floats, weights: Floats) -> Floats:
+    """The sum of w v v' over the rows."""
     rooted = vectors * np.sqrt(weights)[:, None]
     return rooted.T @ rooted

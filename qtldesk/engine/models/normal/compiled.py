@@ -10,7 +10,7 @@ import numpy as np
 
 from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.core.run import Progress, Run
-from qtldesk.engine.models.mixture.em import MAX_ITERATIONS, RIDGE, SCAN_TOLERANCE, VARIANCE_FLOOR
+from qtldesk.engine.models.mixture.em import MAX_ITERATIONS, RIDGE, SCAN_TOLERANCE
 from qtldesk.engine.models.normal.kernel.arrays import (
     LANES,
     DataSets,
@@ -20,6 +20,7 @@ from qtldesk.engine.models.normal.kernel.arrays import (
     aligned_zeros,
     scratch_for,
 )
+from qtldesk.engine.models.normal.mixture import VARIANCE_FLOOR
 
 #: The type of `kernel.scan.scan_lrt`.
 Kernel = Callable[[Floats, Families, DataSets, Limits, Scratch, Floats], None]

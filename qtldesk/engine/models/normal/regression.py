@@ -1,51 +1,30 @@
-"""The null model, and the mixture built on it in units that keep the arithmetic accurate."""
+"""The normal null model, and the mixture built on it in units that keep the arithmetic accurate."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
 from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.columns import Columns, orthonormal_basis
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.models.mixture.model import Mixture, Parameters
+from qtldesk.engine.models.mixture.regression import Regression, require_enough
+from qtldesk.engine.models.normal.dense import DenseMixture
 
-# A column with less than this share of its length left, given earlier columns, adds nothing.
-_COLLINEAR = 1e-7
-
-
-@dataclass(frozen=True)
-class Columns:
-    """Named regressors: (individuals, len(names))."""
-
-    names: tuple[str, ...]
-    values: Floats
-
-    def __add__(self, other: "Columns") -> "Columns":
-        return Columns(self.names + other.names, np.hstack([self.values, other.values]))
+# A null model that leaves less than this share of the variance has left only rounding.
+_NOTHING_LEFT = 1e-18
 
 
-def orthonormal_basis(columns: Floats) -> tuple[Floats, list[int]]:
-    """A basis for the columns, and which of them it uses: each one that adds to those before it."""
-    basis = np.empty((len(columns), 0))
-    kept = []
-    for index, column in enumerate(columns.T):
-        rest = column - basis @ (basis.T @ column)
-        rest -= basis @ (basis.T @ rest)
-        length = np.linalg.norm(rest)
-        # The spread, not the length, is the yardstick, so that a date such as 20240131 is no constant.
-        yardstick = _COLLINEAR * np.linalg.norm(column - column.mean()) + 1e-13 * np.linalg.norm(column)
-        if length > yardstick:
-            basis = np.column_stack([basis, rest / length])
-            kept.append(index)
-    return basis, kept
+class NormalRegression(Regression):
+    """The mixture sees the null model's residuals scaled to variance 1, and orthonormal covariates, so that a
+    trait's units and offset cannot cost accuracy.
 
-
-class Regression:
-    """A trait on its covariates. `mixture` adds a QTL to it.
-
-    The mixture sees the null model's residuals scaled to variance 1, and orthonormal covariates, so that a
-    trait's units and offset cannot cost accuracy. `natural` converts its parameters back.
+    With `own_variances`, the families' names, each family has a variance of its own.
     """
+
+    mixture: DenseMixture
 
     def __init__(
         self,
@@ -55,64 +34,66 @@ class Regression:
         design: Floats,
         sizes: list[int],
         weights: Floats | None = None,
-        variance_per_family: bool = False,
+        own_variances: Sequence[str] = (),
     ) -> None:
-        n, k, v = len(y), design.shape[2], len(sizes) if variance_per_family else 1
-        self.y, self.columns, self.variance_count = y, columns, v
+        self.y = y
+        self.columns = columns
+        self.weights = weights
+        self.variances = tuple(Meaning(Role.RESIDUAL, of=family) for family in own_variances or [""])
+        n = len(y)
+        # Multiplied by the roots of the weights, a weighted regression is an ordinary one.
         root = np.ones(n) if weights is None else np.sqrt(weights)
         rooted = columns.values * root[:, None]
         basis, self.kept = orthonormal_basis(rooted)
-        size = len(self.kept) + k + v
-        if n <= size:
-            raise InputError(
-                f"Only {n} individuals can be used for “{trait}”, too few for a model with {size} parameters."
-            )
+        require_enough(trait, n, design.shape[2] + len(self.kept) + self.variance_count)
+
         projection = basis.T @ (y * root)
         residual = y * root - basis @ projection
         self.null_variance = float(residual @ residual) / n
         self.total_variance = float(np.mean((root * (y - np.average(y, weights=weights))) ** 2))
-        if self.null_variance <= 1e-18 * self.total_variance:
+        if self.null_variance <= _NOTHING_LEFT * self.total_variance:
             raise InputError(f"The covariates explain “{trait}” exactly, so nothing is left for a QTL.")
+        #: The mixture's unit.
         self.scale = float(np.sqrt(self.null_variance))
-        self.mixture = Mixture(
-            residual / root / self.scale,
+        self.null_residuals = residual / root / self.scale
+        self.mixture = DenseMixture(
+            self.null_residuals,
             basis / root[:, None] * np.sqrt(n),
             design,
             sizes=sizes,
             weights=weights,
-            variance_per_family=variance_per_family,
+            variance_per_family=bool(own_variances),
         )
-        self._null_loglik, self._null_residual = float(np.log(root).sum() - 0.5 * n * (np.log(2 * np.pi) + 1)), 1.0
-        if variance_per_family:
-            flat = self.mixture.with_design(np.zeros((len(sizes), 2, 1)))
-            null = maximise(flat, np.full((1, 2, n), 0.5), tolerance=1e-10)
-            self._null_loglik, self._null_residual = float(null.loglik[0]), self._residual(null.parameters)
+        self.null_loglik, self._null_residual = self._null_maximum()
+        self._set_units(basis.T @ rooted[:, self.kept], projection)
 
-        to_columns = np.linalg.inv(np.triu(basis.T @ rooted[:, self.kept]))
-        #: The derivatives of the natural parameters by the mixture's: effects, kept columns, variances.
-        self.jacobian = np.diag([*[self.scale] * (size - v), *[self.null_variance] * v])
-        self.jacobian[k:-v, k:-v] = to_columns * np.sqrt(n) * self.scale
-        self.origin = np.concatenate([np.zeros(k), to_columns @ projection, np.zeros(v)])
+    def _null_maximum(self) -> tuple[float, float]:
+        """The null model's log likelihood and residual variance, in the mixture's units."""
+        n = len(self.y)
+        if not self.mixture.variance_per_family:
+            return self.mixture.constant - n / 2, 1.0
+        # Unequal variances change the weights of the means, so this needs iterating: a QTL without effect does it.
+        no_effect = self.mixture.with_design(np.zeros((self.variance_count, 2, 1)))
+        null = maximise(no_effect, np.full((1, 2, n), 0.5), tolerance=1e-10)
+        return float(null.loglik[0]), self._residual(null.parameters)
+
+    def _set_units(self, triangle: Floats, projection: Floats) -> None:
+        """The kept columns are basis @ `triangle`, and the null model's fit is basis @ `projection`."""
+        effects = self.mixture.effect_count
+        columns = slice(effects, effects + len(self.kept))
+        to_columns = np.linalg.inv(np.triu(triangle))
+        self.jacobian = np.diag([self.scale] * columns.stop + [self.null_variance] * self.variance_count)
+        self.jacobian[columns, columns] = to_columns * np.sqrt(len(self.y)) * self.scale
+        self.origin = np.zeros(len(self.jacobian))
+        self.origin[columns] = to_columns @ projection
 
     def _residual(self, parameters: Parameters) -> float:
-        return float(
-            np.average(parameters.variances[0], weights=self.mixture.sizes if self.variance_count > 1 else None)
-        )
+        sizes = self.mixture.sizes if self.variance_count > 1 else None
+        return float(np.average(parameters.variances[0], weights=sizes))
 
-    def explained(self, parameters: Parameters) -> float:
-        """The fall in residual variance, as a share of the trait's variance."""
-        return max(0.0, (self._null_residual - self._residual(parameters)) * self.null_variance / self.total_variance)
-
-    @property
-    def dropped(self) -> list[str]:
-        return [name for index, name in enumerate(self.columns.names) if index not in self.kept]
-
-    def natural(self, parameters: Parameters) -> Floats:
-        """(block, effects + kept columns + variances), in the trait's units."""
-        return self.origin + np.hstack([parameters.coefficients, parameters.variances]) @ self.jacobian.T
-
-    def lrt(self, loglik: Floats) -> Floats:
-        return np.maximum(2 * (loglik - self._null_loglik), 0)
+    def explained(self, mixture: Mixture, prior: Floats, parameters: Parameters) -> float:
+        fall = self._null_residual - self._residual(parameters)
+        return max(0.0, fall * self.null_variance / self.total_variance)
 
     def natural_loglik(self, loglik: float) -> float:
         return loglik - len(self.y) * float(np.log(self.scale))

@@ -5,17 +5,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qtldesk.engine.analyses.scan.settings import ModelSettings
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
+from qtldesk.engine.core.columns import Columns, orthonormal_basis
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.meaning import Role
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.core.run import Run
+from qtldesk.engine.data.populations.outbred import OutbredFamilies
 from qtldesk.engine.data.sample import select_sample
-from qtldesk.engine.data.study import Chromosome, Study
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import interval_of
 from qtldesk.engine.genetics.sharing import MOST_BITS, Relatives
-from qtldesk.engine.models.normal.regression import Columns, Regression, orthonormal_basis
+from qtldesk.engine.models.normal.regression import NormalRegression
 from qtldesk.engine.models.relatives.likelihood import Evaluation, Stack, maximise
+from qtldesk.engine.models.relatives.models import VarianceComponents
+from qtldesk.engine.models.trait_model import TraitModel
 
 LEAST_PAIRS = 10
 _BLOCK_CELLS = 150_000
@@ -49,20 +54,16 @@ class RandomModel:
     """It works on the trait's standardised residuals. The variances are: the QTL's, any beyond it, then
     `background`."""
 
-    def __init__(self, study: Study, settings: ModelSettings) -> None:
-        study.require_map()
-        assert study.pedigree is not None
-        if (settings.effects, settings.alleles, settings.variances) != ("full", "shared", "common") or (
-            settings.is_composite or settings.counts or settings.repeatability is not None
-        ):
-            raise InputError("Cofactors, weights and the choice of effects belong to crosses, not to outbred families.")
-        self.study, self.settings, self.pedigree = study, settings, study.pedigree
+    def __init__(self, study: Study, model: TraitModel) -> None:
+        model.check(study)
+        settings = model.converted(VarianceComponents)
+        self.study, self.settings, self.pedigree = study, settings, study.population_as(OutbredFamilies).pedigree
+        #: Whether its curve is the sib-pair regression's.
+        self.by_regression = not model.curve_is_likelihood
         self.sample = sample = select_sample(study, settings.trait, settings.covariates)
         self.warnings, rows = list(sample.warnings), sample.rows
-        columns = Columns(("mean",), np.ones((len(rows), 1))) + Columns(
-            sample.covariates.names, sample.covariates.values[rows]
-        )
-        self.regression = Regression(settings.trait, sample.y[rows], columns, np.zeros((1, 1, 1)), [len(rows)])
+        columns = Columns.one_mean(len(rows)) + sample.covariates.only(rows)
+        self.regression = NormalRegression(settings.trait, sample.y[rows], columns, np.zeros((1, 1, 1)), [len(rows)])
         if self.regression.dropped:
             self.warnings.append(
                 f"Left out {listing(self.regression.dropped)}: constant, or collinear with other covariates."
@@ -85,7 +86,7 @@ class RandomModel:
         #: (pairs, 2): places in the sample.
         self.pairs: Ints = np.searchsorted(rows, relatives.pairs)
         self.sizes = self._sizes()
-        self.background = ["polygenic", *["family"] * settings.family_environment, "variance"]
+        self.background = [Role.POLYGENIC, *[Role.FAMILY] * settings.family_environment, Role.RESIDUAL]
         self._related = self.matrices(relatives.expected[None], clip=False)
         self.block = max(1, _BLOCK_CELLS // sum(size.pairs.size for size in self.sizes))
         if settings.family_environment:

@@ -8,7 +8,7 @@ from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.several_qtl.fit import interaction_tests
 from qtldesk.engine.analyses.several_qtl.values import run_pair_means
-from qtldesk.engine.core.run import LRT_PER_LOD
+from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.data.study import Study
 from qtldesk.project import glossary
 from qtldesk.ui.kit.estimates import NO_NUMBER

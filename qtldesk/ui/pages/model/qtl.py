@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
+from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.prose import significant
-from qtldesk.engine.core.run import LRT_PER_LOD
 from qtldesk.project import glossary
 from qtldesk.ui.kit.estimates import NO_NUMBER
 from qtldesk.ui.kit.tables import Column, Row, RowsTable

@@ -1,6 +1,6 @@
 """Keeping a plot of the genome on the chromosomes that the workspace has in view."""
 
-from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.ui.plots.genome import GenomePlot
 from qtldesk.ui.state.workspace import Workspace
 

@@ -6,7 +6,7 @@ from PySide6.QtGui import QContextMenuEvent, QHelpEvent, QKeyEvent, QMouseEvent,
 from PySide6.QtWidgets import QToolTip
 
 from qtldesk.engine.analyses.estimates.settings import Locus
-from qtldesk.engine.data.study import Chromosome
+from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.ui.kit.widgets import tip
 from qtldesk.ui.plots.base import CLICK_SLACK
 from qtldesk.ui.plots.linkage_map import MapDrawing, QtlBar, ScanQtl

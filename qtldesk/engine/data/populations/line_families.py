@@ -1,0 +1,141 @@
+"""Families from crosses among several inbred lines (Liu and Zeng 2000).
+
+A call gives parental origin within the individual's own family.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qtldesk.engine.core.arrays import Calls, Floats, Ints
+from qtldesk.engine.core.capability import Capability
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.meaning import Effect
+from qtldesk.engine.core.prose import counted
+from qtldesk.engine.data.populations.population import CrossGroup, Population, are_calls_of, calls_in
+from qtldesk.engine.genetics.alleles import allele_model
+from qtldesk.engine.genetics.crosses import F2, Cross
+from qtldesk.engine.genetics.matings import Mating
+from qtldesk.engine.genetics.segregation import Family, Segregation
+
+
+@dataclass(frozen=True, eq=False)
+class LineFamilies(Population):
+    families: tuple[Mating, ...]
+    #: Each individual's family.
+    member: Ints
+
+    @classmethod
+    def of(cls, by_individual: list[Mating]) -> "LineFamilies":
+        number = {mating: k for k, mating in enumerate(dict.fromkeys(by_individual))}
+        member = np.array([number[mating] for mating in by_individual], dtype=np.intp)
+        return cls(tuple(number), member)
+
+    @property
+    def key(self) -> str:
+        return "several"
+
+    @property
+    def title(self) -> str:
+        return "crosses among several lines"
+
+    @property
+    def summary(self) -> str:
+        return f"{counted(self.family_count, 'family', 'families')} from {len(self.founders)} lines"
+
+    @property
+    def capabilities(self) -> frozenset[Capability]:
+        offered = {Capability.GENOTYPES, Capability.LINES}
+        # Backcrosses to both parents show dominance between them, though neither does alone.
+        if any(family.plain_cross.has_heterozygotes for family in self.families):
+            offered.add(Capability.DOMINANCE)
+        return frozenset(offered)
+
+    @property
+    def founders(self) -> tuple[str, ...]:
+        return tuple(sorted({line for family in self.families for line in family.parents}))
+
+    @property
+    def family_count(self) -> int:
+        return len(self.families)
+
+    def strata(self, rows: Ints) -> Ints:
+        return self.member[rows]
+
+    def groups(self, rows: Ints | None = None) -> list[tuple[Mating, Ints]]:
+        rows = np.arange(len(self.member)) if rows is None else rows
+        found = [(family, rows[self.member[rows] == k]) for k, family in enumerate(self.families)]
+        return [(family, members) for family, members in found if len(members)]
+
+    def crosses(self, rows: Ints) -> list[CrossGroup]:
+        return [CrossGroup(family.name, family.plain_cross, members) for family, members in self.groups(rows)]
+
+    def cross_of(self, individual: int) -> Cross:
+        return self.families[self.member[individual]].cross
+
+    def segregation(self, rows: Ints, effects: str, *, separate: bool) -> Segregation:
+        groups = self.groups(rows)
+        matings = [mating for mating, _ in groups]
+        shared = allele_model(matings, effects)
+        if separate:
+            own_effects, designs = _separate_effects(matings, effects)
+            return Segregation(_families(groups, designs), own_effects)
+        return Segregation(_families(groups, shared.designs), shared.effects, shared.notes, shared)
+
+    def class_name(self, genotype: str, family: str) -> str:
+        return f"{genotype} in {family}"
+
+    def call_text(self, call: int, individual: int | None = None) -> str:
+        cross = F2 if individual is None else self.cross_of(individual)
+        return cross.call_name(call)
+
+    def possible_calls(self, individual: int, *, on_x: bool) -> list[int]:
+        return calls_in(self.cross_of(individual), on_x=on_x)
+
+    def only(self, rows: Ints) -> "LineFamilies":
+        return LineFamilies.of([self.families[k] for k in self.member[rows].tolist()])
+
+    def same_as(self, other: Population) -> bool:
+        if not isinstance(other, LineFamilies):
+            return False
+        return other.families == self.families and np.array_equal(other.member, self.member)
+
+    def is_consistent(self, individuals: int, calls: list[Calls]) -> bool:
+        if self.member.shape != (individuals,) or not np.isin(self.member, range(len(self.families))).all():
+            return False
+        widest = max((family.cross for family in self.families), key=lambda cross: len(cross.bits))
+        return are_calls_of(widest, calls)
+
+
+def _separate_effects(matings: list[Mating], effects: str) -> tuple[tuple[Effect, ...], tuple[Floats, ...]]:
+    """Each family's own effects, and each family's D, which is zero for those of the others."""
+    columns = [
+        (mating, k, effect)
+        for mating in matings
+        for k, effect in enumerate(mating.cross.effects)
+        if effect.is_among(effects)
+    ]
+    if not columns:
+        raise InputError("No family can estimate dominance by itself. Use the full model.")
+    own_effects = []
+    for mating, _, effect in columns:
+        owner = f"{effect.of}, {mating.name}" if effect.of else mating.name
+        own_effects.append(Effect(effect.kind, owner))
+    designs = []
+    for mating in matings:
+        design = np.zeros((len(mating.cross.genotypes), len(columns)))
+        for column, (owning_family, k, _) in enumerate(columns):
+            if owning_family is mating:
+                design[:, column] = mating.cross.design[:, k]
+        designs.append(design)
+    return tuple(own_effects), tuple(designs)
+
+
+def _families(groups: list[tuple[Mating, Ints]], designs: tuple[Floats, ...]) -> tuple[Family, ...]:
+    """A family with fewer genotypes than another repeats its first row of D, for genotypes whose Q is zero."""
+    most = max(len(design) for design in designs)
+    families = []
+    for (mating, rows), design in zip(groups, designs, strict=True):
+        spare = np.repeat(design[:1], most - len(design), axis=0)
+        families.append(Family(mating.name, mating.cross, rows, np.vstack([design, spare])))
+    return tuple(families)

@@ -1,0 +1,144 @@
+"""Dividing a cross's individuals into the groups that its X chromosome needs, by their sex and direction.
+
+Each type of cross lists its groups. This module finds their members, and says what it had to assume.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from qtldesk.engine.core.arrays import Bools, Calls, Floats, Ints
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.prose import counted
+from qtldesk.engine.data.populations.population import CrossGroup
+from qtldesk.engine.data.trait import DIRECTION, SEX, Trait, column_for
+from qtldesk.engine.genetics.crosses import AA, AB, BB, CALL_VALUES, Cross
+from qtldesk.engine.genetics.crosses.backcross import GAMETE_WITH_A, GAMETE_WITH_B
+from qtldesk.engine.genetics.crosses.cross import FEMALE, FORWARD, MALE, REVERSE, XGroup
+
+_SEXES = {"0": FEMALE, "f": FEMALE, "female": FEMALE, "1": MALE, "m": MALE, "male": MALE}
+_DIRECTIONS = {"0": FORWARD, "1": REVERSE}
+_UNKNOWN = ("", "u", "unknown")
+# A kind of call with less than this share of a group's calls is taken for errors.
+_FEW = 0.05
+# With more than this share, it is taken for one of the group's two genotypes.
+_MANY = 0.25
+
+
+def x_groups(
+    cross: Cross, rows: Ints, traits: Mapping[str, Trait], calls: Calls, *, first_parent: str
+) -> tuple[list[CrossGroup], list[str]]:
+    """The groups that have members among `rows`, and what had to be assumed. `calls` are everyone's on X."""
+    if not cross.x_groups:
+        raise InputError(f"The X chromosome is not modelled for this cross ({cross.title}).")
+    notes: list[str] = []
+    members = _members(cross, rows, traits, calls, first_parent, notes)
+    if not members:
+        raise InputError("No individual has a known sex and direction of cross.")
+
+    groups = []
+    for group, own in members.items():
+        name = _name(group, list(members))
+        chain = _as_coded(group, name, _call_shares(calls[:, own]), notes)
+        groups.append(CrossGroup(name, chain, own))
+
+    unknown = len(rows) - sum(len(group.rows) for group in groups)
+    if unknown:
+        notes.append(f"On X, left out {counted(unknown, 'individual')} of unknown sex or direction.")
+    impossible = sum(int(_impossible(calls[:, group.rows], group.cross).sum()) for group in groups)
+    if impossible:
+        notes.append(
+            f"On X, {counted(impossible, 'call')} that the individual's sex and direction rule out had no part in "
+            "the analysis. If they are many, check the sex and pgm columns."
+        )
+    return groups, notes
+
+
+def _members(
+    cross: Cross, rows: Ints, traits: Mapping[str, Trait], calls: Calls, first_parent: str, notes: list[str]
+) -> dict[XGroup, Ints]:
+    by_sex = any(group.sex is not None for group in cross.x_groups)
+    by_direction = any(group.direction is not None for group in cross.x_groups)
+    direction = _coded(column_for(DIRECTION, traits), _DIRECTIONS, "0 or 1") if by_direction else None
+    sex = _sexes(traits, calls, notes) if by_sex else None
+
+    members = {}
+    for group in cross.x_groups:
+        own = rows
+        if sex is not None and group.sex is not None:
+            own = own[sex[own] == group.sex]
+        if direction is not None and group.direction is not None:
+            own = own[direction[own] == group.direction]
+        is_assumed_away = direction is None and group.direction == REVERSE
+        if len(own) and not is_assumed_away:
+            members[group] = own
+
+    if direction is None and any(group.direction is not None for group in members):
+        if by_sex:
+            notes.append("There is no pgm column, so on X one direction of the cross was assumed.")
+        else:
+            notes.append(f"There is no pgm column, so on X the lines' first mother was taken to be {first_parent}.")
+    return members
+
+
+def _sexes(traits: Mapping[str, Trait], calls: Calls, notes: list[str]) -> Floats:
+    stated = _coded(column_for(SEX, traits), _SEXES, "female and male, f and m, or 0 and 1")
+    if stated is not None:
+        return stated
+    shares = _call_shares(calls)
+    if shares[AB] < _FEW < min(shares[AA], shares[BB]):
+        notes.append(
+            "There is no sex column, so on X all individuals were taken to be male, since none is heterozygous."
+        )
+        return np.full(calls.shape[1], float(MALE))
+    notes.append("There is no sex column, so on X all individuals were taken to be female.")
+    return np.full(calls.shape[1], float(FEMALE))
+
+
+def _name(group: XGroup, present: list[XGroup]) -> str:
+    """Groups with one name share their mean and effect. The direction is named only where it divides a sex."""
+    if group.sex is None:
+        return ""
+    sex = "male" if group.sex == MALE else "female"
+    if sum(other.sex == group.sex for other in present) == 1:
+        return sex
+    return f"{sex} forward" if group.direction == FORWARD else f"{sex} reverse"
+
+
+def _call_shares(calls: Calls) -> Floats:
+    """By call value, among the calls that are not missing."""
+    counts = np.bincount(calls.ravel(), minlength=CALL_VALUES)
+    return counts / max(counts[1:].sum(), 1)
+
+
+def _impossible(calls: Calls, cross: Cross) -> Bools:
+    return (calls > 0) & (calls & sum(cross.bits) == 0)
+
+
+def _as_coded(group: XGroup, name: str, shares: Floats, notes: list[str]) -> Cross:
+    """Files often write a group's two genotypes with other codes. Where the calls leave no doubt, follow them."""
+    cross = group.cross
+    has_first, has_second = (shares[bit] > _FEW for bit in cross.bits)
+    (spare,) = {AA, AB, BB} - set(cross.bits)
+    spare_replaces_one = has_first != has_second and shares[spare] > _MANY
+    if group.sex == MALE and spare_replaces_one:
+        notes.append("On X, males are coded with heterozygous calls. These were read as the other parent's allele.")
+        return replace(cross, bits=(AA, AB) if has_first else (AB, BB))
+    if group.sex == FEMALE and spare_replaces_one and shares[AB] > _FEW:
+        notes.append(f"On X, the calls of the {name} group show the other direction of cross, which was followed.")
+        return GAMETE_WITH_B if spare == BB else GAMETE_WITH_A
+    return cross
+
+
+def _coded(column: Trait | None, meanings: dict[str, int], allowed: str) -> Floats | None:
+    """The sex or the direction as 0 and 1, and NaN where it is unknown. None if no one's is known."""
+    if column is None or not column.known.any():
+        return None
+    if column.coded_as is not None:
+        return np.select([column.values == code for code in column.coded_as], [0.0, 1.0], np.nan)
+    texts = [column.text(k).casefold() for k in range(len(column.values))]
+    for text in texts:
+        if text not in meanings and text not in _UNKNOWN:
+            raise InputError(f"The column “{column.name}” holds “{text}”, but must hold {allowed}.")
+    return np.array([meanings.get(text, np.nan) for text in texts], dtype=float)

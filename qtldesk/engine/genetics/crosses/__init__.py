@@ -1,0 +1,35 @@
+"""The types of cross, a file each. `CROSSES` lists those that a user can name."""
+
+from qtldesk.engine.genetics.crosses.backcross import BACKCROSS, BACKCROSS_TO_B, THREE_WAY
+from qtldesk.engine.genetics.crosses.calls import AA, AB, BB, CALL_VALUES, MISSING, NOT_AA, NOT_BB
+from qtldesk.engine.genetics.crosses.cross import Cross
+from qtldesk.engine.genetics.crosses.doubled_haploid import DOUBLED_HAPLOID
+from qtldesk.engine.genetics.crosses.f2 import F2
+from qtldesk.engine.genetics.crosses.f3 import F3
+from qtldesk.engine.genetics.crosses.four_way import FOUR_WAY, FOUR_WAY_NUMBERS
+from qtldesk.engine.genetics.crosses.selfed_ril import SELFED_RIL
+from qtldesk.engine.genetics.crosses.sib_ril import SIB_RIL
+
+CROSSES = {cross.key: cross for cross in (BACKCROSS, F2, F3, DOUBLED_HAPLOID, SELFED_RIL, SIB_RIL, FOUR_WAY)}
+
+__all__ = [
+    "AA",
+    "AB",
+    "BACKCROSS",
+    "BACKCROSS_TO_B",
+    "BB",
+    "CALL_VALUES",
+    "CROSSES",
+    "DOUBLED_HAPLOID",
+    "F2",
+    "F3",
+    "FOUR_WAY",
+    "FOUR_WAY_NUMBERS",
+    "MISSING",
+    "NOT_AA",
+    "NOT_BB",
+    "SELFED_RIL",
+    "SIB_RIL",
+    "THREE_WAY",
+    "Cross",
+]

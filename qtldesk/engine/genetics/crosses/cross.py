@@ -1,0 +1,152 @@
+"""What defines a type of cross: a Markov chain of genotypes along a chromosome, and Kao and Zeng's design matrix D."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import Polynomial, polynomial
+from numpy.typing import NDArray
+
+from qtldesk.engine.core.arrays import Bools, Floats, Ints
+from qtldesk.engine.core.meaning import Effect
+from qtldesk.engine.genetics.crosses.calls import CALL_VALUES
+from qtldesk.engine.genetics.meiosis import Breeder
+
+#: The recombination fraction of one meiosis, and its complement, from which each cross writes its transitions.
+R = Polynomial([0.0, 1.0])
+S = 1 - R
+
+FEMALE = 0
+MALE = 1
+#: The direction of a cross, R/qtl's `pgm`: A x B or B x A, with the mother first.
+FORWARD = 0
+REVERSE = 1
+
+# Conflicting calls at tied markers must stay possible, however unlikely.
+_LEAST_ERROR = 1e-50
+_LEAST_RECOMBINATION = 1e-14
+
+
+@dataclass(frozen=True, eq=False)
+class XGroup:
+    """The individuals who follow one chain on the X chromosome. None stands for either sex, or either direction."""
+
+    sex: int | None
+    direction: int | None
+    cross: "Cross"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Cross:
+    #: As in `--cross`.
+    key: str
+    title: str
+    genotypes: tuple[str, ...]
+    #: The call that stands for each genotype.
+    bits: tuple[int, ...]
+    #: Each genotype's frequency.
+    start: Floats
+    #: (degree + 1, from, to): a matrix polynomial in the recombination fraction of one meiosis. It equals
+    #: the transition matrix times a factor that is the same for every row. Make it with `transition_table`.
+    steps: Floats
+    effects: tuple[Effect, ...]
+    #: D: (genotypes, effects).
+    design: Floats
+    #: Breeds the population gamete by gamete, without using `steps`: (loci, individuals) indices into `genotypes`.
+    breed: Callable[[Breeder], Ints]
+    #: The lines that a family of this type names. A backcross also names the one to which the F1 was crossed.
+    parent_count: int = 2
+    #: If not, a chromosome named X is an autosome.
+    has_sexes: bool = True
+    #: How the X chromosome is inherited. Empty if it is not modelled.
+    x_groups: tuple[XGroup, ...] = ()
+    #: Whether Kao and Zeng's tables for two flanking markers apply.
+    has_flanking_tables: bool = True
+
+    @property
+    def is_biallelic(self) -> bool:
+        """Whether it segregates for two alleles, A and B. A four-way cross has four."""
+        return len(self.genotypes) <= 3
+
+    @property
+    def has_heterozygotes(self) -> bool:
+        return any(genotype[0] != genotype[-1] for genotype in self.genotypes)
+
+    def transition(self, r: Floats) -> Floats:
+        """(len(r), from, to)."""
+        table = self.unscaled_transition(r)
+        return table / table.sum(axis=2, keepdims=True)
+
+    def transition_derivatives(self, r: Floats) -> tuple[Floats, Floats, Floats]:
+        """`transition`, and its first two derivatives by r.
+
+        With T = U / s, where s is the sum of U's row: T' = (U' - T s') / s and T'' = (U'' - 2 T' s' - T s'') / s.
+        """
+        u0, u1, u2 = (self.unscaled_transition(r, order) for order in range(3))
+        s0, s1, s2 = (u.sum(axis=2, keepdims=True) for u in (u0, u1, u2))
+        table = u0 / s0
+        slope = (u1 - table * s1) / s0
+        bend = (u2 - 2 * slope * s1 - table * s2) / s0
+        return table, slope, bend
+
+    def unscaled_transition(self, r: Floats, derivative: int = 0) -> Floats:
+        """The polynomial `steps`, or a derivative by r: (len(r), from, to)."""
+        steps = polynomial.polyder(self.steps, derivative) if derivative else self.steps
+        powers = np.maximum(r, _LEAST_RECOMBINATION)[:, None] ** np.arange(len(steps))
+        return (powers @ steps.reshape(len(steps), -1)).reshape(len(r), *steps.shape[1:])
+
+    def emission(self, error_prob: float) -> Floats:
+        """(genotypes, calls): the probability of each call given the true genotype.
+
+        A wrong call is equally likely to be any other genotype, so a call that allows k of g genotypes has
+        probability 1 - e (g - k) / (g - 1) under those and e k / (g - 1) under the rest.
+        """
+        e = max(error_prob, _LEAST_ERROR)
+        g = len(self.bits)
+        allowed = self._allowed()
+        k = allowed.sum(axis=0)
+        table = np.where(allowed, 1 - e * (g - k) / (g - 1), e * k / (g - 1))
+        table[:, k == 0] = 1.0  # a missing call says nothing
+        return table
+
+    @property
+    def states(self) -> NDArray[np.int8]:
+        """By call value: the index of the one genotype that it allows, or -1."""
+        allowed = self._allowed()
+        return np.where(allowed.sum(axis=0) == 1, allowed.argmax(axis=0), -1).astype(np.int8)
+
+    def _allowed(self) -> Bools:
+        """(genotypes, calls): whether each possible call allows each genotype."""
+        calls = np.arange(max(CALL_VALUES, 2 * max(self.bits)))
+        return (np.array(self.bits)[:, None] & calls) > 0
+
+    def merged_classes(self, partial_calls: Iterable[int]) -> list[int]:
+        """The genotypes' calls, with those joined that one of the partial calls cannot tell apart."""
+        classes = list(self.bits)
+        for call in partial_calls:
+            untouched = [one for one in classes if not one & call]
+            joined = sum(one for one in classes if one & call)
+            classes = [*untouched, joined]
+        return classes
+
+    def call_name(self, call: int) -> str:
+        """Such as "AB", "not AA" or "AC or BD"."""
+        allowed = [name for name, bit in zip(self.genotypes, self.bits, strict=True) if call & bit]
+        excluded = [name for name in self.genotypes if name not in allowed]
+        if len(excluded) == 1 and len(allowed) > 1:
+            return f"not {excluded[0]}"
+        return " or ".join(allowed)
+
+
+def transition_table(rows: list[list[Polynomial]]) -> Floats:
+    """A cross's `steps`, from a square table of polynomials in `R`."""
+    terms = max(len(cell.coef) for row in rows for cell in row)
+    table = np.zeros((terms, len(rows), len(rows)))
+    for i, row in enumerate(rows):
+        for j, cell in enumerate(row):
+            table[: len(cell.coef), i, j] = cell.coef
+    return table
+
+
+def two_states(stay: Polynomial, switch: Polynomial) -> Floats:
+    return transition_table([[stay, switch], [switch, stay]])

@@ -1,0 +1,112 @@
+"""The one list of trait models, and the one place that turns what a user states into one of them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from qtldesk.engine.core.capability import Capability
+from qtldesk.engine.core.errors import InputError, require_choice
+from qtldesk.engine.core.json_values import from_json
+from qtldesk.engine.core.notice import Code, Notice
+from qtldesk.engine.core.options import Option, options_of
+from qtldesk.engine.core.prose import listing
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.haley_knott import HaleyKnott
+from qtldesk.engine.models.interval_mapping import CompositeMapping, IntervalMapping
+from qtldesk.engine.models.rank_scan import RankScan
+from qtldesk.engine.models.relatives.models import SibRegression, VarianceComponents
+from qtldesk.engine.models.trait_model import NEUTRAL, TraitModel
+
+#: The first that fits a study is its default.
+MODELS: tuple[type[TraitModel], ...] = (
+    IntervalMapping,
+    CompositeMapping,
+    HaleyKnott,
+    RankScan,
+    VarianceComponents,
+    SibRegression,
+)
+
+MODELS_BY_KEY = {model.key: model for model in MODELS}
+#: The values of `--method` and `--trait-model`.
+METHODS = tuple(dict.fromkeys(model.method for model in MODELS))
+TRAIT_MODELS = tuple(dict.fromkeys(model.trait_model for model in MODELS))
+#: The options of all models, by name.
+MODEL_OPTIONS: Mapping[str, Option] = {one.name: one for model in MODELS for one in options_of(model)}
+
+
+def models_for(study: Study, trait: str | None = None) -> list[type[TraitModel]]:
+    """Those that fit its population and, if one is named, that trait. One marker can be analysed without a map."""
+    fitting = [model for model in MODELS if study.can(*model.needs - {Capability.MAP})]
+    return fitting if trait is None else [model for model in fitting if model.suits(study.trait(trait))]
+
+
+def choose_model(
+    study: Study, method: str | None = None, trait_model: str | None = None, **stated: Any
+) -> tuple[TraitModel, list[Notice]]:
+    """The model with the `stated` options, and a notice for each of them that has no part in it.
+
+    Without a method it is the first that has those options, so cofactors imply composite mapping. None is not stated.
+    """
+    stated = {name: value for name, value in stated.items() if value is not None}
+    for name in stated.keys() - MODEL_OPTIONS.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    asked = [MODEL_OPTIONS[name] for name, value in stated.items() if _asks_for_something(name, value)]
+    essential = [one for one in asked if not one.is_tuning]
+
+    candidates = _candidates(study, method, trait_model or TraitModel.trait_model)
+    kind = min(candidates, key=lambda model: len(_lacking(model, essential)))
+    for one in _lacking(kind, essential):
+        raise _refusal(study, kind, one)
+    model = kind(**{name: value for name, value in stated.items() if name in kind.option_names()})
+
+    unused = [one for one in asked if one in _lacking(kind, asked) or one.name in model.idle_options]
+    return model, [_unused(model, one) for one in unused]
+
+
+def model_from_dict(data: Mapping[str, Any]) -> TraitModel:
+    """The reverse of `TraitModel.to_dict`."""
+    chosen = (data["method"], data["trait_model"])
+    kind = next(model for model in MODELS if (model.method, model.trait_model) == chosen)
+    return from_json(kind, {name: data[name] for name in kind.option_names() if name in data})
+
+
+def _asks_for_something(name: str, value: Any) -> bool:
+    return value not in (MODEL_OPTIONS[name].default, NEUTRAL.get(name))
+
+
+def _candidates(study: Study, method: str | None, trait_model: str) -> list[type[TraitModel]]:
+    require_choice("trait model", trait_model, TRAIT_MODELS)
+    fitting = [model for model in models_for(study) if model.trait_model == trait_model]
+    if not fitting:
+        raise InputError(
+            f"The {trait_model} trait model does not fit this data ({study.population.title}).", setting="trait_model"
+        )
+    if method is None:
+        return fitting
+    require_choice("method", method, METHODS)
+    chosen = [model for model in fitting if model.method == method]
+    if not chosen:
+        fits_the_data = any(model.method == method for model in models_for(study))
+        what = f"the {trait_model} trait model" if fits_the_data else f"this data ({study.population.title})"
+        offered = listing((model.method for model in fitting), last="or")
+        raise InputError(f"The method {method} does not fit {what}. Use {offered}.")
+    return chosen
+
+
+def _lacking(model: type[TraitModel], options: list[Option]) -> list[Option]:
+    return [one for one in options if one.name not in model.option_names()]
+
+
+def _refusal(study: Study, kind: type[TraitModel], one: Option) -> InputError:
+    owners = [model for model in models_for(study) if one.name in model.option_names()]
+    if not owners:
+        reason = f"The option “{one.label}” does not apply to this data ({study.population.title}). Leave it out."
+    else:
+        titles = listing((model.in_prose for model in owners), last="or")
+        reason = f"The option “{one.label}” has no part in {kind.in_prose}. Leave it out, or use {titles}."
+    return InputError(reason, setting=one.flag.replace("-", "_"))
+
+
+def _unused(model: TraitModel, one: Option) -> Notice:
+    sentence = f"The option “{one.label}” has no part in {model.in_prose} with these settings, and was not used."
+    return Notice(sentence, Code.UNUSED_OPTION, option=one.name)
