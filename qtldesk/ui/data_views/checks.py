@@ -9,7 +9,7 @@ from qtldesk.engine.analyses.checks.finding import Evidence, Finding, remedy
 from qtldesk.engine.data.edits import TRANSFORMS, can_transform
 from qtldesk.ui.data_views.linkage import LinkageView
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
-from qtldesk.ui.kit.widgets import STRETCH, button, clear, column, holding, label, row
+from qtldesk.ui.kit.widgets import STRETCH, button, clear, column, holding, label, row, shared
 from qtldesk.ui.plots.histogram import HistogramPlot
 from qtldesk.ui.state.workspace import Workspace
 
@@ -21,7 +21,10 @@ _REMEDIES = {
     "swap alleles": "Swap alleles",
     "estimate map": "Re-estimate the map",
 } | {kind: f"Take the {text}" for kind, text in TRANSFORMS.items()}
+#: The findings that the picture of pairwise linkage helps to judge.
 _WITH_PAIRS = ("swapped", "misplaced", "duplicate-markers", "map")
+_NOT_CHECKED = "The data has not been checked yet."
+_NOTHING_FOUND = "Nothing to check: the calls agree with the map and with each other, and no trait is unusual."
 
 
 class ChecksView(QWidget):
@@ -36,20 +39,22 @@ class ChecksView(QWidget):
         self.list.setFixedWidth(36 * self.fontMetrics().averageCharWidth())
         self.message = label("", "muted", wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.heading, self.advice = label("", "strong", wrap=True, scale=1.1), label(wrap=True)
+        self.heading = label("", "strong", wrap=True, scale=1.1)
+        self.advice = label(wrap=True)
         self.evidence = RowsTable("Evidence")
         self.evidence.setProperty("framed", True)
         self.linkage = LinkageView(workspace, "evidence")
         self.histogram = HistogramPlot()
+        #: To which rows a remedy would apply.
         self.scope = label("", "muted")
+        #: By the kind of edit.
         self.remedies: dict[str, QPushButton] = {}
         self._buttons = row()
         self.undo_button = button("", workspace.history.undo, "link", glyph="arrow-counter-clockwise")
 
-        detail = column(self.heading, self.advice, row(self._buttons, self.scope, STRETCH, spacing=10), spacing=8)
-        for widget, share in ((self.evidence, 2), (self.linkage, 5), (self.histogram, 3)):
-            detail.addWidget(widget, share)
-        self._detail = holding(detail)
+        actions = row(self._buttons, self.scope, STRETCH, spacing=10)
+        detail = column(self.heading, self.advice, actions, self.evidence, self.linkage, self.histogram, spacing=8)
+        self._detail = holding(shared(detail, 0, 0, 0, 2, 5, 3))
         body = row(self.list, self._detail, self.message, spacing=14)
         self.setLayout(column(body, row(self.undo_button, STRETCH), margins=(0, 10, 4, 0), grow=body))
         self.list.currentRowChanged.connect(self._show_finding)
@@ -60,7 +65,8 @@ class ChecksView(QWidget):
 
     @property
     def finding(self) -> Finding | None:
-        findings, index = self._workspace.checks.findings or (), self.list.currentRow()
+        findings = self._workspace.checks.findings or ()
+        index = self.list.currentRow()
         return findings[index] if 0 <= index < len(findings) else None
 
     def _offer_undo(self) -> None:
@@ -75,11 +81,7 @@ class ChecksView(QWidget):
         for widget in (self.list, self._detail):
             widget.setVisible(bool(findings))
         self.message.setVisible(not findings)
-        self.message.setText(
-            "The data has not been checked yet."
-            if findings is None
-            else "Nothing to check: the calls agree with the map and with each other, and no trait is unusual."
-        )
+        self.message.setText(_NOT_CHECKED if findings is None else _NOTHING_FOUND)
 
     def _show_finding(self) -> None:
         finding = self.finding
@@ -91,27 +93,34 @@ class ChecksView(QWidget):
         self.remedies = {kind: button(_REMEDIES[kind], partial(self._apply, kind)) for kind in finding.remedies}
         for control in self.remedies.values():
             self._buttons.addWidget(control)
-        self.evidence.set_rows([Row(e.cells, subject=e) for e in finding.rows], [Column(c) for c in finding.columns])
+        rows = [Row(evidence.cells, subject=evidence) for evidence in finding.rows]
+        self.evidence.set_rows(rows, [Column(title) for title in finding.columns])
         self.linkage.setVisible(finding.key in _WITH_PAIRS)
         self.histogram.setVisible(finding.rows[0].trait is not None)
         self._show_selection()
 
     def _chosen(self) -> list[Evidence]:
+        """The selected rows, or all if none is."""
         rows = self.evidence.source.rows
         selected = [rows[index.row()] for index in self.evidence.selectionModel().selectedRows()]
         return [one.subject for one in selected or rows]
 
     def _show_selection(self) -> None:
-        study, chosen = self._workspace.study, self._chosen()
+        study = self._workspace.study
+        chosen = self._chosen()
         if study is None or not chosen:
             return
-        everything = len(chosen) == len(self.evidence.source.rows)
-        text = "for all rows, or select some" if everything else f"for the {len(chosen):,} selected"
-        self.scope.setText("" if len(self.evidence.source.rows) == 1 or "estimate map" in self.remedies else text)
-        traits = [study.traits[e.trait] for e in chosen if e.trait and e.trait in study.traits]
+        self.scope.setText(self._scope_text(len(chosen)))
+        traits = [study.traits[one.trait] for one in chosen if one.trait and one.trait in study.traits]
         self.histogram.show_trait(traits[0] if traits else None)
         for kind in TRANSFORMS.keys() & self.remedies.keys():
             self.remedies[kind].setEnabled(all(can_transform(trait, kind) for trait in traits))
+
+    def _scope_text(self, chosen: int) -> str:
+        row_count = len(self.evidence.source.rows)
+        if row_count == 1 or "estimate map" in self.remedies:  # the map is always estimated as a whole
+            return ""
+        return "for all rows, or select some" if chosen == row_count else f"for the {chosen:,} selected"
 
     def _apply(self, kind: str) -> None:
         self._workspace.edit(remedy(kind, self._chosen()))

@@ -1,75 +1,83 @@
 """The picture of pairwise recombination fractions."""
 
-import numpy as np
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.data.map_estimation import Pairs, pairwise_fractions
 from qtldesk.ui.kit.notices import explain
-from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, column, row
-from qtldesk.ui.plots.heat_map import ColourScale, HeatMap
+from qtldesk.ui.kit.widgets import ElidedLabel, column
+from qtldesk.ui.plots.heat_map import NO_CELL
+from qtldesk.ui.plots.lod_maps import LinkagePicture
 from qtldesk.ui.state.workspace import Workspace
 
-_TOP_LOD = 12
 _ABOUT = "Bright squares belong on the diagonal. A bright streak elsewhere is a marker linked to another chromosome."
+#: Only some of a dense map's markers are shown, but always those that these findings name.
+_FINDINGS_WITH_MARKERS = ("swapped", "misplaced")
 
 
 class LinkageView(QWidget):
-    """Computed when it is looked at. Markers that a check has named are always among those shown."""
+    """It is computed when it is looked at."""
+
+    needs = (Capability.GENOTYPES,)
 
     def __init__(self, workspace: Workspace, slot: str) -> None:
+        """`slot` names its job, so that two such views do not stop each other's."""
         super().__init__()
-        self._workspace, self._slot = workspace, slot
+        self._workspace = workspace
+        self._slot = slot
         self.pairs: Pairs | None = None
-        self._shown: object = None
-        self.picture = HeatMap("Pairwise recombination fractions")
-        self.picture.set_title("bottom", "Markers, by chromosome")
+        #: The study and the named markers for which the picture has been, or is being, computed.
+        self._computed_for: object = None
+        self.picture = LinkagePicture()
         self.readout = ElidedLabel("", "muted")
-        scales = row(
-            ColourScale("Above the diagonal: recombination", "0.5", "0"),
-            ColourScale("Below: LOD", "0", f"{_TOP_LOD}+"),
-            STRETCH,
-        )
-        self.setLayout(column(scales, self.picture, self.readout, margins=(4, 8, 4, 0), grow=self.picture))
+        scale = self.picture.colour_scale
+        self.setLayout(column(scale, self.picture, self.readout, margins=(4, 8, 4, 0), grow=self.picture))
         self.picture.hovered.connect(self._read)
         workspace.checks.changed.connect(self._refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
+    def _named_markers(self) -> tuple[str, ...]:
+        findings = [one for one in self._workspace.checks.findings or () if one.key in _FINDINGS_WITH_MARKERS]
+        return tuple(evidence.marker for finding in findings for evidence in finding.rows if evidence.marker)
+
     def _refresh(self) -> None:
-        study, findings = self._workspace.study, self._workspace.checks.findings or ()
-        named = tuple(row.marker for f in findings if f.key in ("swapped", "misplaced") for row in f.rows if row.marker)
-        if study is not None and study.pedigree is None and self.isVisible() and self._shown != (study, named):
-            self._shown, self.pairs = (study, named), None
-            self.picture.image.clear()
-            self._workspace.jobs.start(
-                self._slot,
-                "Comparing pairs of markers",
-                pairwise_fractions(study, keep=named),
-                self._draw,
-                on_error=lambda error: self.readout.setText(explain(error)),
-                on_stop=self._forget,
-            )
+        study = self._workspace.study
+        if study is None or not study.can(*self.needs) or not self.isVisible():
+            return
+        named = self._named_markers()
+        if self._computed_for == (study, named):
+            return
+        self.pairs = None
+        self.picture.image.clear()
+        self._workspace.jobs.start(
+            self._slot,
+            "Comparing pairs of markers",
+            pairwise_fractions(study, keep=named),
+            self._draw,
+            on_error=lambda error: self.readout.setText(explain(error)),
+            on_stop=self._forget,
+        )
+        self._computed_for = (study, named)
 
     def _forget(self) -> None:
-        self._shown = None
+        self._computed_for = None
 
     def _draw(self, pairs: Pairs) -> None:
         self.pairs = pairs
-        above = np.triu(np.ones(pairs.lod.shape, dtype=bool))
-        self.picture.set_values(np.where(above, 1 - 2 * pairs.fractions, pairs.lod / _TOP_LOD))
-        self.picture.set_axes(pairs.chromosomes, pairs.chromosomes)
-        self._read(-1, -1)
+        self.picture.show_pairs(pairs)
+        self._read(*NO_CELL)
 
-    def _read(self, i: int, j: int) -> None:
-        pairs, study = self.pairs, self._workspace.study
+    def _read(self, row: int, column: int) -> None:
+        pairs = self.pairs
+        study = self._workspace.study
         if pairs is None or study is None:
             return
-        if i < 0:
+        if (row, column) == NO_CELL:
             self.readout.setText(f"{_ABOUT} {len(pairs.markers):,} of {study.marker_count:,} markers are shown.")
-        else:
-            names = f"{pairs.markers[i]} and {pairs.markers[j]}"
-            self.readout.setText(
-                f"{names}: recombination fraction {pairs.fractions[i, j]:.2f}, LOD {pairs.lod[i, j]:.1f}"
-            )
+            return
+        names = f"{pairs.markers[row]} and {pairs.markers[column]}"
+        fraction = pairs.fractions[row, column]
+        self.readout.setText(f"{names}: recombination fraction {fraction:.2f}, LOD {pairs.lod[row, column]:.1f}")

@@ -13,7 +13,13 @@ from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import tip
 from qtldesk.ui.state.workspace import Workspace
 
+_BARS = 16
+# A category has a bar for each level, up to this many.
+_MOST_LEVELS = 32
+# In pixels.
 _BARS_WIDTH = 64
+_WIDEST_BAR = 14
+_PADDING = 6
 
 
 class _Traits(QAbstractListModel):
@@ -40,26 +46,34 @@ class _Painter(QStyledItemDelegate):
         return QSize(_BARS_WIDTH * 2, option.fontMetrics.height() + 14)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        trait, box = self._source.traits[index.row()], QRectF(option.rect)
-        measured = trait.is_numeric or (trait.is_two_valued_text and not trait.describes_the_cross)
+        trait = self._source.traits[index.row()]
+        box = QRectF(option.rect)
+        # Other columns, such as a block or a pen, are greyed.
+        is_measured = trait.is_numeric or (trait.is_two_valued_text and not trait.describes_the_cross)
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if option.state & QStyle.StateFlag.State_Selected:
-            focused = option.state & QStyle.StateFlag.State_HasFocus
-            painter.setPen(QColor(colours().accent if focused else colours().selection))
+            has_focus = option.state & QStyle.StateFlag.State_HasFocus
+            painter.setPen(QColor(colours().accent if has_focus else colours().selection))
             painter.setBrush(QColor(colours().selection))
             painter.drawRoundedRect(box.adjusted(0.5, 1.5, -0.5, -1.5), 5, 5)
-        name_box = box.adjusted(6, 0, -_BARS_WIDTH - 12, 0)
-        painter.setPen(QColor(colours().text if measured else colours().muted))
+        inside = box.adjusted(_PADDING, _PADDING, -_PADDING, -_PADDING)
+        name_box = inside.adjusted(0, 0, -_BARS_WIDTH - _PADDING, 0)
         name = option.fontMetrics.elidedText(trait.name, Qt.TextElideMode.ElideMiddle, int(name_box.width()))
+        painter.setPen(QColor(colours().text if is_measured else colours().muted))
         painter.drawText(name_box, Qt.AlignmentFlag.AlignVCenter, name)
-        counts = histogram(trait, 16).counts[:32]
-        ink = translucent(colours().accent if measured else colours().muted, 200)
-        width = min(_BARS_WIDTH / max(len(counts), 1), 14)
-        for k, height in enumerate(counts / max(counts.max(initial=0), 1) * (box.height() - 12)):
-            left = box.right() - 6 - width * (len(counts) - k)
-            painter.fillRect(QRectF(left, box.bottom() - 6 - height, width * 0.82, height), ink)
+        _paint_histogram(painter, inside, trait, translucent(colours().accent if is_measured else colours().muted, 200))
         painter.restore()
+
+
+def _paint_histogram(painter: QPainter, box: QRectF, trait: Trait, ink: QColor) -> None:
+    """At the box's right end."""
+    counts = histogram(trait, _BARS).counts[:_MOST_LEVELS]
+    heights = counts / max(counts.max(initial=0), 1) * box.height()
+    pitch = min(_BARS_WIDTH / max(len(counts), 1), _WIDEST_BAR)
+    left = box.right() - pitch * len(counts)
+    for index, height in enumerate(heights):
+        painter.fillRect(QRectF(left + pitch * index, box.bottom() - height, pitch * 0.82, height), ink)
 
 
 class TraitList(QListView):

@@ -6,7 +6,7 @@ from PySide6.QtCore import QSortFilterProxyModel, Qt
 from PySide6.QtGui import QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QDialog, QLineEdit, QListView, QWidget
 
-from qtldesk.ui.kit.widgets import STRETCH, button, column, label, row
+from qtldesk.ui.kit.widgets import DIALOG_MARGINS, STRETCH, button, column, label, row
 
 
 class ChooseDialog(QDialog):
@@ -27,6 +27,7 @@ class ChooseDialog(QDialog):
         source.appendColumn(list(self._items.values()))
         shown = QSortFilterProxyModel(self, filterCaseSensitivity=Qt.CaseSensitivity.CaseInsensitive)
         shown.setSourceModel(source)
+
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
         self.filter.textChanged.connect(shown.setFilterFixedString)
         self.list = QListView(uniformItemSizes=True)
@@ -36,9 +37,8 @@ class ChooseDialog(QDialog):
         self.ok_button = button("OK", self.accept, "primary")
         self.ok_button.setDefault(True)
         buttons = row(button("Clear", self._clear), STRETCH, button("Cancel", self.reject), self.ok_button)
-        self.setLayout(
-            column(label(about, "muted", wrap=True), self.filter, self.list, buttons, spacing=8, margins=(14,) * 4)
-        )
+        purpose = label(about, "muted", wrap=True)
+        self.setLayout(column(purpose, self.filter, self.list, buttons, spacing=8, margins=DIALOG_MARGINS))
         self.resize(380, 460)
 
     @property

@@ -1,5 +1,6 @@
 """The import dialog: how the files were understood, and the means to correct it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -22,11 +23,14 @@ from qtldesk.ui.dialogs.sheet_preview import SheetPreview
 from qtldesk.ui.dialogs.understood import understood
 from qtldesk.ui.kit.files import choose_files
 from qtldesk.ui.kit.notices import explain
-from qtldesk.ui.kit.widgets import ElidedLabel, button, column, dropped_paths, row
+from qtldesk.ui.kit.widgets import DIALOG_MARGINS, ElidedLabel, button, column, dropped_paths, row
 from qtldesk.ui.state.jobs import JobRunner
 
+_JOB = "import"
+#: Only one column can have each of these roles.
+_SOLE_ROLES = ("id", "chromosome", "position", "sex", "direction")
 #: What to do about a question that has no ready answers.
-_WAYS = {
+_WAYS_TO_ANSWER = {
     "files": "Add that file.",
     "codes": "Choose a meaning for each code, on the right.",
     "parents": "Type their IDs under Parents, on the right.",
@@ -42,7 +46,8 @@ class ImportDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Check how the data is read")
         self.setAcceptDrops(True)
-        self.attempt, self._jobs = attempt, jobs
+        self.attempt = attempt
+        self._jobs = jobs
         self._paths = attempt.paths
         self.question = QuestionBox()
         self.preview = SheetPreview()
@@ -54,21 +59,15 @@ class ImportDialog(QDialog):
         self.open_button.setDefault(True)
 
         middle = row(self.preview, self.form, spacing=16, grow=self.preview)
-        buttons = row(
-            self.add_button,
-            self.families_button,
-            self.summary,
-            button("Cancel", self.reject),
-            self.open_button,
-            grow=self.summary,
-        )
-        self.setLayout(column(self.question, middle, buttons, spacing=10, margins=(14,) * 4, grow=middle))
+        cancel = button("Cancel", self.reject)
+        buttons = row(self.add_button, self.families_button, self.summary, cancel, self.open_button, grow=self.summary)
+        self.setLayout(column(self.question, middle, buttons, spacing=10, margins=DIALOG_MARGINS, grow=middle))
         self.resize(1120, 650)
 
         self.form.changed.connect(self._try)
         self.form.unfinished.connect(self._wait_for_codes)
         self.preview.role_stated.connect(self._role_stated)
-        self.finished.connect(lambda: jobs.stop("import"))
+        self.finished.connect(lambda: jobs.stop(_JOB))
         self._show(attempt)
 
     def point_at(self, option: str) -> None:
@@ -84,9 +83,13 @@ class ImportDialog(QDialog):
         self._try(self.form.options.answered(option, answer))
 
     def _role_stated(self, name: str, role: str | None) -> None:
-        single = role in ("id", "chromosome", "position", "sex", "direction")
-        roles = {n: r for n, r in self.form.options.roles.items() if n != name and not (single and r == role)}
-        self.form.state("columns", tuple(f"{n}={r}" for n, r in (roles | {name: role}).items() if r))
+        """A role of None leaves the column to be found."""
+        roles = {other: its_role for other, its_role in self.form.options.roles.items() if other != name}
+        if role in _SOLE_ROLES:
+            roles = {other: its_role for other, its_role in roles.items() if its_role != role}
+        if role is not None:
+            roles[name] = role
+        self.form.state("columns", tuple(f"{heading}={its_role}" for heading, its_role in roles.items()))
 
     def _name_families(self) -> None:
         dialog = FamiliesDialog(self.attempt, self)
@@ -101,11 +104,12 @@ class ImportDialog(QDialog):
         self._add(choose_files(self, "Add a file", self._paths[0].parent))
 
     def _add(self, paths: list[Path]) -> None:
-        if paths:
-            # A file that was added and does not fit gives way to the next.
-            base = self._paths if self.attempt.draft or len(self._paths) == 1 else self._paths[:-1]
-            self._paths = (*base, *paths)
-            self._try(self.form.options)
+        if not paths:
+            return
+        last_did_not_fit = self.attempt.draft is None and len(self._paths) > 1
+        kept = self._paths[:-1] if last_did_not_fit else self._paths
+        self._paths = (*kept, *paths)
+        self._try(self.form.options)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         dropped_paths(event)
@@ -114,7 +118,7 @@ class ImportDialog(QDialog):
         self._add(dropped_paths(event))
 
     def _wait_for_codes(self, undecided: list[str]) -> None:
-        self._jobs.stop("import")
+        self._jobs.stop(_JOB)
         self.open_button.setEnabled(False)
         self.summary.setText("")
         self.question.ask(f"Still to choose: the meaning of {listing(quoted(undecided))}.", "note")
@@ -124,13 +128,14 @@ class ImportDialog(QDialog):
         self.open_button.setEnabled(False)
         self.summary.setText("Reading…")
         reading = run_open(self._paths, options)
-        self._jobs.start("import", "Reading", reading, lambda opened: self._show(opened.attempt), on_error=self._fail)
+        self._jobs.start(_JOB, "Reading", reading, lambda opened: self._show(opened.attempt), on_error=self._fail)
 
     def _fail(self, error: BaseException) -> None:
         self._show(Attempt(self._paths, self.form.options, error=InputError(explain(error))))
 
     def _show(self, attempt: Attempt) -> None:
-        self.attempt, study = attempt, attempt.study
+        self.attempt = attempt
+        study = attempt.study
         self._show_question(attempt)
         self.families_button.setEnabled(attempt.draft is not None)
         self.preview.show_attempt(attempt)
@@ -148,21 +153,26 @@ class ImportDialog(QDialog):
     def _show_question(self, attempt: Attempt) -> None:
         error = attempt.error
         if isinstance(error, Question):
-            answers = [
-                (text if error.option == "codes" else capitalised(text), partial(self._answer, error.option, answer))
-                for answer, text in error.choices
-            ]
-            if error.option == "family":
-                answers.append(("Name the parents…", partial(self._name_families)))
-            way = "" if answers else _WAYS.get(error.option, "")
+            answers = self._answers_to(error)
+            way = "" if answers else _WAYS_TO_ANSWER.get(error.option, "")
             self.question.ask(f"{error.text} {way}".strip(), "caution", answers)
         elif error is not None:
             self.question.ask(error.text, "error")
         elif attempt.wanted:
             lacks = listing(attempt.wanted, last="or")
-            self.question.ask(
-                f"No {lacks} came with these genotypes. Add the file, or open them as they are.", "caution"
-            )
+            text = f"No {lacks} came with these genotypes. Add the file, or open them as they are."
+            self.question.ask(text, "caution")
         elif attempt.study is not None:
-            parts = "; ".join(text for text, _ in understood(attempt.study))
+            parts = "; ".join(part.text for part in understood(attempt.study))
             self.question.ask(f"Understood: {parts}.\nPress Open, or change what is wrong below.", "note")
+
+    def _answers_to(self, question: Question) -> list[tuple[str, Callable[[], object]]]:
+        """Each button's title, and what it does."""
+        answers: list[tuple[str, Callable[[], object]]] = []
+        for answer, text in question.choices:
+            # An answer about codes starts with a code, which must keep its case.
+            title = text if question.option == "codes" else capitalised(text)
+            answers.append((title, partial(self._answer, question.option, answer)))
+        if question.option == "family":
+            answers.append(("Name the parents…", self._name_families))
+        return answers

@@ -1,7 +1,7 @@
 """The manual, offline."""
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QTextCursor
+from PySide6.QtGui import QTextCursor, QTextDocument
 from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
 from qtldesk.locate import manual_folder
@@ -22,6 +22,8 @@ PAGES = (
     "architecture",
 )
 _PICTURE_WIDTH = 760
+# The character that stands for a picture in a Qt document.
+_PICTURE = "\ufffc"
 
 
 class ManualDialog(QDialog):
@@ -29,16 +31,15 @@ class ManualDialog(QDialog):
         super().__init__(parent, Qt.WindowType.Window)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("QTL Desk manual")
-        self._paths = [manual_folder() / f"{name}.md" for name in PAGES]
-        self.contents, self.page = QListWidget(), QTextBrowser(openLinks=False)
+        self._texts = [(manual_folder() / f"{name}.md").read_text(encoding="utf-8") for name in PAGES]
+        self.contents = QListWidget()
         self.contents.setAccessibleName("Contents")
         self.contents.setSpacing(3)
-        self.contents.addItems(
-            [path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ") for path in self._paths]
-        )
+        self.contents.addItems([_title_of(text) for text in self._texts])
         self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 30)
+        self.page = QTextBrowser(openLinks=False)
         self.page.setSearchPaths([str(manual_folder())])
-        self.setLayout(row(self.contents, self.page, margins=(8,) * 4, grow=self.page))
+        self.setLayout(row(self.contents, self.page, margins=(8, 8, 8, 8), grow=self.page))
         self.resize(1100, 680)
         self.contents.currentRowChanged.connect(self._show)
         self.page.anchorClicked.connect(self._follow)
@@ -47,21 +48,36 @@ class ManualDialog(QDialog):
     def _show(self, index: int) -> None:
         document = self.page.document()
         document.setDocumentMargin(16)
-        document.setMarkdown(self._paths[index].read_text(encoding="utf-8"))
-        cursor = QTextCursor(document)
-        while not (cursor := document.find("\ufffc", cursor)).isNull():
-            picture = cursor.charFormat().toImageFormat()
-            picture.setWidth(_PICTURE_WIDTH)
-            cursor.setCharFormat(picture)
+        document.setMarkdown(self._texts[index])
+        _fit_pictures(document)
         self.page.moveCursor(QTextCursor.MoveOperation.Start)
 
     def _follow(self, link: QUrl) -> None:
-        if (name := link.fileName().removesuffix(".md")) in PAGES:
+        name = link.fileName().removesuffix(".md")
+        if name in PAGES:
             self.contents.setCurrentRow(PAGES.index(name))
-        block, wanted = self.page.document().begin(), link.fragment().replace("-", " ")
-        while block.isValid() and not (block.blockFormat().headingLevel() and block.text().casefold() == wanted):
+        self._scroll_to(link.fragment().replace("-", " "))
+
+    def _scroll_to(self, heading: str) -> None:
+        """Qt gives the headings of Markdown no anchors, so this one is sought by its text, in lower case."""
+        document = self.page.document()
+        block = document.begin()
+        while block.isValid():
+            if block.blockFormat().headingLevel() and block.text().casefold() == heading:
+                top = document.documentLayout().blockBoundingRect(block).top()
+                self.page.verticalScrollBar().setValue(int(top))
+                return
             block = block.next()
-        if block.isValid():
-            self.page.verticalScrollBar().setValue(
-                int(self.page.document().documentLayout().blockBoundingRect(block).top())
-            )
+
+
+def _title_of(markdown: str) -> str:
+    return markdown.splitlines()[0].lstrip("# ")
+
+
+def _fit_pictures(document: QTextDocument) -> None:
+    cursor = document.find(_PICTURE)
+    while not cursor.isNull():
+        picture = cursor.charFormat().toImageFormat()
+        picture.setWidth(_PICTURE_WIDTH)
+        cursor.setCharFormat(picture)
+        cursor = document.find(_PICTURE, cursor)

@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QFrame, QPushButton, QSizePolicy
 from qtldesk.ui.kit.widgets import button, clear, column, label, row, tip
 
 _LINES = 3
+# A text of more characters may be cut off, so its tooltip holds all of it.
+_LONGEST_TEXT = 400
 
 
 class QuestionBox(QFrame):
@@ -26,7 +28,7 @@ class QuestionBox(QFrame):
         self.setProperty("tone", tone)
         self.style().polish(self)
         self.text.setText(text)
-        self.text.setToolTip(tip(text) if len(text) > 400 else "")
+        self.text.setToolTip(tip(text) if len(text) > _LONGEST_TEXT else "")
         clear(self._buttons)
         self.answers = [button(title, action) for title, action in answers]
         for answer in self.answers:

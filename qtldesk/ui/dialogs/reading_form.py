@@ -1,20 +1,23 @@
 """The side of the import dialog: every reading option that the data calls for."""
 
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QFormLayout, QLineEdit, QWidget
 
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.prose import capitalised
 from qtldesk.engine.data.decisions import Decision
+from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.crosses import CROSSES
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt
 from qtldesk.ui.dialogs.code_table import CodeTable
 from qtldesk.ui.kit.notices import Notices
-from qtldesk.ui.kit.widgets import STRETCH, column, combo, label, row, scrolling, select, tip
+from qtldesk.ui.kit.widgets import STRETCH, column, combo, label, literal, row, scrolling, select, tip
 
 _ENCODINGS = {
     "utf-8": "Unicode (UTF-8)",
@@ -29,22 +32,37 @@ _ENCODINGS = {
     "cp949": "Korean",
     "mac_roman": "Old Macintosh",
 }
-#: Each option's label and its choices.
-_FIELDS = {
-    "cross": ("Cross", {key: capitalised(cross.title) for key, cross in CROSSES.items()}),
-    "rows": ("Rows are", {"individuals": "Individuals", "markers": "Markers"}),
-    "positions": ("Positions", {"cM": "Centimorgans", "morgan": "Morgans", "order": "Only an order"}),
-    "decimal": ("Decimal mark", {"point": "Point: 1.5", "comma": "Comma: 1,5"}),
-    "encoding": ("Text", _ENCODINGS),
-    "distances": (
+_LONGEST_NAME = 40
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """A reading option that is chosen from a list."""
+
+    title: str
+    #: The text for each value.
+    texts: Mapping[str, str]
+    #: It appears only once reading has had to decide it.
+    on_demand: bool = False
+
+
+_CHOICES = {
+    "cross": _Choice("Cross", {key: capitalised(cross.title) for key, cross in CROSSES.items()}),
+    "rows": _Choice("Rows are", {"individuals": "Individuals", "markers": "Markers"}),
+    "positions": _Choice("Positions", {"cM": "Centimorgans", "morgan": "Morgans", "order": "Only an order"}),
+    "decimal": _Choice("Decimal mark", {"point": "Point: 1.5", "comma": "Comma: 1,5"}),
+    "encoding": _Choice("Text", _ENCODINGS),
+    "distances": _Choice(
         "Map gives",
         {"positions": "Positions", "previous": "Distances from the previous marker", "next": "Distances to the next"},
+        on_demand=True,
     ),
-    "ids": ("IDs match", {"exact": "Only if identical", "number": "Whenever their numbers do"}),
-    "repeats": ("Repeated rows", {"mean": "Are one individual", "separate": "Are different individuals"}),
+    "ids": _Choice("IDs match", {"exact": "Only if identical", "number": "Whenever their numbers do"}, on_demand=True),
+    "repeats": _Choice(
+        "Repeated rows", {"mean": "Are one individual", "separate": "Are different individuals"}, on_demand=True
+    ),
 }
-#: These appear once reading has had to decide them.
-_ON_DEMAND = ("distances", "ids", "repeats")
+_ORDINALS = ("First", "Second")
 
 
 class ReadingForm(QWidget):
@@ -58,43 +76,53 @@ class ReadingForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.options = ReadOptions()
-        self.choices = {name: combo([(None, "As found"), *texts.items()]) for name, (_, texts) in _FIELDS.items()}
-        self.parents = QLineEdit(), QLineEdit()
+        self.choices = {option: self._choice_for(option) for option in _CHOICES}
+        self.parents = [self._parent_field(ordinal) for ordinal in _ORDINALS]
         self.missing = QLineEdit(placeholderText="Such as -1, or n.t.")
         self.missing.setToolTip(tip("Further codes for a missing value or call, with commas between them."))
+        self.missing.editingFinished.connect(self._missing_named)
         self.codes = CodeTable()
+        self.codes.changed.connect(self._codes_chosen)
         self.set_aside: dict[str, QCheckBox] = {}
         self.notes = Notices("info")
         self._codes_title = label("Genotype codes", "section")
         self._aside_title = label("Set aside", "section", hint="Untick a row, sheet or value to use it after all.")
         self._aside_box = column(spacing=3)
 
-        self._form = form = QFormLayout()
-        form.addRow("Cross", self.choices["cross"])
-        form.addRow("Parents", row(*self.parents))
-        form.addRow(column(self._codes_title, self.codes, margins=(0, 4, 0, 4)))
-        form.addRow("Also missing", self.missing)
-        for name, (title, _) in _FIELDS.items():
-            if name != "cross":
-                form.addRow(title, self.choices[name])
-            self.choices[name].activated.connect(partial(self._chosen, name))
-            self.choices[name].setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        for name in _ON_DEMAND:
-            form.setRowVisible(self.choices[name], False)
-        page = column(form, self._aside_title, self._aside_box, self.notes, STRETCH, spacing=8, margins=(0, 0, 6, 0))
-        self._area = scrolling(page)
+        self._form = self._make_form()
+        later = (self._aside_title, self._aside_box, self.notes)
+        self._area = scrolling(column(self._form, *later, STRETCH, spacing=8, margins=(0, 0, 6, 0)))
         self._area.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.setLayout(column(self._area))
         self.setFixedWidth(58 * self.fontMetrics().averageCharWidth())
 
-        for field, which in zip(self.parents, ("First", "Second"), strict=True):
-            field.setAccessibleName(f"{which} parent")
-            field.setToolTip(tip(f"The {which.lower()} parent's name, or the ID of its row among the genotypes."))
-            field.textChanged.connect(self._parents_named)
-        self.missing.editingFinished.connect(self._missing_named)
-        self.codes.changed.connect(self._codes_chosen)
+    def _choice_for(self, option: str) -> QComboBox:
+        choice = combo([(None, "As found"), *_CHOICES[option].texts.items()])
+        choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        choice.activated.connect(partial(self._chosen, option))
+        return choice
+
+    def _parent_field(self, ordinal: str) -> QLineEdit:
+        field = QLineEdit()
+        field.setAccessibleName(f"{ordinal} parent")
+        field.setToolTip(tip(f"The {ordinal.lower()} parent's name, or the ID of its row among the genotypes."))
+        field.textChanged.connect(self._parents_named)
+        return field
+
+    def _make_form(self) -> QFormLayout:
+        form = QFormLayout()
+        for option, choice in _CHOICES.items():
+            form.addRow(choice.title, self.choices[option])
+            if choice.on_demand:
+                form.setRowVisible(self.choices[option], False)
+        # These belong with the cross, which is the first of the choices.
+        form.insertRow(1, "Parents", row(*self.parents))
+        form.insertRow(2, column(self._codes_title, self.codes, margins=(0, 4, 0, 4)))
+        form.insertRow(3, "Also missing", self.missing)
+        return form
 
     def state(self, option: str, value: Any) -> None:
+        """Set one of the reading options, as if the user had."""
         if value != getattr(self.options, option):
             self.options = replace(self.options, **{option: value})
             self.changed.emit(self.options)
@@ -111,56 +139,76 @@ class ReadingForm(QWidget):
         self._area.ensureWidgetVisible(control)
 
     def show_attempt(self, attempt: Attempt) -> None:
-        study, options = attempt.study, attempt.options
+        study = attempt.study
         decisions = study.decisions if study else ()
-        self.options = options
-        for name, choice in self.choices.items():
-            select(choice, getattr(options, name))
-            if getattr(options, name) or any(decision.option == name for decision in decisions):
-                self._form.setRowVisible(choice, True)
-        guessed = study is not None and options.cross is None
-        self.choices["cross"].setItemText(0, f"As found: {study.cross.title}" if study and guessed else "As found")
+        self.options = attempt.options
+        self._show_choices(study, decisions)
         self._show_parents(attempt)
         if not self.missing.hasFocus():
-            self.missing.setText(", ".join(options.missing))
-        # A reading that fails early has seen no codes, which is no reason to take the table away.
-        if study is not None or attempt.findings.code_counts:
-            self.codes.show_findings(attempt.findings)
-        for widget in (self.codes, self._codes_title):
-            widget.setVisible(bool(self.codes.choices) and not (study and study.cross.key == "4way"))
-        self._show_previews(decisions)
+            self.missing.setText(", ".join(self.options.missing))
+        self._show_codes(attempt)
+        self._show_encodings(decisions)
         self._show_set_aside(decisions)
         self.notes.set(study.warnings if study else [])
 
+    def _show_choices(self, study: Study | None, decisions: Sequence[Decision]) -> None:
+        decided = {decision.option for decision in decisions}
+        for option, choice in self.choices.items():
+            stated = getattr(self.options, option)
+            select(choice, stated)
+            if stated or option in decided:
+                self._form.setRowVisible(choice, True)
+        if study is not None and self.options.cross is None:
+            self.choices["cross"].setItemText(0, f"As found: {study.population.title}")
+        else:
+            self.choices["cross"].setItemText(0, "As found")
+
     def _show_parents(self, attempt: Attempt) -> None:
-        individuals = (attempt.draft and attempt.draft.individuals) or []
-        for k, field in enumerate(self.parents):
-            field.setPlaceholderText(attempt.study.parents[k] if attempt.study else ("First", "Second")[k])
+        study = attempt.study
+        found = study.population.founders if study is not None and study.can(Capability.ONE_CROSS) else _ORDINALS
+        individuals = attempt.draft.individuals if attempt.draft else None
+        for index, field in enumerate(self.parents):
+            field.setPlaceholderText(found[index])
             if field.completer() is None and individuals:
                 field.setCompleter(QCompleter(individuals, field))
             if attempt.options.parents and not field.text():
-                field.blockSignals(True)
-                field.setText(attempt.options.parents[k])
-                field.blockSignals(False)
+                with QSignalBlocker(field):
+                    field.setText(attempt.options.parents[index])
 
-    def _show_previews(self, decisions: tuple[Decision, ...]) -> None:
+    def _show_codes(self, attempt: Attempt) -> None:
+        study = attempt.study
+        # A reading that fails early has seen no codes, which is no reason to take the table away.
+        if study is not None or attempt.findings.code_counts:
+            self.codes.show_findings(attempt.findings)
+        # The table offers only the genotypes of two alleles.
+        has_more_alleles = (
+            study is not None and study.can(Capability.ONE_CROSS) and not study.population.cross_of(0).is_biallelic
+        )
+        for widget in (self.codes, self._codes_title):
+            widget.setVisible(bool(self.codes.choices) and not has_more_alleles)
+
+    def _show_encodings(self, decisions: Sequence[Decision]) -> None:
         """Each likely encoding is listed with how it would spell a cell."""
         choice = self.choices["encoding"]
-        for decision in (decision for decision in decisions if decision.option == "encoding"):
-            choice.setItemText(0, f"As found: {decision.summary.partition(': ')[2]}")
-            for page, preview in decision.alternatives:
-                if choice.findData(page) < 0:
-                    choice.addItem("", page)
-                choice.setItemText(choice.findData(page), f"{_ENCODINGS.get(str(page), page)}: {preview}")
+        for decision in decisions:
+            if decision.option != "encoding":
+                continue
+            choice.setItemText(0, capitalised(decision.summary))
+            for encoding, spelling in decision.alternatives:
+                if choice.findData(encoding) < 0:
+                    choice.addItem("", encoding)
+                name = _ENCODINGS.get(str(encoding), encoding)
+                choice.setItemText(choice.findData(encoding), f"{name}: {spelling}")
 
-    def _show_set_aside(self, decisions: tuple[Decision, ...]) -> None:
+    def _show_set_aside(self, decisions: Sequence[Decision]) -> None:
         """A box stays once it has appeared, so that it can be ticked again."""
         names = [answer[0] for one in decisions if one.option == "keep" for answer, _ in one.alternatives]
         for name in (*names, *self.options.keep):
             if name not in self.set_aside:
-                box = self.set_aside[name] = QCheckBox(name[:40].replace("&", "&&"))
+                box = QCheckBox(literal(name[:_LONGEST_NAME]))
                 box.clicked.connect(partial(self._ticked, name))
                 self._aside_box.addWidget(box)
+                self.set_aside[name] = box
             self.set_aside[name].setChecked(name not in self.options.keep)
         self._aside_title.setVisible(bool(self.set_aside))
 
@@ -168,12 +216,13 @@ class ReadingForm(QWidget):
         others = tuple(other for other in self.options.keep if other != name)
         self.state("keep", others if self.set_aside[name].isChecked() else (*others, name))
 
-    def _chosen(self, name: str, index: int) -> None:
-        self.state(name, self.choices[name].itemData(index))
+    def _chosen(self, option: str, index: int) -> None:
+        self.state(option, self.choices[option].itemData(index))
 
     def _parents_named(self) -> None:
-        names = tuple(field.text().strip() for field in self.parents)
-        self.state("parents", names if all(names) and names[0] != names[1] else ())
+        first, second = (field.text().strip() for field in self.parents)
+        is_complete = first and second and first != second
+        self.state("parents", (first, second) if is_complete else ())
 
     def _missing_named(self) -> None:
         self.state("missing", tuple(word.strip() for word in self.missing.text().split(",") if word.strip()))

@@ -1,30 +1,44 @@
 """Files as they were read, with each cell tinted by what it was taken for, and a way to say otherwise."""
 
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from qtldesk.engine.core.arrays import Bools
 from qtldesk.engine.core.prose import counted
 from qtldesk.formats.reading import Attempt
 from qtldesk.formats.text.table import Sheet, Table, column_letters
 from qtldesk.ui.kit.rows import ROOT, Index, Role, TextModel
 from qtldesk.ui.kit.tables import Column, Row, RowsTable, TableView
 from qtldesk.ui.kit.theme import colours, translucent
-from qtldesk.ui.kit.widgets import ElidedLabel, column, combo, row, select
+from qtldesk.ui.kit.widgets import ElidedLabel, column, combo, literal, row, select
 from qtldesk.ui.plots.key import Key
 
-_ROLE_NAMES = {
-    "id": "IDs",
-    "trait": "Traits",
-    "marker": "Markers",
-    "chromosome": "Chromosomes",
-    "position": "Positions",
-    "call": "Genotypes",
-    "aside": "Set aside",
+
+@dataclass(frozen=True)
+class _Tint:
+    title: str
+    #: The number of a curve's colour, or None for grey.
+    colour: int | None
+    #: Out of 255. The roles that cover the most cells are the faintest.
+    alpha: int = 80
+
+    def ink(self) -> QColor:
+        return translucent(colours().muted if self.colour is None else colours().curve(self.colour), self.alpha)
+
+
+_TINTS = {
+    "id": _Tint("IDs", colour=3),
+    "trait": _Tint("Traits", colour=0, alpha=40),
+    "marker": _Tint("Markers", colour=1),
+    "chromosome": _Tint("Chromosomes", colour=4),
+    "position": _Tint("Positions", colour=2),
+    "call": _Tint("Genotypes", colour=6, alpha=22),
+    "aside": _Tint("Set aside", colour=None, alpha=110),
 }
 _CHOICES = (
     (None, "As found"),
@@ -46,20 +60,35 @@ def _whole_lines(calls: Table) -> Table:
     return replace(calls, columns=columns) if calls.turned else replace(calls, rows=rows)
 
 
-def _colour(role: str) -> QColor:
-    if role == "aside":
-        return translucent(colours().muted, 110)
-    index = {"id": 3, "trait": 0, "marker": 1, "chromosome": 4, "position": 2, "call": 6}[role]
-    return translucent(colours().curve(index), {"call": 22, "trait": 40}.get(role, 80))
+def _heading_of(attempt: Attempt, sheet: Sheet, cell: QModelIndex) -> str | None:
+    """That of the cell's column, or of its row in a table that was read turned."""
+    parts = attempt.draft.parts if attempt.draft else ()
+    headers = [part.header for part in parts if part.header is not None]
+    for table in (*headers, *attempt.tables):
+        is_own = table.rows == cell.row() if table.turned else table.columns == cell.column()
+        if table.sheet is sheet and is_own.any():
+            return table.text(0, int(is_own.argmax())) or None
+    return None
+
+
+class _Block(NamedTuple):
+    """Cells with one role: for each row and each column of the sheet, whether it has some of them."""
+
+    role: str
+    rows: Bools
+    columns: Bools
 
 
 class SheetModel(TextModel):
     def __init__(self, sheet: Sheet, roles: list[tuple[str, Table]]) -> None:
+        """Where several of the `roles` claim a cell, the first has it."""
         super().__init__()
         self.sheet = sheet
         rows, columns = map(np.arange, sheet.codes.shape)
-        self._roles = [
-            (role, np.isin(rows, t.rows), np.isin(columns, t.columns)) for role, t in roles if t.sheet is sheet
+        self._blocks = [
+            _Block(role, np.isin(rows, table.rows), np.isin(columns, table.columns))
+            for role, table in roles
+            if table.sheet is sheet
         ]
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -72,17 +101,17 @@ class SheetModel(TextModel):
         return self.sheet.words[self.sheet.codes[row, column]]
 
     def role_at(self, row: int, column: int) -> str | None:
-        return next((role for role, rows, columns in self._roles if rows[row] and columns[column]), None)
+        return next((block.role for block in self._blocks if block.rows[row] and block.columns[column]), None)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if role == Role.DisplayRole:
-            return self.sheet.words[self.sheet.codes[index.row(), index.column()]]
-        if role in (Role.BackgroundRole, Role.ToolTipRole):
-            taken = self.role_at(index.row(), index.column())
-            if role == Role.ToolTipRole:
-                return _ROLE_NAMES[taken] if taken else "Not used"
-            return _colour(taken) if taken else None
-        return None
+            return self.text(index.row(), index.column())
+        if role not in (Role.BackgroundRole, Role.ToolTipRole):
+            return None
+        tint = _TINTS.get(self.role_at(index.row(), index.column()) or "")
+        if role == Role.ToolTipRole:
+            return tint.title if tint else "Not used"
+        return tint.ink() if tint else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if role != Role.DisplayRole:
@@ -105,45 +134,48 @@ class SheetPreview(QWidget):
         self._subject = ElidedLabel("", "muted")
         self._subject.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._attempt: Attempt | None = None
+        #: The heading of the selected column.
         self._name: str | None = None
         key = Key()
-        key.set([(_colour(role), name) for role, name in _ROLE_NAMES.items()])
+        key.set([(tint.ink(), tint.title) for tint in _TINTS.values()])
         self.setLayout(column(self.tabs, key, row(self._subject, self.role, grow=self._subject), grow=self.tabs))
         self.role.activated.connect(lambda: self.role_stated.emit(self._name, self.role.currentData()))
         self._offer(None)
 
     def show_attempt(self, attempt: Attempt) -> None:
-        self._attempt, shown = attempt, self.tabs.currentIndex()
+        self._attempt = attempt
+        tab_in_view = self.tabs.currentIndex()
         while (page := self.tabs.widget(0)) is not None:
             self.tabs.removeTab(0)
             page.deleteLater()
-        roles = [role for part in (attempt.draft.parts if attempt.draft else ()) for role in part.roles]
-        roles[:0] = [("aside", _whole_lines(calls)) for calls in attempt.findings.set_aside.values()]
-        for sheet in dict.fromkeys(table.sheet for table in (*(t for _, t in roles), *attempt.tables)):
-            view = TableView(SheetModel(sheet, roles), sheet.name)
-            view.verticalHeader().show()
-            view.horizontalHeader().setDefaultSectionSize(88 if sheet.has_columns else 60)
-            view.selectionModel().currentChanged.connect(self._selected)
-            self.tabs.addTab(view, sheet.name.split(", sheet ")[-1].replace("&", "&&"))
-        self.unmatched = None
-        if attempt.findings.unmatched:
-            self.unmatched = RowsTable("Names that matched nothing", (Column("Name"), Column("What became of it")))
-            self.unmatched.set_rows([Row(entry) for entry in attempt.findings.unmatched])
-            self.tabs.addTab(self.unmatched, f"{counted(len(attempt.findings.unmatched), 'name')} unmatched")
-        self.tabs.setCurrentIndex(max(shown, 0))
+        roles = [("aside", _whole_lines(calls)) for calls in attempt.findings.set_aside.values()]
+        if attempt.draft is not None:
+            roles += [role for part in attempt.draft.parts for role in part.roles]
+        tables = [*(table for _, table in roles), *attempt.tables]
+        for sheet in dict.fromkeys(table.sheet for table in tables):
+            self._add_sheet(sheet, roles)
+        self._add_unmatched(attempt.findings.unmatched)
+        self.tabs.setCurrentIndex(max(tab_in_view, 0))
         self._offer(self._name)
+
+    def _add_sheet(self, sheet: Sheet, roles: list[tuple[str, Table]]) -> None:
+        view = TableView(SheetModel(sheet, roles), sheet.name)
+        view.verticalHeader().show()
+        view.horizontalHeader().setDefaultSectionSize(88 if sheet.has_columns else 60)
+        view.selectionModel().currentChanged.connect(self._selected)
+        self.tabs.addTab(view, literal(sheet.name.split(", sheet ")[-1]))
+
+    def _add_unmatched(self, unmatched: list[tuple[str, str]]) -> None:
+        self.unmatched = None
+        if unmatched:
+            self.unmatched = RowsTable("Names that matched nothing", (Column("Name"), Column("What became of it")))
+            self.unmatched.set_rows([Row(cells) for cells in unmatched])
+            self.tabs.addTab(self.unmatched, f"{counted(len(unmatched), 'name')} unmatched")
 
     def _selected(self, index: QModelIndex) -> None:
         model = index.model()
-        if self._attempt is None or not isinstance(model, SheetModel):
-            return
-        parts = self._attempt.draft.parts if self._attempt.draft else ()
-        for table in [*(part.header for part in parts if part.header is not None), *self._attempt.tables]:
-            lines, line = (table.rows, index.row()) if table.turned else (table.columns, index.column())
-            if table.sheet is model.sheet and line in lines:
-                self._offer(table.text(0, int(np.argmax(lines == line))) or None)
-                return
-        self._offer(None)
+        if self._attempt is not None and isinstance(model, SheetModel):
+            self._offer(_heading_of(self._attempt, model.sheet, index))
 
     def _offer(self, name: str | None) -> None:
         self._name = name

@@ -1,10 +1,12 @@
 """The card that says how the files were understood. Each part of it is a link to where it can be changed."""
 
 from html import escape
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QWidget
 
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.prose import capitalised, counted
 from qtldesk.engine.data.study import Study
 from qtldesk.ui.kit.theme import colours, theme
@@ -13,25 +15,40 @@ from qtldesk.ui.kit.widgets import column, label, row, tool_button
 _MOST_PARTS = 9
 
 
-def understood(study: Study) -> list[tuple[str, str]]:
-    """Short phrases, each with the reading option that changes it."""
+class Part(NamedTuple):
+    """A short phrase, and the reading option that changes it."""
+
+    text: str
+    option: str
+
+
+def understood(study: Study) -> list[Part]:
+    parts = [Part(_individuals(study), "cross"), Part(_markers(study), "positions"), Part(_traits(study), "columns")]
+    parts += dict.fromkeys(Part(decision.summary, decision.option) for decision in study.decisions if decision.summary)
+    if len(parts) <= _MOST_PARTS:
+        return parts
+    shown = parts[: _MOST_PARTS - 1]
+    return [*shown, Part(f"{len(parts) - len(shown)} more notes", "notes")]
+
+
+def _individuals(study: Study) -> str:
     individuals = counted(len(study.individuals), "individual")
-    if study.pedigree is not None:
-        population = f"{individuals} in {counted(len(study.pedigree.members), 'outbred family', 'outbred families')}"
-    elif study.matings is not None:
-        population = f"{individuals} in {counted(len(study.matings.families), 'family', 'families')}"
-    else:
-        population = f"{individuals}, {study.cross.title}"
+    if study.can(Capability.ONE_CROSS):
+        return f"{individuals}, {study.population.title}"
+    return f"{individuals} in {study.population.summary}"
+
+
+def _markers(study: Study) -> str:
     markers = counted(study.marker_count, "marker")
-    markers += f" on {counted(len(study.chromosomes), 'chromosome')}" if study.mapped else " without a map"
+    if not study.mapped:
+        return f"{markers} without a map"
+    return f"{markers} on {counted(len(study.chromosomes), 'chromosome')}"
+
+
+def _traits(study: Study) -> str:
     traits = counted(len(study.scannable_traits), "trait")
-    if others := len(study.traits) - len(study.scannable_traits):
-        traits += f" and {counted(others, 'other column')}"
-    parts = [(population, "cross"), (markers, "positions"), (traits, "columns")]
-    parts += dict.fromkeys((decision.summary, decision.option) for decision in study.decisions if decision.summary)
-    if len(parts) > _MOST_PARTS:
-        parts[_MOST_PARTS - 1 :] = [(f"{len(parts) - _MOST_PARTS + 1} more notes", "notes")]
-    return parts
+    others = len(study.traits) - len(study.scannable_traits)
+    return f"{traits} and {counted(others, 'other column')}" if others else traits
 
 
 class UnderstoodCard(QWidget):
@@ -40,7 +57,7 @@ class UnderstoodCard(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.parts: list[tuple[str, str]] = []
+        self.parts: list[Part] = []
         self.text = label(wrap=True)
         self.text.setTextFormat(Qt.TextFormat.RichText)
         self.text.setTextInteractionFlags(

@@ -67,9 +67,9 @@ class DesignDiagram(QWidget):
     def _places(self, design: LineFamilies) -> dict[str, QPointF]:
         """One line that is a parent of every family goes in the middle, if at least three lie around it."""
         middle = QRectF(self.rect()).center()
-        common = [line for line in design.lines if all(line in family.parents for family in design.families)]
-        places = {common[0]: middle} if len(common) == 1 and len(design.lines) > 3 else {}
-        ring = [line for line in design.lines if line not in places]
+        common = [line for line in design.founders if all(line in family.parents for family in design.families)]
+        places = {common[0]: middle} if len(common) == 1 and len(design.founders) > 3 else {}
+        ring = [line for line in design.founders if line not in places]
         half_width = max(self.width() / 2 - 40, 10)
         half_height = max(self.height() / 2 - 16, 10)
         for index, line in enumerate(ring):

@@ -4,6 +4,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
+from qtldesk.engine.data.populations.outbred import OutbredFamilies
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.pedigree import FEMALE, MALE, Pedigree
 from qtldesk.ui.kit.offer import offer_export
@@ -27,23 +28,21 @@ class PedigreeDrawing(QWidget):
         self.setAccessibleName("Pedigree")
         offer_export(self)
         self._study: Study | None = None
-        self._pedigree: Pedigree | None = None
         self._trait: str | None = None
         self.rows: list[list[int]] = []
 
-    def show_family(self, study: Study, pedigree: Pedigree, family: str, trait: str | None) -> None:
+    def show_family(self, study: Study, family: str, trait: str | None) -> None:
         self._study = study
-        self._pedigree = pedigree
         self._trait = trait
-        self.rows = generations(pedigree, family)
+        self.rows = generations(study.population_as(OutbredFamilies).pedigree, family)
         self.setMinimumSize(_WIDTH * max(map(len, self.rows)), _HEIGHT * len(self.rows))
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         study = self._study
-        pedigree = self._pedigree
-        if study is None or pedigree is None:
+        if study is None:
             return
+        pedigree = study.population_as(OutbredFamilies).pedigree
         places = self._places()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)

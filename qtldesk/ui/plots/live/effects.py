@@ -1,5 +1,6 @@
 """The current scan's effects along the genome."""
 
+from qtldesk.engine.core.capability import Capability
 from qtldesk.ui.plots.effects import Effects, EffectsDrawing
 from qtldesk.ui.plots.live.genome import follow_view
 from qtldesk.ui.state.workspace import Workspace
@@ -28,6 +29,7 @@ class EffectsPlot(EffectsDrawing):
         effects = Effects(
             curves=tuple(current.curves.values()),
             colour=current.colour,
-            are_shares=current.study.pedigree is not None,
+            unit=current.settings.model.effect_unit,
+            are_shares=current.study.can(Capability.RELATIVES),
         )
         self.show_effects(effects)
