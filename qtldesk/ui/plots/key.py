@@ -1,13 +1,13 @@
 """A line of colour swatches with their meanings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from qtldesk.ui.kit.palettes import Ink
-from qtldesk.ui.kit.theme import colours
+from qtldesk.ui.kit.theme import colours, theme
 
 # In pixels: from an entry's start to its text, and from its text to the next entry.
 _SWATCH_ROOM = 20
@@ -20,6 +20,7 @@ class Key(QWidget):
         super().__init__()
         self._lines = lines
         self.entries: list[tuple[Ink, str]] = []
+        self._source: Callable[[], Sequence[tuple[Ink, str]]] = list
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def sizeHint(self) -> QSize:
@@ -29,6 +30,15 @@ class Key(QWidget):
         self.entries = list(entries)
         self.setAccessibleName(", ".join(text for _, text in entries))
         self.update()
+
+    def follow(self, entries: Callable[[], Sequence[tuple[Ink, str]]]) -> None:
+        """Show these entries, and ask for them again whenever the theme changes their colours."""
+        self._source = entries
+        theme().changed.connect(self._ask_source)
+        self._ask_source()
+
+    def _ask_source(self) -> None:
+        self.set(self._source())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         metrics = self.fontMetrics()

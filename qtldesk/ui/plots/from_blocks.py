@@ -1,0 +1,185 @@
+"""The plot that draws each kind of `Figure` block, and its size on a page.
+
+A new kind of figure needs one function here, and one line of `_KINDS`.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from qtldesk.engine.data.populations.line_families import LineFamilies
+from qtldesk.project import blocks
+from qtldesk.ui.kit.palettes import Ink
+from qtldesk.ui.kit.theme import colours
+from qtldesk.ui.plots.alleles import AllelePlot
+from qtldesk.ui.plots.by_genotype import ByGenotypePlot
+from qtldesk.ui.plots.curves import CurvesDrawing
+from qtldesk.ui.plots.design import DesignDiagram
+from qtldesk.ui.plots.family_curves import FamilyCurvesDrawing
+from qtldesk.ui.plots.interaction import InteractionPlot
+from qtldesk.ui.plots.key import Key
+from qtldesk.ui.plots.linkage_map import MapDrawing, ScanQtl
+from qtldesk.ui.plots.lod_maps import LinkagePicture, PairsPicture, TraitsPicture
+from qtldesk.ui.plots.marker import ClassPlot, FractionPlot, mixture_key
+from qtldesk.ui.plots.maxima import MaximaPlot
+from qtldesk.ui.plots.profiles import ProfilesDrawing
+from qtldesk.ui.plots.resemblance import ResemblancePlot
+from qtldesk.ui.plots.sib_pairs import SibPairsPlot
+
+# Widths and heights, in mm.
+_FULL_WIDTH = 170
+_ALONG_THE_GENOME = (_FULL_WIDTH, 70)
+_SMALL = (90, 55)
+_SQUARE = (140, 120)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Neither widget has a parent yet, so the caller must place or delete both."""
+
+    figure: QWidget
+    #: On a page, in mm.
+    width: float
+    height: float
+    #: Its legend, which goes above it.
+    key: QWidget | None = None
+
+
+def drawing_of(figure: blocks.Figure) -> Drawing:
+    drawing = _KINDS[type(figure)](figure)
+    drawing.figure.setProperty("key", drawing.key)
+    return drawing
+
+
+def _key_of_lines(entries: Callable[[], Sequence[tuple[Ink, str]]]) -> Key:
+    key = Key(lines=True)
+    key.follow(entries)
+    return key
+
+
+def _curves(figure: blocks.CurvesFigure) -> Drawing:
+    plot = CurvesDrawing()
+    plot.show_chromosomes(figure.study.chromosomes)
+    plot.show_scans({figure.title: figure}, current=figure.title)
+    key = _key_of_lines(lambda: [(colours().curve(figure.colour), figure.title)])
+    return Drawing(plot, *_ALONG_THE_GENOME, key)
+
+
+def _map(figure: blocks.MapFigure) -> Drawing:
+    plot = MapDrawing()
+    plot.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+    plot.show_chromosomes(figure.study.chromosomes)
+    plot.show_qtl([ScanQtl(figure.peaks, figure.colour)])
+    return Drawing(plot, _FULL_WIDTH, 50)
+
+
+def _maxima(figure: blocks.MaximaFigure) -> Drawing:
+    plot = MaximaPlot()
+    plot.show_region(figure.region, figure.observed, figure.colour)
+    return Drawing(plot, 110, 55)
+
+
+def _design(figure: blocks.DesignFigure) -> Drawing:
+    plot = DesignDiagram()
+    plot.show_design(figure.study.population_as(LineFamilies))
+    return Drawing(plot, 100, 65)
+
+
+def _family_curves(figure: blocks.FamilyCurvesFigure) -> Drawing:
+    plot = FamilyCurvesDrawing()
+    plot.show_chromosomes(figure.study.chromosomes)
+    plot.show_scans(figure.scans)
+    # Where colours would repeat, a key could not tell the families apart.
+    has_key = len(figure.scans) <= len(colours().curves)
+    return Drawing(plot, *_ALONG_THE_GENOME, _key_of_lines(plot.key) if has_key else None)
+
+
+def _by_genotype(figure: blocks.GenotypeFigure) -> Drawing:
+    plot = ByGenotypePlot()
+    plot.show_classes(figure.classes, figure.axis_title)
+    return Drawing(plot, *_SMALL)
+
+
+def _alleles(figure: blocks.AllelesFigure) -> Drawing:
+    plot = AllelePlot()
+    plot.show_effects(figure.sets, figure.axis_title)
+    line_count = sum(map(len, figure.sets))
+    return Drawing(plot, 100, 22 + 4.5 * line_count)
+
+
+def _resemblance(figure: blocks.ResemblanceFigure) -> Drawing:
+    plot = ResemblancePlot()
+    plot.show_resemblance(figure.resemblance)
+    return Drawing(plot, *_SMALL)
+
+
+def _sib_pairs(figure: blocks.SibPairsFigure) -> Drawing:
+    plot = SibPairsPlot()
+    plot.show_pairs(figure.pairs)
+    return Drawing(plot, *_SMALL)
+
+
+def _profiles(figure: blocks.ProfilesFigure) -> Drawing:
+    qtl = figure.fit.as_fixed().qtl
+    names = {locus.chromosome for locus in qtl}
+    plot = ProfilesDrawing()
+    plot.show_chromosomes([chromosome for chromosome in figure.study.chromosomes if chromosome.name in names])
+    plot.show_profiles(qtl, figure.profiles)
+    return Drawing(plot, *_ALONG_THE_GENOME)
+
+
+def _interaction(figure: blocks.InteractionFigure) -> Drawing:
+    plot = InteractionPlot()
+    plot.show_means(figure.means, figure.trait, figure.pair)
+    return Drawing(plot, 110, 55)
+
+
+def _pairs(figure: blocks.PairsFigure) -> Drawing:
+    plot = PairsPicture()
+    plot.show_scan(figure.scan)
+    return Drawing(plot, *_SQUARE, plot.colour_scale)
+
+
+def _traits(figure: blocks.TraitsFigure) -> Drawing:
+    plot = TraitsPicture()
+    plot.show_scan(figure.scan)
+    height = min(25 + 8 * len(figure.scan.traits), 120)
+    return Drawing(plot, _FULL_WIDTH, height, plot.colour_scale)
+
+
+def _linkage(figure: blocks.LinkageFigure) -> Drawing:
+    plot = LinkagePicture()
+    plot.show_pairs(figure.pairs)
+    return Drawing(plot, *_SQUARE, plot.colour_scale)
+
+
+def _recombination(figure: blocks.RecombinationFigure) -> Drawing:
+    return Drawing(FractionPlot(figure.result), *_SMALL)
+
+
+def _marker_class(figure: blocks.MarkerClassFigure) -> Drawing:
+    plot = ClassPlot(figure.result, figure.index)
+    return Drawing(plot, 120, 45, _key_of_lines(lambda: mixture_key(figure.result)))
+
+
+_KINDS: dict[type[blocks.Figure], Callable[[Any], Drawing]] = {
+    blocks.CurvesFigure: _curves,
+    blocks.MapFigure: _map,
+    blocks.MaximaFigure: _maxima,
+    blocks.DesignFigure: _design,
+    blocks.FamilyCurvesFigure: _family_curves,
+    blocks.GenotypeFigure: _by_genotype,
+    blocks.AllelesFigure: _alleles,
+    blocks.ResemblanceFigure: _resemblance,
+    blocks.SibPairsFigure: _sib_pairs,
+    blocks.ProfilesFigure: _profiles,
+    blocks.InteractionFigure: _interaction,
+    blocks.PairsFigure: _pairs,
+    blocks.TraitsFigure: _traits,
+    blocks.LinkageFigure: _linkage,
+    blocks.RecombinationFigure: _recombination,
+    blocks.MarkerClassFigure: _marker_class,
+}
