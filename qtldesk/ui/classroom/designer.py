@@ -10,9 +10,10 @@ from PySide6.QtWidgets import QCheckBox, QFileDialog, QLayout, QSpinBox, QWidget
 from qtldesk.engine.analyses.by_model import run_any_scan
 from qtldesk.engine.analyses.classroom.experiment import TRAIT, Experiment, study_of
 from qtldesk.engine.analyses.scan.result import ScanResult
-from qtldesk.engine.analyses.scan.settings import ModelSettings, scan_settings
+from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.run import Progress, Run, labelled
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.registry import choose_model
 from qtldesk.engine.simulation.plan import PlannedQtl
 from qtldesk.formats.writers.mystery import write_mysteries
 from qtldesk.ui.classroom.design_forms import PopulationForm, QtlForm
@@ -36,7 +37,8 @@ class Sample(NamedTuple):
 def _run_sample(experiment: Experiment) -> Run[Sample]:
     yield Progress(0, "Simulating")
     study = study_of(experiment)
-    settings = scan_settings(study, ModelSettings(trait=TRAIT), None, 1.0, None)
+    model, _ = choose_model(study, trait=TRAIT)
+    settings = ScanSettings(model=model)
     scan = yield from labelled(run_any_scan(study, settings), "Simulation")
     return Sample(study, scan)
 

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.analyses.classroom.experiment import Experiment
 from qtldesk.engine.analyses.classroom.steps import Case, run_case, run_two_maxima
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.models.mixture.model import Parameters
 from qtldesk.ui.classroom.designer import FIRST, DesignWindow
 from qtldesk.ui.classroom.papers import PapersWindow
@@ -35,7 +36,7 @@ class Classroom:
     def watch(self) -> None:
         pick = self._workspace.picking.pick
         fit = self._workspace.picking.fit
-        if pick is None or fit is None or fit.variances:
+        if pick is None or fit is None or not pick.scan.study.can(Capability.GENOTYPES):
             self._workspace.informed.emit(
                 "To watch EM, first scan a cross and click a peak. It does most work between markers."
             )

@@ -2,14 +2,23 @@
 
 import math
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
-from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
 from qtldesk.engine.core.prose import significant
-from qtldesk.ui.kit.estimates import NO_NUMBER, parameter_title
+from qtldesk.project.wording.numbers import NO_NUMBER
+from qtldesk.project.wording.parameters import meaning_of, parameter_title
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
-from qtldesk.ui.kit.widgets import STRETCH, button, column, label, row
+from qtldesk.ui.kit.widgets import DIALOG_MARGINS, STRETCH, button, column, label, row
+
+_ABOUT = (
+    "The inverse of the observed information, by Louis's method. The standard errors are the square roots of the "
+    "diagonal."
+)
+# In pixels.
+_ROOM_AROUND_MATRIX = QSize(44, 150)
+_LARGEST = QSize(1100, 640)
 
 
 class CovarianceDialog(QDialog):
@@ -22,26 +31,26 @@ class CovarianceDialog(QDialog):
         self.table.setProperty("framed", True)
         self.correlations = QCheckBox("Show correlations")
         self.correlations.toggled.connect(self._load)
-        about = label(
-            "The inverse of the observed information, by Louis's method. The standard errors are the square "
-            "roots of the diagonal.",
-            "muted",
-            wrap=True,
-        )
+        about = label(_ABOUT, "muted", wrap=True)
         buttons = row(self.correlations, STRETCH, button("Copy", self.table.copy_all), button("Close", self.close))
-        self.setLayout(column(about, self.table, buttons, spacing=10, margins=(14, 14, 14, 14)))
+        self.setLayout(column(about, self.table, buttons, spacing=10, margins=DIALOG_MARGINS))
         self._load()
-        height = self.table.verticalHeader().length() + 150
-        self.resize(min(self.table.horizontalHeader().length() + 44, 1100), min(height, 640))
+        matrix_size = QSize(self.table.horizontalHeader().length(), self.table.verticalHeader().length())
+        self.resize((matrix_size + _ROOM_AROUND_MATRIX).boundedTo(_LARGEST))
 
     def _load(self) -> None:
-        several = len(self._fit.qtl) > 1
-        titles = [p.name if several and p.name[0] == "Q" else parameter_title(p.name) for p in self._fit.parameters]
-        scaled = self.correlations.isChecked()
-
-        def text(value: float) -> str:
-            return NO_NUMBER if math.isnan(value) else f"{value:.3f}" if scaled else significant(value, 4)
-
-        matrix = self._fit.correlation if scaled else self._fit.covariance
-        rows = [Row((title, *map(text, values))) for title, values in zip(titles, matrix.tolist(), strict=True)]
+        titles = [self._title_of(parameter) for parameter in self._fit.parameters]
+        matrix = self._fit.correlation if self.correlations.isChecked() else self._fit.covariance
+        rows = [Row((title, *map(self._text, values))) for title, values in zip(titles, matrix.tolist(), strict=True)]
         self.table.set_rows(rows, [Column(""), *(Column(title, numeric=True) for title in titles)])
+
+    def _title_of(self, parameter: Estimate) -> str:
+        """Among several QTL, a QTL's parameter keeps its name, which has the QTL's number."""
+        if len(self._fit.qtl) > 1 and meaning_of(parameter).qtl:
+            return parameter.name
+        return parameter_title(parameter)
+
+    def _text(self, value: float) -> str:
+        if math.isnan(value):
+            return NO_NUMBER
+        return f"{value:.3f}" if self.correlations.isChecked() else significant(value, 4)

@@ -73,7 +73,7 @@ class LinkageMap(MapDrawing):
     def _qtl_of(self, scan: LiveScan) -> ScanQtl:
         """A picked peak is shown even if it is not significant."""
         pick = self.workspace.picking.pick
-        picked = pick.peak if pick is not None and pick.scan is scan else None
+        picked = pick.on_outcome.peak if pick is not None and pick.scan is scan else None
         peaks = list(scan.found)
         if picked is not None and picked not in peaks:
             peaks.append(picked)
