@@ -56,7 +56,8 @@ class WatchTables(QTabWidget):
             # D may have spare rows, where another family has more genotypes.
             for genotype, effects in zip(family.cross.genotypes, family.design, strict=False):
                 rows.append((f"{self._case.study.with_parents(genotype)} {family.name}", effects))
-        _fill(self.design, "Genotype", self._case.groups.effects, rows)
+        titles = [effect.name for effect in self._case.groups.effects]
+        _fill(self.design, "Genotype", titles, rows)
 
     def _show_estimates(self, iterates: Mapping[str, Parameters]) -> None:
         values = np.column_stack([self._case.regression.natural(iterate)[0] for iterate in iterates.values()])

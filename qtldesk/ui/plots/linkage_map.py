@@ -150,7 +150,8 @@ class MapDrawing(QWidget):
         painter.drawText(QRectF(0, 0, text_width, line + 2), _RIGHT, "cM")
         first = int(np.ceil(self.view.corner.y() / step))
         last = int(self.view.place_of(area.bottomLeft()).y() / step)
-        for position in step * np.arange(first, last + 1):
+        for multiple in range(first, last + 1):
+            position = multiple * step
             y = self.pixel_of(0, position).y()
             painter.setPen(QColor(colours().muted))
             painter.drawText(QRectF(0, y - line, text_width, 2 * line), _RIGHT, f"{position:g}")
