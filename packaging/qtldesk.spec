@@ -11,8 +11,7 @@ WINDOWS, MACOS = sys.platform == "win32", sys.platform == "darwin"
 UNUSED_MODULES = [
     *("pandas", "matplotlib", "tkinter", "pytest", "hypothesis", "mypy", "IPython", "PIL", "lxml", "setuptools"),
     *("pygments", "rich", "jsonschema", "sqlite3", "PySide6.QtTest", "PySide6.QtNetwork", "PySide6.QtQml"),
-    *("scipy.stats", "scipy.optimize", "scipy.sparse", "scipy.spatial", "scipy.integrate", "scipy.interpolate"),
-    *("scipy.ndimage", "scipy.signal", "scipy.fft", "scipy.io", "pyqtgraph.examples", "pyqtgraph.opengl"),
+    *("scipy.signal", "scipy.io", "pyqtgraph.examples", "pyqtgraph.opengl"),
     *("ssl", "_ssl", "_hashlib", "readline", "curses", "numba.cuda.tests", "numba.tests", "yaml._yaml"),
 ]
 UNUSED_FILES = [

@@ -62,8 +62,12 @@ def saved(study, folder, name="cross.csv"):
     return path
 
 
+def _genotypes(study):
+    return [group.cross.bits for group in study.population.crosses(study.all_rows)]
+
+
 def same_data(found, expected):
-    assert found.cross.bits == expected.cross.bits
+    assert _genotypes(found) == _genotypes(expected)
     assert found.individuals == expected.individuals
     assert [c.name for c in found.chromosomes] == [c.name for c in expected.chromosomes]
     for ours, theirs in zip(found.chromosomes, expected.chromosomes, strict=True):

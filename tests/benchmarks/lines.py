@@ -7,8 +7,8 @@ import numpy as np
 
 import qtldesk
 from qtldesk.engine.analyses.scan.genome import GenomeModel
-from qtldesk.engine.analyses.scan.settings import ModelSettings
 from qtldesk.engine.genetics.matings import Mating
+from qtldesk.engine.models.interval_mapping import IntervalMapping
 from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
 from qtldesk.engine.simulation.simulate import simulate
@@ -24,7 +24,7 @@ def diallel(lines, individuals):
 
 def iteration_time(lines, individuals):
     study = diallel(lines, individuals)
-    model, chromosome = GenomeModel(study, ModelSettings(trait="trait")), study.chromosomes[0]
+    model, chromosome = GenomeModel(study, IntervalMapping(trait="trait")), study.chromosomes[0]
     mixture, prior = model.regression_at(chromosome, 0).mixture, model.probabilities(chromosome).at(np.arange(31.0, 39))
     return best_time(lambda: maximise(mixture, prior, tolerance=-np.inf, max_iterations=20)) / 20 / len(prior)
 

@@ -5,8 +5,9 @@ from functools import partial
 
 import qtldesk
 from qtldesk.engine.analyses.pairs.scan import run_pair_scan
-from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.run import finish
+from qtldesk.engine.models.interval_mapping import IntervalMapping
 from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
 from qtldesk.engine.simulation.simulate import simulate
 from tests.benchmarks.harness import Figure, best_time, ratio, rqtl_time, standard_sets
@@ -25,7 +26,7 @@ def measure(folder):
     yield Figure("the same: the most that pruning can move the LOD", bound, "")
 
     _, study, trait, autosomes, path = next(standard_sets(folder))
-    settings = ScanSettings(model=ModelSettings(trait=trait), step=5, chromosomes=tuple(autosomes))
+    settings = ScanSettings(model=IntervalMapping(trait=trait), step=5, chromosomes=tuple(autosomes))
     ours = best_time(lambda: finish(run_pair_scan(study, settings)), 3)
     theirs = rqtl_time(path, "scantwo(calc.genoprob(x, step = 5), pheno.col = 2, verbose = FALSE)", 1)
     yield ratio("two-dimensional scan by EM, hyper at 5 cM", ours, theirs, 10)

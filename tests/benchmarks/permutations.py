@@ -11,9 +11,10 @@ import tracemalloc
 from functools import partial
 
 import qtldesk
-from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.scan.traits import run_traits_scan
 from qtldesk.engine.core.run import finish
+from qtldesk.engine.models.haley_knott import HaleyKnott
 from tests.benchmarks.harness import Figure, best_time, ratio, reference_data, rqtl_time, standard_sets
 from tests.support import saved
 
@@ -60,7 +61,7 @@ def measure(folder):
     yield Figure("memory for 20,000 over 2,000 permutations", many / few, "x", at_most=1.1)
 
     study = qtldesk.read(reference_data() / "rqtl/seed10_gen.csv", cross="riself")
-    ours = best_time(lambda: finish(run_traits_scan(study, ScanSettings(model=ModelSettings(trait=""), method="hk"))))
+    ours = best_time(lambda: finish(run_traits_scan(study, ScanSettings(model=HaleyKnott(trait="")))))
     job = 'scanone(calc.genoprob(x, step = 1), pheno.col = 2:501, method = "hk")'
     yield ratio(
         "500 traits of seed10, Haley-Knott", ours, rqtl_time(saved(study, folder), job, 3, "x <- convert2riself(x)"), 10

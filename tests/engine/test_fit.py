@@ -36,11 +36,14 @@ def test_the_covariance_inverts_a_finite_difference_hessian(cross, options):
     age = np.random.default_rng(0).normal(50, 9, 300)
     fit = qtldesk.fit(with_trait(study, "age", age), "trait", [("1", 30)], covariates=["age"], **options)
     chromosome, y = study.chromosomes[0], study.traits["trait"].values
-    data, map_function = (study.cross, chromosome.positions, chromosome.calls), options.get("map_function", "haldane")
+    data, map_function = (
+        (study.population.cross, chromosome.positions, chromosome.calls),
+        options.get("map_function", "haldane"),
+    )
     chain = Flanking(*data, map_function) if "probabilities" in options else Multipoint(*data, 1e-4, map_function)
 
     def loglik(v):
-        means = (study.cross.design @ v[1:-3])[:, None] + v[-3] + v[-2] * age
+        means = (study.population.cross.design @ v[1:-3])[:, None] + v[-3] + v[-2] * age
         return np.log((chain.at(v[:1])[0] * stats.norm.pdf(y, means, np.sqrt(v[-1]))).sum(axis=0)).sum()
 
     point, errors = (np.array([getattr(p, part) for p in fit.parameters]) for part in ("estimate", "se"))

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
+from qtldesk.engine.core.columns import Columns
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.models.normal import compiled
-from qtldesk.engine.models.normal.regression import Columns, Regression
+from qtldesk.engine.models.normal.regression import NormalRegression
 
 pytest.importorskip("numba")
 
@@ -17,7 +18,9 @@ FAMILY = np.repeat(np.arange(len(SIZES)), SIZES)
 
 def general_lrt(prior, design, y, columns, weights):
     regressors = np.column_stack([np.eye(len(SIZES))[FAMILY], columns.T])
-    regression = Regression("trait", y, Columns(("",) * regressors.shape[1], regressors), design, SIZES, weights)
+    regression = NormalRegression(
+        "trait", y, Columns.of_covariates(("",) * regressors.shape[1], regressors), design, SIZES, weights
+    )
     return regression.lrt(maximise(regression.mixture, prior).loglik)
 
 

@@ -12,6 +12,7 @@ from qtldesk import InputError
 from qtldesk.engine.analyses.several_qtl.values import run_predictions
 from qtldesk.engine.analyses.thresholds.plan import Plan as PermutationPlan
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
+from qtldesk.engine.core.meaning import ADDITIVE, Effect
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.populations.line_families import LineFamilies
 from qtldesk.engine.data.trait import Trait
@@ -22,9 +23,7 @@ from tests.support import MIXED, hessian, lines_study, lods, small_study, with_t
 
 
 def as_one_family(study, *parents):
-    return replace(
-        study, cross=SEVERAL, matings=LineFamilies.of([Mating(study.cross.key, parents)] * len(study.individuals))
-    )
+    return replace(study, population=LineFamilies.of([Mating(study.population.key, parents)] * len(study.individuals)))
 
 
 @pytest.mark.parametrize(("cross", "parents"), [("f2", "PQ"), ("bc", "PQP"), ("riself", "PQ"), ("4way", "PQRS")])
@@ -67,10 +66,10 @@ def test_with_separate_effects_and_variances_the_families_lrts_add_up():
 def test_what_a_design_can_estimate(families, free, lost, words):
     model = allele_model([Mating(kind, tuple(parents)) for kind, parents in families], "full")
     assert len(model.effects) == free
-    assert [name for name, row in model.reported.items() if row is None] == lost
+    assert [effect.name for effect, row in model.reported.items() if row is None] == lost
     assert words in " ".join(model.notes) and bool(words) == bool(model.notes)
     for lines in model.sets:
-        np.testing.assert_allclose(sum(model.reported[f"a[{line}]"] for line in lines), 0, atol=1e-10)
+        np.testing.assert_allclose(sum(model.reported[Effect(ADDITIVE, line)] for line in lines), 0, atol=1e-10)
 
 
 def test_weights_and_family_variances_match_a_likelihood_written_out_by_hand():
@@ -89,7 +88,7 @@ def test_weights_and_family_variances_match_a_likelihood_written_out_by_hand():
                 0
             ],
         )
-        for m, rows in study.matings.groups()
+        for m, rows in study.population.groups()
     ]
 
     def loglik(p):
@@ -144,7 +143,7 @@ def test_permutations_stay_in_their_family_and_repeat_the_scan(options):
     maxima = qtldesk.permute(study, scan, n=20).maxima
     donors = PermutationPlan(study, PermutationSettings(scan=scan.settings)).regions[0].shuffler.donors(0, 2, 350)
     for k, order in enumerate(donors):
-        assert (study.matings.member[order] == study.matings.member).all()
+        assert (study.population.member[order] == study.population.member).all()
         dealt = replace(study, traits={name: replace(t, values=t.values[order]) for name, t in study.traits.items()})
         assert maxima[k] == pytest.approx(qtldesk.scan(dealt, "trait", step=10, **options).peaks[0].lod, abs=2e-3)
 

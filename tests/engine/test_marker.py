@@ -5,15 +5,15 @@ import pytest
 from scipy.stats import norm
 
 from qtldesk.engine.analyses.marker.linkage import MarkerSettings, run_marker
-from qtldesk.engine.analyses.scan.settings import ModelSettings
 from qtldesk.engine.core.run import finish
+from qtldesk.engine.models.interval_mapping import IntervalMapping
 from tests.support import hessian, small_study, with_trait
 
 R = (1 - np.exp(-20 / 50)) / 2
 
 
 def linkage(study, **options):
-    settings = MarkerSettings(model=ModelSettings(trait="trait"), marker=study.chromosomes[0].markers[0], **options)
+    settings = MarkerSettings(model=IntervalMapping(trait="trait"), marker=study.chromosomes[0].markers[0], **options)
     return finish(run_marker(study, settings))
 
 

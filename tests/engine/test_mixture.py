@@ -7,7 +7,8 @@ from scipy import optimize, stats
 from qtldesk.engine.genetics.crosses import CROSSES
 from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.models.mixture.information import louis_information
-from qtldesk.engine.models.mixture.model import Mixture, Parameters
+from qtldesk.engine.models.mixture.model import Parameters
+from qtldesk.engine.models.normal.dense import DenseMixture
 from tests.support import hessian
 
 
@@ -19,7 +20,7 @@ def problem(seed, key="f2", families=1, weighted=False, per_family=False, n=60):
     y = 40 + 9 * cross.design[genotype].sum(axis=1) + 3 * x[:, 1] + 7 * random.normal(size=n)
     design = np.stack([cross.design * (1 + f) for f in range(families)])
     weights = random.uniform(0.5, 3, n) if weighted else None
-    return Mixture(
+    return DenseMixture(
         y, x, design, sizes=[n // families] * families, weights=weights, variance_per_family=per_family
     ), prior
 
@@ -49,7 +50,7 @@ shapes = {
 @given(seed=st.integers(0, 10**6), algorithm=st.sampled_from(["em", "ecm"]), **shapes)
 def test_no_iteration_lowers_the_likelihood(seed, algorithm, **shape):
     mixture, prior = problem(seed, **shape)
-    current = m_step(mixture, mixture.class_sums(prior[None]), None, "em")
+    current = mixture.m_step(mixture.class_sums(prior[None]))
     current = Parameters(
         current.coefficients + np.random.default_rng(seed).normal(0, 8, current.coefficients.shape), current.variances
     )
@@ -57,14 +58,14 @@ def test_no_iteration_lowers_the_likelihood(seed, algorithm, **shape):
     for _ in range(30):
         sums, loglik = mixture.expect(prior[None], current)
         trace.append(loglik[0])
-        current = m_step(mixture, sums, current, algorithm)
+        current = mixture.m_step(sums, current, algorithm)
     assert np.diff(trace).min() > -1e-9
 
 
 @given(seed=st.integers(0, 10**6), **shapes)
 def test_both_e_steps_equal_the_plain_formula(seed, **shape):
     mixture, prior = problem(seed, **shape)
-    current = m_step(mixture, mixture.class_sums(prior[None]), None, "em")
+    current = mixture.m_step(mixture.class_sums(prior[None]))
     sums, quick = mixture.expect(prior[None], current)
     posterior, direct = mixture.posterior(prior[None], current)
     plain = plain_loglik(mixture, prior, np.concatenate([current.coefficients[0], current.variances[0]]))

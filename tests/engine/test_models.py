@@ -11,7 +11,7 @@ import qtldesk
 from qtldesk import InputError
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.pairs.scan import run_pair_permutations, run_pair_scan
-from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.search.search import SearchSettings, run_search
 from qtldesk.engine.analyses.several_qtl.fit import first_state
 from qtldesk.engine.analyses.several_qtl.joint import Detail
@@ -19,10 +19,12 @@ from qtldesk.engine.analyses.several_qtl.refine import State, refine, state_at
 from qtldesk.engine.analyses.several_qtl.values import run_pair_means, run_predictions
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.run import finish
+from qtldesk.engine.models.interval_mapping import IntervalMapping
+from qtldesk.engine.models.registry import MODELS_BY_KEY
 from qtldesk.engine.simulation.plan import PlannedQtl, PlannedTrait
 from tests.support import hessian, small_study, with_trait
 
-MODEL = ModelSettings(trait="trait")
+MODEL = IntervalMapping(trait="trait")
 
 
 def study_with(*qtl, cross="f2", **plan):
@@ -129,7 +131,7 @@ def test_a_pairs_means_are_those_of_its_classes_at_typed_markers():
 
 @pytest.mark.parametrize("method", ["em", "hk"])
 def test_the_scan_of_pairs_finds_pure_epistasis_beyond_its_threshold(method):
-    study, settings = epistatic_study(2), ScanSettings(model=MODEL, method=method, step=10)
+    study, settings = epistatic_study(2), ScanSettings(model=MODEL.converted(MODELS_BY_KEY[method]), step=10)
     best = finish(run_pair_scan(study, settings)).best[0]
     assert (best.first, best.second) == (("1", 20), ("2", 20))
     test = finish(run_pair_permutations(study, PermutationSettings(scan=settings, count=40)))

@@ -11,11 +11,11 @@ from scipy.stats import multivariate_normal
 import qtldesk
 from qtldesk import InputError
 from qtldesk.engine.analyses.relatives.scan import null_traits
-from qtldesk.engine.analyses.scan.settings import ModelSettings
 from qtldesk.engine.core.ranks import normal_scores
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.genetics import sharing
 from qtldesk.engine.genetics.pedigree import unpacked
+from qtldesk.engine.models.relatives.models import VarianceComponents
 from qtldesk.engine.models.relatives.random_model import RandomModel
 from tests.support import FOUNDER, HALF_SIBS, family_study, hessian, lods, small_study, with_trait
 
@@ -28,7 +28,7 @@ SHAPES = {
 
 
 def shared(study, positions, **settings):
-    model = RandomModel(study, ModelSettings(trait="trait", **settings))
+    model = RandomModel(study, VarianceComponents(trait="trait", **settings))
     return model, finish(model.sharing(study.chromosomes[0], np.array(positions, dtype=float))).here
 
 
@@ -65,8 +65,11 @@ def test_multipoint_sharing_equals_enumeration(name, typed_parents):
         shape, individuals=24, lengths=(45.0,), spacing=15, marker_alleles=3, missing=0.2, typed_parents=typed_parents
     )
     (model, found), chromosome = shared(study, [22.0]), study.chromosomes[0]
-    frequencies, pairs = study.pedigree.frequencies_of(chromosome.markers, chromosome.calls), model.relatives.pairs
-    for rows in list(study.pedigree.members.values())[:4]:
+    frequencies, pairs = (
+        study.population.pedigree.frequencies_of(chromosome.markers, chromosome.calls),
+        model.relatives.pairs,
+    )
+    for rows in list(study.population.pedigree.members.values())[:4]:
         expected = by_enumeration(shape, chromosome.calls[:, rows], frequencies, chromosome.positions, 22.0)
         own = np.isin(pairs[:, 0], rows)
         np.testing.assert_allclose(found[0, own], expected[tuple((pairs[own] - rows[0]).T)], atol=1e-9)
@@ -101,17 +104,20 @@ def test_sibships_of_fifty(typed_parents):
 
 def test_the_fit_matches_a_likelihood_written_out_by_hand():
     study = family_study(HALF_SIBS, individuals=600)
-    level = np.random.default_rng(5).normal(0, 0.8, len(study.pedigree.members)).repeat(len(HALF_SIBS))
+    level = np.random.default_rng(5).normal(0, 0.8, len(study.population.pedigree.members)).repeat(len(HALF_SIBS))
     study = with_trait(study, "trait", study.trait("trait").values + level)
     fit = qtldesk.fit(study, "trait", [("1", 33)], fixed=True, family_environment=True, covariates=["sex"])
     model, found = shared(study, [33.0])
-    size, count = len(HALF_SIBS), len(study.pedigree.members)
+    size, count = len(HALF_SIBS), len(study.population.pedigree.members)
     qtl, (i, j) = np.tile(np.eye(size), (count, 1, 1)), model.relatives.pairs.T
     qtl[i // size, i % size, j % size] = qtl[i // size, j % size, i % size] = found[0]
     y, sex = (study.trait(name).values.reshape(count, size) for name in ("trait", "sex"))
 
     def loglik(p):
-        v, r = p[0] * qtl + p[1] * study.pedigree.relationships["1"] + p[2] + p[3] * np.eye(size), y - p[4] - p[5] * sex
+        v, r = (
+            p[0] * qtl + p[1] * study.population.pedigree.relationships["1"] + p[2] + p[3] * np.eye(size),
+            y - p[4] - p[5] * sex,
+        )
         return -0.5 * (np.linalg.slogdet(2 * np.pi * v)[1].sum() + (r * np.linalg.solve(v, r[..., None])[..., 0]).sum())
 
     table = fit.to_frame()
@@ -155,7 +161,7 @@ def test_the_regression_is_that_of_squared_differences_on_sharing():
 def test_simulated_maxima_are_those_of_whole_scans(options):
     study = family_study(sibship=3, individuals=300)
     maxima = qtldesk.permute(study, qtldesk.scan(study, "trait", step=4, **options), n=8).maxima
-    model = RandomModel(study, ModelSettings(trait="trait"))
+    model = RandomModel(study, VarianceComponents(trait="trait"))
     theta = model.null(normal_scores(model.y)[None]).theta[0]
     for found, y in zip(maxima, null_traits(model, theta, 1, 0, 8), strict=True):
         np.testing.assert_allclose(np.sort(y), np.sort(model.y), atol=1e-9)

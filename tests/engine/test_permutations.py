@@ -9,14 +9,16 @@ from scipy import stats
 
 import qtldesk
 from qtldesk.engine.analyses.scan.markers import run_marker_tests
-from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.scan.traits import run_traits_scan
 from qtldesk.engine.analyses.thresholds import plan as planning
 from qtldesk.engine.analyses.thresholds.permute import run_permutations
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings, Region
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.genetics.crosses import AA, AB, BB
+from qtldesk.engine.models.interval_mapping import IntervalMapping
 from qtldesk.engine.models.normal import compiled
+from qtldesk.engine.models.registry import choose_model
 from tests.engine.test_x_chromosome import DIRECTION, SEX, with_x
 from tests.support import command, command_json, lods, saved, small_study, with_chromosome, with_trait
 
@@ -107,7 +109,7 @@ def test_threads_blocks_and_extension_change_nothing(method, monkeypatch):
 
 
 def plan_of(study):
-    return planning.Plan(study, PermutationSettings(scan=ScanSettings(model=ModelSettings(trait="trait"))))
+    return planning.Plan(study, PermutationSettings(scan=ScanSettings(model=IntervalMapping(trait="trait"))))
 
 
 def test_selective_genotyping_is_stratified_and_random_gaps_are_not():
@@ -173,7 +175,7 @@ def test_all_traits_at_once_equal_each_alone(method, covariates):
     study = with_trait(with_trait(study, "other", small_study().traits["trait"].values), "flat", [1] * 120)
     study = with_trait(study, "same", study.traits["trait"].values ** 2)
     found = finish(
-        run_traits_scan(study, ScanSettings(model=ModelSettings(trait="", covariates=covariates), method=method))
+        run_traits_scan(study, ScanSettings(model=choose_model(study, method, trait="", covariates=covariates)[0]))
     )
     for name in ("trait", "other", "same"):
         alone = qtldesk.scan(study, name, method=method, covariates=covariates)

@@ -7,7 +7,7 @@ from qtldesk.engine.genetics.crosses import AA, AB, BACKCROSS, BB, CROSSES, F2, 
 from qtldesk.engine.genetics.flanking import Flanking
 from qtldesk.engine.genetics.hmm import Multipoint
 from qtldesk.engine.genetics.maps import interval_of, map_distance, recombination, scan_positions
-from qtldesk.engine.simulation.meiosis import breed
+from qtldesk.engine.genetics.meiosis import Breeder
 
 MARKERS = np.array([0.0, 12.0, 12.0, 30.0, 55.0])
 each_cross = pytest.mark.parametrize("cross", CROSSES.values(), ids=CROSSES)
@@ -40,7 +40,7 @@ def test_multipoint_equals_a_sum_over_every_path(cross, map_function, position):
 @each_cross
 def test_transitions_agree_with_simulated_breeding(cross):
     count, states = 30_000, len(cross.bits)
-    left, right = breed(cross, np.array([0.0, 15.0]), count, np.random.default_rng(1))
+    left, right = cross.breed(Breeder(np.array([0.0, 15.0]), count, np.random.default_rng(1)))
     seen = np.bincount(left * states + right, minlength=states**2).reshape(states, states)
     expected = count * cross.start[:, None] * cross.transition(recombination(np.array([15.0]), "haldane"))[0]
     assert (np.abs(seen - expected) < 4 * np.sqrt(expected)).all()

@@ -11,9 +11,12 @@ from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.scan import scan as scanning
 from qtldesk.engine.analyses.scan.cofactors import forward_selection
 from qtldesk.engine.analyses.scan.peaks import credible_interval, nearest_summit, peak_around, support_interval
-from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.json_values import from_json, to_json
 from qtldesk.engine.genetics.crosses import AA, AB, BB, CROSSES
+from qtldesk.engine.models.interval_mapping import CompositeMapping
+from qtldesk.engine.models.registry import model_from_dict
+from qtldesk.engine.models.trait_model import TraitModel
 from tests.support import lods, small_study, with_chromosome, with_trait
 
 crosses = st.sampled_from(list(CROSSES))
@@ -128,12 +131,15 @@ def test_unusable_settings_name_their_cause(options, words):
 
 
 def test_settings_round_trip_through_json():
-    model = ModelSettings(trait="t", covariates=("sex",), cofactors=("m1", "m2"), map_function="kosambi")
+    model = CompositeMapping(trait="t", covariates=("sex",), cofactors=("m1", "m2"), map_function="kosambi")
     for settings in (
-        ScanSettings(model=model, method="cim", chromosomes=("1", "X")),
+        ScanSettings(model=model, chromosomes=("1", "X")),
         FitSettings(model=model, qtl=(Locus("5", 28.0),), fixed=True),
     ):
-        assert from_json(type(settings), json.loads(json.dumps(to_json(settings)))) == settings
+        assert (
+            from_json(type(settings), json.loads(json.dumps(to_json(settings))), {TraitModel: model_from_dict})
+            == settings
+        )
 
 
 def test_intervals_of_a_known_curve():

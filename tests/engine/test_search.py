@@ -6,15 +6,15 @@ import pytest
 import qtldesk
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Interaction, Locus
 from qtldesk.engine.analyses.scan.genome import GenomeModel
-from qtldesk.engine.analyses.scan.settings import ModelSettings
 from qtldesk.engine.analyses.search.penalties import Penalties
 from qtldesk.engine.analyses.search.search import SearchSettings, run_search
 from qtldesk.engine.core.run import finish
+from qtldesk.engine.models.interval_mapping import IntervalMapping
 from qtldesk.engine.simulation.plan import PlannedEpistasis, PlannedQtl, PlannedTrait
 from tests.calibration import Cell
 from tests.support import small_study, with_trait
 
-MODEL = ModelSettings(trait="trait")
+MODEL = IntervalMapping(trait="trait")
 
 
 def search(study, **settings):

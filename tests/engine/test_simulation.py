@@ -51,7 +51,7 @@ def test_the_heritability_is_as_asked(population):
     plan = replace(design, epistasis=(PlannedEpistasis(0, 1, 1.0), PlannedEpistasis(1, 2, 1.0))).tidied().plan()
     silent = replace(plan, traits=(replace(plan.traits[0], heritability=None, residual_sd=0),))
     whole, genetic = (simulate(one) for one in (plan, silent))
-    groups = [rows for _, rows in whole.matings.groups()] if whole.matings else [slice(None)]
+    groups = [rows for _, rows in whole.population.groups()] or [slice(None)]
     total, part = (sum(np.nanvar(study.trait("trait").values[rows]) for rows in groups) for study in (whole, genetic))
     assert part / total == pytest.approx(0.3, abs=0.012)
 

@@ -65,7 +65,7 @@ def test_unknown_sex_and_impossible_calls_are_counted():
     ("change", "words"),
     [
         (lambda s: with_trait(s, "Sex", SEX + 1), "holds “2”"),
-        (lambda s: replace(s, cross=small_study("f3").cross), "not modelled"),
+        (lambda s: replace(s, population=small_study("f3").population), "not modelled"),
     ],
 )
 def test_an_x_that_cannot_be_modelled_is_left_out(change, words):

@@ -8,13 +8,15 @@ import pytest
 
 import qtldesk
 from qtldesk.engine.analyses.pairs.scan import run_pair_scan
-from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.map_estimation import estimate_map
 from qtldesk.engine.genetics.crosses import F2
+from qtldesk.engine.models.interval_mapping import IntervalMapping
 from qtldesk.engine.models.mixture.em import maximise
-from qtldesk.engine.models.mixture.model import Mixture, Parameters
+from qtldesk.engine.models.mixture.model import Parameters
 from qtldesk.engine.models.mixture.starts import best_maximum
+from qtldesk.engine.models.normal.dense import DenseMixture
 from tests.support import command_json
 
 SCANS = [
@@ -63,7 +65,7 @@ def test_the_estimated_map_agrees_with_rqtl(reference):
 
 def test_pairs_of_qtl_agree_with_rqtls_scantwo(reference):
     study = qtldesk.read(reference / "data/rqtl/hyper.csv")
-    scan = finish(run_pair_scan(study, ScanSettings(model=ModelSettings(trait="bp"), step=0)))
+    scan = finish(run_pair_scan(study, ScanSettings(model=IntervalMapping(trait="bp"), step=0)))
     pairs = pd.read_csv(reference / "expected/hyper-pairs.csv")
     for k, (first, second, additive, full) in enumerate(pairs.itertuples(index=False)):
         loci = [(c.name, c.positions[k]) for c, k in map(study.marker, (first, second))]
@@ -81,7 +83,7 @@ def test_the_search_and_the_scan_of_pairs_find_hypers_qtl(reference):
     assert {"1", "4"} <= {qtl["chr"] for qtl in found["qtl"]} <= {"1", "4", "6", "15"}
     scan = finish(
         run_pair_scan(
-            qtldesk.read(reference / "data/rqtl/hyper.csv"), ScanSettings(model=ModelSettings(trait="bp"), step=5)
+            qtldesk.read(reference / "data/rqtl/hyper.csv"), ScanSettings(model=IntervalMapping(trait="bp"), step=5)
         )
     )
     best = max(scan.best, key=lambda pair: pair.lods[2])
@@ -104,7 +106,7 @@ def test_fits_agree_with_direct_maximisation(reference, index, algorithm):
 @pytest.mark.parametrize("algorithm", ["em", "ecm"])
 def test_em_and_ecm_reach_their_own_maxima(reference, algorithm):
     case = {k: np.array(v) for k, v in json.loads((reference / "expected/two-maxima.json").read_text()).items()}
-    mixture, prior = Mixture(case["y"], case["X"], F2.design[None]), case["P"].T
+    mixture, prior = DenseMixture(case["y"], case["X"], F2.design[None]), case["P"].T
     start = Parameters(case["start"][None, :-1], case["start"][None, -1:])
     found = maximise(mixture, prior[None], algorithm=algorithm, start=start, tolerance=1e-11).parameters
     np.testing.assert_allclose([*found.coefficients[0], *found.variances[0]], case[algorithm], atol=1e-4, rtol=0)

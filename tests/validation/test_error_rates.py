@@ -14,7 +14,7 @@ def check_the_rate(name, studies, method):
     claims = []
     for seed, study in enumerate(studies):
         scan = qtldesk.scan(study, "trait", method=method, step=5)
-        test = qtldesk.permute(study, scan, n=199 if study.pedigree else 399, seed=seed, threads=1)
+        test = qtldesk.permute(study, scan, n=199 if study.population.key == "outbred" else 399, seed=seed, threads=1)
         claims.append(any(peak.significant for peak in test.peaks))
     print(f"\n{name}: {np.mean(claims):.1%} of {len(claims)}")
     assert abs(np.mean(claims) - 0.05) < 3 * np.sqrt(0.05 * 0.95 / len(claims))

@@ -6,17 +6,17 @@ import subprocess
 import numpy as np
 import pytest
 
-from qtldesk.engine.analyses.scan.settings import ModelSettings
 from qtldesk.engine.analyses.search.penalties import Penalties
 from qtldesk.engine.analyses.search.search import SearchSettings, run_search, run_steps
 from qtldesk.engine.core.run import finish
+from qtldesk.engine.models.interval_mapping import IntervalMapping
 from qtldesk.engine.simulation.plan import Plan, PlannedEpistasis, PlannedQtl, PlannedTrait
 from qtldesk.engine.simulation.simulate import simulate
 from tests.calibration import Cell
 from tests.support import saved
 
 pytestmark = pytest.mark.validation
-MODEL = ModelSettings(trait="trait")
+MODEL = IntervalMapping(trait="trait")
 PENALTIES = {"bc": Penalties(2.3, None, 1.2, 2.9), "f2": Penalties(3.0, None, 2.3, 5.0)}
 STEPWISE = """
     suppressMessages(library(qtl)); options(warn = -1)
@@ -46,7 +46,7 @@ def test_the_search_scores_as_well_as_stepwiseqtl(tmp_path):
     margins = []
     for seed in range(30):
         study = some_model(seed)
-        penalties = PENALTIES[study.cross.key]
+        penalties = PENALTIES[study.population.key]
         ours = max(step.score for step in finish(run_steps(study, SearchSettings(model=MODEL), penalties)).steps)
         script = STEPWISE.format(path=saved(study, tmp_path).as_posix(), p=penalties)
         theirs = subprocess.run(["Rscript", "-e", script], capture_output=True, text=True, check=True).stdout
