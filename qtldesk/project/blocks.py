@@ -5,7 +5,7 @@ numbers to draw. How it is drawn is the window's business.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, GenotypeClass, Resemblance, SibPairs
@@ -62,6 +62,12 @@ class Row:
     #: The number of the curve whose colour marks the row.
     colour: int | None = None
 
+    @classmethod
+    def sorted_by(cls, *cells: tuple[str, Any], **rest: Any) -> "Row":
+        """From each cell's text together with what it sorts by."""
+        texts, keys = zip(*cells, strict=True)
+        return cls(texts, keys, **rest)
+
 
 @dataclass(frozen=True)
 class Table:
@@ -81,8 +87,17 @@ class Table:
         for row in self.rows:
             cells = [row.cells[index] for index in kept]
             keys = row.keys and [row.keys[index] for index in kept]
-            rows.append(Row(cells, keys, row.subject, row.hint, row.faint, row.colour))
+            rows.append(replace(row, cells=cells, keys=keys))
         return Table(self.name, [self.columns[index] for index in kept], rows)
+
+    def without_empty(self, *optional: Column) -> "Table":
+        """Without those of these columns in which no row has anything."""
+        empty = [column for column in optional if not any(row.cells[self.columns.index(column)] for row in self.rows)]
+        return self.without(*empty)
+
+    def sorted_down_by(self, column: Column) -> "Table":
+        index = self.columns.index(column)
+        return replace(self, rows=sorted(self.rows, key=lambda row: (row.keys or row.cells)[index], reverse=True))
 
 
 class Figure:

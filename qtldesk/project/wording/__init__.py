@@ -1,0 +1,1 @@
+"""Results in a biologist's words, for the window and the report alike."""

@@ -1,0 +1,45 @@
+"""At a QTL of several lines: their effects, and whether the families share them."""
+
+from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.analyses.thresholds.significance import USUAL_LEVEL
+from qtldesk.engine.core.meaning import ADDITIVE, DOMINANCE, Effect, Meaning
+from qtldesk.project.blocks import Column, Row, Table
+from qtldesk.project.wording.numbers import ESTIMATE_COLUMNS, estimate_row
+from qtldesk.project.wording.parameters import meaning_of
+
+LINE_COLUMNS = (
+    *ESTIMATE_COLUMNS,
+    Column("LRT", "The test that this effect alone is zero, with one degree of freedom.", numeric=True),
+)
+ALLELE_AXIS_TITLE = "Allele effect a, with its 95% interval"
+
+
+def line_table(fit: FitResult, reference: str | None = None) -> Table:
+    """The additive effects from the lines' average, or from the `reference` line; and then the dominances."""
+    tests = {term.meaning: f"{term.lrt:.1f}" for term in fit.terms if term.lrt is not None}
+    ranked = [line for lines in fit.ranked_alleles() for line in lines]
+    rows = []
+    for line in ranked:
+        if reference is None:
+            test = tests.get(Meaning.effect(1, Effect(ADDITIVE, line.name)), "")
+            rows.append(Row((*estimate_row(f"a of {line.name}", line).cells, test)))
+        elif line.name != reference:
+            difference = fit.difference(line.name, reference)
+            rows.append(Row((*estimate_row(f"{line.name} − {reference}", difference).cells, "")))
+    for parameter in fit.parameters:
+        meaning = meaning_of(parameter)
+        if meaning.effects and meaning.effects[0].kind == DOMINANCE:
+            cells = estimate_row(f"d of {meaning.effects[0].of}", parameter).cells
+            rows.append(Row((*cells, tests.get(meaning, ""))))
+    return Table("Effects of the lines", LINE_COLUMNS, rows)
+
+
+def sharing_sentence(fit: FitResult) -> str:
+    """Empty if the fit has no such test."""
+    test = fit.separate_effects
+    if test is None:
+        return ""
+    if test.p is None:
+        return "In this design, effects of each family's own would be the same model."
+    verdict = "fit better, so the families may not share these alleles" if test.p < USUAL_LEVEL else "fit no better"
+    return f"Effects of each family's own {verdict} (LRT {test.lrt:.1f}, {test.df} df, p = {test.p:.2g})."

@@ -1,0 +1,208 @@
+"""A model with several QTL: its tables, and those of what follows from it."""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
+from qtldesk.engine.analyses.estimates.settings import FitSettings
+from qtldesk.engine.analyses.search.search import Step
+from qtldesk.engine.core.meaning import Meaning, Role
+from qtldesk.engine.core.prose import counted, listing, supported
+from qtldesk.project import glossary
+from qtldesk.project.blocks import Column, Row, Table
+from qtldesk.project.results.models import InteractionsResult, PredictionsResult
+from qtldesk.project.wording.numbers import (
+    ESTIMATE_COLUMNS,
+    SE_COLUMN,
+    error_text,
+    estimate_text,
+    flanks_text,
+    lod_text,
+    span,
+)
+from qtldesk.project.wording.parameters import meaning_of, parameter_text, parameter_title
+from qtldesk.project.wording.scans import FLANKS_COLUMN, LOD_COLUMN, POSITION_COLUMN, SUPPORT_COLUMN
+
+QTL_COLUMNS = (
+    Column("QTL"),
+    Column("Chr"),
+    POSITION_COLUMN,
+    SE_COLUMN,
+    Column("LOD lost if dropped", "What the LOD loses without this QTL and its interactions.", numeric=True),
+    SUPPORT_COLUMN,
+    FLANKS_COLUMN,
+)
+TERM_COLUMNS = (*ESTIMATE_COLUMNS, Column("LRT", glossary.DROP_ONE, numeric=True))
+HERITABILITY_COLUMNS = (Column("Heritability", glossary.HERITABILITY), Column("", numeric=True))
+STEP_COLUMNS = (
+    Column("Step"),
+    LOD_COLUMN,
+    Column("Score", "The LOD less its penalty. The model with the highest score is kept.", numeric=True),
+    Column("QTL"),
+)
+INTERACTION_COLUMNS = (
+    Column("Pair"),
+    Column("LOD", "For all of the pair's epistasis, given the rest of the model.", numeric=True),
+    Column("In the model"),
+)
+PREDICTION_COLUMNS = (
+    Column("Individual"),
+    Column("Predicted", "The mean plus the QTL effects that its markers imply, at average covariates.", numeric=True),
+    Column("SD", "From not knowing its QTL genotypes. The effects' own errors come on top.", numeric=True),
+    Column("Measured", numeric=True),
+)
+ABOUT_PREDICTIONS = (
+    "From the markers alone, so unmeasured individuals have one too. Effects that were found and estimated in the "
+    "same sample tend to be too large, and so does the spread of these values."
+)
+
+
+def model_title(settings: FitSettings) -> str:
+    return f"{settings.model.trait}: {len(settings.qtl)} QTL"
+
+
+def qtl_names(numbers: Sequence[int]) -> str:
+    """Such as "Q1 × Q2"."""
+    return " × ".join(f"Q{number}" for number in numbers)
+
+
+def about_model(fit: FitResult) -> str:
+    model = fit.settings.model
+    parts = [counted(fit.n, "individual"), model.algorithm.upper()]
+    if model.covariates:
+        parts.append(f"with {listing(model.covariates, most=3)}")
+    if fit.settings.fixed:
+        parts.append("positions held where you put them")
+    return "; ".join(parts)
+
+
+def qtl_sentences(fit: FitResult) -> list[str]:
+    return [f"Q{number}: {qtl.sentence}" for number, qtl in enumerate(fit.qtl, 1) if qtl.sentence]
+
+
+def qtl_table(settings: FitSettings, fit: FitResult | None) -> Table:
+    """The QTL where `settings` has them. Without a complete fit, the other cells are empty."""
+    errors = {parameter.meaning: parameter.se for parameter in fit.parameters} if fit else {}
+    rows = []
+    for index, locus in enumerate(settings.qtl):
+        found = ["", "", "", ""]
+        if fit is not None:
+            qtl = fit.qtl[index]
+            se = errors.get(Meaning.position(index + 1))
+            found = [error_text(se), lod_text(qtl.lrt), span(qtl.support), flanks_text(qtl.flanks)]
+        rows.append(Row((f"Q{index + 1}", locus.chromosome, f"{locus.position:.1f}", *found), colour=index))
+    return Table("QTL of the model", QTL_COLUMNS, rows)
+
+
+def term_table(fit: FitResult) -> Table:
+    tests = {term.name: f"{term.lrt:.1f}" for term in fit.terms if term.lrt is not None}
+    rows = []
+    for parameter in fit.parameters:
+        is_epistatic = len(meaning_of(parameter).qtl) > 1
+        numbers = (parameter_text(parameter), error_text(parameter.se), tests.get(parameter.name, ""))
+        rows.append(Row((_term_title(parameter), *numbers), hint=glossary.EPISTASIS if is_epistatic else ""))
+    return Table("Terms", TERM_COLUMNS, rows)
+
+
+def _term_title(parameter: Estimate) -> str:
+    """Such as "Q1 cM" or "Q1 a × Q2 d"."""
+    meaning = meaning_of(parameter)
+    if meaning.role is Role.POSITION:
+        return f"Q{meaning.qtl[0]} cM"
+    if meaning.role is Role.EFFECT:
+        return " × ".join(f"Q{qtl} {effect.name}" for qtl, effect in zip(meaning.qtl, meaning.effects, strict=True))
+    return parameter_title(parameter)
+
+
+def heritability_table(fit: FitResult) -> Table:
+    kinds = {term.kind for term in fit.terms}
+    shares = {kind: share for kind, share in (fit.heritability or {}).items() if kind in kinds}
+    shares["total"] = fit.r2
+    rows = [Row((kind.title(), f"{share:.1%}")) for kind, share in shares.items()]
+    return Table("Heritability", HERITABILITY_COLUMNS, rows)
+
+
+def comparison_table(fits: Sequence[FitResult], outdated: Sequence[bool]) -> Table:
+    """Models side by side, a column for each."""
+    columns = [Column("")]
+    for number, is_outdated in enumerate(outdated, 1):
+        columns.append(Column(f"Model {number} (outdated)" if is_outdated else f"Model {number}", numeric=True))
+    facts = [_facts_to_compare(fit) for fit in fits]
+    titles = dict.fromkeys(title for one in facts for title in one)
+    rows = [Row((title, *(one.get(title, "") for one in facts))) for title in titles]
+    return Table("Saved models", columns, rows)
+
+
+def _facts_to_compare(fit: FitResult) -> dict[str, str]:
+    model = fit.settings.model
+    facts = {
+        "Trait": f"{model.trait}, with {listing(model.covariates, most=2)}" if model.covariates else model.trait,
+        "LOD": f"{fit.lod:.2f}",
+        "Variance explained": f"{fit.r2:.1%}",
+        "BIC (lower is better)": f"{fit.bic:.1f}",
+        "Individuals": f"{fit.n:,}",
+    }
+    for number, qtl in enumerate(fit.qtl, 1):
+        facts[f"Q{number}"] = f"chr {qtl.chromosome}, {qtl.position:.1f} cM"
+    for parameter in fit.parameters:
+        if meaning_of(parameter).role is Role.EFFECT:
+            facts[parameter.name] = f"{estimate_text(parameter)} ± {error_text(parameter.se)}"
+    return facts
+
+
+def step_table(steps: Sequence[Step]) -> Table:
+    """Each row's subject is its step, and all but the best are faint."""
+    best = max(steps, key=lambda step: round(step.score, 3), default=None)
+    rows = []
+    for step in steps:
+        action = f"{step.action} (best)" if step is best else step.action
+        loci = step.model.qtl if step.model else ()
+        places = ", ".join(f"{locus.chromosome}@{locus.position:.0f}" for locus in loci)
+        rows.append(Row((action, f"{step.lod:.2f}", f"{step.score:.2f}", places), subject=step, faint=step is not best))
+    return Table("Steps of the search", STEP_COLUMNS, rows)
+
+
+def offered_terms(fit: FitResult, numbers: Sequence[int]) -> list[str]:
+    """The products that an interaction of these QTL can have, such as "aa" and "ad"."""
+    meanings = [meaning_of(parameter) for parameter in fit.parameters]
+    letters = [
+        sorted({meaning.effects[0].letter for meaning in meanings if meaning.effects and meaning.qtl == (number,)})
+        for number in numbers
+    ]
+    return ["".join(choice) for choice in product(*letters)]
+
+
+def fitted_terms(fit: FitResult, numbers: Sequence[int]) -> list[str]:
+    """Those of `offered_terms` that are in the model."""
+    interaction = fit.settings.interaction(tuple(numbers))
+    if interaction is None:
+        return []
+    return list(interaction.effects or offered_terms(fit, numbers))
+
+
+def interaction_table(result: InteractionsResult) -> Table:
+    """Each row's subject is the two QTL's numbers."""
+    rows = [
+        Row((qtl_names(one.pair), lod_text(one.lrt), ", ".join(fitted_terms(result.fit, one.pair))), subject=one.pair)
+        for one in result.pairs
+    ]
+    return Table("Interactions", INTERACTION_COLUMNS, rows)
+
+
+def prediction_table(result: PredictionsResult) -> Table:
+    found = result.predictions
+    # All get the digits of an estimate whose error is a tenth of the trait's standard deviation.
+    precision = float(np.nanstd(found.observed)) / 10
+
+    def cell(value: float) -> tuple[str, float]:
+        return ("", -math.inf) if math.isnan(value) else (supported(value, precision), value)
+
+    numbers = np.column_stack([found.values, found.spread, found.observed]).tolist()
+    rows = [
+        Row.sorted_by((name, index), *map(cell, values))
+        for index, (name, values) in enumerate(zip(result.individuals, numbers, strict=True))
+    ]
+    return Table("Predicted genotypic values", PREDICTION_COLUMNS, rows)

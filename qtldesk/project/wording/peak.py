@@ -1,0 +1,175 @@
+"""Everything that is said about one fitted QTL."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from qtldesk.engine.analyses.estimates.result import FitResult, Qtl, SibPairs
+from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB
+from qtldesk.engine.analyses.thresholds.significance import p_text
+from qtldesk.engine.core.capability import Capability
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.data.study import Study
+from qtldesk.project import glossary
+from qtldesk.project.blocks import (
+    SUBSECTION,
+    AllelesFigure,
+    Block,
+    Column,
+    Figure,
+    GenotypeFigure,
+    Heading,
+    Notices,
+    ResemblanceFigure,
+    Row,
+    SibPairsFigure,
+    Table,
+    Text,
+)
+from qtldesk.project.results.scans import Pick
+from qtldesk.project.wording.lines import ALLELE_AXIS_TITLE, line_table, sharing_sentence
+from qtldesk.project.wording.numbers import SE_COLUMN, error_text, estimate_row, estimate_text, span
+from qtldesk.project.wording.parameters import parameter_table, share_table
+from qtldesk.project.wording.scans import verdict
+
+INTERVAL_COLUMNS = (Column("Where it lies, if it is one QTL", glossary.ONE_QTL), Column("cM", numeric=True))
+
+
+@dataclass(frozen=True)
+class PeakWording:
+    """A sentence that does not apply is empty."""
+
+    study: Study
+    #: Where on a scan's curve it was picked. None for a fit that comes from no scan.
+    pick: Pick | None
+    fit: FitResult
+
+    @property
+    def qtl(self) -> Qtl:
+        return self.fit.qtl[0]
+
+    @property
+    def is_borrowed(self) -> bool:
+        """Whether the curve is of a method that has no estimates, so that those of another stand in."""
+        return self.pick is not None and not self.pick.outcome.curve_is_likelihood
+
+    @property
+    def title(self) -> str:
+        return f"Chromosome {self.qtl.chromosome} at {self.qtl.position:.1f} cM"
+
+    @property
+    def _lod(self) -> float:
+        """That of the curve that was picked."""
+        return self.pick.lod if self.pick and self.is_borrowed else self.fit.lod
+
+    @property
+    def lod(self) -> str:
+        return f"{self._lod:.2f}"
+
+    @property
+    def lrt(self) -> str:
+        return f"{self._lod * LRT_PER_LOD:.1f}"
+
+    @property
+    def explained(self) -> str:
+        mark = "*" if self.is_borrowed else ""
+        return f"{self.fit.r2:.1%}{mark}"
+
+    @property
+    def borrowed(self) -> str:
+        if not self.is_borrowed:
+            return ""
+        lender = self.fit.settings.model.title.lower()
+        return f"* This share and the estimates below are borrowed from {lender}, whose LOD here is {self.fit.lod:.2f}."
+
+    @property
+    def verdict(self) -> str:
+        """A line on the permutations, and one on the p-value at this position alone."""
+        lines = [verdict(self.pick)] if self.pick else []
+        if self.fit.pointwise_p is not None and not self.is_borrowed:
+            lines.append(f"At this position alone, p = {p_text(self.fit.pointwise_p)}")
+        return "\n".join(line for line in lines if line)
+
+    @property
+    def flanks(self) -> str:
+        left, right = self.qtl.flanks
+        return f"On marker {left}" if left == right else f"Between markers {left} and {right}"
+
+    @property
+    def _sib_pairs(self) -> SibPairs | None:
+        """They are shown for the peak of their own regression."""
+        return self.fit.sib_pairs if self.is_borrowed else None
+
+    @property
+    def slope(self) -> str:
+        pairs = self._sib_pairs
+        if pairs is None:
+            return ""
+        slope = f"{estimate_text(pairs.slope)} (SE {error_text(pairs.slope.se)})"
+        return f"The squared differences of {len(pairs.squares):,} sib pairs have a slope of {slope} on sharing."
+
+    @property
+    def estimates(self) -> Table:
+        return parameter_table(self.study, self.fit)
+
+    @property
+    def intervals(self) -> Table:
+        rows = [
+            Row(("1.5-LOD interval", span(self.qtl.support)), hint=glossary.SUPPORT),
+            Row(("95% Bayes interval", span(self.qtl.credible)), hint=glossary.CREDIBLE),
+        ]
+        if self.qtl.wald is not None:
+            rows.append(Row(("± 1.96 SE (too narrow)", span(self.qtl.wald)), hint=glossary.WALD, faint=True))
+        return Table("Intervals", INTERVAL_COLUMNS, rows)
+
+    @property
+    def means(self) -> Table:
+        """The genotypes' means or, for outbred families, the shares of the variance."""
+        if self.fit.variances:
+            return share_table(self.fit)
+        rows = [
+            estimate_row(f"{genotype.mean.name} (n = {len(genotype.values)})", genotype.mean, glossary.GENOTYPE_MEAN)
+            for genotype in self.qtl.classes
+        ]
+        return Table("Genotype means", (Column("Genotype"), Column("Mean", numeric=True), SE_COLUMN), rows)
+
+    @property
+    def figure(self) -> Figure | None:
+        """The picture of the QTL's effect. That of several lines goes with their table."""
+        if self._sib_pairs is not None:
+            return SibPairsFigure(self._sib_pairs)
+        if self.fit.resemblance is not None:
+            return ResemblanceFigure(self.fit.resemblance)
+        if not self.study.can(Capability.ONE_CROSS):
+            return None
+        model = self.fit.settings.model
+        is_adjusted = model.covariates or model.is_composite
+        return GenotypeFigure(self.qtl.classes, f"{model.trait}, adjusted" if is_adjusted else model.trait)
+
+    def doubts(self, *, beside: Collection[str] = (), outdated: bool = False) -> list[str]:
+        """Those in `beside` are shown with the scan, and are repeated only where they may explain a gap."""
+        doubts = []
+        if self.pick and self.pick.outcome.test is None and self.pick.lod < RULE_OF_THUMB:
+            doubts.append(f"A LOD below {RULE_OF_THUMB:g} often arises by chance somewhere in a genome.")
+        if outdated:
+            doubts.append("These estimates are for the data as it was before your last edit.")
+        lacks_estimates = any(parameter.estimate is None for parameter in self.fit.parameters)
+        has_gaps = lacks_estimates or len(self.fit.line_sets) > 1
+        return doubts + [warning for warning in self.fit.warnings if has_gaps or warning not in beside]
+
+    def section(self, *, beside: Collection[str] = ()) -> list[Block]:
+        """Below a scan, in a report."""
+        return [Heading(self.title, SUBSECTION), *self.blocks(self.doubts(beside=beside))]
+
+    def blocks(self, doubts: Collection[str] = ()) -> list[Block]:
+        numbers = f"LOD {self.lod}, LRT {self.lrt}, {self.explained} of the variance, n = {self.fit.n:,}"
+        headline = " ".join(f"{clause}." for clause in (numbers, *self.verdict.splitlines(), self.flanks))
+        blocks: list[Block] = [Text(text) for text in (headline, self.slope, self.borrowed, self.qtl.sentence)]
+        blocks.append(Notices(tuple(doubts)))
+        if self.fit.line_sets:
+            blocks.append(AllelesFigure(self.fit.ranked_alleles(), ALLELE_AXIS_TITLE))
+            blocks.append(line_table(self.fit))
+            blocks.append(Text(sharing_sentence(self.fit)))
+        blocks += [self.estimates, self.intervals, self.means]
+        if self.figure is not None:
+            blocks.append(self.figure)
+        return blocks
