@@ -74,6 +74,8 @@ class Table:
     name: str
     columns: Sequence[Column]
     rows: Sequence[Row]
+    #: A report leaves out the rest, and says so.
+    rows_to_print: int = 500
 
     def cells(self) -> list[list[str]]:
         """The rows under their headings."""
@@ -88,7 +90,7 @@ class Table:
             cells = [row.cells[index] for index in kept]
             keys = row.keys and [row.keys[index] for index in kept]
             rows.append(replace(row, cells=cells, keys=keys))
-        return Table(self.name, [self.columns[index] for index in kept], rows)
+        return replace(self, columns=[self.columns[index] for index in kept], rows=rows)
 
     def without_empty(self, *optional: Column) -> "Table":
         """Without those of these columns in which no row has anything."""

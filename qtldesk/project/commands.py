@@ -4,62 +4,74 @@ import os
 import re
 import shlex
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
-from qtldesk.engine.analyses.estimates.settings import FitSettings
-from qtldesk.engine.analyses.marker.linkage import MarkerSettings
-from qtldesk.engine.analyses.scan.settings import ScanSettings
-from qtldesk.engine.analyses.search.search import SearchSettings
-from qtldesk.engine.analyses.thresholds.result import PermutationSettings
-from qtldesk.formats.common.options import ReadOptions
+from qtldesk.engine.core.options import Listed, Option
+from qtldesk.engine.models.registry import METHODS
+from qtldesk.engine.models.trait_model import TraitModel
+from qtldesk.formats.common.options import REPEATED_FLAGS, ReadOptions, flag_of
+from qtldesk.project.catalogue import analysis_of
+from qtldesk.project.settings import METHOD, TRAIT_MODEL, ModelUse, model_in, own_values
 
-Settings = ScanSettings | PermutationSettings | FitSettings | SearchSettings | MarkerSettings
-
-_VERBS = {
-    ScanSettings: "scan",
-    PermutationSettings: "permute",
-    FitSettings: "fit",
-    SearchSettings: "search",
-    MarkerSettings: "marker",
-}
-_FLAGS = {
-    "covariates": "covariate",
-    "cofactors": "cofactor",
-    "cofactor_count": "cofactors",
-    "chromosomes": "chr",
-    "count": "n",
-    "permutations": "n",
-    "most_qtl": "max-qtl",
-    "columns": "column",
-    "families": "family",
-}
-_COMMA_LISTS = ("chromosomes", "codes", "missing", "parents")
+#: PowerShell takes the typographic single quotation marks for plain ones.
+_POWERSHELL_QUOTE = re.compile("['\u2018-\u201b]")
 
 
-def command_words(files: Sequence[object], options: ReadOptions, settings: Settings) -> list[str]:
-    return ["qtldesk", _VERBS[type(settings)], *map(str, files), *_flags(options), *_flags(settings)]
+def command_words(files: Sequence[object], options: ReadOptions, key: str, settings: Any) -> list[str]:
+    """With each option that is not at its default. A value is joined to its flag, so that it may start with a dash."""
+    words = ["qtldesk", key, *map(str, files), *_reading_flags(options)]
+    model = model_in(settings)
+    if model is not None:
+        words += _model_flags(model, analysis_of(key).model_use)
+    for one, value in own_values(settings):
+        words += _flags(one, value)
+    return words
 
 
-def _flags(settings: Any) -> Iterator[str]:
-    """Those that differ from their defaults. A value is joined to its flag, so that it may start with a dash."""
-    for field in fields(settings):
-        value, flag = getattr(settings, field.name), "--" + _FLAGS.get(field.name, field.name.replace("_", "-"))
-        if field.name in ("model", "scan"):
-            yield from _flags(value)
-        elif value == field.default:
+def _reading_flags(options: ReadOptions) -> Iterator[str]:
+    for field in fields(options):
+        value = getattr(options, field.name)
+        if value == field.default:
             continue
-        elif isinstance(value, bool):
-            yield flag if value else "--additive"
-        elif isinstance(value, tuple) and field.name not in _COMMA_LISTS:
-            yield from (f"{flag}={item}" for item in value)
-        else:
-            yield f"{flag}={','.join(value) if isinstance(value, tuple) else value}"
+        values = value if isinstance(value, tuple) else (value,)
+        if field.name not in REPEATED_FLAGS:
+            values = (",".join(values),)
+        for one in values:
+            yield f"{flag_of(field.name)}={one}"
+
+
+def _model_flags(model: TraitModel, use: ModelUse) -> Iterator[str]:
+    for one in use.options:
+        if one.name in model.option_names() and not _goes_without_saying(model, one):
+            yield from _flags(one, getattr(model, one.name))
+    yield from _flags(TRAIT_MODEL, model.trait_model)
+    if METHOD in use.options and model.method != METHODS[0]:
+        yield from _flags(METHOD, model.method)
+
+
+def _goes_without_saying(model: TraitModel, one: Option) -> bool:
+    """As does a count of no cofactors where they are named."""
+    return not getattr(model, one.name) and replace(model, **{one.name: one.default}) == model
+
+
+def _flags(one: Option, value: Any) -> list[str]:
+    flag = f"--{one.flag}"
+    if value == one.default:
+        return []
+    if one.kind is bool:
+        return [flag]
+    if not one.is_list:
+        return [f"{flag}={value}"]
+    if one.listed is Listed.COMMAS:
+        return [f"{flag}={','.join(value)}"]
+    return [f"{flag}={item}" for item in value]
 
 
 def command_text(words: Sequence[str], *, powershell: bool = os.name == "nt") -> str:
+    """Quoted for a POSIX shell, or for PowerShell."""
     if not powershell:
         return shlex.join(words)
-    # PowerShell takes typographic quotation marks for plain ones.
-    quoted = ("'" + re.sub("['\u2018-\u201b]", lambda mark: 2 * mark[0], word) + "'" for word in words[2:])
-    return " ".join([*words[:2], *quoted])
+    program, command, *arguments = words
+    doubled = (_POWERSHELL_QUOTE.sub(r"\g<0>\g<0>", argument) for argument in arguments)
+    return " ".join([program, command, *(f"'{argument}'" for argument in doubled)])

@@ -114,6 +114,9 @@ def holds_for(study: Study, *, used: Study, columns: Collection[str] | None) -> 
     traits = (*study.traits.values(), *used.traits.values())
     if columns is None:
         columns = [trait.name for trait in traits]
+    # A command may name a column in another case than the file does.
+    wanted = {name.casefold() for name in columns}
+    columns = [*columns, *(name for name in used.traits if name.casefold() in wanted)]
     if any(chromosome.is_x for chromosome in study.chromosomes):
         # Sex and the direction of the cross decide which genotypes X can have.
         columns = [*columns, *(trait.name for trait in traits if trait.describes_the_cross)]

@@ -39,7 +39,7 @@ class ScanOutcome:
     @property
     def curve_is_likelihood(self) -> bool:
         """Whether its curve is the one that a fit climbs."""
-        return self.settings.method in ("em", "cim", "vc")
+        return self.settings.model.curve_is_likelihood
 
     @cached_property
     def curve_of(self) -> dict[str, Curve]:
@@ -144,9 +144,9 @@ class Pick:
         outcome = self.outcome
         model = outcome.settings.model
         if outcome.scan is not None:
-            model = replace(model, cofactors=outcome.scan.cofactors, cofactor_count=0)
+            model = model.with_cofactors(outcome.scan.cofactors)
         return FitSettings(
-            model=model,
+            model=model.for_fit(),
             qtl=(Locus(self.chromosome, self.position),),
             fixed=self.fixed or not outcome.curve_is_likelihood,
             step=outcome.settings.step,

@@ -48,9 +48,12 @@ INTERACTION_COLUMNS = (
     Column("LOD", "For all of the pair's epistasis, given the rest of the model.", numeric=True),
     Column("In the model"),
 )
+PREDICTED_COLUMN = Column(
+    "Predicted", "The mean plus the QTL effects that its markers imply, at average covariates.", numeric=True
+)
 PREDICTION_COLUMNS = (
     Column("Individual"),
-    Column("Predicted", "The mean plus the QTL effects that its markers imply, at average covariates.", numeric=True),
+    PREDICTED_COLUMN,
     Column("SD", "From not knowing its QTL genotypes. The effects' own errors come on top.", numeric=True),
     Column("Measured", numeric=True),
 )
@@ -71,7 +74,7 @@ def qtl_names(numbers: Sequence[int]) -> str:
 
 def about_model(fit: FitResult) -> str:
     model = fit.settings.model
-    parts = [counted(fit.n, "individual"), model.algorithm.upper()]
+    parts = [counted(fit.n, "individual"), model.to_dict()["algorithm"].upper()]
     if model.covariates:
         parts.append(f"with {listing(model.covariates, most=3)}")
     if fit.settings.fixed:

@@ -65,6 +65,8 @@ LINKAGE_COLUMNS = (
 _LEAST_PERMUTATIONS = 20
 #: With fewer than this, the thresholds of pairs are marked as provisional.
 _ENOUGH_PERMUTATIONS = 1000
+#: Of a long table whose best rows come first, a report prints this many.
+_FIRST_ROWS = 40
 _MEAN_HINT = "The mean ± its standard error, and the number of individuals."
 
 
@@ -78,7 +80,7 @@ def pair_table(result: PairsResult) -> Table:
         title = "5% threshold (*)" if len(test.maxima) >= _ENOUGH_PERMUTATIONS else "5%, provisional (*)"
         thresholds = ((f"{test.threshold(statistic):.2f}", math.inf) for statistic in STATISTICS)
         rows.insert(0, Row.sorted_by((title, ""), *thresholds, faint=True))
-    return Table("Best pairs", PAIR_COLUMNS, rows)
+    return Table("Best pairs", PAIR_COLUMNS, rows, _FIRST_ROWS)
 
 
 def _pair_row(pair: BestPair, test: PairTest | None) -> Row:
@@ -111,7 +113,7 @@ def traits_peak_table(scan: TraitsScan, own_scans: Iterable[ScanOutcome] = ()) -
     peaks.sort(key=lambda pair: -pair[1].lod)
     chromosomes = list(scan.columns)
     rows = [_trait_peak_row(trait, peak, chromosomes) for trait, peak in peaks]
-    return Table("Peaks of all traits", TRAITS_COLUMNS, rows)
+    return Table("Peaks of all traits", TRAITS_COLUMNS, rows, _FIRST_ROWS)
 
 
 def _trait_peak_row(trait: str, peak: Peak, chromosomes: list[str]) -> Row:
@@ -134,7 +136,7 @@ def marker_table(study: Study, tests: Sequence[MarkerTest]) -> Table:
         genotypes = [study.population.spelled(genotype) for genotype in study.population.cross_of(0).genotypes]
     others = Column("Other classes" if genotypes else "Classes", _MEAN_HINT)
     columns = [*MARKER_COLUMNS, *(Column(genotype, _MEAN_HINT, numeric=True) for genotype in genotypes), others]
-    table = Table("Marker by marker", columns, [_marker_row(order, test, genotypes) for order, test in enumerate(tests)])
+    table = Table("Marker by marker", columns, [_marker_row(order, test, genotypes) for order, test in enumerate(tests)], _FIRST_ROWS)
     return table.without_empty(others)
 
 

@@ -1,0 +1,52 @@
+"""What every result of an analysis offers."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+
+from qtldesk.engine.core.json_values import to_json
+from qtldesk.version import VERSION
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Result(Protocol):
+    @property
+    def warnings(self) -> Sequence[str]: ...
+
+    def to_dict(self) -> dict[str, Any]:
+        """What its command prints with `--json`."""
+
+
+class Tabular(ABC):
+    """A result whose main part is one table."""
+
+    #: The names of the table's columns, in CSV and JSON alike.
+    columns: ClassVar[tuple[str, ...]]
+
+    @abstractmethod
+    def rows(self) -> Iterable[Sequence[Any]]:
+        """Of plain numbers and text. None stands where there is no number."""
+
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows()]
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(list(self.rows()), columns=list(self.columns))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {', '.join(self.columns)}>"
+
+
+def provenance(settings: object, warnings: Iterable[str], version: str = VERSION) -> dict[str, Any]:
+    """The keys with which a result's JSON ends."""
+    return {"settings": to_json(settings), "version": version, "warnings": list(warnings)}
+
+
+def number_or_none(value: float) -> float | None:
+    """JSON has no NaN."""
+    return value if math.isfinite(value) else None

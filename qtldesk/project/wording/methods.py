@@ -1,0 +1,157 @@
+"""The sentences of a methods paragraph that several analyses share, from the settings that were really used."""
+
+from collections.abc import Iterable
+
+from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.analyses.scan.settings import ScanSettings
+from qtldesk.engine.analyses.thresholds.result import PermutationResult
+from qtldesk.engine.core.capability import Capability
+from qtldesk.engine.core.notice import Code, notices_with
+from qtldesk.engine.core.options import options_of
+from qtldesk.engine.core.prose import listing
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.trait_model import NEUTRAL, TraitModel
+from qtldesk.project.wording import references
+from qtldesk.project.wording.models import qtl_names
+from qtldesk.project.wording.references import Citations
+
+#: A paragraph names everything, where a title would cut a list short.
+_ALL = 100
+
+
+def how_scanned(study: Study, settings: ScanSettings, cite: Citations) -> str:
+    """Such as "by interval mapping (...) at the markers and every 1 cM, with sex as a covariate"."""
+    clause = f"by {method_name(settings.model, cite)} at the markers"
+    if settings.step:
+        clause += f" and every {settings.step:g} cM"
+    return clause + chromosomes_clause(settings.chromosomes) + terms_clause(study, settings.model, cite)
+
+
+def method_name(model: TraitModel, cite: Citations) -> str:
+    return f"{model.in_prose} {cite(model.citation)}"
+
+
+def chromosomes_clause(chromosomes: tuple[str, ...] | None) -> str:
+    return f", on chromosome {listing(chromosomes, most=_ALL)}" if chromosomes else ""
+
+
+def terms_clause(study: Study, model: TraitModel, cite: Citations) -> str:
+    """Such as ", with sex as a covariate". Empty if the model has only a mean and the QTL."""
+    options = model.to_dict()
+    terms = []
+    if model.covariates:
+        noun = "a covariate" if len(model.covariates) == 1 else "covariates"
+        terms.append(f"{listing(model.covariates, most=_ALL)} as {noun}")
+    if options["effects"] != "full":
+        terms.append(f"{options['effects']} effects only")
+    if options["alleles"] == "separate":
+        terms.append("a mean and effects for each family")
+    elif study.can(Capability.LINES):
+        terms.append(f"a mean for each family and an effect for each line {cite(references.LIU_ZENG)}")
+    if options["variances"] == "family":
+        terms.append("a residual variance for each family")
+    if options["family_environment"]:
+        terms.append("a common family environment")
+    if options["next_markers"]:
+        terms.append("a variance for each next-to-flanking marker")
+    terms += _phrases_of_its_own(model)
+    return f", with {listing(terms, most=_ALL)}" if terms else ""
+
+
+def _phrases_of_its_own(model: TraitModel) -> list[str]:
+    """For those of a model's options that this file has no words for."""
+    own = [one for one in options_of(type(model)) if one.name not in NEUTRAL]
+    values = model.options
+    return [one.phrase(values[one.name]) for one in own if one.phrase and values[one.name] != one.default]
+
+
+def model_sentences(
+    study: Study, model: TraitModel, cofactors: tuple[str, ...], warnings: Iterable[str], cite: Citations
+) -> list[str]:
+    """How the likelihood at a position came about. `warnings` are those of the result."""
+    sentences = []
+    if model.curve_is_likelihood and study.can(Capability.GENOTYPES):
+        sentences.append(f"The likelihood was maximised by {_algorithm(model, cite)}.")
+    if cofactors:
+        sentences.append(_cofactor_sentence(model, cofactors))
+    for notice in notices_with(Code.WEIGHTED_MEANS, warnings):
+        repeatability = f"{notice.values['repeatability']:.2f} ({notice.values['source']})"
+        sentences.append(f"Each mean is weighted by its count, with repeatability {repeatability}.")
+    sentences.append(_genotype_sentence(study, model, cite))
+    return sentences
+
+
+def _algorithm(model: TraitModel, cite: Citations) -> str:
+    algorithm = model.to_dict()["algorithm"]
+    source = {"em": references.KAO_ZENG, "ecm": references.EMRICH_URFER}[algorithm]
+    return f"{algorithm.upper()} {cite(source)}"
+
+
+def _cofactor_sentence(model: TraitModel, cofactors: tuple[str, ...]) -> str:
+    options = model.to_dict()
+    chosen = ", chosen by forward selection," if options["cofactor_count"] else ""
+    codes = "additive and dominance codes" if options["cofactor_dominance"] else "additive codes"
+    return (
+        f"The cofactors{chosen} were the {codes} of {listing(cofactors, most=_ALL)}, each left out within "
+        f"{options['window']:g} cM of the flanking markers."
+    )
+
+
+def _genotype_sentence(study: Study, model: TraitModel, cite: Citations) -> str:
+    function = f"{(model.map_function or study.map_function).title()}’s map function"
+    is_flanking = model.probabilities == "flanking"
+    if study.can(Capability.RELATIVES):
+        if is_flanking:
+            source = f"the flanking markers {cite(references.FULKER_CARDON)}"
+        else:
+            source = f"all markers {cite(references.LANDER_GREEN)}"
+        return f"Identity by descent was estimated from {source}, with {function}."
+    if is_flanking:
+        source = "the two flanking markers"
+    else:
+        source = f"all markers by a hidden Markov model, at an error rate of {model.to_dict()['error_prob']:g}"
+    return f"Genotype probabilities came from {source}, with {function}."
+
+
+def errors_sentence(study: Study, cite: Citations) -> str:
+    source = "the observed information"
+    if study.can(Capability.GENOTYPES):
+        source += f" by the method of Louis {cite(references.LOUIS)}"
+    return f"Standard errors are from {source}, and positions are given with 1.5-LOD support intervals."
+
+
+def threshold_sentences(study: Study, test: PermutationResult, cite: Citations) -> list[str]:
+    if study.can(Capability.RELATIVES):
+        runs = "simulations under the null hypothesis"
+    else:
+        runs = f"permutations {cite(references.CHURCHILL_DOERGE)}"
+    levels = [f"LOD {region.threshold():.2f}" for region in test.regions]
+    if len(levels) > 1:
+        levels = [f"{level} for {test.name_of(region)}" for level, region in zip(levels, test.regions, strict=True)]
+    source = f"{test.settings.count:,} {runs} with seed {test.settings.seed}"
+    # The first of the test's own sentences gives only the count and the seed.
+    sentences = [f"From {source}, the {test.qualified('5% threshold')} was {listing(levels)}.", *test.method[1:]]
+    if any(one.peak.given_others is not None for one in test.peaks):
+        sentences.append(
+            "A further QTL on a chromosome was accepted if it raised the LOD by that much, and each such QTL's "
+            "interval is from its curve given the others."
+        )
+    return sentences
+
+
+def fit_sentences(study: Study, fit: FitResult, cite: Citations) -> list[str]:
+    settings = fit.settings
+    model = settings.model
+    how = _algorithm(model, cite) if study.can(Capability.GENOTYPES) else method_name(model, cite)
+    if len(fit.qtl) == 1:
+        positions = "its position held fixed" if settings.fixed else "its position refined"
+    else:
+        positions = "their positions held fixed" if settings.fixed else "their positions refined together"
+    sentence = f"A model of {len(fit.qtl)} QTL was fitted to {model.trait} by {how}, {positions}"
+    if settings.epistasis:
+        sentence += f", and epistasis of {listing((qtl_names(one.qtl) for one in settings.epistasis), most=_ALL)}"
+    return [
+        f"{sentence}{terms_clause(study, model, cite)}.",
+        *model_sentences(study, model, model.to_dict()["cofactors"], fit.warnings, cite),
+        errors_sentence(study, cite),
+    ]
