@@ -38,7 +38,7 @@ def _run(study: Study, settings: ScanSettings) -> Run[FamiliesResult]:
         else:
             families.append(FamilyScan(family.name, sizes[family], found))
         yield Progress(progress.fraction, progress.message, families[-1])
-    return FamiliesResult(settings, tuple(families))
+    return FamiliesResult.of(settings, families)
 
 
 def _describe(entry: FamiliesEntry) -> list[Block]:

@@ -1,5 +1,6 @@
 """What every result of an analysis offers."""
 
+import dataclasses
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
@@ -40,6 +41,15 @@ class Tabular(ABC):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {', '.join(self.columns)}>"
+
+
+def with_warnings(result: Any, more: Sequence[str]) -> Any:
+    """A copy with further warnings. One that keeps none itself takes them from its scan or its fit."""
+    parts = [field.name for field in dataclasses.fields(result)]
+    if "warnings" in parts:
+        return dataclasses.replace(result, warnings=(*result.warnings, *more))
+    source = "scan" if "scan" in parts else "fit"
+    return dataclasses.replace(result, **{source: with_warnings(getattr(result, source), more)})
 
 
 def provenance(settings: object, warnings: Iterable[str], version: str = VERSION) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The results that list every trait, every marker or every family."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -87,20 +87,25 @@ class FamiliesResult(Tabular):
 
     settings: ScanSettings
     families: tuple[FamilyScan, ...]
+    warnings: tuple[str, ...] = ()
 
     columns = ("family", *COLUMNS)
+
+    @classmethod
+    def of(cls, settings: ScanSettings, families: Sequence[FamilyScan]) -> "FamiliesResult":
+        """With each family's warnings under its name."""
+        warnings = []
+        for family in families:
+            if family.scan is None:
+                warnings.append(f"Family {family.name} was not scanned. {family.reason}")
+            else:
+                warnings += [f"Family {family.name}: {warning}" for warning in family.scan.warnings]
+        return cls(settings, tuple(families), tuple(warnings))
 
     @property
     def scans(self) -> dict[str, ScanResult]:
         """By the name of each family that has one."""
         return {family.name: family.scan for family in self.families if family.scan}
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        warnings = [f"Family {one.name} was not scanned. {one.reason}" for one in self.families if one.scan is None]
-        for name, scan in self.scans.items():
-            warnings += [f"Family {name}: {warning}" for warning in scan.warnings]
-        return tuple(warnings)
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         for name, scan in self.scans.items():
