@@ -1,17 +1,34 @@
-"""The entry point: the only place that joins the command line to the window."""
+"""The entry point: the only place that joins the command line to the window.
+
+Each is imported only once it is wanted, so that the window opens before NumPy loads and no command loads Qt.
+"""
 
 import os
 import sys
 from collections.abc import Sequence
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from platformdirs import user_cache_path
 
-from qtldesk.cli import COMMANDS
+if TYPE_CHECKING:
+    from qtldesk.project.record import Project
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    _prepare_the_process()
+    if not arguments or _names_a_file(arguments[0]):
+        from qtldesk.ui.shell.app import run_window
+
+        return run_window(arguments)
+
+    from qtldesk.cli.main import Drawing, run_command
+
+    return run_command(arguments, Drawing(self_test=_self_test, report=_report))
+
+
+def _prepare_the_process() -> None:
     for stream in ("stdout", "stderr"):
         if getattr(sys, stream) is None:  # as in the windowed build on Windows
             setattr(sys, stream, open(os.devnull, "w"))  # noqa: PTH123, SIM115
@@ -20,21 +37,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.environ.setdefault(library, "1")
     # The compiled kernel is kept for each user, since the program's own folder may be read-only.
     os.environ.setdefault("NUMBA_CACHE_DIR", str(user_cache_path("qtldesk", appauthor=False) / "numba"))
-    if not arguments or _names_files(arguments[0]):
-        from qtldesk.ui.shell.app import run_window
-
-        return run_window(arguments)
-
-    from qtldesk.cli.main import run_command
-
-    return run_command(arguments, {"self-test": _self_test, "report": _report})
 
 
-def _names_files(first: str) -> bool:
+def _names_a_file(word: str) -> bool:
     """A word that is neither a command nor like a file is a mistyped command, and gets the usage message."""
-    if first in COMMANDS or first.startswith("-"):
+    if word.startswith("-"):
         return False
-    return os.path.exists(first) or any(mark in first for mark in "./\\")  # noqa: PTH110
+    if any(mark in word for mark in "./\\"):
+        return True
+    if not os.path.exists(word):  # noqa: PTH110
+        return False
+    from qtldesk.cli.arguments import COMMANDS
+
+    return word not in COMMANDS
 
 
 def _self_test(screenshot: str | None) -> int:
@@ -43,10 +58,10 @@ def _self_test(screenshot: str | None) -> int:
     return run_self_test(screenshot)
 
 
-def _report(*arguments: Any) -> int:
+def _report(project: "Project", target: Path, source: Path) -> int:
     from qtldesk.ui.shell.app import run_report
 
-    return run_report(*arguments)
+    return run_report(project, target, source)
 
 
 if __name__ == "__main__":

@@ -1,15 +1,1 @@
-"""The command line: argument parsing and printing only."""
-
-COMMANDS = (
-    "info",
-    "scan",
-    "permute",
-    "fit",
-    "search",
-    "marker",
-    "simulate",
-    "report",
-    "export",
-    "template",
-    "self-test",
-)
+"""The command line: parsing and printing only. The catalogue gives it a command for each analysis."""

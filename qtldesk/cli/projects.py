@@ -1,49 +1,72 @@
-"""Keeping a command's analysis in a project."""
+"""Keeping a command's result in a project."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.study import Study
-from qtldesk.formats.text.source import Source
-from qtldesk.project.file.archive import read_project
-from qtldesk.project.old_record import Project
+from qtldesk.formats.text.writing import require_writable
+from qtldesk.project.catalogue import analysis_of
+from qtldesk.project.file.store import load_project, update_project
+from qtldesk.project.record import Entry, Project
 
 
-def project_for(target: Path, given: Project) -> Project:
-    """The project to add to. One that exists is never replaced, so it must hold the same data."""
-    if not target.exists():
-        return given
-    existing = read_project(Source.open(target))
-    if not _same_data(existing.study, given.study):
+def check_target(target: Path, study: Study, sources: Sequence[Path]) -> None:
+    """Before a long analysis, refuse a project that its result could not be added to."""
+    require_writable(target, sources)
+    if target.exists():
+        _require_same_data(target, load_project(target), study)
+
+
+def add_to_project(target: Path, given: Project, entries: Sequence[Entry[Any, Any]], sources: Sequence[Path]) -> None:
+    """To the project as it is by now, since other commands may have added to it. If there is none, to `given`."""
+
+    def with_entries(on_disk: Project | None) -> Project:
+        if on_disk is not None:
+            _require_same_data(target, on_disk, given.study)
+        project = on_disk or given
+        for entry in entries:
+            project = analysis_of(entry.key).add(project, replace(entry, study=project.study))
+        return project
+
+    update_project(target, with_entries, keep=sources)
+
+
+def _require_same_data(target: Path, project: Project, study: Study) -> None:
+    if not _same_data(project.study, study):
         raise InputError(f"{target} holds other data, and would be lost. Choose another name for the project.")
-    return existing
 
 
 def _same_data(first: Study, second: Study) -> bool:
-    def facts(study: Study) -> list[object]:
-        families = study.matings and (study.matings.families, study.matings.member.tolist())
-        pedigree = study.pedigree and (
-            study.pedigree.parents.tolist(),
-            {m: f.tolist() for m, f in study.pedigree.frequencies.items()},
-        )
-        levels = [(name, trait.levels) for name, trait in study.traits.items()]
-        return [
-            study.cross,
-            study.individuals,
-            list(study.marker_index),
-            levels,
-            study.map_function,
-            families,
-            pedigree,
-        ]
+    """Whether every analysis would find the same in both."""
+    if _labels(first) != _labels(second) or not first.population.same_as(second.population):
+        return False
+    pairs = zip(_arrays(first), _arrays(second), strict=True)
+    return all(np.array_equal(one, other, equal_nan=True) for one, other in pairs)
 
-    def arrays(study: Study) -> list[np.ndarray]:
-        return [
-            *(t.values for t in study.traits.values()),
-            *(a for c in study.chromosomes for a in (c.positions, c.calls)),
-        ]
 
-    pairs = zip(arrays(first), arrays(second), strict=False)
-    return facts(first) == facts(second) and all(np.array_equal(a, b, equal_nan=True) for a, b in pairs)
+def _labels(study: Study) -> list[object]:
+    return [
+        study.individuals,
+        study.map_function,
+        study.mapped,
+        [(chromosome.name, chromosome.is_x, chromosome.markers) for chromosome in study.chromosomes],
+        [
+            (name, trait.levels, trait.counts is None, trait.stands_for, trait.coded_as)
+            for name, trait in study.traits.items()
+        ],
+    ]
+
+
+def _arrays(study: Study) -> list[np.ndarray]:
+    traits = study.traits.values()
+    return [
+        *(trait.values for trait in traits),
+        *(trait.counts for trait in traits if trait.counts is not None),
+        *(chromosome.positions for chromosome in study.chromosomes),
+        *(chromosome.calls for chromosome in study.chromosomes),
+    ]

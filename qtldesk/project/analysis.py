@@ -1,4 +1,4 @@
-"""The type of an analysis. One value of it makes a command, a function of the API, and a part of a project and report."""
+"""The type of an analysis. One value of it makes a command, a function, and a part of a project and its report."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass

@@ -10,7 +10,7 @@ from typing import Any
 from qtldesk.engine.core.options import Listed, Option
 from qtldesk.engine.models.registry import METHODS
 from qtldesk.engine.models.trait_model import TraitModel
-from qtldesk.formats.common.options import REPEATED_FLAGS, ReadOptions, flag_of
+from qtldesk.formats.common.options import ReadOptions, as_flags
 from qtldesk.project.catalogue import analysis_of
 from qtldesk.project.settings import METHOD, TRAIT_MODEL, ModelUse, model_in, own_values
 
@@ -32,13 +32,8 @@ def command_words(files: Sequence[object], options: ReadOptions, key: str, setti
 def _reading_flags(options: ReadOptions) -> Iterator[str]:
     for field in fields(options):
         value = getattr(options, field.name)
-        if value == field.default:
-            continue
-        values = value if isinstance(value, tuple) else (value,)
-        if field.name not in REPEATED_FLAGS:
-            values = (",".join(values),)
-        for one in values:
-            yield f"{flag_of(field.name)}={one}"
+        if value != field.default:
+            yield from shlex.split(as_flags(field.name, value))
 
 
 def _model_flags(model: TraitModel, use: ModelUse) -> Iterator[str]:

@@ -101,6 +101,6 @@ def test_a_command_names_only_what_is_off_its_default():
     reading = ReadOptions(codes=("-1", "0", "1"), keep=("a", "b"))
     words = command_words(["my data.csv"], reading, entry.key, entry.settings)
     assert command_text(words, powershell=False) == (
-        "qtldesk scan 'my data.csv' --codes=-1,0,1 --keep=a --keep=b --trait=trait --cofactor=D1M4 --cofactor=D2M2 "
+        "qtldesk scan 'my data.csv' --codes=-1,0,1 --keep a --keep b --trait=trait --cofactor=D1M4 --cofactor=D2M2 "
         "--cofactor-dominance --method=cim --step=0.0"
     )

@@ -10,6 +10,7 @@ import types
 import typing
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import cache
 from typing import Any
 
@@ -18,6 +19,17 @@ from qtldesk.engine.core.errors import require_choice
 
 #: The default of an option that must be given.
 REQUIRED: Any = dataclasses.MISSING
+
+
+class Listed(Enum):
+    """How a list is typed on the command line."""
+
+    #: --covariate age --covariate sex
+    REPEATED = auto()
+    #: --qtl 1@30 4@12, or repeated.
+    SPACES = auto()
+    #: --chr 1,4
+    COMMAS = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +41,7 @@ class Option:
     #: Without its dashes. By default it is the field's name, with hyphens.
     flag: str = ""
     metavar: str | None = None
+    listed: Listed = Listed.REPEATED
     #: Each allowed value, with its label in the window.
     choices: Mapping[str, str] | None = None
     #: Its control is of use only for data with this capability.

@@ -9,7 +9,7 @@ import numpy as np
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.options import option
+from qtldesk.engine.core.options import Listed, option
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.core.references import Reference
 from qtldesk.engine.core.run import Run
@@ -94,6 +94,7 @@ class CompositeMapping(IntervalMapping):
         help="a named cofactor",
         flag="cofactor",
         metavar="MARKER",
+        listed=Listed.SPACES,
         phrase=lambda markers: f"cofactors {listing(markers, most=2)}",
     )
     #: None becomes 0 where the cofactors are named, and otherwise `DEFAULT_COFACTORS`.

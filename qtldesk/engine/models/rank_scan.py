@@ -36,6 +36,7 @@ class RankScan(LinearModel):
     in_prose = "a rank-based test"
     citation = Reference("Kruglyak and Lander 1995", "Kruglyak L, Lander ES (1995). Genetics 139:1421–1428.")
     scans_pairs = False
+    curve_is_weighted = False
 
     # It compares all genotypes, and ranks cannot be adjusted.
     covariates: tuple[str, ...] = fixed(())

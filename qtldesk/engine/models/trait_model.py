@@ -59,6 +59,8 @@ class TraitModel:
     assumes_normal: ClassVar[bool] = False
     #: Whether what its curve holds beside the LRT is printed with each position.
     reports_effects: ClassVar[bool] = False
+    #: Whether its curve weights means by their counts.
+    curve_is_weighted: ClassVar[bool] = True
     #: The unit of its effects, if that is not the trait's.
     effect_unit: ClassVar[str] = ""
 

@@ -1,7 +1,6 @@
 """The scan of the genome for one QTL, and its permutation test. To a project they are one curve."""
 
 from dataclasses import replace
-from typing import Any
 
 from qtldesk.engine.analyses.by_model import run_any_fit, run_any_scan, run_any_thresholds
 from qtldesk.engine.analyses.estimates.result import FitResult
@@ -14,7 +13,7 @@ from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, CurvesFigure, MapFigure, MaximaFigure, Notices
-from qtldesk.project.record import Entry, Project, ScanEntry, ShownScan
+from qtldesk.project.record import Project, ScanEntry, ShownScan
 from qtldesk.project.results.scans import Pick, ScanOutcome
 from qtldesk.project.settings import ModelUse
 from qtldesk.project.wording import methods, scans
@@ -52,7 +51,9 @@ def scan_entries(project: Project) -> list[ScanEntry]:
 def _add(project: Project, entry: ScanEntry) -> Project:
     """A scan with a test takes the place of the same scan without one, and never the reverse."""
     outcome = entry.result
-    same = [old for old in scan_entries(project) if old.study is entry.study and old.result.settings == outcome.settings]
+    same = [
+        old for old in scan_entries(project) if old.study is entry.study and old.result.settings == outcome.settings
+    ]
     tested = [old for old in same if old.result.test is not None]
     if outcome.test is None and tested:
         entry = tested[-1]
@@ -107,7 +108,9 @@ def _significant_peaks_text(outcome: ScanOutcome) -> str:
     if not outcome.found:
         return "No peak is significant at 5%.\n"
     has_linked = any(peak.given_others is not None for peak in outcome.found)
-    rows = [("chr", "pos", "lod", "p", "1.5-LOD interval", "lod given the others, which p is for" if has_linked else "")]
+    rows = [
+        ("chr", "pos", "lod", "p", "1.5-LOD interval", "lod given the others, which p is for" if has_linked else "")
+    ]
     for peak in outcome.found:
         given = "" if peak.given_others is None else f"{peak.given_others:.3f}"
         p = outcome.judged[peak].p_text

@@ -1,6 +1,6 @@
 """A scan together with its permutation test: which of its peaks count, and what a position picked on it means."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 

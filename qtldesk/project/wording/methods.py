@@ -74,7 +74,8 @@ def model_sentences(
         sentences.append(f"The likelihood was maximised by {_algorithm(model, cite)}.")
     if cofactors:
         sentences.append(_cofactor_sentence(model, cofactors))
-    for notice in notices_with(Code.WEIGHTED_MEANS, warnings):
+    weighted = notices_with(Code.WEIGHTED_MEANS, warnings) if model.curve_is_weighted else []
+    for notice in weighted:
         repeatability = f"{notice.values['repeatability']:.2f} ({notice.values['source']})"
         sentences.append(f"Each mean is weighted by its count, with repeatability {repeatability}.")
     sentences.append(_genotype_sentence(study, model, cite))

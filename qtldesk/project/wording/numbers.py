@@ -2,8 +2,8 @@
 
 from qtldesk.engine.analyses.estimates.result import Estimate
 from qtldesk.engine.analyses.scan.peaks import Interval
-from qtldesk.engine.core.prose import significant, supported
 from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.prose import significant, supported
 from qtldesk.project import glossary
 from qtldesk.project.blocks import Column, Row
 

@@ -6,8 +6,8 @@ from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import LEVELS, PermutationResult, Region
 from qtldesk.engine.analyses.thresholds.significance import p_clause
-from qtldesk.engine.core.prose import capitalised, listing
 from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.prose import capitalised, listing
 from qtldesk.project import glossary
 from qtldesk.project.blocks import Column, Row, Table
 from qtldesk.project.results.scans import Pick, ScanOutcome

@@ -136,7 +136,12 @@ def marker_table(study: Study, tests: Sequence[MarkerTest]) -> Table:
         genotypes = [study.population.spelled(genotype) for genotype in study.population.cross_of(0).genotypes]
     others = Column("Other classes" if genotypes else "Classes", _MEAN_HINT)
     columns = [*MARKER_COLUMNS, *(Column(genotype, _MEAN_HINT, numeric=True) for genotype in genotypes), others]
-    table = Table("Marker by marker", columns, [_marker_row(order, test, genotypes) for order, test in enumerate(tests)], _FIRST_ROWS)
+    table = Table(
+        "Marker by marker",
+        columns,
+        [_marker_row(order, test, genotypes) for order, test in enumerate(tests)],
+        _FIRST_ROWS,
+    )
     return table.without_empty(others)
 
 

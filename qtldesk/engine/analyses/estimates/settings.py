@@ -1,10 +1,12 @@
 """What the user chooses for a fit. QTL are numbered from 1, in the order given."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from qtldesk.engine.analyses.scan.settings import require_step
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.options import Listed, option
 from qtldesk.engine.models.trait_model import TraitModel
 
 MOST_QTL = 24
@@ -21,6 +23,14 @@ class Locus:
 
     def __str__(self) -> str:
         return f"{self.chromosome}@{self.position:.10g}"
+
+    @classmethod
+    def parse(cls, text: str) -> "Locus":
+        chromosome, _, position = text.rpartition("@")
+        with suppress(ValueError):
+            if chromosome:
+                return cls(chromosome, float(position))
+        raise InputError(f"“{text}” is not a chromosome and a position, such as 5@28.")
 
 
 @dataclass(frozen=True)
@@ -48,12 +58,19 @@ class Interaction:
 @dataclass(frozen=True, kw_only=True)
 class FitSettings:
     model: TraitModel
-    qtl: tuple[Locus, ...]
-    epistasis: tuple[Interaction, ...] = ()
+    qtl: tuple[Locus, ...] = option(
+        label="QTL", help="where to start; repeat it for more QTL", metavar="CHR@CM", listed=Listed.SPACES
+    )
+    epistasis: tuple[Interaction, ...] = option(
+        (),
+        label="Interactions",
+        help="QTL that interact: 1:2 or 1:2:3, or 1:2=aa,dd for some terms",
+        metavar="1:2",
+        listed=Listed.SPACES,
+    )
     #: The positions are known constants, and are not among the parameters.
-    fixed: bool = False
-    #: cM between the points of the curve from which the intervals are read.
-    step: float = 1.0
+    fixed: bool = option(False, label="Hold the positions", help="treat the positions as known")
+    step: float = option(1.0, label="Step", help="of the curve that gives the intervals", metavar="CM")
 
     def __post_init__(self) -> None:
         require_step(self.step)

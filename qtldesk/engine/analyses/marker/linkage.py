@@ -15,6 +15,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.json_values import to_json
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.meaning import Meaning, Role
+from qtldesk.engine.core.options import option
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.mixture.em import FIT_TOLERANCE, MAX_ITERATIONS
@@ -31,10 +32,12 @@ _CHI_SQUARE_95 = 3.841459
 @dataclass(frozen=True, kw_only=True)
 class MarkerSettings:
     model: TraitModel
-    marker: str
-    unequal_variances: bool = False
+    marker: str = option(label="Marker", help="the marker's name", metavar="M")
+    unequal_variances: bool = option(
+        False, label="One variance for each QTL genotype", help="a variance for each QTL genotype"
+    )
     #: Report the moment solution in place of the maximum of the likelihood.
-    moments: bool = False
+    moments: bool = option(False, label="Moments", help="report the moment solution")
 
     def __post_init__(self) -> None:
         if self.model.is_composite:
@@ -74,6 +77,10 @@ class MarkerResult:
     classes: tuple[MarkerClass, ...]
     #: The QTL genotypes' names and calls.
     genotypes: tuple[tuple[str, int], ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.fit.warnings
 
     def to_dict(self) -> dict[str, Any]:
         return self.fit.to_dict() | {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.options import option
+from qtldesk.engine.core.options import Listed, option
 from qtldesk.engine.models.trait_model import TraitModel
 
 #: In cM.
@@ -18,7 +18,7 @@ class ScanSettings:
     step: float = option(1.0, label="Step", help="default 1; 0 scans the markers only", metavar="CM")
     #: None scans them all.
     chromosomes: tuple[str, ...] | None = option(
-        None, label="Chromosomes", help="scan these chromosomes only", flag="chr", metavar="1,4"
+        None, label="Chromosomes", help="scan these chromosomes only", flag="chr", metavar="1,4", listed=Listed.COMMAS
     )
 
     def __post_init__(self) -> None:

@@ -25,6 +25,7 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError, require_choice
 from qtldesk.engine.core.json_values import to_json
 from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.options import option
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.core.run import Progress, Run, labelled
 from qtldesk.engine.data.study import Study
@@ -46,11 +47,13 @@ Offer = tuple[str, FitSettings]
 @dataclass(frozen=True, kw_only=True)
 class SearchSettings:
     model: TraitModel
-    criterion: str = "plod"
-    most_qtl: int = 10
-    epistasis: bool = True
-    permutations: int = 1000
-    seed: int = 1
+    criterion: str = option("plod", label="Criterion", help="penalised LOD (default) or BIC", choices=CRITERIA)
+    most_qtl: int = option(10, label="Most QTL", help="default 10", flag="max-qtl", metavar="K")
+    epistasis: bool = option(True, label="Interactions too", help="try no interactions", flag="additive")
+    permutations: int = option(
+        1000, label="Permutations", help="permutations for the penalties (default 1000)", flag="n", metavar="N"
+    )
+    seed: int = option(1, label="Seed", help="default 1", metavar="S")
 
     def __post_init__(self) -> None:
         require_choice("criterion", self.criterion, CRITERIA)
@@ -79,6 +82,10 @@ class SearchResult:
     notes: tuple[str, ...]
     #: None under BIC.
     penalties: Penalties | None = None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.fit.warnings
 
     def to_dict(self) -> dict[str, Any]:
         steps = [{"action": step.action, "lod": step.lod, "score": step.score} for step in self.steps]

@@ -12,6 +12,7 @@ from qtldesk.engine.analyses.thresholds.significance import USUAL_LEVEL, JudgedP
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.json_values import to_json
+from qtldesk.engine.core.options import option
 from qtldesk.engine.core.prose import listing
 from qtldesk.version import VERSION
 
@@ -22,8 +23,8 @@ MOST_PERMUTATIONS = 1_000_000
 @dataclass(frozen=True, kw_only=True)
 class PermutationSettings:
     scan: ScanSettings
-    count: int = 1000
-    seed: int = 1
+    count: int = option(1000, label="Permutations", help="how many permutations (default 1000)", flag="n", metavar="N")
+    seed: int = option(1, label="Seed", help="default 1", metavar="S")
 
     def __post_init__(self) -> None:
         if not 1 <= self.count <= MOST_PERMUTATIONS:
