@@ -11,19 +11,30 @@ from PySide6.QtWidgets import QApplication
 
 from qtldesk.ui.shell import app as launcher
 
+#: Seconds for which pauses still count after the scan has ended, so that the last redraw is among them.
+AFTERMATH = 0.3
+
 
 def peak_memory():
     """In GB, where Linux reports it."""
     status = Path("/proc/self/status")
-    return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1e6 if status.exists() else float("nan")
+    if not status.exists():
+        return float("nan")
+    kilobytes = status.read_text().split("VmHWM:")[1].split()[0]
+    return int(kilobytes) / 1e6
 
 
 class Probe(QObject):
     def __init__(self, window, launched):
         super().__init__(window)
-        self.window, self.launched, self.figures = window, launched, {"pause": 0.0}
-        self.clicked = self.tick = None
-        window.workspace.thresholds.set_automatic(bool(os.environ.get("PROBE_THRESHOLDS")))
+        self.window = window
+        self.launched = launched
+        #: Each in seconds.
+        self.figures = {"pause": 0.0}
+        self.clicked = None
+        self.last_beat = None
+        self.with_thresholds = bool(os.environ.get("PROBE_THRESHOLDS"))
+        window.workspace.thresholds.set_automatic(self.with_thresholds)
         window.welcome.installEventFilter(self)
         window.workspace.opened.connect(self.opened)
         window.workspace.failed.connect(lambda error: sys.exit(str(error)))
@@ -46,22 +57,26 @@ class Probe(QObject):
         timer = QTimer(self, interval=2, timerType=Qt.TimerType.PreciseTimer)
         timer.timeout.connect(self.beat)
         timer.start()
-        self.clicked = self.tick = time.time()
+        self.clicked = self.last_beat = time.time()
         self.window.toolbar.scan_button.click()
 
     def beat(self):
+        """The time between two beats is a pause of the event loop."""
         now = time.time()
-        if os.environ.get("PROBE_THRESHOLDS") or now - self.clicked < self.figures.get("scan", 1e9) + 0.3:
-            self.figures["pause"], self.tick = max(self.figures["pause"], now - self.tick), now
-        if self.window.workspace.scans.current.result:
+        workspace = self.window.workspace
+        if workspace.scans.current.result:
             self.figures.setdefault("scan", now - self.clicked)
-            # The last redraw counts too, and so does the memory that the data checks take.
-            if now - self.clicked > self.figures["scan"] + 0.3 and self.window.workspace.checks.findings is not None:
-                self.figures.setdefault("checked", now - self.launched)
-                if os.environ.get("PROBE_THRESHOLDS") and not self.window.workspace.scans.current.test:
-                    return
-                self.window.saving.forget_changes()
-                self.window.close()
+        is_over = "scan" in self.figures and now - self.clicked > self.figures["scan"] + AFTERMATH
+        if self.with_thresholds or not is_over:
+            self.figures["pause"] = max(self.figures["pause"], now - self.last_beat)
+            self.last_beat = now
+        # The memory that the data checks take counts too.
+        if not is_over or workspace.checks.findings is None:
+            return
+        self.figures.setdefault("checked", now - self.launched)
+        if workspace.scans.current.test or not self.with_thresholds:
+            self.window.saving.forget_changes()
+            self.window.close()
 
 
 if __name__ == "__main__":

@@ -9,12 +9,7 @@ from qtldesk.engine.simulation.plan import PlannedQtl, PlannedTrait
 from tests.engine.test_peaks import linked
 from tests.engine.test_permutations import spiked
 from tests.support import family_study, small_study, with_trait
-from tests.ui.test_thresholds import open_page
-
-
-def column(table, title):
-    head, *rows = table.cells()
-    return [row[head.index(title)] for row in rows]
+from tests.ui.user import column
 
 
 def scan_by(user, method):
@@ -24,20 +19,26 @@ def scan_by(user, method):
 
 def test_linked_peaks_are_the_same_on_every_page(user):
     user.workspace.thresholds.set_automatic(True)
+    user.workspace.thresholds.count = 200
     study = linked(0.45, (15.0, 50.0), individuals=400)
     user.simulate(with_trait(study, "other", np.random.default_rng(1).standard_normal(400)))
     user.scan()
-    table, analysis = user.bench.results.scans.peaks, user.workspace.scans.current
-    first, second = analysis.found
+    table = user.bench.results.scans.peaks
+    scan = user.workspace.scans.current
+    first, second = scan.found
     assert column(table, "Given others")[:2] == [f"{first.given_others:.2f}", f"{second.given_others:.2f}"]
     assert [peak for _, peak, _ in user.bench.map.map.qtl_bars()] == [first, second]
     user.click_cell(table, 1, 2)
     user.wait()
-    pane, fitted = user.bench.peak, user.workspace.picking.fit.qtl[0]
-    assert second.covers(50) and second.covers(fitted.position) and fitted.support == second.support
-    assert "given its linked QTL" in pane.verdict.text() and not pane.snap_button.isVisible()
+    pane = user.bench.peak
+    fitted = user.workspace.picking.fit.qtl[0]
+    assert second.covers(50)
+    assert second.covers(fitted.position)
+    assert fitted.support == second.support
+    assert "given its linked QTL" in pane.verdict.text()
+    assert not pane.snap_button.isVisible()
     assert any("together they explain" in text for text in pane.doubts.sentences)
-    open_page(user, "All traits")
+    user.turn_to("All traits")
     user.press("Scan all traits")
     user.wait()
     assert column(user.bench.results.traits.table, "1.5-LOD interval") == column(table, "1.5-LOD interval")[:2]
@@ -46,41 +47,46 @@ def test_linked_peaks_are_the_same_on_every_page(user):
 def test_a_stopped_test_is_provisional_and_its_verdicts_follow_p(user):
     user.workspace.thresholds.set_automatic(True)
     user.click(user.window.welcome.example_buttons["tomato"])
+    permutations = user.hold("permute")
     user.click(user.window.toolbar.scan_button)
-    user.qtbot.waitUntil(lambda: user.workspace.scans.current.test is not None, timeout=120_000)
+    permutations.show_pieces_until(lambda: user.workspace.scans.current.test)
     user.click(user.window.toolbar.stop_button)
     table = user.bench.results.scans.peaks
     for p, verdict in zip(column(table, "p"), column(table, "Significant"), strict=True):
         assert verdict == ("yes, so far" if float(p.strip("< ")) <= 0.05 else "no, so far")
     user.click_curve("2", 95.0)
-    assert user.bench.peak.verdict.text().startswith("Provisional") and "p < 0.0" in user.bench.peak.verdict.text()
+    assert user.bench.peak.verdict.text().startswith("Provisional")
+    assert "p < 0.0" in user.bench.peak.verdict.text()
 
 
 def test_a_spike_is_named_on_every_result_of_its_trait(user):
     user.open(with_trait(spiked(small_study()), "other", np.random.default_rng(1).standard_normal(120)))
     results = user.bench.results
-    open_page(user, "Pairs")
+    user.turn_to("Pairs")
     user.press("Scan pairs")
     user.wait()
     user.workspace.set_trait("other")
-    assert "has a spike" in results.doubts.sentences[0] and results.doubts.isVisible()
+    assert "has a spike" in results.doubts.sentences[0]
+    assert results.doubts.isVisible()
     user.click_cell(results.pairs.table, 0)
     user.wait()
     assert "has a spike" in results.doubts.sentences[0]
     assert any("has a spike" in text for text in user.bench.model.doubts.sentences)
     user.press("Use the rank-based scan")
     user.wait()
-    assert user.workspace.scans.current.title == "trait, rank-based" and "has a spike" in results.doubts.sentences[0]
+    assert user.workspace.scans.current.title == "trait, rank-based"
+    assert "has a spike" in results.doubts.sentences[0]
 
 
 def test_an_empty_search_says_why(user):
     user.open(small_study(a=0))
-    open_page(user, "Model")
+    user.turn_to("Model")
     page = user.bench.results.model
     page.tabs.setCurrentWidget(page.search)
     user.click(page.search.start_button)
     user.wait()
-    assert "against a penalty of" in page.search.nothing.sentences[0] and page.search.nothing.isVisible()
+    assert "against a penalty of" in page.search.notices.sentences[0]
+    assert page.search.notices.isVisible()
 
 
 def test_the_map_keeps_every_scans_qtl_beside_its_chromosome(user):
@@ -102,24 +108,27 @@ def test_the_map_keeps_every_scans_qtl_beside_its_chromosome(user):
 def test_a_rank_peak_is_headed_by_its_own_lod_and_interval(user):
     user.open(spiked(small_study(a=1.5)))
     scan_by(user, "Rank")
-    table, pane = user.bench.results.scans.peaks, user.bench.peak
+    table = user.bench.results.scans.peaks
+    pane = user.bench.peak
     user.click_cell(table, 0, 2)
     user.wait()
     assert pane.lod.text() == column(table, "LOD")[0] != f"{user.workspace.picking.fit.lod:.2f}"
     assert pane.intervals.cells()[1][1] == column(table, "1.5-LOD interval")[0]
-    assert pane.explained.text().endswith("*") and "borrowed from interval mapping" in pane.borrowed.text()
+    assert pane.explained.text().endswith("*")
+    assert "borrowed from interval mapping" in pane.borrowed.text()
 
 
 def test_a_sib_pair_peak_shows_its_slope_and_squared_differences(user):
     user.simulate(family_study(sibship=4, individuals=400))
     scan_by(user, "Sib-pair")
-    table, pane = user.bench.results.scans.peaks, user.bench.peak
+    table = user.bench.results.scans.peaks
+    pane = user.bench.peak
     user.click_cell(table, 0, 2)
     user.wait()
     pairs = pane.sib_pairs.pairs
-    assert (
-        pane.lod.text() == column(table, "LOD")[0] and pane.sib_pairs.isVisible() and not pane.resemblance.isVisible()
-    )
+    assert pane.lod.text() == column(table, "LOD")[0]
+    assert pane.sib_pairs.isVisible()
+    assert not pane.resemblance.isVisible()
     assert pairs.slope.estimate == pytest.approx(np.polyfit(pairs.sharing, pairs.squares, 1)[0])
     assert "slope of -" in pane.slope.text()
 
@@ -130,7 +139,8 @@ def test_a_skewed_trait_in_families_is_offered_normal_scores(user):
     assert "strongly skewed" in user.bench.results.doubts.sentences[0]
     user.press("Use normal scores")
     user.wait()
-    assert user.workspace.trait != "trait" and not user.bench.results.doubts.isVisible()
+    assert user.workspace.trait != "trait"
+    assert not user.bench.results.doubts.isVisible()
 
 
 def test_choosing_a_scanned_trait_shows_its_curve(user):
@@ -139,7 +149,7 @@ def test_choosing_a_scanned_trait_shows_its_curve(user):
         user.choose(user.window.toolbar.trait, trait)
         user.scan()
     user.choose(user.window.toolbar.trait, "trait")
-    assert [analysis.trait for analysis in user.plot.lines] == ["trait"] == [user.workspace.scans.current.trait]
+    assert [scan.trait for scan in user.plot.lines] == ["trait"] == [user.workspace.scans.current.trait]
 
 
 def test_a_quick_second_tick_under_interactions_counts(user):

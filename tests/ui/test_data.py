@@ -11,7 +11,7 @@ from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.edits import Edit, apply_edit
 from qtldesk.engine.genetics.crosses import AA, AB, BB
 from qtldesk.formats.text.writing import csv_text
-from qtldesk.ui.shell.self_test import painted
+from qtldesk.ui.shell.driving import painted
 from tests.formats.writers import plain_tables, write
 from tests.support import same_data, small_study, with_trait
 

@@ -10,14 +10,16 @@ def test_the_sib_pair_example_from_scan_to_estimates(user):
     assert [method.itemData(k) for k in range(method.count())] == ["vc", "regression"]
     user.scan()
     user.click_curve("2", 55, 15)
-    peak, (variance, se) = user.bench.peak, user.estimates()["QTL variance"]
-    assert abs(float(variance) - 0.405) < 3 * float(se) and "At this position alone" in peak.verdict.text()
-    assert peak.resemblance.isVisible() and peak.resemblance.resemblance.slope > 0.2 and not peak.add_button.isVisible()
+    peak = user.bench.peak
+    (variance, se) = user.estimates()["QTL variance"]
+    assert abs(float(variance) - 0.405) < 3 * float(se)
+    assert "At this position alone" in peak.verdict.text()
+    assert peak.resemblance.isVisible()
+    assert peak.resemblance.resemblance.slope > 0.2
+    assert not peak.add_button.isVisible()
     user.press("Information")
-    assert (
-        user.workspace.scans.current.curves["2"].effects[:, 1].min() > 0.5
-        and len(user.bench.results.scans.effects.lines) == 2
-    )
+    assert user.workspace.scans.current.curves["2"].effects[:, 1].min() > 0.5
+    assert len(user.bench.results.scans.effects.lines) == 2
     user.menu(user.window.menus.analyse, "Thresholds")
     user.bench.results.thresholds.count.setValue(100)
     user.press("Run simulations")
@@ -27,7 +29,8 @@ def test_the_sib_pair_example_from_scan_to_estimates(user):
     user.scan()
     assert len(user.plot.lines) == 2
     user.open(small_study())
-    assert method.currentData() == "em" and user.bench.results.offers(user.bench.results.model)
+    assert method.currentData() == "em"
+    assert user.bench.results.offers(user.bench.results.model)
 
 
 def test_pedigrees_and_blanking_a_mendelian_error(user):

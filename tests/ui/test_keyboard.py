@@ -21,7 +21,7 @@ def tab_to(user, widget):
 
 
 def test_the_whole_story_by_keyboard(user):
-    user.qtbot.waitUntil(user.window.isActiveWindow)
+    user.wait_until(user.window.isActiveWindow)
     tab_to(user, user.window.welcome.example_buttons["mouse"])
     type_key(user, Qt.Key.Key_Space)
     tab_to(user, user.window.toolbar.method)

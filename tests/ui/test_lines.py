@@ -21,13 +21,14 @@ def test_maize_from_its_files_to_ranked_alleles(user, reference, path, answer, t
     user.click(user.dialog.open_button)
     user.wait()
     study = user.workspace.study
-    assert (len(study.individuals), study.marker_count, len(study.matings.founders)) == size
+    assert (len(study.individuals), study.marker_count, len(study.population.founders)) == size
     user.choose(user.window.toolbar.trait, trait)
     user.scan()
     user.click_cell(user.bench.results.scans.peaks, 0, 2)
     user.wait()
     (ranked,) = user.bench.peak.lines.plot.sets
-    assert len(ranked) == size[2] and sum(line.estimate for line in ranked) == pytest.approx(0, abs=1e-8)
+    assert len(ranked) == size[2]
+    assert sum(line.estimate for line in ranked) == pytest.approx(0, abs=1e-8)
     assert ranked[0].name in user.bench.peak.sentence.text()
     user.menu(user.window.menus.analyse, "Thresholds")
     user.bench.results.thresholds.count.setValue(100)
@@ -55,18 +56,21 @@ def test_combine_crosses(user, monkeypatch):
     page = user.bench.results.families
     assert [cells[:2] for cells in page.table.cells()[1:]] == [["P x Q f2", "120"], ["P x R f2", "120"]]
     user.click_cell(page.table, 1)
-    assert page.diagram.chosen.parents == ("P", "R") and page.curves.scans[page.diagram.chosen].peaks[0].lod > 5
+    assert page.diagram.chosen.parents == ("P", "R")
+    assert page.curves.scans[page.diagram.chosen.name].peaks[0].lod > 5
 
 
 def test_the_diallel_example(user):
     user.click(user.window.welcome.example_buttons["diallel"])
     user.click(user.window.toolbar.options_button)
-    user.choose(user.window.options.variances, "A variance for each")
+    user.choose(user.window.options.controls["variances"].widget, "A variance for each")
     user.scan()
     user.click_curve("3", 88, 40)
     lines = user.bench.peak.lines
-    assert lines.plot.sets[0][0].name == "Cora" and "fit no better" in lines.shared.text()
+    assert lines.plot.sets[0][0].name == "Cora"
+    assert "fit no better" in lines.shared.text()
     assert sum(title.startswith("Residual variance (") for title in user.estimates()) == 6
     user.choose(lines.reference, "Alba")
     title, difference, se, _ = lines.table.cells()[1]
-    assert title == "Cora − Alba" and abs(float(difference) - 19) < 3 * float(se)
+    assert title == "Cora − Alba"
+    assert abs(float(difference) - 19) < 3 * float(se)

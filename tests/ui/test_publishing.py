@@ -18,7 +18,7 @@ from qtldesk.ui.dialogs.manual import PAGES
 from qtldesk.ui.kit.figures import figure_bytes
 from qtldesk.ui.kit.offer import figures_in
 from qtldesk.ui.kit.theme import DARK, LIGHT, colours, theme
-from qtldesk.ui.shell.self_test import painted
+from qtldesk.ui.shell.driving import painted
 from tests.support import command_json, small_study
 
 NAME = "=SUM(A1) <b>x</b>; $(y) 'z'"

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 import qtldesk
 from qtldesk.ui.kit.theme import DARK, LIGHT
-from qtldesk.ui.shell.self_test import painted
+from qtldesk.ui.shell.driving import painted
 from tests.support import small_study
 
 
@@ -16,17 +16,16 @@ def ink(user, colour=LIGHT.curves[0]):
 
 
 def watch_a_scan(user):
-    """How much curve was painted at each redraw before the scan ended."""
-    frames = []
-
-    def look(analysis):
-        if len(analysis.curves) < 15:
-            frames.append(ink(user))
-
-    user.workspace.scans.grew.connect(look)
+    """More curve is painted as its pieces arrive."""
     assert ink(user) == 0
-    user.scan()
-    assert len(frames) >= 2 and 0 < frames[0] < frames[-1] < ink(user)
+    job = user.hold("scan")
+    user.click(user.window.toolbar.scan_button)
+    job.show_piece()
+    at_first = ink(user)
+    job.show_pieces_until(lambda: len(user.workspace.scans.current.curves) >= 10)
+    halfway = ink(user)
+    job.finish()
+    assert 0 < at_first < halfway < ink(user)
 
 
 def test_listeria_from_a_drop_to_its_estimates(user, reference):
@@ -49,7 +48,8 @@ def test_an_example_takes_three_clicks(user):
     user.click_curve("2", 60.0)
     assert user.bench.peak.sentence.text().startswith("The L allele raises weight_g")
     assert painted(user.bench.peak.plot.grab().toImage(), LIGHT.text) > 30
-    assert user.window.minimumSizeHint().width() <= 1366 and user.window.minimumSizeHint().height() <= 700
+    assert user.window.minimumSizeHint().width() <= 1366
+    assert user.window.minimumSizeHint().height() <= 700
 
 
 @pytest.fixture
@@ -60,7 +60,9 @@ def scanned(user):
 
 
 def test_a_pick_is_shared_by_the_plot_the_table_and_the_map(scanned):
-    user, table, linkage_map = scanned, scanned.bench.results.scans.peaks, scanned.bench.map.map
+    user = scanned
+    table = scanned.bench.results.scans.peaks
+    linkage_map = scanned.bench.map.map
     user.click_cell(table, 1, 2)
     user.wait()
     assert user.workspace.picking.fit.qtl[0].chromosome == table.cells()[2][0] == "11"
@@ -79,7 +81,8 @@ def test_the_pick_can_be_dragged_and_moved_by_keys(scanned):
     user.drag(user.plot.viewport(), user.on_curve("2", peak), user.on_curve("2", 70.0))
     user.wait()
     position = user.workspace.picking.fit.qtl[0].position
-    assert position == pytest.approx(70, abs=0.3) and "Position, cM" not in user.estimates()
+    assert position == pytest.approx(70, abs=0.3)
+    assert "Position, cM" not in user.estimates()
     expected = qtldesk.fit(user.workspace.study, "fruit_g", [("2", position)], fixed=True)
     assert user.bench.peak.lod.text() == f"{expected.lod:.2f}"
     user.key(user.plot, Qt.Key.Key_Right)
@@ -90,10 +93,12 @@ def test_the_pick_can_be_dragged_and_moved_by_keys(scanned):
 
 
 def test_the_pointer_gets_a_readout_and_the_axes_agree(scanned):
-    user, peak = scanned, scanned.workspace.scans.current.peaks[0]
+    user = scanned
+    peak = scanned.workspace.scans.current.peaks[0]
     user.move(user.plot.viewport(), user.on_curve("2", peak.position))
     text = user.bench.results.scans.readout.text()
-    assert text.startswith("Chr 2, ") and float(text.split("LOD ")[1].split(",")[0]) == pytest.approx(peak.lod, abs=0.3)
+    assert text.startswith("Chr 2, ")
+    assert float(text.split("LOD ")[1].split(",")[0]) == pytest.approx(peak.lod, abs=0.3)
     axis = user.plot.canvas.getAxis("right")
     ((spacing, values),) = axis.tickValues(*axis.range, 300)
     np.testing.assert_allclose(np.array(axis.tickStrings(values, axis.scale, spacing), float) * 4.60517, values, 1e-5)
@@ -101,23 +106,26 @@ def test_the_pointer_gets_a_readout_and_the_axes_agree(scanned):
 
 
 def test_a_composite_scan_overlays_and_its_peak_keeps_its_model(scanned):
-    user, options = scanned, scanned.window.options
+    user = scanned
+    options = scanned.window.options
     user.choose(user.window.toolbar.method, "Composite")
     user.click(user.window.toolbar.options_button)
-    user.click(options.cofactors_button)
+    user.click(options.controls["cofactors"].widget)
     user.qtbot.keyClicks(user.dialog.filter, "D2M7")
     user.tick(user.dialog.list, 0)
     user.click(user.dialog.ok_button)
-    user.click(options.covariates_button)
+    user.click(options.controls["covariates"].widget)
     user.tick(user.dialog.list, 1)
     user.click(user.dialog.ok_button)
     user.scan()
-    assert ink(user) > 200 and ink(user, LIGHT.curves[1]) > 200
+    assert ink(user) > 200
+    assert ink(user, LIGHT.curves[1]) > 200
     peak = user.workspace.scans.current.peaks[1]
     user.click_curve(peak.chromosome, peak.position, peak.lod * 4.6)
     assert {"D2M7", "pH"} <= set(user.estimates())
     user.tick(user.bench.data.analyses, 1)
-    assert ink(user, LIGHT.curves[1]) == 0 and user.workspace.picking.pick is None
+    assert ink(user, LIGHT.curves[1]) == 0
+    assert user.workspace.picking.pick is None
 
 
 def test_effects_are_drawn_on_request(scanned):
@@ -126,7 +134,8 @@ def test_effects_are_drawn_on_request(scanned):
 
 
 def test_tables_sort_and_copy(scanned):
-    user, table = scanned, scanned.bench.results.scans.peaks
+    user = scanned
+    table = scanned.bench.results.scans.peaks
     header = table.horizontalHeader()
     user.click(header.viewport(), QPoint(header.sectionViewportPosition(1) + 12, 8))
     assert [row[0] for row in table.cells()[1:]] == [str(k) for k in range(1, 13)]
@@ -154,7 +163,8 @@ def test_a_marker_is_found_on_the_map(scanned):
     scanned.qtbot.keyClicks(pane.search, "d11m4")
     scanned.key(pane.search, Qt.Key.Key_Return)
     chromosome, index = scanned.workspace.study.marker("D11M4")
-    assert pane.map.highlighted == "D11M4" and pane.map.zoom > 1
+    assert pane.map.highlighted == "D11M4"
+    assert pane.map.zoom > 1
     assert pane.map.rect().toRectF().contains(pane.map.pixel_of(10, chromosome.positions[index]))
     scanned.qtbot.keyClicks(pane.search, "x")
     scanned.key(pane.search, Qt.Key.Key_Return)
@@ -181,4 +191,5 @@ def test_the_data_pane_expands_to_the_table_and_the_picture(user):
 
 def test_the_dark_theme_repaints_the_curve(scanned):
     scanned.menu(scanned.window.menus.view, "Dark")
-    assert ink(scanned, DARK.curves[0]) > 300 and ink(scanned, DARK.surface) > 50_000
+    assert ink(scanned, DARK.curves[0]) > 300
+    assert ink(scanned, DARK.surface) > 50_000

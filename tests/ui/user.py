@@ -1,13 +1,31 @@
 """What a person does with the window, by mouse and keyboard."""
 
+import os
+import re
+import shlex
+import threading
+
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog
 
 from tests.support import saved
+from tests.ui.held_job import HeldJob
 
-LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+LEFT = Qt.MouseButton.LeftButton
+PLAIN = Qt.KeyboardModifier.NoModifier
+#: Seconds to wait for a state. It only ends a hang, so no busy machine should reach it.
+PATIENCE = 900
+
+
+def workers():
+    return [thread for thread in threading.enumerate() if thread.name.startswith("qtldesk")]
+
+
+def column(table, title):
+    head, *rows = table.cells()
+    return [row[head.index(title)] for row in rows]
 
 
 class User:
@@ -15,7 +33,10 @@ class User:
     next_target = None
 
     def __init__(self, qtbot, window, folder):
-        self.qtbot, self.window, self.folder, self.workspace = qtbot, window, folder, window.workspace
+        self.qtbot = qtbot
+        self.window = window
+        self.folder = folder
+        self.workspace = window.workspace
 
     @property
     def bench(self):
@@ -29,12 +50,23 @@ class User:
     def dialog(self):
         return [dialog for dialog in self.window.findChildren(QDialog) if dialog.isVisible()][-1]
 
-    def wait(self):
-        self.qtbot.waitUntil(lambda: not self.workspace.jobs.busy, timeout=120_000)
+    def wait_until(self, condition):
+        self.qtbot.waitUntil(condition, timeout=1000 * PATIENCE)
         QApplication.processEvents()
 
+    def wait(self):
+        self.wait_until(lambda: not self.workspace.jobs.busy)
+
+    def wait_for_threads(self):
+        """Until even the jobs that were stopped have ended, and so can send nothing more."""
+        self.wait_until(lambda: not workers())
+
+    def hold(self, slot):
+        return HeldJob(self, slot)
+
     def click(self, widget, at=None):
-        assert widget.isVisible() and widget.isEnabled()
+        assert widget.isVisible()
+        assert widget.isEnabled()
         if at is None and widget.inherits("QCheckBox"):
             at = QPoint(8, widget.height() // 2)
         QTest.mouseClick(widget, LEFT, PLAIN, QPointF(widget.rect().center() if at is None else at).toPoint())
@@ -55,9 +87,19 @@ class User:
         box = view.visualRect(view.model().index(row, 0))
         self.click(view.viewport(), QPoint(box.left() + 9, box.center().y()))
 
+    def turn_to(self, title, bar=None):
+        """A tab of the results pane, or of another bar."""
+        bar = bar or self.bench.results.tabs
+        index = [bar.tabText(k) for k in range(bar.count())].index(title)
+        assert bar.isTabVisible(index)
+        self.click(bar, bar.tabRect(index).center())
+        self.wait()
+
     def choose(self, combo, text):
         index = combo.findText(text, Qt.MatchFlag.MatchStartsWith)
-        assert index >= 0 and combo.isVisible() and combo.isEnabled()
+        assert index >= 0
+        assert combo.isVisible()
+        assert combo.isEnabled()
         combo.showPopup()
         combo.view().setCurrentIndex(combo.model().index(index, 0))
         QTest.keyClick(combo.view(), Qt.Key.Key_Return)
@@ -65,7 +107,8 @@ class User:
 
     def menu(self, menu, text):
         action = next(action for action in menu.actions() if action.text().replace("&", "").startswith(text))
-        assert action.isEnabled() and action.isVisible()
+        assert action.isEnabled()
+        assert action.isVisible()
         action.trigger()
         QApplication.processEvents()
 
@@ -112,6 +155,17 @@ class User:
         self.menu(self.window.menus.file, command)
         self.wait()
         return self.next_target
+
+    def copy_command(self, text=""):
+        """The words, after “qtldesk”, of the first command in the menu whose title starts so."""
+        menu = self.window.menus.commands
+        menu.aboutToShow.emit()
+        self.menu(menu, text)
+        copied = QApplication.clipboard().text()
+        if os.name != "nt":
+            return shlex.split(copied)[1:]
+        quoted = re.findall(r"'((?:[^']|'')*)'", copied)
+        return [copied.split()[1], *(word.replace("''", "'") for word in quoted)]
 
     def scan(self):
         self.click(self.window.toolbar.scan_button)

@@ -1,33 +1,37 @@
 """The page of scans: curves, effects and the table of peaks."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget
 
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.prose import counted
+from qtldesk.project.analyses.fit import FIT
+from qtldesk.project.analyses.scan import SCAN
 from qtldesk.ui.kit.notices import Notice, Notices
 from qtldesk.ui.kit.theme import colours, theme
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, combo, holding, row, select, tool_button
+from qtldesk.ui.pages.page import Page
 from qtldesk.ui.pages.peak_table import PeakTable
 from qtldesk.ui.plots.key import Key
 from qtldesk.ui.plots.live.curves import CurvePlot
 from qtldesk.ui.plots.live.effects import EffectsPlot
+from qtldesk.ui.state.results import Repeatable
 from qtldesk.ui.state.workspace import Workspace
 
 
-class CurvesPage(QWidget):
+class CurvesPage(Page):
+    title = "Curves"
+    analysis = SCAN
+
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__()
-        self._workspace = workspace
-        self.curves = CurvePlot(workspace)
-        self.curves.setMinimumHeight(130)
-        self.effects = EffectsPlot(workspace)
-        self.effects.setMinimumHeight(80)
-        self.effects.hide()
-        self.effects.box.setXLink(self.curves.box)
-        self.peaks = PeakTable(workspace)
-        self.peaks.setMinimumHeight(56)
+        super().__init__(workspace)
         self.key = Key(lines=True)
+        self.curves = CurvePlot(workspace)
         self.curves.setProperty("key", self.key)
+        self.effects = EffectsPlot(workspace)
+        self.effects.box.setXLink(self.curves.box)
+        self.effects.hide()
+        self.peaks = PeakTable(workspace)
         self.readout = ElidedLabel("", "muted")
         self.notes = Notices()
         self.rescan_button = button("Scan again", workspace.rescan)
@@ -40,51 +44,63 @@ class CurvesPage(QWidget):
         self.chromosome = combo(hint="The whole genome, or one chromosome. A double click on the plot switches too.")
         self.chromosome.setAccessibleName("Chromosome in view")
         self.chromosome.setSizeAdjustPolicy(self.chromosome.SizeAdjustPolicy.AdjustToContents)
-
-        self._line = QStackedWidget()
-        self._line.addWidget(self.key)
-        self._line.addWidget(self.readout)
-        self._line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        top = row(
-            self._line,
-            self.notes_button,
-            self.effects_button,
-            self.chromosome,
-            spacing=4,
-            margins=(6, 0, 0, 0),
-            grow=self._line,
-        )
-        plots = column(spacing=0)
-        plots.addWidget(self.curves, 5)
-        plots.addWidget(self.effects, 3)
-        self._split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self._split.addWidget(holding(plots))
-        self._split.addWidget(self.peaks)
-        self._split.setStretchFactor(0, 3)
-        self._split.setStretchFactor(1, 1)
-        self._split.setSizes([310, 112])
-        self.setLayout(column(top, self.outdated, self.notes, self._split, spacing=3, grow=self._split))
+        self._lay_out()
 
         self.curves.hovered.connect(self._show_readout)
         self.chromosome.activated.connect(lambda: workspace.show_chromosome(self.chromosome.currentData()))
         self.effects_button.toggled.connect(self._show_effects)
         self.notes_button.toggled.connect(self._describe)
-        workspace.study_changed.connect(self._load)
+        workspace.study_changed.connect(self._follow_study)
         workspace.view_changed.connect(self._follow_view)
         workspace.scans.changed.connect(self._describe)
         theme().changed.connect(self._describe)
 
-    def _load(self) -> None:
-        outbred = self._workspace.study is not None and self._workspace.study.pedigree is not None
-        self.effects_button.setText("Information" if outbred else "Effects")
+    def _lay_out(self) -> None:
+        self._key_or_readout = line = QStackedWidget()
+        line.addWidget(self.key)
+        line.addWidget(self.readout)
+        line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        top = row(
+            line, self.notes_button, self.effects_button, self.chromosome, spacing=4, margins=(6, 0, 0, 0), grow=line
+        )
+
+        self.curves.setMinimumHeight(130)
+        self.effects.setMinimumHeight(80)
+        self.peaks.setMinimumHeight(56)
+        plots = column(spacing=0)
+        plots.addWidget(self.curves, 5)
+        plots.addWidget(self.effects, 3)
+        split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        split.addWidget(holding(plots))
+        split.addWidget(self.peaks)
+        split.setStretchFactor(0, 3)
+        split.setStretchFactor(1, 1)
+        split.setSizes([310, 112])
+        self.setLayout(column(top, self.outdated, self.notes, split, spacing=3, grow=split))
+
+    def repeatable(self) -> list[Repeatable]:
+        scan = self.workspace.scans.current
+        if scan is None or scan.outdated:
+            return []
+        offers = [Repeatable("The scan", SCAN.key, scan.settings)]
+        picking = self.workspace.picking
+        if picking.pick is not None and picking.fit is not None and not picking.pick.scan.outdated:
+            offers.append(Repeatable("The picked peak", FIT.key, picking.fit.settings))
+        return offers
+
+    def _follow_study(self) -> None:
+        study = self.workspace.study
+        assert study is not None
+        # Without genotypes of inbred lines, a QTL has a variance and no effects to draw.
+        self.effects_button.setText("Effects" if study.can(Capability.GENOTYPES) else "Information")
         self.chromosome.clear()
         self.chromosome.addItem("All chromosomes", None)
-        for chromosome in self._workspace.study.chromosomes if self._workspace.study else ():
+        for chromosome in study.chromosomes:
             self.chromosome.addItem(f"Chromosome {chromosome.name}", chromosome.name)
         self._follow_view()
 
     def _follow_view(self) -> None:
-        select(self.chromosome, self._workspace.chromosome)
+        select(self.chromosome, self.workspace.chromosome)
 
     def _show_effects(self, shown: bool) -> None:
         self.effects.setVisible(shown)
@@ -93,22 +109,30 @@ class CurvesPage(QWidget):
         self._describe()
 
     def _describe(self) -> None:
-        workspace = self._workspace
-        entries = [(colours().curve(analysis.colour).name(), analysis.title) for analysis in workspace.scans.visible]
-        self.key.set(entries + (self.effects.key() if self.effects_button.isChecked() else []))
-        self.outdated.setVisible(bool(workspace.scans.current and workspace.scans.current.outdated))
-        result = workspace.scans.current.result if workspace.scans.current else None
-        notes = list(result.warnings) if result else []
-        if result and result.cofactors:
-            notes.append(f"Cofactors, marked ▲ under the curve: {', '.join(result.cofactors)}.")
+        scans = self.workspace.scans
+        key = [(colours().curve(scan.colour).name(), scan.title) for scan in scans.visible]
+        if self.effects_button.isChecked():
+            key += self.effects.key()
+        self.key.set(key)
+        self.outdated.setVisible(scans.current is not None and scans.current.outdated)
+        notes = self._notes()
         self.notes_button.setText(counted(len(notes), "note"))
         self.notes_button.setVisible(bool(notes))
         self.notes.set(notes if self.notes_button.isChecked() else [])
         self._show_readout("")
 
+    def _notes(self) -> list[str]:
+        scan = self.workspace.scans.current
+        if scan is None or scan.result is None:
+            return []
+        notes = list(scan.result.warnings)
+        if scan.result.cofactors:
+            notes.append(f"Cofactors, marked ▲ under the curve: {', '.join(scan.result.cofactors)}.")
+        return notes
+
     def _show_readout(self, text: str) -> None:
         """At rest the line holds the key."""
-        if not text and not self._workspace.scans.all:
+        if not text and not self.workspace.scans.all:
             text = "Choose a trait and press Scan."
         self.readout.setText(text)
-        self._line.setCurrentIndex(int(bool(text)))
+        self._key_or_readout.setCurrentWidget(self.readout if text else self.key)

@@ -1,65 +1,43 @@
 """The design of a study with several lines, and each family's own curve."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.analyses.scan.families import run_family_scans
-from qtldesk.engine.analyses.scan.result import ScanResult
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.lod import LRT_PER_LOD
-from qtldesk.engine.genetics.matings import Mating
-from qtldesk.ui.kit.tables import Column, Row, RowsTable
-from qtldesk.ui.kit.theme import colours, translucent
+from qtldesk.engine.data.populations.line_families import LineFamilies
+from qtldesk.project.analyses.families import FAMILIES
+from qtldesk.project.results.tables import FamilyScan
+from qtldesk.project.wording.tables import FAMILY_COLUMNS, family_table
+from qtldesk.ui.kit.notices import explain
+from qtldesk.ui.kit.tables import RowsTable
 from qtldesk.ui.kit.widgets import column, row
+from qtldesk.ui.pages.glance import Glance
+from qtldesk.ui.pages.page import Page
 from qtldesk.ui.plots.design import DesignDiagram
-from qtldesk.ui.plots.genome import GenomePlot
-from qtldesk.ui.plots.items import line_item, set_line
+from qtldesk.ui.plots.family_curves import FamilyCurvesDrawing
 from qtldesk.ui.plots.live.genome import follow_view
+from qtldesk.ui.state.results import Repeatable
 from qtldesk.ui.state.workspace import Workspace
 
-_COLUMNS = (Column("Family"), Column("n", numeric=True), Column("Highest LOD", numeric=True), Column("At"))
 
-
-class FamilyCurves(GenomePlot):
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__("Each family's own curve")
-        follow_view(self, workspace)
-        self.scans: dict[Mating, ScanResult | InputError] = {}
-        self.chosen: Mating | None = None
-        self._lines: list[object] = []
-        self.set_title("left", "LRT, each family alone")
-        self.set_title("right", "LOD")
-        self.canvas.getAxis("right").setScale(1 / LRT_PER_LOD)
-
-    def redraw(self) -> None:
-        for line in self._lines:
-            self.canvas.removeItem(line)
-        self._lines, top = [], 14.0
-        for family, scan in self.scans.items():
-            if isinstance(scan, ScanResult):
-                chosen = family == self.chosen
-                line = line_item(colours().curve(0), 2) if chosen else line_item(translucent(colours().muted, 90), 1)
-                line.setZValue(chosen)
-                set_line(line, *self.genome.lrt_line(scan.curves))
-                self.canvas.addItem(line)
-                self._lines.append(line)
-                top = max(top, scan.peaks[0].lod * LRT_PER_LOD)
-        self.box.setYRange(0, 1.06 * top, padding=0)
-
-
-class FamiliesPage(QWidget):
+class FamiliesPage(Page):
     """The curves are computed when they are looked at, with the toolbar's settings."""
 
+    title = "Families"
+    analysis = FAMILIES
+
     def __init__(self, workspace: Workspace, settings: Callable[[], ScanSettings]) -> None:
-        super().__init__()
-        self._workspace, self._settings = workspace, settings
-        self._shown: object = None
-        self.diagram, self.curves = DesignDiagram(), FamilyCurves(workspace)
-        self.table = RowsTable("Families", _COLUMNS)
+        super().__init__(workspace)
+        self._settings = settings
+        self._scans = Glance(workspace, FAMILIES, "Scanning each family", self)
+        self.diagram = DesignDiagram()
+        self.curves = FamilyCurvesDrawing()
+        follow_view(self.curves, workspace)
+        self.table = RowsTable("Families", FAMILY_COLUMNS)
         self.table.setSelectionMode(RowsTable.SelectionMode.SingleSelection)
+
         top = row(self.diagram, self.table)
         top.setStretch(0, 2)
         top.setStretch(1, 3)
@@ -67,48 +45,57 @@ class FamiliesPage(QWidget):
         layout.setStretch(0, 1)
         layout.setStretch(1, 1)
         self.setLayout(layout)
-        self.table.selectionModel().selectionChanged.connect(self._choose)
-        workspace.trait_changed.connect(self._refresh)
+
+        self.table.selectionModel().selectionChanged.connect(self._show_selected)
+        self._scans.changed.connect(self._list_families)
+        workspace.trait_changed.connect(self._look)
+        workspace.restored.connect(self._look)
+
+    def repeatable(self) -> list[Repeatable]:
+        return self._scans.repeatable("Each family's scan")
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
+        self._look()
 
-    def _refresh(self) -> None:
-        study, jobs = self._workspace.study, self._workspace.jobs
-        if study is None or study.matings is None or not self.isVisible():
+    def _look(self) -> None:
+        if not (self.isVisible() and self.is_offered):
             return
         try:
             settings = self._settings()
         except InputError:
-            settings = None
-        if self._shown != (study, settings):
-            jobs.stop("families")
-            self._shown, self.curves.scans = (study, settings), {}
-            self._add([])
-            if settings is not None:
-                run = run_family_scans(study, settings)
-                jobs.start(
-                    "families", "Scanning each family", run, lambda _: None, on_pieces=self._add, on_stop=self._forget
-                )
+            self._scans.clear()
+        else:
+            self._scans.look_at(settings, settings.model.trait)
 
-    def _forget(self) -> None:
-        self._shown = None
+    @property
+    def _design(self) -> LineFamilies:
+        assert self.workspace.study is not None
+        return self.workspace.study.population_as(LineFamilies)
 
-    def _add(self, scans: list[tuple[Mating, ScanResult | InputError]]) -> None:
-        self.curves.scans.update(scans)
-        study, rows = self._workspace.study, []
-        for family, members in study.matings.groups() if study and study.matings else ():
-            scan = self.curves.scans.get(family)
-            found = ("", str(scan or ""))
-            if isinstance(scan, ScanResult):
-                found = f"{scan.peaks[0].lod:.2f}", f"chr {scan.peaks[0].chromosome}, {scan.peaks[0].position:.1f} cM"
-            rows.append(Row((family.name, f"{len(members):,}", *found), subject=family))
-        chosen = next((k for k, one in enumerate(rows) if one.subject == self.curves.chosen), 0)
-        self.table.set_rows(rows)
-        self.table.selectRow(chosen)
+    @property
+    def _scanned(self) -> Sequence[FamilyScan]:
+        return self._scans.result.families if self._scans.result else self._scans.pieces
 
-    def _choose(self) -> None:
-        if (rows := self.table.selected()[0]) and self._workspace.study is not None:
-            self.curves.chosen = self.table.source.rows[rows[0]].subject
-            self.curves.redraw()
-            self.diagram.show_design(self._workspace.study.matings, self.curves.chosen)
+    def _list_families(self) -> None:
+        """Every family is listed from the start, and gets its peak when its scan arrives."""
+        if not self.is_offered:
+            return
+        scanned = {family.name: family for family in self._scanned}
+        reason = explain(self._scans.error) if self._scans.error else ""
+        families = [
+            scanned.get(family.name) or FamilyScan(family.name, len(members), None, reason)
+            for family, members in self._design.groups()
+        ]
+        names = [family.name for family in families]
+        chosen = self.curves.chosen
+        self.table.set_table(family_table(families))
+        self.table.selectRow(names.index(chosen) if chosen in names else 0)
+
+    def _show_selected(self) -> None:
+        rows, _ = self.table.selected()
+        if not rows or not self.is_offered:
+            return
+        name = self.table.source.rows[rows[0]].subject
+        self.curves.show_scans({one.name: one.scan for one in self._scanned if one.scan is not None}, name)
+        mating = next((family for family in self._design.families if family.name == name), None)
+        self.diagram.show_design(self._design, mating)

@@ -2,7 +2,9 @@
 
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.core.prose import capitalised, counted
+from qtldesk.engine.core.capability import Capability
+from qtldesk.engine.core.prose import counted
+from qtldesk.project.wording.study import summary_lines
 from qtldesk.ui.data_views.analysis_list import AnalysisList
 from qtldesk.ui.data_views.tabs import DataViews
 from qtldesk.ui.data_views.trait_list import TraitList
@@ -11,6 +13,8 @@ from qtldesk.ui.kit.theme import set_icon
 from qtldesk.ui.kit.widgets import STRETCH, button, column, holding, label, row, scrolling, tip, tool_button
 from qtldesk.ui.panes.pane import Pane
 from qtldesk.ui.state.workspace import Workspace
+
+_ANY_WIDTH = 2**20
 
 
 class DataPane(Pane):
@@ -38,86 +42,81 @@ class DataPane(Pane):
         self.analyses = AnalysisList(workspace)
         self._remove = tool_button("trash", "Remove the selected analysis", self.analyses.remove_selected)
         self._no_analyses = label("None yet. Press Scan.", "muted")
+        self._lay_out()
+        workspace.study_changed.connect(self._describe_study)
+        workspace.checks.changed.connect(self._count_findings)
+        workspace.finding_requested.connect(self._show_finding)
+        workspace.scans.changed.connect(self._follow_scans)
 
-        about = column(
-            self.name,
-            self.summary,
-            self.table_link,
-            self.families_link,
-            self.checks_link,
-            self.notes_link,
-            spacing=2,
-            margins=(4, 2, 4, 4),
-        )
-        side = column(about, row(label("Traits", "section"), margins=(4, 0, 0, 0)), spacing=4)
+    def _lay_out(self) -> None:
+        links = (self.table_link, self.families_link, self.checks_link, self.notes_link)
+        side = column(column(self.name, self.summary, *links, spacing=2, margins=(4, 2, 4, 4)), spacing=4)
+        indent = (4, 0, 0, 0)
+        side.addLayout(row(label("Traits", "section"), margins=indent))
         side.addWidget(self.traits, 3)
-        side.addLayout(row(label("Analyses", "section"), STRETCH, self._remove, margins=(4, 0, 0, 0)))
-        side.addLayout(row(self._no_analyses, margins=(4, 0, 0, 0)))
+        side.addLayout(row(label("Analyses", "section"), STRETCH, self._remove, margins=indent))
+        side.addLayout(row(self._no_analyses, margins=indent))
         side.addWidget(self.analyses, 2)
         self._side = holding(side)
         self.fill(row(self._side, self.views, spacing=14, grow=self.views))
-        workspace.study_changed.connect(self._load)
-        workspace.checks.changed.connect(self._count_findings)
-        workspace.finding_requested.connect(self._show_finding)
-        workspace.scans.changed.connect(self._count_analyses)
 
     def show_view(self, page: QWidget) -> None:
         self.views.setCurrentWidget(page)
         self.expand_requested.emit(True)
 
     def set_expanded(self, expanded: bool) -> None:
-        self._side.setMaximumWidth(self._side.width() if expanded else 2**20)
-        self._side.setMinimumWidth(self._side.width() if expanded else 0)
+        """The side keeps its width, and the views take the rest of the window."""
+        if expanded:
+            self._side.setFixedWidth(self._side.width())
+        else:
+            self._side.setMinimumWidth(0)
+            self._side.setMaximumWidth(_ANY_WIDTH)
         self.views.setVisible(expanded)
         super().set_expanded(expanded)
 
-    def _load(self) -> None:
+    def _describe_study(self) -> None:
         study = self._workspace.study
-        if study is None:
-            return
+        assert study is not None
         self.name.setText(study.name)
-        self.name.setToolTip(tip("\n".join(map(str, self._workspace.files)) or study.description))
-        lines = [
-            capitalised(study.cross.title),
-            counted(len(study.individuals), "individual"),
-            f"{counted(study.marker_count, 'marker')}, {study.typed_share:.0%} typed",
-            counted(len(study.chromosomes), "chromosome") if study.mapped else "No linkage groups",
-        ]
-        self.families_link.setVisible(study.pedigree is not None)
-        if study.pedigree is not None:
-            lines[0] = f"{len(study.pedigree.members):,} outbred families"
-        elif study.matings is not None:
-            count = len(study.matings.families)
-            lines[0] = f"{count} {'family' if count == 1 else 'families'} from {len(study.matings.founders)} lines"
-        elif study.parents != ("A", "B"):
-            lines[0] += f", {study.parents[0]} × {study.parents[1]}"
-        self.summary.setText("\n".join(lines))
-        notes = [*filter(None, [study.description]), *study.warnings]
+        files = "\n".join(map(str, self._workspace.files))
+        self.name.setToolTip(tip(files or study.description))
+        self.summary.setText("\n".join(summary_lines(study)))
+        self.families_link.setVisible(study.can(Capability.RELATIVES))
+
+        notes = list(study.warnings)
+        if study.description:  # only a simulated study has one
+            notes.insert(0, study.description)
+            self.notes_link.setText("The true QTL")
+        else:
+            self.notes_link.setText(f"{counted(len(notes), 'note')} on reading")
         self.notes.set(notes)
-        self.notes_link.setText("The true QTL" if study.description else f"{counted(len(notes), 'note')} on reading")
         self.notes_link.setVisible(bool(notes))
         self.views.setTabVisible(self.views.indexOf(self._notes_page), bool(notes))
 
     def _count_findings(self) -> None:
-        findings = self._workspace.checks.findings
-        if findings is None:
-            text = "Checking the data…" if self._workspace.jobs.is_running("checks") else "Check the data"
+        checks = self._workspace.checks
+        if checks.findings:
+            self.checks_link.setText(f"{counted(len(checks.findings), 'thing')} to check")
+            set_icon(self.checks_link, "warning-fill", "caution")
+            return
+        if checks.findings is not None:
+            self.checks_link.setText("Checks passed")
         else:
-            text = f"{counted(len(findings), 'thing')} to check" if findings else "Checks passed"
-        self.checks_link.setText(text)
-        set_icon(self.checks_link, *(("warning-fill", "caution") if findings else ("check-circle", "accent")))
+            self.checks_link.setText("Checking the data…" if checks.is_running else "Check the data")
+        set_icon(self.checks_link, "check-circle", "accent")
 
     def _show_checks(self) -> None:
-        if self._workspace.checks.findings is None and not self._workspace.jobs.is_running("checks"):
-            self._workspace.checks.start()
+        checks = self._workspace.checks
+        if checks.findings is None and not checks.is_running:
+            checks.start()
         self.show_view(self.views.checks)
 
     def _show_finding(self, key: str) -> None:
+        keys = [finding.key for finding in self._workspace.checks.findings or ()]
         self.show_view(self.views.checks)
-        self.views.checks.list.setCurrentRow(
-            [finding.key for finding in self._workspace.checks.findings or ()].index(key)
-        )
+        self.views.checks.list.setCurrentRow(keys.index(key))
 
-    def _count_analyses(self) -> None:
-        self._no_analyses.setVisible(not self._workspace.scans.all)
-        self._remove.setEnabled(bool(self._workspace.scans.all))
+    def _follow_scans(self) -> None:
+        has_scans = bool(self._workspace.scans.all)
+        self._no_analyses.setVisible(not has_scans)
+        self._remove.setEnabled(has_scans)

@@ -1,21 +1,38 @@
 """Doubts about the data that could change the results on show, each with its remedy. They stand above every page."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
 
+import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.analyses.checks.finding import GRAVE
 from qtldesk.engine.data.doubts import doubtful_decisions, doubts_about, shape_doubt
 from qtldesk.engine.data.edits import Edit
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.rank_scan import RankScan
+from qtldesk.engine.models.registry import models_for
 from qtldesk.ui.kit.notices import Notice
 from qtldesk.ui.kit.widgets import button, clear, column
 from qtldesk.ui.state.workspace import Workspace
 
-#: A sentence, and the title and action of its button. Without a title there is no button.
-Entry = tuple[str, str, Callable[[], object]]
 _MOST_UNFOLDED = 5
+#: The findings about traits' shapes. Beside one trait's results, that trait's own doubts say the same.
+_ABOUT_SHAPES = ("outliers", "spike")
+
+
+@dataclass(frozen=True)
+class Remedy:
+    #: On its button.
+    title: str
+    apply: Callable[[], object] = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Doubt:
+    sentence: str
+    remedy: Remedy | None
 
 
 class DoubtsStrip(QWidget):
@@ -24,83 +41,110 @@ class DoubtsStrip(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._every_trait = False
         self._page_trait: str | None = None
+        self._every_trait = False
+        self._doubts: list[Doubt] = []
         self._unfolded = False
-        self._entries: list[Entry] = []
-        self._box = column(spacing=3, margins=(0, 2, 0, 3))
-        self.setLayout(self._box)
+        self._column = column(spacing=3, margins=(0, 2, 0, 3))
+        self.setLayout(self._column)
         self.hide()
-        for signal in (
-            workspace.trait_changed,
-            workspace.scans.changed,
-            workspace.checks.changed,
-            workspace.thresholds.changed,
-        ):
-            signal.connect(self._follow)
+        workspace.trait_changed.connect(self._refresh)
+        workspace.scans.changed.connect(self._refresh)
+        workspace.checks.changed.connect(self._refresh)
+        workspace.thresholds.changed.connect(self._refresh)
 
     @property
     def sentences(self) -> list[str]:
-        return [text for text, _, _ in self._entries]
+        return [doubt.sentence for doubt in self._doubts]
 
     def set_page(self, trait: str | None, *, every_trait: bool) -> None:
         """The page in view may have results of another trait than the toolbar's, or of all."""
-        self._page_trait, self._every_trait = trait, every_trait
-        self._follow()
+        self._page_trait = trait
+        self._every_trait = every_trait
+        self._refresh()
 
-    def _follow(self) -> None:
-        before = [entry[:2] for entry in self._entries]
-        self._entries = self._gather()
-        if before != [entry[:2] for entry in self._entries]:
+    def _refresh(self) -> None:
+        study = self._workspace.study
+        before = self._doubts
+        self._doubts = self._gather(study) if study else []
+        if self._doubts != before:
             self._unfolded = False
             self._draw()
 
-    def _gather(self) -> list[Entry]:
-        workspace, study = self._workspace, self._workspace.study
-        if study is None:
-            return []
-        current = workspace.scans.current
-        names = [self._page_trait, current.trait if current else None, workspace.trait]
-        traits = [name for name in dict.fromkeys(names) if name is not None and name in study.traits]
-        covariates = current.settings.model.covariates if current else ()
-        columns = [*traits, *(name for name in covariates if name in study.traits and name not in traits)]
-        entries: list[Entry] = []
-        for name in () if self._every_trait else columns:
-            for doubt in doubts_about(study, study.traits[name]):
-                entries.append((doubt.text, "Treat as missing", partial(workspace.edit, doubt.remedy)))
-            entries += self._about_the_shape(study, name) if name in traits else []
-        for decision in doubtful_decisions(study, list(study.traits) if self._every_trait else columns):
-            title = "Change…" if workspace.paths and decision.option else ""
-            entries.append((decision.text, title, partial(workspace.reading_questioned.emit, decision.option)))
-        for finding in workspace.checks.findings or ():
-            if finding.key in GRAVE or (self._every_trait and finding.key in ("outliers", "spike")):
-                entries.append((finding.sentence, "Show", partial(workspace.finding_requested.emit, finding.key)))
-        return entries
+    def _gather(self, study: Study) -> list[Doubt]:
+        if self._every_trait:
+            return self._about_reading(study, list(study.traits)) + self._from_checks((*GRAVE, *_ABOUT_SHAPES))
+        scan = self._workspace.scans.current
+        traits = [self._page_trait, scan.trait if scan else None, self._workspace.trait]
+        covariates = scan.settings.model.covariates if scan else ()
+        columns = [name for name in dict.fromkeys([*traits, *covariates]) if name is not None and name in study.traits]
+        doubts = []
+        for name in columns:
+            doubts += self._about_values(study, name)
+            if name in traits:
+                doubts += self._about_shape(study, name)
+        return doubts + self._about_reading(study, columns) + self._from_checks(tuple(GRAVE))
 
-    def _about_the_shape(self, study: Study, trait: str) -> list[Entry]:
+    def _about_values(self, study: Study, name: str) -> list[Doubt]:
+        return [
+            Doubt(doubt.text, Remedy("Treat as missing", partial(self._workspace.edit, doubt.remedy)))
+            for doubt in doubts_about(study, study.traits[name])
+        ]
+
+    def _about_shape(self, study: Study, trait: str) -> list[Doubt]:
+        scan = self._workspace.scans.current
+        advice = scan.test.advice if scan and scan.trait == trait and scan.test else None
+        sentences = (shape_doubt(study, study.traits[trait]), advice)
+        return [Doubt(sentence, self._remedy_for_shape(study, trait)) for sentence in sentences if sentence]
+
+    def _remedy_for_shape(self, study: Study, trait: str) -> Remedy | None:
+        """Ranks, where the data allows them, and otherwise normal scores."""
         workspace = self._workspace
-        scan = workspace.scans.current if workspace.scans.current and workspace.scans.current.trait == trait else None
-        advice = scan.test.advice if scan and scan.test else None
-        texts = [text for text in (shape_doubt(study, study.traits[trait]), advice) if text]
-        if study.pedigree is not None:
-            title = "Use normal scores" if len(set(study.traits[trait].values[study.traits[trait].known])) > 2 else ""
-            return [(text, title, partial(workspace.edit, Edit("normal", traits=(trait,)))) for text in texts]
-        title = "" if (scan and scan.settings.method == "np") or not study.mapped else "Use the rank-based scan"
-        return [(text, title, partial(workspace.scan_by_ranks, trait)) for text in texts]
+        if RankScan in models_for(study):
+            scan = workspace.scans.current
+            is_by_ranks = scan is not None and scan.trait == trait and isinstance(scan.settings.model, RankScan)
+            if is_by_ranks or not study.mapped:
+                return None
+            return Remedy("Use the rank-based scan", partial(workspace.scan_by_ranks, trait))
+        measured = study.traits[trait]
+        if len(np.unique(measured.values[measured.known])) <= 2:
+            return None  # the normal scores of two values are two values again
+        return Remedy("Use normal scores", partial(workspace.edit, Edit("normal", traits=(trait,))))
+
+    def _about_reading(self, study: Study, columns: list[str]) -> list[Doubt]:
+        doubts = []
+        for decision in doubtful_decisions(study, columns):
+            change = Remedy("Change…", partial(self._workspace.reading_questioned.emit, decision.option))
+            can_be_changed = self._workspace.paths and decision.option
+            doubts.append(Doubt(decision.text, change if can_be_changed else None))
+        return doubts
+
+    def _from_checks(self, keys: tuple[str, ...]) -> list[Doubt]:
+        return [
+            Doubt(finding.sentence, Remedy("Show", partial(self._workspace.finding_requested.emit, finding.key)))
+            for finding in self._workspace.checks.findings or ()
+            if finding.key in keys
+        ]
 
     def _draw(self) -> None:
-        clear(self._box)
-        for number, (text, title, _) in enumerate(self._entries[: _MOST_UNFOLDED if self._unfolded else 1]):
-            buttons = [button(title, partial(self._act, number))] if title else []
-            if number == 0 and len(self._entries) > 1:
-                more = "Fewer" if self._unfolded else f"{len(self._entries) - 1} more"
-                buttons.append(button(more, self._fold, "link"))
-            self._box.addWidget(Notice(text, "caution", *buttons))
-        self.setVisible(bool(self._entries))
+        clear(self._column)
+        shown = self._doubts[: _MOST_UNFOLDED if self._unfolded else 1]
+        for index, doubt in enumerate(shown):
+            buttons = []
+            if doubt.remedy is not None:
+                buttons.append(button(doubt.remedy.title, partial(self._apply_remedy, index)))
+            if index == 0 and len(self._doubts) > 1:
+                text = "Fewer" if self._unfolded else f"{len(self._doubts) - 1} more"
+                buttons.append(button(text, self._fold_or_unfold, "link"))
+            self._column.addWidget(Notice(doubt.sentence, "caution", *buttons))
+        self.setVisible(bool(self._doubts))
 
-    def _act(self, number: int) -> None:
-        self._entries[number][2]()
+    def _apply_remedy(self, index: int) -> None:
+        """It is looked up at the click, since a doubt can keep its words while its remedy changes."""
+        remedy = self._doubts[index].remedy
+        assert remedy is not None
+        remedy.apply()
 
-    def _fold(self) -> None:
+    def _fold_or_unfold(self) -> None:
         self._unfolded = not self._unfolded
         self._draw()

@@ -10,6 +10,10 @@ from qtldesk.ui.panes.pane import Pane
 from qtldesk.ui.plots.live.linkage_map import LinkageMap
 from qtldesk.ui.state.workspace import Workspace
 
+#: The factor by which a button zooms.
+_ZOOM = 1.8
+_NO_MAP = "These markers have no linkage groups, so there is no map to show."
+
 
 class MapPane(Pane):
     def __init__(self, workspace: Workspace) -> None:
@@ -25,8 +29,10 @@ class MapPane(Pane):
         completer.setFilterMode(Qt.MatchFlag.MatchContains)
         self.search.setCompleter(completer)
         self.not_found = Notices()
-        self.zoom_in = tool_button("magnifying-glass-plus", "Zoom in (or use the wheel)", lambda: self.map.zoom_by(1.8))
-        self.zoom_out = tool_button("magnifying-glass-minus", "Zoom out", lambda: self.map.zoom_by(1 / 1.8))
+        self.zoom_in = tool_button(
+            "magnifying-glass-plus", "Zoom in (or use the wheel)", lambda: self.map.zoom_by(_ZOOM)
+        )
+        self.zoom_out = tool_button("magnifying-glass-minus", "Zoom out", lambda: self.map.zoom_by(1 / _ZOOM))
         self.zoom_all = tool_button("frame-corners", "Show the whole map", self.map.reset)
         self.fill(
             column(self.not_found, self.map, grow=self.map), self.search, self.zoom_in, self.zoom_out, self.zoom_all
@@ -34,13 +40,14 @@ class MapPane(Pane):
         completer.activated.connect(self._find)
         self.search.returnPressed.connect(self._find)
         self.search.textChanged.connect(lambda: self.not_found.set([]))
-        workspace.study_changed.connect(self._load)
+        workspace.study_changed.connect(self._follow_study)
 
-    def _load(self) -> None:
+    def _follow_study(self) -> None:
+        study = self._workspace.study
+        assert study is not None
         self.search.clear()
-        unmapped = self._workspace.study is not None and not self._workspace.study.mapped
-        self.not_found.set(["These markers have no linkage groups, so there is no map to show."] * unmapped)
-        self._names.setStringList(list(self._workspace.study.marker_index) if self._workspace.study else [])
+        self._names.setStringList(list(study.marker_index))
+        self.not_found.set([] if study.mapped else [_NO_MAP])
 
     def _find(self) -> None:
         try:

@@ -2,20 +2,23 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
+from PySide6.QtWidgets import QStackedWidget, QTabBar
 
 from qtldesk.engine.analyses.scan.settings import ScanSettings
-from qtldesk.project.old_record import Project
+from qtldesk.project.record import Project
 from qtldesk.ui.kit.widgets import column
 from qtldesk.ui.pages.all_traits import AllTraitsPage
 from qtldesk.ui.pages.curves import CurvesPage
 from qtldesk.ui.pages.families import FamiliesPage
 from qtldesk.ui.pages.marker_table import MarkerTablePage
 from qtldesk.ui.pages.model.page import ModelPage
+from qtldesk.ui.pages.page import Page
 from qtldesk.ui.pages.pairs import PairsPage
+from qtldesk.ui.pages.project import ProjectPage
 from qtldesk.ui.pages.thresholds import ThresholdsPage
 from qtldesk.ui.panes.doubts import DoubtsStrip
 from qtldesk.ui.panes.pane import Pane
+from qtldesk.ui.state.results import AnyEntry, Repeatable
 from qtldesk.ui.state.workspace import Workspace
 
 
@@ -32,65 +35,92 @@ class ResultsPane(Pane):
         self.families = FamiliesPage(workspace, settings)
         self.markers = MarkerTablePage(workspace)
         self.traits = AllTraitsPage(workspace, settings)
+        self.project = ProjectPage(workspace, has_own_page=lambda entry: self._page_for(entry) is not None)
+        #: In the order of their tabs.
+        self.pages: list[Page] = [
+            self.scans,
+            self.thresholds,
+            self.model,
+            self.pairs,
+            self.families,
+            self.markers,
+            self.traits,
+            self.project,
+        ]
+        self.doubts = DoubtsStrip(workspace)
         self.tabs = QTabBar(drawBase=False, expanding=False)
         self.tabs.setAccessibleName("Kinds of result")
-        self._pages = QStackedWidget()
-        for title, page in (
-            ("Curves", self.scans),
-            ("Thresholds", self.thresholds),
-            ("Model", self.model),
-            ("Pairs", self.pairs),
-            ("Families", self.families),
-            ("Markers", self.markers),
-            ("All traits", self.traits),
-        ):
-            self.tabs.addTab(title)
-            self._pages.addWidget(page)
-        self.doubts = DoubtsStrip(workspace)
-        self.fill(column(self.doubts, self._pages, spacing=0, grow=self._pages), lead=self.tabs)
-        self.tabs.currentChanged.connect(self._pages.setCurrentIndex)
-        for signal in (self.tabs.currentChanged, workspace.model.changed, self.pairs.changed):
-            signal.connect(self._follow_page)
-        workspace.model.wanted.connect(lambda: self.show_page(self.model))
+        self._stack = QStackedWidget()
+        for page in self.pages:
+            self.tabs.addTab(page.title)
+            self._stack.addWidget(page)
+            page.changed.connect(self._follow_page)
+        self.fill(column(self.doubts, self._stack, spacing=0, grow=self._stack), lead=self.tabs)
+        self._connect()
+
+    def _connect(self) -> None:
+        workspace = self._workspace
+        self.tabs.currentChanged.connect(self._stack.setCurrentIndex)
+        self.tabs.currentChanged.connect(self._follow_page)
+        self.project.opening.connect(self._open_entry)
+        workspace.study_changed.connect(self._offer_pages)
+        workspace.opened.connect(lambda: self.show_page(self._first_page()))
         workspace.restored.connect(self._restore)
-        workspace.opened.connect(self._opened)
         workspace.scans.started.connect(lambda: self.show_page(self.scans))
+        workspace.model.wanted.connect(lambda: self.show_page(self.model))
 
     @property
-    def page(self) -> QWidget | None:
-        return self._pages.currentWidget()
+    def page(self) -> Page:
+        """The one in view."""
+        return self.pages[self.tabs.currentIndex()]
 
-    def _follow_page(self) -> None:
-        self._workspace.page = self.tabs.tabText(self.tabs.currentIndex())
-        model, pairs = self._workspace.model.settings, self.pairs.scan
-        shown = model if self.page is self.model else pairs.settings if pairs and self.page is self.pairs else None
-        self.doubts.set_page(shown.model.trait if shown else None, every_trait=self.page is self.traits)
-        self.pairs.show_notes(beside=self.doubts.sentences)
+    def offers(self, page: Page) -> bool:
+        return self.tabs.isTabVisible(self.pages.index(page))
 
-    def _restore(self, project: Project) -> None:
-        titles = [self.tabs.tabText(k) if self.tabs.isTabVisible(k) else None for k in range(self.tabs.count())]
-        if project.page in titles or project.scans:
-            self.tabs.setCurrentIndex(titles.index(project.page) if project.page in titles else 0)
+    def show_page(self, page: Page) -> None:
+        self.tabs.setCurrentIndex(self.pages.index(page))
 
-    def offers(self, page: QWidget) -> bool:
-        return self.tabs.isTabVisible(self._pages.indexOf(page))
+    def repeatable(self) -> list[list[Repeatable]]:
+        """For each page that has any, starting with the one in view."""
+        others = [page for page in self.pages if page is not self.page and page.is_offered]
+        groups = (page.repeatable() for page in (self.page, *others))
+        return [group for group in groups if group]
 
-    def show_page(self, page: QWidget) -> None:
-        self.tabs.setCurrentIndex(self._pages.indexOf(page))
+    def _offer_pages(self) -> None:
+        for index, page in enumerate(self.pages):
+            self.tabs.setTabVisible(index, page.is_offered)
+        self.tabs.setElideMode(self.tabs.elideMode())  # or Qt leaves a gap for a hidden tab
 
-    def _opened(self) -> None:
+    def _first_page(self) -> Page:
+        """The design, where there is one to see. A single marker has no curve."""
         study = self._workspace.study
         assert study is not None
-        self.tabs.setTabVisible(self._pages.indexOf(self.traits), study.mapped and len(study.numeric_traits) > 1)
-        for page in (self.scans, self.thresholds, self.model):
-            self.tabs.setTabVisible(self._pages.indexOf(page), study.mapped)
-        self.tabs.setTabVisible(self._pages.indexOf(self.pairs), study.mapped and study.matings is None)
-        self.tabs.setTabVisible(self._pages.indexOf(self.families), study.matings is not None)
-        self.tabs.setTabVisible(self._pages.indexOf(self.markers), True)
-        for hidden in (self.model, self.pairs, self.markers, self.traits) if study.pedigree else ():
-            self.tabs.setTabVisible(self._pages.indexOf(hidden), False)
-        self.tabs.setElideMode(self.tabs.elideMode())  # or Qt leaves a gap for a hidden tab
-        if study.matings is not None:
-            self.show_page(self.families)
-            return
-        self.show_page(self.scans if study.pedigree or (study.mapped and study.marker_count > 1) else self.markers)
+        if self.families.is_offered:
+            return self.families
+        has_curves = self.scans.is_offered and study.marker_count > 1
+        return self.markers if self.markers.is_offered and not has_curves else self.scans
+
+    def _restore(self, project: Project) -> None:
+        """A project that commands have made may remember no page, or one that is not offered."""
+        remembered = [page for page in self.pages if page.is_offered and page.title == project.view.page]
+        if remembered:
+            self.show_page(remembered[0])
+        elif project.view.scans:
+            self.show_page(self.scans)
+        elif project.entries:
+            self.show_page(self.project)
+
+    def _follow_page(self) -> None:
+        page = self.page
+        self._workspace.page = page.title
+        self.doubts.set_page(page.trait, every_trait=page.shows_every_trait)
+        page.leave_out(self.doubts.sentences)
+
+    def _page_for(self, entry: AnyEntry) -> Page | None:
+        return next((page for page in self.pages if page.is_offered and page.can_open(entry)), None)
+
+    def _open_entry(self, entry: AnyEntry) -> None:
+        page = self._page_for(entry)
+        if page is not None:
+            page.open(entry)
+            self.show_page(page)

@@ -17,11 +17,16 @@ from PySide6.QtWidgets import QApplication
 from qtldesk.engine.core.run import finish
 from qtldesk.formats.text.writing import write_file
 from qtldesk.locate import resource
-from qtldesk.project.old_record import Project
+from qtldesk.project.record import Project
 from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.shell.main_window import MainWindow
 from qtldesk.ui.shell.saving import own_folder
 from qtldesk.version import VERSION
+
+#: The plots load this long after the window is shown, in ms, so that it has been painted.
+_FIRST_PAINT_MS = 60
+#: Every call into Qt gives up the interpreter lock, and a busy worker then keeps it for this many seconds.
+_SWITCH_INTERVAL = 0.0001
 
 
 def has_screen() -> bool:
@@ -30,8 +35,10 @@ def has_screen() -> bool:
 
 
 def application() -> QApplication:
-    """The one application, set up on first use."""
+    """The one application, set up on first use. Without a screen it draws off screen."""
     os.environ.setdefault("QT_API", "pyside6")
+    if not has_screen():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
     app = QApplication.instance() or QApplication(["qtldesk"])
     assert isinstance(app, QApplication)
     if app.applicationVersion() != VERSION:
@@ -41,20 +48,30 @@ def application() -> QApplication:
         app.setStyle("Fusion")
         app.setWindowIcon(QIcon(str(resource("icon.svg"))))
         theme().restore()
-        # Python's collector may run on a worker thread, and Qt objects must not be destroyed there.
-        gc.disable()
-        collector = QTimer(app, interval=1000)
-        collector.timeout.connect(_collect)
-        collector.start()
-        # Every call into Qt gives up the interpreter lock, and a busy worker keeps it for this long.
-        sys.setswitchinterval(0.0001)
+        _collect_on_gui_thread(app)
+        sys.setswitchinterval(_SWITCH_INTERVAL)
     return app
 
 
+def _collect_on_gui_thread(app: QApplication) -> None:
+    """Python's collector may run on a worker thread, and Qt objects must not be destroyed there."""
+    gc.disable()
+    timer = QTimer(app, interval=1000)
+    timer.timeout.connect(_collect)
+    timer.start()
+
+
 def _collect() -> None:
-    young, middle, old = gc.get_count()
-    if young > 700:
-        gc.collect(2 if old > 10 else 1 if middle > 5 else 0)
+    """Much as Python would: older generations are searched less often."""
+    new_objects, young_collections, middle_collections = gc.get_count()
+    if new_objects <= 700:
+        return
+    if middle_collections > 10:
+        gc.collect(2)
+    elif young_collections > 5:
+        gc.collect(1)
+    else:
+        gc.collect(0)
 
 
 class FileOpener(QObject):
@@ -65,9 +82,10 @@ class FileOpener(QObject):
         self._window = window
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QFileOpenEvent):
-            self._window.open([Path(event.file())])
-        return isinstance(event, QFileOpenEvent)
+        if not isinstance(event, QFileOpenEvent):
+            return False
+        self._window.open([Path(event.file())])
+        return True
 
 
 def _keep_a_log() -> None:
@@ -81,12 +99,13 @@ def _keep_a_log() -> None:
 
 
 def run_report(project: Project, target: Path, source: Path) -> int:
-    from qtldesk.ui.report.document import report_bytes, run_groundwork
+    """Write the report of the project that was read from `source`."""
+    from qtldesk.project import report
+    from qtldesk.ui.report.document import report_bytes
 
-    if not has_screen():
-        os.environ["QT_QPA_PLATFORM"] = "offscreen"
     application()
-    write_file(target, report_bytes(finish(run_groundwork(project)), target), [source])
+    blocks = finish(report.run_report(project))
+    write_file(target, report_bytes(project.study.name, blocks, target), [source])
     return 0
 
 
@@ -109,6 +128,8 @@ def run_window(files: Sequence[str]) -> int:
     sys.excepthook = show_fault
     window.show()
     window.offer_recovery()
-    # The plots load once the window has been painted.
-    QTimer.singleShot(60, window, lambda: window.open([Path(name) for name in files]) if files else window.prepare())
+    if files:
+        QTimer.singleShot(_FIRST_PAINT_MS, window, lambda: window.open([Path(name) for name in files]))
+    else:
+        QTimer.singleShot(_FIRST_PAINT_MS, window, window.prepare)
     return app.exec()

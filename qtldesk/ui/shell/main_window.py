@@ -35,53 +35,71 @@ if TYPE_CHECKING:
     from qtldesk.ui.shell.workbench import Workbench
 
 
+#: The window opens at this size, or fills a smaller screen.
+_FIRST_SIZE = QSize(1600, 1000)
+
+
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.setWindowTitle("QTL Desk")
         self.setAcceptDrops(True)
-        self.resize(self.screen().availableSize().boundedTo(QSize(1600, 1000)))
+        self.resize(self.screen().availableSize().boundedTo(_FIRST_SIZE))
         self.workspace = workspace = Workspace(self)
-        self.exports = Exports(self, workspace)
         self.open_action = QAction("&Open…", self, shortcut=QKeySequence(QKeySequence.StandardKey.Open))
         self.options = OptionsPanel(workspace)
-        self.options.hide()
         self.toolbar = Toolbar(workspace, self.options, self.open_action)
-        self.addToolBar(self.toolbar)
-        self.toolbar.hide()
-        self.banner, self.lesson = Banner(), LessonStrip()
+        self.banner = Banner()
+        self.lesson = LessonStrip()
         self.understood = UnderstoodCard()
         self.welcome = Welcome()
         self.welcome.set_recent(recent_files())
-        self._pages = QStackedWidget()
-        self._pages.addWidget(self.welcome)
-        self.setCentralWidget(
-            holding(
-                column(
-                    self.options, self.lesson, self.banner, self.understood, self._pages, spacing=0, grow=self._pages
-                )
-            )
-        )
         self.status = Status(workspace.jobs)
-        self.setStatusBar(self.status)
+        self.exports = Exports(self, workspace)
         self.saving = Saving(workspace, self)
-        self.menus = Menus(self)
+        self.menus = Menus(
+            self,
+            workspace,
+            opener=self,
+            toolbar=self.toolbar,
+            saving=self.saving,
+            exports=self.exports,
+            bench=self.prepare,
+        )
+        self._lay_out()
+        self._connect()
 
+    def _lay_out(self) -> None:
+        self.addToolBar(self.toolbar)
+        self.toolbar.hide()
+        self.options.hide()
+        #: The welcome, and then the panes.
+        self._centre = QStackedWidget()
+        self._centre.addWidget(self.welcome)
+        strips = (self.options, self.lesson, self.banner, self.understood)
+        self.setCentralWidget(holding(column(*strips, self._centre, spacing=0, grow=self._centre)))
+        self.setStatusBar(self.status)
+
+    def _connect(self) -> None:
         self.open_action.triggered.connect(self._choose_files)
-        self.welcome.open_requested.connect(self._choose_files)
-        self.welcome.template_requested.connect(self.exports.template)
-        self.welcome.example_chosen.connect(self.open_example)
-        self.welcome.recent_chosen.connect(self.open)
+        self.understood.change_requested.connect(self.review_import)
+
+        welcome = self.welcome
+        welcome.open_requested.connect(self._choose_files)
+        welcome.template_requested.connect(self.exports.template)
+        welcome.example_chosen.connect(self.open_example)
+        welcome.recent_chosen.connect(self.open)
+        welcome.recovery_chosen.connect(self._recover)
+
+        workspace = self.workspace
         workspace.scans.started.connect(self._scan_started)
         workspace.failed.connect(self.banner.show_error)
+        workspace.informed.connect(self.banner.inform)
         workspace.needs_answer.connect(self._ask)
         workspace.reading_questioned.connect(self.review_import)
-        self.understood.change_requested.connect(self.review_import)
         workspace.marker_requested.connect(self._show_marker)
         workspace.study_offered.connect(self.open_study)
         workspace.project_read.connect(self.saving.show)
-        self.welcome.recovery_chosen.connect(self._recover)
-        workspace.informed.connect(self.banner.inform)
 
     @cached_property
     def bench(self) -> "Workbench":
@@ -89,8 +107,12 @@ class MainWindow(QMainWindow):
         from qtldesk.ui.shell.workbench import Workbench
 
         bench = Workbench(self.workspace, self.toolbar.scan_settings, self.width())
-        self._pages.addWidget(bench)
-        self.workspace.opened.connect(self._study_opened)  # after the panes, since the menus follow them
+        self._centre.addWidget(bench)
+        self.menus.add_pages(bench)
+        # These come after the panes' own connections, since the menus follow the panes.
+        self.workspace.opened.connect(self._study_opened)
+        self.workspace.opened.connect(self.menus.follow_study)
+        self.workspace.study_changed.connect(self.menus.follow_study)
         if not gc.get_freeze_count():
             gc.freeze()  # the libraries stay for good, so collections need not walk through them
         return bench
@@ -119,17 +141,20 @@ class MainWindow(QMainWindow):
         self.open_study(example_study(key))
 
     def open_study(self, study: Study) -> bool:
+        """Returns False if the user would rather keep what is open."""
         self.prepare()
-        if leave := self.saving.may_leave():
-            self.workspace.set_study(study)
-        return leave
+        if not self.saving.may_leave():
+            return False
+        self.workspace.set_study(study)
+        return True
 
     def review_import(self, option: str = "") -> None:
         if self.saving.may_leave():
             self.workspace.read_again(partial(self._ask, option=option))
 
     def begin_lesson(self, lesson: Lesson) -> None:
-        if not self.open_study(replace(simulated_study(lesson.experiment), name=f"{lesson.title} (simulated)")):
+        study = replace(simulated_study(lesson.experiment), name=f"{lesson.title} (simulated)")
+        if not self.open_study(study):
             return
         self.workspace.experiment = lesson.experiment
         self.toolbar.method.setCurrentIndex(0)
@@ -140,9 +165,12 @@ class MainWindow(QMainWindow):
             self.open(paths)
 
     def combine(self) -> None:
-        """One more file joins the crosses that are open."""
-        if paths := choose_files(self, "Choose the crosses to combine, with any map and traits that they share"):
-            self.open([*self.workspace.paths, *paths] if len(paths) == 1 else paths)
+        """One more file joins the crosses that are open. Several take their place."""
+        paths = choose_files(self, "Choose the crosses to combine, with any map and traits that they share")
+        if len(paths) == 1:
+            self.open([*self.workspace.paths, *paths])
+        elif paths:
+            self.open(paths)
 
     def _ask(self, attempt: Attempt, option: str = "") -> None:
         from qtldesk.ui.dialogs.importing import ImportDialog
@@ -164,13 +192,12 @@ class MainWindow(QMainWindow):
     def _study_opened(self) -> None:
         assert self.workspace.study is not None
         self.setWindowTitle(f"{self.workspace.study.name} – QTL Desk")
-        self._pages.setCurrentWidget(self.bench)
+        self._centre.setCurrentWidget(self.bench)
         self.bench.expand(None)
         self.lesson.hide()
         self.banner.hide()
         self.toolbar.show()
         self.toolbar.scan_button.setFocus()
-        self.menus.enable()
         self.understood.hide()
         if self.workspace.paths:
             remember(self.workspace.paths)
@@ -182,7 +209,7 @@ class MainWindow(QMainWindow):
         self.bench.reveal_results()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        dropped_paths(event)
+        dropped_paths(event)  # which accepts the event if it carries files
 
     def dropEvent(self, event: QDropEvent) -> None:
         if paths := dropped_paths(event):
@@ -196,6 +223,7 @@ class MainWindow(QMainWindow):
             dialog.close()
         self.workspace.jobs.shut_down()
         self.saving.close()
+        # The stack would otherwise clear itself as it is destroyed, and signal to widgets that are gone.
         self.workspace.history.blockSignals(True)
         self.workspace.history.clear()
         super().closeEvent(event)

@@ -1,212 +1,256 @@
 """The menu bar."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox
 
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.data.edits import TRANSFORMS, Edit
-from qtldesk.formats.examples import examples, lessons
+from qtldesk.formats.examples import Lesson, examples, lessons
+from qtldesk.ui.dialogs.exporting import Exports
 from qtldesk.ui.dialogs.manual import ManualDialog
 from qtldesk.ui.kit.offer import figures_in
 from qtldesk.ui.kit.recent import recent_files
 from qtldesk.ui.kit.tables import TableView
 from qtldesk.ui.kit.theme import MODES, theme
-from qtldesk.ui.shell.publishing import copy_command, export_curve, repeatable, write_report
+from qtldesk.ui.shell.publishing import Publishing
+from qtldesk.ui.shell.saving import Saving
+from qtldesk.ui.shell.toolbar import Toolbar
+from qtldesk.ui.state.workspace import Workspace
 from qtldesk.version import VERSION
 
-if TYPE_CHECKING:
-    from qtldesk.ui.shell.main_window import MainWindow
+if TYPE_CHECKING:  # their plots take long to load
+    from qtldesk.ui.classroom.opening import Classroom
+    from qtldesk.ui.shell.workbench import Workbench
 
 Key = QKeySequence.StandardKey
 
+#: In the order of the data pane's tabs.
+_DATA_VIEWS = ("&Table", "&Genotype picture", "&Histogram", "&Linkage picture", "&Checks")
+#: In the order of `Workbench.panes`.
+_PANES = ("&Data", "&Results", "&Map", "&Peak")
+#: In the order of `MODES`.
+_THEMES = ("Colours follow the &system", "&Light", "Dar&k")
+_ABOUT = (
+    f"<b>QTL Desk {VERSION}</b><p>Finds the genes behind quantitative traits, by the methods of Kao and "
+    "Zeng (1997), Emrich and Urfer (1999), Luo and Woolliams (1993), Liu and Zeng (2000), and Xu and Atchley "
+    "(1995).</p><p>Free software under the MIT licence.</p>"
+)
 
-def add_action(menu: QMenu, text: str, slot: Callable[[], object], keys: str | Key | None = None) -> QAction:
+
+class Opener(Protocol):
+    """The ways in which other data gets into the window."""
+
+    open_action: QAction
+
+    def open(self, paths: Sequence[Path]) -> None: ...
+    def open_example(self, key: str) -> None: ...
+    def combine(self) -> None: ...
+    def review_import(self) -> None: ...
+    def begin_lesson(self, lesson: Lesson) -> None: ...
+
+
+class Menus:
+    def __init__(
+        self,
+        window: QMainWindow,
+        workspace: Workspace,
+        *,
+        opener: Opener,
+        toolbar: Toolbar,
+        saving: Saving,
+        exports: Exports,
+        bench: Callable[[], "Workbench"],
+    ) -> None:
+        """`bench` gives the panes, which are built after the menus."""
+        self._window = window
+        self._workspace = workspace
+        self._opener = opener
+        self._bench = bench
+        self._publishing = Publishing(window, workspace, saving, exports)
+        #: The actions that do not always apply, each with the question of whether it applies to the open study.
+        self._conditions: dict[QAction, Callable[[], bool]] = {}
+
+        bar = window.menuBar()
+        self.file = bar.addMenu("&File")
+        self.edit = bar.addMenu("&Edit")
+        self.data = bar.addMenu("&Data")
+        self.analyse = bar.addMenu("&Analyse")
+        self.classroom = bar.addMenu("&Classroom")
+        self.view = bar.addMenu("&View")
+        self.help = bar.addMenu("&Help")
+        self._fill_file(saving, exports)
+        self._fill_edit()
+        self._fill_data()
+        self.analyse.addActions([toolbar.scan_action, toolbar.stop_action, toolbar.options_action])
+        self._fill_classroom()
+        self._fill_view()
+        self._fill_help()
+
+    def add_pages(self, bench: "Workbench") -> None:
+        self.analyse.addSeparator()
+        for page in bench.results.pages:
+            if page.menu_text:
+                action = _add(self.analyse, page.menu_text, partial(bench.open_page, page))
+                self._need_data(action, when=partial(bench.results.offers, page))
+
+    def follow_study(self) -> None:
+        for action, applies in self._conditions.items():
+            action.setEnabled(applies())
+
+    def _need_data(self, *actions: QAction, when: Callable[[], bool] = lambda: True) -> None:
+        for action in actions:
+            action.setEnabled(False)
+            self._conditions[action] = when
+
+    def _fill_file(self, saving: Saving, exports: Exports) -> None:
+        menu = self.file
+        menu.addAction(self._opener.open_action)
+        self._recent = menu.addMenu("Open &recent")
+        self._recent.aboutToShow.connect(self._list_recent)
+        example_menu = menu.addMenu("Open &example")
+        for key, example in examples().items():
+            _add(example_menu, example.title, partial(self._opener.open_example, key))
+        _add(menu, "&Combine crosses…", self._opener.combine)
+        menu.addSeparator()
+        self._need_data(
+            _add(menu, "&Save the project", saving.save, Key.Save),
+            _add(menu, "Save the project &as…", saving.save_as, "Ctrl+Shift+S"),
+        )
+        menu.addSeparator()
+        self._need_data(
+            _add(menu, "&Write a report…", self._publishing.write_report, "Ctrl+P"),
+            _add(menu, "Export a &figure…", lambda: exports.figures(figures_in(self._window)), "Ctrl+E"),
+            _add(menu, "Export the c&urve’s numbers…", self._export_curve),
+            _add(menu, "E&xport as one table, for R/qtl…", exports.rqtl),
+        )
+        _add(menu, "Save a &blank workbook…", exports.template)
+        menu.addSeparator()
+        _add(menu, "&Quit", self._window.close, "Ctrl+Q")
+
+    def _fill_edit(self) -> None:
+        menu = self.edit
+        undo = self._workspace.history.createUndoAction(self._window, "&Undo:")
+        undo.setShortcut(QKeySequence(Key.Undo))
+        redo = self._workspace.history.createRedoAction(self._window, "&Redo:")
+        redo.setShortcuts(Key.Redo)
+        menu.addActions([undo, redo])
+        menu.addSeparator()
+        _add(menu, "&Copy table", partial(_on_focused_table, TableView.copy_all), "Ctrl+Shift+C")
+        _add(menu, "&Export table…", partial(_on_focused_table, TableView.export), "Ctrl+Shift+E")
+        self.commands = menu.addMenu("Copy as a co&mmand")
+        self.commands.aboutToShow.connect(self._list_commands)
+        self._need_data(_add(menu, "&Find a marker", lambda: self._bench().find_marker(), Key.Find))
+
+    def _fill_data(self) -> None:
+        menu = self.data
+        for index, text in enumerate(_DATA_VIEWS):
+            view = _add(menu, text, partial(self._show_data, index))
+            self._need_data(view, when=partial(self._offers_data_view, index))
+        menu.addSeparator()
+        for kind, text in TRANSFORMS.items():
+            self._need_data(_add(menu, f"Take the trait’s {text}", partial(self._transform, kind)))
+        estimate = _add(menu, "&Re-estimate the map", partial(self._workspace.edit, Edit("estimate map")))
+        self._need_data(estimate, when=lambda: self._workspace.can(Capability.GENOTYPES))
+        menu.addSeparator()
+        review = _add(menu, "How the &files were read…", self._opener.review_import)
+        self._need_data(review, when=lambda: bool(self._workspace.paths))
+
+    def _fill_classroom(self) -> None:
+        menu = self.classroom
+        _add(menu, "&Design a cross…", lambda: self._classroom().design())
+        _add(menu, "&Repeat the experiment…", lambda: self._classroom().repeat())
+        _add(menu, "&Watch EM at the pick…", lambda: self._classroom().watch())
+        _add(menu, "&EM and ECM part ways…", lambda: self._classroom().two_maxima())
+        _add(menu, "The &papers’ studies…", lambda: self._classroom().papers())
+        menu.addSeparator()
+        present = _add(menu, "Presentation &mode", lambda: theme().set_presenting(present.isChecked()), "F5")
+        present.setCheckable(True)
+
+    def _fill_view(self) -> None:
+        menu = self.view
+        self._need_data(_add(menu, "&All panes", lambda: self._bench().expand(None), "Ctrl+0"))
+        for index, text in enumerate(_PANES):
+            self._need_data(_add(menu, text, partial(self._expand, index), f"Ctrl+{index + 1}"))
+        menu.addSeparator()
+        one_of = QActionGroup(self._window)
+        for mode, text in zip(MODES, _THEMES, strict=True):
+            action = _add(menu, text, partial(theme().set_mode, mode))
+            action.setCheckable(True)
+            action.setChecked(mode == theme().mode)
+            one_of.addAction(action)
+
+    def _fill_help(self) -> None:
+        menu = self.help
+        _add(menu, "&Manual", lambda: ManualDialog(self._window).show(), Key.HelpContents)
+        menu.addSeparator()
+        for number, lesson in enumerate(lessons(), 1):
+            _add(menu, f"Lesson &{number}: {lesson.title}", partial(self._opener.begin_lesson, lesson))
+        menu.addSeparator()
+        _add(menu, "&About QTL Desk", lambda: QMessageBox.about(self._window, "About QTL Desk", _ABOUT))
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for paths in recent_files():
+            names = ", ".join(path.name for path in paths)
+            _add(self._recent, _literal(names), partial(self._opener.open, paths))
+        if self._recent.isEmpty():
+            self._recent.addAction("Nothing yet").setEnabled(False)
+
+    def _list_commands(self) -> None:
+        """Those of the page in view come first."""
+        self.commands.clear()
+        groups = self._bench().results.repeatable() if self._workspace.study else []
+        for group in groups:
+            for repeatable in group:
+                _add(self.commands, _literal(repeatable.title), partial(self._publishing.copy_command, repeatable))
+            self.commands.addSeparator()
+        if not groups:
+            self.commands.addAction("No analysis yet").setEnabled(False)
+
+    def _classroom(self) -> "Classroom":
+        from qtldesk.ui.classroom.opening import Classroom
+
+        return Classroom(self._window, self._workspace, lambda: self._workspace.experiment)
+
+    def _export_curve(self) -> None:
+        self._publishing.export_curve(self._bench().results.scans.curves)
+
+    def _transform(self, kind: str) -> None:
+        if self._workspace.trait is not None:
+            self._workspace.edit(Edit(kind, traits=(self._workspace.trait,)))
+
+    def _offers_data_view(self, index: int) -> bool:
+        return self._bench().data.views.isTabVisible(index)
+
+    def _show_data(self, index: int) -> None:
+        bench = self._bench()
+        bench.data.views.setCurrentIndex(index)
+        bench.expand(bench.data)
+
+    def _expand(self, index: int) -> None:
+        bench = self._bench()
+        bench.expand(bench.panes[index])
+
+
+def _add(menu: QMenu, text: str, slot: Callable[[], object], keys: str | Key | None = None) -> QAction:
     action = menu.addAction(text)
-    action.triggered.connect(lambda: slot())
+    action.triggered.connect(lambda: slot())  # without Qt's argument, which says whether it is checked
     if keys is not None:
         action.setShortcut(QKeySequence(keys))
     return action
 
 
-class Menus:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window = window
-        bar = window.menuBar()
-        self.file, self.edit, self.data, self.analyse, self.classroom, self.view, self.help = (
-            bar.addMenu(title) for title in ("&File", "&Edit", "&Data", "&Analyse", "&Classroom", "&View", "&Help")
-        )
-        self.file.addAction(window.open_action)
-        self._recent = self.file.addMenu("Open &recent")
-        self._recent.aboutToShow.connect(self._list_recent)
-        choices = self.file.addMenu("Open &example")
-        for key, example in examples().items():
-            add_action(choices, example.title, partial(window.open_example, key))
-        add_action(self.file, "&Combine crosses…", window.combine)
-        self.file.addSeparator()
-        workspace = window.workspace
-        outputs = [
-            add_action(self.file, "&Save the project", window.saving.save, Key.Save),
-            add_action(self.file, "Save the project &as…", window.saving.save_as, "Ctrl+Shift+S"),
-        ]
-        self.file.addSeparator()
-        outputs += [
-            add_action(self.file, "&Write a report…", partial(write_report, window), "Ctrl+P"),
-            add_action(self.file, "Export a &figure…", lambda: window.exports.figures(figures_in(window)), "Ctrl+E"),
-            add_action(self.file, "Export the c&urve’s numbers…", partial(export_curve, window)),
-        ]
-        export = add_action(self.file, "E&xport as one table, for R/qtl…", window.exports.rqtl)
-        add_action(self.file, "Save a &blank workbook…", window.exports.template)
-        self.file.addSeparator()
-        add_action(self.file, "&Quit", window.close, "Ctrl+Q")
-
-        undo, redo = (
-            workspace.history.createUndoAction(window, "&Undo:"),
-            workspace.history.createRedoAction(window, "&Redo:"),
-        )
-        undo.setShortcut(QKeySequence(Key.Undo))
-        redo.setShortcuts(Key.Redo)
-        self.edit.addActions([undo, redo])
-        self.edit.addSeparator()
-        add_action(self.edit, "&Copy table", partial(_with_table, TableView.copy_all), "Ctrl+Shift+C")
-        add_action(self.edit, "&Export table…", partial(_with_table, TableView.export), "Ctrl+Shift+E")
-        self.commands = self.edit.addMenu("Copy as a co&mmand")
-        self.commands.aboutToShow.connect(self._list_commands)
-        find = add_action(self.edit, "&Find a marker", self._find_marker, Key.Find)
-
-        views = [
-            add_action(self.data, text, partial(self._show_data, index))
-            for index, text in enumerate(("&Table", "&Genotype picture", "&Histogram", "&Linkage picture", "&Checks"))
-        ]
-        self.data.addSeparator()
-        edits = [
-            add_action(self.data, f"Take the trait’s {text}", partial(self._transform, kind))
-            for kind, text in TRANSFORMS.items()
-        ]
-        edits.append(add_action(self.data, "&Re-estimate the map", partial(workspace.edit, Edit("estimate map"))))
-        self.data.addSeparator()
-        self._review = add_action(self.data, "How the &files were read…", lambda: window.review_import())
-        toolbar = window.toolbar
-        self.analyse.addActions([toolbar.scan_action, toolbar.stop_action, toolbar.options_action])
-        self.analyse.addSeparator()
-        self._pages = {
-            name: add_action(self.analyse, text, partial(self._show_results, name))
-            for name, text in (
-                ("thresholds", "T&hresholds"),
-                ("model", "Model with several &QTL"),
-                ("pairs", "&Pairs of positions"),
-                ("markers", "&Marker by marker"),
-                ("traits", "Scan &all traits"),
-            )
-        }
-        self._for_crosses = [views[1], views[3], edits[-1]]
-
-        panes = [
-            add_action(self.view, text, partial(self._expand, index), f"Ctrl+{index}")
-            for index, text in enumerate(("&All panes", "&Data", "&Results", "&Map", "&Peak"))
-        ]
-        self.view.addSeparator()
-        group = QActionGroup(window)
-        self.themes = {}
-        for mode, text in zip(MODES, ("Colours follow the &system", "&Light", "Dar&k"), strict=True):
-            action = self.themes[mode] = add_action(self.view, text, partial(theme().set_mode, mode))
-            action.setCheckable(True)
-            action.setChecked(mode == theme().mode)
-            group.addAction(action)
-
-        for name, text in (
-            ("design", "&Design a cross…"),
-            ("repeat", "&Repeat the experiment…"),
-            ("watch", "&Watch EM at the pick…"),
-            ("two_maxima", "&EM and ECM part ways…"),
-            ("papers", "The &papers’ studies…"),
-        ):
-            add_action(self.classroom, text, partial(self._open_tool, name))
-        self.classroom.addSeparator()
-        present = add_action(
-            self.classroom, "Presentation &mode", lambda: theme().set_presenting(present.isChecked()), "F5"
-        )
-        present.setCheckable(True)
-        add_action(self.help, "&Manual", lambda: ManualDialog(window).show(), Key.HelpContents)
-        self.help.addSeparator()
-        for number, lesson in enumerate(lessons(), 1):
-            add_action(self.help, f"Lesson &{number}: {lesson.title}", partial(window.begin_lesson, lesson))
-        self.help.addSeparator()
-        add_action(self.help, "&About QTL Desk", self._about)
-        self._need_data = [export, *outputs, find, *views, *edits, *self._pages.values(), *panes]
-        self.enable()
-
-    def enable(self) -> None:
-        self._review.setEnabled(bool(self._window.workspace.paths))
-        for action in self._need_data:
-            action.setEnabled(self._window.workspace.study is not None)
-        if (study := self._window.workspace.study) is not None:
-            results = self._window.bench.results
-            for name, action in self._pages.items():
-                action.setEnabled(results.offers(getattr(results, name)))
-            for action in self._for_crosses:
-                action.setEnabled(study.pedigree is None)
-
-    def _open_tool(self, name: str) -> None:
-        from qtldesk.ui.classroom.opening import Classroom  # its plots take long to load
-
-        window = self._window
-        getattr(Classroom(window, window.workspace, lambda: window.workspace.experiment), name)()
-
-    def _transform(self, kind: str) -> None:
-        if (trait := self._window.workspace.trait) is not None:
-            self._window.workspace.edit(Edit(kind, traits=(trait,)))
-
-    def _list_commands(self) -> None:
-        self.commands.clear()
-        for title, settings in repeatable(self._window.workspace).items():
-            add_action(self.commands, title, partial(copy_command, self._window, settings))
-        if self.commands.isEmpty():
-            self.commands.addAction("No analysis yet").setEnabled(False)
-
-    def _list_recent(self) -> None:
-        self._recent.clear()
-        for paths in recent_files():
-            text = ", ".join(path.name for path in paths).replace("&", "&&")
-            add_action(self._recent, text, partial(self._window.open, paths))
-        if self._recent.isEmpty():
-            self._recent.addAction("Nothing yet").setEnabled(False)
-
-    def _show_data(self, index: int) -> None:
-        pane = self._window.bench.data
-        pane.views.setCurrentIndex(index)
-        self._window.bench.expand(pane)
-
-    def _show_results(self, name: str) -> None:
-        bench = self._window.bench
-        bench.reveal_results()
-        bench.results.show_page(getattr(bench.results, name))
-        if name == "traits":
-            bench.results.traits.run()
-
-    def _expand(self, index: int) -> None:
-        bench = self._window.bench
-        bench.expand(bench.panes[index - 1] if index else None)
-
-    def _find_marker(self) -> None:
-        bench = self._window.bench
-        if bench.map.isHidden():
-            bench.expand(None)
-        bench.map.search.setFocus()
-        bench.map.search.selectAll()
-
-    def _about(self) -> None:
-        QMessageBox.about(
-            self._window,
-            "About QTL Desk",
-            f"<b>QTL Desk {VERSION}</b><p>Finds the genes behind quantitative traits, by the methods of Kao and "
-            "Zeng (1997), Emrich and Urfer (1999), Luo and Woolliams (1993), Liu and Zeng (2000), and Xu and Atchley "
-            "(1995).</p><p>Free software under the MIT licence.</p>",
-        )
+def _literal(text: str) -> str:
+    """In a menu, a single & marks a shortcut."""
+    return text.replace("&", "&&")
 
 
-def _with_table(action: Callable[[TableView], None]) -> None:
-    if isinstance(focus := QApplication.focusWidget(), TableView):
+def _on_focused_table(action: Callable[[TableView], None]) -> None:
+    focus = QApplication.focusWidget()
+    if isinstance(focus, TableView):
         action(focus)

@@ -5,6 +5,8 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar
 from qtldesk.ui.kit.widgets import ElidedLabel, button
 from qtldesk.ui.state.jobs import JobRunner
 
+_STEPS = 1000
+
 
 class Status(QStatusBar):
     def __init__(self, jobs: JobRunner) -> None:
@@ -12,7 +14,7 @@ class Status(QStatusBar):
         self._jobs = jobs
         self.setSizeGripEnabled(False)
         self.setContentsMargins(10, 0, 10, 0)
-        self.bar = QProgressBar(maximum=1000, textVisible=False)
+        self.bar = QProgressBar(maximum=_STEPS, textVisible=False)
         self.bar.setFixedWidth(160)
         self.message = ElidedLabel("", "muted")
         self._stop = button("Stop", jobs.stop_all, "link")
@@ -27,5 +29,5 @@ class Status(QStatusBar):
         progress = self._jobs.progress
         for widget in (self.bar, self._stop):
             widget.setVisible(progress is not None)
-        self.bar.setValue(int(1000 * progress.fraction) if progress else 0)
+        self.bar.setValue(int(_STEPS * progress.fraction) if progress else 0)
         self.message.setText(progress.message if progress else "")

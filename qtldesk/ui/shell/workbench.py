@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.ui.kit.widgets import column
+from qtldesk.ui.pages.page import Page
 from qtldesk.ui.panes.data import DataPane
 from qtldesk.ui.panes.map import MapPane
 from qtldesk.ui.panes.model_summary import ModelPane
@@ -19,6 +20,8 @@ from qtldesk.ui.state.workspace import Workspace
 
 
 class Workbench(QWidget):
+    """`settings` gives the scan that the toolbar describes, and `width` is the window's."""
+
     def __init__(self, workspace: Workspace, settings: Callable[[], ScanSettings], width: int) -> None:
         super().__init__()
         self.data = DataPane(workspace)
@@ -29,32 +32,29 @@ class Workbench(QWidget):
         self._details = QStackedWidget()
         self._details.addWidget(self.peak)
         self._details.addWidget(self.model)
-        self._middle = _splitter(Qt.Orientation.Vertical, (self.results, 7, 490), (self.map, 3, 160))
-        left, right = max(220, int(width * 0.15)), max(330, int(width * 0.23))
-        across = _splitter(
-            Qt.Orientation.Horizontal,
-            (self.data, 1, left),
-            (self._middle, 8, width - left - right),
-            (self._details, 2, right),
-        )
+
+        self._middle = _splitter(Qt.Orientation.Vertical, spare_room={self.results: 7, self.map: 3})
+        self._middle.setSizes([490, 160])
+        across = _splitter(Qt.Orientation.Horizontal, spare_room={self.data: 1, self._middle: 8, self._details: 2})
+        left = max(220, int(width * 0.15))
+        right = max(330, int(width * 0.23))
+        across.setSizes([left, width - left - right, right])
         self.setLayout(column(across, margins=(8, 8, 8, 0)))
+
         self.results.tabs.currentChanged.connect(self._follow_page)
         workspace.model.wanted.connect(self.reveal_results)
         for pane in (*self.panes, self.model):
-            pane.expand_requested.connect(partial(self._requested, pane))
+            pane.expand_requested.connect(partial(self._set_expanded, pane))
         QShortcut(QKeySequence(Qt.Key.Key_Escape), self, partial(self.expand, None))
 
     @property
     def panes(self) -> list[Pane]:
-        return [self.data, self.results, self.map, self.model if self.results.page is self.results.model else self.peak]
-
-    def _follow_page(self) -> None:
-        """The model's estimates take the place of the peak's beside the model's page."""
-        if self.peak.expanded or self.model.expanded:
-            self.expand(None)
-        self._details.setCurrentWidget(self.panes[-1])
+        """Beside the model's page, the model's estimates take the place of the peak's."""
+        details = self.model if self.results.page is self.results.model else self.peak
+        return [self.data, self.results, self.map, details]
 
     def expand(self, only: Pane | None) -> None:
+        """Let one pane fill the window or, with None, show them all."""
         for pane in (self.data, self.results, self.map, self.peak, self.model):
             if pane.expanded != (pane is only):
                 pane.set_expanded(pane is only)
@@ -67,15 +67,30 @@ class Workbench(QWidget):
         if self.results.isHidden():
             self.expand(None)
 
-    def _requested(self, pane: Pane, expanded: bool) -> None:
+    def open_page(self, page: Page) -> None:
+        self.reveal_results()
+        self.results.show_page(page)
+        page.chosen_from_menu()
+
+    def find_marker(self) -> None:
+        if self.map.isHidden():
+            self.expand(None)
+        self.map.search.setFocus()
+        self.map.search.selectAll()
+
+    def _follow_page(self) -> None:
+        if self.peak.expanded or self.model.expanded:
+            self.expand(None)
+        self._details.setCurrentWidget(self.panes[-1])
+
+    def _set_expanded(self, pane: Pane, expanded: bool) -> None:
         self.expand(pane if expanded else None)
 
 
-def _splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int, int]) -> QSplitter:
-    """Each part is a widget, its share of spare room, and its first size."""
+def _splitter(orientation: Qt.Orientation, spare_room: dict[QWidget, int]) -> QSplitter:
+    """Each widget comes with its share of any spare room."""
     splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=8)
-    for index, (widget, stretch, _) in enumerate(parts):
+    for index, (widget, share) in enumerate(spare_room.items()):
         splitter.addWidget(widget)
-        splitter.setStretchFactor(index, stretch)
-    splitter.setSizes([size for _, _, size in parts])
+        splitter.setStretchFactor(index, share)
     return splitter

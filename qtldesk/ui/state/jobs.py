@@ -55,7 +55,7 @@ class _Job:
     least_time: float
     priority: Priority
     progress: Progress
-    started: float = field(default_factory=time.monotonic)
+    started: float
     #: The worker appends to it, and the GUI thread takes from its left.
     output: deque[Progress | _End] = field(default_factory=deque)
     cancelled: threading.Event = field(default_factory=threading.Event)
@@ -163,6 +163,7 @@ class JobRunner(QObject):
             least_time=self.drawing_time if paced else pace,
             priority=Priority(background),
             progress=Progress(0, message),
+            started=time.monotonic(),
         )
         self._jobs[slot] = job
         thread = threading.Thread(target=job.work, args=(self._has_turn,), name=f"qtldesk-{slot}", daemon=True)

@@ -1,71 +1,42 @@
 """The position picked on a curve, which the plot, the table and the map share, and its fit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from qtldesk.engine.analyses.by_model import run_any_fit
 from qtldesk.engine.analyses.estimates.result import FitResult
-from qtldesk.engine.analyses.estimates.scanned import Scanned
-from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
-from qtldesk.engine.analyses.scan.peaks import Peak, nearest_summit
+from qtldesk.engine.analyses.scan.peaks import Peak
+from qtldesk.project.results.scans import Pick as OutcomePick
 from qtldesk.ui.state.jobs import JobRunner
 from qtldesk.ui.state.scans import LiveScan, Scans
 
 
 @dataclass(frozen=True)
 class Pick:
+    """A position on a `LiveScan`. It outlasts the scan's outcomes, and `on_outcome` puts it on the latest."""
+
     scan: LiveScan
     chromosome: str
     position: float
-    #: Placed by hand, so it stays where it is; otherwise it climbs to the peak.
+    #: It stays where it is. Otherwise the fit climbs from it to the peak.
     fixed: bool
 
     @classmethod
     def of(cls, scan: LiveScan, peak: Peak) -> "Pick":
-        """One of two linked QTL may lie on the other's slope, and must not climb it."""
-        curve = scan.curves[peak.chromosome]
-        summit = curve.positions[nearest_summit(curve.positions, curve.lrt, peak.position, 0.0)]
-        return cls(scan, peak.chromosome, peak.position, fixed=bool(summit != peak.position))
+        return cls.like(scan, OutcomePick.of(scan.outcome, peak))
+
+    @classmethod
+    def like(cls, scan: LiveScan, pick: OutcomePick) -> "Pick":
+        return cls(scan, pick.chromosome, pick.position, pick.fixed)
 
     @property
-    def is_by_hand(self) -> bool:
-        return self.fixed and not (self.peak and self.peak.position == self.position)
-
-    def fit_settings(self) -> FitSettings:
-        """The model of its curve. Another method's peak borrows the estimates at its own position."""
-        settings, result = self.scan.settings, self.scan.result
-        model = replace(settings.model, cofactors=result.cofactors, cofactor_count=0) if result else settings.model
-        locus = Locus(self.chromosome, self.position)
-        return FitSettings(model=model, qtl=(locus,), fixed=self.fixed or not self.scan.is_mixture, step=settings.step)
-
-    @property
-    def lod(self) -> float:
-        """Of its own curve."""
-        curve = self.scan.curves[self.chromosome]
-        return float(np.interp(self.position, curve.positions, curve.lod))
-
-    @property
-    def neighbours(self) -> tuple[Peak, ...]:
-        """The listed peaks of its chromosome, highest first."""
-        return tuple(peak for peak in self.scan.peaks if peak.chromosome == self.chromosome)
-
-    @property
-    def peak(self) -> Peak | None:
-        """The listed peak in whose interval it lies."""
-        covering = (peak for peak in self.neighbours if peak.covers(self.position))
-        return min(covering, key=lambda peak: abs(peak.position - self.position), default=None)
-
-    def scanned(self) -> Scanned | None:
-        """What its intervals are read from, once the scan has ended."""
-        if not self.neighbours:
-            return None
-        return Scanned(self.scan.curves[self.chromosome], self.neighbours, self.scan.is_mixture)
+    def on_outcome(self) -> OutcomePick:
+        return OutcomePick(self.scan.outcome, self.chromosome, self.position, self.fixed)
 
     def is_on(self, scan: LiveScan, peak: Peak) -> bool:
-        return scan is self.scan and peak == self.peak
+        return scan is self.scan and peak == self.on_outcome.peak
 
 
 class Picking(QObject):
@@ -94,15 +65,16 @@ class Picking(QObject):
             return self.pick.position
         return self.fit.qtl[0].position
 
+    @property
+    def finished_fit(self) -> FitResult | None:
+        """During a drag, `fit` may still be that of an earlier position."""
+        return None if self._jobs.is_running("fit") else self.fit
+
     def pick_peak(self, scan: LiveScan, chromosome: str, position: float, reach: float = 0.0) -> None:
         """Pick the peak that is nearest to a position. `reach` is how far a click may miss it, in cM."""
-        curve = scan.curves.get(chromosome)
-        listed = Pick(scan, chromosome, position, fixed=True).peak
-        if listed is not None and listed.given_others is not None:
-            self.set(Pick.of(scan, listed))
-        elif curve is not None:
-            summit = nearest_summit(curve.positions, curve.lrt, position, reach)
-            self.set(Pick(scan, chromosome, float(curve.positions[summit]), fixed=False))
+        nearest = OutcomePick.near(scan.outcome, chromosome, position, reach)
+        if nearest is not None:
+            self.set(Pick.like(scan, nearest))
 
     def set(self, pick: Pick | None) -> None:
         # While the pick is dragged, the last estimates stay on screen until the next arrive.
@@ -117,11 +89,14 @@ class Picking(QObject):
             self._start_fit(pick)
         self.changed.emit()
 
-    def show(self, pick: Pick | None, fit: FitResult | None) -> None:
-        """A pick that has its fit already."""
+    def restore(self, pick: Pick, fit: FitResult | None) -> None:
+        """From a project. The fit is made again only if it is absent, or has climbed where the pick stays put."""
+        if fit is None or (pick.on_outcome.fit_settings().fixed and not fit.settings.fixed):
+            self.set(pick)
+            return
         self.pick = pick
         self.fit = fit
-        self._peaks_when_fitted = len(pick.neighbours) if pick else 0
+        self._peaks_when_fitted = len(pick.on_outcome.neighbours)
         self.changed.emit()
 
     def follow_thresholds(self, scan: LiveScan) -> None:
@@ -129,7 +104,7 @@ class Picking(QObject):
         pick = self.pick
         if pick is None or pick.scan is not scan or scan.is_provisional:
             return
-        if len(pick.neighbours) != self._peaks_when_fitted:
+        if len(pick.on_outcome.neighbours) != self._peaks_when_fitted:
             self.set(pick)
 
     def reset(self) -> None:
@@ -141,11 +116,11 @@ class Picking(QObject):
         if pick.scan is not self._scans.current:
             self._scans.set_current(pick.scan)
         self.placed_on.emit(pick.chromosome)
-        self._peaks_when_fitted = len(pick.neighbours)
+        self._peaks_when_fitted = len(pick.on_outcome.neighbours)
         self._jobs.start(
             "fit",
             "Fitting the peak",
-            run_any_fit(pick.scan.study, pick.fit_settings(), pick.scanned()),
+            run_any_fit(pick.scan.study, pick.on_outcome.fit_settings(), pick.on_outcome.scanned()),
             self._fitted,
             on_error=self._failed,
             on_stop=partial(self._stopped, pick),

@@ -1,114 +1,91 @@
 """The scans that the window holds, and which of them are in view."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
 
 from PySide6.QtCore import QObject, Signal
 
 from qtldesk.engine.analyses.by_model import run_any_scan
-from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, Peak
+from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.result import Curve, ScanResult
-from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import PermutationResult
-from qtldesk.engine.analyses.thresholds.significance import JudgedPeak
-from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.study import Study
+from qtldesk.project.analyses.scan import scan_entry
+from qtldesk.project.catalogue import is_outdated
+from qtldesk.project.record import ScanEntry, ShownScan
+from qtldesk.project.results.scans import ScanOutcome
+from qtldesk.project.wording.scans import scan_title
 from qtldesk.ui.state.jobs import JobRunner
-
-_SHORT_METHODS = {"em": "interval", "cim": "composite", "hk": "Haley-Knott", "np": "rank-based"}
-_SHORT_METHODS |= {"vc": "variance components", "regression": "sib-pair regression"}
 
 
 @dataclass(eq=False)
 class LiveScan:
+    """One curve of the plot. It stays the same object while its `outcome` is replaced by ever fuller ones."""
+
     study: Study
-    settings: ScanSettings
+    outcome: ScanOutcome
+    #: The number of its colour among those of the curves.
     colour: int
-    #: By chromosome; it grows while the scan runs.
-    curves: dict[str, Curve] = field(default_factory=dict)
-    result: ScanResult | None = None
-    stopped: bool = False
     visible: bool = True
+    #: It ended before it had covered the genome.
+    stopped: bool = False
     #: The data that it used has been edited since.
     outdated: bool = False
-    #: The permutations done so far, the number asked for, and the peaks that they judge.
-    test: PermutationResult | None = None
-    wanted_permutations: int = 0
-    judged: dict[Peak, JudgedPeak] = field(default_factory=dict)
 
-    @property
-    def trait(self) -> str:
-        return self.settings.model.trait
+    @classmethod
+    def of(cls, shown: ShownScan) -> "LiveScan":
+        outcome = shown.entry.result
+        return cls(shown.entry.study, outcome, shown.colour, shown.visible, stopped=outcome.scan is None)
+
+    def entry(self) -> ScanEntry:
+        return scan_entry(self.study, self.outcome)
 
     @property
     def title(self) -> str:
-        """The trait, the method and every setting that is not the default."""
-        model, usual = self.settings.model, ModelSettings(trait="")
-        parts = [self.trait, _SHORT_METHODS[self.settings.method]]
-        for differs, text in (
-            (model.cofactors, "cofactors " + listing(model.cofactors, most=2)),
-            (model.cofactor_count, counted(model.cofactor_count, "cofactor")),
-            (model.cofactor_dominance, "with dominance"),
-            (model.window != usual.window, f"{model.window:g} cM window"),
-            (model.covariates, "with " + listing(model.covariates, most=3)),
-            (model.effects != usual.effects, f"{model.effects} only"),
-            (model.alleles != usual.alleles, "effects by family"),
-            (model.variances != usual.variances, "variance by family"),
-            (model.counts, f"counts in {model.counts}"),
-            (model.repeatability is not None, f"repeatability {model.repeatability}"),
-            (model.family_environment, "family environment"),
-            (model.next_markers, "next markers"),
-            (model.algorithm != usual.algorithm, model.algorithm.upper()),
-            (model.probabilities != usual.probabilities, "flanking markers"),
-            (model.error_prob != usual.error_prob, f"error rate {model.error_prob:g}"),
-            (model.map_function, str(model.map_function).title()),
-            (self.settings.step != 1, f"{self.settings.step:g} cM step" if self.settings.step else "markers only"),
-            (self.stopped, "stopped"),
-            (self.outdated, "outdated"),
-        ):
-            if differs:
-                parts.append(text)
-        return ", ".join(parts)
+        return scan_title(self.settings, stopped=self.stopped, outdated=self.outdated)
 
     @property
-    def peaks(self) -> tuple[Peak, ...]:
-        return tuple(self.judged) or (self.result.peaks if self.result else ())
+    def settings(self) -> ScanSettings:
+        return self.outcome.settings
 
     @property
-    def found(self) -> list[Peak]:
-        """The significant peaks or, until there is a threshold, the high ones."""
-        if self.test is None:
-            return [peak for peak in self.peaks if peak.evidence >= RULE_OF_THUMB]
-        return [peak for peak, judged in self.judged.items() if judged.significant]
+    def trait(self) -> str:
+        return self.outcome.trait
+
+    @property
+    def curves(self) -> dict[str, Curve]:
+        return self.outcome.curve_of
+
+    @property
+    def result(self) -> ScanResult | None:
+        return self.outcome.scan
+
+    @property
+    def test(self) -> PermutationResult | None:
+        return self.outcome.test
 
     @property
     def is_provisional(self) -> bool:
-        """Its permutations are running, or were stopped, so the threshold may yet move."""
-        return self.test is not None and not self.test.peaks
+        return self.outcome.is_provisional
 
     @property
-    def is_mixture(self) -> bool:
-        """Whether its curve is the likelihood that a fit climbs."""
-        return self.settings.method in ("em", "cim", "vc")
+    def peaks(self) -> tuple[Peak, ...]:
+        return self.outcome.peaks
 
-    def set_test(self, test: PermutationResult) -> None:
-        self.test = test
-        judged = test.peaks or test.judge_so_far(self.result.peaks if self.result else ())
-        self.judged = {one.peak: one for one in judged}
+    @property
+    def found(self) -> tuple[Peak, ...]:
+        return self.outcome.found
 
-    def holds_for(self, study: Study) -> bool:
-        """Whether the genotypes, the map and the columns that it used are the same in this study."""
-        columns = {self.trait, *self.settings.model.covariates, self.settings.model.counts or self.trait}
-        if any(chromosome.is_x for chromosome in study.chromosomes):
-            columns |= {t.name for t in (*study.traits.values(), *self.study.traits.values()) if t.describes_the_cross}
-        same_columns = all(study.traits.get(name) is self.study.traits.get(name) for name in columns)
-        return same_columns and study.chromosomes == self.study.chromosomes
-
-    def add(self, piece: Curve) -> None:
-        before = self.curves.get(piece.chromosome)
-        self.curves[piece.chromosome] = piece if before is None else Curve.join([before, piece])
+    def extend(self, pieces: list[Curve]) -> None:
+        """A long chromosome arrives in several pieces."""
+        curves = dict(self.curves)
+        for piece in pieces:
+            before = curves.get(piece.chromosome)
+            curves[piece.chromosome] = piece if before is None else Curve.join([before, piece])
+        self.outcome = replace(self.outcome, curves=tuple(curves.values()))
 
 
 class Scans(QObject):
@@ -138,13 +115,13 @@ class Scans(QObject):
         With `then`, the user is waiting for what comes after the curve, so it is drawn at full speed.
         """
         self._jobs.stop("scan")
-        for old in list(self.all):
-            if old.settings == settings and not old.outdated:
-                self.remove(old)
+        repeated = [old for old in self.all if old.settings == settings and not old.outdated]
+        if repeated:
+            self.remove(repeated[-1])
         for other in self.all:
             if other.trait != settings.model.trait or other.outdated:
                 other.visible = False
-        scan = LiveScan(study, settings, colour=_free_colour(self.visible))
+        scan = LiveScan(study, ScanOutcome(settings=settings, curves=()), colour=_free_colour(self.visible))
         self.all.append(scan)
         self.set_current(scan)
         self._jobs.start(
@@ -194,11 +171,17 @@ class Scans(QObject):
 
     def mark_outdated(self, study: Study) -> None:
         for scan in self.all:
-            scan.outdated = not scan.holds_for(study)
+            scan.outdated = is_outdated(scan.entry(), study)
 
     def reset(self) -> None:
         self.all = []
         self.current = None
+
+    def restore(self, scans: list[LiveScan], current: LiveScan | None, study: Study) -> None:
+        self.all = scans
+        self.current = current
+        self.mark_outdated(study)
+        self._announce()
 
     def _announce(self) -> None:
         if self.current not in self.visible:
@@ -206,8 +189,7 @@ class Scans(QObject):
         self.changed.emit()
 
     def _grow(self, scan: LiveScan, pieces: list[Curve]) -> None:
-        for piece in pieces:
-            scan.add(piece)
+        scan.extend(pieces)
         self.grew.emit(scan)
 
     def _finish(self, scan: LiveScan, then: Callable[[LiveScan], None] | None, result: ScanResult) -> None:
@@ -221,8 +203,10 @@ class Scans(QObject):
         self._jobs.failed.emit(error)
 
     def _end(self, scan: LiveScan, result: ScanResult | None) -> None:
-        scan.result = result
-        scan.stopped = result is None
+        if result is None:
+            scan.stopped = True
+        else:
+            scan.outcome = ScanOutcome.of(result)
         if scan.curves:
             self.changed.emit()
         else:

@@ -1,11 +1,12 @@
 """Permutation thresholds for the window's scans: they start by themselves, and run behind everything else."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, QSettings, Signal
 
 from qtldesk.engine.analyses.by_model import run_any_thresholds
-from qtldesk.engine.analyses.thresholds.result import PermutationResult, PermutationSettings
+from qtldesk.engine.analyses.thresholds.result import MOST_PERMUTATIONS, PermutationResult, PermutationSettings
 from qtldesk.ui.state.jobs import JobRunner, Priority
 from qtldesk.ui.state.scans import LiveScan, Scans
 
@@ -39,6 +40,15 @@ class Thresholds(QObject):
         """The permutations that the scan has, if they were made with the same seed."""
         return scan.test if scan.test and scan.test.settings.seed == self.seed else None
 
+    def next_count(self, scan: LiveScan) -> int:
+        """What was asked for, if that is unfinished; otherwise another lot."""
+        earlier = self.to_go_on_from(scan)
+        if earlier is None:
+            return self.count
+        if earlier.settings.count < scan.outcome.wanted_permutations:
+            return scan.outcome.wanted_permutations
+        return min(earlier.settings.count + self.count, MOST_PERMUTATIONS)
+
     def start(self, scan: LiveScan, count: int | None = None) -> None:
         """`count` includes the permutations from which it goes on."""
         if scan.result is None:
@@ -54,7 +64,7 @@ class Thresholds(QObject):
             on_stop=partial(self.changed.emit, scan),
             background=Priority.THRESHOLDS,
         )
-        scan.wanted_permutations = count
+        scan.outcome = replace(scan.outcome, wanted_permutations=count)
         self.changed.emit(scan)
 
     def stop(self, scan: LiveScan) -> None:
@@ -69,7 +79,7 @@ class Thresholds(QObject):
             self._keep(scan, tests[-1])
 
     def _keep(self, scan: LiveScan, test: PermutationResult) -> None:
-        scan.set_test(test)
+        scan.outcome = replace(scan.outcome, test=test)
         self.changed.emit(scan)
 
     def _failed(self, scan: LiveScan, error: BaseException) -> None:

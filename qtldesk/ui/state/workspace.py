@@ -9,19 +9,21 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
 from qtldesk.engine.analyses.classroom.experiment import Experiment
-from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
+from qtldesk.engine.analyses.scan.settings import ScanSettings
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.edits import Edit, apply_edit
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.rank_scan import RankScan
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt, run_attempt
-from qtldesk.project.old_record import Others
 from qtldesk.project.opening import Opened, run_open
 from qtldesk.ui.state.checks import DataChecks
-from qtldesk.ui.state.history import EditCommand
+from qtldesk.ui.state.history import Change, EditChange
 from qtldesk.ui.state.jobs import JobRunner
 from qtldesk.ui.state.picking import Picking
+from qtldesk.ui.state.results import AnyEntry, Results
 from qtldesk.ui.state.scans import LiveScan, Scans
 from qtldesk.ui.state.thresholds import Thresholds
 from qtldesk.ui.state.working_model import WorkingModel
@@ -72,7 +74,6 @@ class Workspace(QObject):
         self.chromosome: str | None = None
         #: The title of the page of results in view.
         self.page = ""
-        self.others = Others()
 
         self.jobs = JobRunner(self)
         self.history = QUndoStack(self)
@@ -80,11 +81,15 @@ class Workspace(QObject):
         self.scans = Scans(self.jobs, self)
         self.thresholds = Thresholds(self.jobs, self.scans, self)
         self.picking = Picking(self.jobs, self.scans, self)
-        self.model = WorkingModel(self.jobs, self.history, self)
+        self.results = Results(self)
+        self.model = WorkingModel(self.jobs, self.history, self.results, self)
 
         self.jobs.failed.connect(self.failed)
         self.thresholds.changed.connect(self.picking.follow_thresholds)
         self.picking.placed_on.connect(self._keep_in_view)
+
+    def can(self, capability: Capability) -> bool:
+        return self.study is not None and self.study.can(capability)
 
     def open(self, paths: Sequence[Path]) -> None:
         """What is open stays open until the new files have been read."""
@@ -116,7 +121,7 @@ class Workspace(QObject):
         self.experiment = None
         self.trait = None
         self.chromosome = None
-        self.others = Others()
+        self.results.reset()
         self.scans.reset()
         self.picking.reset()
         self.history.clear()
@@ -140,7 +145,7 @@ class Workspace(QObject):
     def record(self, edit: Edit, after: Study) -> None:
         """Go on to the study that an edit has made, in a step that can be undone."""
         assert self.study is not None
-        self.history.push(EditCommand(edit, self.study, after, self._show_study))
+        self.history.push(EditChange(edit, self.study, after, self._show_study))
 
     def _show_study(self, study: Study) -> None:
         self.jobs.stop("edit")
@@ -150,8 +155,8 @@ class Workspace(QObject):
             self.chromosome = None
         self.study = study
         self.scans.mark_outdated(study)
+        self.results.set_study(study)
         self.model.set_study(study)
-        self.others = Others(traits=self.others.traits)
         self.checks.set_study(study)
         self.study_changed.emit()
         self.trait_changed.emit()
@@ -193,14 +198,18 @@ class Workspace(QObject):
         self.scan(settings)
 
     def scan_by_ranks(self, trait: str) -> None:
-        """In place of the trait's current scan, if it has one. It takes no covariates or cofactors."""
-        old = ScanSettings(model=ModelSettings(trait=trait))
+        """In place of the trait's current scan, if it has one, with those of its options that ranks can use."""
         current = self.scans.current
-        if current is not None and current.trait == trait:
-            old = current.settings
-            current.visible = False
-        model = replace(old.model.without_cofactors(), covariates=(), effects="full")
-        self.scan(replace(old, method="np", model=model))
+        if current is None or current.trait != trait:
+            self.scan(ScanSettings(model=RankScan(trait=trait)))
+            return
+        current.visible = False
+        self.scan(replace(current.settings, model=current.settings.model.converted(RankScan)))
+
+    def remove_result(self, entry: AnyEntry) -> None:
+        """In a step that can be undone."""
+        undo = partial(self.results.add, entry)
+        self.history.push(Change("Remove a result", undo=undo, redo=partial(self.results.remove, entry)))
 
 
 def _trait_in_place_of(gone: str | None, before: Study | None, after: Study) -> str | None:

@@ -1,1 +1,1 @@
-"""The model with several QTL: its page of results, and the pane of its estimates."""
+"""The page on which a model with several QTL is built, and its tabs."""

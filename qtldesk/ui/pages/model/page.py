@@ -3,82 +3,135 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QSplitter, QTabWidget
 
 from qtldesk.engine.analyses.scan.settings import ScanSettings
-from qtldesk.ui.kit.widgets import ElidedLabel, button, column, combo, row, select, tool_button
+from qtldesk.engine.core.capability import Capability
+from qtldesk.project.analyses.another import ANOTHER
+from qtldesk.project.analyses.fit import FIT
+from qtldesk.project.analyses.profiles import PROFILES
+from qtldesk.project.analyses.search import SEARCH
+from qtldesk.project.results.models import AnotherSettings
+from qtldesk.ui.kit.widgets import ElidedLabel, button, column, combo, row, tool_button
+from qtldesk.ui.pages.choices import offer
 from qtldesk.ui.pages.model.interactions import InteractionsTab
 from qtldesk.ui.pages.model.predictions import PredictionsTab
 from qtldesk.ui.pages.model.qtl import QtlTab
 from qtldesk.ui.pages.model.saved import SavedTab
 from qtldesk.ui.pages.model.search import SearchTab
+from qtldesk.ui.pages.page import Page
 from qtldesk.ui.plots.live.profiles import ProfilePlot
+from qtldesk.ui.state.results import AnyEntry, Repeatable
 from qtldesk.ui.state.workspace import Workspace
 
+_LOOK_FOR_ANOTHER = "Scan for one more QTL"
 
-class ModelPage(QWidget):
+
+class ModelPage(Page):
+    title = "Model"
+    menu_text = "Model with several &QTL"
+    analysis = SEARCH
+
     def __init__(self, workspace: Workspace, settings: Callable[[], ScanSettings]) -> None:
-        super().__init__()
+        super().__init__(workspace)
         self._model = model = workspace.model
         self.readout = ElidedLabel("", "muted")
-        self.another_button = button("Scan for one more QTL", self._look, hint="Given the QTL in the model.")
+        self.another_button = button(_LOOK_FOR_ANOTHER, self._switch_curves, hint="Given the QTL in the model.")
         self.partner = combo(hint="The new QTL alone, or with its interaction with one in the model.")
         self.partner.setAccessibleName("Interaction of the new QTL")
         self.partner.setSizeAdjustPolicy(self.partner.SizeAdjustPolicy.AdjustToContents)
         self.undo_button = tool_button("arrow-counter-clockwise", "Undo", workspace.history.undo)
+        self.undo_button.setEnabled(False)
         self.plot = ProfilePlot(workspace)
-        self.plot.setMinimumHeight(110)
-        self.qtl, self.interactions = QtlTab(workspace), InteractionsTab(workspace)
-        self.search, self.saved = SearchTab(workspace, settings), SavedTab(workspace)
+        self.qtl = QtlTab(workspace)
+        self.interactions = InteractionsTab(workspace)
+        self.search = SearchTab(workspace, settings)
+        self.saved = SavedTab(workspace)
         self.predictions = PredictionsTab(workspace)
         self.tabs = QTabWidget()
-        for title, tab in (
-            ("QTL", self.qtl),
-            ("Interactions", self.interactions),
-            ("Search", self.search),
-            ("Saved models", self.saved),
-            ("Predicted values", self.predictions),
-        ):
-            self.tabs.addTab(tab, title)
+        self._lay_out()
+
+        model.changed.connect(self._follow_model)
+        model.changed.connect(self.changed)
+        model.curves_changed.connect(self._follow_curves)
+        workspace.history.canUndoChanged.connect(self.undo_button.setEnabled)
+
+    def _lay_out(self) -> None:
+        self.tabs.addTab(self.qtl, "QTL")
+        self.tabs.addTab(self.interactions, "Interactions")
+        self.tabs.addTab(self.search, "Search")
+        self.tabs.addTab(self.saved, "Saved models")
+        self.tabs.addTab(self.predictions, "Predicted values")
+        self.plot.setMinimumHeight(110)
         split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         split.addWidget(self.plot)
         split.addWidget(self.tabs)
         split.setSizes([200, 200])
-        controls = self.another_button, self.partner, self.undo_button
-        self.setLayout(column(row(self.readout, *controls, margins=(6, 4, 0, 0), grow=self.readout), split, grow=split))
-        model.changed.connect(self._refresh)
-        model.curves_changed.connect(self._describe)
-        workspace.history.canUndoChanged.connect(self.undo_button.setEnabled)
-        self.undo_button.setEnabled(False)
+        controls = (self.another_button, self.partner, self.undo_button)
+        top = row(self.readout, *controls, margins=(6, 4, 0, 0), grow=self.readout)
+        self.setLayout(column(top, split, grow=split))
 
-    def _look(self) -> None:
+    @property
+    def trait(self) -> str | None:
+        return self._model.settings.model.trait if self._model.settings else None
+
+    def repeatable(self) -> list[Repeatable]:
+        offers = []
+        settings = self._model.settings
+        if settings is not None:
+            offers.append(Repeatable("The model", FIT.key, settings))
+        if settings is not None and self._model.another is None:
+            offers.append(Repeatable("Its profiles", PROFILES.key, settings))
+        elif settings is not None:
+            another = AnotherSettings(fit=settings, partner=self._model.partner)
+            offers.append(Repeatable("The scan for one more QTL", ANOTHER.key, another))
+        offers += self.interactions.tests.repeatable("Its interactions")
+        offers += self.predictions.values.repeatable("Its predicted values")
+        offers += self._repeating("The search", self.search.chosen.entry)
+        offers += self._repeating("The selected saved model", self.saved.selected)
+        return offers
+
+    def can_open(self, entry: AnyEntry) -> bool:
+        return entry.key in (FIT.key, SEARCH.key)
+
+    def open(self, entry: AnyEntry) -> None:
+        if entry.key == SEARCH.key:
+            self.workspace.jobs.stop("search")
+            self.search.chosen.choose(entry)
+            self.tabs.setCurrentWidget(self.search)
+        else:
+            self._model.open_saved(entry.settings)
+            self.tabs.setCurrentWidget(self.qtl)
+
+    def _switch_curves(self) -> None:
         if self._model.another is None:
             self._model.look_for_another(self.partner.currentData())
         else:
             self._model.hide_another()
 
-    def _refresh(self) -> None:
-        settings, chosen = self._model.settings, self.partner.currentData()
+    def _follow_model(self) -> None:
         self.another_button.setEnabled(self._model.fit is not None)
-        self.partner.clear()
-        self.partner.addItem("alone", None)
-        one_cross = self._model.study is None or self._model.study.matings is None
-        self.partner.setVisible(one_cross)
-        self.search.epistasis.setVisible(one_cross)
-        self.tabs.setTabVisible(self.tabs.indexOf(self.interactions), one_cross)
-        for number in range(1, 1 + len(settings.qtl if settings and one_cross else ())):
-            self.partner.addItem(f"interacting with Q{number}", number)
-        select(self.partner, chosen)
+        has_epistasis = self.workspace.can(Capability.EPISTASIS)
+        self.partner.setVisible(has_epistasis)
+        self.search.epistasis.setVisible(has_epistasis)
+        self.tabs.setTabVisible(self.tabs.indexOf(self.interactions), has_epistasis)
+        count = len(self._model.settings.qtl) if self._model.settings and has_epistasis else 0
+        partners = {number: f"interacting with Q{number}" for number in range(1, count + 1)}
+        offer(self.partner, {None: "alone"} | partners)
 
-    def _describe(self) -> None:
+    def _follow_curves(self) -> None:
+        shows_profiles = self._model.another is None
+        self.another_button.setText(_LOOK_FOR_ANOTHER if shows_profiles else "Back to the profiles")
+        self.partner.setEnabled(self._model.settings is not None and shows_profiles)
+        self.readout.setText(self._advice())
+
+    def _advice(self) -> str:
         model = self._model
-        self.another_button.setText("Scan for one more QTL" if model.another is None else "Back to the profiles")
-        self.partner.setEnabled(model.settings is not None and model.another is None)
         if model.settings is None:
-            text = "Pick a peak and press Add to model, or use Search below."
-        elif model.another:
-            best = max(model.another, key=lambda curve: curve.lrt.max())
-            text = f"Highest: LOD {best.lod.max():.2f} on chromosome {best.chromosome}. Click a peak to add it."
-        else:
-            text = "Drag a QTL to move it." if model.another is None else ""
-        self.readout.setText(text)
+            return "Pick a peak and press Add to model, or use Search below."
+        if model.another is None:
+            return "Drag a QTL to move it."
+        if not model.another:
+            return ""
+        best = max(model.another, key=lambda curve: curve.lrt.max())
+        return f"Highest: LOD {best.lod.max():.2f} on chromosome {best.chromosome}. Click a peak to add it."

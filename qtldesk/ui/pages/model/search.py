@@ -1,96 +1,92 @@
 """The automatic search for a model, step by step."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from qtldesk.engine.analyses.scan.settings import ScanSettings
-from qtldesk.engine.analyses.search.search import CRITERIA, SearchResult, SearchSettings, Step, run_search
+from qtldesk.engine.analyses.search.search import CRITERIA, SearchResult, SearchSettings, Step
 from qtldesk.engine.core.errors import InputError
-from qtldesk.project import glossary
+from qtldesk.engine.data.study import Study
+from qtldesk.project.analyses.search import SEARCH
+from qtldesk.project.wording.models import STEP_COLUMNS, step_table
 from qtldesk.ui.kit.notices import Notices
-from qtldesk.ui.kit.tables import Column, Row, RowsTable
+from qtldesk.ui.kit.tables import RowsTable
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, combo, row, tip
+from qtldesk.ui.state.results import ChosenEntry
 from qtldesk.ui.state.workspace import Workspace
-
-_COLUMNS = (
-    Column("Step"),
-    Column("LOD", glossary.LOD, numeric=True),
-    Column("Score", "The LOD less its penalty. The model with the highest score is kept.", numeric=True),
-    Column("QTL"),
-)
 
 
 class SearchTab(QWidget):
     def __init__(self, workspace: Workspace, settings: Callable[[], ScanSettings]) -> None:
         super().__init__()
-        self._workspace, self._settings = workspace, settings
-        self.steps: list[Step] = []
+        self._workspace = workspace
+        self._settings = settings
+        self.chosen = ChosenEntry(workspace.results, SEARCH, self)
+        self._steps: list[Step] = []
         self.start_button = button("Search", self._start, hint="For the trait and covariates in the toolbar.")
         self.criterion = combo(CRITERIA.items(), "The penalised LOD takes its penalties from permutations.")
         self.criterion.setAccessibleName("Criterion")
         self.epistasis = QCheckBox("Interactions too")
         self.epistasis.setChecked(True)
         self.about = ElidedLabel("", "muted")
-        self.nothing = Notices()
-        self.table = RowsTable("Steps of the search", _COLUMNS)
+        #: Why it found nothing, or that it is outdated.
+        self.notices = Notices()
+        self.table = RowsTable("Steps of the search", STEP_COLUMNS)
         top = row(self.start_button, self.criterion, self.epistasis, self.about, margins=(4, 4, 0, 0), grow=self.about)
-        self.setLayout(column(top, self.nothing, self.table, spacing=3, grow=self.table))
-        self.table.clicked.connect(self._open)
-        workspace.study_changed.connect(self._forget)
-        workspace.restored.connect(self._restore)
-
-    def _restore(self) -> None:
-        if found := self._workspace.others.search:
-            self._list(list(found.steps))
-            self._say(found)
-
-    def _forget(self) -> None:
-        self._workspace.jobs.stop("search")
-        self.steps = []
-        self._list([])
-        self._say(None)
-
-    def _say(self, result: SearchResult | None) -> None:
-        text = " ".join(result.notes) if result else ""
-        self.nothing.set([" ".join(result.fit.warnings[:2])] if result and not result.fit.qtl else [])
-        self.about.setText(text)
-        self.about.setToolTip(tip(text))
+        self.setLayout(column(top, self.notices, self.table, spacing=3, grow=self.table))
+        self.table.clicked.connect(self._open_step)
+        self.chosen.changed.connect(self._show_entry)
+        workspace.study_changed.connect(lambda: workspace.jobs.stop("search"))
 
     def _start(self) -> None:
-        workspace = self._workspace
+        study = self._workspace.study
+        assert study is not None
         try:
-            model, criterion = self._settings().model.without_cofactors(), self.criterion.currentData()
-            settings = SearchSettings(model=model, criterion=criterion, epistasis=self.epistasis.isChecked())
-        except InputError as error:
-            workspace.failed.emit(error)
-            return
-        if workspace.study is not None:
-            self._forget()
-            workspace.jobs.start(
-                "search", "Searching", run_search(workspace.study, settings), self._done, on_pieces=self._list
+            settings = SearchSettings(
+                model=self._settings().model.without_cofactors().for_fit(),
+                criterion=self.criterion.currentData(),
+                epistasis=self.epistasis.isChecked(),
             )
+        except InputError as error:
+            self._workspace.failed.emit(error)
+            return
+        run = SEARCH.run(study, settings)
+        self._workspace.jobs.start("search", "Searching", run, partial(self._finish, study), on_pieces=self._grow)
+        self.chosen.choose(None)
 
-    def _list(self, steps: list[Step]) -> None:
-        self.steps += steps
-        best, rows = max(self.steps, key=lambda step: round(step.score, 3), default=None), []
-        for step in self.steps:
-            places = ", ".join(f"{q.chromosome}@{q.position:.0f}" for q in step.model.qtl) if step.model else ""
-            cells = step.action + " (best)" * (step is best), f"{step.lod:.2f}", f"{step.score:.2f}", places
-            rows.append(Row(cells, subject=step, faint=step is not best))
-        self.table.set_rows(rows)
+    def _grow(self, steps: list[Step]) -> None:
+        self._steps += steps
+        self.table.set_table(step_table(self._steps))
         self.table.scrollToBottom()
 
-    def _done(self, result: SearchResult) -> None:
-        self._workspace.others = replace(self._workspace.others, search=result)
-        self._say(result)
-        self.table.scrollTo(self.table.source.index([row.faint for row in self.table.source.rows].index(False), 0))
+    def _finish(self, study: Study, result: SearchResult) -> None:
+        """What it has found becomes the working model. Finding nothing leaves another trait's model alone."""
+        self.chosen.keep(SEARCH.entry(study, result.settings, result))
+        model = self._workspace.model
         if result.fit.qtl:
-            self._workspace.model.change("Search for a model", result.fit.settings)
-        elif (old := self._workspace.model.settings) and old.model.trait == result.settings.model.trait:
-            self._workspace.model.change("Search for a model", None)
+            model.change("Search for a model", result.fit.settings)
+        elif model.settings is not None and model.settings.model.trait == result.settings.model.trait:
+            model.change("Search for a model", None)
 
-    def _open(self, index: QModelIndex) -> None:
-        self._workspace.model.change("Open a step of the search", self.table.source.rows[index.row()].subject.model)
+    def _show_entry(self) -> None:
+        result = self.chosen.entry.result if self.chosen.entry else None
+        self._steps = list(result.steps) if result else []
+        self.table.set_table(step_table(self._steps))
+        for index, one in enumerate(self.table.source.rows):
+            if not one.faint:
+                self.table.scrollTo(self.table.source.index(index, 0))
+
+        about = " ".join(result.notes) if result else ""
+        self.about.setText(about)
+        self.about.setToolTip(tip(about))
+        notices = ["The data has been edited since this search."] if self.chosen.is_outdated else []
+        if result is not None and not result.fit.qtl:
+            notices.append(" ".join(result.fit.warnings[:2]))
+        self.notices.set(notices)
+
+    def _open_step(self, index: QModelIndex) -> None:
+        step = self.table.source.rows[index.row()].subject
+        self._workspace.model.change("Open a step of the search", step.model)

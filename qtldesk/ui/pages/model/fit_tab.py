@@ -8,32 +8,29 @@ from qtldesk.engine.data.study import Study
 from qtldesk.ui.state.workspace import Workspace
 
 
-class LazyTab(QWidget):
-    """`slots` are those of its jobs."""
-
-    def __init__(self, workspace: Workspace, *slots: str) -> None:
+class FitTab(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.workspace, self._slots = workspace, slots
+        self.workspace = workspace
+        #: The fit that the tab's contents are about.
         self.fit: FitResult | None = None
-        workspace.model.changed.connect(self._follow)
+        workspace.model.changed.connect(self._follow_model)
 
     def blank(self) -> None:
+        """Stop and forget what was about the last fit."""
         raise NotImplementedError
 
     def compute(self, study: Study, fit: FitResult) -> None:
         raise NotImplementedError
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._follow()
+        self._follow_model()
 
-    def _follow(self) -> None:
+    def _follow_model(self) -> None:
         model = self.workspace.model
-        fit = model.fit if model.is_complete else None
-        if fit is self.fit and fit is not None:
+        if self.fit is not None and self.fit is model.finished_fit:
             return
-        for slot in self._slots:
-            self.workspace.jobs.stop(slot)
-        self.fit = fit if self.isVisible() else None
+        self.fit = model.finished_fit if self.isVisible() else None
         self.blank()
         if self.fit is not None and model.study is not None:
             self.compute(model.study, self.fit)
