@@ -14,7 +14,8 @@ from qtldesk.formats.drafts.draft import Part
 from qtldesk.formats.readers import cartographer, cartographer_input, genenetwork, icimapping, mapmaker, mapqtl, qtl2
 from qtldesk.formats.readers.pedigree_sheet import PedigreeSheet
 from qtldesk.formats.text import archives, workbooks
-from qtldesk.formats.text.delimited import parse_table, without_margins
+from qtldesk.formats.text.delimited import parse_table
+from qtldesk.formats.text.margins import without_margins
 from qtldesk.formats.text.numbers import UNCALCULATED
 from qtldesk.formats.text.source import Source
 from qtldesk.formats.text.table import Table

@@ -11,7 +11,14 @@ Key = tuple[str, ...]
 
 #: A looser rule than `key_of` must pair at least this many names, and half of those that are left.
 _LEAST_PAIRS = 3
+#: A prefix or suffix is the list's own if this share of its names have it.
 _AFFIX_SHARE = 2 / 3
+#: What a looser pair is worth, against 1 for a sure one.
+_WORTH_IF_SHORTENED = 0.3
+_WORTH_IF_RENAMED = 0.1
+#: A pattern such as L# is usual if so many names have it, and the usual patterns must cover this share of all.
+_LEAST_WITH_PATTERN = 5
+_PATTERNED_SHARE = 0.7
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]")
 
 
@@ -30,14 +37,25 @@ class Pairing:
     @property
     def strength(self) -> float:
         """The number of pairs, in which the looser count for less."""
-        return len(self.exact) + len(self.respelled) + 0.3 * len(self.shortened) + 0.1 * len(self.renamed)
+        sure = len(self.exact) + len(self.respelled)
+        return sure + _WORTH_IF_SHORTENED * len(self.shortened) + _WORTH_IF_RENAMED * len(self.renamed)
+
+
+@dataclass(frozen=True)
+class _Affixes:
+    prefix: str
+    suffix: str
+
+    def are_part_of(self, longer: "_Affixes") -> bool:
+        return longer.prefix.endswith(self.prefix) and longer.suffix.startswith(self.suffix)
 
 
 @lru_cache(maxsize=2**16)
 def key_of(name: str) -> Key:
     name = re.sub(r"^(\d+)[.,]0+$", r"\1", name.casefold())  # a whole number, as a spreadsheet may write it
-    name = re.sub(r"(?<=[^\W\d_])[\W_]+(?=[^\W\d_])", "", name)
-    return tuple(part.lstrip("0") or "0" for part in re.findall(r"\d+|[^\W\d_]+", name)) or (name,)
+    name = re.sub(r"(?<=[^\W\d_])[\W_]+(?=[^\W\d_])", "", name)  # separators between letters
+    parts = re.findall(r"\d+|[^\W\d_]+", name)
+    return tuple(part.lstrip("0") or "0" for part in parts) or (name,)
 
 
 def overlap(names: Iterable[str], known: Collection[Key]) -> float:
@@ -52,6 +70,7 @@ def keys_of(names: Iterable[str]) -> set[Key]:
 
 
 def pair_names(names: Sequence[str], targets: Sequence[str]) -> Pairing:
+    """Pair each name with at most one target, by the strictest rule that will do."""
     known = dict.fromkeys(filter(None, targets))
     given = dict.fromkeys(filter(None, names))
     pairing = Pairing(exact={name: name for name in given if name in known})
@@ -62,17 +81,18 @@ def pair_names(names: Sequence[str], targets: Sequence[str]) -> Pairing:
 
     def settle(pairs: dict[str, str]) -> dict[str, str]:
         for name, target in pairs.items():
-            del strays[name], free[target]
+            del strays[name]
+            del free[target]
         return pairs
 
     pairing.respelled = settle(_one_to_one(strays, free))
     if min(len(strays), len(free)) < _LEAST_PAIRS:
         return pairing
     pairing.respelled |= settle(_as_a_rule(_run_together(strays), _run_together(free)))
-    own_affix, own_cores = _without_affixes(strays)
-    other_affix, other_cores = _without_affixes(free)
+    own_affixes, own_cores = _without_affixes(strays)
+    other_affixes, other_cores = _without_affixes(free)
     pairs = _as_a_rule(own_cores, other_cores)
-    if _is_part_of(own_affix, other_affix) or _is_part_of(other_affix, own_affix):
+    if own_affixes.are_part_of(other_affixes) or other_affixes.are_part_of(own_affixes):
         pairing.shortened = pairs
     elif not pairing.exact and not pairing.respelled:
         pairing.renamed = pairs
@@ -99,22 +119,28 @@ def _run_together(keys: dict[str, Key]) -> dict[str, Key]:
     return {name: (_NOT_ALPHANUMERIC.sub("", name.casefold()),) for name in keys}
 
 
-def _without_affixes(keys: dict[str, Key]) -> tuple[tuple[str, str], dict[str, Key]]:
+def _without_affixes(keys: dict[str, Key]) -> tuple[_Affixes, dict[str, Key]]:
     """The prefix and suffix that most names share, and what is left of those that have them."""
-    affixes: tuple[list[str], list[str]] = ([], [])
     least = max(_LEAST_PAIRS, _AFFIX_SHARE * len(keys))
-    for affix, end, rest in ((affixes[0], 0, slice(1, None)), (affixes[1], -1, slice(-1))):
-        while parts := Counter(key[end] for key in keys.values() if len(key) > 1).most_common(1):
-            ((part, times),) = parts
-            if times < least:
-                break
-            affix.append(part)
-            keys = {name: key[rest] for name, key in keys.items() if len(key) > 1 and key[end] == part}
-    return ("".join(affixes[0]), "".join(reversed(affixes[1]))), keys
+    prefix, keys = _without_shared_start(keys, least)
+    suffix_backwards, backwards = _without_shared_start(_backwards(keys), least)
+    return _Affixes("".join(prefix), "".join(reversed(suffix_backwards))), _backwards(backwards)
 
 
-def _is_part_of(shorter: tuple[str, str], longer: tuple[str, str]) -> bool:
-    return longer[0].endswith(shorter[0]) and longer[1].startswith(shorter[1])
+def _without_shared_start(keys: dict[str, Key], least: float) -> tuple[list[str], dict[str, Key]]:
+    """The parts with which at least `least` of the keys start, and the rest of those keys."""
+    start: list[str] = []
+    while first_parts := Counter(key[0] for key in keys.values() if len(key) > 1):
+        part, times = first_parts.most_common(1)[0]
+        if times < least:
+            break
+        start.append(part)
+        keys = {name: key[1:] for name, key in keys.items() if len(key) > 1 and key[0] == part}
+    return start, keys
+
+
+def _backwards(keys: dict[str, Key]) -> dict[str, Key]:
+    return {name: key[::-1] for name, key in keys.items()}
 
 
 def odd_names(names: Sequence[str], usual: Sequence[str]) -> list[bool] | None:
@@ -125,8 +151,8 @@ def odd_names(names: Sequence[str], usual: Sequence[str]) -> list[bool] | None:
         return re.sub(r"\d" if padded else r"\d+", "#", name.casefold())
 
     times = Counter(pattern(name) for name in usual if name)
-    common = {shape for shape, count in times.items() if count >= 5 and "#" in shape}
-    if sum(times[shape] for shape in common) < 0.7 * max(len(usual), 1):
+    common = {shape for shape, count in times.items() if count >= _LEAST_WITH_PATTERN and "#" in shape}
+    if sum(times[shape] for shape in common) < _PATTERNED_SHARE * max(len(usual), 1):
         return None
     if padded:  # the numbers may outgrow their padding
         common |= {shape + "#" for shape in common}

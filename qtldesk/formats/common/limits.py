@@ -12,6 +12,8 @@ MOST_LINES = 1_000_000
 #: Of a zip or a workbook: its files, and how many times its own size it may unpack to.
 MOST_MEMBERS = 2000
 MOST_EXPANSION = 150
+#: Bytes that are harmless, however tightly they were packed.
+_ALWAYS_UNPACKED = 20_000_000
 LONGEST_CHROMOSOME = 20_000  # cM
 
 
@@ -30,7 +32,8 @@ def require_unpacked_size(name: str, size: int, packed: int) -> None:
 
 
 def most_unpacked(packed: int) -> int:
-    return min(max(20_000_000, MOST_EXPANSION * packed), MOST_BYTES)
+    """The most bytes that a file of `packed` bytes may unpack to."""
+    return min(max(_ALWAYS_UNPACKED, MOST_EXPANSION * packed), MOST_BYTES)
 
 
 def require_cells(name: str, blocks: Iterable[bytes]) -> None:

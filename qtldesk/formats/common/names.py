@@ -22,13 +22,25 @@ POSITION_NAMES = re.compile(
     re.IGNORECASE,
 )
 
+#: Where each value stands for a run of rows, at most this share of the cells is written, and at least this share
+#: of those has an empty cell below it. Otherwise the gaps are just missing values.
+_MOST_WRITTEN = 0.6
+_LEAST_FOLLOWED = 0.7
+
 
 def unit_of(heading: str) -> str:
-    """Of a column of positions."""
+    """The unit that the heading of a column of positions names: cM, Mb or bp."""
     words = heading.casefold()
     if re.search(r"mbp?(?![a-z])|megabase", words):
         return "Mb"
-    return "bp" if re.search(r"bp(?![a-z])|physical|base ?pair", words) else "cM"
+    if re.search(r"bp(?![a-z])|physical|base ?pair", words):
+        return "bp"
+    return "cM"
+
+
+def column_name(headings: list[str], index: int) -> str:
+    """A column's heading, or else a name made from its place."""
+    return headings[index] or f"column {index + 1}"
 
 
 @lru_cache(maxsize=2**12)
@@ -47,8 +59,8 @@ def filled_down(cells: list[str]) -> list[str] | None:
     written = [cell for cell in cells if cell]
     if not written or not cells[0] or len(set(written)) < len(written):
         return None
-    followed = sum(bool(above) and not below for above, below in pairwise(cells))
-    if len(written) > 0.6 * len(cells) or followed < 0.7 * len(written):
+    followed_by_a_gap = sum(bool(above) and not below for above, below in pairwise(cells))
+    if len(written) > _MOST_WRITTEN * len(cells) or followed_by_a_gap < _LEAST_FOLLOWED * len(written):
         return None
     filled = cells[:1]
     for cell in cells[1:]:
@@ -58,7 +70,8 @@ def filled_down(cells: list[str]) -> list[str] | None:
 
 def loose_name(name: str) -> str:
     """Without the case, punctuation and zeros that spreadsheets and other programs alter."""
-    return re.sub(r"[ ._-]+", "_", re.sub(r"^(\d+)[.,]0+$", r"\1", name).casefold()).lstrip("0") or "0"
+    whole = re.sub(r"^(\d+)[.,]0+$", r"\1", name)
+    return re.sub(r"[ ._-]+", "_", whole.casefold()).lstrip("0") or "0"
 
 
 def made_unique(names: list[str], kind: str, warnings: Remarks) -> list[str]:

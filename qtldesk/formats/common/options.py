@@ -10,7 +10,7 @@ from typing import Any
 from qtldesk.engine.core.errors import InputError, require_choice
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.decisions import Answer
-from qtldesk.engine.genetics.crosses import CROSSES
+from qtldesk.engine.genetics.crosses import CROSSES, Cross
 from qtldesk.engine.genetics.maps import MAP_FUNCTIONS
 
 DECIMAL_MARKS = ("point", "comma")
@@ -60,6 +60,15 @@ class ReadOptions:
     families: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        self._check_choices()
+        if self.codes and not 2 <= len(self.codes) <= 5:
+            raise InputError("Give two to five genotype codes, in the order AA, AB, BB, not BB, not AA.")
+        if self.parents and (len(set(self.parents)) != 2 or len(self.parents) != 2 or "" in self.parents):
+            raise InputError("Give the names of two different parents.")
+        if self.encoding is not None:
+            _require_encoding(self.encoding)
+
+    def _check_choices(self) -> None:
         for what, value, choices in (
             ("cross", self.cross, CROSSES),
             ("decimal mark", self.decimal, DECIMAL_MARKS),
@@ -74,27 +83,34 @@ class ReadOptions:
         ):
             if value is not None:
                 require_choice(what, value, choices)
-        if self.codes and not 2 <= len(self.codes) <= 5:
-            raise InputError("Give two to five genotype codes, in the order AA, AB, BB, not BB, not AA.")
-        if self.parents and (len(set(self.parents)) != 2 or len(self.parents) != 2 or "" in self.parents):
-            raise InputError("Give the names of two different parents.")
-        if self.encoding is not None:
-            try:
-                codecs.lookup(self.encoding)
-                b"a".decode(self.encoding, "ignore")
-            except (LookupError, UnicodeError):
-                raise InputError(f"“{self.encoding}” is not a text encoding. Try cp1252 or utf-8.") from None
+
+    @property
+    def stated_cross(self) -> Cross | None:
+        return None if self.cross is None else CROSSES[self.cross]
 
     @cached_property
     def roles(self) -> dict[str, str]:
+        """By the name of a column: the role that the user gave it."""
         return {name: role for name, _, role in (entry.rpartition("=") for entry in self.columns)}
 
     def named(self, role: str) -> set[str]:
+        """The columns to which the user gave this role."""
         return {name for name, stated in self.roles.items() if stated == role}
 
     def answered(self, option: str, answer: Answer) -> "ReadOptions":
-        changes: dict[str, Any] = {option: (*getattr(self, option), *answer) if option in _REPEATED_FLAGS else answer}
+        """These options, with an answer to a `Question`."""
+        if option in _REPEATED_FLAGS:
+            answer = (*getattr(self, option), *answer)
+        changes: dict[str, Any] = {option: answer}
         return replace(self, **changes)
+
+
+def _require_encoding(name: str) -> None:
+    try:
+        codecs.lookup(name)
+        b"a".decode(name, "ignore")  # some codecs, such as base64, give no text
+    except (LookupError, UnicodeError):
+        raise InputError(f"“{name}” is not a text encoding. Try cp1252 or utf-8.") from None
 
 
 def flag_of(option: str) -> str:
@@ -106,10 +122,11 @@ def as_flags(option: str, answer: Answer) -> str:
     values = (answer,) if isinstance(answer, str) else answer
     if option not in _REPEATED_FLAGS:
         values = (",".join(values),)
-    joiners = ("=" if value.startswith("-") else " " for value in values)
-    return " ".join(
-        flag_of(option) + joiner + shlex.quote(value) for joiner, value in zip(joiners, values, strict=True)
-    )
+    flags = []
+    for value in values:
+        joiner = "=" if value.startswith("-") else " "  # or the value would pass for a flag
+        flags.append(flag_of(option) + joiner + shlex.quote(value))
+    return " ".join(flags)
 
 
 class Question(InputError):
@@ -117,6 +134,7 @@ class Question(InputError):
 
     `choices` pairs each likely answer with its label. `text` is the question alone, and the whole message goes on
     to the command line's ways to answer: `routes` of flags with their labels, which by default are the choices.
+    `finding` is what is left of the text where nothing can be asked; by default, all of it.
     """
 
     def __init__(
@@ -126,11 +144,17 @@ class Question(InputError):
         choices: Sequence[tuple[Answer, str]] = (),
         hint: str = "",
         routes: Sequence[tuple[str, str]] = (),
+        finding: str = "",
     ) -> None:
         routes = routes or [(as_flags(option, answer), label) for answer, label in choices]
-        how = listing((f"{flags} ({label})" for flags, label in routes), most=12, last="or")
-        how = "that file too" if option == "files" else how or f"{flag_of(option)} {hint}"
+        if option == "files":
+            how = "that file too"
+        elif routes:
+            how = listing((f"{flags} ({label})" for flags, label in routes), most=12, last="or")
+        else:
+            how = f"{flag_of(option)} {hint}"
         super().__init__(f"{text} Give {how}.")
         self.text = text
+        self.finding = finding or text
         self.option = option
         self.choices = tuple(choices)

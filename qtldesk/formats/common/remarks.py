@@ -11,7 +11,7 @@ Remarks = list[Remark]
 
 
 def with_remarks(study: Study, remarks: Iterable[Remark]) -> Study:
-    """In place of those that it has. Each is kept once."""
+    """The study with these remarks in place of those that it has. Each is kept once."""
     distinct = list(dict.fromkeys(remarks))
     sentences = (remark if isinstance(remark, str) else remark.text for remark in distinct)
     return replace(
@@ -22,6 +22,7 @@ def with_remarks(study: Study, remarks: Iterable[Remark]) -> Study:
 
 
 def remarks_of(study: Study) -> Remarks:
+    """The reverse of `with_remarks`."""
     spoken = {decision.text: decision for decision in study.decisions if decision.text}
     silent = [decision for decision in study.decisions if not decision.text]
     return [*silent, *(spoken.get(sentence, sentence) for sentence in study.warnings)]
@@ -36,7 +37,7 @@ def about(subject: str, remark: Remark) -> Remark:
 
 def doubt(text: str, option: str = "", traits: tuple[str, ...] = ()) -> Decision:
     """A sentence that is shown beside results."""
-    return Decision(option, "", text, doubtful=True, traits=traits)
+    return Decision(option, summary="", text=text, doubtful=True, traits=traits)
 
 
 def quoted(words: Iterable[str]) -> list[str]:

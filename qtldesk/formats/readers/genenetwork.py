@@ -10,7 +10,8 @@ from qtldesk.formats.drafts.codes import Coding
 from qtldesk.formats.drafts.cross_type import unmodelled
 from qtldesk.formats.drafts.draft import Draft
 from qtldesk.formats.tables.genotypes import genotype_draft
-from qtldesk.formats.text.delimited import parse_table, require_even_rows, without_margins
+from qtldesk.formats.text.delimited import parse_table
+from qtldesk.formats.text.margins import require_even_rows, without_margins
 from qtldesk.formats.text.source import Source
 
 

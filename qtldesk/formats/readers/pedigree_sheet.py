@@ -16,7 +16,7 @@ from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.drafts.draft import MapDraft
 from qtldesk.formats.drafts.genetic_map import read_positions
 from qtldesk.formats.tables.maps import find_map
-from qtldesk.formats.text.delimited import require_even_rows
+from qtldesk.formats.text.margins import require_even_rows
 from qtldesk.formats.text.numbers import MISSING_WORDS, is_number
 from qtldesk.formats.text.table import ALL, Table
 from qtldesk.formats.text.writing import as_text_cell

@@ -15,7 +15,7 @@ from qtldesk.formats.drafts.genetic_map import read_chromosomes, read_positions
 from qtldesk.formats.readers.rqtl_layout import SAMPLE, Layout
 from qtldesk.formats.tables.cells import written
 from qtldesk.formats.tables.positions import chosen_positions, is_position_heading, likely_positions, number_column
-from qtldesk.formats.text.delimited import require_even_rows
+from qtldesk.formats.text.margins import require_even_rows
 from qtldesk.formats.text.numbers import MISSING_WORDS, is_number
 from qtldesk.formats.text.table import ALL, Table
 

@@ -12,7 +12,7 @@ import numpy as np
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.formats.common.names import CHROMOSOME_NAMES, chromosome_key, filled_down
 from qtldesk.formats.tables.cells import is_fraction, written
-from qtldesk.formats.text.delimited import skipped_rows
+from qtldesk.formats.text.margins import skipped_rows
 from qtldesk.formats.text.numbers import MISSING_WORDS, is_number
 from qtldesk.formats.text.table import Table
 

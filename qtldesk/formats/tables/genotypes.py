@@ -8,7 +8,7 @@ from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.drafts.draft import Draft, TraitDraft
 from qtldesk.formats.tables.cells import LEADING_COLUMNS, headed_column, holds_codes, is_fraction, likely_codes, written
 from qtldesk.formats.tables.maps import map_columns, marker_column
-from qtldesk.formats.text.delimited import require_even_rows
+from qtldesk.formats.text.margins import require_even_rows
 from qtldesk.formats.text.numbers import is_number
 from qtldesk.formats.text.table import ALL, Table
 

@@ -17,7 +17,7 @@ from qtldesk.formats.tables.positions import (
     likely_positions,
     number_column,
 )
-from qtldesk.formats.text.delimited import require_even_rows
+from qtldesk.formats.text.margins import require_even_rows
 from qtldesk.formats.text.numbers import is_number
 from qtldesk.formats.text.table import ALL, Table
 

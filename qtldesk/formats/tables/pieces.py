@@ -13,7 +13,7 @@ from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.tables.cells import likely_codes
 from qtldesk.formats.tables.maps import is_map
 from qtldesk.formats.tables.orientation import markers_are_rows
-from qtldesk.formats.text.delimited import require_even_rows
+from qtldesk.formats.text.margins import require_even_rows
 from qtldesk.formats.text.numbers import is_number
 from qtldesk.formats.text.table import Sheet, Table, whole
 

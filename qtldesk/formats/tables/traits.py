@@ -10,7 +10,7 @@ from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import doubt
 from qtldesk.formats.drafts.draft import TraitDraft
 from qtldesk.formats.tables.cells import LEADING_COLUMNS, is_fraction
-from qtldesk.formats.text.delimited import require_even_rows
+from qtldesk.formats.text.margins import require_even_rows
 from qtldesk.formats.text.numbers import is_number
 from qtldesk.formats.text.table import ALL, Table
 

@@ -8,13 +8,15 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.formats.common.limits import MOST_MEMBERS, require_unpacked_size
 from qtldesk.formats.text.source import Source
 
+_ZIP = b"PK\x03\x04"
+_EMPTY_ZIP = b"PK\x05\x06"
 #: How an .xls file starts, and also a newer workbook that has a password.
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
 def is_binary(source: Source) -> bool:
     """Whether it is a zip or a workbook, and so has no text of its own."""
-    return source.data.startswith((b"PK\x03\x04", b"PK\x05\x06", OLD_OFFICE))
+    return source.data.startswith((_ZIP, _EMPTY_ZIP, OLD_OFFICE))
 
 
 def open_archive(source: Source) -> zipfile.ZipFile:
@@ -33,10 +35,12 @@ def members(source: Source, archive: zipfile.ZipFile) -> list[Source]:
     found = []
     for member in archive.infolist():
         path = PurePosixPath(member.filename)
-        if not member.is_dir() and not any(part.startswith((".", "__MACOSX")) for part in path.parts):
-            found.append(Source(str(path), read_member(source, archive, member.filename), None, source.encoding))
-            # A member may be packed again, so the limit holds for all of them together.
-            require_unpacked_size(source.name, sum(len(one.data) for one in found), len(source.data))
+        is_hidden = any(part.startswith((".", "__MACOSX")) for part in path.parts)
+        if member.is_dir() or is_hidden:
+            continue
+        found.append(Source(str(path), read_member(source, archive, member.filename), encoding=source.encoding))
+        # A member may be packed again, so the limit holds for all of them together.
+        require_unpacked_size(source.name, sum(len(one.data) for one in found), len(source.data))
     return found
 
 

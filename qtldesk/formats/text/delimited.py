@@ -3,68 +3,89 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-import numpy as np
-
-from qtldesk.engine.core.arrays import Ints
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.prose import counted
 from qtldesk.engine.core.run import Progress, Run
-from qtldesk.engine.data.decisions import Decision
 from qtldesk.formats.common import limits
 from qtldesk.formats.common.limits import require_shape
-from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.text.numbers import is_number
-from qtldesk.formats.text.source import Source
-from qtldesk.formats.text.table import ALL, Table, TableBuilder
+from qtldesk.formats.text.source import PARSING_SHARE, Source
+from qtldesk.formats.text.table import Table, TableBuilder
 
 _SEPARATORS = "\t;,|"
+#: The table's first rows, by which its width is judged.
+_FIRST_ROWS = 6
+#: The separator is judged by so many lines, or by fewer where they would exceed so many characters.
+_SNIFFED_LINES = 60
+_SNIFFED_CHARACTERS = 2_000_000
+_CELLS_BETWEEN_REPORTS = 300_000
+
+#: A line's number, and its cells.
+_Row = tuple[int, list[str]]
 
 
 def parse_table(source: Source, separator: str | None = None, comment: tuple[str, ...] = ()) -> Run[Table]:
-    """Every cell of a text file. A space as `separator` stands for any run of white space."""
+    """Every cell of a text file. A space as `separator` stands for any run of white space.
+
+    Lines that start with one of the strings in `comment` count as empty.
+    """
     text = source.text
-    declared = re.match(r'"?sep=(.)"?\s*\n', text, re.IGNORECASE)
-    separator = separator or (declared[1] if declared else _sniff(text, comment))
-    total = text.count("\n") + 1
-    require_shape(source.name, total - 1, 1)
-    builder = TableBuilder(source.name)
-    cells = 0
+    declared = re.match(r'"?sep=(.)"?\s*\n', text, re.IGNORECASE)  # Excel's own first line
+    if not separator:
+        separator = declared[1] if declared else _sniff(text, comment)
+    line_count = text.count("\n") + 1
+    require_shape(source.name, line_count - 1, 1)
+
     rows = _rows(source.name, lines_of(text), separator, comment)
-    first = []
-    table_start: list[list[str]] = []
-    for line, row in rows:
-        first.append((line, row))
-        if table_start or (row and not row[0].startswith("#")):
-            table_start.append(row)
-        if len(table_start) == 6:
-            break
+    taken, table_start = _first_rows(rows)
     if _lacks_corner(table_start):
         table_start[0].insert(0, "")
     if len(text) > limits.MOST_CELLS and table_start:
-        require_shape(source.name, sum(line != "\n" for line in lines_of(text)), min(map(len, table_start[-3:])))
-    for line, row in chain(first, rows):
+        written_lines = sum(line != "\n" for line in lines_of(text))
+        require_shape(source.name, written_lines, min(map(len, table_start[-3:])))
+
+    builder = TableBuilder(source.name)
+    unreported = 0
+    for line, cells in chain(taken, rows):
         if not (declared and line == 1):
-            builder.add(row, line)
-        cells += len(row)
-        if cells > 300_000:
-            cells = 0
-            yield Progress(0.8 * line / total, f"Reading {source.name}")
+            builder.add(cells, line)
+        unreported += len(cells)
+        if unreported > _CELLS_BETWEEN_REPORTS:
+            unreported = 0
+            yield Progress(PARSING_SHARE * line / line_count, f"Reading {source.name}")
     return builder.table()
+
+
+def _first_rows(rows: Iterator[_Row]) -> tuple[list[_Row], list[list[str]]]:
+    """All rows that had to be taken to see the table's start, and the very lists of cells that make that start."""
+    taken = []
+    table_start: list[list[str]] = []
+    for line, cells in rows:
+        taken.append((line, cells))
+        if table_start or (cells and not cells[0].startswith("#")):
+            table_start.append(cells)
+        if len(table_start) == _FIRST_ROWS:
+            break
+    return taken, table_start
 
 
 def _lacks_corner(rows: list[list[str]]) -> bool:
     """R writes no cell above its row names, which leaves the headings one short."""
-    if len(rows) < 4 or any(len(row) != len(rows[0]) + 1 or not row[0] or not row[-1] for row in rows[1:]):
+    if len(rows) < 4:
         return False
-    distinct = len(set(rows[0])) == len(rows[0]) and len({row[0] for row in rows[1:]}) == len(rows) - 1
-    is_data = any(map(is_number, rows[1][1:])) or len(set(rows[1])) < len(rows[1])
-    return distinct and is_data and all(cell and not is_number(cell) and cell[0] not in "#`" for cell in rows[0])
+    headings, *body = rows
+    if any(len(row) != len(headings) + 1 or not row[0] or not row[-1] for row in body):
+        return False
+    names_differ = len(set(headings)) == len(headings) and len({row[0] for row in body}) == len(body)
+    is_data = any(map(is_number, body[0][1:])) or len(set(body[0])) < len(body[0])
+    are_headings = all(cell and not is_number(cell) and cell[0] not in "#`" for cell in headings)
+    return names_differ and is_data and are_headings
 
 
 def lines_of(text: str) -> Iterator[str]:
+    """One at a time, since a list of them would be a second copy of a large text."""
     start = 0
     while start < len(text):
         stop = text.find("\n", start) + 1 or len(text)
@@ -72,9 +93,7 @@ def lines_of(text: str) -> Iterator[str]:
         start = stop
 
 
-def _rows(
-    name: str, lines: Iterable[str], separator: str, comment: tuple[str, ...] = ()
-) -> Iterator[tuple[int, list[str]]]:
+def _rows(name: str, lines: Iterable[str], separator: str, comment: tuple[str, ...] = ()) -> Iterator[_Row]:
     if comment:
         lines = ("\n" if line.startswith(comment) else line for line in lines)
     if separator == " ":
@@ -85,6 +104,7 @@ def _rows(
     start = 1
     try:
         for row in reader:
+            # A cell may span lines, but one that swallows a whole row comes from a stray quotation mark.
             if reader.line_num > start and any(cell.count(separator) > 3 and "\n" in cell for cell in row):
                 raise csv.Error
             yield start, row
@@ -95,8 +115,11 @@ def _rows(
 
 def _sniff(text: str, comment: tuple[str, ...]) -> str:
     """The separator that gives the most rows the same number of cells."""
-    lines = list(islice((x for x in lines_of(text) if x.strip() and not x.startswith(("#", '"#', *comment))), 60))
-    lines = lines[: max(6, 2_000_000 // max(map(len, lines), default=1))]
+    comment_marks = ("#", '"#', *comment)
+    content = (line for line in lines_of(text) if line.strip() and not line.startswith(comment_marks))
+    lines = list(islice(content, _SNIFFED_LINES))
+    longest = max(map(len, lines), default=1)
+    lines = lines[: max(_FIRST_ROWS, _SNIFFED_CHARACTERS // longest)]
 
     def agreement(separator: str) -> float:
         unquoted = (re.sub(r'"[^"]*"', "", line) for line in lines)
@@ -107,77 +130,3 @@ def _sniff(text: str, comment: tuple[str, ...]) -> str:
 
     best = max(_SEPARATORS, key=agreement)
     return best if agreement(best) > len(lines) / 2 else " "
-
-
-def without_margins(table: Table, warnings: Remarks) -> Table:
-    """Leave out empty rows and columns, and titles or notes above and below the table."""
-    filled = table.filled
-    table = table.cut(np.flatnonzero(filled.any(axis=1)))
-    if table.shape[0] == 0:
-        raise InputError(f"{table.sheet.name} is empty.")
-    counts = filled.sum(axis=1)[filled.any(axis=1)]
-    if comments := _comment_rows(table, counts):
-        warnings.append(skipped_rows(table, comments, "of comments in or above"))
-        kept = np.setdiff1d(np.arange(len(counts)), comments)
-        table, counts = table.cut(kept), counts[kept]
-    usual = np.median(np.sort(counts)[-max(3, len(counts) // 2) :])
-    full_width = np.median(table.sheet.widths[table.rows])
-
-    def is_note(row: int, most: int) -> bool:
-        first = next(text for text in table.row(row) if text)
-        return bool(first.startswith(("#", "```")) and counts[row] < usual) or counts[row] <= most
-
-    top = 0
-    while top < len(counts) - 1 and is_note(top, min(int(usual) // 2, 2)):
-        if table.text(top, 0) == "" and counts[top] == counts[top + 1] - 1:
-            break  # a header with nothing above the names of the rows
-        top += 1
-    bottom = len(counts)
-    while bottom > top + 1 and is_note(bottom - 1, 1) and table.sheet.widths[table.rows[bottom - 1]] == 1 < full_width:
-        bottom -= 1
-    for skipped, place in ((range(top), "above"), (range(bottom, len(counts)), "below")):
-        if skipped:
-            warnings.append(skipped_rows(table, skipped, place))
-    table = table.cut(slice(top, bottom))
-    return table.cut(ALL, np.flatnonzero(table.filled.any(axis=0)))
-
-
-def _comment_rows(table: Table, counts: Ints) -> list[int]:
-    """Rows that start with #, other than a row of headings or an ID such as #12. `counts` are of filled cells."""
-    starts = table.column(0)
-    marked = [row for row, start in enumerate(starts) if re.match(r"(#(?!\d|N/A)|//)", start)]
-    plain = np.setdiff1d(np.arange(len(starts)), marked)
-    if len(plain) < 2:
-        return []
-    last_above = int(plain[0]) - 1
-    if last_above >= 0 and counts[last_above] >= counts[plain].max() > 1:
-        # It is as wide as the table, so it holds the headings unless the next row does.
-        next_row = table.row(last_above + 1)
-        if any(map(is_number, next_row)) or len(set(next_row)) < len(next_row):
-            marked.remove(last_above)
-    return [row for row in marked if row < plain[0] or counts[row] < np.median(counts[plain])]
-
-
-def skipped_rows(table: Table, rows: Sequence[int], place: str) -> Decision:
-    first = next(text for text in table.row(rows[0]) if text)
-    skipped = f"{counted(len(rows), 'row')} {place} the table"
-    return Decision("preview", f"{skipped} skipped", f"Skipped {skipped} in {table.sheet.name} (“{first[:40]}”).")
-
-
-def require_even_rows(table: Table) -> None:
-    """A row with cells too few or too many has slipped, and its values would land under the wrong names."""
-    sheet, rows = table.sheet, table.rows
-    filled = (table.turn() if table.turned else table).filled
-    last = np.where(filled.any(axis=1), table.columns[filled.shape[1] - 1 - filled[:, ::-1].argmax(axis=1)] + 1, 0)
-    widths = sheet.widths[rows]
-    usual = Counter(widths.tolist()).most_common(1)[0][0]
-    needed = int(last[widths == usual].max())
-    wrong = np.flatnonzero((widths < needed) | (last > usual))
-    if len(wrong):
-        row = wrong[0]
-        start = sheet.words[sheet.codes[rows[row], 0]]
-        raise InputError(
-            f"{sheet.name}, row {sheet.lines[rows[row]]}{f' (“{start[:30]}”)' if start else ''} has "
-            f"{counted(int(widths[row]), 'column')} where the other rows have {usual:,}. A value is missing or "
-            "extra there, or the file was cut short."
-        )

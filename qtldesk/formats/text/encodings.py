@@ -26,13 +26,17 @@ _ALPHABETS = (
     "ąčęėįšųūžāēģīķļņõ",  # Baltic
 )
 _SYMBOLS = "°µ²³±×·–—’\N{LEFT SINGLE QUOTATION MARK}“”€£‰©®§½¼¾\N{NO-BREAK SPACE}"
+_NEVER_START_A_WORD = "²³©®§½¼¾£‰"
+_JOIN_WORDS = "’×·–\N{NO-BREAK SPACE}"
 _SEPARATORS = rb"[,;\t\r\n]"
 
 
 def telling_cells(data: bytes) -> list[bytes]:
     """The first few hundred cells that hold bytes beyond ASCII, each cut to some 70 bytes."""
-    stretches = islice(re.finditer(rb"[\x80-\xff][^,;\t\r\n]{0,40}", data), 300)
-    cells = (re.split(_SEPARATORS, data[max(match.start() - 30, 0) : match.end()])[-1] for match in stretches)
+    cells = []
+    for match in islice(re.finditer(rb"[\x80-\xff][^,;\t\r\n]{0,40}", data), 300):
+        with_its_start = data[max(match.start() - 30, 0) : match.end()]
+        cells.append(re.split(_SEPARATORS, with_its_start)[-1])
     return list(dict.fromkeys(cells))
 
 
@@ -42,7 +46,8 @@ def likely_code_pages(cells: list[bytes]) -> list[str]:
     ranked = sorted(LATIN_PAGES, key=lambda page: _oddness(sample.decode(page, "replace")))
     # Latin alphabets put accents among plain letters. Other scripts fill whole words.
     words = re.findall(rb"[A-Za-z\x80-\xff]+", sample)
-    if any(re.search(rb"[\x80-\xff]{3}", word) for word in words) and _oddness(sample.decode(ranked[0], "replace")):
+    fills_words = any(re.search(rb"[\x80-\xff]{3}", word) for word in words)
+    if fills_words and _oddness(sample.decode(ranked[0], "replace")):
         from charset_normalizer import from_bytes
 
         guesses = from_bytes(sample * 4, cp_isolation=list(OTHER_PAGES))
@@ -53,16 +58,21 @@ def likely_code_pages(cells: list[bytes]) -> list[str]:
     return list(by_spelling.values())
 
 
-def _oddness(text: str) -> float:
-    """0 for text that someone could have written."""
-    oddness = 0.0
-    for before, character, after in zip(f" {text}", text, f"{text[1:]} ", strict=False):
-        if character.isascii():
-            continue
-        if character in _SYMBOLS:
-            is_in_a_word = after.isalpha() and (before.isalpha() or character in "²³©®§½¼¾£‰")
-            oddness += 2 * (is_in_a_word and character not in "’×·–\N{NO-BREAK SPACE}")
-        elif not unicodedata.category(character).startswith("L") or (character.isupper() and before.islower()):
-            oddness += 2
-    letters = {c.lower()[0] for c in text if not c.isascii() and c.isalpha() and c not in _SYMBOLS} - {"i"}
-    return oddness + min(len(letters - set(alphabet)) for alphabet in _ALPHABETS)
+def _oddness(text: str) -> int:
+    """0 for text that someone could have written. A misplaced character counts 2, and a foreign letter 1."""
+    in_context = zip(f" {text}", text, f"{text[1:]} ", strict=False)
+    misplaced = sum(_is_misplaced(before, character, after) for before, character, after in in_context)
+    accented = {c.lower()[0] for c in text if not c.isascii() and c.isalpha() and c not in _SYMBOLS}
+    accented.discard("i")  # from the Turkish capital with a dot
+    foreign = min(len(accented - set(alphabet)) for alphabet in _ALPHABETS)
+    return 2 * misplaced + foreign
+
+
+def _is_misplaced(before: str, character: str, after: str) -> bool:
+    if character.isascii():
+        return False
+    if character in _SYMBOLS:
+        is_in_a_word = after.isalpha() and (before.isalpha() or character in _NEVER_START_A_WORD)
+        return is_in_a_word and character not in _JOIN_WORDS
+    is_letter = unicodedata.category(character).startswith("L")
+    return not is_letter or (character.isupper() and before.islower())

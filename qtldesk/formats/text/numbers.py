@@ -18,6 +18,13 @@ MISSING_WORDS = frozenset(
     ["", "-", "--", "---", "–", "—", ".", "*", "?", "NA", "N/A", "#N/A", "#NA", "<NA>", "NAN", "NULL", "\\N"]
 ) | {"#DIV/0!", "#NUM!", UNCALCULATED}
 
+#: A word's value with a decimal point, and with a decimal comma. None where it cannot be read in that way.
+Readings = tuple[float | None, float | None]
+
+#: The square of a larger number would overflow.
+_LARGEST = 1e150
+#: The words of a sheet by which its decimal mark is judged.
+_MOST_WORDS = 20_000
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
 _POINT = re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d{{3}})+)(?:\.\d*)?|\.\d+){_EXPONENT}")
 _COMMA = re.compile(rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}")
@@ -27,19 +34,18 @@ _FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.,+-"}
 
 
 def missing_words(options: ReadOptions, declared: Collection[str] = ()) -> frozenset[str]:
-    """In capitals. A file's own are `declared`."""
+    """The spellings of a missing value, in capitals. A file's own are `declared`."""
     return MISSING_WORDS | {word.strip().upper() for word in (*options.missing, *declared)}
 
 
 @lru_cache(maxsize=2**16)
-def readings(word: str) -> tuple[float | None, float | None]:
-    """The word's value with a decimal point, and with a decimal comma."""
+def readings(word: str) -> Readings:
     if not word.isascii() or " " in word or "'" in word:
         word = word.translate(_FULL_WIDTH)
         word = _GROUPING.sub("", word.replace("−", "-").replace("–", "-").lstrip("'"))
     point = float(word.replace(",", "")) if _POINT.fullmatch(word) else math.inf
     comma = float(word.replace(".", "").replace(",", ".")) if _COMMA.fullmatch(word) else math.inf
-    return point if abs(point) < 1e150 else None, comma if abs(comma) < 1e150 else None
+    return (point if abs(point) < _LARGEST else None), (comma if abs(comma) < _LARGEST else None)
 
 
 def is_number(word: str) -> bool:
@@ -53,15 +59,17 @@ def number_in(word: str) -> float | None:
 
 
 def values_of(words: Iterable[str]) -> set[float]:
-    """Of those that are numbers."""
+    """The values of those words that are numbers."""
     return {value for value in map(number_in, words) if value is not None}
 
 
 def typed_value(text: str, numeric: bool) -> float | str | None:
     """What a user typed into a cell; None for a missing value. A comma is a decimal mark."""
     text = text.strip()
-    if text.upper() in MISSING_WORDS or not numeric:
-        return None if text.upper() in MISSING_WORDS else text
+    if text.upper() in MISSING_WORDS:
+        return None
+    if not numeric:
+        return text
     point, comma = readings(text)
     value = comma if "," in text and "." not in text else point
     if value is None:
@@ -81,18 +89,18 @@ def parse_numbers(cells: Table, options: ReadOptions, missing: Collection[str], 
         (None, None) if gone else readings(word.removesuffix(unit).strip())
         for word, gone in zip(words, absent, strict=True)
     ]
-    doubtful = [w for w, (p, c) in zip(words, pairs, strict=True) if p is not None and c is not None and p != c]
-    comma_first = bool(doubtful) and _decimal_mark(cells, pairs, doubtful[0], options) == "comma"
-    chosen = [c if p is None or (comma_first and c is not None) else p for p, c in pairs]
-    values = np.array(chosen, dtype=float)
-    absent |= np.isin(values, list(values_of(word for word in missing if word not in MISSING_WORDS)))
+    doubtful = [word for word, pair in zip(words, pairs, strict=True) if None not in pair and pair[0] != pair[1]]
+    if doubtful and _decimal_mark(cells, pairs, doubtful[0], options) == "comma":
+        values = np.array([point if comma is None else comma for point, comma in pairs], dtype=float)
+    else:
+        values = np.array([comma if point is None else point for point, comma in pairs], dtype=float)
+    missing_values = values_of(word for word in missing if word not in MISSING_WORDS)
+    absent |= np.isin(values, list(missing_values))
     values[absent] = np.nan
     return values[inverse], (np.isnan(values) & ~absent)[inverse]
 
 
-def _decimal_mark(
-    cells: Table, pairs: list[tuple[float | None, float | None]], doubtful: str, options: ReadOptions
-) -> str:
+def _decimal_mark(cells: Table, pairs: list[Readings], doubtful: str, options: ReadOptions) -> str:
     """For words such as 1,234: decided by the column's other values, or else by the whole sheet's."""
     if options.decimal:
         return options.decimal
@@ -100,11 +108,12 @@ def _decimal_mark(
     if own in ("point", "comma"):
         return own
     elsewhere = _sheet_evidence(cells.sheet)
-    if own == "none" and elsewhere == "comma" and "," in doubtful:
-        return "comma"
-    is_point = elsewhere == "point" or (elsewhere != "comma" and "." in doubtful)
-    if own == "none" and is_point and not _fits_only_as_thousands(pairs):
-        return "point"
+    if own == "none":
+        if elsewhere == "comma" and "," in doubtful:
+            return "comma"
+        is_point = elsewhere == "point" or (elsewhere != "comma" and "." in doubtful)
+        if is_point and not _fits_only_as_thousands(pairs):
+            return "point"
     point, comma = readings(doubtful)
     raise Question(
         f"{cells.where(*cells.find([doubtful]))}: “{doubtful}” could be {point:.12g} or {comma:.12g}.",
@@ -113,21 +122,27 @@ def _decimal_mark(
     )
 
 
-def _fits_only_as_thousands(pairs: list[tuple[float | None, float | None]]) -> bool:
+def _fits_only_as_thousands(pairs: list[Readings]) -> bool:
     """As 1.049 does among 960 and 931."""
-    plain = [abs(p) for p, c in pairs if p is not None and p == c]
-    marked = [abs(p) for p, c in pairs if p is not None and c is not None and abs(c) > abs(p)]
+    both = [(point, comma) for point, comma in pairs if point is not None and comma is not None]
+    plain = [abs(point) for point, comma in both if point == comma]
+    marked = [abs(point) for point, comma in both if abs(comma) > abs(point)]
     return len(plain) > 2 and bool(marked) and bool(np.median(plain) > 100 * np.median(marked))
 
 
-def _evidence(pairs: list[tuple[float | None, float | None]]) -> str:
-    point = any(p is not None and c is None for p, c in pairs)
-    comma = any(p is None and c is not None for p, c in pairs)
-    return "both" if point and comma else "point" if point else "comma" if comma else "none"
+def _evidence(pairs: list[Readings]) -> str:
+    """Which decimal marks occur in words that can be read in one way only: point, comma, both or none."""
+    has_point = any(point is not None and comma is None for point, comma in pairs)
+    has_comma = any(point is None and comma is not None for point, comma in pairs)
+    if has_point and has_comma:
+        return "both"
+    if has_point:
+        return "point"
+    return "comma" if has_comma else "none"
 
 
 def _sheet_evidence(sheet: Sheet) -> str:
     if "decimal" not in sheet.notes:
         marked = [word for word in sheet.words if "." in word or "," in word]
-        sheet.notes["decimal"] = _evidence([readings(word) for word in marked[:20_000]])
+        sheet.notes["decimal"] = _evidence([readings(word) for word in marked[:_MOST_WORDS]])
     return sheet.notes["decimal"]

@@ -16,13 +16,19 @@ from qtldesk.formats.common.options import Question
 from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.text.encodings import likely_code_pages, telling_cells
 
-_MARKS = (
+#: The share of a reading's progress that goes to splitting the files into cells.
+PARSING_SHARE = 0.8
+
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: Bytes that are read at a time to count a large file's cells, and the most that is taken from a pipe.
+_BLOCK_BYTES = 2**22
+_PIPE_BYTES = 2**26
 _GZIP = b"\x1f\x8b"
 _INVISIBLE = {0xFEFF: None, 0x200B: None, 0xA0: " "}
 _NOT_TEXT = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
@@ -32,7 +38,9 @@ class Source:
     """`path` is None for a member of an archive. Gzipped data is unpacked."""
 
     def __init__(self, name: str, data: bytes, path: Path | None = None, encoding: str | None = None) -> None:
-        self.name, self.path, self.encoding = name, path, encoding
+        self.name = name
+        self.path = path
+        self.encoding = encoding
         self.data = _gunzipped(name, data) if data.startswith(_GZIP) else data
         self.warnings: Remarks = []
 
@@ -45,21 +53,22 @@ class Source:
             limits.require_bytes(path.name, size)
             with path.open("rb") as file:
                 if size > limits.MOST_CELLS:
-                    limits.require_cells(path.name, iter(lambda: file.read(2**22), b""))
+                    limits.require_cells(path.name, iter(lambda: file.read(_BLOCK_BYTES), b""))
                     file.seek(0)
-                data = file.read(size or 2**26)  # a pipe has no size
+                data = file.read(size or _PIPE_BYTES)  # a pipe has no size
         except FileNotFoundError:
             raise InputError(f"There is no file {path}.") from None
+        except InputError:
+            raise
         except (OSError, ValueError) as error:
-            if isinstance(error, InputError):
-                raise
             raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', None) or error}.") from None
         return cls(path.name, data, path, encoding)
 
     @cached_property
     def text(self) -> str:
         """With every line end as a newline, and accents composed."""
-        text = self._decode().replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        text = self._decode().replace("\r\n", "\n").replace("\r", "\n")
+        text = text.rstrip("\x1a")  # DOS marks the end of a file so
         if _NOT_TEXT.search(text, 0, 65536) or "\x00" in text:
             raise InputError(f"{self.name} is not a text file, or holds control characters. Save it as CSV or .xlsx.")
         if not text or text.isspace():
@@ -69,10 +78,7 @@ class Source:
         return text
 
     def _decode(self) -> str:
-        declared = next((name for mark, name in _MARKS if self.data.startswith(mark)), None)
-        head = self.data[:400]
-        if declared is None and head.count(0) > len(head) / 4:
-            declared = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        declared = _evident_encoding(self.data)
         encoding = declared or self.encoding
         try:
             return self.data.decode(encoding or "utf-8")
@@ -101,6 +107,17 @@ class Source:
         best, *others = likely_code_pages(cells)
         pages = [best, *(page for page in others if _can_decode(cells, page))]
         return [(page, f"a cell reads “{example.decode(page, 'replace').strip()}”") for page in pages]
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    """By a byte-order mark, or by the zero bytes that UTF-16 has beside each plain letter."""
+    for mark, name in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:400]
+    if head.count(0) <= len(head) / 4:
+        return None
+    return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
 
 
 def _can_decode(cells: list[bytes], page: str) -> bool:

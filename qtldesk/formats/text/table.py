@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,17 +18,23 @@ from numpy.typing import NDArray
 from qtldesk.engine.core.arrays import Bools, Ints
 from qtldesk.formats.common.limits import require_shape
 
+T = TypeVar("T")
 Selection = slice | Sequence[int] | Ints
 Codes = NDArray[np.int32]
 ALL = slice(None)
+
+#: Words are counted in blocks of this many cells, which bounds the memory that it takes.
+_BLOCK_CELLS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """A whole file or worksheet. Word 0 is the empty cell."""
 
+    #: As messages call it: a file's name, with the worksheet's title if it is part of a workbook.
     name: str
     words: list[str]
+    #: (rows, columns): each cell's place among the words.
     codes: Codes
     #: Each row's line in the file, and the number of cells written in it.
     lines: Ints
@@ -36,6 +43,14 @@ class Sheet:
     has_columns: bool = True
     #: If it was put together from several: where the cell in a row and column came from.
     origin: Callable[[int, int], str] | None = None
+    #: If it is part of a workbook: that file's name, and its own title there.
+    workbook: str = ""
+    worksheet: str = ""
+
+    @property
+    def title(self) -> str:
+        """A short name, as for a tab."""
+        return self.worksheet or self.name
 
     @cached_property
     def notes(self) -> dict[str, str]:
@@ -54,11 +69,13 @@ class Table:
 
     @property
     def shape(self) -> tuple[int, int]:
-        return (len(self.columns), len(self.rows)) if self.turned else (len(self.rows), len(self.columns))
+        return self._turned(len(self.rows), len(self.columns))
 
     @property
     def codes(self) -> Codes:
-        rows, columns = _as_slice(self.rows), _as_slice(self.columns)
+        """Of `shape`: each cell's place among the sheet's words."""
+        rows = _as_slice(self.rows)
+        columns = _as_slice(self.columns)
         if isinstance(rows, slice) or isinstance(columns, slice):
             codes = self.sheet.codes[rows, columns]
         else:
@@ -73,9 +90,13 @@ class Table:
         return replace(self, turned=not self.turned)
 
     def cut(self, rows: Selection = ALL, columns: Selection = ALL) -> "Table":
-        if self.turned:
-            rows, columns = columns, rows
-        return replace(self, rows=self.rows[_index(rows)], columns=self.columns[_index(columns)])
+        """Some rows and columns, counted as this table lies."""
+        sheet_rows, sheet_columns = self._turned(rows, columns)
+        return Table(self.sheet, self.rows[_index(sheet_rows)], self.columns[_index(sheet_columns)], self.turned)
+
+    def _turned(self, row: T, column: T) -> tuple[T, T]:
+        """From this table's row and column to the sheet's, or back."""
+        return (column, row) if self.turned else (row, column)
 
     def padded(self, rows: int) -> "Table":
         """A turned table with empty rows added, for a sheet whose last cells are empty."""
@@ -85,11 +106,18 @@ class Table:
         sheet = replace(self.sheet, codes=np.pad(self.sheet.codes, ((0, 0), (0, extra))))
         return replace(self, sheet=sheet, columns=np.append(self.columns, self.sheet.codes.shape[1] + np.arange(extra)))
 
+    def below(self, rows: int) -> "Table":
+        """Without so many first rows."""
+        return self.cut(slice(rows, None))
+
     def row(self, index: int) -> list[str]:
         return self.cut([index]).texts()
 
+    def column_table(self, index: int) -> "Table":
+        return self.cut(ALL, [index])
+
     def column(self, index: int) -> list[str]:
-        return self.cut(ALL, [index]).texts()
+        return self.column_table(index).texts()
 
     def texts(self) -> list[str]:
         """Every cell, row by row."""
@@ -99,20 +127,21 @@ class Table:
         return self.cut([row], [column]).texts()[0]
 
     def word_counts(self) -> dict[str, int]:
+        """How often each word occurs, for those that do."""
         counts = np.zeros(len(self.sheet.words), dtype=np.intp)
         upright = replace(self, turned=False)
-        step = max(1, 2_000_000 // max(1, len(self.columns)))
+        step = max(1, _BLOCK_CELLS // max(1, len(self.columns)))
         for start in range(0, len(self.rows), step):
             counts += np.bincount(upright.cut(slice(start, start + step)).codes.ravel(), minlength=len(counts))
         return {self.sheet.words[code]: int(counts[code]) for code in np.flatnonzero(counts)}
 
     def where(self, row: int, column: int) -> str:
         """A cell's place as the user sees it in the file."""
-        if self.turned:
-            row, column = column, row
+        row, column = self._turned(row, column)
         if self.sheet.origin is not None:
             return self.sheet.origin(int(self.rows[row]), int(self.columns[column]))
-        line, place = self.sheet.lines[self.rows[row]], int(self.columns[column]) + 1
+        line = self.sheet.lines[self.rows[row]]
+        place = int(self.columns[column]) + 1
         if not self.sheet.has_columns:
             return f"{self.sheet.name}, line {line}, value {place}"
         return f"{self.sheet.name}, row {line}, column {place} ({column_letters(place)})"
@@ -120,17 +149,19 @@ class Table:
     def find(self, words: Iterable[str]) -> tuple[int, int]:
         """The first cell, in the file's order, that holds one of these words."""
         wanted = set(words)
-        hits = np.array([word in wanted for word in self.sheet.words])[replace(self, turned=False).codes]
-        row, column = (int(k) for k in np.unravel_index(np.argmax(hits), hits.shape))
-        return (column, row) if self.turned else (row, column)
+        is_wanted = np.array([word in wanted for word in self.sheet.words])
+        hits = is_wanted[replace(self, turned=False).codes]
+        row, column = np.unravel_index(np.argmax(hits), hits.shape)
+        return self._turned(int(row), int(column))
 
 
 class TableBuilder:
     """Collects rows one at a time. Cells lose their surrounding spaces."""
 
     def __init__(self, name: str, *, has_columns: bool = True) -> None:
-        self.name, self.has_columns = name, has_columns
-        self._code: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
+        self.name = name
+        self.has_columns = has_columns
+        self._code = _numbering()
         self._rows: list[Codes] = []
         self._lines: list[int] = []
         self._width = 0
@@ -142,15 +173,21 @@ class TableBuilder:
         self._lines.append(line)
 
     def table(self) -> Table:
-        code: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
-        trimmed = np.array([code[_tidy(word)] for word in self._code], dtype=np.int32)
+        """The rows so far. They are let go one by one as the table fills, so that memory does not double."""
+        code = _numbering()
+        tidied = np.array([code[_tidy(word)] for word in self._code], dtype=np.int32)
         widths = np.array([len(row) for row in self._rows], dtype=np.intp)
         codes = np.zeros((len(widths), self._width), dtype=np.int32)
         while self._rows:
             row = self._rows.pop()
-            codes[len(self._rows), : len(row)] = trimmed[row]
-        sheet = Sheet(self.name, list(code), codes, np.array(self._lines, np.intp), widths, self.has_columns)
-        return whole(sheet)
+            codes[len(self._rows), : len(row)] = tidied[row]
+        lines = np.array(self._lines, np.intp)
+        return whole(Sheet(self.name, list(code), codes, lines=lines, widths=widths, has_columns=self.has_columns))
+
+
+def _numbering() -> dict[str, int]:
+    """Gives each word the next number when it is first looked up."""
+    return defaultdict(count(1).__next__, {"": 0})
 
 
 def _tidy(word: str) -> str:

@@ -6,7 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -16,12 +16,10 @@ from qtldesk.engine.core.run import Progress, Run
 from qtldesk.formats.common import limits
 from qtldesk.formats.text import archives
 from qtldesk.formats.text.numbers import UNCALCULATED
-from qtldesk.formats.text.source import Source
-from qtldesk.formats.text.table import Table, TableBuilder
+from qtldesk.formats.text.source import PARSING_SHARE, Source
+from qtldesk.formats.text.table import Table, TableBuilder, whole
 
-#: A merged range: its first and last row, and first and last column, all counted from 1.
-Merge = tuple[int, int, int, int]
-
+_ROWS_BETWEEN_REPORTS = 50
 _MERGE = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]+\d+:[A-Z]+\d+)"')
 #: A cell with a formula and no value. One of type str has been calculated, and came out empty.
 _NO_VALUE = re.compile(rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
@@ -36,6 +34,16 @@ _ODF = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
 @dataclass(frozen=True)
+class Merge:
+    """A merged range: its first and last row, and its first and last column, all counted from 1."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
+@dataclass(frozen=True)
 class Worksheet:
     title: str
     table: Table
@@ -46,26 +54,31 @@ class Worksheet:
 def is_workbook(source: Source) -> bool:
     if source.data.startswith(archives.OLD_OFFICE):
         return True
-    return archives.is_binary(source) and bool(
-        {"xl/workbook.xml", "content.xml"} & {*archives.open_archive(source).namelist()}
-    )
+    if not archives.is_binary(source):
+        return False
+    members = archives.open_archive(source).namelist()
+    return "xl/workbook.xml" in members or "content.xml" in members
 
 
 def read_workbook(source: Source) -> Run[list[Worksheet]]:
     """The sheets that have any cells."""
     try:
-        if source.data.startswith(archives.OLD_OFFICE):
-            sheets = yield from _by_calamine(source, {})
-        elif "content.xml" in (archive := archives.open_archive(source)).namelist():
-            content = _checked_xml(source, archive, "content.xml")
-            sheets = yield from _by_calamine(source, _opendocument_merges(source.name, content))
-        else:
-            sheets = yield from _by_openpyxl(source, archive)
+        sheets = yield from _worksheets(source)
     except (InputError, MemoryError, GeneratorExit, KeyboardInterrupt):
         raise
     except BaseException:  # a failure inside calamine is no Exception
         raise archives.damaged(source) from None
     return [sheet for sheet in sheets if sheet.table.shape[0]]
+
+
+def _worksheets(source: Source) -> Run[list[Worksheet]]:
+    if source.data.startswith(archives.OLD_OFFICE):
+        return (yield from _by_calamine(source, {}))
+    archive = archives.open_archive(source)
+    if "content.xml" in archive.namelist():
+        merges = _opendocument_merges(source.name, _checked_xml(source, archive, "content.xml"))
+        return (yield from _by_calamine(source, merges))
+    return (yield from _by_openpyxl(source, archive))
 
 
 def fill_merged(table: Table, merges: Sequence[Merge]) -> None:
@@ -76,14 +89,15 @@ def fill_merged(table: Table, merges: Sequence[Merge]) -> None:
     sheet = table.sheet
     heading_line = sheet.lines[table.rows[0]]
     area = 0
-    for first_line, last_line, first_column, last_column in merges:
-        top, bottom = np.searchsorted(sheet.lines, [first_line, last_line + 1])
-        is_note = first_column - 1 <= table.columns[0] and last_column > first_column
-        if is_note or first_line < heading_line or top == bottom or sheet.lines[top] != first_line:
+    for merge in merges:
+        top, bottom = np.searchsorted(sheet.lines, [merge.top, merge.bottom + 1])
+        is_note = merge.left - 1 <= table.columns[0] and merge.right > merge.left
+        is_empty = top == bottom or sheet.lines[top] != merge.top
+        if is_note or is_empty or merge.top < heading_line:
             continue
-        if first_line == heading_line:
+        if merge.top == heading_line:
             bottom = top + 1
-        cells = sheet.codes[top:bottom, first_column - 1 : last_column]
+        cells = sheet.codes[top:bottom, merge.left - 1 : merge.right]
         area += cells.size
         if area > sheet.codes.size:
             raise InputError(f"{sheet.name} has merged cells that overlap. Unmerge them.")
@@ -92,6 +106,7 @@ def fill_merged(table: Table, merges: Sequence[Merge]) -> None:
 
 
 def _checked_xml(source: Source, archive: zipfile.ZipFile, name: str) -> bytes:
+    """No spreadsheet writes a document type, whose entities could expand without bound."""
     content = archives.read_member(source, archive, name)
     if b"<!DOCTYPE" in content[:2000]:
         raise archives.damaged(source)
@@ -103,14 +118,17 @@ def _by_openpyxl(source: Source, archive: zipfile.ZipFile) -> Run[list[Worksheet
     import openpyxl
     from openpyxl.utils.cell import coordinate_to_tuple
 
+    # Row by row, openpyxl reports neither merged ranges nor formulas without a value, so the XML is searched.
     merges: dict[str, list[Merge]] = {}
     uncalculated: dict[str, list[tuple[int, int]]] = {}
     for name in (name for name in archive.namelist() if name.endswith(".xml")):
         content = _checked_xml(source, archive, name)
         merges[name] = []
         for cells in _MERGE.findall(content):
-            (top, left), (bottom, right) = map(coordinate_to_tuple, cells.decode().split(":"))
-            merges[name].append((top, bottom, left, right))
+            first, last = cells.decode().split(":")
+            top, left = coordinate_to_tuple(first)
+            bottom, right = coordinate_to_tuple(last)
+            merges[name].append(Merge(top, bottom, left, right))
         if b"<f" in content:
             uncalculated[name] = [coordinate_to_tuple(cell.decode()) for cell in _NO_VALUE.findall(content)]
 
@@ -122,14 +140,17 @@ def _by_openpyxl(source: Source, archive: zipfile.ZipFile) -> Run[list[Worksheet
         member = sheet._worksheet_path  # type: ignore[attr-defined]
         rows = _with_uncalculated(sheet.iter_rows(values_only=True), uncalculated.get(member, []))
         table = yield from _table(source, sheet.title, rows, number / len(book.worksheets))
-        sheets.append(Worksheet(sheet.title, table, sheet.sheet_state != "visible", merges.get(member, [])))
+        hidden = sheet.sheet_state != "visible"
+        sheets.append(Worksheet(sheet.title, table, hidden, merges.get(member, [])))
     return sheets
 
 
 def _usual_xml(source: Source, archive: zipfile.ZipFile) -> io.BytesIO:
+    """The workbook, with any strict namespaces replaced by those that openpyxl knows."""
     if next(iter(_STRICT)) not in archives.read_member(source, archive, "xl/workbook.xml"):
         return io.BytesIO(source.data)
-    with zipfile.ZipFile(converted := io.BytesIO(), "w") as target:
+    converted = io.BytesIO()
+    with zipfile.ZipFile(converted, "w") as target:
         for name in dict.fromkeys(archive.namelist()):
             content = archives.read_member(source, archive, name)
             for strict, usual in _STRICT.items():
@@ -161,7 +182,7 @@ def _by_calamine(source: Source, merges: dict[str, list[Merge]]) -> Run[list[Wor
         rows = sheet.to_python(skip_empty_area=False)
         table = yield from _table(source, about.name, rows, number / len(book.sheet_names))
         ranges = [
-            (top + 1, bottom + 1, left + 1, right + 1)
+            Merge(top + 1, bottom + 1, left + 1, right + 1)
             for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
         ]
         hidden = about.visible != SheetVisibleEnum.Visible
@@ -173,20 +194,25 @@ def _opendocument_merges(name: str, content: bytes) -> dict[str, list[Merge]]:
     """By sheet. It also checks each sheet's size, since one row can be told to repeat a million times."""
     found: dict[str, list[Merge]] = {}
     merges: list[Merge] = []
-    line, width = 1, 0
+    line = 1
+    width = 0
     for _, element in ElementTree.iterparse(io.BytesIO(content)):
         if element.tag == f"{_ODF}table":
             found[element.get(f"{_ODF}name", "")] = merges
-            merges, line, width = [], 1, 0
+            merges = []
+            line = 1
+            width = 0
         elif element.tag == f"{_ODF}table-row":
             height = int(element.get(f"{_ODF}number-rows-repeated", 1))
             column = 1
             for cell in element:
-                rows, columns = (int(cell.get(f"{_ODF}number-{way}-spanned", 1)) for way in ("rows", "columns"))
+                rows = int(cell.get(f"{_ODF}number-rows-spanned", 1))
+                columns = int(cell.get(f"{_ODF}number-columns-spanned", 1))
                 if rows * columns > 1:
-                    merges.append((line, line + rows - 1, column, column + columns - 1))
+                    merges.append(Merge(top=line, bottom=line + rows - 1, left=column, right=column + columns - 1))
                 column += int(cell.get(f"{_ODF}number-columns-repeated", 1))
-                if len(cell) or any(key.endswith("}value-type") for key in cell.attrib):
+                has_content = len(cell) > 0 or any(key.endswith("}value-type") for key in cell.attrib)
+                if has_content:
                     width = max(width, column - 1)
                     limits.require_shape(name, line + height - 1, width)
             line += height
@@ -202,11 +228,11 @@ def _table(source: Source, title: str, rows: Iterable[Sequence[object]], done: f
             cells.pop()
         if cells:
             builder.add(cells, line)
-        if line % 50 == 0 and cells:
-            yield Progress(0.8 * done, f"Reading sheet {title}")
-    table = builder.table()
-    table.sheet.widths[:] = table.shape[1]  # a sheet's rows cannot slip
-    return table
+        if line % _ROWS_BETWEEN_REPORTS == 0 and cells:
+            yield Progress(PARSING_SHARE * done, f"Reading sheet {title}")
+    sheet = builder.table().sheet
+    sheet.widths[:] = sheet.codes.shape[1]  # a worksheet's rows cannot slip
+    return whole(replace(sheet, workbook=source.name, worksheet=title))
 
 
 def _text(value: object) -> str:
