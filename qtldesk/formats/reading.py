@@ -13,7 +13,7 @@ from qtldesk.formats.assembly.answers import with_tried_answers
 from qtldesk.formats.assembly.assemble import assemble
 from qtldesk.formats.assembly.combining import Lacking, combine
 from qtldesk.formats.assembly.pedigree import assemble_pedigree
-from qtldesk.formats.assembly.recognition import Contents, contents_of, is_control_file
+from qtldesk.formats.assembly.recognition import Contents, contents_of
 from qtldesk.formats.assembly.several_files import assemble_families, family_drafts, genotype_sources
 from qtldesk.formats.calls.stated_families import take_family_table
 from qtldesk.formats.common.options import Question, ReadOptions
@@ -22,6 +22,7 @@ from qtldesk.formats.drafts.draft import Draft, Findings
 from qtldesk.formats.drafts.joins import match_names
 from qtldesk.formats.readers.merlin import merlin_files, read_merlin
 from qtldesk.formats.readers.pedigree_sheet import pedigree_sheet
+from qtldesk.formats.readers.qtl2_control import is_control_file
 from qtldesk.formats.text.source import Source
 from qtldesk.formats.text.table import Table
 

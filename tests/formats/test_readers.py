@@ -102,6 +102,13 @@ def test_yaml_builds_no_objects(tmp_path):
     assert not marker.exists()
 
 
+def test_a_qua_file_with_a_title_above_its_header_gets_a_message(tmp_path):
+    files = writers.mapqtl(known())
+    qua = next(name for name in files if name.endswith(".qua"))
+    with pytest.raises(qtldesk.InputError, match="should start with its header"):
+        qtldesk.read(*write(tmp_path, files | {qua: "Field trial\n" + files[qua]}))
+
+
 def test_input_beyond_the_limits_is_refused(tmp_path, monkeypatch):
     with pytest.raises(qtldesk.InputError, match="would unpack to 30 MB"):
         qtldesk.read(*write(tmp_path, zipped({"xl/workbook.xml": "", "big.xml": "0" * 30_000_000})))

@@ -7,14 +7,10 @@ import numpy as np
 
 from qtldesk.engine.core.errors import InputError, unknown_name
 from qtldesk.engine.core.run import Progress, Run
-from qtldesk.engine.data.populations.line_families import LineFamilies
-from qtldesk.engine.data.populations.one_cross import UNNAMED, OneCross
-from qtldesk.engine.data.populations.population import Population
-from qtldesk.engine.data.study import Study
-from qtldesk.engine.data.trait import DIRECTION, Trait
-from qtldesk.engine.genetics.chromosome import Chromosome
-from qtldesk.engine.genetics.crosses import AA, BB, Cross
-from qtldesk.engine.genetics.matings import COLUMNS
+from qtldesk.engine.data.study import DIRECTION, Chromosome, Study, Trait
+from qtldesk.engine.genetics.crosses import AA, BB, SEVERAL, Cross
+from qtldesk.engine.genetics.matings import COLUMNS, Matings
+from qtldesk.formats.assembly.distances import with_distances
 from qtldesk.formats.calls.families import read_families
 from qtldesk.formats.calls.family_assignment import assign_families
 from qtldesk.formats.calls.one_cross import Genotypes, read_genotypes
@@ -23,8 +19,9 @@ from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks, with_remarks
 from qtldesk.formats.drafts.cross_type import cross_from_x, settle_cross
 from qtldesk.formats.drafts.draft import Draft, Findings
-from qtldesk.formats.drafts.genetic_map import Placed, place_markers, with_distances
-from qtldesk.formats.drafts.joins import by_individual, owners_by_id, report
+from qtldesk.formats.drafts.genetic_map import Placed, place_markers
+from qtldesk.formats.drafts.joins import owners_by_id, report_unmatched
+from qtldesk.formats.drafts.replicates import by_individual
 from qtldesk.formats.drafts.traits import read_traits
 from qtldesk.formats.evidence.founders import FOUNDERS, find_founders
 from qtldesk.formats.evidence.map_fit import distances_by_linkage, doubt_unlinked_neighbours, inbred_kind_by_linkage
@@ -96,7 +93,7 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings, *, trial: b
         format=draft.format,
     )
     study = with_sexes(study, options, warnings)
-    study = yield from with_distances(study, placed, options, warnings, estimate=not trial)
+    study = yield from with_distances(study, cross, placed, options, warnings, estimate=not trial)
     doubt_unlinked_neighbours(study, warnings)
     return with_remarks(study, warnings)
 
@@ -107,7 +104,7 @@ def _without_stray_rows(
     """A total below a table of markers looks like a marker that has no calls and a chromosome to itself."""
     strays = [p for p in placed if len(p.markers) == 1 and not genotypes.calls[p.markers].any()]
     names = [draft.markers[p.markers[0]] for p in strays]
-    report(names, "marker", "with no calls and no neighbour, left out", findings, warnings)
+    report_unmatched(names, "marker", "with no calls and no neighbour, left out", findings, warnings)
     return [p for p in placed if all(p is not stray for stray in strays)]
 
 

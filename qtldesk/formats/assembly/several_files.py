@@ -19,7 +19,7 @@ from qtldesk.formats.calls.stated_families import entry, stated_families
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks, about, remarks_of, with_remarks
 from qtldesk.formats.drafts.draft import Draft, Findings, Part, TraitDraft
-from qtldesk.formats.drafts.joins import match_names, report
+from qtldesk.formats.drafts.joins import match_names, report_unmatched
 from qtldesk.formats.tables.cells import likely_codes
 from qtldesk.formats.tables.maps import find_map, is_map
 from qtldesk.formats.tables.orientation import markers_are_rows
@@ -32,17 +32,17 @@ def genotype_sources(contents: Contents, options: ReadOptions) -> list[Draft | T
     tables = [table for table in contents.tables if not is_map(table, options)]
     found: list[Draft | Table] = [part for part in contents.parts if isinstance(part, Draft)]
     found += rqtl_layouts(contents.tables, options)
-    scores = {} if found else {table: likely_codes(table)[1] for table in tables}
+    scores = {} if found else {table: likely_codes(table).cells for table in tables}
     plain = [table for table, score in scores.items() if score]
     if len(plain) < 2:
         return found or list(plain)
     largest = max(plain, key=scores.__getitem__)
     edges = {table: (set(table.column(0)[1:]), set(table.row(0)[1:])) for table in plain}
-    codes = likely_codes(largest)[0]
+    codes = likely_codes(largest).words
     alike = [
         table
         for table in plain
-        if likely_codes(table)[0] & codes and any(a & b for a, b in zip(edges[table], edges[largest], strict=True))
+        if likely_codes(table).words & codes and any(a & b for a, b in zip(edges[table], edges[largest], strict=True))
     ]
     if len(alike) < 2:
         return [largest]
@@ -132,4 +132,4 @@ def _cut_traits(drafts: list[Draft], options: ReadOptions, findings: Findings, w
         if np.mean(takers[name] > 1) > 0.2:
             raise InputError(f"The IDs in {name} occur in several families. Give every individual an ID of its own.")
         strays = [one for one, times in zip(part.individuals or (), takers[name], strict=True) if not times]
-        report(strays, "individual", f"in {name} without genotypes, left out", findings, warnings)
+        report_unmatched(strays, "individual", f"in {name} without genotypes, left out", findings, warnings)

@@ -14,7 +14,7 @@ from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.drafts.cross_type import INBRED
 from qtldesk.formats.drafts.draft import Draft, Findings
-from qtldesk.formats.drafts.joins import match_names, report
+from qtldesk.formats.drafts.joins import match_names, report_unmatched
 from qtldesk.formats.drafts.parents import alleles_of, looks_like_nucleotides
 from qtldesk.formats.evidence.no_calls import no_call_words
 
@@ -66,7 +66,7 @@ def _checked(
     if sum(mating is not None for mating in found) < 2:
         raise ask_for_families(f"No family has members among the IDs {listing(names[-3:])}.")
     strays = [name for name, mating in zip(names, found, strict=True) if mating is None and name not in lines]
-    report(strays, "individual", "in no family, left out", findings, warnings)
+    report_unmatched(strays, "individual", "in no family, left out", findings, warnings)
     return found
 
 

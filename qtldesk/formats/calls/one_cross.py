@@ -16,7 +16,7 @@ from qtldesk.formats.common.remarks import Remarks, quoted
 from qtldesk.formats.drafts.codes import CODE_ORDER, CODES_HINT, Coding, four_way_coding, guess_coding, stated_coding
 from qtldesk.formats.drafts.draft import Draft, Findings
 from qtldesk.formats.drafts.genetic_map import Placed, neighbours_on
-from qtldesk.formats.drafts.joins import match_names, report
+from qtldesk.formats.drafts.joins import match_names, report_unmatched
 from qtldesk.formats.drafts.parents import (
     Alleles,
     alleles_of,
@@ -157,7 +157,7 @@ def _by_parents(
     warnings.insert(0, Decision("parents", f"calls compared with the parents {listing(quoted(parents))}", text))
     findings.set_aside |= {names[row]: table.cut(columns=[row]) for row in rows}
     silent = [draft.markers[k] for k in np.flatnonzero(~origin.informative)]
-    report(silent, "marker", "at which the parents do not clearly differ, left out", findings, warnings)
+    report_unmatched(silent, "marker", "at which the parents do not clearly differ, left out", findings, warnings)
     if origin.foreign:
         warnings.append(f"{counted(origin.foreign, 'call')} had an allele of neither parent, and became missing.")
     findings.code_counts = {}

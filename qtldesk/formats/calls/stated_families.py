@@ -19,6 +19,7 @@ def entry(key: str, fields: Sequence[str]) -> str:
 
 
 def stated_families(options: ReadOptions) -> dict[str, Mating]:
+    """By key. Each is stated as `entry` writes it."""
     found: dict[str, Mating] = {}
     for text in options.families:
         key, _, rest = text.partition("=")
@@ -31,7 +32,7 @@ def stated_families(options: ReadOptions) -> dict[str, Mating]:
 
 
 def mating_of(fields: Sequence[str], options: ReadOptions, where: str) -> Mating:
-    """From the cells under `COLUMNS`."""
+    """From the cells under `COLUMNS`. `where` they stand goes before any message."""
     kind, *parents = ("" if field.strip().upper() in MISSING_WORDS else field.strip() for field in fields)
     while parents and not parents[-1]:
         parents.pop()
@@ -47,13 +48,26 @@ def take_family_table(tables: list[Table], options: ReadOptions) -> ReadOptions:
     One that is keyed by ID is joined like any table of traits.
     """
     for table in tables:
-        titles = table.row(0) if 3 <= table.shape[1] <= len(COLUMNS) + 1 else []
-        place = {title.casefold(): k for k, title in enumerate(titles)}
-        keys = [title for title in titles if title.casefold() not in COLUMNS]
-        if {"parent1", "parent2"} <= place.keys() and len(keys) == 1 and not ID_NAMES.fullmatch(keys[0]):
-            tables.remove(table)
-            rows = [table.row(k) for k in range(1, table.shape[0])]
-            key = place[keys[0].casefold()]
-            entries = tuple(entry(row[key], [row[place[c]] if c in place else "" for c in COLUMNS]) for row in rows)
-            return options if options.families else replace(options, family_by=keys[0], families=entries)
+        key = _key_column(table)
+        if key is None:
+            continue
+        tables.remove(table)
+        if options.families:
+            return options
+        headings = [heading.casefold() for heading in table.row(0)]
+        entries = []
+        for k in range(1, table.shape[0]):
+            cell_under = dict(zip(headings, table.row(k), strict=True))
+            entries.append(entry(cell_under[key.casefold()], [cell_under.get(column, "") for column in COLUMNS]))
+        return replace(options, family_by=key, families=tuple(entries))
     return options
+
+
+def _key_column(table: Table) -> str | None:
+    """The heading of the keys, if this is a table of families."""
+    if not 3 <= table.shape[1] <= len(COLUMNS) + 1:
+        return None
+    headings = table.row(0)
+    has_parents = {"parent1", "parent2"} <= {heading.casefold() for heading in headings}
+    keys = [heading for heading in headings if heading.casefold() not in COLUMNS]
+    return keys[0] if has_parents and len(keys) == 1 and not ID_NAMES.fullmatch(keys[0]) else None

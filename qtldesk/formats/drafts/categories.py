@@ -11,26 +11,31 @@ MALE_WORDS = frozenset(["m", "male", "males", "♂", "männlich", "mâle", "mach
 #: Missing among numbers, or beside two true categories.
 NOT_DETERMINED = frozenset(["ND", "N.D.", "N.D", "N/D", "N.A.", "NM", "MISSING", "NOT DETERMINED", "NOT MEASURED"])
 
+#: Pairs of categories with many spellings each. The first of a pair becomes level 0.
 _SYNONYMS = ((FEMALE_WORDS, MALE_WORDS), (frozenset(["n", "no", "false"]), frozenset(["y", "yes", "true"])))
 
 
 def read_categories(name: str, texts: list[str], missing: frozenset[str], notes: Remarks) -> Trait:
+    """`missing` are words in capitals. Each category is named by its longest spelling."""
     spellings = list(dict.fromkeys(texts))
-    if {"+", "-"} == {text for text in spellings if text == "-" or text.upper() not in missing}:
-        missing = missing - {"-"}
+    if {text for text in spellings if text == "-" or text.upper() not in missing} == {"+", "-"}:
+        missing = missing - {"-"}  # beside + alone, it is a category
     spellings = [text for text in spellings if text.upper() not in missing]
     key_of = _keys([text for text in spellings if text.upper() not in NOT_DETERMINED])
     if len(set(key_of.values())) != 2:
         key_of = _keys(spellings)
+
     groups: dict[str, list[str]] = {}
     for text, key in key_of.items():
         groups.setdefault(key, []).append(text)
     if joined := [group for group in groups.values() if len(group) > 1]:
         notes.append(f"Under “{name}”, spellings such as {listing(quoted(joined[0]))} were taken as one category.")
+
     keys = sorted(groups)
     number = {key: float(k) for k, key in enumerate(keys)}
     values = np.array([number[key_of[text]] if text in key_of else np.nan for text in texts])
-    return Trait(name, values, tuple(max(groups[key], key=len) for key in keys))
+    levels = tuple(max(groups[key], key=len) for key in keys)
+    return Trait(name, values, levels)
 
 
 def _keys(spellings: list[str]) -> dict[str, str]:

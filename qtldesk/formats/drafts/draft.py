@@ -10,6 +10,8 @@ from qtldesk.formats.text.table import Table
 
 @dataclass(kw_only=True)
 class Part:
+    """What a reader finds: genotypes, a map or traits."""
+
     #: The file or sheet that it came from.
     name: str
     warnings: Remarks = field(default_factory=list)
@@ -21,12 +23,15 @@ class Part:
 
 @dataclass(kw_only=True)
 class MapDraft(Part):
+    """Three columns, with a row for each marker."""
+
     markers: list[str]
     chromosomes: list[str]
     #: NaN for a marker that has none. None if the file gives only the order.
     positions: Floats | None
     #: cM, or a physical unit that gives only the order.
     unit: str = "cM"
+    #: The map function, if the file names one.
     function: str | None = None
 
 
@@ -48,6 +53,10 @@ class Draft(Part):
     """The genotypes, with whatever else belongs to them."""
 
     format: str
+    #: The format's name if the traits come in a file of their own, where that differs.
+    format_if_split: str = ""
+    #: The title of the worksheet that it is named after, if any.
+    worksheet: str = ""
     #: Empty if the markers are the map's, in order.
     markers: list[str]
     #: (markers, individuals).
@@ -55,7 +64,7 @@ class Draft(Part):
     individuals: list[str] | None = None
     map: MapDraft | None = None
     traits: list[TraitDraft] = field(default_factory=list)
-    #: What the file declares.
+    #: What the file declares. `cross` is a key of `CROSSES`.
     coding: Coding | None = None
     cross: str | None = None
     parents: tuple[str, str] | None = None
@@ -70,21 +79,23 @@ class Draft(Part):
     @property
     def names(self) -> list[str]:
         """Each individual's ID, or else its number."""
-        return [name or str(k + 1) for k, name in enumerate(self.individuals or [""] * self.calls.shape[1])]
+        ids = self.individuals or [""] * self.calls.shape[1]
+        return [name or str(k + 1) for k, name in enumerate(ids)]
+
+    @property
+    def has_traits(self) -> bool:
+        return any(part.names for part in self.traits)
 
     def is_beside(self, part: TraitDraft) -> bool:
         """Whether the rows of these traits are the genotypes' own."""
         return part.individuals is None and part.values.shape[0] == self.calls.shape[1]
 
     def only(self, rows: Ints) -> "Draft":
+        """With these individuals alone. Tables of traits that have IDs of their own stay whole."""
         names = self.names
+        traits = [replace(part, values=part.values.cut(rows)) if self.is_beside(part) else part for part in self.traits]
         return replace(
-            self,
-            calls=self.calls.cut(columns=rows),
-            individuals=[names[row] for row in rows],
-            traits=[
-                replace(part, values=part.values.cut(rows)) if self.is_beside(part) else part for part in self.traits
-            ],
+            self, calls=self.calls.cut(columns=rows), individuals=[names[row] for row in rows], traits=traits
         )
 
 

@@ -1,30 +1,31 @@
-"""Markers are placed on their chromosomes, in order, and get distances if the file has none."""
+"""Markers are placed on their chromosomes, in order."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Floats, Ints
+from qtldesk.engine.core.arrays import Bools, Floats, Ints
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.prose import counted, listing
-from qtldesk.engine.core.run import Run
+from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.decisions import Decision
-from qtldesk.engine.data.map_estimation import estimate_map, neighbour_agreement
-from qtldesk.engine.data.study import UNLINKED, Study
 from qtldesk.formats.common.limits import LONGEST_CHROMOSOME
 from qtldesk.formats.common.names import chromosome_key, filled_down, in_natural_order
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import Remarks, doubt, quoted
-from qtldesk.formats.drafts.draft import Draft, Findings
-from qtldesk.formats.drafts.joins import join_map, report
+from qtldesk.formats.drafts.draft import Draft, Findings, MapDraft
+from qtldesk.formats.drafts.joins import join_map, report_unmatched
 from qtldesk.formats.text.numbers import MISSING_WORDS, parse_numbers
 from qtldesk.formats.text.table import Table
 
 _UNPLACED = MISSING_WORDS | {"UN", "UNK", "UNKNOWN", "UNLINKED", "UNMAPPED"}
-_BY_ORDER = ("order", "keep their order, and estimate the distances from the genotypes")
+#: An answer to a question about positions.
+BY_ORDER = ("order", "keep their order, and estimate the distances from the genotypes")
+#: The name of the one chromosome that holds markers without linkage groups.
 NO_GROUPS = "unmapped"
+#: With more than this share of the markers off the map, the map was probably misread.
+_MOST_UNPLACED = 0.25
 
 
 @dataclass
@@ -37,9 +38,13 @@ class Placed:
     positions: Floats | None
     is_x: bool = False
 
+    def only(self, keep: Bools) -> "Placed":
+        positions = None if self.positions is None else self.positions[keep]
+        return replace(self, markers=self.markers[keep], positions=positions)
+
 
 def read_positions(cells: Table, markers: list[str], options: ReadOptions) -> Floats:
-    """`cells` is one column."""
+    """`cells` is one column, with a row for each of the markers."""
     positions, is_text = parse_numbers(cells, options, MISSING_WORDS)
     if is_text.any():
         k = int(np.argmax(is_text))
@@ -57,66 +62,111 @@ def read_chromosomes(cells: Table, warnings: Remarks) -> list[str]:
 
 def neighbours_on(placed: Sequence[Placed], lag: int = 1) -> Ints:
     """(pairs, 2): the markers `lag` places apart, on the autosomes if there are any."""
-    chromosomes = [p for p in placed if not p.is_x] or placed
-    return np.concatenate([np.column_stack([p.markers[:-lag], p.markers[lag:]]) for p in chromosomes])
+    return np.concatenate([np.column_stack([p.markers[:-lag], p.markers[lag:]]) for p in _autosomes_or_all(placed)])
+
+
+def markers_on(placed: Sequence[Placed]) -> Ints:
+    """All of them, in the draft's order."""
+    return np.sort(np.concatenate([chromosome.markers for chromosome in placed]))
+
+
+def autosomal_markers(placed: Sequence[Placed]) -> Ints:
+    """In map order. Those on X stand in if there are no others."""
+    return np.concatenate([chromosome.markers for chromosome in _autosomes_or_all(placed)])
+
+
+def _autosomes_or_all(placed: Sequence[Placed]) -> Sequence[Placed]:
+    return [chromosome for chromosome in placed if not chromosome.is_x] or placed
 
 
 def place_markers(
     draft: Draft, options: ReadOptions, findings: Findings, warnings: Remarks, *, ask: bool = True
 ) -> list[Placed]:
-    """Without `ask`, the positions are taken as they are, whatever their unit."""
-    found, ignored = draft.map, options.named("ignore")
+    """The draft's chromosomes. Without `ask`, the positions are taken as they are, whatever their unit."""
+    found = draft.map
+    ignored = options.named("ignore")
     if found is None:
         return [Placed(NO_GROUPS, np.flatnonzero([name not in ignored for name in draft.markers]), None)]
-    places = join_map(draft.markers, found, findings, warnings)
-    names = _one_spelling_each(found.chromosomes, warnings)
-    positions = np.arange(len(places), dtype=float)
-    has_positions = found.positions is not None and not np.isnan(found.positions).all()
-    if found.positions is not None and has_positions:
-        positions = _added_up(found.positions, names, options.distances) * (100 if options.positions == "morgan" else 1)
-    members: dict[str, list[int]] = {}
-    unplaced = []
-    for k, name in enumerate(names):
-        if places[k] < 0 or found.markers[k] in ignored:
-            continue
-        if name.upper() in _UNPLACED or np.isnan(positions[k]):
-            unplaced.append(found.markers[k])
-        else:
-            members.setdefault(name, []).append(k)
-    if not members:
-        warnings.append(f"No marker in {found.name} has both a chromosome and a position.")
-        return [Placed(NO_GROUPS, places[places >= 0], None)]
-    report(unplaced, "marker", "with no chromosome or position, left out", findings, warnings)
-    if len(unplaced) > 0.25 * len(places):
-        warnings.append(
-            doubt(f"{len(unplaced) / len(places):.0%} of the markers have no place on the map.", "unmatched")
-        )
 
-    known = has_positions and options.positions != "order"
-    if ask and known and found.unit != "cM" and options.positions is None:
-        text = f"The positions in {found.name} are in {found.unit}, and mapping needs cM."
-        raise Question(text, "positions", [_BY_ORDER, *([("cM", "take 1 Mb as 1 cM")] if found.unit == "Mb" else [])])
-    # Among Roman numerals, X is ten.
-    roman = {"ix", "viii"} <= set(map(chromosome_key, members))
-    placed, unsorted = [], []
-    for name in in_natural_order(list(members)):
-        index = np.array(members[name])
-        order = index[np.argsort(positions[index], kind="stable")]
-        if (order != index).any():
-            unsorted.append(name)
-        if ask and known and np.abs(positions[index]).max() > LONGEST_CHROMOSOME:
-            last = order[int(np.argmax(np.abs(positions[order])))]
-            text = f"Marker {found.markers[last]} is at {positions[last]:,.0f}, which looks like base pairs, not cM."
-            raise Question(text, "positions", [_BY_ORDER])
-        is_x = name == draft.x_chromosome if draft.x_chromosome else chromosome_key(name) == "x" and not roman
-        placed.append(Placed(name, places[order], positions[order] if known else None, is_x))
-    if unsorted:
+    # Each of these has an entry for every row of the map.
+    marker_of = join_map(draft.markers, found, findings, warnings)
+    chromosomes = _one_spelling_each(found.chromosomes, warnings)
+    stated_positions = _stated_positions(found, chromosomes, options)
+    positions = np.arange(len(marker_of), dtype=float) if stated_positions is None else stated_positions
+
+    wanted = [row for row, name in enumerate(found.markers) if marker_of[row] >= 0 and name not in ignored]
+    rows_on, unplaced = _by_chromosome(wanted, chromosomes, positions)
+    if not rows_on:
+        warnings.append(f"No marker in {found.name} has both a chromosome and a position.")
+        return [Placed(NO_GROUPS, marker_of[marker_of >= 0], None)]
+    _report_unplaced(found, unplaced, findings, warnings)
+
+    in_order = {name: rows[np.argsort(positions[rows], kind="stable")] for name, rows in rows_on.items()}
+    use_positions = stated_positions is not None and options.positions != "order"
+    if ask and use_positions:
+        _require_centimorgans(found, positions, in_order.values(), options)
+    if unsorted := [name for name, rows in in_order.items() if (rows != rows_on[name]).any()]:
         warnings.append(f"Markers were sorted by position on chromosome {listing(unsorted)}.")
-    return placed
+    x_names = {draft.x_chromosome} if draft.x_chromosome else _named_x(in_order)
+    return [
+        Placed(name, marker_of[rows], positions[rows] if use_positions else None, is_x=name in x_names)
+        for name, rows in in_order.items()
+    ]
+
+
+def _stated_positions(found: MapDraft, chromosomes: list[str], options: ReadOptions) -> Floats | None:
+    if found.positions is None or np.isnan(found.positions).all():
+        return None
+    positions = _added_up(found.positions, chromosomes, options.distances)
+    return 100 * positions if options.positions == "morgan" else positions
+
+
+def _by_chromosome(rows: list[int], chromosomes: list[str], positions: Floats) -> tuple[dict[str, Ints], list[int]]:
+    """These rows of the map for each chromosome, in natural order; and those that have no place."""
+    rows_on: dict[str, list[int]] = {}
+    unplaced = []
+    for row in rows:
+        if chromosomes[row].upper() in _UNPLACED or np.isnan(positions[row]):
+            unplaced.append(row)
+        else:
+            rows_on.setdefault(chromosomes[row], []).append(row)
+    return {name: np.array(rows_on[name]) for name in in_natural_order(list(rows_on))}, unplaced
+
+
+def _report_unplaced(found: MapDraft, rows: list[int], findings: Findings, warnings: Remarks) -> None:
+    names = [found.markers[row] for row in rows]
+    report_unmatched(names, "marker", "with no chromosome or position, left out", findings, warnings)
+    share = len(rows) / len(found.markers)
+    if share > _MOST_UNPLACED:
+        warnings.append(doubt(f"{share:.0%} of the markers have no place on the map.", "unmatched"))
+
+
+def _require_centimorgans(
+    found: MapDraft, positions: Floats, chromosomes: Iterable[Ints], options: ReadOptions
+) -> None:
+    """`chromosomes` holds each one's rows of the map."""
+    if found.unit != "cM" and options.positions is None:
+        choices = [BY_ORDER]
+        if found.unit == "Mb":
+            choices.append(("cM", "take 1 Mb as 1 cM"))
+        raise Question(
+            f"The positions in {found.name} are in {found.unit}, and mapping needs cM.", "positions", choices
+        )
+    for rows in chromosomes:
+        last = rows[np.argmax(np.abs(positions[rows]))]
+        if abs(positions[last]) > LONGEST_CHROMOSOME:
+            text = f"Marker {found.markers[last]} is at {positions[last]:,.0f}, which looks like base pairs, not cM."
+            raise Question(text, "positions", [BY_ORDER])
+
+
+def _named_x(chromosomes: Collection[str]) -> set[str]:
+    if {"viii", "ix"} <= set(map(chromosome_key, chromosomes)):
+        return set()  # among Roman numerals, X is ten
+    return {name for name in chromosomes if chromosome_key(name) == "x"}
 
 
 def _one_spelling_each(chromosomes: list[str], warnings: Remarks) -> list[str]:
-    """The commonest."""
+    """Each chromosome under the commonest of its spellings."""
     spellings: dict[str, list[str]] = {}
     for name, _ in Counter(chromosomes).most_common():
         spellings.setdefault(chromosome_key(name), []).append(name)
@@ -124,62 +174,29 @@ def _one_spelling_each(chromosomes: list[str], warnings: Remarks) -> list[str]:
         example = listing(quoted(joined[0]))
         text = f"Spellings such as {example} were taken as one chromosome."
         warnings.append(Decision("preview", f"{example} are one chromosome", text))
-    if twins := [key for key in spellings if key.isdigit() and {f"lg{key}", f"group{key}"} & spellings.keys()]:
-        other = next(spellings[key][0] for key in (f"lg{twins[0]}", f"group{twins[0]}") if key in spellings)
-        pair = listing(quoted([spellings[twins[0]][0], other]))
-        warnings.append(doubt(f"{pair} were taken as two chromosomes. If they are one, make the names agree."))
+    _doubt_numbered_twins(spellings, warnings)
     usual = {name: group[0] for group in spellings.values() for name in group}
     return [usual[name] for name in chromosomes]
+
+
+def _doubt_numbered_twins(spellings: dict[str, list[str]], warnings: Remarks) -> None:
+    """3 and LG3 may be one chromosome, or a chromosome and a group that has not been assigned to any."""
+    for number in filter(str.isdigit, spellings):
+        for twin in (f"lg{number}", f"group{number}"):
+            if twin in spellings:
+                pair = listing(quoted([spellings[number][0], spellings[twin][0]]))
+                warnings.append(doubt(f"{pair} were taken as two chromosomes. If they are one, make the names agree."))
+                return
 
 
 def _added_up(numbers: Floats, chromosomes: list[str], distances: str | None) -> Floats:
     """Positions, from numbers that are distances from the "previous" marker or to the "next"."""
     if distances not in ("previous", "next"):
         return numbers
-    positions, names = np.empty(len(numbers)), np.array(chromosomes)
+    positions = np.empty(len(numbers))
+    names = np.array(chromosomes)
     for name in set(chromosomes):
         gaps = np.nan_to_num(numbers[names == name])
-        positions[names == name] = np.cumsum(gaps if distances == "previous" else np.append(0, gaps[:-1]))
+        from_previous = gaps if distances == "previous" else np.append(0, gaps[:-1])
+        positions[names == name] = np.cumsum(from_previous)
     return positions.round(9)
-
-
-def with_distances(
-    study: Study, placed: list[Placed], options: ReadOptions, warnings: Remarks, *, estimate: bool
-) -> Run[Study]:
-    """Estimate distances where there are none, or say that there are no linkage groups."""
-    if placed[0].positions is not None:
-        _question_morgans(study, options)
-        return study
-    first = study.chromosomes[0]
-    lone = len(study.chromosomes) == 1 and len(first.markers) > 1
-    if placed[0].name == NO_GROUPS or (lone and np.mean(neighbour_agreement(study.cross, first) < 0.25) > 0.25):
-        warnings.append(
-            "The markers have no linkage groups, so the genome cannot be scanned. Build a map in a linkage-mapping "
-            "program and open it with the genotypes."
-        )
-        apart = replace(first, positions=UNLINKED * np.arange(len(first.markers)), is_x=False)
-        return replace(study, chromosomes=(apart,), mapped=False)
-    if estimate:
-        study = yield from estimate_map(study)
-    text = "The markers have an order but no positions in cM, so the distances were estimated from the genotypes."
-    warnings.append(Decision("positions", "distances estimated from the calls", text))
-    gaps = [c.markers[k] for c in study.chromosomes for k in np.flatnonzero(np.diff(c.positions) > 100)]
-    if gaps:
-        text = f"{counted(len(gaps), 'marker')} hardly linked to the next, so check the order: {listing(gaps)}."
-        warnings.append(doubt(text))
-    return study
-
-
-def _question_morgans(study: Study, options: ReadOptions) -> None:
-    longest = max(float(np.ptp(c.positions)) for c in study.chromosomes)
-    if options.positions is not None or longest > 5 or study.marker_count - len(study.chromosomes) < 2:
-        return
-    # Over 5 cM, markers agree in all but a few individuals.
-    ends = [c.only(np.array([0, len(c.markers) - 1])) for c in study.chromosomes if len(c.markers) > 1]
-    if np.median([neighbour_agreement(study.cross, chromosome)[0] for chromosome in ends]) < 0.6:
-        choices = [("morgan", "they are Morgans"), _BY_ORDER] if longest else [_BY_ORDER]
-        raise Question(
-            f"No chromosome is longer than {longest:.3g}, yet its markers recombine often. Are the positions cM?",
-            "positions",
-            [*choices, ("cM", "they are cM")],
-        )

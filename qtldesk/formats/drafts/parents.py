@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -10,56 +10,78 @@ import numpy as np
 
 from qtldesk.engine.core.arrays import Bools, Calls, Ints
 from qtldesk.engine.genetics.crosses import AA, AB, BB
+from qtldesk.formats.common.sampling import thinned
 from qtldesk.formats.text.table import ALL, Table
 
 _IUPAC = {"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"}
 _PAIR = re.compile(r"(\w)[/|: ]?(\w)|(\w+)[/|: ](\w+)")
 _PARENT = re.compile(r"p[ _]?[12ab]|.*parent.*|mother|father|female|male", re.IGNORECASE)
-# The allele of a call that says only "heterozygous".
+#: Two ways to count the copies of one allele, and the pairs of alleles that the counts stand for.
+_DOSAGES = (("0", "1", "2"), ("-1", "0", "1"))
+_DOSAGE_ALLELES = ("00", "01", "11")
+
+#: The allele of a missing call, and of one that says only "heterozygous".
+UNKNOWN = -1
 EITHER = -2
+
+#: Parents are sought by so many markers, among so many rows at each end of the table, and so many rows in all.
+_SAMPLE_MARKERS = 2000
+_EDGE_ROWS = 6
+_MOST_CANDIDATES = 60
+#: The largest share of the offspring's calls that may have an allele of neither parent.
 _MOST_FOREIGN = 0.15
-#: In standard deviations; and markers at which two offspring do not differ throughout by chance.
-_CLEAR, _MANY_MARKERS = 4, 100
+#: A difference that is no chance, in standard deviations.
+_CLEAR = 4
+#: At so many markers, two offspring do not differ throughout by chance.
+_MANY_MARKERS = 100
 
 
 @dataclass(frozen=True)
 class Alleles:
-    """By word of the sheet: its two alleles, as numbers. They are -1 for a missing call or an unknown word."""
+    """By word of the sheet: its two alleles, as numbers. They are `UNKNOWN` for a missing call or an unknown word."""
 
     first: Ints
     second: Ints
+    #: The words that are neither a call nor missing.
     unknown: tuple[str, ...]
 
 
 def alleles_of(table: Table, counts: dict[str, int], missing: Collection[str]) -> Alleles:
+    """For the words in `counts`, other than those that are `missing` in capitals."""
     words = {word.upper() for word in counts} - set(missing)
-    dosages = next((d for d in (("0", "1", "2"), ("-1", "0", "1")) if {d[0], d[2]} <= words <= set(d)), None)
-    nucleotides = len(words & set("ACGT")) >= 3
+    dosages = next((codes for codes in _DOSAGES if {codes[0], codes[2]} <= words <= set(codes)), None)
+    has_nucleotides = len(words & set("ACGT")) >= 3
     number: dict[str, int] = {}
-    pairs, unknown = np.full((len(table.sheet.words), 2), -1), []
+    pairs = np.full((len(table.sheet.words), 2), UNKNOWN)
+    unknown = []
     for code, word in enumerate(table.sheet.words):
         upper = word.upper()
         if word not in counts or upper not in words:
             continue
-        if dosages:
-            both: Collection[str] = ("00", "01", "11")[dosages.index(upper)]
-        elif upper == "H":
+        if upper == "H":
             pairs[code] = EITHER
-            continue
-        elif len(upper) == 1:
-            both = _IUPAC.get(upper, upper * 2) if nucleotides else upper * 2
-        elif match := _PAIR.fullmatch(upper):
-            both = [allele for allele in match.groups() if allele]
+        elif both := _two_alleles(upper, dosages, has_nucleotides):
+            pairs[code] = [number.setdefault(allele, len(number)) for allele in both]
         else:
             unknown.append(word)
-            continue
-        pairs[code] = [number.setdefault(allele, len(number)) for allele in both]
     return Alleles(pairs[:, 0], pairs[:, 1], tuple(unknown))
+
+
+def _two_alleles(word: str, dosages: Sequence[str] | None, has_nucleotides: bool) -> Sequence[str] | None:
+    if dosages:
+        return _DOSAGE_ALLELES[dosages.index(word)]
+    if has_nucleotides and word in _IUPAC:
+        return _IUPAC[word]
+    if len(word) == 1:
+        return [word, word]
+    if match := _PAIR.fullmatch(word):
+        return [allele for allele in match.groups() if allele]
+    return None
 
 
 def looks_like_nucleotides(counts: dict[str, int]) -> bool:
     letters = {letter for word in counts for letter in word.upper() if letter.isalpha()}
-    return len(letters & set("ACGT")) >= 3 and {"G", "T"} & letters != set()
+    return len(letters & set("ACGT")) >= 3
 
 
 def find_parents(
@@ -69,22 +91,39 @@ def find_parents(
 
     Candidates are named like parents or are in `likely`; with `anyone`, so are the first and last few rows.
     """
-    codes = table.cut(slice(None, None, 1 + table.shape[0] // 2000)).codes
-    first, second = alleles.first[codes], alleles.second[codes]
-    lowest = np.where(first >= 0, np.minimum(first, second), 2**30)
-    share = (lowest == lowest.min(axis=1, keepdims=True)).sum(axis=1) / np.maximum((first >= 0).sum(axis=1), 1)
-    segregating = (share < 0.95) | (first != second).any(axis=1) | (first == EITHER).any(axis=1)
-    own = np.where(first == second, first, EITHER)[segregating]
-    edges = {*range(min(6, len(names))), *range(max(len(names) - 6, 0), len(names))} if anyone else set()
-    rows = [k for k, name in enumerate(names) if _PARENT.fullmatch(name) or name in likely or k in edges]
+    homozygous_for = _at_segregating_markers(table.cut(thinned(table.shape[0], _SAMPLE_MARKERS)), alleles)
+    candidates = []
+    for row, name in enumerate(names):
+        is_at_an_edge = row < _EDGE_ROWS or row >= len(names) - _EDGE_ROWS
+        if _PARENT.fullmatch(name) or name in likely or (anyone and is_at_an_edge):
+            candidates.append(row)
     found = []
-    for a, b in combinations(rows[:60], 2):
-        typed = (own[:, a] != -1) & (own[:, b] != -1)
-        differ = (own[:, a] != own[:, b]) & (own[:, a] >= 0) & (own[:, b] >= 0)
-        named = _PARENT.fullmatch(names[a]) and _PARENT.fullmatch(names[b])
-        if typed.sum() >= (1 if named else 12) and differ.sum() >= (0.6 if named else 0.95) * typed.sum():
+    for a, b in combinations(candidates[:_MOST_CANDIDATES], 2):
+        named = bool(_PARENT.fullmatch(names[a]) and _PARENT.fullmatch(names[b]))
+        if _could_be_parents(homozygous_for[:, a], homozygous_for[:, b], named=named):
             found.append((a, b))
     return found[0] if len(found) == 1 else None
+
+
+def _at_segregating_markers(table: Table, alleles: Alleles) -> Ints:
+    """(segregating markers, individuals): the allele of a homozygote, `EITHER` for a heterozygote, or `UNKNOWN`."""
+    first = alleles.first[table.codes]
+    second = alleles.second[table.codes]
+    typed = first >= 0
+    lowest = np.where(typed, np.minimum(first, second), np.iinfo(first.dtype).max)
+    with_the_lowest = (lowest == lowest.min(axis=1, keepdims=True)).sum(axis=1)
+    share = with_the_lowest / np.maximum(typed.sum(axis=1), 1)
+    has_heterozygote = ((first != second) | (first == EITHER)).any(axis=1)
+    return np.where(first == second, first, EITHER)[(share < 0.95) | has_heterozygote]
+
+
+def _could_be_parents(one: Ints, other: Ints, *, named: bool) -> bool:
+    """Rows that are `named` like parents need less evidence."""
+    typed = ((one != UNKNOWN) & (other != UNKNOWN)).sum()
+    differ = ((one != other) & (one >= 0) & (other >= 0)).sum()
+    if named:
+        return bool(typed >= 1 and differ >= 0.6 * typed)
+    return bool(typed >= 12 and differ >= 0.95 * typed)
 
 
 @dataclass(frozen=True)
@@ -98,27 +137,38 @@ class Origin:
 
 
 def parental_origin(table: Table, alleles: Alleles, parents: tuple[int, int], offspring: Ints) -> Origin:
-    """A parent's missing call is the other allele, where the offspring have just two."""
+    """`table` is (markers, individuals), and `parents` and `offspring` are its columns."""
     calls = np.zeros((table.shape[0], len(offspring)), dtype=np.uint8)
-    informative, foreign = np.zeros(table.shape[0], dtype=bool), 0
-    pair = table.cut(ALL, parents).codes
-    for marker, (mother, father) in enumerate(pair.tolist()):
-        if any(alleles.first[p] != alleles.second[p] or alleles.first[p] == EITHER for p in (mother, father)):
-            continue
+    informative = np.zeros(table.shape[0], dtype=bool)
+    foreign = 0
+    parent_codes = table.cut(ALL, parents).codes
+    parent_alleles = alleles.first[parent_codes]
+    is_heterozygous = (parent_alleles != alleles.second[parent_codes]) | (parent_alleles == EITHER)
+    for marker in np.flatnonzero(~is_heterozygous.any(axis=1)).tolist():
         codes = table.cut([marker], offspring).codes[0]
-        first, second = alleles.first[codes], alleles.second[codes]
-        a, b = int(alleles.first[mother]), int(alleles.first[father])
-        if min(a, b) < 0 <= max(a, b):
-            others = set(np.unique([first, second]).tolist()) - {-1, EITHER, max(a, b)}
-            if len(others) == 1:
-                a, b = (others.pop(), b) if a < 0 else (a, others.pop())
-        if a == b or min(a, b) < 0:
+        first = alleles.first[codes]
+        second = alleles.second[codes]
+        a, b = _completed(parent_alleles[marker].tolist(), first, second)
+        if a == b or UNKNOWN in (a, b):
             continue
         informative[marker] = True
-        from_a, from_b = ((first == allele).astype(int) + (second == allele) for allele in (a, b))
-        calls[marker] = np.select([from_a == 2, from_b == 2, (from_a + from_b == 2) | (first == EITHER)], [AA, BB, AB])
+        copies_of_a = (first == a).astype(int) + (second == a)
+        copies_of_b = (first == b).astype(int) + (second == b)
+        has_both = (copies_of_a + copies_of_b == 2) | (first == EITHER)
+        calls[marker] = np.select([copies_of_a == 2, copies_of_b == 2, has_both], [AA, BB, AB])
         foreign += int(((first >= 0) & (calls[marker] == 0)).sum())
     return Origin(calls, informative, foreign)
+
+
+def _completed(parents: list[int], first: Ints, second: Ints) -> list[int]:
+    """The parents' alleles at a marker. One that is missing is the other allele, where the offspring have just two."""
+    if parents.count(UNKNOWN) != 1:
+        return parents
+    others = set(np.unique([first, second]).tolist()) - {EITHER, *parents}
+    if len(others) != 1:
+        return parents
+    (other,) = others
+    return [other if allele == UNKNOWN else allele for allele in parents]
 
 
 def is_borne_out(origin: Origin, cells: Table, neighbours: Ints, *, named: bool) -> bool:
@@ -130,10 +180,14 @@ def is_borne_out(origin: Origin, cells: Table, neighbours: Ints, *, named: bool)
     """
     if origin.foreign > _MOST_FOREIGN * (origin.foreign + np.count_nonzero(origin.calls)):
         return False
-    left, right = neighbours[:: 1 + len(neighbours) // 1000].T
-    both = (origin.calls[left] > 0) & (origin.calls[right] > 0)
-    compared = origin.calls[left] == origin.calls[right]
-    as_written = cells.cut(left).codes == cells.cut(right).codes
-    gained, lost = (int((both & one & ~other).sum()) for one, other in ((compared, as_written), (as_written, compared)))
+    left, right = neighbours[thinned(len(neighbours), 1000)].T
+    both_typed = (origin.calls[left] > 0) & (origin.calls[right] > 0)
+    agree_compared = origin.calls[left] == origin.calls[right]
+    agree_as_written = cells.cut(left).codes == cells.cut(right).codes
+    gained = int((both_typed & agree_compared & ~agree_as_written).sum())
+    lost = int((both_typed & agree_as_written & ~agree_compared).sum())
+    # McNemar's test: z = (gained - lost) / sqrt(gained + lost).
     z = (gained - lost) / math.sqrt(max(gained + lost, 1))
-    return z > -_CLEAR if named or len(origin.calls) >= _MANY_MARKERS else z > _CLEAR
+    if named or len(origin.calls) >= _MANY_MARKERS:
+        return z > -_CLEAR
+    return z > _CLEAR

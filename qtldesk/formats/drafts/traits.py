@@ -1,7 +1,8 @@
 """Columns of text become numeric traits or categories."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.data.missing_codes import missing_codes
 from qtldesk.engine.data.trait import Trait
 from qtldesk.formats.common.options import ReadOptions
-from qtldesk.formats.common.remarks import Remarks, doubt, quoted
+from qtldesk.formats.common.remarks import Remark, Remarks, doubt, quoted
 from qtldesk.formats.drafts.categories import NOT_DETERMINED, read_categories
 from qtldesk.formats.drafts.draft import TraitDraft
 from qtldesk.formats.text.numbers import UNCALCULATED, missing_words, number_in, parse_numbers, values_of
@@ -23,17 +24,48 @@ _UNITS = re.compile(r"%|[µμumck]?(m[²³]?|g)|[µμum]l|°C|days?|min|ppm|t/ha
 _DATE = re.compile(r"\d{1,4}[-/.](\d{1,2}|[A-Za-z]{3})[-/.]\d{1,4}([ T].*)?")
 _TIME = re.compile(r"\d+(:\d\d){1,2}([.,]\d+)?")
 _MOST_NOTES = 8
+#: A column with text is still numeric with so many numbers for each text, or with many values and few words.
+_NUMBERS_PER_TEXT = 4
+_MANY_VALUES = 8
+_FEW_WORDS = 3
+
+
+@dataclass(frozen=True)
+class _Column:
+    name: str
+    cells: Table
+    #: In capitals.
+    missing: frozenset[str]
+    #: NaN where a cell is missing or is text.
+    values: Floats
+    is_text: Bools
+
+    @cached_property
+    def words(self) -> list[str]:
+        """The different texts that are neither a number nor missing."""
+        return list(dict.fromkeys(self.cells.cut(np.flatnonzero(self.is_text)).texts()))
+
+    @property
+    def numbers(self) -> Floats:
+        return self.values[~np.isnan(self.values)]
+
+    def first_text(self) -> str:
+        """The start of a sentence about it."""
+        row = int(np.argmax(self.is_text))
+        return f"{self.cells.where(row, 0)}: “{self.cells.text(row, 0)}” under “{self.name}” is not a number"
 
 
 def read_traits(draft: TraitDraft, options: ReadOptions, warnings: Remarks) -> list[Trait]:
-    everywhere = missing_words(options, draft.missing)
+    """With a value for each row of the draft."""
+    missing_everywhere = missing_words(options, draft.missing)
     notes: Remarks = []
     traits = []
     for k, name in enumerate(draft.names):
         role = options.roles.get(name, "category" if name in draft.categories else "")
-        cells, missing = draft.values.cut(ALL, [k]), everywhere
+        cells = draft.values.column_table(k)
+        missing = missing_everywhere
         if own := [word.removeprefix(f"{name}=") for word in options.missing if word.startswith(f"{name}=")]:
-            missing = everywhere | {word.upper() for word in own}
+            missing = missing | {word.upper() for word in own}
             notes.append(f"Under “{name}”, {listing(own)} became missing, as stated.")
         if role == "category":
             traits.append(read_categories(name, cells.texts(), missing, notes))
@@ -41,12 +73,19 @@ def read_traits(draft: TraitDraft, options: ReadOptions, warnings: Remarks) -> l
             traits.append(_read_column(name, cells, options, missing, notes))
     _report_empty(draft, traits, warnings)
     _report_stated_codes(draft, options, warnings)
-    warnings += notes[:_MOST_NOTES]
-    if later := notes[_MOST_NOTES:]:
-        text = f"{counted(len(later), 'more column')} had text among the numbers, treated alike."
-        doubted = tuple(name for note in later if isinstance(note, Decision) and note.doubtful for name in note.traits)
-        warnings.append(doubt(text, "columns", doubted) if doubted else text)
+    warnings += _shortened(notes)
     return _without_missing_codes(traits, options, warnings)
+
+
+def _shortened(notes: Remarks) -> Remarks:
+    """The first few, and one for all the rest that keeps their doubts."""
+    later = notes[_MOST_NOTES:]
+    if not later:
+        return notes
+    text = f"{counted(len(later), 'more column')} had text among the numbers, treated alike."
+    doubts = [note for note in later if isinstance(note, Decision) and note.doubtful]
+    doubted = tuple(name for note in doubts for name in note.traits)
+    return [*notes[:_MOST_NOTES], doubt(text, "columns", doubted) if doubted else text]
 
 
 def _report_empty(draft: TraitDraft, traits: list[Trait], warnings: Remarks) -> None:
@@ -68,8 +107,9 @@ def _report_stated_codes(draft: TraitDraft, options: ReadOptions, warnings: Rema
 
 
 def _without_missing_codes(traits: list[Trait], options: ReadOptions, warnings: Remarks) -> list[Trait]:
+    """Values such as -999 become missing, unless the user keeps them."""
     kept = values_of(options.keep)
-    cells: dict[float, dict[str, int]] = {}
+    cells: dict[float, dict[str, int]] = {}  # by code and trait
     cleaned = []
     for trait in traits:
         codes = missing_codes(trait.values[trait.known]).certain if trait.is_numeric else ()
@@ -85,73 +125,91 @@ def _without_missing_codes(traits: list[Trait], options: ReadOptions, warnings: 
             f"{counted(sum(counts.values()), 'cell')} under {listing(quoted(counts), most=4)}."
         )
         keeping = (((spelled,), f"keep {spelled} as a value"),)
-        warnings.append(Decision("keep", f"{spelled} is a missing value", text, keeping, True, tuple(counts)))
+        summary = f"{spelled} is a missing value"
+        warnings.append(Decision("keep", summary, text, keeping, doubtful=True, traits=tuple(counts)))
     return cleaned
 
 
 def _read_column(name: str, cells: Table, options: ReadOptions, missing: frozenset[str], notes: Remarks) -> Trait:
     values, is_text = parse_numbers(cells, options, missing)
-    if is_text.any():
-        values, is_text = _without_unit(name, cells, values, is_text, options, missing, notes)
-    if not is_text.any():
-        return Trait(name, values)
+    column = _Column(name, cells, missing, values, is_text)
+    if column.is_text.any():
+        column = _without_unit(column, options, notes)
+    if not column.is_text.any():
+        return Trait(name, column.values)
+    if name in options.named("trait") or _is_mostly_numbers(column):
+        notes.append(_on_text_among_numbers(column))
+        return Trait(name, column.values)
+    if note := _on_categories(column):
+        notes.append(note)
+    return read_categories(name, cells.texts(), missing, notes)
 
-    texts = cells.texts()
-    words = list(dict.fromkeys(texts[k] for k in np.flatnonzero(is_text)))
-    numbers, first = int((~np.isnan(values)).sum()), int(np.argmax(is_text))
-    place = f"{cells.where(first, 0)}: “{texts[first]}” under “{name}” is not a number"
-    means_missing = all(word.upper() in NOT_DETERMINED for word in words)
-    many_numbers = len(np.unique(values[~np.isnan(values)])) > 8 and len(words) <= 3
-    if numbers >= 4 * is_text.sum() or many_numbers or (numbers and means_missing) or name in options.named("trait"):
-        others = int(is_text.sum()) - 1
-        more = f", like {counted(others, 'more cell')} ({listing(words, most=3)})" if others else ""
-        text = f"{place}. It was read as missing{more}."
-        # "<0.05" or "dead" is a result, and leaving it out can bias the rest.
-        notes.append(text if means_missing else doubt(text, "columns", (name,)))
-        return Trait(name, values)
-    units = sorted({match[1] for word in words if (match := _WITH_UNIT.fullmatch(word)) and _UNITS.fullmatch(match[1])})
+
+def _is_mostly_numbers(column: _Column) -> bool:
+    if len(column.numbers) >= _NUMBERS_PER_TEXT * column.is_text.sum():
+        return True
+    if len(np.unique(column.numbers)) > _MANY_VALUES and len(column.words) <= _FEW_WORDS:
+        return True
+    return len(column.numbers) > 0 and _text_means_missing(column)
+
+
+def _text_means_missing(column: _Column) -> bool:
+    return all(word.upper() in NOT_DETERMINED for word in column.words)
+
+
+def _on_text_among_numbers(column: _Column) -> Remark:
+    text = f"{column.first_text()}. It was read as missing"
+    if others := int(column.is_text.sum()) - 1:
+        text += f", like {counted(others, 'more cell')} ({listing(column.words, most=3)})"
+    if _text_means_missing(column):
+        return f"{text}."
+    # "<0.05" or "dead" is a result, and leaving it out can bias the rest.
+    return doubt(f"{text}.", "columns", (column.name,))
+
+
+def _on_categories(column: _Column) -> Remark | None:
+    """Why a column that may have been meant as numbers was read as categories."""
+    name = column.name
+    units = sorted(unit for unit in set(_units_in(column.words)) if _UNITS.fullmatch(unit))
     if len(units) > 1:
         cause = f"“{name}” mixes the units {listing(units)}, so it was read as categories. Convert it to one unit."
-        notes.append(Decision("columns", "", cause, traits=(name,)))
-    elif all(_TIME.fullmatch(word) for word in words):
-        cause = f"“{name}” holds times such as {words[0]}, which were read as categories. Convert them to one unit."
-        notes.append(Decision("columns", "", cause, traits=(name,)))
-    elif numbers:
-        cause = f"{place}, nor are many others, so the column was read as categories."
-        notes.append(Decision("columns", "", cause, traits=(name,)))
-    elif all(_DATE.fullmatch(word) for word in words):
-        notes.append(f"“{name}” holds dates. They were read as categories.")
-    return read_categories(name, texts, missing, notes)
-
-
-def _without_unit(
-    name: str,
-    cells: Table,
-    values: Floats,
-    is_text: Bools,
-    options: ReadOptions,
-    missing: frozenset[str],
-    notes: Remarks,
-) -> tuple[Floats, Bools]:
-    """The column read again, if its numbers carry one unit."""
-    texts = cells.texts()
-    words = {texts[k] for k in np.flatnonzero(is_text)}
-    units = [match[1] for word in words if (match := _WITH_UNIT.fullmatch(word))]
-    if len(set(units)) != 1 or not (_UNITS.fullmatch(units[0]) or len(units) == len(words) > 8):
-        return values, is_text
-    read, still_text = parse_numbers(cells, options, missing, units[0])
-    with_unit, plain = is_text & ~still_text, ~np.isnan(values)
-    if not with_unit.any():
-        return values, is_text
-    text = f"The values of “{name}” were read without their unit, “{units[0]}”."
-    if units[0] == "%" and plain.any() and values[plain].max() <= 1 < read[with_unit].max() and values[plain].any():
-        # A spreadsheet stores 35% as 0.35, unless it was typed as text.
-        read = np.where(plain, 100 * values, read)
-        notes.append(
-            doubt(f"{text} Its plain numbers were taken as fractions, and multiplied by 100.", "columns", (name,))
-        )
-    elif plain.any():
-        notes.append(doubt(f"{text} Its plain numbers were taken to be in that unit too.", "columns", (name,)))
+    elif all(map(_TIME.fullmatch, column.words)):
+        example = column.words[0]
+        cause = f"“{name}” holds times such as {example}, which were read as categories. Convert them to one unit."
+    elif len(column.numbers):
+        cause = f"{column.first_text()}, nor are many others, so the column was read as categories."
+    elif all(map(_DATE.fullmatch, column.words)):
+        return f"“{name}” holds dates. They were read as categories."
     else:
-        notes.append(text)
-    return read, still_text
+        return None
+    return Decision("columns", "", cause, traits=(name,))
+
+
+def _units_in(words: list[str]) -> list[str]:
+    """The letters after the number, for each word that has both."""
+    return [match[1] for word in words if (match := _WITH_UNIT.fullmatch(word))]
+
+
+def _without_unit(column: _Column, options: ReadOptions, notes: Remarks) -> _Column:
+    """The column read again, if its numbers carry one unit."""
+    units = _units_in(column.words)
+    if len(set(units)) != 1:
+        return column
+    unit = units[0]
+    if not (_UNITS.fullmatch(unit) or len(units) == len(column.words) > _MANY_VALUES):
+        return column
+    values, is_text = parse_numbers(column.cells, options, column.missing, unit)
+    had_unit = column.is_text & ~is_text
+    if not had_unit.any():
+        return column
+
+    text = f"The values of “{column.name}” were read without their unit, “{unit}”."
+    plain = column.numbers
+    if unit == "%" and plain.any() and plain.max() <= 1 < values[had_unit].max():
+        # A spreadsheet stores 35% as 0.35, unless it was typed as text.
+        values = np.where(np.isnan(column.values), values, 100 * column.values)
+        text += " Its plain numbers were taken as fractions, and multiplied by 100."
+    elif len(plain):
+        text += " Its plain numbers were taken to be in that unit too."
+    notes.append(doubt(text, "columns", (column.name,)) if len(plain) else text)
+    return replace(column, values=values, is_text=is_text)

@@ -6,58 +6,77 @@ chance could hardly have made it.
 
 import re
 from collections.abc import Sequence
-from itertools import takewhile
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Bools, Calls
+from qtldesk.engine.core.arrays import Bools, Calls, Ints
 from qtldesk.engine.genetics.crosses import AA, AB, BB
 from qtldesk.formats.common.ids import odd_names
+from qtldesk.formats.common.sampling import thinned
 from qtldesk.formats.drafts.genetic_map import Placed
 
 FOUNDERS = {AA: "the first parent", BB: "the second parent", AB: "the F1"}
 
 _NAMES = re.compile(r"p[ _]?[12ab]|f[ _]?1|.*(parent|hybrid).*|mother|father|female|male", re.IGNORECASE)
 #: The chance that a file of offspring alone loses a row. It may be larger for two founders side by side at its end.
-_FALSE_ALARM, _FALSE_PAIR = 0.001, 0.005
+_FALSE_ALARM = 0.001
+_FALSE_PAIR = 0.005
 #: The share of a founder's calls that may be errors, if it is named like one and if not.
-_ERRORS_IF_NAMED, _ERRORS = 0.1, 0.03
+_ERRORS_IF_NAMED = 0.1
+_ERRORS = 0.03
+_LEAST_INDIVIDUALS = 8
+_LEAST_CALLS = 6
 _MOST_MARKERS = 2000
+#: With more uniform rows than this, one genotype throughout is usual.
 _MOST_CANDIDATES = 40
 
 
 def find_founders(calls: Calls, placed: Sequence[Placed], names: Sequence[str]) -> dict[int, int]:
     """By individual: AA, AB or BB. `calls` is (markers, individuals)."""
-    stride = 1 + sum(len(p.markers) for p in placed) // _MOST_MARKERS
-    chromosomes = [calls[p.markers[::stride]] for p in placed if not p.is_x]
+    sample = thinned(sum(len(p.markers) for p in placed), _MOST_MARKERS)
+    chromosomes = [calls[p.markers[sample]] for p in placed if not p.is_x]
     count = calls.shape[1]
-    if not chromosomes or count < 8:
+    if not chromosomes or count < _LEAST_INDIVIDUALS:
         return {}
-    genome = np.concatenate(chromosomes)
-    typed = np.count_nonzero(genome, axis=0)
-    misfits_by_kind = {kind: ((genome > 0) & (genome & kind == 0)).sum(axis=0) for kind in FOUNDERS}
-    odd = _named_apart(names, np.min(list(misfits_by_kind.values()), axis=0) <= _ERRORS_IF_NAMED * typed)
-
-    named, unnamed = {}, {}
-    for genotype, misfits in misfits_by_kind.items():
-        # Dominant calls fit two founders, so a row goes to the one whose full call it has, or else the first.
-        own = (genome == genotype).any(axis=0) | ~np.isin(genome, list(FOUNDERS)).any(axis=0)
-        for row in np.flatnonzero(own & (typed >= 6) & (misfits <= _ERRORS_IF_NAMED * typed)).tolist():
-            if odd[row]:
-                named[row] = genotype
-            elif misfits[row] <= _ERRORS * typed[row]:
-                unnamed[row] = genotype
+    named, unnamed = _uniform_rows(np.concatenate(chromosomes), names)
     if len(unnamed) > _MOST_CANDIDATES:
-        return named  # one genotype throughout is usual here
-    founders = named | unnamed
-    chances = {row: _chance(chromosomes, row, genotype, list(founders)) for row, genotype in unnamed.items()}
+        return named
+    uniform = named | unnamed
+    chances = {row: _chance(chromosomes, row, genotype, list(uniform)) for row, genotype in unnamed.items()}
+    # Each chance is multiplied by the number of ways in which it could have come about, as Bonferroni's bound has it.
     found = named | {row: unnamed[row] for row in unnamed if chances[row] * count * len(FOUNDERS) < _FALSE_ALARM}
-    for way in (range(count), range(count - 1, -1, -1)):
-        run = _of_different_kinds(list(takewhile(founders.__contains__, way)), founders)
-        chance = np.prod([chances.get(row, 1.0) for row in run]) * 2 * len(FOUNDERS)
-        if run and chance < (_FALSE_PAIR if len(run) > 1 else _FALSE_ALARM):
-            found |= {row: founders[row] for row in run}
+    from_each_end = (range(count), range(count - 1, -1, -1))
+    for rows in from_each_end:
+        run = _founders_at_start(rows, uniform)
+        chance = np.prod([chances.get(row, 1.0) for row in run]) * len(from_each_end) * len(FOUNDERS)
+        if chance < (_FALSE_PAIR if len(run) > 1 else _FALSE_ALARM):
+            found |= {row: uniform[row] for row in run}
     return found if len(found) <= count / 2 else {}
+
+
+def _misfits(calls: Calls, genotype: int) -> Ints:
+    """By individual: how many of its calls rule this genotype out."""
+    return ((calls > 0) & ((calls & genotype) == 0)).sum(axis=0)
+
+
+def _uniform_rows(genome: Calls, names: Sequence[str]) -> tuple[dict[int, int], dict[int, int]]:
+    """The genotype of each row that has one throughout: of those that are named apart, and of the others."""
+    typed = np.count_nonzero(genome, axis=0)
+    misfits = {genotype: _misfits(genome, genotype) for genotype in FOUNDERS}
+    fits = {genotype: misfits[genotype] <= _ERRORS_IF_NAMED * typed for genotype in FOUNDERS}
+    is_named_apart = _named_apart(names, np.any(list(fits.values()), axis=0))
+    has_no_full_call = ~np.isin(genome, list(FOUNDERS)).any(axis=0)
+    named = {}
+    unnamed = {}
+    for genotype in FOUNDERS:
+        # Dominant calls fit two founders, so a row that has full calls goes to the one whose call it has.
+        may_be = (genome == genotype).any(axis=0) | has_no_full_call
+        for row in np.flatnonzero(may_be & fits[genotype] & (typed >= _LEAST_CALLS)).tolist():
+            if is_named_apart[row]:
+                named[row] = genotype
+            elif misfits[genotype][row] <= _ERRORS * typed[row]:
+                unnamed[row] = genotype
+    return named, unnamed
 
 
 def _named_apart(names: Sequence[str], is_uniform: Bools) -> list[bool]:
@@ -68,14 +87,14 @@ def _named_apart(names: Sequence[str], is_uniform: Bools) -> list[bool]:
     return [bool(_NAMES.fullmatch(name)) for name in names]
 
 
-def _of_different_kinds(rows: list[int], founders: dict[int, int]) -> list[int]:
-    """Up to the first that repeats a genotype, as the rows of a table sorted by genotype would."""
-    seen: list[int] = []
+def _founders_at_start(rows: range, uniform: dict[int, int]) -> list[int]:
+    """The uniform rows up to the first that repeats a genotype, as the rows of a table sorted by genotype would."""
+    row_with: dict[int, int] = {}
     for row in rows:
-        if founders[row] in (founders[other] for other in seen):
+        if row not in uniform or uniform[row] in row_with:
             break
-        seen.append(row)
-    return seen
+        row_with[uniform[row]] = row
+    return list(row_with.values())
 
 
 def _chance(chromosomes: list[Calls], row: int, genotype: int, candidates: list[int]) -> float:
@@ -85,7 +104,7 @@ def _chance(chromosomes: list[Calls], row: int, genotype: int, candidates: list[
         seen = calls[calls[:, row] > 0]
         if not len(seen):
             continue
-        misfits = ((seen > 0) & (seen & genotype == 0)).sum(axis=0)
+        misfits = _misfits(seen, genotype)
         typed = np.count_nonzero(seen, axis=0)
         others: Bools = typed > 0
         others[row] = False
@@ -95,5 +114,5 @@ def _chance(chromosomes: list[Calls], row: int, genotype: int, candidates: list[
             others[candidates] = False
             if others.any() and (misfits[others] > 0.2 * typed[others]).all():
                 return 0.0
-        chance *= (alike.sum() + 1) / (others.sum() + 1)
+        chance *= (alike.sum() + 1) / (others.sum() + 1)  # the row counts too, so that this is never 0
     return chance

@@ -13,10 +13,18 @@ import numpy as np
 from qtldesk.engine.core.arrays import Calls, Ints
 from qtldesk.formats.common.ids import key_of
 from qtldesk.formats.common.remarks import Remarks, doubt
+from qtldesk.formats.common.sampling import thinned
 
 #: Rows of one individual agree in this share of their calls, even if each was typed anew.
 _SAME = 0.9
 _LEAST_LINES = 8
+#: With fewer lines than this for each row, there are replicates.
+_REPLICATED = 0.85
+#: With fewer IDs than this for each row, the IDs have told the replicates already.
+_TOLD_BY_IDS = 0.75
+#: A row is compared with so many of the latest individuals that have its key.
+_MOST_NAMESAKES = 20
+_SAMPLE_MARKERS = 5000
 
 
 @dataclass(frozen=True)
@@ -24,8 +32,9 @@ class Individuals:
     names: list[str]
     #: (markers, individuals).
     calls: Calls
-    #: For each row of the file, its individual; and for each individual, its first row.
+    #: By row of the file: its individual.
     owners: Ints
+    #: By individual.
     first_rows: Ints
 
 
@@ -41,10 +50,13 @@ def join_repeats(
     columns: Iterator[list[str]],
     warnings: Remarks,
 ) -> Individuals:
-    """`calls` is (markers, rows), and `chromosomes` holds each one's markers. `columns` may name the lines."""
+    """`calls` is (markers, rows), and `chromosomes` holds each one's markers. `columns` may name the lines.
+
+    `families` gives each row's family. Rows of different families are never joined.
+    """
     found = _grouped(calls, names, list(zip(families, map(key_of, names), strict=True)))
     patterns = _patterns(calls[np.concatenate(chromosomes)])
-    if len(found.names) < 0.75 * len(names) or len(set(patterns)) > 0.85 * len(names):
+    if len(found.names) < _TOLD_BY_IDS * len(names) or len(set(patterns)) > _REPLICATED * len(names):
         return found
     # Many rows have a twin under another ID. A column, or the start of the ID, may say which line each is.
     for labels in (*columns, *_stems(names)):
@@ -65,22 +77,26 @@ def _grouped(calls: Calls, names: list[str], keys: Sequence[Hashable]) -> Indivi
     if len(set(keys)) == len(keys):
         return each_row_apart(calls, names)
     joined: list[Calls] = []
-    places: dict[Hashable, list[int]] = {}
-    owners, first_rows = [], []
+    individuals_with: dict[Hashable, list[int]] = {}
+    owners = []
+    first_rows = []
     for row, key in enumerate(keys):
         own = calls[:, row]
-        owner = next((k for k in places.setdefault(key, [])[-20:] if _agree(joined[k], own)), None)
+        namesakes = individuals_with.setdefault(key, [])
+        owner = next((k for k in namesakes[-_MOST_NAMESAKES:] if _agree(joined[k], own)), None)
         if owner is None:
             owner = len(joined)
-            places[key].append(owner)
+            namesakes.append(owner)
             joined.append(own)
             first_rows.append(row)
         else:
-            earlier = joined[owner]
-            joined[owner] = np.where((earlier > 0) & (own > 0), earlier & own, earlier | own)
+            joined[owner] = _merged(joined[owner], own)
         owners.append(owner)
     return Individuals(
-        [names[row] for row in first_rows], np.column_stack(joined), np.array(owners), np.array(first_rows)
+        names=[names[row] for row in first_rows],
+        calls=np.column_stack(joined),
+        owners=np.array(owners),
+        first_rows=np.array(first_rows),
     )
 
 
@@ -89,10 +105,15 @@ def _agree(first: Calls, second: Calls) -> bool:
     return bool(np.count_nonzero(first & second) >= _SAME * both.sum())
 
 
+def _merged(first: Calls, second: Calls) -> Calls:
+    """What both calls allow, which is missing where they conflict; or the one call that there is."""
+    return np.where((first > 0) & (second > 0), first & second, first | second)
+
+
 def _patterns(calls: Calls) -> list[Hashable]:
     """Equal for rows with the very same calls. A row with hardly any is equal to no other."""
     least = min(6, len(calls))
-    by_row = np.ascontiguousarray(calls[:: 1 + len(calls) // 5000].T)
+    by_row = np.ascontiguousarray(calls[thinned(len(calls), _SAMPLE_MARKERS)].T)
     return [hash(own.tobytes()) if np.count_nonzero(own) >= least else (row,) for row, own in enumerate(by_row)]
 
 
@@ -105,9 +126,10 @@ def _stems(names: list[str]) -> Iterator[list[str]]:
 def _names_the_lines(labels: list[str], patterns: list[Hashable]) -> bool:
     """Whether rows with one label have the same genotypes, and those with different labels mostly do not."""
     lines = len(set(labels))
-    if "" in labels or not _LEAST_LINES <= lines <= 0.85 * len(labels):
+    if "" in labels or not _LEAST_LINES <= lines <= _REPLICATED * len(labels):
         return False
-    return len(set(zip(labels, patterns, strict=True))) <= 1.05 * lines and len(set(patterns)) >= lines / 2
+    is_consistent = len(set(zip(labels, patterns, strict=True))) <= 1.05 * lines
+    return is_consistent and len(set(patterns)) >= lines / 2
 
 
 def _too_many_twins(calls: Calls, chromosomes: Sequence[Ints], patterns: list[Hashable]) -> bool:
@@ -116,8 +138,8 @@ def _too_many_twins(calls: Calls, chromosomes: Sequence[Ints], patterns: list[Ha
     dealt = np.concatenate([calls[markers][:, random.permutation(len(patterns))] for markers in chromosomes])
     by_chance = len(set(_patterns(dealt)))
     seen = len(set(patterns))
-    noise = np.sqrt(len(patterns) - by_chance + 4)
-    return seen >= _LEAST_LINES and seen <= 0.85 * by_chance and by_chance - seen > 4 * noise
+    noise = np.sqrt(len(patterns) - by_chance + 4)  # the number of twins by chance is about Poisson
+    return seen >= _LEAST_LINES and seen <= _REPLICATED * by_chance and by_chance - seen > 4 * noise
 
 
 def _runs_or_patterns(patterns: list[Hashable]) -> Sequence[Hashable]:

@@ -1,162 +1,220 @@
-"""MERLIN's and QTDT's .ped, .dat, .map and frequency files."""
+"""MERLIN's and QTDT's files: a .dat that describes the columns of a .ped, a .map, and perhaps allele frequencies.
+
+    .dat          .ped                       .map             .freq
+    T height      1 1 0 0 1  12.5  1/2       1  m1  12.5      M m1
+    M m1          1 2 0 0 2  x     2/2                        F 0.3 0.7
+                  1 3 1 2 2  14.0  1/2
+
+Each line of a .ped starts with the family, the person, the father, the mother and the sex.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
-
-import numpy as np
+from dataclasses import dataclass
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import listing
 from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.drafts.draft import MapDraft
 from qtldesk.formats.drafts.genetic_map import read_positions
 from qtldesk.formats.readers.pedigree_sheet import PedigreeSheet
 from qtldesk.formats.text import archives
 from qtldesk.formats.text.numbers import is_number
 from qtldesk.formats.text.source import Source
-from qtldesk.formats.text.table import ALL, table_of
+from qtldesk.formats.text.table import ALL, Table, table_of
 
-_ENDINGS = (".dat", ".ped", ".map", ".freq")
+#: A file's role is named by its usual ending, though it is found from the content.
+_ROLES = (".dat", ".ped", ".map", ".freq")
+#: A line of a .dat: marker, trait, covariate, affection, zygosity, the end, or so many columns to skip.
 _ITEM = re.compile(r"([MTCAZE]|S\d*)\s+\S+|E", re.IGNORECASE)
 _AFFECTION = dict.fromkeys("1NU", "0") | dict.fromkeys("2ADY", "1")
+_MISSING_VALUES = ("X", "-99.999")
+_PERSON_COLUMNS = 5
+#: A file's role is judged by so many lines.
+_FIRST_LINES = 40
+
+
+@dataclass(frozen=True)
+class _Item:
+    """A column of the .ped after the first five. `kind` is the letter in the .dat."""
+
+    kind: str
+    name: str
+
+    @property
+    def width(self) -> int:
+        """A marker has two alleles."""
+        return 2 if self.kind == "M" else 1
+
+
+def merlin_files(sources: Sequence[Source], options: ReadOptions) -> dict[str, Source]:
+    """By role, with companions of the same name. Empty if these are no such files."""
+    found = {role: source for source in sources if (role := _role(source))}
+    for path in [source.path for source in found.values() if source.path]:
+        for role in _ROLES:
+            if role not in found and path.with_suffix(role).is_file():
+                beside = Source.open(path.with_suffix(role), options.encoding)
+                if _role(beside) == role:
+                    found[role] = beside
+    if ".dat" not in found:
+        ped = found.get(".ped")
+        if ped is not None and ped.name.casefold().endswith(".ped"):
+            raise InputError(f"{ped.name} needs the .dat file that describes its columns. Open them together.")
+        return {}
+    if strays := [source.name for source in sources if source not in found.values()]:
+        raise InputError(f"{listing(strays)} is not one of the .ped, .dat, .map and frequency files of one data set.")
+    if lacking := [role for role in (".ped", ".map") if role not in found]:
+        raise InputError(f"{found['.dat'].name} needs its {listing(lacking)} file. Open them together.")
+    return found
+
+
+def _role(source: Source) -> str | None:
+    if archives.is_binary(source):
+        return None
+    start = source.text[:200_000].split("\n", _FIRST_LINES)[:_FIRST_LINES]
+    lines = [line.strip() for line in start if _has_content(line)]
+    if not lines:
+        return None
+    rows = [line.split() for line in lines]
+    first = rows[0]
+    if first[0].upper() == "M" and len(rows) > 1 and rows[1][0].upper() in ("F", "A") and is_number(rows[1][-1]):
+        return ".freq"
+    if all(_ITEM.fullmatch(line) for line in lines):
+        return ".dat"
+    # A map has three columns, or five with a position for each sex.
+    placed = sum(len(row) in (3, 5) and is_number(row[2]) for row in rows)
+    if len(first) in (3, 5) and placed >= len(rows) / 2:
+        return ".map"
+    has_sex = len(first) > _PERSON_COLUMNS and re.fullmatch(r"[012xmf?]", first[4], re.IGNORECASE)
+    return ".ped" if has_sex else None
+
+
+def _has_content(line: str) -> bool:
+    return bool(line.strip()) and not line.startswith("#")
 
 
 def _lines(source: Source) -> Iterator[tuple[int, list[str]]]:
+    """Each line's number and words, up to a line that says "end". A slash separates words too."""
     for number, line in enumerate(source.text.split("\n"), 1):
         fields = line.replace("/", " ").split()
-        if fields and fields[0].casefold() == "end" and len(fields) < 5:
+        if fields and fields[0].casefold() == "end" and len(fields) < _PERSON_COLUMNS:
             return
         if fields and not fields[0].startswith("#"):
             yield number, fields
 
 
-def _role(source: Source) -> str | None:
-    """Its ending would be one of `_ENDINGS`."""
-    if archives.is_binary(source):
-        return None
-    lines = [line.strip() for line in source.text[:200_000].split("\n", 41)[:40] if line.strip() and line[0] != "#"]
-    rows = [line.split() for line in lines]
-    if not rows:
-        return None
-    if rows[0][0].upper() == "M" and rows[1:] and rows[1][0].upper() in "FA" and is_number(rows[1][-1]):
-        return ".freq"
-    if all(_ITEM.fullmatch(line) for line in lines):
-        return ".dat"
-    if sum(len(row) in (3, 5) and is_number(row[2]) for row in rows) >= len(rows) / 2 and len(rows[0]) in (3, 5):
-        return ".map"
-    return ".ped" if len(rows[0]) > 5 and re.fullmatch(r"[012xmf?]", rows[0][4], re.IGNORECASE) else None
-
-
-def merlin_files(sources: Sequence[Source], options: ReadOptions) -> dict[str, Source]:
-    """By role, with companions of the same name. Empty if these are no such files."""
-    roles = {source: _role(source) for source in sources}
-    found = {role: source for source, role in roles.items() if role}
-    for path in [source.path for source in found.values() if source.path]:
-        for ending in _ENDINGS:
-            beside = path.with_suffix(ending)
-            if (
-                ending not in found
-                and beside.is_file()
-                and _role(other := Source.open(beside, options.encoding)) == ending
-            ):
-                found[ending] = other
-    if ".dat" not in found:
-        if ".ped" in found and found[".ped"].name.casefold().endswith(".ped"):
-            raise InputError(
-                f"{found['.ped'].name} needs the .dat file that describes its columns. Open them together."
-            )
-        return {}
-    if strays := [source.name for source in sources if source not in found.values()]:
-        raise InputError(f"{listing(strays)} is not one of the .ped, .dat, .map and frequency files of one data set.")
-    if lacking := [ending for ending in (".ped", ".map") if ending not in found]:
-        raise InputError(f"{found['.dat'].name} needs its {listing(lacking)} file. Open them together.")
-    return found
-
-
 def read_merlin(files: dict[str, Source], options: ReadOptions) -> PedigreeSheet:
-    items = []
-    for line, (kind, *name) in _lines(files[".dat"]):
-        if kind.upper() == "E":
-            break
-        if not name or not _ITEM.fullmatch(f"{kind} x"):
-            raise InputError(
-                f"{files['.dat'].name}, line {line}: “{kind}” is not one of the types M, T, C, A, Z and S with a name."
-            )
-        items += [(kind[0].upper(), "/".join(name))] * int(kind[1:7] or 1)
-    width, ped, rows = 5 + sum(1 + (kind == "M") for kind, _ in items), files[".ped"], []
-    longer = 0
-    for line, fields in _lines(ped):
-        if len(fields) < width:
-            raise InputError(
-                f"{ped.name}, line {line} (family {fields[0]}) has {len(fields)} values where {files['.dat'].name} "
-                f"describes {width}. A value is missing there, or the file was cut short."
-            )
-        longer += len(fields) > width
-        rest = iter(fields[5:])
-        rows.append((line, [*fields[:5], *(_cell(kind, rest, f"{ped.name}, line {line}") for kind, _ in items)]))
-    table = table_of(ped.name, rows)
-    markers, traits = ([k for k, (kind, _) in enumerate(items) if kind in kinds] for kinds in ("M", "TCA"))
+    items = _read_items(files[".dat"])
     warnings = [warning for source in files.values() for warning in source.warnings]
-    if longer:
-        warnings.append(
-            f"{longer:,} lines of {ped.name} have more values than {files['.dat'].name} describes. The last "
-            "were ignored."
-        )
+    table = _read_people(files[".ped"], items, files[".dat"].name, warnings)
+    columns = list(enumerate(items, _PERSON_COLUMNS))
+    markers = {column: item.name for column, item in columns if item.kind == "M"}
+    traits = {column: item.name for column, item in columns if item.kind in "TCA"}
     return PedigreeSheet(
         format="MERLIN",
-        people=table.cut(ALL, slice(5)),
-        markers=[items[k][1] for k in markers],
-        calls=table.cut(ALL, [5 + k for k in markers]).turn(),
-        traits=[items[k][1] for k in traits],
-        values=table.cut(ALL, [5 + k for k in traits]),
+        people=table.cut(ALL, slice(_PERSON_COLUMNS)),
+        markers=list(markers.values()),
+        calls=table.cut(ALL, list(markers)).turn(),
+        traits=list(traits.values()),
+        values=table.cut(ALL, list(traits)),
         map=_read_map(files[".map"], options),
         frequencies=_read_frequencies(files[".freq"]) if ".freq" in files else {},
         warnings=warnings,
     )
 
 
-def _cell(kind: str, fields: Iterator[str], where: str) -> str:
+def _read_items(source: Source) -> list[_Item]:
+    items = []
+    for line, (kind, *name) in _lines(source):
+        if kind.upper() == "E":
+            break
+        if not name or not _ITEM.fullmatch(f"{kind} name"):
+            raise InputError(
+                f"{source.name}, line {line}: “{kind}” is not one of the types M, T, C, A, Z and S with a name."
+            )
+        times = int(kind[1:7] or 1)  # S3 skips three columns
+        items += [_Item(kind[0].upper(), "/".join(name))] * times
+    return items
+
+
+def _read_people(source: Source, items: list[_Item], described_by: str, warnings: Remarks) -> Table:
+    """With the five columns of a person, and one for each item."""
+    width = _PERSON_COLUMNS + sum(item.width for item in items)
+    rows = []
+    too_long = 0
+    for line, fields in _lines(source):
+        where = f"{source.name}, line {line}"
+        if len(fields) < width:
+            raise InputError(
+                f"{where} (family {fields[0]}) has {len(fields)} values where {described_by} describes {width}. "
+                "A value is missing there, or the file was cut short."
+            )
+        if len(fields) > width:
+            too_long += 1
+        rest = iter(fields[_PERSON_COLUMNS:])
+        cells = [_next_cell(item.kind, rest, where) for item in items]
+        rows.append((line, [*fields[:_PERSON_COLUMNS], *cells]))
+    if too_long:
+        warnings.append(
+            f"{too_long:,} lines of {source.name} have more values than {described_by} describes. The last "
+            "were ignored."
+        )
+    return table_of(source.name, rows)
+
+
+def _next_cell(kind: str, fields: Iterator[str], where: str) -> str:
     field = next(fields)
     if kind == "M":
         return f"{field}/{next(fields)}"
-    if kind == "Z" and (field.upper() == "MZ" or (field.isdecimal() and int(field) % 2)):
-        raise InputError(f"{where}: identical twins are not modelled. Keep one twin of each pair, with zygosity 0.")
     if kind == "A":
         return _AFFECTION.get(field.upper(), "")
-    return "" if field == "-99.999" or field.upper() == "X" else field
+    if kind == "Z" and _is_identical_twin(field):
+        raise InputError(f"{where}: identical twins are not modelled. Keep one twin of each pair, with zygosity 0.")
+    return "" if field.upper() in _MISSING_VALUES else field
+
+
+def _is_identical_twin(zygosity: str) -> bool:
+    """Odd numbers mark identical twins, and even ones fraternal twins."""
+    return zygosity.upper() == "MZ" or (zygosity.isdecimal() and int(zygosity) % 2 == 1)
 
 
 def _read_map(source: Source, options: ReadOptions) -> MapDraft:
-    rows = [
-        (number, line.split())
-        for number, line in enumerate(source.text.split("\n"), 1)
-        if line.strip() and line[0] != "#"
-    ]
+    rows = [(number, line.split()) for number, line in enumerate(source.text.split("\n"), 1) if _has_content(line)]
     for number, fields in rows:
         if len(fields) < 3:
             raise InputError(f"{source.name}, line {number} should have a chromosome, a marker and its position.")
-    table = table_of(source.name, rows[not is_number(rows[0][1][2]) and len(rows) > 1 :])
-    positions = read_positions(table.cut(ALL, [2]), table.column(1), options)
-    return MapDraft(name=source.name, markers=table.column(1), chromosomes=table.column(0), positions=positions)
+    _, first_row = rows[0]
+    has_headings = len(rows) > 1 and not is_number(first_row[2])
+    table = table_of(source.name, rows[1:] if has_headings else rows)
+    markers = table.column(1)
+    positions = read_positions(table.column_table(2), markers, options)
+    return MapDraft(name=source.name, markers=markers, chromosomes=table.column(0), positions=positions)
 
 
 def _read_frequencies(source: Source) -> dict[str, dict[str, float]]:
-    found: dict[str, dict[str, float]] = {}
-    own: dict[str, float] = {}
-    for line, (kind, *fields) in _lines(source):
-        kind, numbers = kind.upper(), fields[kind.upper() == "A" :]
+    """By marker and allele. An F line goes on with the next numbered alleles, and an A line names one allele."""
+    by_marker: dict[str, dict[str, float]] = {}
+    by_allele: dict[str, float] = {}
+    for line, (letter, *fields) in _lines(source):
+        kind = letter.upper()
         if kind == "M" and fields:
-            own = found.setdefault("/".join(fields), {})
-            continue
-        try:
-            values = np.array(numbers, dtype=float)
-        except ValueError:
-            values = np.array([np.nan])
-        if kind not in ("F", "A") or not ((values >= 0) & (values <= 1)).all() or (kind == "A" and len(values) != 1):
+            by_allele = by_marker.setdefault("/".join(fields), {})
+        elif kind == "F" and all(map(_is_frequency, fields)):
+            for allele, frequency in enumerate(fields, len(by_allele) + 1):
+                by_allele[str(allele)] = float(frequency)
+        elif kind == "A" and len(fields) == 2 and _is_frequency(fields[1]):
+            by_allele[fields[0].upper()] = float(fields[1])
+        else:
             raise InputError(
                 f"{source.name}, line {line} should be M and a marker, F and frequencies, or A, an allele and "
                 "its frequency."
             )
-        names = [fields[0].upper()] if kind == "A" else [str(len(own) + k + 1) for k in range(len(values))]
-        own.update(zip(names, values.tolist(), strict=True))
-    return found
+    return by_marker
+
+
+def _is_frequency(word: str) -> bool:
+    try:
+        return 0 <= float(word) <= 1
+    except ValueError:
+        return False

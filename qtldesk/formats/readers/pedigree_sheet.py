@@ -1,38 +1,46 @@
-"""Outbred families as one table: family, person, father, mother, sex, traits, and genotypes such as 152/156."""
+"""Outbred families as one table. Rows 2 and 3 hold the map, unless that is a table of its own.
+
+family  person  father  mother  sex  height  m1       m2
+                                             1        1
+                                             0        12.5
+1       1       0       0       M    12.5    152/156  A/G
+1       2       0       0       F            152/152  G/G
+1       3       1       2       F    14.0    152/156  G/G
+"""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-
-import numpy as np
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.data.study import Study
-from qtldesk.engine.data.trait import SEX
-from qtldesk.formats.common.names import loose_name
+from qtldesk.formats.common.names import column_name, loose_name
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.drafts.draft import MapDraft
 from qtldesk.formats.drafts.genetic_map import read_positions
+from qtldesk.formats.tables.cells import written
 from qtldesk.formats.tables.maps import find_map
 from qtldesk.formats.text.margins import require_even_rows
-from qtldesk.formats.text.numbers import MISSING_WORDS, is_number
+from qtldesk.formats.text.numbers import is_number
 from qtldesk.formats.text.table import ALL, Table
-from qtldesk.formats.text.writing import as_text_cell
 
 GENOTYPE = re.compile(r"([^\s/|]+)\s*[/|]\s*([^\s/|]+)")
-_TITLES = {
+#: The columns that say who a person is, each with the headings that it may have. Only the sex may be absent.
+PERSON_COLUMNS = {
     "family": r"fam(ily)?(_?id)?|fid|pedigree|ped",
     "person": r"(person|individual|ind|indiv|animal|tree|fish)(_?id)?|i?id",
     "father": r"(father|sire|dad|pat)(_?id)?",
     "mother": r"(mother|dam|mum|mom|mat)(_?id)?",
     "sex": r"sex|gender",
 }
+_SAMPLE_ROWS = 2000
 
 
 @dataclass(kw_only=True)
 class PedigreeSheet:
+    """The draft of a study of outbred families, from this table or from MERLIN's files."""
+
     format: str
     #: The columns family, person, father, mother and, if there is one, sex.
     people: Table
@@ -40,6 +48,7 @@ class PedigreeSheet:
     #: (markers, people).
     calls: Table
     traits: list[str]
+    #: (people, traits).
     values: Table
     map: MapDraft
     #: By marker and allele.
@@ -47,72 +56,71 @@ class PedigreeSheet:
     warnings: Remarks = field(default_factory=list)
 
 
-def _columns(table: Table) -> list[int]:
-    titles = [loose_name(title) for title in table.row(0)]
-    if not any(re.fullmatch(_TITLES["father"], title) for title in titles):
-        return []
-    found = [next((k for k, title in enumerate(titles) if re.fullmatch(p, title)), None) for p in _TITLES.values()]
-    return [] if None in found[:4] else [k for k in found if k is not None]
-
-
 def pedigree_sheet(tables: Sequence[Table], options: ReadOptions) -> PedigreeSheet | None:
-    """The map is another table, or rows 2 and 3 hold each marker's chromosome and position."""
-    table = next((table for table in tables if table.shape[0] > 3 and _columns(table)), None)
+    """None if none of the tables holds families with genotypes."""
+    table = next((table for table in tables if table.shape[0] > 3 and _person_columns(table)), None)
     if table is None:
         return None
-    people, titles = _columns(table), table.row(0)
-    has_map = not table.text(1, people[1]) and not table.text(2, people[1])
-    body, others = table.cut(slice(3 if has_map else 1, None)), [k for k in range(len(titles)) if k not in people]
-    markers = [k for k in others if _holds_genotypes(body.cut(slice(2000), [k]))]
+    headings = table.row(0)
+    people = _person_columns(table)
+    others = [k for k in range(len(headings)) if k not in people]
+    person = people[1]
+    has_map = not table.text(1, person) and not table.text(2, person)
+    body = table.below(3 if has_map else 1)
+    markers = [k for k in others if _holds_genotypes(body.cut(slice(_SAMPLE_ROWS), [k]))]
     if not markers:
         return None
     require_even_rows(table)
-    found = {other: find_map(other, [titles[k] for k in markers], options) for other in tables if other is not table}
-    maps = [columns.read(options) for columns in found.values() if columns is not None]
-    if strays := [other.sheet.name for other, columns in found.items() if columns is None]:
-        raise InputError(f"{listing(strays)} is not a map of these markers. The traits belong in {table.sheet.name}.")
+
+    maps = _separate_maps(tables, table, [headings[k] for k in markers], options)
     if has_map:
         markers = [k for k in others if table.text(1, k) and (k in markers or is_number(table.text(2, k)))]
-        names = [titles[k] for k in markers]
-        positions = read_positions(table.cut([2], markers).turn(), names, options)
-        maps.append(
-            MapDraft(
-                name=table.sheet.name, markers=names, chromosomes=table.cut([1], markers).texts(), positions=positions
-            )
-        )
+        maps.append(_own_map(table.cut(slice(3), markers).turn(), options))
     if len(maps) != 1:
         raise InputError(
             f"{table.sheet.name} needs one map: a table with the columns marker, chromosome and cM. Open them together."
         )
     mapped = set(maps[0].markers)
-    markers = sorted({*markers, *(k for k in others if titles[k] in mapped)})
+    markers = sorted({*markers, *(k for k in others if headings[k] in mapped)})  # with those that have no call
     traits = sorted(set(others) - set(markers))
     return PedigreeSheet(
         format="pedigree table",
         people=body.cut(ALL, people),
-        markers=[titles[k] for k in markers],
+        markers=[headings[k] for k in markers],
         calls=body.cut(ALL, markers).turn(),
-        traits=[titles[k] or f"column {k + 1}" for k in traits],
+        traits=[column_name(headings, k) for k in traits],
         values=body.cut(ALL, traits),
         map=maps[0],
     )
 
 
+def _person_columns(table: Table) -> list[int]:
+    """In the order of `PERSON_COLUMNS`. Empty if one that is needed is absent."""
+    headings = [loose_name(heading) for heading in table.row(0)]
+    columns = []
+    for role, pattern in PERSON_COLUMNS.items():
+        column = next((k for k, heading in enumerate(headings) if re.fullmatch(pattern, heading)), None)
+        if column is not None:
+            columns.append(column)
+        elif role != "sex":
+            return []
+    return columns
+
+
+def _separate_maps(tables: Sequence[Table], people: Table, markers: list[str], options: ReadOptions) -> list[MapDraft]:
+    found = {table: find_map(table, markers, options) for table in tables if table is not people}
+    maps = [columns.read(options) for columns in found.values() if columns is not None]
+    if strays := [table.sheet.name for table, columns in found.items() if columns is None]:
+        raise InputError(f"{listing(strays)} is not a map of these markers. The traits belong in {people.sheet.name}.")
+    return maps
+
+
+def _own_map(by_marker: Table, options: ReadOptions) -> MapDraft:
+    markers = by_marker.column(0)
+    positions = read_positions(by_marker.column_table(2), markers, options)
+    return MapDraft(name=by_marker.sheet.name, markers=markers, chromosomes=by_marker.column(1), positions=positions)
+
+
 def _holds_genotypes(column: Table) -> bool:
-    words = [word for word in column.texts() if word.upper() not in MISSING_WORDS]
+    words = written(column.texts())
     return sum(bool(GENOTYPE.fullmatch(word)) for word in words) > len(words) / 2
-
-
-def pedigree_rows(study: Study) -> Iterator[Sequence[object]]:
-    """The table that `pedigree_sheet` reads, with its map."""
-    pedigree, traits = study.pedigree, [trait for name, trait in study.traits.items() if name != SEX]
-    assert pedigree is not None
-    yield [*_TITLES, *(as_text_cell(name) for name in (*(trait.name for trait in traits), *study.marker_index))]
-    blank = [""] * (len(_TITLES) + len(traits))
-    yield [*blank, *(as_text_cell(c.name) for c in study.chromosomes for _ in c.markers)]
-    yield [*blank, *(f"{position:.15g}" for c in study.chromosomes for position in c.positions)]
-    calls = np.concatenate([chromosome.calls for chromosome in study.chromosomes]).T.tolist()
-    for k, parents in enumerate(pedigree.parents.tolist()):
-        names = pedigree.families[k], pedigree.people[k], *(pedigree.people[p] if p >= 0 else "0" for p in parents)
-        values = (repr(float(t.values[k])) if t.is_numeric and t.known[k] else t.text(k) for t in traits)
-        yield [*map(as_text_cell, (*names, str(pedigree.sex[k]), *values)), *map(pedigree.call_text, calls[k])]

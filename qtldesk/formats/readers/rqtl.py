@@ -1,4 +1,4 @@
-"""R/qtl's table becomes a draft. `rqtl_layout` has found which of its columns are markers."""
+"""R/qtl's table becomes a draft. `rqtl_layout` shows the format, and has found which columns are markers."""
 
 from dataclasses import replace
 
@@ -7,69 +7,75 @@ import numpy as np
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.decisions import Decision
-from qtldesk.formats.common.names import ID_NAMES, POSITION_NAMES, unit_of
+from qtldesk.formats.common.names import ID_NAMES, POSITION_NAMES, column_name, unit_of
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.drafts.draft import Draft, MapDraft, TraitDraft
 from qtldesk.formats.drafts.genetic_map import read_chromosomes, read_positions
 from qtldesk.formats.readers.rqtl_layout import SAMPLE, Layout
-from qtldesk.formats.tables.cells import written
+from qtldesk.formats.tables.cells import mostly_distinct, written
 from qtldesk.formats.tables.positions import chosen_positions, is_position_heading, likely_positions, number_column
 from qtldesk.formats.text.margins import require_even_rows
 from qtldesk.formats.text.numbers import MISSING_WORDS, is_number
 from qtldesk.formats.text.table import ALL, Table
 
+#: The roles by which the user can take a column out of the markers.
 _NOT_MARKERS = ("id", "trait", "category", "sex", "direction")
+#: The markers whose cells show what the genotype codes are.
+_SAMPLE_MARKERS = 2000
+#: Rows of positions start at the first of these, counted from 0, and the genotypes at the second if not before.
+_FIRST_POSITION_ROW = 2
+_SURELY_GENOTYPES = 6
+#: A column with so many different words can hold IDs, even if replicates repeat them.
+_MANY_NAMES = 20
 
 
 def read_layout(layout: Layout, options: ReadOptions) -> Draft:
     require_even_rows(layout.table)
     warnings: Remarks = [*layout.skipped]
     layout = _without_remarks(_with_stated_roles(layout, options), warnings)
-    table, markers = layout.table, layout.markers
+    table = layout.table
+    markers = layout.markers
     names = table.row(0)
     for k in markers:
         if not names[k]:
             raise InputError(f"{table.where(0, k)} is empty, but should name a marker.")
     position_rows = _position_rows(layout)
-    body = table.cut(slice(2 + len(position_rows), None))
+    body = table.below(_FIRST_POSITION_ROW + len(position_rows))
     others = _without_stray_markers(layout, body, bool(position_rows), options, warnings)
     id_column = _id_column(names, others, body, options)
     traits = [k for k in others if k != id_column]
 
     found = _map(layout, position_rows, options)
-    draft = Draft(
+    calls = body.cut(ALL, markers).turn()
+    trait_names = [column_name(names, k) for k in traits]
+    return Draft(
         format="R/qtl csvr" if table.turned else "R/qtl csv",
+        format_if_split="R/qtl csvsr" if table.turned else "R/qtl csvs",
         name=table.sheet.name,
+        worksheet=table.sheet.worksheet,
         markers=found.markers,
-        calls=body.cut(ALL, markers).turn(),
+        calls=calls,
         individuals=None if id_column is None else body.column(id_column),
         map=found,
-        traits=[
-            TraitDraft(
-                name=table.sheet.name,
-                names=[names[k] or f"column {k + 1}" for k in traits],
-                values=body.cut(ALL, traits),
-            )
-        ],
+        traits=[TraitDraft(name=table.sheet.name, names=trait_names, values=body.cut(ALL, traits))],
         header=table,
         warnings=warnings,
+        roles=[
+            ("marker", table.cut([0], markers)),
+            ("chromosome", table.cut([1], markers)),
+            ("call", calls),
+            ("trait", table.cut(ALL, traits)),
+            ("id", table.cut(ALL, [] if id_column is None else [id_column])),
+        ],
     )
-    draft.roles = [
-        ("marker", table.cut([0], markers)),
-        ("chromosome", table.cut([1], markers)),
-        ("call", draft.calls),
-        ("trait", table.cut(ALL, traits)),
-        ("id", table.cut(ALL, [] if id_column is None else [id_column])),
-    ]
-    return draft
 
 
 def _map(layout: Layout, position_rows: list[int], options: ReadOptions) -> MapDraft:
     """Of several rows of positions, such as base pairs and cM, the likeliest is taken."""
     by_marker = layout.table.cut(ALL, layout.markers).turn()
     found = MapDraft(name=by_marker.sheet.name, markers=by_marker.column(0), chromosomes=[], positions=None)
-    found.chromosomes = read_chromosomes(by_marker.cut(ALL, [1]), found.warnings)
+    found.chromosomes = read_chromosomes(by_marker.column_table(1), found.warnings)
     if not position_rows:
         return found
     labels = {row: _label_of(layout, row) for row in position_rows}
@@ -80,14 +86,15 @@ def _map(layout: Layout, position_rows: list[int], options: ReadOptions) -> MapD
         found.warnings += chosen_positions(ranked, found.name)
         chosen = ranked[0].index if ranked else None
     chosen = chosen or position_rows[0]
-    found.positions = read_positions(by_marker.cut(ALL, [chosen]), found.markers, options)
+    found.positions = read_positions(by_marker.column_table(chosen), found.markers, options)
     found.unit = unit_of(labels[chosen])
-    found.roles = [("position", by_marker.cut(ALL, [chosen]))]
+    found.roles = [("position", by_marker.column_table(chosen))]
     found.header = layout.table.turn() if len(position_rows) > 1 else None
     return found
 
 
 def _label_of(layout: Layout, row: int) -> str:
+    """A row of positions may be labelled, as with "cM", under the first trait."""
     first = layout.table.text(row, layout.others[0])
     return first if is_position_heading(first) else ""
 
@@ -96,10 +103,14 @@ def _position_rows(layout: Layout) -> list[int]:
     """Row 3, if it holds positions, and any more of the kind below it."""
     if not _has_positions(layout):
         return []
-    rows = [2]
-    below = layout.table.cut(slice(6, 6 + SAMPLE), layout.markers[:2000]).word_counts()
-    for row in range(3, min(6, layout.table.shape[0] - 1) if below else 0):
-        cells = written(layout.table.cut([row], layout.markers[:2000]).texts())
+    rows = [_FIRST_POSITION_ROW]
+    below = layout.table.cut(
+        slice(_SURELY_GENOTYPES, _SURELY_GENOTYPES + SAMPLE), layout.markers[:_SAMPLE_MARKERS]
+    ).word_counts()
+    if not below:
+        return rows
+    for row in range(_FIRST_POSITION_ROW + 1, _SURELY_GENOTYPES):
+        cells = written(layout.table.cut([row], layout.markers[:_SAMPLE_MARKERS]).texts())
         if len(cells) < 4 or not all(map(is_number, cells)) or np.mean([cell in below for cell in cells]) > 0.5:
             break
         rows.append(row)
@@ -116,15 +127,18 @@ def _id_column(names: list[str], columns: list[int], body: Table, options: ReadO
         if names[k].casefold() == "id":
             return k
     for k in columns:
-        if ID_NAMES.fullmatch(names[k]) or k == 0:
-            values = body.column(k)
-            named = not names[k] or ID_NAMES.fullmatch(names[k])
-            values = written(values)
-            # Replicates repeat an ID, but still leave many.
-            enough = len(set(values)) >= min(0.9 * len(values), 20 if names[k] and named else len(values))
-            if values and enough and (named or not any(map(is_number, values))):
-                return k
+        if (k == 0 or ID_NAMES.fullmatch(names[k])) and _holds_ids(names[k], written(body.column(k))):
+            return k
     return None
+
+
+def _holds_ids(heading: str, cells: list[str]) -> bool:
+    different = len(set(cells))
+    if not cells:
+        return False
+    if ID_NAMES.fullmatch(heading):
+        return mostly_distinct(cells) or different >= _MANY_NAMES
+    return mostly_distinct(cells) and (not heading or not any(map(is_number, cells)))
 
 
 def _with_stated_roles(layout: Layout, options: ReadOptions) -> Layout:
@@ -139,13 +153,16 @@ def _with_stated_roles(layout: Layout, options: ReadOptions) -> Layout:
 
 def _without_remarks(layout: Layout, warnings: Remarks) -> Layout:
     """Last columns that have text in the chromosome row, but neither a position nor any genotype, are remarks."""
-    table, markers = layout.table, list(layout.markers)
-    body = table.cut(slice(3, None))
-    codes = set(body.cut(slice(SAMPLE), markers[: min(len(markers) // 2, 2000)]).word_counts()) - MISSING_WORDS
+    table = layout.table
+    markers = list(layout.markers)
+    body = table.below(3)
+    codes = (
+        set(body.cut(slice(SAMPLE), markers[: min(len(markers) // 2, _SAMPLE_MARKERS)]).word_counts()) - MISSING_WORDS
+    )
     while codes and len(markers) > 1 and not is_number(table.text(2, markers[-1])):
         words = set(body.cut(ALL, markers[-1:]).word_counts()) - MISSING_WORDS
         if not words or words & codes or max(map(len, words)) <= 3:
-            break
+            break  # it could be a marker
         name = table.text(0, markers.pop())
         text = f"Left out “{name}”, which holds neither genotypes nor a trait."
         warnings.append(Decision("columns", f"column “{name}” left out", text))
@@ -158,39 +175,47 @@ def _has_positions(layout: Layout) -> bool:
         return False
     row = table.row(2)
     cells = [row[k] for k in layout.markers]
-    if np.mean([is_number(cell) for cell in cells if cell.upper() not in MISSING_WORDS] or [False]) < 0.5:
+    stated = written(cells)
+    if not stated or sum(map(is_number, stated)) < len(stated) / 2:
         return False
     # Numeric genotype codes look like positions, but they come again in the rows below.
-    below = table.cut(slice(3, 3 + SAMPLE), layout.markers[:2000]).word_counts()
+    below = table.cut(slice(3, 3 + SAMPLE), layout.markers[:_SAMPLE_MARKERS]).word_counts()
     if not all(cell in below for cell in cells):
         return True
     blank = all(row[k].upper() in MISSING_WORDS or POSITION_NAMES.fullmatch(row[k]) for k in layout.others)
-    return blank and len(set(zip(table.cut([1], layout.markers).texts(), cells, strict=True))) == len(cells)
+    places = set(zip(table.cut([1], layout.markers).texts(), cells, strict=True))
+    return blank and len(places) == len(cells)
 
 
 def _without_stray_markers(
     layout: Layout, body: Table, has_positions: bool, options: ReadOptions, warnings: Remarks
 ) -> list[int]:
     """A column with no chromosome is a trait, unless it has a position or lies among the markers with their codes."""
-    table, names = layout.table, layout.table.row(0)
+    table = layout.table
+    names = table.row(0)
     positions = table.row(2) if has_positions else [""] * len(names)
-    codes = set(body.cut(slice(SAMPLE), layout.markers[:2000]).word_counts())
-    traits, strays = list[int](), list[int]()
+    codes = set(body.cut(slice(SAMPLE), layout.markers[:_SAMPLE_MARKERS]).word_counts())
+    traits = []
+    strays = []
     for k in layout.others:
         if names[k] in options.roles:
             traits.append(k)
             continue
-        words = set(body.cut(ALL, [k]).word_counts()) - MISSING_WORDS if k > layout.markers[0] else set()
+        words = set(body.column_table(k).word_counts()) - MISSING_WORDS if k > layout.markers[0] else set()
         is_labelled = table.text(1, k).upper() not in MISSING_WORDS
         if names[k] and is_number(positions[k]) and not is_labelled:
             raise InputError(
                 f"{table.where(1, k)} is empty, but “{names[k]}” has a position ({positions[k]}). Give the marker "
                 "its chromosome or, if this is a trait, empty the cell of its position."
             )
-        if not names[k] and k > layout.markers[-1] and words and words <= codes:
-            row, _ = body.cut(ALL, [k]).find(words)
+        has_calls = bool(words) and words <= codes
+        if has_calls and not names[k] and k > layout.markers[-1]:
+            row, _ = body.column_table(k).find(words)
             raise InputError(f"{body.where(row, k)}: “{body.text(row, k)}” lies beyond the last marker's name.")
-        (strays if words and words <= codes and k < layout.markers[-1] else traits).append(k)
+        if has_calls and k < layout.markers[-1]:
+            strays.append(k)
+        else:
+            traits.append(k)
     if strays:
         left_out = listing(names[k] for k in strays)
         text = f"Left out {left_out}: genotypes with no chromosome."

@@ -1,15 +1,30 @@
-"""A map in a plain table: a column of markers, one of chromosomes, and perhaps one of positions."""
+"""A map in a plain table: a column of markers, one of chromosomes, and perhaps one of positions.
+
+    marker  chr  cM
+    m1      1    0
+    m2      1    12.5
+
+The columns may come in any order, among others, and without headings.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
-from qtldesk.formats.common.ids import keys_of, overlap
+from qtldesk.formats.common.ids import Key, keys_of, overlap
 from qtldesk.formats.common.names import MARKER_NAMES, chromosome_key, filled_down, unit_of
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.drafts.draft import MapDraft
 from qtldesk.formats.drafts.genetic_map import read_chromosomes, read_positions
-from qtldesk.formats.tables.cells import LEADING_COLUMNS, headed_column, is_fraction, stated_column, written
+from qtldesk.formats.tables.cells import (
+    LEADING_COLUMNS,
+    headed_column,
+    is_fraction,
+    mostly_distinct,
+    stated_column,
+    written,
+)
 from qtldesk.formats.tables.positions import (
     NumberColumn,
     chosen_positions,
@@ -19,7 +34,7 @@ from qtldesk.formats.tables.positions import (
 )
 from qtldesk.formats.text.margins import require_even_rows
 from qtldesk.formats.text.numbers import is_number
-from qtldesk.formats.text.table import ALL, Table
+from qtldesk.formats.text.table import Table
 
 _MOST_COLUMNS = 30
 _SAMPLE_ROWS = 1500
@@ -32,13 +47,15 @@ class MapColumns:
     table: Table
     #: Rows of headings and units.
     headings: int
+    #: The columns.
     marker: int
     chromosome: int
     position: int | None
     #: The candidates for that, the likeliest first.
     numbers: Sequence[NumberColumn]
-    #: It has the headings of a map, or its shape: runs of a chromosome with rising numbers.
+    #: It has the headings of a map.
     headed: bool
+    #: It has the shape of a map: runs of a chromosome with rising numbers.
     shaped: bool
 
     @property
@@ -48,15 +65,15 @@ class MapColumns:
     def read(self, options: ReadOptions) -> MapDraft:
         table = self.table
         require_even_rows(table)
-        body = table.cut(slice(self.headings, None))
+        body = table.below(self.headings)
         found = MapDraft(name=table.sheet.name, markers=self.markers, chromosomes=[], positions=None)
-        found.chromosomes = read_chromosomes(body.cut(ALL, [self.chromosome]), found.warnings)
+        found.chromosomes = read_chromosomes(body.column_table(self.chromosome), found.warnings)
         found.header = table if self.headings else None
-        found.roles = [("marker", table.cut(ALL, [self.marker])), ("chromosome", table.cut(ALL, [self.chromosome]))]
+        found.roles = [("marker", table.column_table(self.marker)), ("chromosome", table.column_table(self.chromosome))]
         if self.position is not None:
-            found.positions = read_positions(body.cut(ALL, [self.position]), found.markers, options)
+            found.positions = read_positions(body.column_table(self.position), found.markers, options)
             found.unit = unit_of(" ".join(table.column(self.position)[: self.headings]))
-            found.roles.append(("position", table.cut(ALL, [self.position])))
+            found.roles.append(("position", table.column_table(self.position)))
             found.warnings += chosen_positions(self.numbers, table.sheet.name)
         return found
 
@@ -68,14 +85,14 @@ def find_map(table: Table, markers: Sequence[str] | None, options: ReadOptions) 
         if not 2 <= way.shape[1] <= _MOST_COLUMNS or way.shape[0] < 2:
             continue
         if way.shape[0] > 2 and headed_column(way.row(1), "chromosome", options) is not None and way.text(1, 1):
-            way = way.cut(slice(1, None))  # a row of group names lies above the headings
+            way = way.below(1)  # a row of group names lies above the headings
         found = map_columns(way, range(way.shape[1]), markers, options)
         if found is not None and (found.headed or found.shaped or names_markers(found, known)):
             return found
     return None
 
 
-def names_markers(found: MapColumns, known: set[tuple[str, ...]]) -> bool:
+def names_markers(found: MapColumns, known: set[Key]) -> bool:
     """Names that are bare numbers prove nothing, since IDs and row numbers are too."""
     return overlap((name for name in found.markers if not is_number(name)), known) > 0
 
@@ -95,19 +112,80 @@ def marker_column(table: Table, among: Sequence[int], markers: Sequence[str] | N
     top = table.row(0)
     if (stated := stated_column(top, "marker", options)) is not None:
         return stated
-    headed = headed_column(top, "marker", options)
     cells = {k: table.cut(slice(1, _SAMPLE_ROWS), [k]).texts() for k in among[:LEADING_COLUMNS]}
-    names = [k for k, words in cells.items() if not all(map(is_number, written(words)))]
+    with_text = [k for k, words in cells.items() if not all(map(is_number, written(words)))]
     if markers:
         known = keys_of(markers)
-        fits = {k: overlap(cells[k], known) for k in names}
+        fits = {k: overlap(cells[k], known) for k in with_text}
         if any(fits.values()):
             return max(fits, key=fits.__getitem__)
-    if headed is not None:
+    if (headed := headed_column(top, "marker", options)) is not None:
         return headed
-    distinct = [k for k, words in cells.items() if len(set(words)) >= 0.9 * len(words)]
-    not_chromosomes = [k for k in among if k != headed_column(top, "chromosome", options)]
-    return next(iter([k for k in (*names, *distinct) if k in distinct and k in not_chromosomes] or not_chromosomes), 0)
+    chromosome = headed_column(top, "chromosome", options)
+    distinct = [k for k in (*with_text, *cells) if mostly_distinct(cells[k])]
+    return next((k for k in (*distinct, *among) if k != chromosome), 0)
+
+
+class _Shape(NamedTuple):
+    """How much a column looks like the chromosomes. The weightiest sign comes first, so that shapes can be compared."""
+
+    has_rising_numbers: bool
+    has_several_runs: bool
+    is_not_headed_as_positions: bool
+
+
+class _OtherColumns:
+    """A sample of the columns beside the markers' names, among which the chromosomes and positions are sought."""
+
+    def __init__(self, table: Table, columns: list[int], heading_rows: int) -> None:
+        self.top = table.row(0)
+        body = table.cut(slice(heading_rows, _SAMPLE_ROWS))
+        self.cells = {k: body.column(k) for k in columns}
+        titles = {k: " ".join(table.cut(slice(heading_rows), [k]).texts()).strip() for k in columns}
+        self.headings = {k: "" if is_number(title) else title for k, title in titles.items()}
+
+    def headed_chromosomes(self, options: ReadOptions) -> int | None:
+        column = headed_column(self.top, "chromosome", options)
+        if column is None or column not in self.cells:
+            return None
+        is_stated = self.top[column] in options.roles
+        return column if is_stated or _could_be_groups(self.cells[column], headed=True) else None
+
+    def likeliest_chromosomes(self) -> int | None:
+        possible = (k for k, cells in self.cells.items() if _could_be_groups(cells, headed=False))
+        return max(possible, key=self.shape, default=None)
+
+    def shape(self, chromosome: int) -> _Shape:
+        groups = written(self._groups(chromosome))
+        in_runs = sum(a != b for a, b in pairwise(groups)) < len(set(groups))
+        rising = in_runs and any(column.rising or column.like_gaps for column in self.numbers_along(chromosome))
+        return _Shape(
+            has_rising_numbers=rising,
+            has_several_runs=in_runs and len(set(groups)) > 1,
+            is_not_headed_as_positions=not is_position_heading(self.top[chromosome]),
+        )
+
+    def numbers_along(self, chromosome: int) -> list[NumberColumn]:
+        groups = self._groups(chromosome)
+        others = (k for k in self.cells if k != chromosome)
+        columns = (number_column(k, self.headings[k], self.cells[k], groups) for k in others)
+        return [column for column in columns if column is not None]
+
+    def positions(self, chromosome: int, *, is_whole_table: bool) -> tuple[int | None, list[NumberColumn]]:
+        """The column of positions, and all that look like one."""
+        numbers = self.numbers_along(chromosome)
+        if ranked := likely_positions(numbers):
+            return ranked[0].index, ranked
+        for k, cells in self.cells.items():
+            if k != chromosome and is_position_heading(self.top[k]) and written(cells):
+                return k, []  # its text will be reported cell by cell
+        if numbers and is_whole_table:
+            return numbers[0].index, []  # numbers in no order may be shuffled rows, or gaps
+        return None, []
+
+    def _groups(self, chromosome: int) -> list[str]:
+        cells = self.cells[chromosome]
+        return [chromosome_key(name) for name in filled_down(cells) or cells]
 
 
 def map_columns(
@@ -117,66 +195,39 @@ def map_columns(
     top = table.row(0)
     marker = marker_column(table, among, markers, options)
     has_units = table.shape[0] > 2 and not table.text(1, marker)
-    body = table.cut(slice(1 + has_units, _SAMPLE_ROWS))
     free = [k for k in among if k != marker and options.roles.get(top[k]) in (None, "chromosome", "position")]
-    cells = {k: body.column(k) for k in free}
-    titles = {k: " ".join(table.cut(slice(1 + has_units), [k]).texts()).strip() for k in free}
+    others = _OtherColumns(table, free, heading_rows=2 if has_units else 1)
 
-    def groups_in(chromosome: int) -> list[str]:
-        return [chromosome_key(name) for name in filled_down(cells[chromosome]) or cells[chromosome]]
-
-    def numbers_along(chromosome: int) -> list[NumberColumn]:
-        groups = groups_in(chromosome)
-        headings = {k: "" if is_number(title) else title for k, title in titles.items()}
-        columns = (number_column(k, headings[k], cells[k], groups) for k in free if k != chromosome)
-        return [column for column in columns if column is not None]
-
-    def shape(chromosome: int) -> tuple[bool, bool, bool]:
-        groups = written(groups_in(chromosome))
-        in_runs = sum(a != b for a, b in pairwise(groups)) < len(set(groups))
-        rising = in_runs and any(column.rising or column.like_gaps for column in numbers_along(chromosome))
-        return rising, in_runs and len(set(groups)) > 1, not is_position_heading(top[chromosome])
-
-    chromosome = headed_column(top, "chromosome", options)
-    is_stated = chromosome is not None and top[chromosome] in options.roles
-    if chromosome not in cells or not (is_stated or _could_be_groups(cells[chromosome], headed=True)):
-        chromosome = None
+    chromosome = others.headed_chromosomes(options)
     has_chromosome_heading = chromosome is not None
     if chromosome is None:
-        chromosome = max((k for k in free if _could_be_groups(cells[k], headed=False)), key=shape, default=None)
+        chromosome = others.likeliest_chromosomes()
     if chromosome is None:
         return None
-
-    numbers = numbers_along(chromosome)
-    ranked = likely_positions(numbers)
     position = stated_column(top, "position", options)
-    if position is not None:
-        ranked = []
-    elif ranked:
-        position = ranked[0].index
-    else:
-        # Text under such a heading is reported cell by cell. Numbers in no order may be shuffled rows, or gaps.
-        headed = [k for k in free if k != chromosome and is_position_heading(top[k]) and written(cells[k])]
-        is_alone = len(among) == table.shape[1]
-        position = next(iter(headed or [column.index for column in numbers if is_alone]), None)
+    ranked: list[NumberColumn] = []
+    if position is None:
+        position, ranked = others.positions(chromosome, is_whole_table=len(among) == table.shape[1])
 
     if has_chromosome_heading or has_units:
-        has_heading = True
+        has_headings = True
     elif position is not None:
-        has_heading = not is_number(top[position]) or not top[marker]
+        has_headings = not is_number(top[position]) or not top[marker]
     else:
-        has_heading = top[chromosome] not in cells[chromosome] and top[marker] not in (markers or ())
-    more_headings = MARKER_NAMES.fullmatch(top[marker]) or (position is not None and is_position_heading(top[position]))
-    with_positions, in_groups, _ = shape(chromosome)
+        has_headings = top[chromosome] not in others.cells[chromosome] and top[marker] not in (markers or ())
+    has_position_heading = position is not None and is_position_heading(top[position])
+    has_second_heading = has_position_heading or bool(MARKER_NAMES.fullmatch(top[marker]))
+    is_stated = stated_column(top, "chromosome", options) is not None
+    shape = others.shape(chromosome)
     return MapColumns(
-        table,
-        has_heading + has_units,
-        marker,
-        chromosome,
-        position,
-        ranked,
-        headed=is_stated or (has_chromosome_heading and bool(more_headings)),
-        shaped=with_positions or (has_chromosome_heading and in_groups and position is None),
+        table=table,
+        headings=int(has_headings) + int(has_units),
+        marker=marker,
+        chromosome=chromosome,
+        position=position,
+        numbers=ranked,
+        headed=is_stated or (has_chromosome_heading and has_second_heading),
+        shaped=shape.has_rising_numbers or (has_chromosome_heading and shape.has_several_runs and position is None),
     )
 
 

@@ -33,9 +33,9 @@ class NumberColumn:
         return is_position_heading(self.heading)
 
     @property
-    def rank(self) -> tuple[bool, bool, bool, bool]:
-        """The lowest is the likeliest."""
-        return self.physical, not self.rising, "cm" not in self.heading.casefold(), not self.is_headed
+    def drawbacks(self) -> list[bool]:
+        """What speaks against its being the genetic map, the weightiest first."""
+        return [self.physical, not self.rising, "cm" not in self.heading.casefold()]
 
 
 def is_position_heading(heading: str) -> bool:
@@ -50,13 +50,15 @@ def number_column(index: int, heading: str, cells: list[str], chromosomes: Seque
     if not known.any() or known.sum() < 0.8 * len(written(cells)):
         return None
     groups = np.array(chromosomes)[known]
-    steps = np.diff(values[known])[groups[1:] == groups[:-1]]
-    counts_rows = len(steps) > 1 and (steps == 1).all() and (index == 0 or (heading and values[known][0] == 1))
+    steps = np.diff(values[known])[groups[1:] == groups[:-1]]  # within each chromosome
+    counts_up = len(steps) > 1 and (steps == 1).all()
+    counts_rows = counts_up and (index == 0 or (heading and values[known][0] == 1))
     if counts_rows and not is_position_heading(heading):
         return None
     rising = len(steps) > 0 and np.mean(steps >= 0) >= 0.9 and (steps > 0).any()
     physical = unit_of(heading) != "cM" or np.abs(values[known]).max() > LONGEST_CHROMOSOME
-    return NumberColumn(index, heading, bool(rising), _like_gaps(values, np.array(chromosomes)), bool(physical))
+    like_gaps = _like_gaps(values, np.array(chromosomes))
+    return NumberColumn(index, heading, rising=bool(rising), like_gaps=like_gaps, physical=bool(physical))
 
 
 def _like_gaps(values: Floats, chromosomes: NDArray[np.str_]) -> bool:
@@ -70,7 +72,7 @@ def likely_positions(columns: Sequence[NumberColumn]) -> list[NumberColumn]:
     """Those that look like a map or are headed like one, the likeliest first."""
     return sorted(
         (column for column in columns if column.rising or column.like_gaps or column.is_headed),
-        key=lambda column: column.rank,
+        key=lambda column: (column.drawbacks, not column.is_headed),
     )
 
 
@@ -79,13 +81,13 @@ def chosen_positions(ranked: Sequence[NumberColumn], table: str) -> list[Decisio
     if len(ranked) < 2 or not ranked[0].heading:
         return []
     best, *others = ranked
-    rivals = [other for other in others if other.rank[:3] == best.rank[:3] and other.heading and not other.physical]
-    text = f"The positions were taken from “{best.heading}” in {table}"
-    if rivals:
-        text += f", but “{rivals[0].heading}” could be the map in cM as well"
+    rivals = [other for other in others if other.drawbacks == best.drawbacks and other.heading and not other.physical]
+    summary = f"positions from “{best.heading}”"
+    if not rivals:
+        return [Decision("columns", summary)]
+    text = (
+        f"The positions were taken from “{best.heading}” in {table}, but “{rivals[0].heading}” could be the map in cM "
+        "as well."
+    )
     alternatives = tuple(((f"{rival.heading}=position",), f"use “{rival.heading}”") for rival in rivals)
-    return [
-        Decision(
-            "columns", f"positions from “{best.heading}”", f"{text}." if rivals else "", alternatives, bool(rivals)
-        )
-    ]
+    return [Decision("columns", summary, text, alternatives, doubtful=True)]

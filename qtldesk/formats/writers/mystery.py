@@ -1,6 +1,5 @@
 """One simulated data set for each student, and the teacher's answer key."""
 
-from itertools import count
 from pathlib import Path
 
 from qtldesk.engine.analyses.classroom.experiment import Experiment
@@ -13,9 +12,7 @@ from qtldesk.formats.writers.rqtl import rqtl_csv
 
 def write_mysteries(experiment: Experiment, students: int, parent: Path) -> Run[tuple[Path, Path]]:
     """Returns the students' folder, which is a new one, and the key, which lies beside it."""
-    names = (f"mystery{f'-{k}' * (k > 1)}" for k in count(1))
-    name = next(n for n in names if not (parent / n).exists() and not (parent / f"{n}-answer-key.csv").exists())
-    folder, key = parent / name, parent / f"{name}-answer-key.csv"
+    folder, key = _unused_paths(parent)
     try:
         folder.mkdir()
     except OSError as error:
@@ -23,8 +20,18 @@ def write_mysteries(experiment: Experiment, students: int, parent: Path) -> Run[
     rows: list[tuple[object, ...]] = [("file", "population", "heritability", "seed", "true QTL")]
     for number in range(1, students + 1):
         yield Progress(number / students, f"Writing the data of student {number}")
-        own, file = experiment.for_student(number), f"student-{number:02}.csv"
+        own = experiment.for_student(number)
+        file = f"student-{number:02}.csv"
         write_file(folder / file, rqtl_csv(simulate(own.plan())).encode())
         rows.append((file, own.population, own.heritability, own.seed, own.truth()))
     write_file(key, csv_text(rows).encode("utf-8-sig"))
     return folder, key
+
+
+def _unused_paths(parent: Path) -> tuple[Path, Path]:
+    name = "mystery"
+    number = 1
+    while (parent / name).exists() or (parent / f"{name}-answer-key.csv").exists():
+        number += 1
+        name = f"mystery-{number}"
+    return parent / name, parent / f"{name}-answer-key.csv"

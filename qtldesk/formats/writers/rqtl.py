@@ -9,8 +9,8 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import SEX, Trait
 from qtldesk.engine.genetics.crosses import AA, AB, BACKCROSS_TO_B, BB, CALL_VALUES, FOUR_WAY_NUMBERS, NOT_AA, NOT_BB
 from qtldesk.engine.genetics.matings import COLUMNS
-from qtldesk.formats.readers.pedigree_sheet import pedigree_rows
 from qtldesk.formats.text.writing import as_text_cell, csv_text
+from qtldesk.formats.writers.pedigree import pedigree_rows
 
 _LETTERS = {AA: "A", AB: "H", BB: "B", NOT_BB: "D", NOT_AA: "C"}
 _NEEDS_QUOTES = re.compile("[,\"'\n\r]")
