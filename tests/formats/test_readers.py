@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from functools import cache
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from tests.formats.writers import WRITERS, write
 from tests.support import same_data, small_study, with_trait
 
 
+@cache
 def known(writer=None):
     study = small_study(individuals=40, missing=0.1, dominant=0 if writer is writers.genenetwork else 0.2, seed=3)
     return with_trait(study, "trait", np.where(np.arange(40) == 7, np.nan, study.traits["trait"].values))

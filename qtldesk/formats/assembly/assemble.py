@@ -7,9 +7,11 @@ import numpy as np
 
 from qtldesk.engine.core.errors import InputError, unknown_name
 from qtldesk.engine.core.run import Progress, Run
-from qtldesk.engine.data.study import DIRECTION, Chromosome, Study, Trait
-from qtldesk.engine.genetics.crosses import AA, BB, SEVERAL, Cross
-from qtldesk.engine.genetics.matings import COLUMNS, Matings
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import DIRECTION, Trait
+from qtldesk.engine.genetics.chromosome import Chromosome
+from qtldesk.engine.genetics.crosses import AA, BB, Cross
+from qtldesk.engine.genetics.matings import COLUMNS
 from qtldesk.formats.assembly.distances import with_distances
 from qtldesk.formats.calls.families import read_families
 from qtldesk.formats.calls.family_assignment import assign_families

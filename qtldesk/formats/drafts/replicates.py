@@ -7,7 +7,7 @@ import numpy as np
 from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.decisions import Decision
-from qtldesk.engine.data.study import Trait
+from qtldesk.engine.data.trait import Trait
 from qtldesk.formats.common.remarks import Remarks, doubt
 
 #: Rows are more than replicates if a category with few levels explains this share of their variance.

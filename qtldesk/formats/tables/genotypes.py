@@ -7,7 +7,7 @@ L2   14.0    B   B         m2      1    12.5  H   B
 
 from collections.abc import Sequence
 
-from qtldesk.engine.data.study import DIRECTION, SEX
+from qtldesk.engine.data.trait import DIRECTION, SEX
 from qtldesk.formats.common.ids import key_of, keys_of
 from qtldesk.formats.common.names import POSITION_NAMES, column_name
 from qtldesk.formats.common.options import ReadOptions

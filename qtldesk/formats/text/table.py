@@ -87,7 +87,7 @@ class Table:
         return self.codes != 0
 
     def turn(self) -> "Table":
-        return replace(self, turned=not self.turned)
+        return Table(self.sheet, self.rows, self.columns, not self.turned)
 
     def cut(self, rows: Selection = ALL, columns: Selection = ALL) -> "Table":
         """Some rows and columns, counted as this table lies."""
@@ -111,20 +111,31 @@ class Table:
         return self.cut(slice(rows, None))
 
     def row(self, index: int) -> list[str]:
-        return self.cut([index]).texts()
+        return self._sheet_column(index) if self.turned else self._sheet_row(index)
 
     def column_table(self, index: int) -> "Table":
         return self.cut(ALL, [index])
 
     def column(self, index: int) -> list[str]:
-        return self.column_table(index).texts()
+        return self._sheet_row(index) if self.turned else self._sheet_column(index)
+
+    def _sheet_row(self, index: int) -> list[str]:
+        return self._words(self.sheet.codes[self.rows[index], self.columns])
+
+    def _sheet_column(self, index: int) -> list[str]:
+        return self._words(self.sheet.codes[self.rows, self.columns[index]])
+
+    def _words(self, codes: Codes) -> list[str]:
+        words = self.sheet.words
+        return [words[code] for code in codes.tolist()]
 
     def texts(self) -> list[str]:
         """Every cell, row by row."""
-        return [self.sheet.words[code] for code in self.codes.ravel().tolist()]
+        return self._words(self.codes.ravel())
 
     def text(self, row: int, column: int) -> str:
-        return self.cut([row], [column]).texts()[0]
+        row, column = self._turned(row, column)
+        return self.sheet.words[self.sheet.codes[self.rows[row], self.columns[column]]]
 
     def word_counts(self) -> dict[str, int]:
         """How often each word occurs, for those that do."""
@@ -222,6 +233,6 @@ def _index(selection: Selection) -> slice | Ints:
 
 def _as_slice(index: Ints) -> slice | Ints:
     """A run of neighbours as a slice, which NumPy serves without a copy."""
-    if len(index) and (np.diff(index) == 1).all():
+    if len(index) == 1 or (len(index) > 1 and (index[1:] - index[:-1] == 1).all()):
         return slice(int(index[0]), int(index[-1]) + 1)
     return index

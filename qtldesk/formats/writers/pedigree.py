@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from qtldesk.engine.data.study import SEX, Study
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import SEX
 from qtldesk.formats.readers.pedigree_sheet import PERSON_COLUMNS
 from qtldesk.formats.text.writing import as_text_cell
 
