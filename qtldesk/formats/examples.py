@@ -3,14 +3,16 @@
 import json
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 from qtldesk.engine.analyses.classroom.experiment import Experiment
 from qtldesk.engine.analyses.classroom.papers import PaperStudy
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import unknown_name
 from qtldesk.engine.core.json_values import from_json
 from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.simulation.plan import Plan
+from qtldesk.engine.simulation.plan import Plan, PlannedTrait
 from qtldesk.engine.simulation.simulate import simulate
 from qtldesk.locate import resource
 
@@ -24,31 +26,31 @@ class Example:
     plan: Plan
 
     def study(self) -> Study:
-        truth = "; ".join(
-            f"{trait.name}: " + (", ".join(f"chr {q.chromosome} at {q.position:g} cM" for q in trait.qtl) or "none")
-            for trait in self.plan.traits
-        )
         study = simulate(self.plan)
-        population = study.population
-        if isinstance(population, OneCross):
-            population = replace(population, parents=(self.parents[0], self.parents[1]))
-        return replace(
-            study,
-            name=self.title,
-            population=population,
-            description=f"Simulated data. The true QTL are, for {truth}.",
-        )
+        if study.can(Capability.ONE_CROSS):
+            first, second = self.parents
+            study = replace(study, population=replace(study.population_as(OneCross), parents=(first, second)))
+        truth = "; ".join(map(_true_qtl, self.plan.traits))
+        return replace(study, name=self.title, description=f"Simulated data. The true QTL are, for {truth}.")
+
+
+def _true_qtl(trait: PlannedTrait) -> str:
+    places = ", ".join(f"chr {qtl.chromosome} at {qtl.position:g} cM" for qtl in trait.qtl)
+    return f"{trait.name}: {places or 'none'}"
+
+
+def _entries(name: str) -> list[dict[str, Any]]:
+    return json.loads(resource(name).read_text(encoding="utf-8"))
 
 
 @cache
 def examples() -> dict[str, Example]:
-    entries = json.loads(resource("examples.json").read_text(encoding="utf-8"))
-    return {entry["key"]: from_json(Example, entry) for entry in entries}
+    return {entry["key"]: from_json(Example, entry) for entry in _entries("examples.json")}
 
 
 @cache
 def paper_studies() -> list[PaperStudy]:
-    return [from_json(PaperStudy, entry) for entry in json.loads(resource("papers.json").read_text(encoding="utf-8"))]
+    return [from_json(PaperStudy, entry) for entry in _entries("papers.json")]
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Lesson:
 
 @cache
 def lessons() -> list[Lesson]:
-    return [from_json(Lesson, entry) for entry in json.loads(resource("lessons.json").read_text(encoding="utf-8"))]
+    return [from_json(Lesson, entry) for entry in _entries("lessons.json")]
 
 
 def example_study(key: str) -> Study:

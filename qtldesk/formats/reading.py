@@ -1,7 +1,7 @@
 """From paths to a study: recognise each file, find any companions, combine them, and assemble."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from qtldesk.engine.core.errors import InputError
@@ -11,7 +11,7 @@ from qtldesk.engine.data.study import Study
 from qtldesk.formats.assembly import companions
 from qtldesk.formats.assembly.answers import with_tried_answers
 from qtldesk.formats.assembly.assemble import assemble
-from qtldesk.formats.assembly.combining import Lacking, combine
+from qtldesk.formats.assembly.completing import completed_draft, lacks
 from qtldesk.formats.assembly.pedigree import assemble_pedigree
 from qtldesk.formats.assembly.recognition import Contents, contents_of
 from qtldesk.formats.assembly.several_files import assemble_families, family_drafts, genotype_sources
@@ -19,12 +19,16 @@ from qtldesk.formats.calls.stated_families import take_family_table
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import remarks_of, with_remarks
 from qtldesk.formats.drafts.draft import Draft, Findings
-from qtldesk.formats.drafts.joins import match_names
 from qtldesk.formats.readers.merlin import merlin_files, read_merlin
 from qtldesk.formats.readers.pedigree_sheet import pedigree_sheet
 from qtldesk.formats.readers.qtl2_control import is_control_file
 from qtldesk.formats.text.source import Source
 from qtldesk.formats.text.table import Table
+
+#: A shortfall that is worse than lacking both the map and the traits.
+_UNREADABLE = 3
+#: So many hidden sheets are tried one by one, before all together.
+_MOST_HIDDEN = 6
 
 
 @dataclass
@@ -47,13 +51,13 @@ class Attempt:
     @property
     def wanted(self) -> list[str]:
         """What the data lacks that another file could supply."""
-        return [] if self.draft is None else _lacks(self.draft)
+        return [] if self.draft is None else lacks(self.draft)
 
     @property
     def shortfall(self) -> int:
         """0 if the data is whole, and the larger the more it lacks."""
         if self.error is not None and (self.draft is None or not isinstance(self.error, Question)):
-            return 3
+            return _UNREADABLE
         return len(self.wanted)
 
     @property
@@ -69,7 +73,8 @@ class Attempt:
 
 
 def run_read(paths: Sequence[Path], options: ReadOptions) -> Run[Study]:
-    return study_of((yield from run_attempt(paths, options)))
+    attempt = yield from run_attempt(paths, options)
+    return study_of(attempt)
 
 
 def study_of(attempt: Attempt) -> Study:
@@ -94,9 +99,11 @@ def run_attempt_on(files: "GivenFiles", options: ReadOptions) -> Run[Attempt]:
         tried = yield from held_at(_read(files, other, trial=True), 0.95, "Trying the possible readings")
         return tried.study or tried.error or InputError()
 
-    error = attempt.error = yield from with_tried_answers(attempt.error, attempt.options, read, attempt.size)
+    error = yield from with_tried_answers(attempt.error, attempt.options, read, attempt.size)
+    attempt.error = error
     if isinstance(error, Question) and error.option == "rows" and len(error.choices) == 1:
-        return (yield from run_attempt_on(files, attempt.options.answered("rows", error.choices[0][0])))
+        only_way, _ = error.choices[0]  # the table opens only one way round, so there is nothing to ask
+        return (yield from run_attempt_on(files, attempt.options.answered("rows", only_way)))
     return attempt
 
 
@@ -128,7 +135,8 @@ class GivenFiles:
 def _with_hidden_sheets(files: GivenFiles, attempt: Attempt) -> Run[Attempt]:
     """A hidden sheet is read after all if it has what the others lack, as when the map is tucked away."""
     best = attempt
-    for titles in dict.fromkeys([*((title,) for title in attempt.hidden[:6]), attempt.hidden]):
+    one_by_one = [(title,) for title in attempt.hidden[:_MOST_HIDDEN]]
+    for titles in dict.fromkeys([*one_by_one, attempt.hidden]):
         other = yield from _read(files, attempt.options.answered("keep", titles))
         if other.shortfall < best.shortfall:
             best = other
@@ -138,109 +146,70 @@ def _with_hidden_sheets(files: GivenFiles, attempt: Attempt) -> Run[Attempt]:
 def _read(files: GivenFiles, options: ReadOptions, *, trial: bool = False) -> Run[Attempt]:
     attempt = Attempt(files.paths, options)
     try:
-        contents, name = (yield from _read_contents(attempt, files)), listing(path.name for path in attempt.paths)
-        if sheet := contents.pedigree or pedigree_sheet(contents.tables, options):
-            sheet.warnings += contents.warnings
-            attempt.study = assemble_pedigree(sheet, options, attempt.findings)
-            return attempt
-        attempt.options = options = take_family_table(contents.tables, options)
-        if len(sources := genotype_sources(contents, options)) > 1:
-            drafts = family_drafts(contents, sources, options)
-            attempt.draft, name = drafts[0], listing((path.name for path in attempt.paths), most=2)
-            study = yield from assemble_families(drafts, options, attempt.findings, name, trial=trial)
-            attempt.study = with_remarks(study, [*contents.warnings, *remarks_of(study)])
-        else:
-            attempt.draft = yield from _read_draft(attempt, contents, name)
-            attempt.study = yield from assemble(attempt.draft, options, attempt.findings, trial=trial)
+        contents = yield from _read_contents(attempt, files)
+        attempt.study = yield from _study(attempt, contents, trial=trial)
     except InputError as error:
-        attempt.error = error.with_traceback(None)
+        attempt.error = error.with_traceback(None)  # whose frames would keep the files' text in memory
     except OSError as error:  # such as a companion in a folder that may not be searched
         attempt.error = InputError(f"{error.filename or files.paths[0]} cannot be read: {error.strerror or error}.")
     return attempt
 
 
 def _read_contents(attempt: Attempt, files: GivenFiles) -> Run[Contents]:
-    paths, options = list(attempt.paths), attempt.options
+    paths = attempt.paths
+    options = attempt.options
     if not paths:
         raise InputError("No file was given.")
     sources = [files.open(path, options.encoding) for path in paths]
-    contents, attempt.files = Contents(), list(paths)
+    attempt.files = list(paths)
     attempt.bytes_read = sum(len(source.data) for source in sources)
     if merlin := merlin_files(sources, options):
         attempt.files = [source.path for source in merlin.values() if source.path]
         return Contents(pedigree=read_merlin(merlin, options))
-    if len(paths) == 1 and not is_control_file(sources[0]) and len(controls := companions.control_files(paths[0])) == 1:
-        sources.append(Source.open(controls[0], options.encoding))
-        contents.warnings.append(f"Read {controls[0].name} too, which names {paths[0].name}.")
+
+    contents = Contents()
+    if len(paths) == 1 and not is_control_file(sources[0]):
+        controls = companions.control_files(paths[0])
+        if len(controls) == 1:
+            sources.append(Source.open(controls[0], options.encoding))
+            contents.warnings.append(f"Read {controls[0].name} too, which names {paths[0].name}.")
+    # A control file goes first, since it reads the files that it names.
     for source in sorted(sources, key=lambda source: not is_control_file(source)):
         if source not in contents.used:
-            contents.add((yield from contents_of(source, sources, options)))
+            own = yield from contents_of(source, sources, options)
+            contents.add(own)
     attempt.files += [source.path for source in (*sources, *contents.used) if source.path and source.path not in paths]
-    attempt.tables, attempt.hidden = contents.tables, tuple(contents.hidden)
+    attempt.tables = contents.tables
+    attempt.hidden = tuple(contents.hidden)
     contents.used.clear()  # their text is large, and is done with
     return contents
 
 
-def _read_draft(attempt: Attempt, contents: Contents, name: str) -> Run[Draft]:
-    paths, options = attempt.paths, attempt.options
-    if all(companions.is_named_as(path, "traits", "map") for path in paths) and not _holds_a_cross(contents, options):
-        yield from _add_companion(attempt, contents, "genotypes", name)
-    for role in ("genotypes", "map", "traits"):
-        if role in _missing(contents, options, name):
-            yield from _add_companion(attempt, contents, role, name)
-    draft = combine(contents, options, name)
-    if len(paths) == 1 and not draft.name.startswith(paths[0].name) and paths[0].suffix.lower() == ".zip":
-        draft.name = paths[0].name
-    draft.name = draft.name.split(", sheet ")[0]
+def _study(attempt: Attempt, contents: Contents, *, trial: bool) -> Run[Study]:
+    """The contents are outbred families, or a family in each file, or one set of genotypes."""
+    if sheet := contents.pedigree or pedigree_sheet(contents.tables, attempt.options):
+        sheet.warnings += contents.warnings
+        return assemble_pedigree(sheet, attempt.options, attempt.findings)
+
+    attempt.options = take_family_table(contents.tables, attempt.options)
+    options = attempt.options
+    sources = genotype_sources(contents, options)
+    if len(sources) > 1:
+        drafts = family_drafts(contents, sources, options)
+        attempt.draft = drafts[0]
+        name = listing((path.name for path in attempt.paths), most=2)
+        study = yield from assemble_families(drafts, options, attempt.findings, name, trial=trial)
+        return with_remarks(study, [*contents.warnings, *remarks_of(study)])
+
+    draft = yield from completed_draft(contents, attempt.paths, attempt.files, options)
+    attempt.draft = _named_after_its_file(draft, attempt.paths)
+    return (yield from assemble(attempt.draft, options, attempt.findings, trial=trial))
+
+
+def _named_after_its_file(draft: Draft, paths: Sequence[Path]) -> Draft:
+    """And not after a member of an archive, or a sheet of a workbook."""
+    if len(paths) == 1 and paths[0].suffix.lower() == ".zip":
+        return replace(draft, name=paths[0].name, worksheet="")
+    if draft.worksheet:
+        return replace(draft, name=draft.calls.sheet.workbook, worksheet="")
     return draft
-
-
-def _lacks(draft: Draft) -> list[str]:
-    has_traits = any(part.names for part in draft.traits)
-    return [role for role, present in (("map", draft.map is not None), ("traits", has_traits)) if not present]
-
-
-def _holds_a_cross(contents: Contents, options: ReadOptions) -> bool:
-    try:
-        return not _lacks(combine(contents, options, ""))
-    except InputError:
-        return False
-
-
-def _missing(contents: Contents, options: ReadOptions, name: str) -> list[str]:
-    try:
-        return _lacks(combine(contents, options, name))
-    except Lacking as lack:
-        return [lack.role]
-    except Question as question:
-        # A map or a table of traits would show which way round the genotypes lie.
-        return ["map", "traits"] if question.option == "rows" else []
-
-
-def _add_companion(attempt: Attempt, contents: Contents, role: str, name: str) -> Run[None]:
-    for path in companions.candidates(attempt.files, role):
-        trial = Contents()
-        trial.add(contents)
-        try:
-            extra = yield from contents_of(Source.open(path, attempt.options.encoding), (), attempt.options)
-            trial.add(extra)
-            if role in _missing(trial, attempt.options, name) or not _names_agree(trial, attempt.options):
-                continue
-        except InputError:
-            continue
-        contents.add(extra)
-        contents.warnings.append(f"Took the {role} from {path.name}, which lies beside {attempt.paths[0].name}.")
-        attempt.files.append(path)
-        return
-
-
-def _names_agree(contents: Contents, options: ReadOptions) -> bool:
-    """A map that nobody asked for must place most of the markers, or have most of its own typed."""
-    try:
-        draft = combine(contents, options, "")
-    except Question:
-        return True
-    if draft.map is None:
-        return True
-    matched = (match_names(draft.map.markers, draft.markers, options, []) >= 0).sum()
-    return bool(matched > min(len(draft.markers), len(draft.map.markers)) / 2)

@@ -32,7 +32,7 @@ def recoded(study, codes):
 def test_a_code_that_is_inherited_is_a_genotype(tmp_path, cross, codes):
     study = lab_study(cross, missing=0.05)
     found = recoded(study, codes).read(tmp_path, cross=cross if cross in ("riself", "dh") else None)
-    assert found.cross.key == cross
+    assert found.population.key == cross
     same_curve(found, study)
 
 
@@ -147,7 +147,7 @@ def test_genenetworks_inbred_lines_are_told_apart_by_their_recombination(tmp_pat
     files = writers.genenetwork(lab_study(cross, individuals=150, lengths=(100.0,) * 4, spacing=5.0))
     paths = writers.write(tmp_path, {name: text.replace("intercross", "riset") for name, text in files.items()})
     found = qtldesk.read(*paths)
-    assert found.cross.key == cross
+    assert found.population.key == cross
     assert noticed(found, "best fits their recombination")
 
 

@@ -162,7 +162,7 @@ def test_an_f2_typed_on_x_alone_is_no_f3(tmp_path):
     assert [answer for answer, _ in question.value.choices] == ["f2", "bc"]
     for cross in ("f2", "bc"):
         same_curve(sheets.read(tmp_path, cross=cross), study, chromosomes="X")
-    assert with_cells(sheets.read(tmp_path, cross="f2"), "pgm", ["0"]).read(tmp_path).cross.key == "f2"
+    assert with_cells(sheets.read(tmp_path, cross="f2"), "pgm", ["0"]).read(tmp_path).population.key == "f2"
 
 
 def test_the_way_to_blank_a_traits_zeros_leaves_the_genotypes_and_other_traits_alone(tmp_path):
@@ -173,7 +173,9 @@ def test_the_way_to_blank_a_traits_zeros_leaves_the_genotypes_and_other_traits_a
     (path,) = sheets.write(tmp_path)
     assert "--missing trait=0 " in command("scan", path, "--trait", "trait", "--codes", "0,1,2")[2]
     found = qtldesk.read(path, codes=["0", "1", "2"], missing=["trait=0"])
-    assert found.cross.key == "f2" and found.traits["lesions"].known.all() and found.traits["trait"].known.sum() == 77
+    assert (
+        found.population.key == "f2" and found.traits["lesions"].known.all() and found.traits["trait"].known.sum() == 77
+    )
 
 
 def test_a_point_that_only_fits_as_a_thousands_separator_is_asked_about(tmp_path):
@@ -199,7 +201,7 @@ def test_an_x_with_a_number_is_recognised_by_its_males(tmp_path, cross):
     sheets = Sheets.of(study)
     sheets.places = [[name, chromosome.replace("X", "20"), position] for name, chromosome, position in sheets.places]
     found = sheets.read(tmp_path)
-    assert found.cross.key == cross and noticed(found, "Chromosome 20 was taken as X")
+    assert found.population.key == cross and noticed(found, "Chromosome 20 was taken as X")
     same_curve(found, study)
     assert cross == "bc" or not sheets.read(tmp_path, keep="20").chromosomes[-1].is_x
 

@@ -12,7 +12,7 @@ from tests.support import MIXED, command, lines_study, same_data, saved, small_s
 
 
 def families_of(study):
-    return [study.matings.families[k] for k in study.matings.member]
+    return [study.population.families[k] for k in study.population.member]
 
 
 def test_the_single_table_comes_back_as_it_was_exported(tmp_path):
@@ -25,10 +25,10 @@ def test_the_single_table_comes_back_as_it_was_exported(tmp_path):
 def write_snps(study, folder, key):
     """Returns the files, and the calls that the SNPs can show."""
     markers, random = list(study.marker_index), np.random.default_rng(2)
-    allele = {line: random.choice(list("ACGT"), len(markers)) for line in study.matings.founders}
+    allele = {line: random.choice(list("ACGT"), len(markers)) for line in study.population.founders}
     calls, rows = np.concatenate([c.calls for c in study.chromosomes]), [["id", *markers]]
     rows += [[line, *(a + a for a in own)] for line, own in allele.items()]
-    expected, ids = np.zeros_like(calls), [f"F{k}-{i}" for i, k in enumerate(study.matings.member)]
+    expected, ids = np.zeros_like(calls), [f"F{k}-{i}" for i, k in enumerate(study.population.member)]
     for i, mating in enumerate(families_of(study)):
         bits = mating.cross.bits
         texts = np.array(
@@ -46,7 +46,7 @@ def write_snps(study, folder, key):
         ],
         "f": [
             [key, *COLUMNS],
-            *([f"F{k}", m.kind, *m.parents, "", ""][:6] for k, m in enumerate(study.matings.families)),
+            *([f"F{k}", m.kind, *m.parents, "", ""][:6] for k, m in enumerate(study.population.families)),
         ],
     }
     for name, table in tables.items():
@@ -77,7 +77,7 @@ def test_crosses_in_files_of_their_own(tmp_path):
     code, _, message = command("info", *files)
     assert code == 2 and "name the parents" in message and "--family" in message
     found = qtldesk.read(*files, families=["one=f2,P,Q", "two.csv=bc,P,R,P"])
-    assert [family.name for family in found.matings.families] == ["P x Q f2", "(P x R) x P"]
+    assert [family.name for family in found.population.families] == ["P x Q f2", "(P x R) x P"]
     np.testing.assert_array_equal(found.chromosomes[0].calls[1:, 120:], second.chromosomes[0].calls)
     assert not found.chromosomes[0].calls[0, 120:].any() and len(set(found.individuals)) == 240
     with pytest.raises(InputError, match="other parent"):

@@ -131,7 +131,7 @@ def test_any_habits_give_the_clean_curve_and_name_what_was_decided(tmp_path, see
         found = sheets.read(tmp_path, layout, cross="riself" if cross == "riself" else None)
     except Question as question:
         pytest.fail(f"Nothing here is ambiguous: {question}")
-    assert found.cross.key == cross
+    assert found.population.key == cross
     same_curve(found, study)
     for cause in filter(None, causes):
         assert noticed(found, cause), cause

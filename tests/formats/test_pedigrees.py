@@ -64,7 +64,7 @@ def test_a_mendelian_error_names_family_person_and_marker(tmp_path):
 
 def test_given_frequencies(tmp_path):
     study = qtldesk.read(merlin(tmp_path, freq="M one\nF 0.1 0.2\nF 0.3 0.4\nM two\nA A 0.5\nA C 0.25\nA G 0.25\n"))
-    given = dict(zip(study.pedigree.alleles, study.pedigree.frequencies["one"][1:], strict=True))
+    given = dict(zip(study.population.pedigree.alleles, study.population.pedigree.frequencies["one"][1:], strict=True))
     assert [given[allele] for allele in "1234"] == pytest.approx([0.1, 0.2, 0.3, 0.4])
     with pytest.raises(InputError, match="Allele 4 occurs at one"):
         qtldesk.read(merlin(tmp_path, freq="M one\nF 0.3 0.3 0.4\n"))

@@ -61,7 +61,7 @@ def test_parents_give_their_names_in_any_format(tmp_path):
         sheets.add(name, "30", call, at=40)
     found = sheets.read(tmp_path)
     same_data(found, study)
-    assert found.parents == ("Amber", "Birch")
+    assert found.population.founders == ("Amber", "Birch")
     with_founders = sheets.read(tmp_path, keep=["Amber", "Birch", "cross"])
     in_mcd = qtldesk.read(*writers.write(tmp_path, writers.mcd(with_founders)))
     assert len(in_mcd.individuals) == 80
@@ -142,7 +142,7 @@ def test_ref_and_alt_are_not_the_parents_among_nucleotides(tmp_path):
     sheets.annotations = {"REF": "AC" * 9, "ALT": "GT" * 9}
     found = sheets.read(tmp_path, "by marker")
     same_data(found, study)
-    assert found.parents == ("Col", "Ler")
+    assert found.population.founders == ("Col", "Ler")
 
 
 @pytest.mark.parametrize("names", [("P1_{}", "P2_{}"), ("B6_{}", "C3H_{}")])

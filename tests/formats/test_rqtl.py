@@ -42,7 +42,7 @@ def recoded(study, words):
 
 def test_every_part_of_a_small_file(read):
     study = read(TINY)
-    assert (study.format, study.cross.key, study.warnings) == ("R/qtl csv", "f2", ())
+    assert (study.format, study.population.key, study.warnings) == ("R/qtl csv", "f2", ())
     assert [(c.name, c.markers, c.positions.tolist()) for c in study.chromosomes] == [
         ("1", ("m1", "m2"), [0, 10.5]),
         ("2", ("m3",), [3]),
@@ -73,7 +73,7 @@ def test_inbred_lines_must_be_named(tmp_path):
     study = small_study("riself")
     with pytest.raises(Question, match="--cross riself"):
         qtldesk.read(saved(study, tmp_path))
-    assert qtldesk.read(saved(study, tmp_path), cross="risib").cross.key == "risib"
+    assert qtldesk.read(saved(study, tmp_path), cross="risib").population.key == "risib"
 
 
 @pytest.mark.parametrize(

@@ -114,7 +114,9 @@ def test_raw_calls_become_parental_origin(read, words):
     tables["map"].append(["fixed", "1", 5])
     found = read(tables)
     same_data(found, study)
-    assert found.parents == ("Col", "Ler") and noticed(found, "parents do not clearly differ, left out: fixed")
+    assert found.population.founders == ("Col", "Ler") and noticed(
+        found, "parents do not clearly differ, left out: fixed"
+    )
     assert read(tables, parents=["Ler", "Col"]).chromosomes[0].calls[0, 0] in {AA: (BB,), BB: (AA,)}.get(
         study.chromosomes[0].calls[0, 0], (AB, 0)
     )
@@ -230,7 +232,7 @@ def test_further_crosses_are_recognised_or_asked_about(read, cross):
         with pytest.raises(Question, match="--cross f3"):
             read(rqtl_rows(study))
     found = read(rqtl_rows(study), cross="f3" if cross == "f3" else None)
-    assert found.cross is study.cross
+    assert found.population.cross is study.population.cross
     same_data(found, study)
 
 

@@ -75,4 +75,8 @@ def test_one_maize_family_is_read_by_its_parents_rows(reference, tmp_path):
     lines = (folder / "USNAM_geno.csv").read_text().splitlines()
     (tmp_path / "family.csv").write_text("\n".join(lines[:3] + [line for line in lines if line.startswith("Z002")]))
     study = qtldesk.read(tmp_path / "family.csv", folder / "USNAM_map.csv", folder / "USNAM_pheno.csv", cross="riself")
-    assert study.parents == ("B73", "CML103") and len(study.individuals) == 100 and 40 < study.marker_count < 102
+    assert (
+        study.population.founders == ("B73", "CML103")
+        and len(study.individuals) == 100
+        and 40 < study.marker_count < 102
+    )

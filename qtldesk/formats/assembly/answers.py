@@ -11,7 +11,7 @@ from qtldesk.formats.common.options import Question, ReadOptions, as_flags
 from qtldesk.formats.drafts.cross_type import INBRED
 
 #: Reads the files with other options.
-Reader = Callable[[ReadOptions], Run[Study | InputError]]
+Rereader = Callable[[ReadOptions], Run[Study | InputError]]
 
 #: The cells that all trials together may read, which takes a few seconds. Beyond it, answers are offered untried.
 _MOST_CELLS = 4_000_000
@@ -24,6 +24,7 @@ _NEVER_TRIED = "outside_files"
 class _Route:
     """An answer, with those to any further questions, that opens the files."""
 
+    #: To the first question.
     answer: Answer
     flags: str
     label: str
@@ -32,45 +33,62 @@ class _Route:
     #: The files open, but with a doubt about this very answer.
     doubted: bool = False
 
+    def then(self, question: str, rest: "_Route") -> "_Route":
+        return _Route(
+            answer=self.answer,
+            flags=f"{self.flags} {rest.flags}",
+            label=f"{self.label}; {rest.label}",
+            questions=(question, *rest.questions),
+        )
+
 
 class _Trials:
-    def __init__(self, read: Reader, cells: int) -> None:
+    """Reads the files under each answer, for as long as the allowance lasts."""
+
+    def __init__(self, read: Rereader, cells: int) -> None:
         self.read = read
         self.left = min(_MOST_CELLS // max(cells, 1), _MOST_TRIALS)
         self.errors: list[InputError] = []
         self.outcomes: dict[ReadOptions, Study | InputError] = {}
 
     def routes(self, question: Question, options: ReadOptions, asked: tuple[str, ...] = ()) -> Run[list[_Route]]:
-        plain = [_Route(answer, as_flags(question.option, answer), label) for answer, label in question.choices]
-        if question.option == _NEVER_TRIED or self.left < len(plain):
-            return plain
-        self.left -= len(plain)
-        asked = (*asked, question.option)
+        """`asked` are the options that earlier answers on the way have set."""
+        untried = [_Route(answer, as_flags(question.option, answer), label) for answer, label in question.choices]
+        if question.option == _NEVER_TRIED or self.left < len(untried):
+            return untried
+        self.left -= len(untried)
         found = []
-        for route in plain:
+        for route in untried:
             answered = options.answered(question.option, route.answer)
-            # What opens as one kind of inbred line opens as any, so they share a trial.
-            alike = replace(answered, cross=INBRED[0]) if answered.cross in INBRED else answered
-            if alike not in self.outcomes:
-                self.outcomes[alike] = yield from self.read(alike)
-            outcome = self.outcomes[alike]
-            if isinstance(outcome, Study):
-                doubted = any(one.doubtful and one.option == question.option for one in outcome.decisions)
-                found.append(_Route(route.answer, route.flags, route.label, doubted=doubted))
-            elif not isinstance(outcome, Question):
-                self.errors.append(outcome)
-            elif outcome.option in asked:
-                continue  # the answer was refused
-            elif not outcome.choices:
-                found.append(_Route(route.answer, route.flags, route.label, (str(outcome),)))
-            else:
-                for rest in (yield from self.routes(outcome, answered, asked)):
-                    flags, label = f"{route.flags} {rest.flags}", f"{route.label}; {rest.label}"
-                    found.append(_Route(route.answer, flags, label, (outcome.text, *rest.questions)))
+            found += yield from self._followed(route, answered, (*asked, question.option))
         return [route for route in found if not route.doubted] or found
 
+    def _followed(self, route: _Route, options: ReadOptions, asked: tuple[str, ...]) -> Run[list[_Route]]:
+        """Each way on from an answer, which `options` include. None if it leads nowhere."""
+        outcome = yield from self._outcome(options)
+        if isinstance(outcome, Study):
+            doubted = any(decision.doubtful and decision.option == asked[-1] for decision in outcome.decisions)
+            return [replace(route, doubted=doubted)]
+        if not isinstance(outcome, Question):
+            self.errors.append(outcome)
+            return []
+        if outcome.option in asked:
+            return []  # the answer was refused
+        if not outcome.choices:
+            return [replace(route, questions=(str(outcome),))]
+        onward = yield from self.routes(outcome, options, asked)
+        return [route.then(outcome.text, rest) for rest in onward]
 
-def with_tried_answers(question: Question, options: ReadOptions, read: Reader, cells: int) -> Run[InputError]:
+    def _outcome(self, options: ReadOptions) -> Run[Study | InputError]:
+        if options.stated_cross in INBRED:
+            # What opens as one kind of inbred line opens as any, so they share a trial.
+            options = replace(options, cross=INBRED[0].key)
+        if options not in self.outcomes:
+            self.outcomes[options] = yield from self.read(options)
+        return self.outcomes[options]
+
+
+def with_tried_answers(question: Question, options: ReadOptions, read: Rereader, cells: int) -> Run[InputError]:
     """The question with only those choices that lead on, or else the error at which they all end.
 
     On the command line each choice comes with the answers to any later questions, so that it opens the files as
@@ -81,7 +99,7 @@ def with_tried_answers(question: Question, options: ReadOptions, read: Reader, c
     trials = _Trials(read, cells)
     routes = yield from trials.routes(question, options)
     if not routes:
-        return trials.errors[0] if trials.errors else InputError(question.text.removesuffix(" Which cross is this?"))
+        return trials.errors[0] if trials.errors else InputError(question.finding)
     leading_on = {route.answer for route in routes}
     choices = [(answer, label) for answer, label in question.choices if answer in leading_on]
     text = " ".join([question.text, *routes[0].questions])

@@ -1,16 +1,20 @@
 """One family in each file, with any map and tables of traits that they share."""
 
+from collections import Counter
 from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
 
+from qtldesk.engine.core.arrays import Ints
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.core.run import Run, labelled
 from qtldesk.engine.data.combining import combined
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.genetics.crosses import BACKCROSS_TO_B
+from qtldesk.engine.genetics.crosses import AA
+from qtldesk.engine.genetics.matings import Mating
 from qtldesk.formats.assembly.assemble import assemble
 from qtldesk.formats.assembly.combining import combine, rqtl_layouts
 from qtldesk.formats.assembly.recognition import Contents
@@ -18,7 +22,7 @@ from qtldesk.formats.calls.family_assignment import ask_for_families, is_file
 from qtldesk.formats.calls.stated_families import entry, stated_families
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks, about, remarks_of, with_remarks
-from qtldesk.formats.drafts.draft import Draft, Findings, Part, TraitDraft
+from qtldesk.formats.drafts.draft import Draft, Findings, Part
 from qtldesk.formats.drafts.joins import match_names, report_unmatched
 from qtldesk.formats.tables.cells import likely_codes
 from qtldesk.formats.tables.maps import find_map, is_map
@@ -26,110 +30,151 @@ from qtldesk.formats.tables.orientation import markers_are_rows
 from qtldesk.formats.tables.traits import find_ids
 from qtldesk.formats.text.table import Table
 
+#: The share of a plain table's markers that the largest must have too, or of a family's IDs that a table must have.
+_LEAST_SHARED = 0.3
+#: The share of a table's IDs that may occur in several families, as do those of check lines.
+_MOST_IN_SEVERAL = 0.2
+
 
 def genotype_sources(contents: Contents, options: ReadOptions) -> list[Draft | Table]:
-    """Whatever holds genotypes. Plain tables count only if they share their markers with the largest."""
-    tables = [table for table in contents.tables if not is_map(table, options)]
+    """Whatever holds genotypes. Plain tables count only if nothing else does."""
     found: list[Draft | Table] = [part for part in contents.parts if isinstance(part, Draft)]
     found += rqtl_layouts(contents.tables, options)
-    scores = {} if found else {table: likely_codes(table).cells for table in tables}
-    plain = [table for table, score in scores.items() if score]
+    return found or [*_plain_genotype_tables(contents.tables, options)]
+
+
+def _plain_genotype_tables(tables: list[Table], options: ReadOptions) -> list[Table]:
+    """The largest, and those that share its codes and its markers."""
+    codes = {table: likely_codes(table) for table in tables if not is_map(table, options)}
+    plain = [table for table in codes if codes[table].cells]
     if len(plain) < 2:
-        return found or list(plain)
-    largest = max(plain, key=scores.__getitem__)
-    edges = {table: (set(table.column(0)[1:]), set(table.row(0)[1:])) for table in plain}
-    codes = likely_codes(largest).words
-    alike = [
-        table
-        for table in plain
-        if likely_codes(table).words & codes and any(a & b for a, b in zip(edges[table], edges[largest], strict=True))
-    ]
+        return plain
+    largest = max(plain, key=lambda table: codes[table].cells)
+    down = {table: set(table.column(0)[1:]) for table in plain}
+    across = {table: set(table.row(0)[1:]) for table in plain}
+
+    def is_alike(table: Table) -> bool:
+        shared_names = (down[table] & down[largest]) | (across[table] & across[largest])
+        return bool(shared_names and codes[table].words & codes[largest].words)
+
+    alike = list(filter(is_alike, plain))
     if len(alike) < 2:
         return [largest]
-    by_marker = markers_are_rows(largest, [t for t in contents.tables if t not in alike], options)
-    names = {table: edges[table][0 if by_marker else 1] for table in alike}
-    return [table for table in alike if len(names[table] & names[largest]) > 0.3 * len(names[table])]
+    others = [table for table in tables if table not in alike]
+    markers = down if markers_are_rows(largest, others, options) else across
+    return [table for table in alike if len(markers[table] & markers[largest]) > _LEAST_SHARED * len(markers[table])]
 
 
 def family_drafts(contents: Contents, sources: list[Draft | Table], options: ReadOptions) -> list[Draft]:
-    """Where each file has a part of its own kind, such as a map, they are paired by their names."""
+    """A draft for each source of genotypes, with every table of traits that names its individuals."""
     parts = [part for part in contents.parts if not isinstance(part, Draft)]
     tables = [table for table in contents.tables if not any(table is source for source in sources)]
     maps = [table for table in tables if find_map(table, None, options)]
-    drafts, used = [], set(maps)
+    trait_tables = [table for table in tables if table not in maps]
+    drafts = []
+    used = set()
     for source in sources:
-        stem = _stem(source.name if isinstance(source, Draft) else source.sheet.name)
-        own: list[Part] = [p for p in parts if _stem(p.name) == stem or sum(type(q) is type(p) for q in parts) == 1]
-        own_maps = [table for table in maps if len(maps) == 1 or _stem(table.sheet.name) == stem]
-        alone = Contents([source, *own], own_maps) if isinstance(source, Draft) else Contents(own, [source, *own_maps])
-        draft = combine(alone, options, stem)
-        for table in (table for table in tables if table not in maps):
+        draft = combine(_own_contents(source, parts, maps), options, _stem(source))
+        for table in trait_tables:
             ids = find_ids(table, draft.individuals, options) if draft.individuals else None
-            if ids is not None and (ids.by_name or ids.fit > 0.3):
+            if ids is not None and (ids.by_name or ids.fit > _LEAST_SHARED):
                 draft.traits.append(ids.read(draft.names))
                 used.add(table)
         drafts.append(draft)
-    if strays := [table.sheet.name for table in tables if table not in used and min(table.shape) > 1]:
+    if strays := [table.sheet.name for table in trait_tables if table not in used and min(table.shape) > 1]:
         raise InputError(f"{listing(strays)} shares no IDs or marker names with the genotypes.")
     return drafts
 
 
-def _stem(name: str) -> str:
-    return name if ", sheet " in name else PurePath(name).stem
+def _own_contents(source: Draft | Table, parts: list[Part], maps: list[Table]) -> Contents:
+    """A part that is the only one of its kind serves all families. Of several, each takes the one with its name."""
+    kinds = Counter(type(part) for part in parts)
+    own_parts = [part for part in parts if kinds[type(part)] == 1 or _stem(part) == _stem(source)]
+    own_maps = [table for table in maps if len(maps) == 1 or _stem(table) == _stem(source)]
+    if isinstance(source, Draft):
+        return Contents(parts=[source, *own_parts], tables=own_maps)
+    return Contents(parts=own_parts, tables=[source, *own_maps])
+
+
+def _stem(source: Part | Table) -> str:
+    """A file's name without its ending. A worksheet keeps its whole name."""
+    if isinstance(source, Part):
+        return PurePath(source.name).stem
+    return source.sheet.name if source.sheet.worksheet else PurePath(source.sheet.name).stem
 
 
 def assemble_families(
     drafts: list[Draft], options: ReadOptions, findings: Findings, name: str, *, trial: bool
 ) -> Run[Study]:
-    stated, warnings = stated_families(options), Remarks()
+    stated = stated_families(options)
+    warnings: Remarks = []
     _cut_traits(drafts, options, findings, warnings)
-    findings.family_by, findings.families = "file", {draft.name: () for draft in drafts}
-    plain = replace(options, families=(), family_by=None)
+    options = replace(options, families=(), family_by=None)
+    yield from _describe_families(drafts, stated, options, findings)
+    studies = []
     for draft in drafts:
-        if mating := next((m for key, m in stated.items() if is_file(key, draft.name)), None):
-            findings.families[draft.name] = mating.kind, *mating.parents
+        family = entry(draft.name, findings.families[draft.name])
+        own_options = replace(options, family_by="file", families=(family,))
+        study = yield from labelled(assemble(draft, own_options, Findings(), trial=trial), draft.name)
+        studies.append(study)
+    return with_remarks(combined(studies, name), [*warnings, *_remarks_of_all(studies)])
+
+
+def _describe_families(
+    drafts: list[Draft], stated: dict[str, Mating], options: ReadOptions, findings: Findings
+) -> Run[None]:
+    """Fill in `findings.families` as the user states them or, if none is stated, as each file shows."""
+    findings.family_by = "file"
+    findings.families = {draft.name: () for draft in drafts}
+    for draft in drafts:
+        if mating := next((mating for key, mating in stated.items() if is_file(key, draft)), None):
+            findings.families[draft.name] = (mating.kind, *mating.parents)
         elif not stated:
-            findings.families[draft.name] = _described(
-                (yield from labelled(assemble(draft, plain, Findings(), trial=True), draft.name)), draft
-            )
+            alone = yield from labelled(assemble(draft, options, Findings(), trial=True), draft.name)
+            findings.families[draft.name] = (alone.population.key, *_named_parents(alone, draft))
     if unknown := [key for key, fields in findings.families.items() if len(fields) < 3]:
         raise ask_for_families(
             f"Several files hold genotypes. To map them jointly, name the parents in {listing(unknown)}."
         )
-    studies = []
-    for draft in drafts:
-        own = replace(plain, family_by="file", families=(entry(draft.name, findings.families[draft.name]),))
-        studies.append((yield from labelled(assemble(draft, own, Findings(), trial=trial), draft.name)))
+
+
+def _named_parents(study: Study, draft: Draft) -> tuple[str, ...]:
+    """As a `Mating` takes them, if the file has their rows or states their names."""
+    parents = study.population.founders
+    cross = study.population.cross_of(0)
+    are_named = draft.parents is not None or set(parents) <= set(draft.individuals or ())
+    if not study.can(Capability.ONE_CROSS) or not cross.is_biallelic or not are_named:
+        return ()
+    if not cross.is_backcross:
+        return parents
+    recurrent = parents[0] if AA in cross.bits else parents[1]
+    return (*parents, recurrent)
+
+
+def _remarks_of_all(studies: list[Study]) -> Remarks:
+    """Those that all have in common once, and then each one's own under its name."""
     remarks = {study: remarks_of(study) for study in studies}
     common = [remark for remark in remarks[studies[0]] if all(remark in own for own in remarks.values())]
-    warnings += common
-    warnings += [about(study.name, remark) for study, own in remarks.items() for remark in own if remark not in common]
-    return with_remarks(combined(studies, name), warnings)
-
-
-def _described(study: Study, draft: Draft) -> tuple[str, ...]:
-    """The cross, and its parents if the file has their rows or states their names."""
-    if study.cross.key == "4way" or not (draft.parents or set(study.parents) <= set(draft.individuals or ())):
-        return (study.cross.key,)
-    recurrent = [study.parents[study.cross is BACKCROSS_TO_B]] * (study.cross.key == "bc")
-    return study.cross.key, *study.parents, *recurrent
+    particular = [about(study.name, remark) for study, own in remarks.items() for remark in own if remark not in common]
+    return [*common, *particular]
 
 
 def _cut_traits(drafts: list[Draft], options: ReadOptions, findings: Findings, warnings: Remarks) -> None:
     """Each draft keeps its own rows of a shared table."""
-    takers: dict[str, np.ndarray] = {}
-    parts: dict[str, TraitDraft] = {}
+    # By the table's name: its IDs, and how many families have each.
+    ids_in: dict[str, list[str]] = {}
+    takers: dict[str, Ints] = {}
     for draft in drafts:
         for k, part in enumerate(draft.traits):
-            if part.individuals is not None:
-                rows = np.flatnonzero(match_names(part.individuals, draft.individuals or [], options, []) >= 0)
-                takers.setdefault(part.name, np.zeros(len(part.individuals), np.intp))[rows] += 1
-                parts[part.name] = part
-                draft.traits[k] = replace(
-                    part, values=part.values.cut(rows), individuals=[part.individuals[j] for j in rows]
-                )
-    for name, part in parts.items():
-        if np.mean(takers[name] > 1) > 0.2:
+            ids = part.individuals
+            if ids is None:
+                continue
+            rows = np.flatnonzero(match_names(ids, draft.individuals or [], options, []) >= 0)
+            ids_in[part.name] = ids
+            takers.setdefault(part.name, np.zeros(len(ids), np.intp))[rows] += 1
+            draft.traits[k] = replace(part, values=part.values.cut(rows), individuals=[ids[row] for row in rows])
+    for name, ids in ids_in.items():
+        if np.mean(takers[name] > 1) > _MOST_IN_SEVERAL:
             raise InputError(f"The IDs in {name} occur in several families. Give every individual an ID of its own.")
-        strays = [one for one, times in zip(part.individuals or (), takers[name], strict=True) if not times]
+        strays = [ids[row] for row in np.flatnonzero(takers[name] == 0)]
         report_unmatched(strays, "individual", f"in {name} without genotypes, left out", findings, warnings)

@@ -8,111 +8,144 @@ from qtldesk.engine.core.arrays import Calls, Ints
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.populations.line_families import LineFamilies
-from qtldesk.engine.genetics.crosses import THREE_WAY
+from qtldesk.engine.genetics.crosses import AB, CROSSES, DOUBLED_HAPLOID, MISSING, Cross
 from qtldesk.engine.genetics.matings import Mating
-from qtldesk.formats.calls.one_cross import Genotypes, refuse_unknown, translate
+from qtldesk.formats.calls.genotypes import Genotypes, refuse_unknown, translate
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import Remarks, about
-from qtldesk.formats.drafts.codes import FOUR_WAY_CODING, STANDARD_CODING, Coding, guess_coding, stated_coding
+from qtldesk.formats.drafts.codes import FOUR_WAY_CODING, STANDARD_CODING, Coding, stated_coding
 from qtldesk.formats.drafts.cross_type import settle_cross
 from qtldesk.formats.drafts.draft import Draft, Findings
-from qtldesk.formats.drafts.genetic_map import Placed, neighbours_on
-from qtldesk.formats.drafts.parents import EITHER, Alleles, alleles_of, looks_like_nucleotides
+from qtldesk.formats.drafts.genetic_map import Placed, autosomal_markers, markers_on, neighbours_on
+from qtldesk.formats.drafts.parents import EITHER, UNKNOWN, Alleles, alleles_of, looks_like_nucleotides
+from qtldesk.formats.evidence.coding import guess_coding
 from qtldesk.formats.evidence.no_calls import no_call_words, no_calls_in
 from qtldesk.formats.text.table import ALL, Table
 
-#: The largest share of homozygous calls that may fit neither parent, and of all calls.
-_MOST_FOREIGN, _MOST_UNFITTING = 0.05, 0.2
+#: The largest share of a family's calls that may be homozygous for a foreign allele.
+_MOST_FOREIGN = 0.05
+#: The largest share of its informative calls that may fit none of its genotypes.
+_MOST_UNFITTING = 0.2
+_MOST_NOTES = 8
 
 
 def read_families(
     draft: Draft, assigned: list[Mating | None], placed: list[Placed], options: ReadOptions, warnings: Remarks
 ) -> tuple[Genotypes, LineFamilies]:
+    """`assigned` gives the family of each of the draft's individuals, or None for one that is no offspring."""
     offspring = np.flatnonzero([mating is not None for mating in assigned])
-    matings, names = LineFamilies.of([mating for mating in assigned if mating]), draft.individuals or []
-    counts = {w: n for w, n in draft.calls.word_counts().items() if w.upper() not in no_call_words(options)}
-    calls = np.zeros((draft.calls.shape[0], len(offspring)), dtype=np.uint8)
-    absent = [line for line in matings.founders if line not in names]
+    families = LineFamilies.of([mating for mating in assigned if mating is not None])
+    missing = no_call_words(options)
+    counts = {word: times for word, times in draft.calls.word_counts().items() if word.upper() not in missing}
+    absent = [line for line in families.founders if line not in (draft.individuals or ())]
     if not absent and not options.codes:
-        alleles = alleles_of(draft.calls, counts, no_call_words(options))
+        alleles = alleles_of(draft.calls, counts, missing)
         refuse_unknown(draft, alleles, counts, options)
-        unfitting = 0
-        for mating, rows in matings.groups():
-            parents = {line: draft.calls.cut(ALL, [names.index(line)]) for line in mating.parents}
-            calls[:, rows], lost = _by_parents(draft.calls.cut(ALL, offspring[rows]), parents, mating, alleles)
-            unfitting += lost
-        warnings.append(
-            "The calls were compared with the parents' rows. Where a family's parents do not differ, they are missing."
-        )
-        if unfitting:
-            warnings.append(f"{counted(unfitting, 'call')} that the cross cannot have became missing.")
+        calls = _all_by_parents(draft, offspring, families, alleles, warnings)
     elif looks_like_nucleotides(counts) and not options.codes:
         raise InputError(f"The genotypes in {draft.name} are nucleotides, but there is no row for {listing(absent)}.")
     else:
-        notes: Remarks = []
-        for mating, rows in matings.groups():
-            own = replace(draft, calls=draft.calls.cut(ALL, offspring[rows]))
-            calls[:, rows] = _by_codes(own, mating, placed, options, notes)
-        warnings += notes[:8]
-        if len(notes) > 8:
-            warnings.append(f"Other families had {counted(len(notes) - 8, 'note')} like these.")
-    return Genotypes(calls, offspring, np.ones(len(calls), bool), None), matings
+        calls = _all_by_codes(draft, offspring, families, placed, options, warnings)
+    return Genotypes(calls=calls, offspring=offspring, usable=np.ones(len(calls), bool)), families
 
 
-def _by_parents(cells: Table, parents: dict[str, Table], mating: Mating, alleles: Alleles) -> tuple[Calls, int]:
-    """A call allows each genotype whose two lines have its two alleles."""
-    first, second = alleles.first[cells.codes], alleles.second[cells.codes]
-    own = {
-        line: np.where(alleles.first[row.codes] == alleles.second[row.codes], alleles.first[row.codes], -1)
-        for line, row in parents.items()
-    }
-    typed = (first != -1) & np.all([allele >= 0 for allele in own.values()], axis=0)
-    calls, bits = np.zeros(first.shape, dtype=np.uint8), mating.cross.bits
-    for bit, (i, j) in zip(bits, mating.genotypes, strict=True):
-        same = (first == own[i]) & (second == own[j]) | (first == own[j]) & (second == own[i])
-        calls[typed & (same | (first == EITHER) & (own[i] != own[j]))] |= bit
-    unfitting, total = typed & (calls == 0), max(int(typed.sum()), 1)
-    foreign = unfitting & (first == second) & (first >= 0)
-    calls[calls == sum(bits)] = 0
-    if foreign.sum() > _MOST_FOREIGN * total or unfitting.sum() > _MOST_UNFITTING * (
-        np.count_nonzero(calls) + unfitting.sum()
-    ):
+def _all_by_parents(
+    draft: Draft, offspring: Ints, families: LineFamilies, alleles: Alleles, warnings: Remarks
+) -> Calls:
+    names = draft.names
+    allele_of = {}
+    for line in families.founders:
+        codes = draft.calls.column_table(names.index(line)).codes
+        allele_of[line] = np.where(alleles.first[codes] == alleles.second[codes], alleles.first[codes], UNKNOWN)
+    calls = np.zeros((draft.calls.shape[0], len(offspring)), dtype=np.uint8)
+    unfitting = 0
+    for mating, rows in families.groups():
+        calls[:, rows], lost = _by_parents(draft.calls.cut(ALL, offspring[rows]), mating, allele_of, alleles)
+        unfitting += lost
+    warnings.append(
+        "The calls were compared with the parents' rows. Where a family's parents do not differ, they are missing."
+    )
+    if unfitting:
+        warnings.append(f"{counted(unfitting, 'call')} that the cross cannot have became missing.")
+    return calls
+
+
+def _by_parents(cells: Table, mating: Mating, allele_of: dict[str, Ints], alleles: Alleles) -> tuple[Calls, int]:
+    """A call allows each genotype whose two lines have its two alleles. Also the number of calls that allow none.
+
+    `allele_of` is (markers, 1) for each line, and negative where that line is not plainly homozygous.
+    """
+    first = alleles.first[cells.codes]
+    second = alleles.second[cells.codes]
+    typed = (first != UNKNOWN) & np.all([allele_of[line] >= 0 for line in mating.parents], axis=0)
+    calls = np.zeros(first.shape, dtype=np.uint8)
+    for bit, lines in zip(mating.cross.bits, mating.genotypes, strict=True):
+        one, other = (allele_of[line] for line in lines)
+        has_both = ((first == one) & (second == other)) | ((first == other) & (second == one))
+        is_heterozygous_too = (first == EITHER) & (one != other)
+        calls[typed & (has_both | is_heterozygous_too)] |= bit
+    unfitting = typed & (calls == MISSING)
+    calls[calls == sum(mating.cross.bits)] = MISSING  # it allows every genotype
+
+    lost = int(unfitting.sum())
+    total = max(int(typed.sum()), 1)
+    foreign = (unfitting & (first == second) & (first >= 0)).sum()
+    if foreign > _MOST_FOREIGN * total or lost > _MOST_UNFITTING * (np.count_nonzero(calls) + lost):
         raise InputError(
-            f"{unfitting.sum() / total:.0%} of the calls of family {mating.name} cannot come from that cross. "
+            f"{lost / total:.0%} of the calls of family {mating.name} cannot come from that cross. "
             "Check its type and its parents."
         )
     if not calls.any():
         raise InputError(f"The parents of family {mating.name} differ at no marker.")
-    return calls, int(unfitting.sum())
+    return calls, lost
+
+
+def _all_by_codes(
+    draft: Draft, offspring: Ints, families: LineFamilies, placed: list[Placed], options: ReadOptions, warnings: Remarks
+) -> Calls:
+    calls = np.zeros((draft.calls.shape[0], len(offspring)), dtype=np.uint8)
+    notes: Remarks = []
+    for mating, rows in families.groups():
+        own = replace(draft, calls=draft.calls.cut(ALL, offspring[rows]))
+        own_notes: Remarks = []
+        calls[:, rows] = _by_codes(own, mating, placed, options, own_notes)
+        notes += [about(f"Family {mating.name}", note) for note in own_notes]
+    warnings += notes[:_MOST_NOTES]
+    if len(notes) > _MOST_NOTES:
+        warnings.append(f"Other families had {counted(len(notes) - _MOST_NOTES, 'note')} like these.")
+    return calls
 
 
 def _by_codes(draft: Draft, mating: Mating, placed: list[Placed], options: ReadOptions, warnings: Remarks) -> Calls:
-    used = np.sort(np.concatenate([p.markers for p in placed]))
-    autosomal: Ints = np.concatenate([p.markers for p in [p for p in placed if not p.is_x] or placed])
-    findings, notes = Findings(code_counts=draft.calls.cut(used).word_counts()), Remarks()
-    kind = "dh" if mating.plain_cross is THREE_WAY else mating.kind
-    no_calls = no_calls_in(draft, findings.code_counts, neighbours_on(placed), replace(options, cross=kind), notes)
-    present = {word: times for word, times in findings.code_counts.items() if word.upper() not in no_calls}
-    coding = _coding(draft, kind, present, options, notes)
-    calls = translate(draft, used, coding, no_calls, options, findings, notes)
+    """`draft` has the calls of this family alone."""
+    # A three-way cross gives the F1's gamete as A or B, just as doubled haploids do.
+    is_three_way = mating.cross.is_backcross and AB not in mating.cross.bits
+    coded_as = DOUBLED_HAPLOID if is_three_way else CROSSES[mating.kind]
+    options = replace(options, cross=coded_as.key)
+    used = markers_on(placed)
+    findings = Findings(code_counts=draft.calls.cut(used).word_counts())
+    missing = no_calls_in(draft, findings.code_counts, neighbours_on(placed), options, warnings)
+    present = {word: times for word, times in findings.code_counts.items() if word.upper() not in missing}
+    coding = _coding(draft, coded_as, present, options, warnings)
+    calls = translate(draft, used, coding, missing, options, findings, warnings)
     try:
-        cross = settle_cross(calls, autosomal, kind, draft.calls, notes)
-    except Question as doubt:
-        raise InputError(f"Family {mating.name}: {doubt.text.removesuffix(' Which cross is this?')}") from None
+        cross = settle_cross(calls, autosomal_markers(placed), coded_as, draft.calls, warnings)
+    except Question as question:  # its answer would be for all families
+        raise InputError(f"Family {mating.name}: {question.finding}") from None
     if cross.bits != mating.cross.bits:
         raise InputError(
             f"The calls of family {mating.name} are those of a backcross to the other parent. One to parent1 has A "
             "and H, and one to parent2 has H and B."
         )
-    warnings += [about(f"Family {mating.name}", note) for note in notes]
     return calls
 
 
-def _coding(draft: Draft, kind: str, present: dict[str, int], options: ReadOptions, warnings: Remarks) -> Coding:
-    if kind == "4way":
+def _coding(draft: Draft, cross: Cross, present: dict[str, int], options: ReadOptions, warnings: Remarks) -> Coding:
+    if not cross.is_biallelic:
         return FOUR_WAY_CODING
     if options.codes:
-        return stated_coding(replace(options, cross=kind))
+        return stated_coding(options.codes, cross)
     if draft.coding is not None or not present:
         return draft.coding or STANDARD_CODING
-    return guess_coding(draft.calls, present, np.empty((0, 2), np.intp), kind, warnings)
+    no_neighbours = np.empty((0, 2), np.intp)
+    return guess_coding(draft.calls, present, no_neighbours, cross, warnings)

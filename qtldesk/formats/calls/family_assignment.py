@@ -1,165 +1,142 @@
 """Which family each individual of one table belongs to."""
 
-from collections import Counter
-from itertools import combinations
-
-import numpy as np
+from collections.abc import Iterator
 
 from qtldesk.engine.core.errors import InputError, unknown_name
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.genetics.crosses import CROSSES
+from qtldesk.engine.genetics.crosses import F2, F3, SELFED_RIL
 from qtldesk.engine.genetics.matings import COLUMNS, Mating
 from qtldesk.formats.calls.stated_families import mating_of, stated_families
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import Remarks
-from qtldesk.formats.drafts.cross_type import INBRED
+from qtldesk.formats.drafts.cross_type import INBRED, ask_for_cross
 from qtldesk.formats.drafts.draft import Draft, Findings
 from qtldesk.formats.drafts.joins import match_names, report_unmatched
-from qtldesk.formats.drafts.parents import alleles_of, looks_like_nucleotides
-from qtldesk.formats.evidence.no_calls import no_call_words
-
-_MOST_PARENTS = 80
+from qtldesk.formats.evidence.families import FoundFamilies, find_families
 
 
 def assign_families(draft: Draft, options: ReadOptions, findings: Findings, warnings: Remarks) -> list[Mating | None]:
     """By individual of the draft; None for a parent's row, or one that is left out. Empty for a single cross."""
-    names = draft.individuals or [str(k + 1) for k in range(draft.calls.shape[1])]
     if options.families:
-        stated, by = stated_families(options), options.family_by or "prefix"
-        keys = family_keys(draft, by, list(stated))
-    elif not any(column(draft, title) is None for title in COLUMNS[1:3]):
-        by_individual = list(zip(*(column(draft, title) or [""] * len(names) for title in COLUMNS), strict=True))
-        rows = {row: k for k, row in reversed(list(enumerate(by_individual)))}
-        known = {
-            row: mating_of(row, options, f"{draft.name}, {names[k]}") for row, k in rows.items() if _is_filled(row)
-        }
-        return _checked(names, [known.get(row) for row in by_individual], findings, warnings)
+        matings = stated_families(options)
+        by = options.family_by or "prefix"
+        keys = family_keys(draft, by, list(matings))
+    elif column(draft, "parent1") is not None and column(draft, "parent2") is not None:
+        return _checked(draft, _from_columns(draft, options), findings, warnings)
     elif options.family_by is not None:
         raise ask_for_families(f"Which are the parents of each family in {draft.name}?")
-    elif options.parents or options.codes or not (guess := _from_genotypes(draft, options, findings)):
+    elif options.parents or options.codes:
         return []
+    elif found := find_families(draft, _groupings(draft), options):
+        by = found.by
+        keys = found.keys
+        matings = _matings_of(found, draft.name, options, findings, warnings)
     else:
-        by, keys, stated = guess
-        described = listing((f"{key}: {' x '.join(mating.parents)}" for key, mating in stated.items()), most=30)
-        warnings.append(
-            f"The families were told apart by {by}, and their parents found from the genotypes. {described}."
-        )
-    findings.family_by, findings.families = by, {key: (m.kind, *m.parents) for key, m in stated.items()}
-    if unused := [key for key in stated if key not in keys]:
+        return []
+    findings.family_by = by
+    findings.families = {key: (mating.kind, *mating.parents) for key, mating in matings.items()}
+    if unused := [key for key in matings if key not in keys]:
         warnings.append(f"No individual belongs to family {listing(unused)}.")
-    return _checked(names, [stated.get(key) for key in keys], findings, warnings)
+    return _checked(draft, [matings.get(key) for key in keys], findings, warnings)
 
 
 def ask_for_families(text: str) -> Question:
     return Question(text, "family", hint="KEY=CROSS,PARENT1,PARENT2 for each, or a table of families")
 
 
-def _is_filled(row: tuple[str, ...]) -> bool:
-    return any(cell.upper() not in ("", "-", "NA") for cell in row)
+def _ids(draft: Draft) -> list[str]:
+    return draft.individuals or draft.names
 
 
-def _checked(
-    names: list[str], found: list[Mating | None], findings: Findings, warnings: Remarks
-) -> list[Mating | None]:
+def _from_columns(draft: Draft, options: ReadOptions) -> list[Mating | None]:
+    """Each individual has its cross and its parents under `COLUMNS`."""
+    ids = _ids(draft)
+    columns = [column(draft, title) or [""] * len(ids) for title in COLUMNS]
+    rows = list(zip(*columns, strict=True))
+    matings = {}
+    for name, row in zip(ids, rows, strict=True):
+        if row not in matings and any(cell.upper() not in ("", "-", "NA") for cell in row):
+            matings[row] = mating_of(row, options, f"{draft.name}, {name}")
+    return [matings.get(row) for row in rows]
+
+
+def _checked(draft: Draft, found: list[Mating | None], findings: Findings, warnings: Remarks) -> list[Mating | None]:
+    """A parent's own row belongs to no family, even if its ID starts like theirs."""
+    ids = _ids(draft)
     lines = {line for mating in found if mating for line in mating.parents}
-    found = [None if name in lines else mating for name, mating in zip(names, found, strict=True)]
+    found = [None if name in lines else mating for name, mating in zip(ids, found, strict=True)]
     if sum(mating is not None for mating in found) < 2:
-        raise ask_for_families(f"No family has members among the IDs {listing(names[-3:])}.")
-    strays = [name for name, mating in zip(names, found, strict=True) if mating is None and name not in lines]
+        raise ask_for_families(f"No family has members among the IDs {listing(ids[-3:])}.")
+    strays = [name for name, mating in zip(ids, found, strict=True) if mating is None and name not in lines]
     report_unmatched(strays, "individual", "in no family, left out", findings, warnings)
     return found
 
 
 def column(draft: Draft, title: str) -> list[str] | None:
     """The text of a column beside the genotypes or among the traits, by individual of the draft."""
+    count = draft.calls.shape[1]
     for part in draft.traits:
-        for k in (k for k, name in enumerate(part.names) if name.casefold() == title.casefold()):
-            cells = part.values.column(k)
-            if part.individuals is None:
-                return cells if len(cells) == draft.calls.shape[1] else None
-            names = draft.individuals or [str(k + 1) for k in range(draft.calls.shape[1])]
-            by_row = dict(zip(match_names(part.individuals, names, ReadOptions(), []).tolist(), cells, strict=True))
-            return [by_row.get(row, "") for row in range(len(names))]
+        headings = [name.casefold() for name in part.names]
+        if title.casefold() not in headings:
+            continue
+        cells = part.values.column(headings.index(title.casefold()))
+        if part.individuals is None:
+            return cells if len(cells) == count else None
+        owners = match_names(part.individuals, _ids(draft), ReadOptions(), [])
+        cell_of = dict(zip(owners.tolist(), cells, strict=True))
+        return [cell_of.get(individual, "") for individual in range(count)]
     return None
 
 
 def family_keys(draft: Draft, by: str, known: list[str]) -> list[str]:
     """Each individual's key: its file, the longest of the `known` prefixes that its ID has, or a column's text."""
+    count = draft.calls.shape[1]
     if by.casefold() == "file":
-        return [next((key for key in known if is_file(key, draft.name)), draft.name)] * draft.calls.shape[1]
+        return [next((key for key in known if is_file(key, draft)), draft.name)] * count
     if by.casefold() == "prefix":
-        longest = sorted(known, key=len, reverse=True)
-        return [
-            next((k for k in longest if name.startswith(k)), "")
-            for name in draft.individuals or [""] * draft.calls.shape[1]
-        ]
-    if (cells := column(draft, by)) is None:
+        longest_first = sorted(known, key=len, reverse=True)
+        ids = draft.individuals or [""] * count
+        return [next((prefix for prefix in longest_first if name.startswith(prefix)), "") for name in ids]
+    cells = column(draft, by)
+    if cells is None:
         raise unknown_name("column", by, ["file", "prefix", *(name for part in draft.traits for name in part.names)])
     return cells
 
 
-def is_file(key: str, name: str) -> bool:
-    """By its name, with or without the ending, or by its sheet's."""
-    last = name.rpartition("/")[2]
-    return key in (name, last, last.rpartition(".")[0], last.partition(", sheet ")[2])
+def is_file(key: str, draft: Draft) -> bool:
+    """Whether the key names the draft's file, with or without its folder and its ending, or its worksheet."""
+    file = draft.name.rpartition("/")[2]
+    return key in (draft.name, file, file.rpartition(".")[0], draft.worksheet)
 
 
-def _from_genotypes(
-    draft: Draft, options: ReadOptions, findings: Findings
-) -> tuple[str, list[str], dict[str, Mating]] | None:
-    """Where three or more unmeasured rows could be parents: groups that one pair of them explains each."""
-    names = draft.individuals or []
-    measured = {name for part in draft.traits for name in part.individuals or ()}
-    lines = [k for k, name in enumerate(names) if name not in measured]
-    if not measured or not 3 <= len(lines) <= _MOST_PARENTS:
-        return None
-    table = draft.calls.cut(slice(None, None, 1 + len(draft.markers) // 1000))
-    counts = {word: n for word, n in table.word_counts().items() if word.upper() not in no_call_words(options)}
-    if not looks_like_nucleotides(counts):
-        return None
-    alleles = alleles_of(table, counts, no_call_words(options))
-    first, second = alleles.first[table.codes], alleles.second[table.codes]
-    reference, typed = first.max(axis=1, keepdims=True), first >= 0
-    dosage = ((first == reference) * 0.5 + (second == reference) * 0.5) * typed
-    offspring = [k for k, name in enumerate(names) if name in measured]
-    titles = [name for part in draft.traits for name in part.names[:20]]
-    groupings = [(title, column(draft, title) or []) for title in titles]
-    groupings += [("prefix", [name[:length] for name in names]) for length in range(1, max(map(len, names)))]
-    for by, keys in groupings:
-        sizes = Counter(keys[k] for k in offspring) if keys else Counter()
-        if len(sizes) < 2 or min(sizes.values()) < 10:
-            continue
-        parents = {}
-        for key in sizes:
-            members = [k for k in offspring if keys[k] == key]
-            share = dosage[:, members].sum(axis=1) / np.maximum(typed[:, members].sum(axis=1), 1)
-            misfits = []
-            for pair in combinations(lines, 2):
-                seen = typed[:, pair].all(axis=1) & typed[:, members].any(axis=1)
-                misfits.append(
-                    (
-                        np.mean(np.abs(share - dosage[:, pair].mean(axis=1))[seen] > 0.35) if seen.sum() >= 20 else 1,
-                        pair,
-                    )
-                )
-            (best, pair), (runner_up, _) = sorted(misfits)[:2]
-            if best > 0.02 or runner_up < best + 0.05:
-                break
-            parents[key] = names[pair[0]], names[pair[1]]
-        else:
-            findings.family_by, findings.families = by, {key: ("", *pair) for key, pair in parents.items()}
-            kind = options.cross or _ask_kind(draft.name, len(parents), float((first != second)[:, offspring].mean()))
-            if kind in ("bc", "4way"):
-                raise InputError(f"The families of {draft.name} have two parents each, so they are not of type {kind}.")
-            return (
-                by,
-                [key if name in measured else "" for key, name in zip(keys, names, strict=True)],
-                {key: Mating(kind, pair) for key, pair in parents.items()},
-            )
-    return None
+def _groupings(draft: Draft) -> Iterator[tuple[str, list[str]]]:
+    """What could tell families apart, with each individual's key: the first columns, then ever longer prefixes."""
+    for part in draft.traits:
+        for title in part.names[:20]:
+            if keys := column(draft, title):
+                yield title, keys
+    ids = _ids(draft)
+    for length in range(1, max(map(len, ids))):
+        yield "prefix", [name[:length] for name in ids]
 
 
-def _ask_kind(name: str, count: int, heterozygous: float) -> str:
-    kinds = INBRED if heterozygous < 0.06 else ("f2", "f3", "riself")
-    text = f"{name} holds {count} families, and {heterozygous:.1%} of the calls are heterozygous. What are they?"
-    raise Question(text, "cross", [(key, CROSSES[key].title) for key in kinds])
+def _matings_of(
+    found: FoundFamilies, name: str, options: ReadOptions, findings: Findings, warnings: Remarks
+) -> dict[str, Mating]:
+    """The genotypes show the parents, but the type of cross has to be stated."""
+    findings.family_by = found.by
+    findings.families = {key: ("", *parents) for key, parents in found.parents.items()}
+    cross = options.stated_cross
+    if cross is None:
+        text = (
+            f"{name} holds {len(found.parents)} families, and {found.heterozygous:.1%} of the calls are heterozygous. "
+            "What are they?"
+        )
+        raise ask_for_cross(text, INBRED if found.heterozygous < 0.06 else (F2, F3, SELFED_RIL))
+    if cross.parent_count != 2:
+        raise InputError(f"The families of {name} have two parents each, so they are not of type {cross.key}.")
+    described = listing((f"{key}: {' x '.join(parents)}" for key, parents in found.parents.items()), most=30)
+    warnings.append(
+        f"The families were told apart by {found.by}, and their parents found from the genotypes. {described}."
+    )
+    return {key: Mating(cross.key, parents) for key, parents in found.parents.items()}

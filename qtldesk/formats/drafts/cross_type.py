@@ -1,6 +1,7 @@
 """Which cross the calls come from, and what becomes of calls that it cannot have."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,116 +15,177 @@ from qtldesk.engine.genetics.crosses import (
     BACKCROSS_TO_B,
     BB,
     CALL_VALUES,
-    CROSSES,
+    DOUBLED_HAPLOID,
     F2,
-    FOUR_WAY,
+    F3,
     NOT_AA,
     NOT_BB,
+    SELFED_RIL,
+    SIB_RIL,
     Cross,
 )
 from qtldesk.formats.common.options import Question
 from qtldesk.formats.common.remarks import Remarks, doubt
 from qtldesk.formats.text.table import Table
 
-INBRED = ("riself", "risib", "dh")
+#: In the order in which they are offered.
+INBRED = (SELFED_RIL, SIB_RIL, DOUBLED_HAPLOID)
 
 #: The largest share of impossible calls that is put down to the material, and blanked.
 _MOST_RESIDUAL_HETEROZYGOTES = 0.2
 _MOST_STRAY_CALLS = 0.03
+#: Shares of heterozygous calls. A backcross and an F2 expect 1/2, an F3 1/4, and an F4 1/8.
+_LEAST_IN_BACKCROSS = 0.3
+_LEAST_IN_F2 = 0.36
+_LEAST_IN_F3 = 0.17
+#: On X only the females can be heterozygous.
+_LEAST_ON_X = 0.1
+
+
+@dataclass(frozen=True)
+class _Shares:
+    """Of the full calls."""
+
+    aa: float
+    ab: float
+    bb: float
+
+    @classmethod
+    def of(cls, counts: Ints) -> "_Shares":
+        """`counts` is by call."""
+        full = counts[[AA, AB, BB]]
+        return cls(*(full / max(full.sum(), 1)))
+
+    @property
+    def has_both_homozygotes(self) -> bool:
+        return min(self.aa, self.bb) > _MOST_STRAY_CALLS
+
+    def directed(self, cross: Cross) -> Cross:
+        """A backcross is to the parent whose homozygote it has."""
+        if not cross.is_backcross:
+            return cross
+        return BACKCROSS if self.aa >= self.bb else BACKCROSS_TO_B
+
+
+def ask_for_cross(text: str, crosses: Iterable[Cross], finding: str = "") -> Question:
+    return Question(text, "cross", _choices(crosses), finding=finding)
+
+
+def _choices(crosses: Iterable[Cross]) -> list[tuple[str, str]]:
+    return [(cross.key, cross.title) for cross in crosses]
+
+
+def _which_cross(finding: str, crosses: Iterable[Cross]) -> Question:
+    return ask_for_cross(f"{finding} Which cross is this?", crosses, finding)
 
 
 def unmodelled(name: str, population: str, *, can_be_overruled: bool = True) -> InputError:
+    """For a file that declares a type of population in its format's own word."""
     text = (
         f"{name} holds a population of type “{population}”, which is not modelled. QTL Desk analyses backcrosses, "
         "F2, F3, doubled haploids, recombinant inbred lines and phase-known four-way crosses."
     )
     if not can_be_overruled:
         return InputError(text)
-    return _ask(
-        f"{text} If it is really one of those, a stated cross overrides the file's.", ("f2", "f3", "bc", *INBRED)
-    )
+    text += " If it is really one of those, a stated cross overrides the file's."
+    return ask_for_cross(text, (F2, F3, BACKCROSS, *INBRED))
 
 
-def cross_from_x(calls: Calls, key: str | None, has_direction: bool, name: str) -> Cross | None:
+def cross_from_x(calls: Calls, stated: Cross | None, name: str, *, has_direction: bool) -> Cross | None:
     """With calls on X alone, and from both sexes, the males' would pass for homozygotes. None in any other case."""
-    counts = np.bincount(calls.ravel(), minlength=CALL_VALUES)[[AA, AB, BB]]
-    aa, ab, bb = counts / max(counts.sum(), 1)
-    if key not in (None, "bc", "f2") or min(aa, bb) <= _MOST_STRAY_CALLS or not 0.1 < ab < 0.36:
+    if stated is not None and not stated.has_hemizygous_males:
         return None
-    if key is None and not has_direction:
-        raise _ask(f"{name} has markers on X alone, where a backcross looks like an F2. Which is this?", ("f2", "bc"))
-    return F2 if key != "bc" else BACKCROSS if aa >= bb else BACKCROSS_TO_B
+    shares = _Shares.of(np.bincount(calls.ravel(), minlength=CALL_VALUES))
+    if not shares.has_both_homozygotes or not _LEAST_ON_X < shares.ab < _LEAST_IN_F2:
+        return None
+    if stated is None and not has_direction:
+        text = f"{name} has markers on X alone, where a backcross looks like an F2. Which is this?"
+        raise ask_for_cross(text, (F2, BACKCROSS))
+    return shares.directed(stated or F2)
 
 
 def settle_cross(
-    calls: Calls, autosomal: Ints, key: str | None, cells: Table, warnings: Remarks, *, inbred: bool = False
+    calls: Calls, autosomal: Ints, stated: Cross | None, cells: Table, warnings: Remarks, *, inbred: bool = False
 ) -> Cross:
-    """The cross, which is `key` if that has been stated. Autosomal calls that it cannot have are blanked in place.
+    """The stated cross, or else the one that the calls show. Autosomal calls that it cannot have are blanked in place.
 
-    With `inbred`, the file says that these are inbred lines.
+    `calls` and their `cells` are (markers, individuals). With `inbred`, the file says that these are inbred lines.
     """
-    if key == "4way":
-        return FOUR_WAY
-    counts = np.array([np.bincount(calls[marker], minlength=CALL_VALUES) for marker in autosomal])
+    if stated is not None and not stated.is_biallelic:
+        return stated
+    name = cells.sheet.name
+    counts = np.array([np.bincount(calls[marker], minlength=CALL_VALUES) for marker in autosomal])  # (markers, calls)
     if not counts[:, 1:].any():
-        raise InputError(f"{cells.sheet.name} holds no genotypes: every call is missing.")
-    if key == "bc" and not counts[:, AB].any() and counts[:, AA].any() and counts[:, BB].any():
+        raise InputError(f"{name} holds no genotypes: every call is missing.")
+    has_only_homozygotes = counts[:, AA].any() and counts[:, BB].any() and not counts[:, AB].any()
+    if stated is not None and stated.is_backcross and has_only_homozygotes:
         warnings.append("This backcross has no heterozygous code, so the second parent's code was taken as that.")
         calls[autosomal] = np.where(calls[autosomal] == BB, AB, calls[autosomal])
         counts[:, [AB, BB]] = counts[:, [BB, AB]]
-    dominant = counts[:, NOT_AA] + counts[:, NOT_BB]
-    full = counts[dominant == 0].sum(axis=0) if counts[dominant == 0, 1:].any() else counts.sum(axis=0)
-    aa, ab, bb = full[[AA, AB, BB]] / max(full[[AA, AB, BB]].sum(), 1)
-    if key is None and inbred and ab <= _MOST_RESIDUAL_HETEROZYGOTES:
-        raise _ask(f"{cells.sheet.name} says that these are inbred lines. How were they made?", INBRED)
-    if key is None:
-        key = "f2" if ab == 0 and dominant.sum() > counts[:, 1:].sum() / 2 else _guess(aa, ab, bb, cells.sheet.name)
-    cross = (BACKCROSS if aa >= bb else BACKCROSS_TO_B) if key == "bc" else CROSSES[key]
-    _blank_impossible(cells, calls, autosomal, counts.sum(axis=0), cross, warnings)
+
+    # A dominant marker shows only one homozygote, so the shares are those of the others, if any have calls.
+    codominant = counts[counts[:, NOT_AA] + counts[:, NOT_BB] == 0].sum(axis=0)
+    totals = counts.sum(axis=0)
+    shares = _Shares.of(codominant if codominant[1:].any() else totals)
+    if stated is None and inbred and shares.ab <= _MOST_RESIDUAL_HETEROZYGOTES:
+        raise ask_for_cross(f"{name} says that these are inbred lines. How were they made?", INBRED)
+    cross = shares.directed(stated or _guess(shares, totals, name))
+
+    allowed = np.arange(CALL_VALUES, dtype=np.uint8) & np.uint8(sum(cross.bits))  # by call: what is left of it
+    if impossible := [call for call in range(1, CALL_VALUES) if totals[call] and not allowed[call]]:
+        _report_impossible(impossible, totals, _first_cell(impossible, calls, autosomal, cells), cross, warnings)
+    _doubt_absent_genotypes(cross, totals, warnings)
+    for marker in autosomal:
+        calls[marker] = allowed[calls[marker]]
     return cross
 
 
-def _guess(aa: float, ab: float, bb: float, name: str) -> str:
-    if ab > 0.3 and min(aa, bb) <= _MOST_STRAY_CALLS:
-        return "bc"
-    if ab >= 0.36:
-        return "f2"
-    if ab < 0.17:
-        few = f"Only {ab:.1%} of the calls" if ab else "None of the calls"
-        question = _ask(f"{few} in {name} are heterozygous. What kind of lines are these?", INBRED)
+def _guess(shares: _Shares, totals: Ints, name: str) -> Cross:
+    is_mostly_dominant = totals[NOT_AA] + totals[NOT_BB] > totals[1:].sum() / 2
+    if shares.ab == 0 and is_mostly_dominant:
+        return F2
+    if shares.ab > _LEAST_IN_BACKCROSS and not shares.has_both_homozygotes:
+        return BACKCROSS
+    if shares.ab >= _LEAST_IN_F2:
+        return F2
+    if shares.ab >= _LEAST_IN_F3:
+        finding = f"{shares.ab:.0%} of the calls in {name} are heterozygous, where an F2 has 50% and an F3 25%."
+        raise _which_cross(finding, (F3, F2, SELFED_RIL))
+    choices = _choices(INBRED)
+    if shares.ab > 0:
+        few = f"Only {shares.ab:.1%} of the calls"
+    else:
+        few = "None of the calls"
         # A backcross is often written with the two parents' letters, one of them for the heterozygote.
-        backcross = [] if ab else [("bc", "a backcross, with its heterozygote written as a parent")]
-        raise Question(question.text, "cross", [*question.choices, *backcross])
-    text = f"{ab:.0%} of the calls in {name} are heterozygous, where an F2 has 50% and an F3 25%. Which cross is this?"
-    raise _ask(text, ("f3", "f2", "riself"))
+        choices.append((BACKCROSS.key, "a backcross, with its heterozygote written as a parent"))
+    raise Question(f"{few} in {name} are heterozygous. What kind of lines are these?", "cross", choices)
 
 
-def _ask(text: str, keys: Sequence[str]) -> Question:
-    return Question(text, "cross", [(key, CROSSES[key].title) for key in keys])
+def _first_cell(wanted: list[int], calls: Calls, markers: Ints, cells: Table) -> Table:
+    marker = next(int(marker) for marker in markers if np.isin(calls[marker], wanted).any())
+    individual = int(np.argmax(np.isin(calls[marker], wanted)))
+    return cells.cut([marker], [individual])
 
 
-def _blank_impossible(
-    cells: Table, calls: Calls, autosomal: Ints, counts: Ints, cross: Cross, warnings: Remarks
-) -> None:
-    possible = np.arange(CALL_VALUES, dtype=np.uint8) & np.uint8(sum(cross.bits))
-    impossible = [int(value) for value in np.flatnonzero(counts) if value and not possible[value]]
-    if impossible:
-        number = int(counts[impossible].sum())
-        share = number / counts[1:].sum()
-        marker = next(int(m) for m in autosomal if np.isin(calls[m], impossible).any())
-        individual = int(np.argmax(np.isin(calls[marker], impossible)))
-        found = (
-            f"{counted(number, 'call')} ({share:.1%}) {'is' if number == 1 else 'are'} "
-            f"{'heterozygous' if impossible == [AB] else F2.call_name(impossible[0])}, which does not fit "
-            f"the cross ({cross.title}); the first is “{cells.text(marker, individual)}” in "
-            f"{cells.where(marker, individual)}."
-        )
-        if share > (_MOST_RESIDUAL_HETEROZYGOTES if cross.key in INBRED else _MOST_STRAY_CALLS):
-            raise _ask(f"{found} Which cross is this?", [k for k in ("f2", "f3", "bc", "riself") if k != cross.key])
-        warnings.append(f"{found} Such calls were read as missing.")
-    absent = [name for name, bit in zip(cross.genotypes, cross.bits, strict=True) if not counts[bit]]
-    if absent and not counts[NOT_AA] and not counts[NOT_BB]:
+def _report_impossible(impossible: list[int], totals: Ints, first: Table, cross: Cross, warnings: Remarks) -> None:
+    """A few are put down to errors or to the material. More mean that this is another cross."""
+    number = int(totals[impossible].sum())
+    share = number / totals[1:].sum()
+    verb = "is" if number == 1 else "are"
+    kind = "heterozygous" if impossible == [AB] else F2.call_name(impossible[0])
+    finding = (
+        f"{counted(number, 'call')} ({share:.1%}) {verb} {kind}, which does not fit the cross ({cross.title}); "
+        f"the first is “{first.text(0, 0)}” in {first.where(0, 0)}."
+    )
+    if share > (_MOST_STRAY_CALLS if cross.has_heterozygotes else _MOST_RESIDUAL_HETEROZYGOTES):
+        tried = BACKCROSS if cross.is_backcross else cross
+        others = [other for other in (F2, F3, BACKCROSS, SELFED_RIL) if other is not tried]
+        raise _which_cross(finding, others)
+    warnings.append(f"{finding} Such calls were read as missing.")
+
+
+def _doubt_absent_genotypes(cross: Cross, totals: Ints, warnings: Remarks) -> None:
+    absent = [genotype for genotype, call in zip(cross.genotypes, cross.bits, strict=True) if not totals[call]]
+    if absent and not totals[NOT_AA] and not totals[NOT_BB]:
         text = f"No call is {' or '.join(absent)}, though this cross ({cross.title}) should have such calls."
         warnings.append(doubt(text, "cross"))
-    for marker in autosomal:
-        calls[marker] = possible[calls[marker]]

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, replace
 
 from qtldesk.engine.core.arrays import Floats, Ints
+from qtldesk.engine.genetics.crosses import CROSSES, Cross
+from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.drafts.codes import Coding
 from qtldesk.formats.text.table import Table
@@ -81,6 +83,11 @@ class Draft(Part):
         """Each individual's ID, or else its number."""
         ids = self.individuals or [""] * self.calls.shape[1]
         return [name or str(k + 1) for k, name in enumerate(ids)]
+
+    def known_cross(self, options: ReadOptions) -> Cross | None:
+        """The cross that the user has stated, or else the file."""
+        key = options.cross or self.cross
+        return None if key is None else CROSSES[key]
 
     @property
     def has_traits(self) -> bool:

@@ -11,6 +11,7 @@ from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.data.missing_codes import missing_codes
 from qtldesk.engine.data.trait import Trait
+from qtldesk.formats.common.names import made_unique
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remark, Remarks, doubt, quoted
 from qtldesk.formats.drafts.categories import NOT_DETERMINED, read_categories
@@ -75,6 +76,11 @@ def read_traits(draft: TraitDraft, options: ReadOptions, warnings: Remarks) -> l
     _report_stated_codes(draft, options, warnings)
     warnings += _shortened(notes)
     return _without_missing_codes(traits, options, warnings)
+
+
+def by_unique_name(traits: list[Trait], warnings: Remarks) -> dict[str, Trait]:
+    names = made_unique([trait.name for trait in traits], "column", warnings)
+    return {name: replace(trait, name=name) for name, trait in zip(names, traits, strict=True)}
 
 
 def _shortened(notes: Remarks) -> Remarks:

@@ -14,8 +14,10 @@ from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks, doubt, quoted
-from qtldesk.formats.drafts.codes import heterozygote
+from qtldesk.formats.common.sampling import thinned
+from qtldesk.formats.drafts.codes import in_capitals
 from qtldesk.formats.drafts.draft import Draft
+from qtldesk.formats.evidence.coding import heterozygote
 from qtldesk.formats.text.numbers import missing_words, number_in, values_of
 from qtldesk.formats.text.table import Table
 
@@ -26,8 +28,11 @@ _CUSTOMARY = re.compile(r"-[19]9*(\.0+)?|9+|X|XX|UU|00|--|NO ?CALL|MISSING|FAIL(
 #: The rarest genotype of a cross has a quarter of the calls, give or take.
 _COMMON = 0.15
 #: Of `_in_blocks`. Markers 20 cM apart give about 0.5.
-_INHERITED, _SCATTERED = 0.15, 0.07
+_INHERITED = 0.15
+_SCATTERED = 0.07
 _MOST_PAIRS = 600
+#: Three numbers that are a whole coding, so that a fourth beside them can be a missing call.
+_NUMBERED_CODINGS = ({"0", "1", "2"}, {"1", "2", "3"})
 
 
 def no_call_words(options: ReadOptions) -> frozenset[str]:
@@ -48,30 +53,35 @@ def no_calls_in(
     """In capitals: those that are missing in this file. `neighbours` is (pairs, 2), of markers next to each other."""
     stated = stated_no_calls(list(counts), options)
     missing = no_call_words(options) | stated
-    if draft.coding is not None or options.cross == "4way":
+    cross = options.stated_cross
+    if draft.coding is not None or (cross is not None and not cross.is_biallelic):
         return missing
-    folded: Counter[str] = Counter()
-    for word, times in counts.items():
-        folded[word.upper()] += times
-    codes = _Codes(draft.calls, folded, neighbours[:: 1 + len(neighbours) // _MOST_PAIRS], missing)
+    codes = _Codes(draft.calls, in_capitals(counts), neighbours[thinned(len(neighbours), _MOST_PAIRS)], missing)
     given = {word.strip().upper() for code in options.codes for word in code.split("|")}
     genotypes = set() if given else codes.inherited(stated, warnings)
     return (missing - genotypes) | codes.not_inherited(given, warnings)
 
 
 class _Codes:
+    """A table's words, in capitals. `missing` are those that are missing on the face of it."""
+
     def __init__(self, calls: Table, counts: Counter[str], neighbours: Ints, missing: frozenset[str]) -> None:
-        self.calls, self.counts, self.neighbours, self.missing = calls, counts, neighbours, missing
+        self.calls = calls
+        self.counts = counts
+        self.neighbours = neighbours
+        self.missing = missing
+        #: The cells that may hold a genotype.
         self.total = sum(times for word, times in counts.items() if word not in missing or word.isalpha())
         self.common = [word for word, times in counts.most_common() if times >= _COMMON * self.total]
 
     def inherited(self, stated: set[str], warnings: Remarks) -> set[str]:
         """The spellings of "missing" that are genotypes here."""
-        others = [word for word in self.common if word not in self.missing]
         suspects = [word for word in self.common if word in self.missing - stated and self._could_be_genotype(word)]
-        suspects = [word for word in suspects if self._is_at_most_markers(word)]
-        others = [word for word in others if suspects and self._is_at_most_markers(word)]
-        if not suspects or len(others) > 2:
+        suspects = [word for word in suspects if self._is_widespread(word)]
+        if not suspects:
+            return set()
+        others = [word for word in self.common if word not in self.missing and self._is_widespread(word)]
+        if len(others) > 2:
             return set()
         found = [word for word in suspects if self._in_blocks(word) > _INHERITED]
         three = [*others, *found]
@@ -84,9 +94,8 @@ class _Codes:
                 text = f"{share} and is inherited in blocks, so it was read as a genotype, not as a missing call."
                 warnings.append(Decision("codes", "", text))
             elif not self._is_plainly_missing(word, others):
-                warnings.append(
-                    doubt(f"{share}, and was read as missing. If it is a genotype, state the codes.", "codes")
-                )
+                text = f"{share}, and was read as missing. If it is a genotype, state the codes."
+                warnings.append(doubt(text, "codes"))
         return set(found)
 
     def not_inherited(self, given: set[str], warnings: Remarks) -> set[str]:
@@ -97,22 +106,28 @@ class _Codes:
             if word in self.missing or word in given or times < max(5, 0.002 * self.total):
                 continue
             others = [other for other in typed if other != word]
-            is_fourth_number = word.isdigit() and set(others) in ({"0", "1", "2"}, {"1", "2", "3"})
-            if len(others) < 2 or not (_CUSTOMARY.fullmatch(word) or is_fourth_number):
-                continue
-            if len(others) > 8 and word.isdigit():
-                continue  # a four-way cross has a 9
-            commonest = max(others, key=self.counts.__getitem__)
-            has_linkage = self._in_blocks(commonest) > _INHERITED
-            is_scattered = has_linkage and self._in_blocks(word) < _SCATTERED
-            is_spare = not is_fourth_number and (len(others) >= 3 or bool(given) or times < 0.1 * self.total)
-            if is_scattered or (is_spare and not (word in self.common and self._in_blocks(word) > _INHERITED)):
+            if self._is_no_call(word, others, codes_are_given=bool(given)):
                 found.add(word)
         if found:
             share = sum(self.counts[word] for word in found) / self.total
             text = f"{listing(quoted(sorted(found)))} ({share:.1%} of the calls) was read as a missing call."
             warnings.append(Decision("codes", "", text))
         return found
+
+    def _is_no_call(self, word: str, others: list[str], *, codes_are_given: bool) -> bool:
+        """`others` are the codes that would be left."""
+        is_fourth_number = word.isdigit() and set(others) in _NUMBERED_CODINGS
+        if len(others) < 2 or not (_CUSTOMARY.fullmatch(word) or is_fourth_number):
+            return False
+        if len(others) > 8 and word.isdigit():
+            return False  # a four-way cross has a 9
+        commonest = max(others, key=self.counts.__getitem__)
+        if self._is_plainly_missing(word, [commonest]):
+            return True
+        is_spare = len(others) >= 3 or codes_are_given or self.counts[word] < 0.1 * self.total
+        if is_fourth_number or not is_spare:
+            return False
+        return word not in self.common or self._in_blocks(word) <= _INHERITED
 
     def _could_be_genotype(self, word: str) -> bool:
         if word == "-":
@@ -122,6 +137,7 @@ class _Codes:
         return bool(re.fullmatch(r"[A-Z](/?[A-Z])?", word))
 
     def _is_plainly_missing(self, word: str, others: list[str]) -> bool:
+        """Whether it is scattered in data whose other codes show linkage."""
         is_linked = any(self._in_blocks(other) > _INHERITED for other in others)
         return is_linked and self._in_blocks(word) < _SCATTERED
 
@@ -130,16 +146,18 @@ class _Codes:
         is_word = np.array([other.upper() == word for other in self.calls.sheet.words])
         return is_word[self.calls.cut(markers).codes]
 
-    def _is_at_most_markers(self, word: str) -> bool:
-        count = self.calls.shape[0]
-        shares = self._has(word, np.arange(0, count, 1 + count // _MOST_PAIRS)).mean(axis=1)
+    def _is_widespread(self, word: str) -> bool:
+        """Whether most markers have it, and not just a few that failed."""
+        markers = np.arange(self.calls.shape[0])
+        shares = self._has(word, markers[thinned(len(markers), _MOST_PAIRS)]).mean(axis=1)
         return bool(np.mean(shares > 0.3 * shares.mean()) > 0.7)
 
     def _in_blocks(self, word: str) -> float:
         """The code's correlation between neighbouring markers, less that between distant ones."""
         if len(self.neighbours) < 2:
             return 0.0
-        left, right = (self._has(word, self.neighbours[:, side]).astype(np.float32) for side in (0, 1))
+        left = self._has(word, self.neighbours[:, 0]).astype(np.float32)
+        right = self._has(word, self.neighbours[:, 1]).astype(np.float32)
         left -= left.mean(axis=1, keepdims=True)
         right -= right.mean(axis=1, keepdims=True)
         distant = np.roll(right, len(right) // 2, axis=0)

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Bools, Floats
+from qtldesk.engine.core.arrays import Bools, Calls
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import DIRECTION, SEX, Trait
-from qtldesk.engine.genetics.crosses import AA, AB, BB
+from qtldesk.engine.genetics.crosses import AA, AB, BB, Cross
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks, doubt
 from qtldesk.formats.drafts.categories import FEMALE_WORDS, MALE_WORDS
@@ -24,7 +24,11 @@ _UNKNOWN = ("u", "unknown")
 #: The share of a group that may contradict it, by slips in the column or in the calls.
 _SLIPS = 0.12
 _BY_CHANCE = 1e-4
+_LEAST_IN_GROUP = 4
+#: A group plainly has a kind of call if more than this share of its members do.
+_MANY = 0.15
 
+#: A column's values for female and male, or for the forward and the reverse direction.
 Codes = tuple[float, float]
 
 
@@ -35,15 +39,21 @@ class _OnX:
     typed: Bools
     has: dict[int, Bools]
 
+    @classmethod
+    def of(cls, calls: Calls) -> "_OnX":
+        typed = np.count_nonzero(calls, axis=0)
+        return cls(typed > 0, {kind: (calls == kind).sum(axis=0) > 0.1 * typed for kind in (AA, AB, BB)})
 
-def with_sexes(study: Study, options: ReadOptions, warnings: Remarks) -> Study:
+    def has_both_homozygotes(self, group: Bools) -> bool:
+        return bool(group.any() and min(self.has[AA][group].mean(), self.has[BB][group].mean()) > _MANY)
+
+
+def with_sexes(study: Study, cross: Cross, options: ReadOptions, warnings: Remarks) -> Study:
     """The study with those columns marked, where their names and codes alone would not make them known."""
     on_x = [chromosome.calls for chromosome in study.chromosomes if chromosome.is_x]
-    if not on_x or study.cross.key not in ("bc", "f2"):
+    if not on_x or not cross.has_hemizygous_males:
         return study
-    calls = np.concatenate(on_x)
-    typed = np.count_nonzero(calls, axis=0)
-    x = _OnX(typed > 0, {kind: (calls == kind).sum(axis=0) > 0.1 * typed for kind in (AA, AB, BB)})
+    x = _OnX.of(np.concatenate(on_x))
     study = _with_sex(study, x, options, warnings)
     sex = study.column_for(SEX)
     if sex is None and all(x.has[kind].mean() > 0.1 for kind in (AA, AB, BB)):
@@ -52,27 +62,24 @@ def with_sexes(study: Study, options: ReadOptions, warnings: Remarks) -> Study:
             "A difference between the sexes would show as a false peak on X. Add a column “sex”."
         )
         warnings.append(doubt(text, "columns"))
-    if study.cross.key == "f2" and sex is not None and (codes := sex.coded_as or _by_words(sex, usual=True)):
-        study = _with_direction(study, x, sex.values == codes[0], options, warnings)
+    direction_matters = any(group.direction is not None for group in cross.x_groups)
+    if direction_matters and sex is not None and (codes := sex.coded_as or _by_words(sex, is_the_sex=True)):
+        female, _ = codes
+        study = _with_direction(study, x, sex.values == female, options, warnings)
     return study
 
 
 def _with_sex(study: Study, x: _OnX, options: ReadOptions, warnings: Remarks) -> Study:
-    columns = _two_valued(study, "sex", options)
-    columns.sort(key=lambda pair: not _SEX_NAMES.fullmatch(pair[0].name))
-    by_calls = ((trait, _by_heterozygosity(trait, pair, x)) for trait, pair in columns)
-    trait, codes = next(((trait, codes) for trait, codes in by_calls if codes), (None, None))
+    found = _sex_by_calls(study, x, options)
     reason = "since it agrees with the calls on X"
-    if trait is None and (study.column_for(SEX) is None or options.named("sex")):
-        by_words = (
-            (trait, _by_words(trait, usual=_is_named_sex(trait, options))) for trait in _eligible(study, "sex", options)
-        )
-        trait, codes = next(((trait, codes) for trait, codes in by_words if codes), (None, None))
+    if found is None and (study.column_for(SEX) is None or options.named("sex")):
+        found = _sex_by_words(study, options)
         reason = "by its name or its words"
-    if trait is None or codes is None:
+    if found is None:
         for name in options.named("sex"):
             raise InputError(f"“{name}” does not say who is female and who is male. Write female and male, or f and m.")
         return study
+    trait, codes = found
     if trait.name.casefold() == SEX and _is_plain(trait, codes):
         return study
     female, male = (_spelling(trait, code) for code in codes)
@@ -82,6 +89,23 @@ def _with_sex(study: Study, x: _OnX, options: ReadOptions, warnings: Remarks) ->
     undo = () if trait.name.casefold() == SEX else (((f"{trait.name}=category",), "it is not the sex"),)
     warnings.append(Decision("columns", f"“{trait.name}” is the sex", f"{text}.", undo))
     return _marked(study, trait, SEX, codes)
+
+
+def _sex_by_calls(study: Study, x: _OnX, options: ReadOptions) -> tuple[Trait, Codes] | None:
+    """Columns that are named like the sex are tried first."""
+    columns = sorted(_two_valued(study, "sex", options), key=lambda column: not _SEX_NAMES.fullmatch(column[0].name))
+    for trait, values in columns:
+        if codes := _by_heterozygosity(trait, values, x):
+            return trait, codes
+    return None
+
+
+def _sex_by_words(study: Study, options: ReadOptions) -> tuple[Trait, Codes] | None:
+    for trait in _eligible(study, "sex", options):
+        is_named_so = bool(_SEX_NAMES.fullmatch(trait.name)) or trait.name in options.named("sex")
+        if codes := _by_words(trait, is_the_sex=is_named_so):
+            return trait, codes
+    return None
 
 
 def _with_direction(study: Study, x: _OnX, females: Bools, options: ReadOptions, warnings: Remarks) -> Study:
@@ -94,10 +118,10 @@ def _with_direction(study: Study, x: _OnX, females: Bools, options: ReadOptions,
                 text = f"“{trait.name}” was taken as the direction of the cross, since it agrees with the calls on X."
                 undo = (((f"{trait.name}=category",), "it is not the direction"),)
                 warnings.append(Decision("columns", f"“{trait.name}” is the direction", text, undo))
-                return _marked(study, trait, DIRECTION, (codes[0], codes[1]))
+                return _marked(study, trait, DIRECTION, codes)
     for name in options.named("direction"):
         raise InputError(f"“{name}” does not agree with the females' calls on X, so it is not the cross's direction.")
-    if min(x.has[AA][females].mean(), x.has[BB][females].mean()) > 0.15 if females.any() else False:
+    if x.has_both_homozygotes(females):
         text = (
             "On X the females come from both directions of the cross, but no column says which. Results on X may be "
             "wrong. Add a column “pgm”."
@@ -128,36 +152,38 @@ def _by_heterozygosity(trait: Trait, pair: Codes, x: _OnX) -> Codes | None:
     for female, male in (pair, pair[::-1]):
         females, males = (x.typed & (trait.values == code) for code in (female, male))
         # A trait that a gene on X decides may lack heterozygotes too, but then has only one homozygote.
-        if _lacks(x.has[AB], males, females) and min(x.has[AA][males].mean(), x.has[BB][males].mean()) > 0.15:
+        if _lacks(x.has[AB], males, females) and x.has_both_homozygotes(males):
             return female, male
     return None
 
 
 def _lacks(has: Bools, group: Bools, others: Bools) -> bool:
     """Whether the group all but lacks something that the others often have, beyond what chance would give."""
-    if group.sum() < 4 or others.sum() < 4 or has[group].mean() > _SLIPS or has[others].mean() < 0.3:
+    if min(group.sum(), others.sum()) < _LEAST_IN_GROUP:
+        return False
+    if has[group].mean() > _SLIPS or has[others].mean() < 0.3:
         return False
     from scipy.special import bdtr  # slow to load, so it waits until there is a case to judge
 
+    # The binomial chance of so few in the group, at the rate of both groups together.
     return bool(bdtr(has[group].sum(), group.sum(), has[group | others].mean()) < _BY_CHANCE)
 
 
-def _is_named_sex(trait: Trait, options: ReadOptions) -> bool:
-    return bool(_SEX_NAMES.fullmatch(trait.name)) or trait.name in options.named("sex")
-
-
-def _by_words(trait: Trait, *, usual: bool) -> Codes | None:
-    """From words for female and male. With `usual`, the column is known to be the sex, and may use 0 and 1."""
+def _by_words(trait: Trait, *, is_the_sex: bool) -> Codes | None:
+    """From words for female and male. A column that is known to be the sex may use 0 and 1, and may have one sex."""
     if trait.levels is None:
-        values: Floats = np.unique(trait.values[trait.known])
-        return (0.0, 1.0) if usual and len(values) and set(values.tolist()) <= {0, 1} else None
+        values = set(trait.values[trait.known].tolist())
+        return (0.0, 1.0) if is_the_sex and values and values <= {0, 1} else None
     words = [level.casefold() for level in trait.levels]
-    female = [k for k, word in enumerate(words) if word in FEMALE_WORDS or (usual and word == "0")]
-    male = [k for k, word in enumerate(words) if word in MALE_WORDS or (usual and word == "1")]
-    is_whole = len(female) + len(male) + sum(word in _UNKNOWN for word in words) == len(words)
-    if not is_whole or max(len(female), len(male)) != 1 or not (usual or (female and male)):
+    female = [k for k, word in enumerate(words) if word in FEMALE_WORDS or (is_the_sex and word == "0")]
+    male = [k for k, word in enumerate(words) if word in MALE_WORDS or (is_the_sex and word == "1")]
+    has_other_words = len(female) + len(male) + sum(word in _UNKNOWN for word in words) < len(words)
+    if has_other_words or max(len(female), len(male)) != 1:
         return None
-    return float(next(iter(female), -1)), float(next(iter(male), -1))
+    if not is_the_sex and not (female and male):
+        return None
+    nobody = -1  # no level has this number
+    return float(female[0] if female else nobody), float(male[0] if male else nobody)
 
 
 def _is_plain(trait: Trait, codes: Codes) -> bool:

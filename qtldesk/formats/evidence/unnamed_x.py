@@ -13,11 +13,14 @@ from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.genetics.crosses import AA, AB, BB
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks
+from qtldesk.formats.common.sampling import thinned
 from qtldesk.formats.drafts.codes import STANDARD_CODING, stated_coding
 from qtldesk.formats.drafts.draft import Draft
 from qtldesk.formats.drafts.genetic_map import Placed
 
 _MOST_MARKERS = 200
+#: The autosomes with which it is compared.
+_MOST_AUTOSOMES = 5
 
 
 def with_unnamed_x(draft: Draft, placed: list[Placed], options: ReadOptions, warnings: Remarks) -> Draft:
@@ -25,21 +28,28 @@ def with_unnamed_x(draft: Draft, placed: list[Placed], options: ReadOptions, war
     *autosomes, last = placed
     if not autosomes or any(p.is_x for p in placed) or last.name in options.keep or len(last.markers) < 4:
         return draft
-    if (options.cross or draft.cross or "f2") not in ("bc", "f2"):
+    cross = draft.known_cross(options)
+    if cross is not None and not cross.has_hemizygous_males:
         return draft
-    coding = stated_coding(options) if options.codes else draft.coding or STANDARD_CODING
+    coding = draft.coding or STANDARD_CODING
+    if options.codes:
+        coding = stated_coding(options.codes, options.stated_cross)
     lookup = np.array([coding.call(word) or 0 for word in draft.calls.sheet.words], dtype=np.uint8)
 
     def calls_of(chromosome: Placed) -> Calls:
-        return lookup[draft.calls.cut(chromosome.markers[:: 1 + len(chromosome.markers) // _MOST_MARKERS]).codes]
+        markers = chromosome.markers[thinned(len(chromosome.markers), _MOST_MARKERS)]
+        return lookup[draft.calls.cut(markers).codes]
 
     switches = _in_males(calls_of(last))
+    are_many = switches.sum() >= max(8, 0.08 * draft.calls.shape[1])
     # A marker with its alleles swapped would give such switches too, but only beside itself.
-    if switches.sum() < max(8, 0.08 * draft.calls.shape[1]) or np.sort(switches)[-2:].sum() > 0.8 * switches.sum():
+    are_spread = np.sort(switches)[-2:].sum() <= 0.8 * switches.sum()
+    if not (are_many and are_spread):
         return draft
-    others = [calls_of(chromosome) for chromosome in autosomes[:5]]
-    is_outbred = np.mean([(calls == AB).sum() / max(np.count_nonzero(calls), 1) for calls in others]) > 0.35
-    if not is_outbred or max(_in_males(calls).sum() for calls in others) > switches.sum() / 4:
+    others = [calls_of(chromosome) for chromosome in autosomes[:_MOST_AUTOSOMES]]
+    heterozygous = np.mean([(calls == AB).sum() / max(np.count_nonzero(calls), 1) for calls in others])
+    is_inbred = heterozygous <= 0.35  # inbred lines switch in this way on every chromosome
+    if is_inbred or max(_in_males(calls).sum() for calls in others) > switches.sum() / 4:
         return draft
     text = f"Chromosome {last.name} was taken as X, since many individuals have only one copy of it, as males do."
     keeping = (((last.name,), "keep it as an autosome"),)
@@ -50,5 +60,6 @@ def with_unnamed_x(draft: Draft, placed: list[Placed], options: ReadOptions, war
 def _in_males(calls: Calls) -> Ints:
     """For each interval: the switches between homozygotes, among those who are nowhere heterozygous."""
     haploid = calls[:, ~(calls == AB).any(axis=0)]
-    left, right = haploid[:-1], haploid[1:]
+    left = haploid[:-1]
+    right = haploid[1:]
     return (((left == AA) & (right == BB)) | ((left == BB) & (right == AA))).sum(axis=1)

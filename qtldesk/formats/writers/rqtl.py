@@ -1,81 +1,152 @@
-"""A study in R/qtl's csv layout."""
+"""A study as one table that opens here again: in R/qtl's csv layout, as far as its population allows."""
 
 import re
-from collections.abc import Iterator, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from qtldesk.engine.data.populations.line_families import LineFamilies
+from qtldesk.engine.data.populations.one_cross import OneCross
+from qtldesk.engine.data.populations.outbred import OutbredFamilies
+from qtldesk.engine.data.populations.population import Population
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import SEX, Trait
-from qtldesk.engine.genetics.crosses import AA, AB, BACKCROSS_TO_B, BB, CALL_VALUES, FOUR_WAY_NUMBERS, NOT_AA, NOT_BB
+from qtldesk.engine.genetics.crosses import (
+    AA,
+    AB,
+    BB,
+    CALL_VALUES,
+    FOUR_WAY_NUMBERS,
+    NOT_AA,
+    NOT_BB,
+    Cross,
+)
 from qtldesk.engine.genetics.matings import COLUMNS
 from qtldesk.formats.text.writing import as_text_cell, csv_text
 from qtldesk.formats.writers.pedigree import pedigree_rows
 
 _LETTERS = {AA: "A", AB: "H", BB: "B", NOT_BB: "D", NOT_AA: "C"}
+_PARENTS_SWAPPED = _LETTERS | {AA: "B", BB: "A"}
+_NUMBERS = {call: word for word, call in FOUR_WAY_NUMBERS.items()}
 _NEEDS_QUOTES = re.compile("[,\"'\n\r]")
-_R_CROSSES = {"f3": "F.gen = 3", "bc": "", "f2": ""}
+#: What R's read.cross has to be told about each type of cross. It finds a backcross and an F2 by itself.
+_R_ARGUMENTS = {
+    "bc": "",
+    "f2": "",
+    "f3": ", F.gen = 3",
+    "dh": ', crosstype = "dh", genotypes = c("A", "B")',
+    "riself": ', crosstype = "riself", genotypes = c("A", "B")',
+    "risib": ', crosstype = "risib", genotypes = c("A", "B")',
+    "4way": ', crosstype = "4way", genotypes = NULL',
+}
 
 
 def rqtl_csv(study: Study, *, recurrent_first: bool = False) -> str:
     """R/qtl knows backcrosses to the first parent only; `recurrent_first` swaps the parents of one to the second."""
-    if study.pedigree is not None:
-        return csv_text(pedigree_rows(study))
-    letters = _LETTERS | ({AA: "B", BB: "A"} if recurrent_first and study.cross is BACKCROSS_TO_B else {})
-    return "".join(",".join(map(_quoted, row)) + "\n" for row in _rows(study, letters))
-
-
-def _quoted(cell: str) -> str:
-    """R also takes an apostrophe for a quotation mark, and would read on to the next one."""
-    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
+    return _writer_for(study).csv(recurrent_first=recurrent_first)
 
 
 def how_to_read_in_r(study: Study, name: str) -> str:
     """The layout does not record the cross or the map function, so the user has to pass them on."""
-    if study.pedigree is not None:
-        return "R/qtl does not analyse outbred families. The table has the pedigree and the map, and opens here again."
-    if study.matings is not None:
+    return _writer_for(study).advice(name)
+
+
+@dataclass(frozen=True)
+class _Writer(ABC):
+    study: Study
+
+    @abstractmethod
+    def csv(self, *, recurrent_first: bool) -> str: ...
+
+    @abstractmethod
+    def advice(self, name: str) -> str: ...
+
+
+class _OneCrossWriter(_Writer):
+    def csv(self, *, recurrent_first: bool) -> str:
+        cross = self.study.population_as(OneCross).cross
+        letters = _PARENTS_SWAPPED if recurrent_first and _is_to_second_parent(cross) else _LETTERS
+        return _in_rqtl_layout(self.study, letters, families=[()] * len(self.study.individuals))
+
+    def advice(self, name: str) -> str:
+        population = self.study.population_as(OneCross)
+        arguments = _R_ARGUMENTS.get(population.key, f', crosstype = "{population.key}"')
+        escaped = name.replace("\\", "\\\\").replace('"', '\\"')
+        text = f'In R/qtl: read.cross("csv", file = "{escaped}"{arguments}).'
+        if self.study.map_function != "haldane":
+            text += f' Give calc.genoprob map.function = "{self.study.map_function}".'
+        if _is_to_second_parent(population.cross):
+            text += f" The recurrent parent, {population.parents[1]}, is written as A."
+        return text
+
+
+class _LineFamiliesWriter(_Writer):
+    def csv(self, *, recurrent_first: bool) -> str:
+        population = self.study.population_as(LineFamilies)
+        described = [(mating.kind, *mating.parents) for mating in population.families]
+        return _in_rqtl_layout(self.study, _LETTERS, families=[described[k] for k in population.member])
+
+    def advice(self, name: str) -> str:
         return "All families are in one table, with each individual's cross type and parents."
-    extra = _R_CROSSES.get(study.cross.key, f'crosstype = "{study.cross.key}"')
-    if study.cross.key in ("riself", "risib", "dh"):
-        extra += ', genotypes = c("A", "B")'
-    elif study.cross.key == "4way":
-        extra += ", genotypes = NULL"
-    in_r = name.replace("\\", "\\\\").replace('"', '\\"')
-    text = f'In R/qtl: read.cross("csv", file = "{in_r}"{", " + extra if extra else ""}).'
-    if study.map_function != "haldane":
-        text += f' Give calc.genoprob map.function = "{study.map_function}".'
-    if study.cross is BACKCROSS_TO_B:
-        text += f" The recurrent parent, {study.parents[1]}, is written as A."
-    return text
 
 
-def _rows(study: Study, letters: dict[int, str]) -> Iterator[Sequence[str]]:
+class _PedigreeWriter(_Writer):
+    def csv(self, *, recurrent_first: bool) -> str:
+        return csv_text(pedigree_rows(self.study, self.study.population_as(OutbredFamilies).pedigree))
+
+    def advice(self, name: str) -> str:
+        return "R/qtl does not analyse outbred families. The table has the pedigree and the map, and opens here again."
+
+
+_WRITERS: dict[type[Population], Callable[[Study], _Writer]] = {
+    OneCross: _OneCrossWriter,
+    LineFamilies: _LineFamiliesWriter,
+    OutbredFamilies: _PedigreeWriter,
+}
+
+
+def _writer_for(study: Study) -> _Writer:
+    return _WRITERS[type(study.population)](study)
+
+
+def _is_to_second_parent(cross: Cross) -> bool:
+    return cross.is_backcross and AA not in cross.bits
+
+
+def _in_rqtl_layout(study: Study, letters: dict[int, str], families: Sequence[tuple[str, ...]]) -> str:
+    """`families` gives each individual's cells under the first few of `COLUMNS`."""
+    return "".join(",".join(map(_quoted, row)) + "\n" for row in _rows(study, letters, families))
+
+
+def _quoted(cell: str) -> str:
+    """R also takes an apostrophe for a quotation mark, and would read on to the next one."""
+    if not _NEEDS_QUOTES.search(cell):
+        return cell
+    doubled = cell.replace('"', '""')
+    return f'"{doubled}"'
+
+
+def _rows(study: Study, letters: dict[int, str], families: Sequence[tuple[str, ...]]) -> Iterator[Sequence[str]]:
     traits = _columns_for_r(study)
-    families = [(m.kind, *m.parents) for m in study.matings.families] if study.matings else [()]
-    titles = COLUMNS[: max(map(len, families))]
-    blank = [""] * (len(titles) + len(traits) + 1)
-    yield [
-        "individual" if "id" in map(str.casefold, study.traits) else "id",
-        *map(as_text_cell, (*titles, *(trait.name for trait in traits), *study.marker_index)),
-    ]
+    family_columns = COLUMNS[: max(map(len, families))]
+    id_heading = "individual" if "id" in map(str.casefold, study.traits) else "id"
+    names = [*family_columns, *(trait.name for trait in traits)]
+    yield [id_heading, *map(as_text_cell, (*names, *study.marker_index))]
+    blank = [""] * (1 + len(names))
     yield [*blank, *("X" if c.is_x else as_text_cell(c.name) for c in study.chromosomes for _ in c.markers)]
     if study.mapped:
         yield [*blank, *(f"{position:.15g}" for c in study.chromosomes for position in c.positions)]
-    numbers = {call: word for word, call in FOUR_WAY_NUMBERS.items()}
-    spellings = [np.array([table.get(call, "-") for call in range(CALL_VALUES)]) for table in (letters, numbers)]
+
+    as_letters = np.array([letters.get(call, "-") for call in range(CALL_VALUES)])
+    as_numbers = np.array([_NUMBERS.get(call, "-") for call in range(CALL_VALUES)])
     calls = np.concatenate([chromosome.calls for chromosome in study.chromosomes])
-    for k, name in enumerate(study.individuals):
-        family, words = (
-            families[study.matings.member[k] if study.matings else 0],
-            spellings[study.cross_of(k).key == "4way"],
-        )
-        yield [
-            *map(as_text_cell, (name, *family)),
-            *[""] * (len(titles) - len(family)),
-            *(_cell(trait, k) for trait in traits),
-            *words[calls[:, k]].tolist(),
-        ]
+    for k, (name, family) in enumerate(zip(study.individuals, families, strict=True)):
+        words = as_letters if study.population.cross_of(k).is_biallelic else as_numbers
+        padding = [""] * (len(family_columns) - len(family))
+        values = [_cell(trait, k) for trait in traits]
+        yield [*map(as_text_cell, (name, *family)), *padding, *values, *words[calls[:, k]].tolist()]
 
 
 def _columns_for_r(study: Study) -> list[Trait]:

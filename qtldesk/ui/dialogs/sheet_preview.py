@@ -163,7 +163,7 @@ class SheetPreview(QWidget):
         view.verticalHeader().show()
         view.horizontalHeader().setDefaultSectionSize(88 if sheet.has_columns else 60)
         view.selectionModel().currentChanged.connect(self._selected)
-        self.tabs.addTab(view, literal(sheet.name.split(", sheet ")[-1]))
+        self.tabs.addTab(view, literal(sheet.title))
 
     def _add_unmatched(self, unmatched: list[tuple[str, str]]) -> None:
         self.unmatched = None

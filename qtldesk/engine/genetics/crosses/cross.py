@@ -72,6 +72,16 @@ class Cross:
     def has_heterozygotes(self) -> bool:
         return any(genotype[0] != genotype[-1] for genotype in self.genotypes)
 
+    @property
+    def is_backcross(self) -> bool:
+        """Whether the F1 was crossed to an inbred line."""
+        return self.parent_count == 3
+
+    @property
+    def has_hemizygous_males(self) -> bool:
+        """Whether males, with their one copy of X, are modelled apart from females there."""
+        return any(group.sex == MALE for group in self.x_groups)
+
     def transition(self, r: Floats) -> Floats:
         """(len(r), from, to)."""
         table = self.unscaled_transition(r)
