@@ -213,7 +213,8 @@ def read_map(source: Source, options: ReadOptions) -> MapDraft:
     positions = []
     group = ""
     for line, text in _File(source).body:
-        first, second, *_ = (*text.split(), "")
+        first, *rest = text.split()
+        second = rest[0] if rest else ""
         if first.lower() in ("group", "chrom"):
             group = second
         else:

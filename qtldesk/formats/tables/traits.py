@@ -98,7 +98,8 @@ def _below_group_names(table: Table) -> Table:
     """Without a first row that only groups the headings of the second."""
     if table.shape[0] < 3:
         return table
-    first, second = table.row(0), table.row(1)
+    first = table.row(0)
+    second = table.row(1)
     has_headings = any(map(ID_NAMES.fullmatch, second)) and not any(map(is_number, second))
     return table.below(1) if has_headings and not any(map(ID_NAMES.fullmatch, first)) else table
 
