@@ -48,7 +48,7 @@ GROUP_EFFECT = "The difference between this group's, or this parent's, two allel
 
 
 def additive(genotypes: tuple[str, ...], halved: bool) -> str:
-    first, last = genotypes[0], genotypes[-1]
+    first, *_, last = genotypes
     return f"{'Half the' if halved else 'The'} difference between {first} and {last}: positive if {first} is higher."
 
 

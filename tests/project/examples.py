@@ -64,7 +64,7 @@ EXAMPLES = {
         "fit", qtl=(*TWO_QTL, Locus("1", 75.0)), epistasis=[Interaction((1, 2, 3), ("aaa",))], fixed=True
     ),
     "fit, lines": of_the_trait("fit", "lines", qtl=TWO_QTL[:1], variances="family"),
-    "fit, outbred": of_the_trait("fit", "outbred", qtl=TWO_QTL[:1], fixed=True, family_environment=True),
+    "fit, outbred": of_the_trait("fit", "outbred", qtl=TWO_QTL[:1], fixed=True, next_markers=True),
     "search": of_the_trait("search", criterion="bic", most_qtl=2, epistasis=False),
     "profiles": of_the_trait("profiles", qtl=TWO_QTL, fixed=True, step=5.0),
     "another": of_the_trait("another", qtl=TWO_QTL[:1], partner=1, step=10.0),

@@ -8,12 +8,14 @@ import numpy as np
 
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
-from qtldesk.engine.analyses.scan.result import COLUMNS, Curve
+from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.analyses.several_qtl.values import PairMeans, Predictions
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.options import option
 from qtldesk.project.results.result import Tabular, number_or_none, provenance
+
+_CURVE_COLUMNS = ("chr", "pos", "lod", "lrt")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,8 +32,8 @@ class ModelResult(Tabular):
 
 
 def _curve_rows(curve: Curve) -> Iterator[tuple[Any, ...]]:
-    for position, marker, lrt in zip(curve.positions.tolist(), curve.markers, curve.lrt.tolist(), strict=True):
-        yield (curve.chromosome, position, marker, lrt / LRT_PER_LOD, lrt)
+    for position, lrt in zip(curve.positions.tolist(), curve.lrt.tolist(), strict=True):
+        yield (curve.chromosome, position, lrt / LRT_PER_LOD, lrt)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +41,7 @@ class ProfilesResult(ModelResult):
     #: Each QTL's LOD along its chromosome given the others, in the order of the QTL.
     curves: tuple[Curve, ...]
 
-    columns = ("qtl", *COLUMNS)
+    columns = ("qtl", *_CURVE_COLUMNS)
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
         for number, curve in enumerate(self.curves, 1):
@@ -70,7 +72,7 @@ class AnotherResult(ModelResult):
     #: For each chromosome, the LOD that a further QTL would add.
     curves: tuple[Curve, ...]
 
-    columns = COLUMNS
+    columns = _CURVE_COLUMNS
 
     @property
     def settings(self) -> AnotherSettings:
