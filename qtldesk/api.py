@@ -13,7 +13,7 @@ from qtldesk.engine.analyses.by_model import run_any_thresholds
 from qtldesk.engine.analyses.classroom.experiment import Experiment, study_of
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import Interaction, Locus
-from qtldesk.engine.analyses.marker.linkage import MarkerResult
+from qtldesk.engine.analyses.marker.result import MarkerResult
 from qtldesk.engine.analyses.scan.result import ScanResult
 from qtldesk.engine.analyses.search.search import SearchResult
 from qtldesk.engine.analyses.thresholds.result import PermutationResult

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
-from qtldesk.engine.analyses.marker.linkage import MarkerResult
+from qtldesk.engine.analyses.marker.result import MarkerResult
 from qtldesk.engine.analyses.pairs.scan import PairScan, PairTest
 from qtldesk.engine.analyses.scan.result import Curve, ScanResult
 from qtldesk.engine.analyses.scan.settings import ScanSettings

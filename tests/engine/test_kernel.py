@@ -33,7 +33,7 @@ def kernel_lrt(prior, design, y, columns, weights, bits, in_use):
         layout.padded(columns[None]),
         bits,
         in_use[None],
-        None if weights is None else layout.padded(weights),
+        None if weights is None else layout.padded(weights[None]),
     )[:, 0]
 
 

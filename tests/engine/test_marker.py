@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from qtldesk.engine.analyses.marker.linkage import MarkerSettings, run_marker
+from qtldesk.engine.analyses.marker.linkage import run_marker
+from qtldesk.engine.analyses.marker.result import MarkerSettings
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.models.interval_mapping import IntervalMapping
 from tests.support import hessian, small_study, with_trait

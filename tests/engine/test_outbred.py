@@ -10,13 +10,11 @@ from scipy.stats import multivariate_normal
 
 import qtldesk
 from qtldesk import InputError
-from qtldesk.engine.analyses.relatives.scan import null_traits
-from qtldesk.engine.core.ranks import normal_scores
+from qtldesk.engine.analyses.relatives.thresholds import background_variances, null_traits
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.genetics import sharing
 from qtldesk.engine.genetics.pedigree import unpacked
 from qtldesk.engine.models.relatives.models import VarianceComponents
-from qtldesk.engine.models.relatives.random_model import RandomModel
 from tests.support import FOUNDER, HALF_SIBS, family_study, hessian, lods, small_study, with_trait
 
 SHAPES = {
@@ -28,7 +26,7 @@ SHAPES = {
 
 
 def shared(study, positions, **settings):
-    model = RandomModel(study, VarianceComponents(trait="trait", **settings))
+    model = VarianceComponents(trait="trait", **settings).bind(study).model
     return model, finish(model.sharing(study.chromosomes[0], np.array(positions, dtype=float))).here
 
 
@@ -161,8 +159,8 @@ def test_the_regression_is_that_of_squared_differences_on_sharing():
 def test_simulated_maxima_are_those_of_whole_scans(options):
     study = family_study(sibship=3, individuals=300)
     maxima = qtldesk.permute(study, qtldesk.scan(study, "trait", step=4, **options), n=8).maxima
-    model = RandomModel(study, VarianceComponents(trait="trait"))
-    theta = model.null(normal_scores(model.y)[None]).theta[0]
+    model = VarianceComponents(trait="trait").bind(study).model
+    theta = background_variances(model)
     for found, y in zip(maxima, null_traits(model, theta, 1, 0, 8), strict=True):
         np.testing.assert_allclose(np.sort(y), np.sort(model.y), atol=1e-9)
         values = np.full(len(study.individuals), np.nan)

@@ -15,7 +15,8 @@ from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.one_qtl.fit import run_fit
 from qtldesk.engine.analyses.relatives.fit import run_outbred_fit
 from qtldesk.engine.analyses.relatives.linked import family_peaks
-from qtldesk.engine.analyses.relatives.scan import run_outbred_scan, run_outbred_thresholds
+from qtldesk.engine.analyses.relatives.scan import run_outbred_scan
+from qtldesk.engine.analyses.relatives.thresholds import run_outbred_thresholds
 from qtldesk.engine.analyses.scan.genome import prepare
 from qtldesk.engine.analyses.scan.peaks import Peak, highest_first
 from qtldesk.engine.analyses.scan.result import Curve, ScanResult
@@ -27,8 +28,7 @@ from qtldesk.engine.analyses.thresholds.result import PermutationResult, Permuta
 from qtldesk.engine.core.run import Progress, Run, at_once, held_at
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.cross_model import CrossModel
-from qtldesk.engine.models.relatives.models import SharingModel
-from qtldesk.engine.models.relatives.random_model import RandomModel
+from qtldesk.engine.models.relatives.models import SharingModel, bound_to
 from qtldesk.engine.models.trait_model import TraitModel
 
 #: From a chromosome's curve, and the LOD that a further peak must add, to its peaks.
@@ -53,7 +53,7 @@ def _cross_fit(study: Study, settings: FitSettings, scanned: Scanned | None) -> 
 
 
 def _sharing_peak_finder(study: Study, model: TraitModel) -> Run[PeakFinder]:
-    return at_once(partial(family_peaks, RandomModel(study, model)))
+    return at_once(partial(family_peaks, bound_to(study, model)))
 
 
 _APPROACHES = {

@@ -31,6 +31,7 @@ _LEAST_RECOMBINATION = 1e-6
 _LEAST_SHARE = 1e-15
 
 
+@lru_cache(256)
 def bits_of(shape: Shape) -> int:
     meioses = [parent for parents in shape for parent in parents if parent >= 0]
     founders = {parent for parent in meioses if shape[parent][0] < 0}

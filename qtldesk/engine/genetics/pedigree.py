@@ -23,7 +23,7 @@ def packed(first: Ints, second: Ints) -> Calls:
     """The calls for two arrays of alleles, which may come in either order."""
     smaller = np.minimum(first, second).astype(np.uint32)
     larger = np.maximum(first, second).astype(np.uint32)
-    return (smaller << _ALLELE_BITS) | larger
+    return (smaller << np.uint32(_ALLELE_BITS)) | larger
 
 
 def unpacked(calls: Calls) -> tuple[Ints, Ints]:

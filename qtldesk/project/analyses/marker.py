@@ -1,6 +1,7 @@
 """The linkage between one marker and a QTL."""
 
-from qtldesk.engine.analyses.marker.linkage import MarkerResult, MarkerSettings, run_marker
+from qtldesk.engine.analyses.marker.linkage import run_marker
+from qtldesk.engine.analyses.marker.result import MarkerResult, MarkerSettings
 from qtldesk.engine.core.capability import Capability
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, MarkerClassFigure, Notices, RecombinationFigure, Text

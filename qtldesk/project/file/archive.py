@@ -14,7 +14,7 @@ import numpy as np
 
 from qtldesk.engine.analyses.estimates import result as fit
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Interaction, Locus
-from qtldesk.engine.analyses.marker.linkage import MarkerClass, MarkerResult, MarkerSettings
+from qtldesk.engine.analyses.marker.result import MarkerClass, MarkerResult, MarkerSettings
 from qtldesk.engine.analyses.pairs.scan import BestPair, PairScan, PairTest
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.result import Curve, ScanResult

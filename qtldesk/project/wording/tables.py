@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from qtldesk.engine.analyses.estimates.result import Estimate
-from qtldesk.engine.analyses.marker.linkage import MarkerResult
+from qtldesk.engine.analyses.marker.result import MarkerResult
 from qtldesk.engine.analyses.pairs.scan import STATISTICS, BestPair, PairTest
 from qtldesk.engine.analyses.scan.markers import ClassMean, MarkerTest
 from qtldesk.engine.analyses.scan.peaks import Peak

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QLayout, QWidget
 
-from qtldesk.engine.analyses.marker.linkage import MarkerResult, MarkerSettings
+from qtldesk.engine.analyses.marker.result import MarkerResult, MarkerSettings
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.project.analyses.marker import MARKER

@@ -3,7 +3,7 @@
 import numpy as np
 import pyqtgraph as pg
 
-from qtldesk.engine.analyses.marker.linkage import MarkerResult
+from qtldesk.engine.analyses.marker.result import MarkerResult
 from qtldesk.ui.kit.palettes import Ink
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.plots.base import Plot

@@ -6,15 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qtldesk.engine.analyses.classroom.replicates import POSITION, replicate, sample_of
-from qtldesk.engine.analyses.marker.likelihood import MarkerLikelihood
-from qtldesk.engine.analyses.marker.linkage import LARGEST
+from qtldesk.engine.analyses.marker.likelihood import LARGEST, MarkerLikelihood
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.run import Progress, Run, finish
 from qtldesk.engine.models.interval_mapping import IntervalMapping
 from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.models.mixture.model import Parameters
 from qtldesk.engine.models.relatives.models import VarianceComponents
-from qtldesk.engine.models.relatives.random_model import RandomModel
+from qtldesk.engine.models.relatives.sib_differences import SibDifferences
 from qtldesk.engine.simulation.plan import Plan
 
 Values = dict[str, float]
@@ -106,17 +105,15 @@ def _natural(likelihood: MarkerLikelihood, parameters: Parameters, r: float) -> 
 
 
 def _xu_atchley(plan: Plan, number: int) -> Values:
-    model, grid = RandomModel(sample_of(plan, number), _INTERPOLATED), np.arange(0, 101.0, 2)
-    sharing, null, unit = (
-        finish(model.sharing(model.study.chromosomes[0], grid)),
-        model.null(),
-        model.regression.null_variance,
-    )
-    found = model.fitted(sharing, null.theta)[0]
-    lrt, (squared_t, variance) = (
-        np.maximum(2 * (found.loglik - null.loglik), 0),
-        model.sib_regression(sharing.here, model.y[None]),
-    )
+    model = _INTERPOLATED.bind(sample_of(plan, number)).model
+    grid = np.arange(0, 101.0, 2)
+    sharing = finish(model.sharing(model.study.chromosomes[0], grid))
+    unit = model.regression.null_variance
+    fitted = model.fitted(sharing)
+    found = fitted.best
+    lrt = fitted.lrt
+    regression = SibDifferences(model).evidence(sharing)
+    squared_t = regression.lrt
     k, j = int(lrt.argmax()), int(squared_t.argmax())
     values = {
         "position (ML)": grid[k],
@@ -127,12 +124,12 @@ def _xu_atchley(plan: Plan, number: int) -> Values:
         "LR": lrt[k],
         "power (ML)": lrt[k] > 5.99,
         "position (regression)": grid[j],
-        "QTL variance (regression)": variance[j, 0] * unit,
+        "QTL variance (regression)": regression.qtl_share[j] * unit,
     }
     values |= {
-        "t squared": squared_t[j, 0],
-        "power (regression)": squared_t[j, 0] > 5.99,
-        "-t": np.sqrt(squared_t[j, 0]),
+        "t squared": squared_t[j],
+        "power (regression)": squared_t[j] > 5.99,
+        "-t": np.sqrt(squared_t[j]),
     }
     return values | {"LR at one position": lrt[25], "LR at one position is 0": lrt[25] < 1e-6}
 
@@ -140,9 +137,8 @@ def _xu_atchley(plan: Plan, number: int) -> Values:
 def _ghost(plan: Plan, number: int) -> Values:
     study, grid, values = sample_of(plan, number), np.arange(1, 50.0, 2), {}
     for name, settings in (("single", _INTERPOLATED), ("multiple", replace(_INTERPOLATED, next_markers=True))):
-        model = RandomModel(study, settings)
-        null = model.null()
-        lrt = model.statistic(finish(model.sharing(study.chromosomes[0], grid)), (null.theta, null.loglik))[0]
+        model = settings.bind(study).model
+        lrt = model.fitted(finish(model.sharing(study.chromosomes[0], grid))).lrt
         between = (grid > 20) & (grid < 40)
         values[f"LR at the QTL ({name})"] = lrt[np.isin(grid, (15, 45))].mean()
         values[f"LR between them ({name})"] = lrt[between].mean()

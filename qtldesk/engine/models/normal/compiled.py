@@ -13,6 +13,7 @@ from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.models.mixture.em import MAX_ITERATIONS, RIDGE, SCAN_TOLERANCE
 from qtldesk.engine.models.normal.kernel.arrays import (
     LANES,
+    NOT_FITTED,
     DataSets,
     Families,
     Limits,
@@ -68,17 +69,30 @@ class Layout:
         in_use: Ints,
         weights: Floats | None = None,
     ) -> Floats:
-        """(positions, sets). `DataSets` describes the arguments, and all that are by individual are padded already."""
-        families = self._unweighted if weights is None else self._families(weights)
+        """(positions, sets). `DataSets` describes the arguments, and all that are by individual are padded already.
+
+        `weights` is (sets, individuals).
+        """
         data = DataSets(
             traits=y,
             columns=columns,
             column_bits=np.ascontiguousarray(bits, dtype=np.int64),
             in_use=np.ascontiguousarray(in_use, dtype=np.int64),
         )
+        if weights is not None:
+            return self._weighted_lrt(kernel, prior, data, weights)
         lrt = np.empty((len(prior), len(y)))
-        kernel(prior, families, data, _LIMITS, scratch_for(families, data), lrt)
+        kernel(prior, self._unweighted, data, _LIMITS, scratch_for(self._unweighted, data), lrt)
         return lrt
+
+    def _weighted_lrt(self, kernel: Kernel, prior: Floats, data: DataSets, weights: Floats) -> Floats:
+        """The kernel takes one set of weights, and each data set has its own."""
+        lrt = np.empty((len(weights), len(prior), 1))
+        scratch = scratch_for(self._unweighted, data.only(0))
+        for k, own in enumerate(weights):
+            scratch.nulls.cofactors[0] = NOT_FITTED
+            kernel(prior, self._families(own), data.only(k), _LIMITS, scratch, lrt[k])
+        return lrt[:, :, 0].T
 
     def _families(self, weights: Floats) -> Families:
         return Families(

@@ -1,7 +1,5 @@
 """The normal mixture's scan by the compiled kernel, for a batch of data sets."""
 
-import numpy as np
-
 from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.genetics.segregation import Segregation
 from qtldesk.engine.models.normal.compiled import Kernel, Layout
@@ -27,13 +25,4 @@ class CompiledEm(Statistic):
 
     def lrt(self, block: Floats, batch: Batch, in_use: Ints | None = None) -> Floats:
         masks = cofactor_masks(block, batch, in_use)
-        if batch.weights is None:
-            return self._layout.lrt(self._kernel, block, batch.y, batch.columns, batch.bits, masks)
-        # The kernel takes one set of weights, and each data set has its own.
-        curves = []
-        for k, weights in enumerate(batch.weights):
-            one = slice(k, k + 1)
-            curves.append(
-                self._layout.lrt(self._kernel, block, batch.y[one], batch.columns[one], batch.bits, masks[one], weights)
-            )
-        return np.hstack(curves)
+        return self._layout.lrt(self._kernel, block, batch.y, batch.columns, batch.bits, masks, batch.weights)

@@ -48,6 +48,10 @@ class DataSets(NamedTuple):
     #: (sets, positions): the bits of the cofactors that lie outside the window.
     in_use: Ints
 
+    def only(self, data_set: int) -> "DataSets":
+        one = slice(data_set, data_set + 1)
+        return DataSets(self.traits[one], self.columns[one], self.column_bits, self.in_use[one])
+
 
 class Limits(NamedTuple):
     #: How far the log likelihood may be from its maximum.
