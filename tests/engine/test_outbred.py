@@ -144,7 +144,7 @@ def test_a_variance_at_zero_has_a_profile_interval():
         return -(multivariate_normal.logpdf((rotated / spread).ravel()).sum() - np.log(spread).sum())
 
     at_limit = -minimize(minus_loglik, [0.5, 0.5, y.mean()], bounds=[(0, None), (1e-6, None), (None, None)]).fun
-    assert 2 * (fit.loglik - at_limit) == pytest.approx(3.84, abs=0.02)
+    assert 2 * (fit.loglik - at_limit) == pytest.approx(3.8415, abs=0.002)
 
 
 def test_the_regression_is_that_of_squared_differences_on_sharing():
@@ -167,6 +167,17 @@ def test_simulated_maxima_are_those_of_whole_scans(options):
         values[model.sample.rows] = y
         whole = lods(qtldesk.scan(with_trait(study, "trait", values), "trait", step=4, **options))
         assert found == pytest.approx(whole.max(), abs=0.01)
+
+
+def test_a_family_environment_enters_the_regressions_threshold_and_fit_but_not_its_curve():
+    study = family_study(HALF_SIBS, individuals=300)
+    level = np.random.default_rng(5).normal(0, 2, len(study.pedigree.members)).repeat(len(HALF_SIBS))
+    study = with_trait(study, "trait", study.trait("trait").values + level)
+    plain = qtldesk.scan(study, "trait", method="regression", step=10)
+    allowed = qtldesk.scan(study, "trait", method="regression", step=10, family_environment=True)
+    np.testing.assert_array_equal(lods(plain), lods(allowed))
+    assert (qtldesk.permute(study, plain, n=5).maxima != qtldesk.permute(study, allowed, n=5).maxima).any()
+    assert allowed.settings.model.for_fit().family_environment
 
 
 def test_refusals():
