@@ -9,12 +9,12 @@ from qtldesk.engine.core.errors import InputError, require_choice, unknown_name
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.core.ranks import normal_scores
 from qtldesk.engine.core.run import Run
-from qtldesk.engine.data.map_estimation import estimate_map
+from qtldesk.engine.data.map_estimation import estimate_map, swappable_cross
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.correlation import with_alleles_swapped
-from qtldesk.engine.genetics.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
+from qtldesk.engine.genetics.crosses import MISSING
 
 TRANSFORMS = {"log": "logarithm", "sqrt": "square root", "normal": "normal scores"}
 KINDS = (
@@ -76,15 +76,6 @@ def apply_edit(study: Study, edit: Edit) -> Run[Study]:
     }[edit.kind](study, edit)
 
 
-def possible_calls(study: Study, chromosome: Chromosome, individual: int) -> list[int]:
-    """What a call can be corrected to."""
-    if study.pedigree is not None:
-        return [MISSING]
-    cross = study.cross_of(individual)
-    bits = [AA, AB, BB] if chromosome.is_x and len(cross.bits) < 4 else list(cross.bits)
-    return [*bits, *([NOT_BB, NOT_AA] if len(cross.bits) == 3 else []), MISSING]
-
-
 def _rows(study: Study, names: tuple[str, ...]) -> list[int]:
     row = {name: k for k, name in enumerate(study.individuals)}
     for name in names:
@@ -94,7 +85,7 @@ def _rows(study: Study, names: tuple[str, ...]) -> list[int]:
 
 
 def _exclude_individuals(study: Study, edit: Edit) -> Study:
-    if study.pedigree is not None:  # they stay as links between their relatives
+    if study.population.keeps_the_excluded:
         kept = ~np.isin(np.arange(len(study.individuals)), _rows(study, edit.individuals))
         traits = {name: replace(t, values=np.where(kept, t.values, np.nan)) for name, t in study.traits.items()}
         return replace(_with_calls(study, {c: c.calls * kept for c in study.chromosomes}), traits=traits)
@@ -149,12 +140,13 @@ def _set_calls(study: Study, edit: Edit) -> Study:
 
 def _swap_alleles(study: Study, edit: Edit) -> Study:
     changed = _copies(study, edit.markers)
+    cross = swappable_cross(study)
     for chromosome, k in map(study.marker, edit.markers):
-        if study.cross.key in ("4way", "several", "outbred") or chromosome.is_x:
+        if cross is None or chromosome.is_x:
             raise InputError(
                 "Alleles cannot be swapped on X, in a four-way cross or in several families. Correct the file."
             )
-        changed[chromosome][k] = with_alleles_swapped(study.cross, chromosome.calls[k])
+        changed[chromosome][k] = with_alleles_swapped(cross, chromosome.calls[k])
     return _with_calls(study, changed)
 
 

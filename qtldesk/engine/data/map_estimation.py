@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qtldesk.engine.core.arrays import Calls, Floats, Ints
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Progress, Run
+from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.correlation import swapped_markers, with_alleles_swapped
@@ -35,7 +37,7 @@ def families_on(study: Study, chromosome: Chromosome) -> tuple[Family, ...]:
 def estimate_map(study: Study, error_prob: float = 1e-4) -> Run[Study]:
     """The study with maximum-likelihood distances for its order of markers. Each first marker stays in place."""
     study.require_map()
-    if study.pedigree is not None:
+    if not study.can(Capability.GENOTYPES):
         raise InputError("A map cannot be estimated from outbred families.")
     chromosomes = []
     for number, chromosome in enumerate(study.chromosomes):
@@ -55,13 +57,22 @@ def estimate_map(study: Study, error_prob: float = 1e-4) -> Run[Study]:
     return replace(study, chromosomes=tuple(chromosomes))
 
 
+def swappable_cross(study: Study) -> Cross | None:
+    """The study's cross, if it is one in which a marker's two alleles can change places."""
+    if not study.can(Capability.ONE_CROSS):
+        return None
+    cross = study.population_as(OneCross).cross
+    return cross if cross.is_biallelic else None
+
+
 def _in_phase(study: Study, chromosome: Chromosome) -> Calls:
     """A marker with swapped alleles looks unlinked to both neighbours, and would add 600 cM to the map."""
-    if chromosome.is_x or study.matings is not None or len(study.cross.bits) > 3:
+    cross = swappable_cross(study)
+    if cross is None or chromosome.is_x:
         return chromosome.calls
     calls = chromosome.calls.copy()
-    swapped = swapped_markers(study.cross, calls)
-    calls[swapped] = with_alleles_swapped(study.cross, calls[swapped])
+    swapped = swapped_markers(cross, calls)
+    calls[swapped] = with_alleles_swapped(cross, calls[swapped])
     return calls
 
 
@@ -109,10 +120,11 @@ def pairwise_fractions(study: Study, most: int = 400, keep: tuple[str, ...] = ()
     calls = np.stack([c.calls[k] for c, k in places])
     grid = np.concatenate([[0.5, 0.001], np.arange(1, 100) / 100])
     rows: dict[Cross, list[Ints]] = {}
-    for mating, members in study.matings.groups() if study.matings else ():
-        rows.setdefault(mating.plain_cross, []).append(members)
+    study.require(Capability.GENOTYPES)
+    for group in study.population.crosses(study.all_rows):
+        rows.setdefault(group.cross, []).append(group.rows)
     tables = []
-    for cross, parts in (rows or {study.cross: [np.arange(len(study.individuals))]}).items():
+    for cross, parts in rows.items():
         own = calls[:, np.concatenate(parts)]
         if kinds := [call for call in np.unique(own).tolist() if call]:
             emission = cross.emission(1e-4)[:, kinds]

@@ -98,7 +98,8 @@ class Plan:
 
     @property
     def single_cross(self) -> Cross:
-        return BACKCROSS_TO_B if self.cross == "bc" and self.to_second_parent else CROSSES[self.cross]
+        cross = CROSSES[self.cross]
+        return BACKCROSS_TO_B if cross.is_backcross and self.to_second_parent else cross
 
     @property
     def lines(self) -> list[str]:

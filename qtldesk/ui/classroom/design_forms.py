@@ -126,7 +126,7 @@ class QtlForm(QWidget):
         qtl = experiment.qtl[self.index]
         self.additive.set(qtl.a)
         self.dominance.set(qtl.d)
-        self.dominance.setEnabled(experiment.population not in ("bc", "dh", "riself", "risib"))
+        self.dominance.setEnabled(experiment.has_dominance)
 
         self.partner.clear()
         self.partner.addItem("none", None)

@@ -8,6 +8,7 @@ from scipy.special import bdtr, chdtrc
 from qtldesk.engine.analyses.checks.finding import Check, Evidence, Finding
 from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.prose import counted
+from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.shapes import FALSE_ALARM
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.chromosome import Chromosome
@@ -63,7 +64,7 @@ def missing_calls(study: Study) -> Check:
 
 
 def distortion(study: Study) -> Check:
-    cross, found, values = study.cross, [], np.arange(CALL_VALUES)
+    cross, found, values = study.population_as(OneCross).cross, [], np.arange(CALL_VALUES)
     for chromosome in (c for c in study.chromosomes if not c.is_x):
         yield None
         counts = np.stack([np.count_nonzero(chromosome.calls == value, axis=1) for value in values], axis=1)
@@ -91,8 +92,10 @@ def distortion(study: Study) -> Check:
 
 def duplicate_individuals(study: Study) -> Check:
     stride = -(-study.marker_count // 1000)
-    states = np.concatenate([study.cross.states[c.calls[::stride]] for c in study.chromosomes]).T
-    one_hot = np.hstack([states == g for g in range(len(study.cross.bits))]).astype(np.float32)
+    states = np.concatenate(
+        [study.population_as(OneCross).cross.states[c.calls[::stride]] for c in study.chromosomes]
+    ).T
+    one_hot = np.hstack([states == g for g in range(len(study.population_as(OneCross).cross.bits))]).astype(np.float32)
     typed = (states >= 0).astype(np.float32)
     rows: list[Evidence] = []
     for start in range(0, len(states), 100):
@@ -136,8 +139,10 @@ def duplicate_markers(study: Study) -> Check:
         typed = np.count_nonzero(first.calls[j])
         for chromosome, k in others:
             distance = abs(chromosome.positions[k] - first.positions[j]) if chromosome is first else np.inf
-            step = study.cross.transition(recombination(np.array([distance]), study.map_function))[0]
-            chance = (np.diag(step) @ study.cross.start) ** typed
+            step = study.population_as(OneCross).cross.transition(
+                recombination(np.array([distance]), study.map_function)
+            )[0]
+            chance = (np.diag(step) @ study.population_as(OneCross).cross.start) ** typed
             if distance <= TIED or chance < FALSE_ALARM / study.marker_count:
                 twin = marker_row(first, j, mapped=study.mapped).cells
                 rows.append(marker_row(chromosome, k, *twin, mapped=study.mapped))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from qtldesk.engine.analyses.checks.finding import Finding
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.run import Progress, Run, labelled
 from qtldesk.engine.data.study import Study
 
@@ -26,7 +27,7 @@ _LEAST_TO_CHECK = 10
 def run_checks(study: Study, *, grave_only: bool = False) -> Run[tuple[Finding, ...]]:
     """With `grave_only`, just the quick checks for the faults in `GRAVE`."""
     yield Progress(0, "Checking the data")
-    if study.matings is not None:
+    if study.can(Capability.LINES):
         return (yield from _by_family(study, grave_only))
     # These load SciPy, which is slow enough to belong on the worker thread.
     from qtldesk.engine.analyses.checks import calls, crossovers, mendel, placement, traits
@@ -39,8 +40,8 @@ def run_checks(study: Study, *, grave_only: bool = False) -> Run[tuple[Finding, 
         calls.duplicate_individuals,
         calls.duplicate_markers,
     ]
-    of_a_cross = study.mapped and study.pedigree is None
-    if study.pedigree is not None:
+    of_a_cross = study.can(Capability.MAP, Capability.ONE_CROSS)
+    if study.can(Capability.RELATIVES):
         checks = [traits.trait_shapes, mendel.mendelian_errors]
     if grave_only:
         checks = [check for check in checks if check is calls.duplicate_individuals]

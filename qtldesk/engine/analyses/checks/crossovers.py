@@ -10,6 +10,7 @@ from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.prose import counted
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.map_estimation import families_on
+from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.shapes import FALSE_ALARM
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.chromosome import Chromosome
@@ -21,7 +22,7 @@ _CUTS = 10.0 ** np.arange(-12, -1.9, 0.5)
 
 def changes_of_genotype(study: Study, chromosome: Chromosome) -> tuple[Floats, Floats]:
     """By individual: how often the genotype changes from one full call to the next, and how often the map expects."""
-    cross, n = study.cross, len(study.individuals)
+    cross, n = study.population_as(OneCross).cross, len(study.individuals)
     ladder = np.concatenate([[0], np.geomspace(1e-3, 1e3, 200)])
     change = 1 - np.einsum("dgg,g->d", cross.transition(recombination(ladder, study.map_function)), cross.start)
     states = cross.states[chromosome.calls]

@@ -4,6 +4,7 @@ import numpy as np
 
 from qtldesk.engine.analyses.checks.finding import Check, Evidence, Finding
 from qtldesk.engine.core.prose import counted
+from qtldesk.engine.data.populations.outbred import OutbredFamilies
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.inheritance import vectors_of
 from qtldesk.engine.genetics.sharing import Relatives
@@ -11,8 +12,7 @@ from qtldesk.engine.genetics.sharing import Relatives
 
 def mendelian_errors(study: Study) -> Check:
     """Each call is named whose removal would mend its family; if no single one would, all of the family's are."""
-    pedigree = study.pedigree
-    assert pedigree is not None
+    pedigree = study.population_as(OutbredFamilies).pedigree
     typed = np.any([c.calls.any(axis=0) for c in study.chromosomes], axis=0)
     relatives, rows = Relatives(pedigree, np.flatnonzero(typed), typed), []
     for chromosome in study.chromosomes:

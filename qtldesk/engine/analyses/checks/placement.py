@@ -5,6 +5,7 @@ import numpy as np
 from qtldesk.engine.analyses.checks.calls import marker_row
 from qtldesk.engine.analyses.checks.finding import Check, Finding
 from qtldesk.engine.core.prose import counted
+from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.correlation import (
     NEIGHBOURS,
@@ -18,9 +19,9 @@ from qtldesk.engine.genetics.correlation import (
 def swapped_alleles(study: Study) -> Check:
     rows = {}
     for chromosome in (c for c in study.chromosomes if not c.is_x):
-        for effect in additive_effects(study.cross):
+        for effect in additive_effects(study.population_as(OneCross).cross):
             yield None
-            for k in swapped_markers(study.cross, chromosome.calls, effect):
+            for k in swapped_markers(study.population_as(OneCross).cross, chromosome.calls, effect):
                 rows[chromosome.markers[k]] = marker_row(chromosome, int(k))
     if rows:
         yield Finding(
@@ -30,7 +31,9 @@ def swapped_alleles(study: Study) -> Check:
             "the wrong way round. This distorts the curve nearby.",
             ("Marker", "Place"),
             tuple(rows.values()),
-            ("exclude markers",) if study.cross.key == "4way" else ("swap alleles", "exclude markers"),
+            ("swap alleles", "exclude markers")
+            if study.population_as(OneCross).cross.is_biallelic
+            else ("exclude markers",),
         )
 
 
@@ -42,11 +45,13 @@ def misplaced_markers(study: Study) -> Check:
     targets = [(c, k) for c in autosomes for k in range(0, len(c.markers), stride)]
     owner = np.array([autosomes.index(c) for c, _ in targets])
     rows = {}
-    for effect in additive_effects(study.cross):
-        others = np.concatenate([standard_codes(study.cross, c.calls[::stride], effect) for c in autosomes])
+    for effect in additive_effects(study.population_as(OneCross).cross):
+        others = np.concatenate(
+            [standard_codes(study.population_as(OneCross).cross, c.calls[::stride], effect) for c in autosomes]
+        )
         for number, chromosome in enumerate(autosomes):
             yield None
-            codes = standard_codes(study.cross, chromosome.calls, effect)
+            codes = standard_codes(study.population_as(OneCross).cross, chromosome.calls, effect)
             near = np.abs(z_to_previous(codes))
             home = near.max(axis=1)
             for lag in range(1, min(NEIGHBOURS + 1, len(codes))):

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from qtldesk.engine.core.errors import InputError, require_choice
+from qtldesk.engine.core.meaning import D
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.crosses import CROSSES
 from qtldesk.engine.genetics.matings import Mating
@@ -52,6 +53,10 @@ class Experiment:
     @property
     def is_one_cross(self) -> bool:
         return self.population in CROSSES
+
+    @property
+    def has_dominance(self) -> bool:
+        return not self.is_one_cross or D in CROSSES[self.population].effects
 
     def plan(self) -> Plan:
         lines = self.population == "diallel"
