@@ -13,6 +13,7 @@ from qtldesk.engine.data.edits import Edit
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.rank_scan import RankScan
 from qtldesk.engine.models.registry import models_for
+from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.ui.kit.notices import Notice
 from qtldesk.ui.kit.widgets import button, clear, column
 from qtldesk.ui.state.workspace import Workspace
@@ -93,19 +94,24 @@ class DoubtsStrip(QWidget):
 
     def _about_shape(self, study: Study, trait: str) -> list[Doubt]:
         scan = self._workspace.scans.current
-        advice = scan.test.advice if scan and scan.trait == trait and scan.test else None
+        if scan is not None and scan.trait != trait:
+            scan = None
+        in_use = type(scan.settings.model) if scan else None
+        if in_use in _made_for(study, trait):
+            return []
+        advice = scan.test.advice if scan and scan.test else None
         sentences = (shape_doubt(study, study.traits[trait]), advice)
-        return [Doubt(sentence, self._remedy_for_shape(study, trait)) for sentence in sentences if sentence]
+        return [Doubt(sentence, self._remedy_for_shape(study, trait, in_use)) for sentence in sentences if sentence]
 
-    def _remedy_for_shape(self, study: Study, trait: str) -> Remedy | None:
-        """Ranks, where the data allows them, and otherwise normal scores."""
+    def _remedy_for_shape(self, study: Study, trait: str, in_use: type[TraitModel] | None) -> Remedy | None:
+        """A model that is made for such a trait; or else ranks, where the data allows them; or else normal scores."""
         workspace = self._workspace
+        if not study.mapped or in_use is RankScan:
+            return None
+        if kinds := _made_for(study, trait):
+            return Remedy(f"Use the {kinds[0].trait_model} model", partial(workspace.scan_by, kinds[0], trait))
         if RankScan in models_for(study):
-            scan = workspace.scans.current
-            is_by_ranks = scan is not None and scan.trait == trait and isinstance(scan.settings.model, RankScan)
-            if is_by_ranks or not study.mapped:
-                return None
-            return Remedy("Use the rank-based scan", partial(workspace.scan_by_ranks, trait))
+            return Remedy("Use the rank-based scan", partial(workspace.scan_by, RankScan, trait))
         measured = study.traits[trait]
         if len(np.unique(measured.values[measured.known])) <= 2:
             return None  # the normal scores of two values are two values again
@@ -148,3 +154,8 @@ class DoubtsStrip(QWidget):
     def _fold_or_unfold(self) -> None:
         self._unfolded = not self._unfolded
         self._draw()
+
+
+def _made_for(study: Study, trait: str) -> list[type[TraitModel]]:
+    """The models that suit the trait and give it a distribution other than the usual one."""
+    return [kind for kind in models_for(study, trait) if kind.trait_model != TraitModel.trait_model]

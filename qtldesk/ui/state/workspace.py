@@ -15,7 +15,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.edits import Edit, apply_edit
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.models.rank_scan import RankScan
+from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt, run_attempt
 from qtldesk.project.opening import Opened, run_open
@@ -197,14 +197,14 @@ class Workspace(QObject):
             settings = replace(settings, model=replace(settings.model, trait=self.trait))
         self.scan(settings)
 
-    def scan_by_ranks(self, trait: str) -> None:
-        """In place of the trait's current scan, if it has one, with those of its options that ranks can use."""
+    def scan_by(self, kind: type[TraitModel], trait: str) -> None:
+        """In place of the trait's current scan, if it has one, with those of its options that this model has."""
         current = self.scans.current
         if current is None or current.trait != trait:
-            self.scan(ScanSettings(model=RankScan(trait=trait)))
+            self.scan(ScanSettings(model=kind(trait=trait)))
             return
         current.visible = False
-        self.scan(replace(current.settings, model=current.settings.model.converted(RankScan)))
+        self.scan(replace(current.settings, model=current.settings.model.converted(kind)))
 
     def remove_result(self, entry: AnyEntry) -> None:
         """In a step that can be undone."""
