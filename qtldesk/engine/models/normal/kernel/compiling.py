@@ -56,5 +56,6 @@ def entry(function: F) -> F:
 
 
 def _checksum() -> int:
-    names = sorted(name for name in sys.modules.copy() if name.startswith(f"{__package__}."))
+    package, _, _ = __name__.rpartition(".")
+    names = sorted(name for name in sys.modules.copy() if name.startswith(f"{package}."))
     return zlib.crc32("".join(inspect.getsource(sys.modules[name]) for name in names).encode())
