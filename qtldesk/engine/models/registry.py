@@ -10,6 +10,7 @@ from qtldesk.engine.core.notice import Code, Notice
 from qtldesk.engine.core.options import Option, options_of
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.binary.model import BinaryTrait
 from qtldesk.engine.models.haley_knott import HaleyKnott
 from qtldesk.engine.models.interval_mapping import CompositeMapping, IntervalMapping
 from qtldesk.engine.models.rank_scan import RankScan
@@ -22,6 +23,7 @@ MODELS: tuple[type[TraitModel], ...] = (
     CompositeMapping,
     HaleyKnott,
     RankScan,
+    BinaryTrait,
     VarianceComponents,
     SibRegression,
 )

@@ -1,0 +1,66 @@
+"""Interval mapping for a binary trait."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.columns import Columns
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.prose import listing
+from qtldesk.engine.core.references import Reference
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.models.binary.regression import LogisticRegression
+from qtldesk.engine.models.cross_model import CrossModel
+
+
+@dataclass(frozen=True, kw_only=True)
+class BinaryTrait(CrossModel):
+    key = "binary"
+    method = "em"
+    trait_model = "binary"
+    title = "Binary trait"
+    short_title = "binary"
+    hint = "The binary model suits a trait with two values, such as dead or alive. Its effects are log odds."
+    in_prose = "interval mapping for a binary trait"
+    citation = Reference("Xu and Atchley 1996", "Xu S, Atchley WR (1996). Genetics 143:1417–1424.")
+    effect_unit = "log odds"
+
+    @classmethod
+    def suits(cls, trait: Trait) -> bool:
+        return len(_values_of(trait)) == 2
+
+    def check(self, study: Study) -> None:
+        super().check(study)
+        trait = study.trait(self.trait)
+        values = _values_of(trait)
+        if len(values) > 2:
+            shown = trait.levels or [f"{value:g}" for value in values]
+            raise InputError(
+                f"The binary model needs a trait with two values, and “{trait.name}” has {len(values):,}: "
+                f"{listing(shown, most=4)}. Use the normal model, or make the others missing.",
+                setting="trait_model",
+            )
+
+    def doubts(self, study: Study) -> list[str]:
+        trait = study.trait(self.trait)
+        values = _values_of(trait).tolist()
+        if len(values) != 2 or values == [0, 1]:
+            return []
+        return [f"“{trait.name}” was taken as 0 for {values[0]:g} and 1 for {values[1]:g}."]
+
+    def bind(
+        self, groups: Segregation, y: Floats, columns: Columns, weights: Floats | None, design: Floats | None = None
+    ) -> LogisticRegression:
+        is_higher = (y > y.min()).astype(float)
+        design = groups.design if design is None else design
+        return LogisticRegression(self.trait, is_higher, columns, design, groups.sizes)
+
+    def comparison(self, high: str, low: str, means: tuple[float, float]) -> str:
+        return f"{means[0]:.0%} of {high} individuals score 1, against {means[1]:.0%} of {low}"
+
+
+def _values_of(trait: Trait) -> Floats:
+    return np.unique(trait.values[trait.known])
