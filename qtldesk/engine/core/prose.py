@@ -33,15 +33,17 @@ def supported(estimate: float, se: float | None) -> str:
     """The estimate with the digits that its standard error supports: down to the error's second."""
     if not se:
         return significant(estimate, 4)
-    place = _exponent(se, 3) - 1
-    if not -7 < place < 7:
-        digits = max(2, _exponent(estimate, 3) - place + 1) if estimate else 2
+    last_place = _exponent(se, 3) - 1
+    if not -7 < last_place < 7:
+        digits = max(2, _exponent(estimate, 3) - last_place + 1) if estimate else 2
         return f"{estimate:.{digits - 1}e}"
-    decimals = max(0 if se >= 100 else 1, -place)
+    least_decimals = 0 if se >= 100 else 1
+    decimals = max(least_decimals, -last_place)
     return f"{round(estimate, decimals) + 0.0:.{decimals}f}"  # adding 0.0 turns -0.0 into 0.0
 
 
 def _exponent(value: float, digits: int) -> int:
+    """The power of ten of its first digit, once it is rounded to so many."""
     return math.floor(math.log10(abs(float(f"{value:.{digits - 1}e}"))))
 
 

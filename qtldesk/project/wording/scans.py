@@ -5,7 +5,6 @@ from dataclasses import replace
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import LEVELS, PermutationResult, Region
-from qtldesk.engine.analyses.thresholds.significance import p_clause
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.prose import capitalised, listing
 from qtldesk.project import glossary
@@ -139,7 +138,7 @@ def verdict(pick: Pick) -> str:
         return f"No evidence of a separate effect: the curve is raised here by the QTL at {places} cM"
 
     word = "Significant" if judged.significant else "Not significant"
-    chance = test.qualified(p_clause(judged.p_text))
+    chance = test.qualified(judged.p_clause)
     if outcome.is_provisional:
         return f"Provisional, from {test.settings.count:,} permutations: {word.lower()} so far ({chance}){given}"
     caveat = ""

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.climb import ON_MARKER
-from qtldesk.engine.analyses.estimates.result import Z_95, Estimate, FitResult, Qtl
+from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Qtl
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.estimates.uncertainty import Estimates
 from qtldesk.engine.analyses.scan.peaks import Interval, Peak, flanking_markers
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.lod import Z_95
 from qtldesk.engine.core.meaning import Meaning
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.models.mixture.regression import Regression

@@ -12,15 +12,12 @@ from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.scan.peaks import Interval
 from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.json_values import to_json
-from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.lod import LRT_PER_LOD, Z_95
 from qtldesk.engine.core.meaning import ADDITIVE, Effect, Meaning
 from qtldesk.version import VERSION
 
 if TYPE_CHECKING:
     import pandas as pd
-
-#: The half width of a 95% interval in standard errors, rounded as it is printed.
-Z_95 = 1.96
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from qtldesk.engine.models.mixture.em import MAX_ITERATIONS
 from qtldesk.engine.models.mixture.regression import Regression
 from qtldesk.engine.models.mixture.starts import SAME_MAXIMUM, Maximum
 
+# An expected count below this rounds to fewer than five.
 _FEW = 4.5
 
 
@@ -31,12 +32,13 @@ def about_the_maximum(maximum: Maximum, regression: Regression, has_covariance: 
         ]
     doubts = []
     if maximum.runner_up is not None:
-        usual = maximum.loglik <= maximum.usual_loglik + SAME_MAXIMUM
+        shown = "The higher is shown"
+        if maximum.loglik > maximum.usual_loglik + SAME_MAXIMUM:
+            shown += f", and the scan's curve has {lod(maximum.usual_loglik)}"
         doubts.append(
             f"Different starting values reach different maxima here (LOD {lod(maximum.loglik)} and "
-            f"{lod(maximum.runner_up)}). The higher is shown"
-            + (". " if usual else f", and the scan's curve has {lod(maximum.usual_loglik)}. ")
-            + "Look for outliers or clumps in the trait, and for a cofactor close to this position."
+            f"{lod(maximum.runner_up)}). {shown}. Look for outliers or clumps in the trait, and for a cofactor close "
+            "to this position."
         )
     if not has_covariance:
         doubts.append(

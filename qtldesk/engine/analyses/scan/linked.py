@@ -54,9 +54,13 @@ def chromosome_peaks(
     if (top.lod <= bar and not cut) or np.ptp(curve.positions) == 0:
         return [top]
     # A composite scan's threshold has an allowance already, for choosing the cofactors.
-    curves, needed = conditional(), bar if cut else bar + _FOR_MOVING
+    needed = bar if cut else bar + _FOR_MOVING
+    curves = conditional()
     alone = curves.given([])
-    places, rival = _places(curves, int(alone.argmax()), needed) if top.lod > bar else ([int(alone.argmax())], 0.0)
+    places = [int(alone.argmax())]
+    rival = 0.0
+    if top.lod > bar:
+        places, rival = _places(curves, places[0], needed)
     if len(places) > 1:
         return [_among_others(chromosome, curve, curves, place, places, cut) for place in sorted(places)]
     if cut:
@@ -64,12 +68,14 @@ def chromosome_peaks(
         top = replace(
             top, support=_reaching(whole.support, top.position), credible=_reaching(whole.credible, top.position)
         )
-    return [replace(top, rival=rival if rival > max(needed - _SUGGESTIVE, needed / 2) else None)]
+    is_suggestive = rival > max(needed - _SUGGESTIVE, needed / 2)
+    return [replace(top, rival=rival if is_suggestive else None)]
 
 
 def _places(curves: ConditionalCurves, first: int, bar: float) -> tuple[list[int], float]:
     """The QTL, and the LOD that one more would add."""
-    places, gain = [first], 0.0
+    places = [first]
+    gain = 0.0
     while len(places) < _MOST_PEAKS:
         wider, gain = _with_one_more(curves, places, bar)
         if gain <= bar:

@@ -98,9 +98,15 @@ def support_interval(positions: Floats, lod: Floats) -> Interval:
 
 
 def credible_interval(positions: Floats, lod: Floats) -> Interval:
-    """Around the shortest stretch that holds the top and 95% of the area under 10^LOD."""
+    """Around the shortest stretch that holds the top and 95% of the area under 10^LOD.
+
+    That area is the posterior of the position under a flat prior. Each position stands for the stretch that is
+    nearer to it than to any other.
+    """
     edges = np.concatenate([positions[:1], (positions[1:] + positions[:-1]) / 2, positions[-1:]])
-    area, top = np.append(0, np.cumsum(10 ** (lod - lod.max()) * np.diff(edges))), int(lod.argmax())
+    area = np.append(0, np.cumsum(10 ** (lod - lod.max()) * np.diff(edges)))
+    top = int(lod.argmax())
+    # For each start up to the top, the edge at which enough area has been gathered.
     stops = np.maximum(np.searchsorted(area, area[: top + 1] + CREDIBLE_MASS * area[-1]), top + 1)
     starts = np.flatnonzero(stops < len(area))
     widths = edges[stops[starts]] - edges[starts]
@@ -111,8 +117,11 @@ def credible_interval(positions: Floats, lod: Floats) -> Interval:
 
 def _one_further(positions: Floats, inside: Floats) -> Interval:
     """The curve is known only at its positions, so the QTL may lie anywhere short of the next one out."""
-    before, after = positions[positions < inside[0] - TIED], positions[positions > inside[-1] + TIED]
-    return float(before[-1] if len(before) else inside[0]), float(after[0] if len(after) else inside[-1])
+    before = positions[positions < inside[0] - TIED]
+    after = positions[positions > inside[-1] + TIED]
+    low = before[-1] if len(before) else inside[0]
+    high = after[0] if len(after) else inside[-1]
+    return float(low), float(high)
 
 
 def _territory(lod: Floats, index: int) -> slice:
@@ -123,15 +132,19 @@ def _territory(lod: Floats, index: int) -> slice:
     """
     while True:
         higher = np.flatnonzero(lod > lod[index])
-        left, right = higher[higher < index][-1:], higher[higher > index][:1]
-        start, stop = 0, len(lod)
-        for other in (*left, *right):
-            low, high = sorted((int(other), index))
+        nearest_on_each_side = [*higher[higher < index][-1:].tolist(), *higher[higher > index][:1].tolist()]
+        start = 0
+        stop = len(lod)
+        for other in nearest_on_each_side:
+            low, high = sorted((other, index))
             valley = low + int(np.argmin(lod[low : high + 1]))
             if lod[valley] > lod[index] - SUPPORT_DROP:
-                index = int(other)
+                index = other  # the same peak, so look again from its higher part
                 break
-            start, stop = (valley, stop) if other < index else (start, valley + 1)
+            if other < index:
+                start = valley
+            else:
+                stop = valley + 1
         else:
             return slice(start, stop)
 

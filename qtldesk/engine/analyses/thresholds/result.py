@@ -8,16 +8,20 @@ import numpy as np
 
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.settings import ScanSettings
-from qtldesk.engine.analyses.thresholds.significance import USUAL_LEVEL, JudgedPeak, p_clause
+from qtldesk.engine.analyses.thresholds.significance import USUAL_LEVEL, JudgedPeak
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.json_values import to_json
+from qtldesk.engine.core.lod import Z_95
 from qtldesk.engine.core.options import option
 from qtldesk.engine.core.prose import listing
 from qtldesk.version import VERSION
 
 LEVELS = (0.1, 0.05, 0.01)
 MOST_PERMUTATIONS = 1_000_000
+_FEW = 200
+# LODs closer than this are equal, as when a permutation repeats the observed data.
+_TIED = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,20 +59,21 @@ class Region:
     def interval(self, level: float = USUAL_LEVEL) -> tuple[float, float | None]:
         """Where the threshold from endless permutations lies, with 95% confidence. Too few give no upper end."""
         p = self._quantile(level)
-        margin = 1.96 * np.sqrt(p * (1 - p) / len(self.maxima))
+        # The share of permutations below the true threshold is binomial.
+        margin = Z_95 * np.sqrt(p * (1 - p) / len(self.maxima))
         low, high = np.quantile(self.maxima, np.clip([p - margin, p + margin], 0, 1)).tolist()
         return low, high if p + margin < 1 else None
 
     def p_value(self, lod: float) -> float:
         """Over all regions. The observed data counts as one more permutation, so it is never 0."""
-        own = (1 + np.count_nonzero(self.maxima >= lod - 1e-9)) / (1 + len(self.maxima))
+        own = (1 + np.count_nonzero(self.maxima >= lod - _TIED)) / (1 + len(self.maxima))
         return float(1 - (1 - own) ** (1 / self.share))
 
     @property
     def critical(self) -> float:
         """The LOD above which p is at most the usual level. It lies within a permutation of the threshold."""
         allowed = int((1 - self._quantile(USUAL_LEVEL)) * (1 + len(self.maxima)) + 1e-9)
-        return float(np.sort(self.maxima)[-allowed]) + 1e-9 if allowed else np.inf
+        return float(np.sort(self.maxima)[-allowed]) + _TIED if allowed else np.inf
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -110,23 +115,22 @@ class PermutationResult:
 
     @property
     def doubts(self) -> list[str]:
-        few = f"With only {self.settings.count} permutations the thresholds are rough. Use 1,000 or more to publish."
-        partial = (
-            f"Only part of the genome was scanned, so these thresholds and p-values hold for {self.searched} alone."
-        )
-        doubts = [
-            self.advice,
-            self.settings.count < 200 and few,
-            self.settings.scan.chromosomes is not None and partial,
-        ]
+        doubts = [self.advice] if self.advice else []
+        if self.settings.count < _FEW:
+            doubts.append(
+                f"With only {self.settings.count} permutations the thresholds are rough. Use 1,000 or more to publish."
+            )
+        if self.settings.scan.chromosomes is not None:
+            doubts.append(
+                f"Only part of the genome was scanned, so these thresholds and p-values hold for {self.searched} alone."
+            )
         doubts += [doubt for one in self.peaks if one.significant for doubt in one.peak.doubts]
-        doubts += [
-            f"The peak on chromosome {one.peak.chromosome} is so near the threshold ({p_clause(one.p_text)}) that more "
-            "permutations are needed to judge it."
-            for one in self.peaks
-            if self.is_borderline(one)
-        ]
-        return [doubt for doubt in doubts if doubt]
+        for one in filter(self.is_borderline, self.peaks):
+            doubts.append(
+                f"The peak on chromosome {one.peak.chromosome} is so near the threshold ({one.p_clause}) that more "
+                "permutations are needed to judge it."
+            )
+        return doubts
 
     def is_borderline(self, judged: JudgedPeak) -> bool:
         """It lies between the threshold, which is a quantile, and the LOD at which p reaches 0.05."""
@@ -150,7 +154,7 @@ class PermutationResult:
 
     def judge(self, peak: Peak) -> JudgedPeak:
         region = self.region_of(peak.chromosome)
-        return JudgedPeak(peak, region.p_value(peak.evidence), bool(peak.evidence - 1e-9 > region.maxima.max()))
+        return JudgedPeak(peak, region.p_value(peak.evidence), bool(peak.evidence - _TIED > region.maxima.max()))
 
     def judge_so_far(self, peaks: Iterable[Peak]) -> list[JudgedPeak]:
         """For a scan's own peaks, highest first. A chromosome's highest stands alone if it fails given the others."""

@@ -27,6 +27,11 @@ class JudgedPeak:
     def p_text(self) -> str:
         return p_text(self.p, is_bound=self.is_bound)
 
+    @property
+    def p_clause(self) -> str:
+        """Such as "p = 0.023" or "p < 0.001"."""
+        return f"p {self.p_text}" if self.is_bound else f"p = {self.p_text}"
+
     def to_dict(self) -> dict[str, Any]:
         return peak_dict(self.peak) | {"p": self.p, "p_is_bound": self.is_bound, "significant": self.significant}
 
@@ -39,8 +44,3 @@ def p_text(p: float, *, is_bound: bool = False) -> str:
     if USUAL_LEVEL < p < USUAL_LEVEL + 0.001:
         return f"{USUAL_LEVEL + 0.001:.3f}"
     return f"{p:.3f}" if p >= 0.0009 else f"{p:.0e}"
-
-
-def p_clause(text: str) -> str:
-    """ "p = 0.023" or "p < 0.001", from `p_text`."""
-    return f"p {text}" if text.startswith("<") else f"p = {text}"
