@@ -21,7 +21,7 @@ from qtldesk.version import VERSION
 HERE = Path(__file__).resolve().parent
 MADE, DIST = HERE.parent / "build" / "bundle-files", HERE.parent / "dist"
 FOLDER = DIST / "QTL Desk"
-MOST_LINUX_BYTES = 400e6
+MOST_LINUX_BYTES = 500e6
 
 
 def run(*command: object, **options: object) -> None:

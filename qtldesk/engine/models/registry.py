@@ -104,7 +104,7 @@ def _refusal(study: Study, kind: type[TraitModel], one: Option) -> InputError:
     if not owners:
         reason = f"The option “{one.label}” does not apply to this data ({study.population.title}). Leave it out."
     else:
-        titles = listing((model.in_prose for model in owners), last="or")
+        titles = listing((f"{model.in_prose} ({model.key})" for model in owners), last="or")
         reason = f"The option “{one.label}” has no part in {kind.in_prose}. Leave it out, or use {titles}."
     return InputError(reason, setting=one.flag.replace("-", "_"))
 

@@ -39,7 +39,7 @@ class DenseMixture(NormalMixture):
         return adjusted[:, None, :] - np.repeat(values, self.sizes, axis=2)
 
     def posterior(self, prior: Floats, parameters: Parameters) -> tuple[Floats, Floats]:
-        """Bayes's rule (Kao and Zeng 1997, equation 6), on the scale of logarithms so that nothing underflows."""
+        """Bayes's rule (Kao and Zeng 1997, section 7.1), on the scale of logarithms so that nothing underflows."""
         terms = self.exponents(parameters)
         with np.errstate(divide="ignore"):
             terms += np.log(prior)
