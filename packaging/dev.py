@@ -1,7 +1,7 @@
 """Set up QTL Desk in a checkout and run it. This needs only Python 3.11 or later.
 
     python packaging/dev.py run [ARGUMENT ...]    the window, or a qtldesk command
-    python packaging/dev.py test [ARGUMENT ...]   the tests; arguments go to pytest
+    python packaging/dev.py test [ARGUMENT ...]   the tests, on all cores; arguments go to pytest
     python packaging/dev.py lint                  ruff, mypy and import-linter
     python packaging/dev.py validate              the slow statistical checks
     python packaging/dev.py bench [NAME ...]      the benchmarks
@@ -45,6 +45,8 @@ QT_LIBRARIES = {
     "libxcb-xkb.so.1": "libxcb-xkb1",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
+#: For pytest. A later "-n 0" runs the tests in one process, as a debugger needs.
+IN_PARALLEL = ("-n", "auto", "--maxprocesses", "8", "--dist", "worksteal")
 BUNDLE_TOOLS = {"xvfb-run": "xvfb", "xauth": "xauth", "makensis": "nsis", "objdump": "binutils"}
 
 
@@ -115,9 +117,9 @@ def main(arguments: list[str]) -> int:
     command, rest = (arguments or [""])[0], arguments[1:]
     commands = {
         "run": lambda: python("-m", "qtldesk", *rest, folder=None),
-        "test": lambda: python("-m", "pytest", *rest),
+        "test": lambda: python("-m", "pytest", *IN_PARALLEL, *rest),
         "lint": lint,
-        "validate": lambda: python("-m", "pytest", "-m", "validation", *rest),
+        "validate": lambda: python("-m", "pytest", *IN_PARALLEL, "-m", "validation", *rest),
         "bench": lambda: python("-m", "tests.benchmarks", *rest),
         "bundle": lambda: python("packaging/bundle.py"),
         "screenshots": lambda: python("packaging/screenshots.py"),
