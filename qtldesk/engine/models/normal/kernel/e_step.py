@@ -19,6 +19,7 @@ from qtldesk.engine.models.normal.kernel.compiling import loop, step
 from qtldesk.engine.models.normal.kernel.posteriors import (
     QUICK_EXPONENT,
     QUICK_GENOTYPES,
+    LogSum,
     Members,
     general_posterior,
     quick_posterior,
@@ -40,7 +41,7 @@ def e_step(
     residuals, largest_residual, beta_squares = _adjusted_for_covariates(null, equations, posterior.residuals)
     squares = families.n + beta_squares
     may_be_quick = 2 <= len(prior) <= QUICK_GENOTYPES and not families.weighted
-    loglik = 0.0
+    log_l = LogSum(0.0, 1.0)
     for f in range(len(families.totals)):
         _find_genetic_values(families.design, f, equations.effects, posterior.values)
         mean = _family_mean(posterior.values, sums.size[f], families.totals[f])
@@ -50,11 +51,11 @@ def e_step(
         )
         members = Members(families.starts[f], families.starts[f + 1], prior, residuals, null.y, families.weights)
         if may_be_quick and exponent <= QUICK_EXPONENT:
-            loglik += quick_posterior(members, exponent, posterior, sums.size[f], sums.trait[f])
+            log_l = quick_posterior(members, exponent, posterior, sums.size[f], sums.trait[f], log_l)
         else:
-            loglik += general_posterior(members, posterior, sums.size[f], sums.trait[f])
+            log_l = general_posterior(members, posterior, sums.size[f], sums.trait[f], log_l)
         _sum_covariates(posterior.shares, null.basis, members.start, members.stop, sums.covariates[f])
-    return loglik - 0.5 * (families.n * np.log(variance) + squares / variance - families.n)
+    return log_l.logs + np.log(log_l.product) - 0.5 * (families.n * np.log(variance) + squares / variance - families.n)
 
 
 @step

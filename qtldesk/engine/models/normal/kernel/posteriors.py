@@ -1,7 +1,7 @@
 """The loops over one family's individuals, where the kernel spends its time. `e_step.py` defines the letters.
 
 Both `quick_posterior` and `general_posterior` leave w p in `posterior.shares`, fill in the family's `counts` and
-`trait_sums`, (genotypes,), and return its sum of log L.
+`trait_sums`, (genotypes,), and add its log L to the sum so far.
 """
 
 from typing import NamedTuple
@@ -18,6 +18,8 @@ QUICK_EXPONENT = 8.0
 
 # A product of likelihoods must stay within exp(+-this), and the largest number is about exp(709).
 _PRODUCT_EXPONENT = 600.0
+# So a product that waits to be multiplied by another of those may be this large.
+_LARGEST_KEPT = 1e20
 # A genotype whose exponent lies this far below an individual's largest has no chance worth telling from none.
 _NEGLIGIBLE = -256.0
 # Stands for minus infinity, which the compiler is told never occurs.
@@ -48,6 +50,21 @@ class _Part(NamedTuple):
     trait_sums: Floats
 
 
+class LogSum(NamedTuple):
+    """The sum `logs` + log(`product`). A logarithm costs as much as many individuals, so it is put off."""
+
+    logs: float
+    product: float
+
+
+@loop
+def _with_product(so_far: LogSum, factor: float) -> LogSum:
+    product = so_far.product * factor
+    if 1 / _LARGEST_KEPT < product < _LARGEST_KEPT:
+        return LogSum(so_far.logs, product)
+    return LogSum(so_far.logs + np.log(product), 1.0)
+
+
 @loop
 def _power32(x: float) -> float:
     x *= x
@@ -65,8 +82,8 @@ def _exp32(x: float) -> float:
 
 @step
 def quick_posterior(
-    members: Members, exponent: float, posterior: Posterior, counts: Floats, trait_sums: Floats
-) -> float:
+    members: Members, exponent: float, posterior: Posterior, counts: Floats, trait_sums: Floats, so_far: LogSum
+) -> LogSum:
     """`exponent` bounds the size of a r + b, and so each L lies within exp(+-exponent).
 
     A loop vectorises only if each of its sums is a variable, so there is one for each number of genotypes. Each adds
@@ -77,7 +94,6 @@ def quick_posterior(
         counts[g] = 0.0
         trait_sums[g] = 0.0
     at_once = LANES * int(_PRODUCT_EXPONENT / LANES / (exponent + 1e-3))
-    loglik = 0.0
     for start in range(members.start, members.stop, at_once):
         stop = min(start + at_once, members.stop)
         part = _Part(start, stop, members.residuals[start:stop], members.y[start:stop], counts, trait_sums)
@@ -87,8 +103,8 @@ def quick_posterior(
             product = _three_genotypes(part, members.prior, posterior.slopes, posterior.offsets, posterior.shares)
         else:
             product = _four_genotypes(part, members.prior, posterior.slopes, posterior.offsets, posterior.shares)
-        loglik += np.log(product)
-    return loglik
+        so_far = _with_product(so_far, product)
+    return so_far
 
 
 @loop
@@ -194,7 +210,9 @@ def _four_genotypes(part: _Part, prior: Floats, slopes: Floats, offsets: Floats,
 
 
 @step
-def general_posterior(members: Members, posterior: Posterior, counts: Floats, trait_sums: Floats) -> float:
+def general_posterior(
+    members: Members, posterior: Posterior, counts: Floats, trait_sums: Floats, so_far: LogSum
+) -> LogSum:
     """For any number of genotypes, weights and exponents.
 
     Each individual's largest exponent is taken out before exp(), so that nothing overflows, and added to log L.
@@ -205,7 +223,7 @@ def general_posterior(members: Members, posterior: Posterior, counts: Floats, tr
         posterior.top[members.start : members.stop], posterior.likelihood[members.start : members.stop]
     )
     _find_shares(members, posterior, counts, trait_sums)
-    return loglik
+    return LogSum(so_far.logs + loglik, so_far.product)
 
 
 @routine
