@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog
 
 import qtldesk
 from qtldesk.engine.analyses.classroom.experiment import POPULATIONS
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.prose import capitalised
 from tests.support import small_study
 
@@ -23,12 +24,18 @@ def lesson(user, number):
     return user.workspace.scans.current.peaks[0]
 
 
+def numbers_by_heading(table, row):
+    headings, *rows = table.cells()
+    return {heading: float(cell.strip("%")) for heading, cell in zip(headings[1:], rows[row][1:], strict=True)}
+
+
 def test_design_a_cross(user, monkeypatch):
     window = tool(user, "Design a cross")
     before = window.shown.scan.peaks[0].lod
     user.key(window.form.sliders["individuals"].handle, Qt.Key.Key_PageUp)
     user.wait()
-    assert window.shown.scan.n == 400 and window.shown.scan.peaks[0].lod > before
+    assert window.shown.scan.n == 400
+    assert window.shown.scan.peaks[0].lod > before
     user.click(window.plot.viewport(), window.plot.pixel_at(window.plot.genome.offsets["4"] + 70, 2))
     user.wait()
     assert {peak.chromosome for peak in window.shown.scan.peaks[:2]} == {"2", "4"}
@@ -50,7 +57,8 @@ def test_design_a_cross(user, monkeypatch):
         assert window.problem.sentences == []
     user.click(window.truth)
     user.press("Analyse it", window)
-    assert user.workspace.study.pedigree is not None and user.workspace.study.description == ""
+    assert user.workspace.study.can(Capability.RELATIVES)
+    assert user.workspace.study.description == ""
 
 
 def test_planning_on_ones_own_map(user):
@@ -67,23 +75,27 @@ def test_watch_em(user):
     user.open(small_study(spacing=40, position=20))
     user.scan()
     user.click_curve("1", 20)
-    window, fit = tool(user, "Watch EM"), user.workspace.picking.fit
+    fit = user.workspace.picking.fit
+    window = tool(user, "Watch EM")
     first = window.tables.people.cells()[1]
     user.press("Step", window)
     second = window.tables.people.cells()[1]
     assert second[:5] == first[:5]
     assert second[5:] != first[5:]
-    plot, start = window.mixture, window.climbs["em"].loglik[0]
+    plot = window.mixture
+    start = window.climbs["em"].loglik[0]
     user.drag(plot.viewport(), plot.pixel_at(plot.handles[0], 3), plot.pixel_at(plot.handles[0] + 1.5, 3))
     user.wait()
     assert window.climbs["em"].loglik[0] < start - 5
     for climb in window.climbs.values():
-        assert (np.diff(climb.loglik) > -1e-9).all() and climb.loglik[-1] == pytest.approx(fit.loglik, abs=1e-5)
+        assert (np.diff(climb.loglik) > -1e-9).all()
+        assert climb.loglik[-1] == pytest.approx(fit.loglik, abs=1e-5)
     user.key(window.iteration, Qt.Key.Key_End)
     assert float(window.tables.estimates.cells()[1][1]) == pytest.approx(fit.parameter("Q1.a").estimate, abs=1e-3)
     window.tables.setCurrentIndex(2)
     complete, missing, observed = (float(table.cells()[1][1]) for table in window.tables.information)
-    assert complete - missing == pytest.approx(observed, rel=1e-2) and missing > 0
+    assert complete - missing == pytest.approx(observed, rel=1e-2)
+    assert missing > 0
 
 
 def test_em_and_ecm_part_ways(user):
@@ -93,49 +105,67 @@ def test_em_and_ecm_part_ways(user):
 def test_repeat_the_experiment_of_the_fourth_lesson(user):
     user.click_curve("1", lesson(user, 4).position)
     qtl = user.workspace.picking.fit.qtl[0]
-    assert qtl.support[0] < 33 < qtl.support[1] and not qtl.wald[0] < 33 < qtl.wald[1]
+    assert qtl.support[0] < 33 < qtl.support[1]
+    assert not qtl.wald[0] < 33 < qtl.wald[1]
     user.menu(user.window.menus.classroom, "Repeat the experiment")
     window = user.dialog
     window.count.setValue(80)
     user.press("Run", window)
-    user.wait()
-    (_, *position), (_, *a) = (
-        [float(x.strip("%")) if k else x for k, x in enumerate(cells)] for cells in window.table.cells()[1:]
-    )
-    assert position[4] < 0.7 * position[3] and a[4] == pytest.approx(a[3], rel=0.2) and a[6] > 1.15
+    # The replicates are numbered, so the first of each size are the same however many more have arrived.
+    enough = 25
+    user.wait_until(lambda: len(window.lods) == 7 and min(map(len, window.lods.values())) >= enough)
+    user.press("Stop", window)
+
+    position, effect = (numbers_by_heading(window.table, row) for row in (0, 1))
+    assert position["Mean SE"] < 0.7 * position["SD"]
+    assert effect["Mean SE"] == pytest.approx(effect["SD"], rel=0.2)
+    assert effect["Mean if significant"] > 1.15
     assert "overstate" in window.headline.text()
-    power = [np.mean(np.array(lods) > 3) for lods in window.lods.values()]
+    power = [np.mean(np.array(lods[:enough]) > 3) for lods in window.lods.values()]
     assert power[0] < 0.1 < power[3] < 0.9 < power[-1]
 
 
 def test_a_papers_study(user):
     window = tool(user, "The papers")
     verdicts = {cells[0]: cells[-1] for cells in window.table.cells()}
-    assert (verdicts["a"], verdicts["SE of a"]) == ("agrees", "differs")
+    assert verdicts["a"] == "agrees"
+    assert verdicts["SE of a"] == "differs"
 
 
-def test_the_other_lessons_show_what_they_say(user):
+def test_the_first_lesson_finds_its_qtl_and_has_steps(user):
     peak = lesson(user, 1)
-    assert peak.chromosome == "3" and peak.support[0] < 42 < peak.support[1]
+    assert peak.chromosome == "3"
+    assert peak.support[0] < 42 < peak.support[1]
     user.click(user.window.lesson.next_button)
     assert "step 2 of 4" in user.window.lesson.title.text()
-    assert (
-        2
-        < lesson(user, 2).lod
-        < qtldesk.permute(user.workspace.study, user.workspace.scans.current.result, n=200).thresholds[0.1]
-    )
+
+
+def test_the_second_lessons_peak_is_tempting_but_not_significant(user):
+    peak = lesson(user, 2)
+    test = qtldesk.permute(user.workspace.study, user.workspace.scans.current.result, n=200)
+    assert 2 < peak.lod < test.thresholds[0.1]
+
+
+def test_the_third_lessons_ghost_goes_with_cofactors(user):
     lesson(user, 3)
-    ghost = user.workspace.scans.current
-    assert abs(ghost.curves["1"].positions[ghost.curves["1"].lod.argmax()] - 50) < 7
-    assert sorted(peak.position for peak in ghost.found) == pytest.approx([30, 70], abs=5)
-    curve = qtldesk.scan(user.workspace.study, "trait", cofactors=2).curves[0]
-    assert curve.lod[50] < 2 and min(curve.lod[20:37].max(), curve.lod[64:81].max()) > 4
+    scan = user.workspace.scans.current
+    ghost = scan.curves["1"].positions[scan.curves["1"].lod.argmax()]
+    assert abs(ghost - 50) < 7
+    assert sorted(peak.position for peak in scan.found) == pytest.approx([30, 70], abs=5)
+    composite = qtldesk.scan(user.workspace.study, "trait", cofactors=2).curves[0]
+    assert composite.lod[50] < 2
+    assert composite.lod[20:37].max() > 4
+    assert composite.lod[64:81].max() > 4
+
+
+def test_the_fifth_lessons_qtl_show_only_as_a_pair(user):
     assert lesson(user, 5).lod < 2
     user.menu(user.window.menus.analyse, "Pairs")
     user.press("Scan pairs")
     user.wait()
     best = user.bench.results.pairs.scan.best[0]
-    assert (best.first[0], best.second[0]) == ("1", "3") and best.lods[2] > 8
+    assert (best.first[0], best.second[0]) == ("1", "3")
+    assert best.lods[2] > 8
 
 
 def test_presentation_mode(user):

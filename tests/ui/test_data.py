@@ -54,7 +54,8 @@ def test_an_unambiguous_file_opens_at_once_and_can_be_corrected_later(user):
     user.wait()
     user.click(dialog.open_button)
     study = user.workspace.study
-    assert study.traits["pen"].levels == ("1", "2", "3") and study.parents == ("Col", "Ler")
+    assert study.traits["pen"].levels == ("1", "2", "3")
+    assert study.population.founders == ("Col", "Ler")
     assert qtldesk.fit(study, "trait", [("1", 33)]).parameter("Q1.a").estimate < 0
 
 
@@ -66,13 +67,13 @@ def test_a_finding_leads_to_its_evidence_and_a_remedy_that_can_be_undone(user):
     user.press("1 thing to check")
     user.wait()
     checks = user.bench.data.views.checks
-    assert checks.evidence.cells()[1][0] == "D1M4" and painted(checks.linkage.picture.grab().toImage(), "#fde725") > 500
+    assert checks.evidence.cells()[1][0] == "D1M4"
+    assert painted(checks.linkage.picture.grab().toImage(), "#fde725") > 500
     user.press("Swap alleles")
     user.wait()
     same_data(user.workspace.study, clean)
-    assert user.bench.data.checks_link.text() == "Checks passed" and user.workspace.scans.current.title.endswith(
-        "outdated"
-    )
+    assert user.bench.data.checks_link.text() == "Checks passed"
+    assert user.workspace.scans.current.title.endswith("outdated")
     user.click(checks.undo_button)
     assert not user.workspace.scans.current.outdated
     user.menu(user.window.menus.edit, "Redo")
@@ -97,18 +98,22 @@ def type_into(user, table, row, column, text):
     editor = QApplication.focusWidget()
     user.qtbot.keyClicks(editor, text)
     user.qtbot.keyClick(editor, Qt.Key.Key_Return)
-    user.qtbot.wait(30)
+    # The editor commits in one turn of the event loop, and the edit is made in the next.
+    user.wait_until(lambda: table.state() != table.State.EditingState)
+    QApplication.processEvents()
 
 
 def test_a_corrected_value_outdates_only_the_scans_that_used_it(user, table):
     type_into(user, table, 2, 2, "7,5")
-    assert user.workspace.study.traits["other"].values[2] == 7.5 and not user.workspace.scans.current.outdated
+    assert user.workspace.study.traits["other"].values[2] == 7.5
+    assert not user.workspace.scans.current.outdated
     type_into(user, table, 2, 1, "twelve")
-    assert "“twelve” is not a number" in user.window.banner.message and user.workspace.history.count() == 1
+    assert "“twelve” is not a number" in user.window.banner.message
+    assert user.workspace.history.count() == 1
     user.click_cell(table, 0, 3)
     user.key(table, Qt.Key.Key_F2)
     user.choose(QApplication.focusWidget(), "missing")
-    user.qtbot.waitUntil(lambda: user.workspace.study.chromosomes[0].calls[0, 0] == 0)
+    user.wait_until(lambda: user.workspace.study.chromosomes[0].calls[0, 0] == 0)
     assert user.workspace.scans.current.outdated
 
 
@@ -121,7 +126,8 @@ def test_the_tables_menu_excludes(user, table):
         menu = QApplication.activePopupWidget()
         user.menu(menu, text)
         menu.close()
-    assert "5" not in user.workspace.study.individuals and "D1M2" not in user.workspace.study.marker_index
+    assert "5" not in user.workspace.study.individuals
+    assert "D1M2" not in user.workspace.study.marker_index
 
 
 def test_the_menu_transforms_estimates_and_exports(user, monkeypatch):
@@ -146,7 +152,5 @@ def test_data_without_linkage_groups_opens_and_says_so(user):
     user.wait()
     assert len(user.bench.results.markers.table.cells()) == 15
     user.scan()
-    assert (
-        "no linkage groups" in user.window.banner.message
-        and "no linkage groups" in user.bench.map.not_found.sentences[0]
-    )
+    assert "no linkage groups" in user.window.banner.message
+    assert "no linkage groups" in user.bench.map.not_found.sentences[0]

@@ -1,3 +1,5 @@
+"""Dividing a report into pages."""
+
 from PySide6.QtCore import QSizeF
 from PySide6.QtGui import QTextDocument
 
@@ -5,15 +7,19 @@ from qtldesk.ui.report.pdf import break_pages
 
 
 def test_page_breaks_lose_no_paragraph_and_strand_no_heading(app):
-    document, page = QTextDocument(), 700
+    document = QTextDocument()
+    page = 700
     rows = ("<tr><td>cell</td></tr>" * (1 + k * 5 % 9) for k in range(60))
     document.setHtml("".join(f"<h2>Heading</h2><p>Text</p><table>{part}</table><p>More</p>" for part in rows))
     document.setPageSize(QSizeF(500, page))
     break_pages(document, page)
-    pages, block = {"Heading": [], "Text": [], "More": []}, document.begin()
+    pages = {"Heading": [], "Text": [], "More": []}
+    block = document.begin()
     while block.isValid():
         if block.text() in pages:
             assert block.layout().lineCount() == 1
             pages[block.text()].append((block.layout().position().y() + block.layout().lineAt(0).y()) // page)
         block = block.next()
-    assert pages["Heading"] == pages["Text"] and len(pages["More"]) == 60 and pages["More"][-1] > 10
+    assert pages["Heading"] == pages["Text"]
+    assert len(pages["More"]) == 60
+    assert pages["More"][-1] > 10

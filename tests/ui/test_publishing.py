@@ -44,13 +44,12 @@ def test_a_png_has_its_size_and_resolution_and_is_on_white(scanned):
     scanned.next_target = scanned.folder / "figure.png"
     scanned.press("Export", scanned.dialog)
     image = QImage(str(scanned.next_target))
-    assert (image.width(), round(image.dotsPerMeterX() * 0.0254), image.pixelColor(2, 2).name()) == (
-        3000,
-        600,
-        "#ffffff",
-    )
+    assert image.width() == 3000
+    assert round(image.dotsPerMeterX() * 0.0254) == 600
+    assert image.pixelColor(2, 2).name() == "#ffffff"
     assert painted(image, LIGHT.curves[0]) > 8 * 3000  # no hairline
-    assert colours() is DARK and scanned.plot.width() == width
+    assert colours() is DARK
+    assert scanned.plot.width() == width
 
 
 def test_svg_and_pdf_are_vectors(scanned):
@@ -59,8 +58,12 @@ def test_svg_and_pdf_are_vectors(scanned):
     for figure in figures:
         svg, pdf = (figure_bytes(figure, kind, 170, 85) for kind in ("svg", "pdf"))
         tags = {element.tag.rpartition("}")[2] for element in ElementTree.fromstring(svg).iter()}
-        assert "text" in tags and tags & {"path", "polyline"} and "image" not in tags and b"non-scaling" not in svg
-        assert b"/Font" in pdf and b"/Subtype /Image" not in pdf
+        assert "text" in tags
+        assert tags & {"path", "polyline"}
+        assert "image" not in tags
+        assert b"non-scaling" not in svg
+        assert b"/Font" in pdf
+        assert b"/Subtype /Image" not in pdf
 
 
 def test_tables_keep_names_as_text_and_numbers_as_numbers(scanned):
@@ -70,13 +73,16 @@ def test_tables_keep_names_as_text_and_numbers_as_numbers(scanned):
         scanned.next_target = scanned.folder / name
         scanned.menu(table, "Export table")
         scanned.wait()
-    sheet, values = openpyxl.load_workbook(scanned.folder / "t.xlsx").active, scanned.workspace.study.trait(NAME).values
-    assert (sheet["B1"].value, sheet["B1"].data_type, sheet["A2"].value) == (NAME, "s", "1")
-    assert [cell.value for cell in sheet["B"][1:]] == pytest.approx(values) and values.min() < 0
-    lines = (scanned.folder / "t.csv").read_text(encoding="utf-8-sig").splitlines()
-    assert lines[0].startswith("ID,'=SUM") and [float(line.split(",")[1]) for line in lines[1:]] == pytest.approx(
-        values
-    )
+    values = scanned.workspace.study.trait(NAME).values
+    assert values.min() < 0
+    sheet = openpyxl.load_workbook(scanned.folder / "t.xlsx").active
+    assert sheet["B1"].value == NAME
+    assert sheet["B1"].data_type == "s"
+    assert sheet["A2"].value == "1"
+    assert [cell.value for cell in sheet["B"][1:]] == pytest.approx(values)
+    heading, *lines = (scanned.folder / "t.csv").read_text(encoding="utf-8-sig").splitlines()
+    assert heading.startswith("ID,'=SUM")
+    assert [float(line.split(",")[1]) for line in lines] == pytest.approx(values)
 
 
 def test_the_report_is_self_contained_and_says_what_was_done(scanned):
@@ -86,7 +92,9 @@ def test_the_report_is_self_contained_and_says_what_was_done(scanned):
     scanned.workspace.thresholds.start(scanned.workspace.scans.current, 60)
     scanned.wait()
     html = scanned.save("Write a report", "report.html").read_text(encoding="utf-8")
-    assert "&lt;b&gt;x" in html and "<b>" not in html and set(re.findall(r'(?:src|href)="(\w+)', html)) == {"data"}
+    assert "&lt;b&gt;x" in html
+    assert "<b>" not in html
+    assert set(re.findall(r'(?:src|href)="(\w+)', html)) == {"data"}
     for words in ("every 2 cM", "From 60 permutations", "Zeng ZB (1994)", scanned.estimates()["Additive a"][1]):
         assert words in html
     assert "Haley" not in html
@@ -106,7 +114,8 @@ def test_the_report_command(tmp_path, kind, words):
     done = subprocess.run(
         [sys.executable, "-m", "qtldesk", *arguments], capture_output=True, text=True, cwd=KEPT.parents[2]
     )
-    assert done.returncode == 0 and "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == 0, done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
     assert all(word in (tmp_path / "report.html").read_text(encoding="utf-8") for word in words)
 
 
@@ -137,7 +146,6 @@ def test_the_manual_has_every_page_and_no_broken_link(user):
     for name, text in pages.items():
         for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
             assert (manual_folder() / target).exists(), (name, target)
-            assert not anchor or f"# {anchor.replace('-', ' ')}\n" in pages[target[:-3] or name].casefold(), (
-                name,
-                anchor,
-            )
+            if anchor:
+                linked = pages[target.removesuffix(".md") or name]
+                assert f"# {anchor.replace('-', ' ')}\n" in linked.casefold(), (name, anchor)

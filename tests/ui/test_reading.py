@@ -95,7 +95,8 @@ def test_a_doubt_stands_beside_the_result_with_its_remedy_and_in_the_report(user
     user.scan()
     doubts = user.bench.results.doubts
     assert doubts.isVisible()
-    assert ["is 0 in 2 individuals" in doubts.sentences[0], "-999 was read" in doubts.sentences[1]] == [True, True]
+    assert "is 0 in 2 individuals" in doubts.sentences[0]
+    assert "-999 was read" in doubts.sentences[1]
     project = user.save("Save the project", "work.qtldesk")
     user.press("Treat as missing", doubts)
     user.wait()
