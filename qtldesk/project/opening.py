@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from qtldesk.project.file.judging import run_judge_peaks
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
@@ -12,7 +13,7 @@ from qtldesk.formats.reading import Attempt, GivenFiles, run_attempt_on, study_o
 from qtldesk.formats.text.source import Source
 from qtldesk.project.file.archive import is_project, read_project
 from qtldesk.project.file.store import Fingerprint
-from qtldesk.project.old_record import Project
+from qtldesk.project.record import Project
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,8 @@ class Opened:
     fingerprint: Fingerprint | None = None
 
 
-def run_open(paths: Sequence[Path], options: ReadOptions) -> Run[Opened]:
+def run_open(paths: Sequence[Path], options: ReadOptions, *, judge_peaks: bool = True) -> Run[Opened]:
+    """Judging the peaks of an old project takes a moment, which a caller that shows none of its results can save."""
     files = GivenFiles(paths)
     attempt = Attempt(files.paths, options, files=list(files.paths))
     try:
@@ -33,6 +35,8 @@ def run_open(paths: Sequence[Path], options: ReadOptions) -> Run[Opened]:
         if project_file is not None:
             project = read_project(project_file)
             _refuse_reading_options(project_file, options)
+            if judge_peaks:
+                project = yield from run_judge_peaks(project)
             attempt.study = project.study
             return Opened(attempt, project, Fingerprint.of(project_file.data))
     except InputError as error:
@@ -44,7 +48,7 @@ def run_open(paths: Sequence[Path], options: ReadOptions) -> Run[Opened]:
 
 def run_open_study(paths: Sequence[Path], options: ReadOptions) -> Run[Study]:
     """The data alone. A project gives its data with all of its edits made."""
-    opened = yield from run_open(paths, options)
+    opened = yield from run_open(paths, options, judge_peaks=False)
     return study_of(opened.attempt)
 
 

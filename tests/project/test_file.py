@@ -1,111 +1,149 @@
-"""Project files. Those in projects/ of a released format version must open for good: never write them anew."""
+"""Projects of version 2. Those in files/version-2 must open for good, with the numbers that are kept beside them."""
 
-import io
-import json
-import zipfile
-from dataclasses import fields
-from pathlib import Path
-
-import numpy as np
 import pytest
 
 import qtldesk
 from qtldesk import InputError
-from qtldesk.formats.text.source import Source
-from qtldesk.project.file.archive import KINDS, project_bytes, read_project
-from tests.support import command, command_json, lods, saved, small_study
+from qtldesk.project.catalogue import ANALYSES, is_outdated
+from qtldesk.project.file.archive import FORMAT_VERSION, MIGRATIONS, project_bytes
+from qtldesk.project.file.store import load_project
+from tests.project.file_support import FILES, VERSION_2, Unpacked, as_json, assert_includes, assert_same, read_bytes, recorded_numbers, saved_and_read
+from tests.project.files import write_version_2
+from tests.support import command, saved, small_study
 
-KEPT = Path(__file__).parent / "files"
-CROSS = KEPT / "version-1-cross.qtldesk"
-
-
-def members(data):
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
+RECORDED = recorded_numbers(VERSION_2)
 
 
-def rewritten(path, **changes):
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, data in (members(CROSS.read_bytes()) | changes).items():
-            archive.writestr(name, data)
-    return path
+def unpacked(name="everything"):
+    return Unpacked((VERSION_2 / f"{name}.qtldesk").read_bytes())
 
 
-@pytest.mark.parametrize("kind", ["cross", "lines", "families"])
-def test_version_1_opens_whole(kind):
-    path = KEPT / f"version-1-{kind}.qtldesk"
-    project = read_project(Source.open(path))
-    (scan,) = project.scans
-    assert scan.study is project.study is not project.original and len(scan.test.maxima) == 50
-    np.testing.assert_allclose(lods(qtldesk.scan(project.study, "trait", step=5)), lods(scan.result), atol=1e-4)
-    again = command_json("fit", path, "--trait", "trait", "--qtl", "1@33", "--step", 5)
-    assert project.pick.fit.to_dict().keys() == again.keys() and project.pick.fit.lod == pytest.approx(
-        again["lod"], abs=1e-4
-    )
-    before, after = members(path.read_bytes()), members(project_bytes(project))
-    old, new = (json.loads(files.pop("project.json"))["objects"] for files in (before, after))
-    assert before == after
-    for first, second in zip(old, new, strict=True):
-        assert first["fields"].items() <= second["fields"].items()
+@pytest.mark.parametrize("name", RECORDED)
+def test_a_kept_file_opens_with_its_numbers(name):
+    project = load_project(VERSION_2 / f"{name}.qtldesk")
+    assert project.foreign == ()
+    assert_includes(as_json(write_version_2.numbers(project)), RECORDED[name])
 
 
-def test_version_2_keeps_what_reading_decided():
-    project = read_project(Source.open(KEPT / "version-2-sheet.qtldesk"))
-    assert project.study.column_for("sex").name == "Gender"
-    assert [one.summary for one in project.study.decisions if one.doubtful] == ["-999 is a missing value"]
-    np.testing.assert_allclose(
-        lods(qtldesk.scan(project.study, "trait", step=5)), lods(project.scans[0].result), atol=1e-4
-    )
+@pytest.mark.parametrize("name", RECORDED)
+def test_a_kept_file_is_saved_with_the_same_names_and_arrays(name):
+    before = unpacked(name)
+    after = Unpacked(project_bytes(read_bytes(before.packed())))
+    del before.index["written_by"]
+    assert_includes(after.index, before.index)
+    assert after.members == before.members
 
 
-def test_version_2_keeps_judged_peaks_and_sib_pairs():
-    project = read_project(Source.open(KEPT / "version-2-families.qtldesk"))
-    (scan,) = project.scans
-    assert [one.p for one in scan.test.peaks] == [scan.test.judge(one.peak).p for one in scan.test.peaks] != []
-    again = qtldesk.fit(project.study, "trait", [("1", 33)])
-    assert project.pick.fit.sib_pairs.slope.estimate == pytest.approx(again.sib_pairs.slope.estimate)
+def test_each_analysis_is_in_a_kept_file():
+    kept = {entry["analysis"] for name in RECORDED for entry in unpacked(name).index["entries"]}
+    assert kept == {analysis.key for analysis in ANALYSES}
 
 
-def test_version_1_loses_the_flags_in_its_notes(tmp_path):
-    index = json.loads(members(CROSS.read_bytes())["project.json"])
-    for entry in (entry for entry in index["objects"] if entry["kind"] == "Study"):
-        entry["fields"]["warnings"] = ["State the codes (--codes) to reverse this."]
-    path = rewritten(tmp_path / "old.qtldesk", **{"project.json": json.dumps(index)})
-    assert qtldesk.read(path).warnings == ("State the codes to reverse this.",)
+@pytest.mark.parametrize("make", write_version_2.PROJECTS, ids=lambda make: make.__name__)
+def test_new_results_are_read_as_they_were_written(make):
+    project = make()
+    assert_same(saved_and_read(project), project)
 
 
-def test_a_new_field_needs_a_new_format_version_and_a_file_of_it():
-    indexes = (json.loads(members(path.read_bytes())["project.json"]) for path in KEPT.glob("*.qtldesk"))
-    kept = {(one["kind"], *one["fields"]) for index in indexes for one in index["objects"]}
-    assert {(name, *(field.name for field in fields(kind))) for name, kind in KINDS.items()} <= kept
+def test_studies_share_what_an_edit_left_alone():
+    file = unpacked()
+    project = read_bytes(file.packed())
+    first = project.entries[0]
+    assert first.study is project.original is not project.study
+    assert project.study.chromosomes == project.original.chromosomes
+    assert len(file.index["chromosomes"]) == len(project.study.chromosomes)
+    assert not is_outdated(first, project.study)
 
 
-def test_a_newer_version_is_refused(tmp_path):
-    code, _, message = command("info", rewritten(tmp_path / "new.qtldesk", **{"project.json": '{"version": 99}'}))
-    assert code == 2 and "newer QTL Desk (format 99)" in message
+def test_a_fit_that_is_an_entry_and_in_view_stays_one_object():
+    project = load_project(VERSION_2 / "everything.qtldesk")
+    picked, built = (entry.result for entry in project.entries if entry.key == "fit")
+    assert project.view.pick.fit is picked
+    assert project.view.model_fit is built
 
 
-@pytest.mark.parametrize("share", [0, 0.01, 0.5, 0.999])
-def test_a_truncated_file(tmp_path, share):
-    data = CROSS.read_bytes()
-    (tmp_path / "cut.qtldesk").write_bytes(data[: int(share * len(data))])
-    with pytest.raises(InputError, match="damaged or was cut short"):
-        qtldesk.read(tmp_path / "cut.qtldesk")
+def test_what_reading_decided_is_kept():
+    study = qtldesk.read(VERSION_2 / "sheet.qtldesk")
+    assert study.column_for("sex").name == "Gender"
+    assert [one.summary for one in study.decisions if one.doubtful] == ["-999 is a missing value"]
 
 
-def test_a_pickle_is_never_loaded(tmp_path):
-    np.save(pickled := io.BytesIO(), np.array([{}], dtype=object))
-    with pytest.raises(InputError, match="damaged"):
-        qtldesk.read(rewritten(tmp_path / "pickle.qtldesk", **{"arrays/0.npy": pickled.getvalue()}))
+def from_a_later_version(change):
+    """The entry of the picked scan is changed."""
+    file = unpacked()
+    entry = file.index["entries"][file.index["view"]["pick"]["entry"]]
+    change(entry)
+    return file, entry
+
+
+LATER = {
+    "the analysis “trial”": lambda entry: entry.update(analysis="trial"),
+    "the trait model “ordinal”": lambda entry: entry["settings"]["scan"]["model"].update(key="ordinal"),
+    "the option “kinship”": lambda entry: entry["settings"]["scan"]["model"]["options"].update(kinship="loco"),
+}
+
+
+@pytest.mark.parametrize("unknown", LATER)
+def test_a_later_versions_entry_is_announced_and_kept(unknown, tmp_path):
+    file, entry = from_a_later_version(LATER[unknown])
+    maxima = file.array(entry["result"]["test"]["regions"][0]["maxima"]["$array"])
+    path = file.written(tmp_path / "later.qtldesk")
+    project = load_project(path)
+    assert len(project.entries) == len(file.index["entries"]) - 1
+    assert project.view.pick is None
+    assert unknown in project.notes[0]
+
+    code, _, message = command("scan", path, "--trait", "trait", "--step", 20, "--project", path)
+    assert code == 0
+    assert unknown in message
+    after = Unpacked(path.read_bytes())
+    kept = after.index["entries"][-1]
+    assert (kept["analysis"], kept["settings"]) == (entry["analysis"], entry["settings"])
+    assert after.index["studies"][kept["study"]] == file.index["studies"][entry["study"]]
+    assert (after.array(kept["result"]["test"]["regions"][0]["maxima"]["$array"]) == maxima).all()
+
+
+def test_a_later_versions_working_model_is_announced():
+    file = unpacked()
+    file.index["view"]["model"]["model"]["key"] = "ordinal"
+    project = read_bytes(file.packed())
+    assert project.view.model is None
+    assert "the trait model “ordinal”" in project.notes[0]
+
+
+def test_a_later_versions_cross_is_refused():
+    file = unpacked()
+    file.index["populations"][0]["cross"] = "magic"
+    with pytest.raises(InputError, match=r"the type of cross “magic”.*newer version"):
+        read_bytes(file.packed())
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    file = unpacked()
+    file.index = {"version": 99}
+    code, _, message = command("info", file.written(tmp_path / "new.qtldesk"))
+    assert code == 2
+    assert "newer QTL Desk (format 99)" in message
+
+
+def test_a_format_that_was_never_released_is_refused():
+    with pytest.raises(InputError, match="a development version of QTL Desk"):
+        qtldesk.read(FILES / "unreleased.qtldesk")
+
+
+def test_each_older_version_has_a_migration():
+    assert list(MIGRATIONS) == list(range(1, FORMAT_VERSION))
 
 
 def test_commands_add_to_a_project_and_never_replace_one(tmp_path):
-    data, project = saved(small_study(), tmp_path), tmp_path / "work.qtldesk"
+    data = saved(small_study(), tmp_path)
+    path = tmp_path / "work.qtldesk"
     for flags in ("permute --n 30", "scan --method hk", "fit --qtl 1@33"):
-        assert command(*flags.split(), "--trait", "trait", data, "--project", project)[0] == 0
-    kept, before = read_project(Source.open(project)), project.read_bytes()
-    assert [(scan.settings.method, bool(scan.test)) for scan in kept.scans] == [("hk", False), ("em", True)]
+        assert command(*flags.split(), "--trait", "trait", data, "--project", path)[0] == 0
+    outcomes = [shown.entry.result for shown in load_project(path).view.scans]
+    assert sorted((one.settings.model.key, bool(one.test)) for one in outcomes) == [("em", True), ("hk", False)]
+    before = path.read_bytes()
     other = saved(small_study(seed=2), tmp_path, "other.csv")
-    assert "holds other data" in command("scan", other, "--trait", "trait", "--project", project)[2]
+    assert "holds other data" in command("scan", other, "--trait", "trait", "--project", path)[2]
     assert command("scan", data, "--trait", "trait", "--project", data)[0] == 2
-    assert project.read_bytes() == before
+    assert path.read_bytes() == before

@@ -16,8 +16,8 @@ from qtldesk.formats.text.writing import write_file
 from qtldesk.project.file import store
 from qtldesk.project.file.archive import project_bytes
 from qtldesk.project.file.store import ChangedMeanwhile, load_project, save_project, update_project
-from qtldesk.project.old_record import Project
-from tests.support import command, small_study
+from qtldesk.project.record import Project
+from tests.support import command, saved, small_study
 
 ROOT = Path(__file__).parents[2]
 
@@ -60,6 +60,33 @@ def test_changes_made_at_once_are_all_kept(path):
         thread.join()
     assert sorted(letters_in(path)) == list("abcdefghijklmnop")
     assert list(path.parent.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("exists", [True, False], ids=["to a project", "to a new file"])
+def test_commands_that_add_at_once_all_keep_their_results(tmp_path, exists):
+    data = saved(small_study(), tmp_path)
+    path = tmp_path / "work.qtldesk"
+    if exists:
+        assert command("marker", data, "--trait", "trait", "--marker", "D1M1", "--project", path)[0] == 0
+    # Each command has read whatever it reads before any of them saves.
+    script = (
+        "import sys; from qtldesk.__main__ import main; from qtldesk.project.file import store\n"
+        "locked = store._locked\n"
+        "store._locked = lambda path: (print('ready', flush=True), input(), locked(path))[-1]\n"
+        "sys.exit(main(sys.argv[1:]))"
+    )
+    words = [sys.executable, "-c", script, "scan", data, "--trait", "trait", "--project", path, "--step"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    commands = [subprocess.Popen([*words, step], cwd=ROOT, **pipes) for step in ("10", "20")]
+    for process in commands:
+        assert process.stdout.readline() == "ready\n"
+    for process in commands:
+        process.stdin.write("\n")
+        process.stdin.flush()
+    for process in commands:
+        process.communicate()
+        assert process.returncode == 0
+    assert {entry.settings.step for entry in load_project(path).entries if entry.key == "scan"} == {10, 20}
 
 
 def test_a_change_is_made_anew_after_a_save_by_someone_without_the_lock(path):

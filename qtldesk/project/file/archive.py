@@ -1,160 +1,102 @@
-"""A project as a zip of JSON and NumPy arrays, without pickle. docs/projects.md describes the format."""
+"""A project as the bytes of its file, and back from any released version of the format."""
 
-import dataclasses
 import io
-import json
-import math
-import re
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import numpy as np
-
-from qtldesk.engine.analyses.estimates import result as fit
-from qtldesk.engine.analyses.estimates.settings import FitSettings, Interaction, Locus
-from qtldesk.engine.analyses.marker.result import MarkerClass, MarkerResult, MarkerSettings
-from qtldesk.engine.analyses.pairs.scan import BestPair, PairScan, PairTest
-from qtldesk.engine.analyses.scan.peaks import Peak
-from qtldesk.engine.analyses.scan.result import Curve, ScanResult
-from qtldesk.engine.analyses.scan.settings import ModelSettings, ScanSettings
-from qtldesk.engine.analyses.scan.traits import TraitsScan
-from qtldesk.engine.analyses.search.penalties import Penalties
-from qtldesk.engine.analyses.search.search import SearchResult, SearchSettings, Step
-from qtldesk.engine.analyses.thresholds.result import PermutationResult, PermutationSettings, Region
-from qtldesk.engine.analyses.thresholds.significance import JudgedPeak
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.data.decisions import Decision
-from qtldesk.engine.data.edits import Edit
-from qtldesk.engine.data.populations.line_families import Matings
-from qtldesk.engine.data.study import Study
-from qtldesk.engine.data.trait import Trait
-from qtldesk.engine.genetics import crosses
-from qtldesk.engine.genetics.chromosome import Chromosome
-from qtldesk.engine.genetics.matings import Mating
-from qtldesk.engine.genetics.pedigree import Pedigree
 from qtldesk.formats.text.source import Source
-from qtldesk.project.old_record import KeptPick, KeptScan, Others, Project
+from qtldesk.project.codecs.codec import Damaged, Unknown
+from qtldesk.project.file.document import document_of, project_of
+from qtldesk.project.file.plain import INDEX, read_array, read_document, zip_bytes
+from qtldesk.project.file.version_1.migration import to_version_2
+from qtldesk.project.file.version_1.reader import read_objects
+from qtldesk.project.record import Project
 from qtldesk.version import VERSION
 
 ENDING = ".qtldesk"
 FORMAT_VERSION = 2
-_INDEX = "project.json"
-_MOST_BYTES = 8 * 2**30
 
-#: The names of these classes and of their fields are the format. A new field needs a default and a new version;
-#: any other change needs a migration too.
-KINDS: dict[str, Any] = {
-    kind.__name__: kind
-    for group in (
-        (Project, KeptScan, KeptPick, Others, Study, Chromosome, Trait, Mating, Matings, Pedigree, Edit, Decision),
-        (ModelSettings, ScanSettings, ScanResult, Curve, Peak, TraitsScan),
-        (PermutationSettings, PermutationResult, Region, JudgedPeak, PairScan, PairTest, BestPair),
-        (FitSettings, Locus, Interaction, fit.FitResult, fit.Estimate, fit.Qtl, fit.GenotypeClass, fit.TermTest),
-        (fit.Comparison, fit.VariancePart, fit.Resemblance, fit.SibPairs),
-        (SearchSettings, SearchResult, Step, Penalties, MarkerSettings, MarkerResult, MarkerClass),
-    )
-    for kind in group
+#: Each takes the plain document of its version, and returns that of the next.
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {
+    1: to_version_2,
 }
-_CROSSES = crosses.CROSSES | {"bc to B": crosses.BACKCROSS_TO_B, "several": crosses.SEVERAL, "outbred": crosses.OUTBRED}
+
+_MOST_GIGABYTES = 8
+#: Where a zip gives the name of its first member.
+_FIRST_NAME = slice(30, 30 + len(INDEX))
+#: What the libraries and the migrations raise for bytes that are not what they expect.
+_MALFORMED = (
+    zipfile.BadZipFile,
+    zlib.error,
+    ArithmeticError,
+    AttributeError,
+    EOFError,
+    LookupError,
+    OSError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+)
 
 
 def is_project(source: Source) -> bool:
-    """The index comes first, so even a file that was cut short is known."""
-    return source.name.casefold().endswith(ENDING) or (
-        source.data[:2] == b"PK" and source.data[30:42] == _INDEX.encode()
-    )
+    """The index comes first, so even a file that was renamed and cut short is known."""
+    if source.name.casefold().endswith(ENDING):
+        return True
+    return source.data.startswith(b"PK") and source.data[_FIRST_NAME] == INDEX.encode()
 
 
 def project_bytes(project: Project) -> bytes:
-    """What is one object in memory is one in the file, so that edits cost little and results know their data."""
-    objects: list[Any] = []
-    arrays: list[np.ndarray] = []
-    known: dict[int, dict[str, int]] = {}
+    heading = {"format": "QTL Desk project", "version": FORMAT_VERSION, "written_by": VERSION}
+    return zip_bytes(heading | document_of(project))
 
-    def plain(value: Any) -> Any:
-        if isinstance(value, np.generic):
-            value = value.item()
-        if isinstance(value, float) and not math.isfinite(value):
-            return {"number": str(value)}
-        if value is None or isinstance(value, str | int | float):
-            return value
-        if isinstance(value, tuple | list):
-            return [plain(item) for item in value]
-        if isinstance(value, Mapping):
-            return {"pairs": [[key, plain(item)] for key, item in value.items()]}
-        if isinstance(value, crosses.Cross):
-            return {"cross": next(name for name, cross in _CROSSES.items() if cross is value)}
-        if id(value) not in known and isinstance(value, np.ndarray):
-            arrays.append(value)
-            known[id(value)] = {"array": len(arrays) - 1}
-        elif id(value) not in known:
-            fields = {
-                field.name: plain(getattr(value, field.name))
-                for field in dataclasses.fields(KINDS[type(value).__name__])
-            }
-            objects.append({"kind": type(value).__name__, "fields": fields})
-            known[id(value)] = {"object": len(objects) - 1}
-        return known[id(value)]
 
-    plain(project)
-    index = {"format": "QTL Desk project", "version": FORMAT_VERSION, "written_by": VERSION, "objects": objects}
-    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
-        archive.writestr(_INDEX, json.dumps(index, allow_nan=False))
-        for number, array in enumerate(arrays):
-            np.save(member := io.BytesIO(), array, allow_pickle=False)
-            archive.writestr(f"arrays/{number}.npy", member.getvalue())
-    return data.getvalue()
+class _Refused(Exception):
+    """The file is whole, but not for this version. The message follows the file's name."""
 
 
 def read_project(source: Source) -> Project:
     try:
-        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
-                raise InputError(f"{source.name} would unpack to over {_MOST_BYTES >> 30} GB, which is too much.")
-            index = json.loads(archive.read(_INDEX))
-            if index["version"] > FORMAT_VERSION:
-                raise InputError(
-                    f"{source.name} was saved by a newer QTL Desk (format {index['version']}), and this is {VERSION}, "
-                    f"which reads up to format {FORMAT_VERSION}. Install the newer version to open it."
-                )
-            if index["version"] == 1:
-                _drop_flags_from_notes(index["objects"])
-            return _rebuilt(index["objects"], archive)
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, LookupError, TypeError, ValueError, EOFError, RuntimeError, OSError):
+        return project_of(_current_document(source.data))
+    except _Refused as refusal:
+        raise InputError(f"{source.name} {refusal}") from None
+    except Unknown as unknown:
+        raise InputError(
+            f"{source.name} has {unknown}, which QTL Desk {VERSION} does not know. Install a newer version to open it."
+        ) from None
+    except (Damaged, InputError) as error:  # an InputError is from stored settings that no user could have given
+        where = str(error).rstrip(".")
+        raise InputError(f"{source.name} is damaged ({where}). Open another copy of it, or the data files.") from None
+    except _MALFORMED:
         raise InputError(f"{source.name} is damaged or was cut short, or is not a QTL Desk project.") from None
 
 
-def _drop_flags_from_notes(entries: list[Any]) -> None:
-    """Version 1 named flags in its notes on reading, which mean nothing in the window."""
-    for entry in entries:
-        if entry["kind"] == "Study":
-            notes = entry["fields"].get("warnings", [])
-            entry["fields"]["warnings"] = [re.sub(r" \(--(codes|encoding)\)", "", note) for note in notes]
+def _current_document(data: bytes) -> dict[str, Any]:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > _MOST_GIGABYTES * 2**30:
+            raise _Refused(f"would unpack to over {_MOST_GIGABYTES} GB, which is too much.")
+        document: dict[str, Any] = read_document(archive)
+        version = document["version"]
+        _require_readable(version, document)
+        if version == 1:
+            document = read_objects(document, partial(read_array, archive))
+    for older in range(version, FORMAT_VERSION):
+        document = MIGRATIONS[older](document)
+    return document
 
 
-def _rebuilt(entries: list[Any], archive: zipfile.ZipFile) -> Project:
-    objects: list[Any] = []
-    arrays: dict[int, np.ndarray] = {}
-
-    def rebuilt(value: Any) -> Any:
-        if isinstance(value, list):
-            return tuple(map(rebuilt, value))
-        if not isinstance(value, dict):
-            return value
-        ((kind, content),) = value.items()
-        if kind == "pairs":
-            return {key: rebuilt(item) for key, item in content}
-        if kind == "array" and content not in arrays:
-            arrays[content] = np.load(io.BytesIO(archive.read(f"arrays/{content}.npy")), allow_pickle=False)
-        tables: dict[str, Any] = {"array": arrays, "object": objects, "cross": _CROSSES}
-        return float(content) if kind == "number" else tables[kind][content]
-
-    for entry in entries:
-        objects.append(KINDS[entry["kind"]](**{name: rebuilt(value) for name, value in dict(entry["fields"]).items()}))
-    if not isinstance(objects[-1], Project) or not isinstance(objects[-1].study, Study):
-        raise TypeError
-    return objects[-1]
+def _require_readable(version: int, document: dict[str, Any]) -> None:
+    if version > FORMAT_VERSION:
+        raise _Refused(
+            f"was saved by a newer QTL Desk (format {version}), and this is {VERSION}, which reads up to format "
+            f"{FORMAT_VERSION}. Install the newer version to open it."
+        )
+    if version > 1 and "objects" in document:
+        raise _Refused(
+            "was saved by a development version of QTL Desk, in a format that was never released. Open the data "
+            "files, and run the analyses again."
+        )

@@ -12,11 +12,13 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from qtldesk.engine.core.run import finish
+from qtldesk.project.file.judging import run_judge_peaks
 from qtldesk.engine.core.errors import InputError
 from qtldesk.formats.text.source import Source
 from qtldesk.formats.text.writing import require_writable, write_file
 from qtldesk.project.file.archive import project_bytes, read_project
-from qtldesk.project.old_record import Project
+from qtldesk.project.record import Project
 
 #: Far longer than a save takes, even behind a queue of others.
 _WAIT_SECONDS = 120
@@ -40,7 +42,7 @@ class Fingerprint:
 
 
 def load_project(path: Path) -> Project:
-    return read_project(Source.open(path))
+    return finish(run_judge_peaks(read_project(Source.open(path))))
 
 
 def save_project(

@@ -11,7 +11,7 @@ from qtldesk.engine.core.run import Progress, Run
 from qtldesk.formats.text.writing import write_file
 from qtldesk.project.file.archive import ENDING, project_bytes
 from qtldesk.project.file.store import ChangedMeanwhile, Fingerprint, save_project
-from qtldesk.project.old_record import Project
+from qtldesk.project.record import Project
 from qtldesk.project.opening import Opened
 from qtldesk.ui.kit import files
 from qtldesk.ui.kit.recent import remember
