@@ -8,6 +8,7 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.project.blocks import Block
+from qtldesk.project.codecs.codec import EntryCodec
 from qtldesk.project.record import Entry, Project, holds_for
 from qtldesk.project.results.result import Result
 from qtldesk.project.settings import ModelUse, build_settings, model_in
@@ -59,6 +60,8 @@ class Analysis(Generic[S, R]):
     companions: Callable[[Entry[S, R]], Run[list[Entry[Any, Any]]]] | None = None
     #: Adds a command's result to a project, and puts it in view.
     add: Callable[[Project, Entry[S, R]], Project] = Project.with_entry
+    #: How its settings and result are stored in a project's file.
+    codec: EntryCodec[S, R]
 
     def settings_from(self, study: Study, stated: Mapping[str, Any]) -> tuple[S, list[str]]:
         """From options by their names. With the settings comes a notice for each option that has no part in them."""

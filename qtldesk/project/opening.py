@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from qtldesk.project.file.judging import run_judge_peaks
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
@@ -12,6 +11,7 @@ from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt, GivenFiles, run_attempt_on, study_of
 from qtldesk.formats.text.source import Source
 from qtldesk.project.file.archive import is_project, read_project
+from qtldesk.project.file.judging import run_judge_peaks
 from qtldesk.project.file.store import Fingerprint
 from qtldesk.project.record import Project
 

@@ -7,7 +7,17 @@ from qtldesk import InputError
 from qtldesk.project.catalogue import ANALYSES, is_outdated
 from qtldesk.project.file.archive import FORMAT_VERSION, MIGRATIONS, project_bytes
 from qtldesk.project.file.store import load_project
-from tests.project.file_support import FILES, VERSION_2, Unpacked, as_json, assert_includes, assert_same, read_bytes, recorded_numbers, saved_and_read
+from tests.project.file_support import (
+    FILES,
+    VERSION_2,
+    Unpacked,
+    as_json,
+    assert_includes,
+    assert_same,
+    read_bytes,
+    recorded_numbers,
+    saved_and_read,
+)
 from tests.project.files import write_version_2
 from tests.support import command, saved, small_study
 

@@ -11,7 +11,7 @@ import qtldesk
 from qtldesk import InputError
 from qtldesk.project.catalogue import analysis_of
 from qtldesk.project.file.archive import project_bytes
-from tests.project.file_support import FILES, VERSION_1, VERSION_2, Unpacked, read_bytes
+from tests.project.file_support import VERSION_1, VERSION_2, Unpacked, read_bytes
 from tests.support import command
 
 CROSS = VERSION_1 / "first-cross.qtldesk"

@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.engine.core.run import finish
 from qtldesk.engine.analyses.by_model import run_any_fit
-from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.core.notice import Code, notices_with
+from qtldesk.engine.core.run import finish
 from qtldesk.engine.genetics.crosses import BACKCROSS_TO_B
 from qtldesk.formats.text.source import Source
 from qtldesk.project.catalogue import is_outdated
@@ -18,7 +17,14 @@ from qtldesk.project.file import version_1
 from qtldesk.project.file.archive import read_project
 from qtldesk.project.file.store import load_project
 from qtldesk.project.file.version_1.names import meanings
-from tests.project.file_support import VERSION_1, as_json, assert_includes, assert_same, recorded_numbers, saved_and_read
+from tests.project.file_support import (
+    VERSION_1,
+    as_json,
+    assert_includes,
+    assert_same,
+    recorded_numbers,
+    saved_and_read,
+)
 from tests.support import command, command_json, lods
 
 RELEASED = recorded_numbers(VERSION_1)

@@ -7,6 +7,7 @@ from qtldesk.engine.core.run import Run, labelled
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, CurvesFigure, Notices, Text
+from qtldesk.project.codecs.several_qtl import ANOTHER_ENTRY
 from qtldesk.project.record import Entry
 from qtldesk.project.results.models import AnotherResult, AnotherSettings
 from qtldesk.project.settings import ModelUse
@@ -68,4 +69,5 @@ ANOTHER: Analysis[AnotherSettings, AnotherResult] = Analysis(
     heading=lambda entry: f"Scan for {_wanted(entry)}, given the model of {model_title(entry.settings.fit)}",
     describe=_describe,
     methods=_methods,
+    codec=ANOTHER_ENTRY,
 )

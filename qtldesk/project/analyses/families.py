@@ -8,6 +8,7 @@ from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, FamilyCurvesFigure, Notices
+from qtldesk.project.codecs.tables import FAMILIES_ENTRY
 from qtldesk.project.record import Entry
 from qtldesk.project.results.tables import FamiliesResult, FamilyScan
 from qtldesk.project.settings import ModelUse
@@ -63,4 +64,5 @@ FAMILIES: Analysis[ScanSettings, FamiliesResult] = Analysis(
     heading=lambda entry: f"{entry.settings.model.trait}, family by family",
     describe=_describe,
     methods=_methods,
+    codec=FAMILIES_ENTRY,
 )

@@ -14,6 +14,7 @@ from qtldesk.engine.data.study import Study
 from qtldesk.project.analyses.scan import SCAN
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, Notices, ProfilesFigure, Text
+from qtldesk.project.codecs.fits import FIT_ENTRY
 from qtldesk.project.record import Entry, Project, ShownPick
 from qtldesk.project.settings import ModelUse
 from qtldesk.project.wording import models
@@ -111,4 +112,5 @@ FIT: Analysis[FitSettings, FitResult] = Analysis(
     methods=lambda entry, cite: fit_sentences(entry.study, entry.result, cite),
     companions=_run_its_scan,
     add=_add,
+    codec=FIT_ENTRY,
 )

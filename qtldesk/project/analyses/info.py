@@ -8,6 +8,7 @@ from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, Column, Notices, Row, Table, Text
+from qtldesk.project.codecs.data import INFO_ENTRY
 from qtldesk.project.record import Entry, Project
 from qtldesk.project.results.data import InfoResult, InfoSettings
 from qtldesk.project.settings import ModelUse
@@ -75,4 +76,5 @@ INFO: Analysis[InfoSettings, InfoResult] = Analysis(
     describe=_describe,
     methods=_methods,
     add=_add,
+    codec=INFO_ENTRY,
 )

@@ -14,6 +14,7 @@ from qtldesk.engine.core.run import Run, labelled
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, InteractionFigure, Notices
+from qtldesk.project.codecs.several_qtl import INTERACTIONS_ENTRY
 from qtldesk.project.record import Entry
 from qtldesk.project.results.models import InteractionsResult, PairInteraction
 from qtldesk.project.settings import ModelUse
@@ -77,4 +78,5 @@ INTERACTIONS: Analysis[FitSettings, InteractionsResult] = Analysis(
     heading=lambda entry: f"Interactions in the model of {model_title(entry.settings)}",
     describe=_describe,
     methods=_methods,
+    codec=INTERACTIONS_ENTRY,
 )

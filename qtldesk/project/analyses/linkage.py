@@ -6,6 +6,7 @@ from qtldesk.engine.data.map_estimation import pairwise_fractions
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, LinkageFigure, Notices, Text
+from qtldesk.project.codecs.data import LINKAGE_ENTRY
 from qtldesk.project.record import Entry
 from qtldesk.project.results.data import LinkageResult, LinkageSettings
 from qtldesk.project.settings import ModelUse
@@ -52,4 +53,5 @@ LINKAGE: Analysis[LinkageSettings, LinkageResult] = Analysis(
     heading=lambda entry: "Linkage between markers",
     describe=_describe,
     methods=_methods,
+    codec=LINKAGE_ENTRY,
 )

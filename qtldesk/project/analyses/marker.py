@@ -5,6 +5,7 @@ from qtldesk.engine.analyses.marker.result import MarkerResult, MarkerSettings
 from qtldesk.engine.core.capability import Capability
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, MarkerClassFigure, Notices, RecombinationFigure, Text
+from qtldesk.project.codecs.marker import MARKER_ENTRY
 from qtldesk.project.record import Entry
 from qtldesk.project.settings import ModelUse
 from qtldesk.project.wording import references, tables
@@ -61,4 +62,5 @@ MARKER: Analysis[MarkerSettings, MarkerResult] = Analysis(
     heading=lambda entry: tables.linkage_title(entry.settings.marker, entry.settings.model.trait),
     describe=_describe,
     methods=_methods,
+    codec=MARKER_ENTRY,
 )

@@ -6,6 +6,7 @@ from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, Notices
+from qtldesk.project.codecs.tables import MARKERS_ENTRY
 from qtldesk.project.record import Entry
 from qtldesk.project.results.tables import MarkersResult, MarkersSettings
 from qtldesk.project.settings import ModelUse
@@ -46,4 +47,5 @@ MARKERS: Analysis[MarkersSettings, MarkersResult] = Analysis(
     heading=lambda entry: f"{entry.settings.trait}, marker by marker",
     describe=_describe,
     methods=_methods,
+    codec=MARKERS_ENTRY,
 )

@@ -6,6 +6,7 @@ from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, Notices, PairsFigure
+from qtldesk.project.codecs.pairs import PAIRS_ENTRY
 from qtldesk.project.record import Entry
 from qtldesk.project.results.pairs import PairsResult, PairsSettings
 from qtldesk.project.settings import ModelUse
@@ -60,4 +61,5 @@ PAIRS: Analysis[PairsSettings, PairsResult] = Analysis(
     heading=lambda entry: f"Pairs of positions for {entry.settings.model.trait}, {entry.settings.model.short_title}",
     describe=_describe,
     methods=_methods,
+    codec=PAIRS_ENTRY,
 )

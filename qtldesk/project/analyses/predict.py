@@ -9,6 +9,7 @@ from qtldesk.engine.core.run import Run, labelled
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, Notices, Text
+from qtldesk.project.codecs.several_qtl import PREDICT_ENTRY
 from qtldesk.project.record import Entry
 from qtldesk.project.results.models import PredictionsResult
 from qtldesk.project.settings import ModelUse
@@ -59,4 +60,5 @@ PREDICT: Analysis[FitSettings, PredictionsResult] = Analysis(
     heading=lambda entry: f"Predicted values from the model of {models.model_title(entry.settings)}",
     describe=_describe,
     methods=_methods,
+    codec=PREDICT_ENTRY,
 )

@@ -8,6 +8,7 @@ from qtldesk.engine.core.run import Run, labelled
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, Notices, ProfilesFigure
+from qtldesk.project.codecs.several_qtl import PROFILES_ENTRY
 from qtldesk.project.record import Entry
 from qtldesk.project.results.models import ProfilesResult
 from qtldesk.project.settings import ModelUse
@@ -56,4 +57,5 @@ PROFILES: Analysis[FitSettings, ProfilesResult] = Analysis(
     heading=lambda entry: f"Profiles for the model of {model_title(entry.settings)}",
     describe=_describe,
     methods=_methods,
+    codec=PROFILES_ENTRY,
 )

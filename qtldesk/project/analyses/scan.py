@@ -13,6 +13,7 @@ from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, CurvesFigure, MapFigure, MaximaFigure, Notices
+from qtldesk.project.codecs.scans import PERMUTE_ENTRY, SCAN_ENTRY
 from qtldesk.project.record import Project, ScanEntry, ShownScan
 from qtldesk.project.results.scans import Pick, ScanOutcome
 from qtldesk.project.settings import ModelUse
@@ -207,6 +208,7 @@ SCAN: Analysis[ScanSettings, ScanOutcome] = Analysis(
     describe_in_full=_describe_with_fits,
     methods=_methods,
     add=_add,
+    codec=SCAN_ENTRY,
 )
 
 PERMUTE: Analysis[PermutationSettings, ScanOutcome] = Analysis(
@@ -224,4 +226,5 @@ PERMUTE: Analysis[PermutationSettings, ScanOutcome] = Analysis(
     describe_in_full=_describe_with_fits,
     methods=_methods,
     add=_add,
+    codec=PERMUTE_ENTRY,
 )

@@ -5,6 +5,7 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.project.analyses.fit import FIT
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, Notices
+from qtldesk.project.codecs.several_qtl import SEARCH_ENTRY
 from qtldesk.project.record import Entry, Project
 from qtldesk.project.settings import ModelUse
 from qtldesk.project.wording import models, references
@@ -55,4 +56,5 @@ SEARCH: Analysis[SearchSettings, SearchResult] = Analysis(
     describe=_describe,
     methods=_methods,
     add=_add,
+    codec=SEARCH_ENTRY,
 )

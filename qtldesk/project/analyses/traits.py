@@ -12,6 +12,7 @@ from qtldesk.engine.data.study import Study
 from qtldesk.project.analyses.scan import scan_entries
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, Notices, Text, TraitsFigure
+from qtldesk.project.codecs.tables import TRAITS_ENTRY
 from qtldesk.project.record import Entry, Project
 from qtldesk.project.results.scans import ScanOutcome
 from qtldesk.project.results.tables import TraitsResult
@@ -70,4 +71,5 @@ TRAITS: Analysis[ScanSettings, TraitsResult] = Analysis(
     describe=_describe,
     describe_in_full=_describe_with_thresholds,
     methods=_methods,
+    codec=TRAITS_ENTRY,
 )

@@ -3,9 +3,25 @@
 from qtldesk.engine.analyses.checks.finding import Evidence, Finding
 from qtldesk.engine.data.map_estimation import Pairs
 from qtldesk.engine.data.study import Study
+from qtldesk.project.codecs.codec import (
+    Codec,
+    EntryCodec,
+    Field,
+    ListOf,
+    Maybe,
+    Plain,
+    Record,
+)
+from qtldesk.project.codecs.values import (
+    CHROMOSOME_NAME,
+    MARKER_NAME,
+    TEXT,
+    TEXTS,
+    WARNINGS,
+    WHOLE,
+    floats,
+)
 from qtldesk.project.results.data import InfoResult, InfoSettings, LinkageResult, LinkageSettings
-from qtldesk.project.codecs.codec import Codec, Converted, Damaged, EntryCodec, Field, ListOf, Maybe, Pair, Plain, Record, Unknown, read_field, require
-from qtldesk.project.codecs.values import ANY_SCALAR, CALL, CHROMOSOME_NAME, COUNT, FINITE, INTERVAL, MARKER_NAME, NUMBER, TEXT, TEXTS, TRAIT_NAME, TRUTH, WARNING, WARNINGS, WHOLE, Array, OneOf, by_name, finite_floats, floats
 
 
 class _OwnStudy(Codec[Study]):
@@ -63,5 +79,5 @@ LINKAGE_RESULT = Record(
     warnings=Field("warnings", WARNINGS),
 )
 
-INFO = EntryCodec(INFO_SETTINGS, INFO_RESULT)
-LINKAGE = EntryCodec(LINKAGE_SETTINGS, LINKAGE_RESULT)
+INFO_ENTRY = EntryCodec(INFO_SETTINGS, INFO_RESULT)
+LINKAGE_ENTRY = EntryCodec(LINKAGE_SETTINGS, LINKAGE_RESULT)

@@ -1,11 +1,44 @@
 """The stored form of a fit, whether of one QTL or several, in a cross or in families."""
 
-from qtldesk.engine.analyses.estimates.result import Comparison, Estimate, FitResult, GenotypeClass, Qtl, Resemblance, SibPairs, TermTest, VariancePart
+from qtldesk.engine.analyses.estimates.result import (
+    Comparison,
+    Estimate,
+    FitResult,
+    GenotypeClass,
+    Qtl,
+    Resemblance,
+    SibPairs,
+    TermTest,
+    VariancePart,
+)
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Interaction, Locus
 from qtldesk.engine.core.meaning import ADDITIVE, DOMINANCE, Effect, Meaning, Role
+from qtldesk.project.codecs.codec import (
+    EntryCodec,
+    Field,
+    ListOf,
+    Maybe,
+    Pair,
+    Record,
+)
 from qtldesk.project.codecs.models import MODEL
-from qtldesk.project.codecs.codec import Codec, Converted, Damaged, EntryCodec, Field, ListOf, Maybe, Pair, Plain, Record, Unknown, read_field, require
-from qtldesk.project.codecs.values import ANY_SCALAR, CALL, CHROMOSOME_NAME, COUNT, FINITE, INTERVAL, MARKER_NAME, NUMBER, TEXT, TEXTS, TRAIT_NAME, TRUTH, WARNING, WARNINGS, WHOLE, Array, OneOf, by_name, finite_floats, floats
+from qtldesk.project.codecs.values import (
+    CALL,
+    CHROMOSOME_NAME,
+    COUNT,
+    FINITE,
+    INTERVAL,
+    NUMBER,
+    TEXT,
+    TEXTS,
+    TRUTH,
+    WARNINGS,
+    WHOLE,
+    Array,
+    OneOf,
+    by_name,
+    floats,
+)
 
 LOCUS = Record(Locus, chromosome=Field("chr", CHROMOSOME_NAME), position=Field("cM", FINITE))
 
@@ -144,4 +177,4 @@ FIT_RESULT = Record(
     version=Field("made_by", TEXT),
 ).where(_parts_agree, "its parameters do not fit its QTL")
 
-FIT = EntryCodec(FIT_SETTINGS, FIT_RESULT)
+FIT_ENTRY = EntryCodec(FIT_SETTINGS, FIT_RESULT)

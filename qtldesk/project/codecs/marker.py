@@ -1,10 +1,26 @@
 """The stored form of the single-marker analysis."""
 
 from qtldesk.engine.analyses.marker.linkage import MarkerClass, MarkerResult, MarkerSettings
+from qtldesk.project.codecs.codec import (
+    EntryCodec,
+    Field,
+    ListOf,
+    Pair,
+    Record,
+)
 from qtldesk.project.codecs.fits import ESTIMATE, FIT_RESULT
 from qtldesk.project.codecs.models import MODEL
-from qtldesk.project.codecs.codec import Codec, Converted, Damaged, EntryCodec, Field, ListOf, Maybe, Pair, Plain, Record, Unknown, read_field, require
-from qtldesk.project.codecs.values import ANY_SCALAR, CALL, CHROMOSOME_NAME, COUNT, FINITE, INTERVAL, MARKER_NAME, NUMBER, TEXT, TEXTS, TRAIT_NAME, TRUTH, WARNING, WARNINGS, WHOLE, Array, OneOf, by_name, finite_floats, floats
+from qtldesk.project.codecs.values import (
+    CALL,
+    INTERVAL,
+    MARKER_NAME,
+    NUMBER,
+    TEXT,
+    TRUTH,
+    by_name,
+    finite_floats,
+    floats,
+)
 
 MARKER_SETTINGS = Record(
     MarkerSettings,
@@ -42,4 +58,4 @@ MARKER_RESULT = Record(
     genotypes=Field("genotypes", ListOf(Pair(TEXT, CALL), "genotypes")),
 ).where(_mixes_its_genotypes, "a class has other genotypes than the QTL")
 
-MARKER = EntryCodec(MARKER_SETTINGS, MARKER_RESULT)
+MARKER_ENTRY = EntryCodec(MARKER_SETTINGS, MARKER_RESULT)

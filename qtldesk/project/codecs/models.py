@@ -9,8 +9,24 @@ from qtldesk.engine.core.options import Option, options_of
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.registry import MODELS_BY_KEY
 from qtldesk.engine.models.trait_model import TraitModel
-from qtldesk.project.codecs.codec import Codec, Converted, Damaged, EntryCodec, Field, ListOf, Maybe, Pair, Plain, Record, Unknown, read_field, require
-from qtldesk.project.codecs.values import ANY_SCALAR, CALL, CHROMOSOME_NAME, COUNT, FINITE, INTERVAL, MARKER_NAME, NUMBER, TEXT, TEXTS, TRAIT_NAME, TRUTH, WARNING, WARNINGS, WHOLE, Array, OneOf, by_name, finite_floats, floats
+from qtldesk.project.codecs.codec import (
+    Codec,
+    Field,
+    ListOf,
+    Maybe,
+    Plain,
+    Unknown,
+    read_field,
+    require,
+)
+from qtldesk.project.codecs.values import (
+    NUMBER,
+    TEXT,
+    TRAIT_NAME,
+    TRUTH,
+    WHOLE,
+    OneOf,
+)
 
 _SCALARS: dict[type, Codec[Any]] = {str: TEXT, float: NUMBER, int: WHOLE, bool: TRUTH}
 

@@ -1,11 +1,27 @@
 """The stored form of the scan of pairs and of its permutation test."""
 
 from qtldesk.engine.analyses.pairs.scan import STATISTICS, BestPair, PairScan, PairTest
+from qtldesk.project.codecs.codec import (
+    EntryCodec,
+    Field,
+    ListOf,
+    Maybe,
+    Pair,
+    Record,
+)
 from qtldesk.project.codecs.models import MODEL
 from qtldesk.project.codecs.scans import PERMUTATION_SETTINGS, SCAN_SETTINGS
+from qtldesk.project.codecs.values import (
+    CHROMOSOME_NAME,
+    COUNT,
+    FINITE,
+    NUMBER,
+    TEXT,
+    WARNINGS,
+    finite_floats,
+    floats,
+)
 from qtldesk.project.results.pairs import PairsResult, PairsSettings
-from qtldesk.project.codecs.codec import Codec, Converted, Damaged, EntryCodec, Field, ListOf, Maybe, Pair, Plain, Record, Unknown, read_field, require
-from qtldesk.project.codecs.values import ANY_SCALAR, CALL, CHROMOSOME_NAME, COUNT, FINITE, INTERVAL, MARKER_NAME, NUMBER, TEXT, TEXTS, TRAIT_NAME, TRUTH, WARNING, WARNINGS, WHOLE, Array, OneOf, by_name, finite_floats, floats
 
 PAIRS_SETTINGS = Record(
     PairsSettings,
@@ -45,4 +61,4 @@ PAIR_TEST = Record(
 
 PAIRS_RESULT = Record(PairsResult, scan=Field("scan", PAIR_SCAN), test=Field("test", Maybe(PAIR_TEST)))
 
-PAIRS = EntryCodec(PAIRS_SETTINGS, PAIRS_RESULT)
+PAIRS_ENTRY = EntryCodec(PAIRS_SETTINGS, PAIRS_RESULT)

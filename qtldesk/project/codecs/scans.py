@@ -2,17 +2,37 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.result import Curve, ScanResult
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import PermutationResult, PermutationSettings, Region
 from qtldesk.engine.analyses.thresholds.significance import JudgedPeak
+from qtldesk.project.codecs.codec import (
+    Converted,
+    EntryCodec,
+    Field,
+    ListOf,
+    Maybe,
+    Pair,
+    Record,
+)
 from qtldesk.project.codecs.models import MODEL
+from qtldesk.project.codecs.values import (
+    CHROMOSOME_NAME,
+    COUNT,
+    FINITE,
+    INTERVAL,
+    MARKER_NAME,
+    NUMBER,
+    TEXT,
+    TRUTH,
+    WARNING,
+    WARNINGS,
+    WHOLE,
+    finite_floats,
+    floats,
+)
 from qtldesk.project.results.scans import ScanOutcome
-from qtldesk.project.codecs.codec import Codec, Converted, Damaged, EntryCodec, Field, ListOf, Maybe, Pair, Plain, Record, Unknown, read_field, require
-from qtldesk.project.codecs.values import ANY_SCALAR, CALL, CHROMOSOME_NAME, COUNT, FINITE, INTERVAL, MARKER_NAME, NUMBER, TEXT, TEXTS, TRAIT_NAME, TRUTH, WARNING, WARNINGS, WHOLE, Array, OneOf, by_name, finite_floats, floats
 
 SCAN_SETTINGS = Record(
     ScanSettings,
@@ -124,5 +144,5 @@ OUTCOME = Converted(_OUTCOME_FIELDS, to_stored=_without_repeated_curves, from_st
     _has_a_curve_under_each_peak, "a peak has no curve"
 )
 
-SCAN = EntryCodec(SCAN_SETTINGS, OUTCOME)
-PERMUTE = EntryCodec(PERMUTATION_SETTINGS, OUTCOME)
+SCAN_ENTRY = EntryCodec(SCAN_SETTINGS, OUTCOME)
+PERMUTE_ENTRY = EntryCodec(PERMUTATION_SETTINGS, OUTCOME)

@@ -3,12 +3,35 @@
 from qtldesk.engine.analyses.search.penalties import Penalties
 from qtldesk.engine.analyses.search.search import SearchResult, SearchSettings, Step
 from qtldesk.engine.analyses.several_qtl.values import PairMeans, Predictions
+from qtldesk.project.codecs.codec import (
+    EntryCodec,
+    Field,
+    ListOf,
+    Maybe,
+    Pair,
+    Record,
+)
 from qtldesk.project.codecs.fits import ESTIMATE, FIT_RESULT, FIT_SETTINGS
 from qtldesk.project.codecs.models import MODEL
 from qtldesk.project.codecs.scans import CURVE
-from qtldesk.project.results.models import AnotherResult, AnotherSettings, InteractionsResult, PairInteraction, PredictionsResult, ProfilesResult
-from qtldesk.project.codecs.codec import Codec, Converted, Damaged, EntryCodec, Field, ListOf, Maybe, Pair, Plain, Record, Unknown, read_field, require
-from qtldesk.project.codecs.values import ANY_SCALAR, CALL, CHROMOSOME_NAME, COUNT, FINITE, INTERVAL, MARKER_NAME, NUMBER, TEXT, TEXTS, TRAIT_NAME, TRUTH, WARNING, WARNINGS, WHOLE, Array, OneOf, by_name, finite_floats, floats
+from qtldesk.project.codecs.values import (
+    CALL,
+    NUMBER,
+    TEXT,
+    TEXTS,
+    TRUTH,
+    WARNINGS,
+    WHOLE,
+    floats,
+)
+from qtldesk.project.results.models import (
+    AnotherResult,
+    AnotherSettings,
+    InteractionsResult,
+    PairInteraction,
+    PredictionsResult,
+    ProfilesResult,
+)
 
 SEARCH_SETTINGS = Record(
     SearchSettings,
@@ -98,10 +121,12 @@ PREDICTIONS_RESULT = Record(
     fit=Field("fit", FIT_RESULT),
     individuals=Field("individuals", TEXTS),
     predictions=Field("predictions", PREDICTIONS),
-).where(lambda result: len(result.predictions.values) == len(result.individuals), "there is not one for each individual")
+).where(
+    lambda result: len(result.predictions.values) == len(result.individuals), "there is not one for each individual"
+)
 
-SEARCH = EntryCodec(SEARCH_SETTINGS, SEARCH_RESULT)
-PROFILES = EntryCodec(FIT_SETTINGS, PROFILES_RESULT)
-ANOTHER = EntryCodec(ANOTHER_SETTINGS, ANOTHER_RESULT)
-INTERACTIONS = EntryCodec(FIT_SETTINGS, INTERACTIONS_RESULT)
-PREDICT = EntryCodec(FIT_SETTINGS, PREDICTIONS_RESULT)
+SEARCH_ENTRY = EntryCodec(SEARCH_SETTINGS, SEARCH_RESULT)
+PROFILES_ENTRY = EntryCodec(FIT_SETTINGS, PROFILES_RESULT)
+ANOTHER_ENTRY = EntryCodec(ANOTHER_SETTINGS, ANOTHER_RESULT)
+INTERACTIONS_ENTRY = EntryCodec(FIT_SETTINGS, INTERACTIONS_RESULT)
+PREDICT_ENTRY = EntryCodec(FIT_SETTINGS, PREDICTIONS_RESULT)

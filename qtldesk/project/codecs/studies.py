@@ -15,8 +15,32 @@ from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.crosses import BACKCROSS_TO_B, CROSSES, THREE_WAY
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.engine.genetics.pedigree import FEMALE, MALE, UNKNOWN_SEX, Pedigree
-from qtldesk.project.codecs.codec import Codec, Converted, Damaged, Field, ListOf, Maybe, Pair, Plain, Record, Shared, read_field
-from qtldesk.project.codecs.values import ANY_SCALAR, NUMBER, TEXT, TEXTS, TRUTH, WARNINGS, Array, OneOf, by_name, finite_floats, floats
+from qtldesk.project.codecs.codec import (
+    Codec,
+    Converted,
+    Damaged,
+    Field,
+    ListOf,
+    Maybe,
+    Pair,
+    Plain,
+    Record,
+    Shared,
+    read_field,
+)
+from qtldesk.project.codecs.values import (
+    ANY_SCALAR,
+    NUMBER,
+    TEXT,
+    TEXTS,
+    TRUTH,
+    WARNINGS,
+    Array,
+    OneOf,
+    by_name,
+    finite_floats,
+    floats,
+)
 
 #: The tables of a project's document that hold the studies and their parts.
 STUDY_TABLES = ("studies", "populations", "individuals", "chromosomes", "traits")
@@ -123,7 +147,9 @@ def shared_studies(tables: Mapping[str, list[Plain]]) -> Codec[Study]:
 
     Studies share what an edit left alone. That keeps a file small, and tells which results the edit has outdated.
     """
-    return Shared(Converted(study_record(tables), to_stored=lambda study: study, from_stored=_checked), tables["studies"])
+    return Shared(
+        Converted(study_record(tables), to_stored=lambda study: study, from_stored=_checked), tables["studies"]
+    )
 
 
 def study_record(tables: Mapping[str, list[Plain]]) -> Record[Study]:

@@ -2,10 +2,28 @@
 
 from qtldesk.engine.analyses.scan.markers import ClassMean, MarkerTest
 from qtldesk.engine.analyses.scan.traits import TraitsScan
+from qtldesk.project.codecs.codec import (
+    EntryCodec,
+    Field,
+    ListOf,
+    Maybe,
+    Pair,
+    Record,
+)
 from qtldesk.project.codecs.scans import PEAK, SCAN_RESULT, SCAN_SETTINGS
+from qtldesk.project.codecs.values import (
+    CHROMOSOME_NAME,
+    COUNT,
+    FINITE,
+    MARKER_NAME,
+    NUMBER,
+    TEXT,
+    TRAIT_NAME,
+    WARNINGS,
+    finite_floats,
+    floats,
+)
 from qtldesk.project.results.tables import FamiliesResult, FamilyScan, MarkersResult, MarkersSettings, TraitsResult
-from qtldesk.project.codecs.codec import Codec, Converted, Damaged, EntryCodec, Field, ListOf, Maybe, Pair, Plain, Record, Unknown, read_field, require
-from qtldesk.project.codecs.values import ANY_SCALAR, CALL, CHROMOSOME_NAME, COUNT, FINITE, INTERVAL, MARKER_NAME, NUMBER, TEXT, TEXTS, TRAIT_NAME, TRUTH, WARNING, WARNINGS, WHOLE, Array, OneOf, by_name, finite_floats, floats
 
 TRAITS_SCAN = Record(
     TraitsScan,
@@ -63,6 +81,6 @@ FAMILIES_RESULT = Record(
     warnings=Field("warnings", WARNINGS),
 )
 
-TRAITS = EntryCodec(SCAN_SETTINGS, TRAITS_RESULT)
-MARKERS = EntryCodec(MARKERS_SETTINGS, MARKERS_RESULT)
-FAMILIES = EntryCodec(SCAN_SETTINGS, FAMILIES_RESULT)
+TRAITS_ENTRY = EntryCodec(SCAN_SETTINGS, TRAITS_RESULT)
+MARKERS_ENTRY = EntryCodec(MARKERS_SETTINGS, MARKERS_RESULT)
+FAMILIES_ENTRY = EntryCodec(SCAN_SETTINGS, FAMILIES_RESULT)

@@ -7,11 +7,23 @@ from typing import Any
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.study import Study
 from qtldesk.project.catalogue import ANALYSES
+from qtldesk.project.codecs.codec import (
+    Codec,
+    Damaged,
+    Field,
+    ListOf,
+    Pair,
+    Plain,
+    Unknown,
+    read_field,
+    require,
+)
 from qtldesk.project.codecs.studies import EDIT, STUDY_TABLES, shared_studies
+from qtldesk.project.codecs.values import (
+    TEXT,
+)
 from qtldesk.project.file.view import read_view, view_document
 from qtldesk.project.record import Entry, Project
-from qtldesk.project.codecs.codec import Codec, Converted, Damaged, EntryCodec, Field, ListOf, Maybe, Pair, Plain, Record, Unknown, read_field, require
-from qtldesk.project.codecs.values import ANY_SCALAR, CALL, CHROMOSOME_NAME, COUNT, FINITE, INTERVAL, MARKER_NAME, NUMBER, TEXT, TEXTS, TRAIT_NAME, TRUTH, WARNING, WARNINGS, WHOLE, Array, OneOf, by_name, finite_floats, floats
 
 _CODECS = {analysis.key: analysis.codec for analysis in ANALYSES}
 _ANALYSIS = Field("analysis", TEXT)

@@ -12,12 +12,12 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from qtldesk.engine.core.run import finish
-from qtldesk.project.file.judging import run_judge_peaks
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.run import finish
 from qtldesk.formats.text.source import Source
 from qtldesk.formats.text.writing import require_writable, write_file
 from qtldesk.project.file.archive import project_bytes, read_project
+from qtldesk.project.file.judging import run_judge_peaks
 from qtldesk.project.record import Project
 
 #: Far longer than a save takes, even behind a queue of others.

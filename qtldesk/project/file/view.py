@@ -6,12 +6,29 @@ from typing import Any
 
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.data.study import Study
+from qtldesk.project.codecs.codec import (
+    Codec,
+    Field,
+    ListOf,
+    Maybe,
+    Pair,
+    Plain,
+    Record,
+    Unknown,
+    read_field,
+    require,
+)
 from qtldesk.project.codecs.fits import FIT_RESULT, FIT_SETTINGS
 from qtldesk.project.codecs.scans import CURVE
+from qtldesk.project.codecs.values import (
+    COUNT,
+    FINITE,
+    TEXT,
+    TRUTH,
+    WHOLE,
+)
 from qtldesk.project.record import Entry, ScanEntry, ShownPick, ShownScan, View
 from qtldesk.project.results.scans import ScanOutcome
-from qtldesk.project.codecs.codec import Codec, Converted, Damaged, EntryCodec, Field, ListOf, Maybe, Pair, Plain, Record, Unknown, read_field, require
-from qtldesk.project.codecs.values import ANY_SCALAR, CALL, CHROMOSOME_NAME, COUNT, FINITE, INTERVAL, MARKER_NAME, NUMBER, TEXT, TEXTS, TRAIT_NAME, TRUTH, WARNING, WARNINGS, WHOLE, Array, OneOf, by_name, finite_floats, floats
 
 #: In the order of the file. None stands for one that this version cannot read.
 Entries = Sequence[Entry[Any, Any] | None]

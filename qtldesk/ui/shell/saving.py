@@ -11,8 +11,8 @@ from qtldesk.engine.core.run import Progress, Run
 from qtldesk.formats.text.writing import write_file
 from qtldesk.project.file.archive import ENDING, project_bytes
 from qtldesk.project.file.store import ChangedMeanwhile, Fingerprint, save_project
-from qtldesk.project.record import Project
 from qtldesk.project.opening import Opened
+from qtldesk.project.record import Project
 from qtldesk.ui.kit import files
 from qtldesk.ui.kit.recent import remember
 from qtldesk.ui.state.snapshots import restore, snapshot, work_to_lose

@@ -1,7 +1,6 @@
 """From the plain data of a version 1 project to the plain document of version 2."""
 
 from collections.abc import Callable
-from typing import Any
 
 from qtldesk.project.file.version_1 import names, results
 from qtldesk.project.file.version_1.reader import Fields
