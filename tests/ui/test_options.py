@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+
 from qtldesk.engine.core.options import option, options_of
+from qtldesk.engine.models import registry
 from qtldesk.engine.models.haley_knott import HaleyKnott
 from qtldesk.engine.models.rank_scan import RankScan
-
-from qtldesk.engine.models import registry
 from tests.engine.test_permutations import spiked
 from tests.support import family_study, lines_study, small_study, with_trait
 

@@ -1,6 +1,6 @@
 """The stored form of the single-marker analysis."""
 
-from qtldesk.engine.analyses.marker.linkage import MarkerClass, MarkerResult, MarkerSettings
+from qtldesk.engine.analyses.marker.result import MarkerClass, MarkerResult, MarkerSettings
 from qtldesk.project.codecs.codec import (
     EntryCodec,
     Field,
