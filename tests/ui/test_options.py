@@ -26,7 +26,7 @@ def usable_options(user):
 
 
 def test_each_model_shows_its_own_options_and_no_others(user):
-    for study in (small_study(), small_study("bc"), lines_study(), family_study()):
+    for study in (small_study(), small_study("bc"), lines_study(), family_study(sibship=4)):
         user.simulate(study)
         user.window.toolbar.options_button.setChecked(True)
         assert methods(user) == [kind.title for kind in registry.models_for(study, "trait")]
