@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
-from qtldesk.engine.analyses.scan.settings import ModelSettings
+from qtldesk.engine.models.interval_mapping import IntervalMapping
 from qtldesk.engine.simulation.plan import PlannedQtl, PlannedTrait
 from tests.engine.test_peaks import linked
 from tests.engine.test_permutations import spiked
@@ -154,7 +154,9 @@ def test_choosing_a_scanned_trait_shows_its_curve(user):
 
 def test_a_quick_second_tick_under_interactions_counts(user):
     user.open(small_study())
-    user.workspace.model.open("", FitSettings(model=ModelSettings(trait="trait"), qtl=(Locus("1", 33), Locus("2", 20))))
+    user.workspace.model.open(
+        "", FitSettings(model=IntervalMapping(trait="trait"), qtl=(Locus("1", 33), Locus("2", 20)))
+    )
     page = user.bench.results.model
     page.tabs.setCurrentWidget(page.interactions)
     user.wait()
