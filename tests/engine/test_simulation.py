@@ -5,9 +5,11 @@ import pytest
 
 import qtldesk
 from qtldesk.engine.analyses.classroom.experiment import POPULATIONS, Experiment
+from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.genetics.crosses import F3
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.engine.genetics.pedigree import unpacked
+from qtldesk.engine.simulation.outbred import simulate_families
 from qtldesk.engine.simulation.plan import Plan, PlannedEpistasis, PlannedQtl
 from qtldesk.engine.simulation.simulate import simulate
 from qtldesk.formats.examples import examples
@@ -95,3 +97,27 @@ def test_the_command_writes_a_seeded_cross(tmp_path):
     assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
     assert qtldesk.fit(qtldesk.read(tmp_path / "a"), "trait", [("1", 20), ("3", 40)]).r2 == pytest.approx(0.4, abs=0.1)
     assert command("simulate", "--qtl", "9@5", "--out", tmp_path / "c")[0] == 2
+
+
+def test_families_may_have_one_child():
+    study = simulate(Plan(sibship=1, individuals=5))
+    assert len(study.individuals) == 15
+    assert study.trait("trait").known.sum() == 5
+
+
+@pytest.mark.parametrize(
+    ("settings", "reason"),
+    [
+        ({"sibship": -1}, "at least one child"),
+        ({"sibship": 2, "qtl_alleles": 1}, "at least two alleles"),
+        ({"sibship": 2, "marker_alleles": 0}, "a marker at least one"),
+    ],
+)
+def test_impossible_families_are_refused(settings, reason):
+    with pytest.raises(InputError, match=reason):
+        Plan(**settings)
+
+
+def test_a_family_of_founders_alone_is_refused():
+    with pytest.raises(InputError, match="at least one child"):
+        simulate_families(Plan(), ((-1, -1), (-1, -1)))

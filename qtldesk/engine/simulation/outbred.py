@@ -1,73 +1,153 @@
-"""Outbred families, by dropping the founders' genes down a pedigree."""
+"""Outbred families, by dropping the founders' genes down a pedigree.
+
+All families have one shape, and are bred side by side. Arrays end in the axes (families, members).
+"""
 
 import numpy as np
 
+from qtldesk.engine.core.arrays import Bools, Calls, Floats, Ints
+from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.populations.outbred import OutbredFamilies
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.data.trait import Trait
-from qtldesk.engine.genetics.chromosome import Chromosome
+from qtldesk.engine.data.trait import SEX, Trait
+from qtldesk.engine.genetics.crosses import MISSING
+from qtldesk.engine.genetics.inheritance import Shape
 from qtldesk.engine.genetics.meiosis import Breeder
 from qtldesk.engine.genetics.pedigree import FEMALE, MALE, Pedigree, packed
-from qtldesk.engine.simulation.heritability import residual_sd
-from qtldesk.engine.simulation.plan import Plan
+from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
+from qtldesk.engine.simulation.simulator import Loci, Simulator, sex_column, sex_shift
+
+#: The name of the one estimate that outbred families give of a QTL's size.
+QTL_VARIANCE = "QTL variance"
+_NO_PARENT = -1
+_FOUNDER = (_NO_PARENT, _NO_PARENT)
 
 
-def simulate_families(plan: Plan, shape: tuple[tuple[int, int], ...] | None = None) -> Study:
-    """`shape` is each member's parents, by place. By default it is two unmeasured parents and the plan's sibship."""
-    random, measure_founders = np.random.default_rng(plan.seed), shape is not None
-    shape = shape or ((-1, -1), (-1, -1), *[(0, 1)] * plan.sibship)
-    size, founders = len(shape), np.array([father < 0 for father, _ in shape])
-    count = max(plan.individuals // int((~founders).sum()), 1)
-    genetic, chromosomes = np.zeros((len(plan.traits), count, size)), []
-    for name in plan.chromosome_lengths:
-        markers, here = plan.marker_positions(name, random), plan.qtl_on(name)
-        loci = np.concatenate([markers, [qtl.position for _, qtl in here]])
-        order = np.argsort(loci, kind="stable")
-        kinds = np.array([plan.marker_alleles] * len(markers) + [plan.qtl_alleles] * len(here))[order, None]
-        breeder, people = Breeder(loci[order], count, random), list[tuple[np.ndarray, np.ndarray]]()
-        for father, mother in shape:
-            if father < 0:
-                people.append(
-                    (random.integers(0, kinds, (len(loci), count)), random.integers(0, kinds, (len(loci), count)))
-                )
-            else:
-                people.append(breeder.mate(people[father], people[mother]))
-        genes = np.array(people).transpose(2, 1, 3, 0)[np.argsort(order)]
-        for (t, qtl), own in zip(here, genes[len(markers) :], strict=True):
-            # Evenly spaced allele effects, with the variance a^2 / 2 that two alleles give.
-            levels = np.linspace(-1, 1, plan.qtl_alleles)
-            genetic[t] += qtl.a / 2 * (levels / levels.std())[own].sum(axis=0) + qtl.d * (own[0] != own[1])
-        seen = genes[: len(markers)] + 1
-        wrong = random.random(seen.shape) < plan.errors / 2
-        seen = np.where(wrong, random.integers(1, plan.marker_alleles + 1, seen.shape), seen)
-        calls = packed(seen[:, 0], seen[:, 1])
-        calls[(random.random(calls.shape) < plan.missing) | (founders & (not plan.typed_parents))] = 0
-        names = tuple(f"D{name}M{k + 1}" for k in range(len(markers)))
-        chromosomes.append(Chromosome(name, names, markers, calls.reshape(len(markers), -1)))
+class OutbredSimulator(Simulator):
+    """`shape` is each member's father and mother, by place, and all its members are measured.
 
-    parents, sex = np.array(shape), random.integers(MALE, FEMALE + 1, (count, size))
-    sex[:, parents[~founders, 0]], sex[:, parents[~founders, 1]] = MALE, FEMALE
-    traits = {}
-    for trait, value in zip(plan.traits, genetic, strict=True):
-        polygenic = random.normal(0, trait.polygenic_sd, (count, size))
-        for k, (father, mother) in enumerate(shape):
-            if father >= 0:
-                polygenic[:, k] = (polygenic[:, father] + polygenic[:, mother]) / 2 + polygenic[:, k] / 2**0.5
-        y = (
-            trait.mean
-            + value
-            + polygenic
-            + trait.sex_effect * (1.5 - sex)
-            + random.normal(0, residual_sd(plan, trait), sex.shape)
+    Without one, a family is two unmeasured parents and the plan's sibship.
+    """
+
+    def __init__(self, plan: Plan, shape: Shape | None = None) -> None:
+        super().__init__(plan)
+        self._measures_founders = shape is not None
+        self._shape = shape or (_FOUNDER, _FOUNDER, *[(0, 1)] * plan.sibship)
+        self._is_founder = np.array([father == _NO_PARENT for father, _ in self._shape])
+        offspring = int(np.count_nonzero(~self._is_founder))
+        if not offspring:
+            raise InputError("A simulated family needs at least one child.")
+        self._family_count = max(plan.individuals // offspring, 1)
+        self._layout = (self._family_count, len(self._shape))
+
+    def genetic_variance(self, trait: PlannedTrait) -> float:
+        """Each QTL gives a^2 / 2 + d^2 H (1 - H), where H is its heterozygosity. The founders' QTL are independent."""
+        heterozygosity = 1 - 1 / self.plan.qtl_alleles
+        return sum(qtl.a**2 / 2 + qtl.d**2 * heterozygosity * (1 - heterozygosity) for qtl in trait.qtl)
+
+    def true_effects(self, qtl: PlannedQtl) -> dict[str, float]:
+        return {QTL_VARIANCE: qtl.a**2 / 2}
+
+    def study(self) -> Study:
+        plan = self.plan
+        random = np.random.default_rng(plan.seed)
+        qtl_values = np.zeros((len(plan.traits), *self._layout))
+        chromosomes = []
+        for name in plan.chromosome_lengths:
+            loci = Loci(plan, name, random)
+            at_markers, at_qtl = loci.split(self._drop_genes(loci, random))
+            for (trait_number, qtl), alleles in zip(loci.qtl, at_qtl, strict=True):
+                qtl_values[trait_number] += self._genotypic_values(qtl, alleles)
+            calls = self._typed(at_markers, random)
+            chromosomes.append(loci.chromosome(calls.reshape(len(calls), -1)))
+
+        sex = self._sexes(random)
+        is_male = sex == MALE
+        traits = {}
+        for trait, values in zip(plan.traits, qtl_values, strict=True):
+            traits[trait.name] = self._measured(trait, values, is_male, random)
+        traits[SEX] = sex_column(is_male.ravel())
+        pedigree = self._pedigree(sex)
+        return Study(
+            name="Simulated families",
+            population=OutbredFamilies(pedigree),
+            individuals=pedigree.names,
+            chromosomes=tuple(chromosomes),
+            traits=traits,
         )
-        y[:, founders & (not measure_founders)] = np.nan
-        traits[trait.name] = Trait(trait.name, (y if trait.decimals is None else y.round(trait.decimals)).ravel())
-    traits["sex"] = Trait("sex", (sex == MALE).ravel().astype(float), ("female", "male"))
-    pedigree = Pedigree(
-        tuple(str(k // size + 1) for k in range(count * size)),
-        tuple(str(k % size + 1) for k in range(count * size)),
-        np.where(parents < 0, -1, parents + size * np.arange(count)[:, None, None]).reshape(-1, 2),
-        sex.ravel(),
-        tuple(str(k + 1) for k in range(plan.marker_alleles)),
-    )
-    return Study("Simulated families", OutbredFamilies(pedigree), pedigree.names, tuple(chromosomes), traits)
+
+    def _drop_genes(self, loci: Loci, random: np.random.Generator) -> Ints:
+        """(loci, 2, families, members): everyone's two alleles, numbered from 0."""
+        allele_counts = np.where(loci.is_marker, self.plan.marker_alleles, self.plan.qtl_alleles)[:, None]
+        size = (len(loci.positions), self._family_count)
+        breeder = Breeder(loci.positions, self._family_count, random)
+        members: list[tuple[np.ndarray, np.ndarray]] = []
+        for father, mother in self._shape:
+            if father == _NO_PARENT:
+                first = random.integers(0, allele_counts, size)
+                second = random.integers(0, allele_counts, size)
+                members.append((first, second))
+            else:
+                members.append(breeder.mate(members[father], members[mother]))
+        return np.array(members).transpose(2, 1, 3, 0)
+
+    def _genotypic_values(self, qtl: PlannedQtl, alleles: Ints) -> Floats:
+        """The alleles' effects are evenly spaced, and scaled to the variance a^2 / 2 that two alleles give."""
+        levels = np.linspace(-1, 1, self.plan.qtl_alleles)
+        standard_effects = levels / levels.std()
+        is_heterozygous = alleles[0] != alleles[1]
+        return qtl.a / 2 * standard_effects[alleles].sum(axis=0) + qtl.d * is_heterozygous
+
+    def _typed(self, alleles: Ints, random: np.random.Generator) -> Calls:
+        """(markers, families, members). Either allele of a call can be misread, as one drawn at random."""
+        plan = self.plan
+        is_misread = random.random(alleles.shape) < plan.errors / 2
+        at_random = random.integers(1, plan.marker_alleles + 1, alleles.shape)
+        seen = np.where(is_misread, at_random, alleles + 1)  # calls number their alleles from 1
+        calls = packed(seen[:, 0], seen[:, 1])
+        calls[random.random(calls.shape) < plan.missing] = MISSING
+        if not plan.typed_parents:
+            calls[..., self._is_founder] = MISSING
+        return calls
+
+    def _sexes(self, random: np.random.Generator) -> Ints:
+        sex = random.integers(MALE, FEMALE + 1, self._layout)
+        fathers, mothers = np.array(self._shape)[~self._is_founder].T
+        sex[:, fathers] = MALE
+        sex[:, mothers] = FEMALE
+        return sex
+
+    def _polygenic_values(self, sd: float, random: np.random.Generator) -> Floats:
+        """A child has its parents' mean, plus a Mendelian sampling term with half of the variance."""
+        values = random.normal(0, sd, self._layout)
+        for child, (father, mother) in enumerate(self._shape):
+            if father != _NO_PARENT:
+                midparent = (values[:, father] + values[:, mother]) / 2
+                values[:, child] = midparent + values[:, child] / 2**0.5
+        return values
+
+    def _measured(self, trait: PlannedTrait, qtl_values: Floats, is_male: Bools, random: np.random.Generator) -> Trait:
+        polygenic = self._polygenic_values(trait.polygenic_sd, random)
+        residuals = random.normal(0, self.residual_sd(trait), self._layout)
+        values = trait.mean + qtl_values + polygenic + sex_shift(trait, is_male) + residuals
+        if not self._measures_founders:
+            values[:, self._is_founder] = np.nan
+        return trait.measured(values.ravel())
+
+    def _pedigree(self, sex: Ints) -> Pedigree:
+        family_count, size = self._layout
+        within_family = np.array(self._shape)
+        first_member = size * np.arange(family_count)[:, None, None]
+        parents = np.where(within_family == _NO_PARENT, _NO_PARENT, within_family + first_member)
+        return Pedigree(
+            families=tuple(str(k // size + 1) for k in range(family_count * size)),
+            people=tuple(str(k % size + 1) for k in range(family_count * size)),
+            parents=parents.reshape(-1, 2),
+            sex=sex.ravel(),
+            alleles=tuple(str(k + 1) for k in range(self.plan.marker_alleles)),
+        )
+
+
+def simulate_families(plan: Plan, shape: Shape | None = None) -> Study:
+    """Families of any shape, which a plan alone cannot describe."""
+    return OutbredSimulator(plan, shape).study()

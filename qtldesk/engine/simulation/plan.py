@@ -1,13 +1,20 @@
 """The plan of a simulated experiment."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError, require_choice
+from qtldesk.engine.core.meaning import ADDITIVE, Effect
+from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.genetics.crosses import BACKCROSS_TO_B, CROSSES, Cross
+from qtldesk.engine.genetics.maps import TIED
 from qtldesk.engine.genetics.matings import Mating
+
+# Positions are rounded to this many decimals, so that three steps of 0.1 cM end at 0.3.
+_DECIMALS = 9
 
 
 @dataclass(frozen=True)
@@ -21,6 +28,10 @@ class PlannedQtl:
     #: With several lines, in place of those: each line's a, and each pair's d, in the order of their sorted names.
     alleles: tuple[float, ...] = ()
     dominance: tuple[float, ...] = ()
+
+    def size_of(self, effect: Effect) -> float:
+        """In one cross. Both parents of a four-way cross have the same `a`."""
+        return self.a if effect.kind == ADDITIVE else self.d
 
 
 @dataclass(frozen=True)
@@ -47,11 +58,17 @@ class PlannedTrait:
     sex_effect: float = 0.0
     #: In outbred families.
     polygenic_sd: float = 0.0
+    #: The values are rounded to so many, as measurements are.
     decimals: int | None = None
+
+    def measured(self, values: Floats) -> Trait:
+        return Trait(self.name, values if self.decimals is None else values.round(self.decimals))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
+    """The population is one `cross`, unless `families` or `sibship` is given."""
+
     cross: str = "f2"
     #: A backcross goes to the first parent unless this is set.
     to_second_parent: bool = False
@@ -60,6 +77,7 @@ class Plan:
     families: tuple[Mating, ...] = ()
     #: For outbred families, in place of `cross`: the sibs in each, who together are the individuals.
     sibship: int = 0
+    #: In outbred families: whether the founders have calls, and how many equally common alleles each locus has.
     typed_parents: bool = True
     marker_alleles: int = 6
     qtl_alleles: int = 2
@@ -83,18 +101,32 @@ class Plan:
             raise InputError("A simulation needs two individuals, a chromosome and a marker spacing above 0.")
         if not (0 <= self.missing < 1 and 0 <= self.errors < 1) or self.seed < 0:
             raise InputError("The shares of missing and wrong calls must be from 0 to below 1, and the seed 0 or more.")
+        if self.sibship:
+            self._check_sibships()
         for trait in self.traits:
-            if trait.heritability is not None and not 0 < trait.heritability < 1:
-                raise InputError(f"The heritability must lie between 0 and 1, not {trait.heritability}.")
-            if trait.epistasis and (self.families or self.sibship):
-                raise InputError("Epistasis is simulated in single crosses only.")
-        for qtl in (qtl for trait in self.traits for qtl in trait.qtl):
-            length = self.chromosome_lengths.get(qtl.chromosome, -1.0)
-            if not 0 <= qtl.position <= length:
-                raise InputError(f"The QTL at {qtl.chromosome}@{qtl.position:g} is off the simulated map.")
-            lines = len(self.lines)
-            if len(qtl.alleles) != lines or len(qtl.dominance) not in (0, lines * (lines - 1) // 2):
-                raise InputError(f"With {lines} lines, a QTL needs an effect for each line, and for each pair or none.")
+            self._check_trait(trait)
+            for qtl in trait.qtl:
+                self._check_qtl(qtl)
+
+    def _check_sibships(self) -> None:
+        if self.sibship < 1:
+            raise InputError(f"A sibship needs at least one child, not {self.sibship}.")
+        if self.qtl_alleles < 2 or self.marker_alleles < 1:
+            raise InputError("In outbred families a QTL needs at least two alleles, and a marker at least one.")
+
+    def _check_trait(self, trait: PlannedTrait) -> None:
+        if trait.heritability is not None and not 0 < trait.heritability < 1:
+            raise InputError(f"The heritability must lie between 0 and 1, not {trait.heritability}.")
+        if trait.epistasis and (self.families or self.sibship):
+            raise InputError("Epistasis is simulated in single crosses only.")
+
+    def _check_qtl(self, qtl: PlannedQtl) -> None:
+        length = self.chromosome_lengths.get(qtl.chromosome)
+        if length is None or not 0 <= qtl.position <= length:
+            raise InputError(f"The QTL at {qtl.chromosome}@{qtl.position:g} is off the simulated map.")
+        lines = len(self.lines)
+        if len(qtl.alleles) != lines or len(qtl.dominance) not in (0, math.comb(lines, 2)):
+            raise InputError(f"With {lines} lines, a QTL needs an effect for each line, and for each pair or none.")
 
     @property
     def single_cross(self) -> Cross:
@@ -110,17 +142,15 @@ class Plan:
         return {str(k + 1): length for k, length in enumerate(self.lengths)}
 
     def marker_positions(self, chromosome: str, random: np.random.Generator) -> Floats:
+        """In cM, in order. Both ends have a marker, so the last interval may be short."""
         if self.maps:
             return np.array(self.maps[int(chromosome) - 1], dtype=float)
         length = self.chromosome_lengths[chromosome]
-        positions = self.spacing * np.arange(int(length / self.spacing + 1e-9) + 1, dtype=float)
-        if length - positions[-1] > 1e-6:
+        whole_steps = int(length / self.spacing + 10**-_DECIMALS)
+        positions = self.spacing * np.arange(whole_steps + 1, dtype=float)
+        if length - positions[-1] > TIED:
             positions = np.append(positions, length)
         if self.unevenness:
             shifts = self.unevenness * self.spacing * (random.random(len(positions)) - 0.5)
             positions[1:-1] = (positions + shifts)[1:-1].clip(0, length).round(1)
-        return np.sort(positions.round(9))
-
-    def qtl_on(self, chromosome: str) -> list[tuple[int, PlannedQtl]]:
-        """Each with its trait's number."""
-        return [(t, qtl) for t, trait in enumerate(self.traits) for qtl in trait.qtl if qtl.chromosome == chromosome]
+        return np.sort(positions.round(_DECIMALS))

@@ -20,7 +20,7 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.registry import models_for
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.engine.simulation.plan import Plan
-from qtldesk.engine.simulation.simulate import simulate
+from qtldesk.engine.simulation.simulate import simulate, simulator_for
 
 POSITION = "position"
 INTERVALS = ("1.5-LOD interval", "95% Bayes interval", "position ± 1.96 SE")
@@ -39,13 +39,7 @@ class Replicate:
 def true_values(plan: Plan) -> dict[str, float]:
     """Of the first QTL, by the names of its estimates."""
     qtl = plan.traits[0].qtl[0]
-    if plan.sibship:
-        return {POSITION: qtl.position, "QTL variance": qtl.a**2 / 2}
-    if plan.families:
-        return {POSITION: qtl.position} | {
-            f"a[{x}]": a - float(np.mean(qtl.alleles)) for x, a in zip(plan.lines, qtl.alleles, strict=True)
-        }
-    return {POSITION: qtl.position} | {effect.name: getattr(qtl, effect.letter) for effect in plan.single_cross.effects}
+    return {POSITION: qtl.position} | simulator_for(plan).true_effects(qtl)
 
 
 def sample_of(plan: Plan, number: int) -> Study:
