@@ -9,7 +9,8 @@ from qtldesk.engine.analyses.checks.finding import remedy
 from qtldesk.engine.core.json_values import from_json, to_json
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.edits import Edit, apply_edit
-from qtldesk.engine.data.map_estimation import estimate_map, pairwise_fractions
+from qtldesk.engine.data.map_estimation import estimate_map
+from qtldesk.engine.data.pairwise import pairwise_fractions
 from qtldesk.engine.genetics.crosses import AA, BB, CROSSES
 from tests.support import small_study, with_chromosome, with_trait
 

@@ -1,31 +1,41 @@
 """Changes to a study. Each is a value that round-trips through JSON, and applying it makes a new study."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Calls, Floats
+from qtldesk.engine.core.arrays import Calls
 from qtldesk.engine.core.errors import InputError, require_choice, unknown_name
 from qtldesk.engine.core.prose import counted, listing
-from qtldesk.engine.core.ranks import normal_scores
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.map_estimation import estimate_map, swappable_cross
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.data.transforms import TRANSFORMS
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.correlation import with_alleles_swapped
 from qtldesk.engine.genetics.crosses import MISSING
 
-TRANSFORMS = {"log": "logarithm", "sqrt": "square root", "normal": "normal scores"}
-KINDS = (
-    "exclude individuals",
-    "exclude markers",
-    "set values",
-    "set calls",
-    "swap alleles",
-    "estimate map",
-    *TRANSFORMS,
-)
+# The kinds of edit, as projects store them. The key of each of the `TRANSFORMS` is a kind too.
+EXCLUDE_INDIVIDUALS = "exclude individuals"
+EXCLUDE_MARKERS = "exclude markers"
+SET_VALUES = "set values"
+SET_CALLS = "set calls"
+SWAP_ALLELES = "swap alleles"
+ESTIMATE_MAP = "estimate map"
+
+
+class Target(Enum):
+    """What a kind of edit acts on."""
+
+    INDIVIDUALS = auto()
+    MARKERS = auto()
+    TRAITS = auto()
+    #: Each of `individuals` is paired with one of `traits` or of `markers`.
+    CELLS = auto()
+    WHOLE_STUDY = auto()
 
 
 @dataclass(frozen=True)
@@ -43,138 +53,204 @@ class Edit:
         require_choice("edit", self.kind, KINDS)
 
     def __str__(self) -> str:
-        if self.kind in TRANSFORMS:
-            return f"Take the {TRANSFORMS[self.kind]} of {listing(self.traits, most=2)}"
-        if self.kind.startswith("set"):
-            columns = self.traits or self.markers
-            cells = f"{columns[0]} of {self.individuals[0]}" if len(columns) == 1 else counted(len(columns), "cell")
-            return f"{'Blank' if self.value is None else 'Correct'} {cells}"
-        return {
-            "exclude individuals": f"Exclude {counted(len(self.individuals), 'individual')}",
-            "exclude markers": f"Exclude {listing(self.markers, most=2)}",
-            "swap alleles": f"Swap the alleles of {listing(self.markers, most=2)}",
-            "estimate map": "Re-estimate the map",
-        }[self.kind]
+        return KINDS[self.kind].describe(self)
+
+    @classmethod
+    def among(cls, kind: str, individuals: Sequence[str], markers: Sequence[str], traits: Sequence[str]) -> "Edit":
+        """The edit of this kind, for those of the names that it acts on. Cells are blanked."""
+        match KINDS[kind].target:
+            case Target.INDIVIDUALS:
+                return cls(kind, individuals=tuple(dict.fromkeys(individuals)))
+            case Target.MARKERS:
+                return cls(kind, markers=tuple(dict.fromkeys(markers)))
+            case Target.TRAITS:
+                return cls(kind, traits=tuple(dict.fromkeys(traits)))
+            case Target.CELLS:
+                return cls(kind, tuple(individuals), tuple(markers), tuple(traits))
+            case Target.WHOLE_STUDY:
+                return cls(kind)
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether applying it takes steps, and so belongs on a worker."""
+        return KINDS[self.kind].is_slow
 
 
-def transformed_name(trait: str, kind: str) -> str:
-    return f"{kind}({trait})"
+@dataclass(frozen=True)
+class EditKind:
+    target: Target
+    #: Gives the new study, or if that is slow a run that ends in it.
+    apply: Callable[[Study, Edit], Study | Run[Study]]
+    #: As in the Undo menu.
+    describe: Callable[[Edit], str]
+    is_slow: bool = False
 
 
 def apply_edit(study: Study, edit: Edit) -> Run[Study]:
     """Whatever an edit leaves alone is the same object in the new study."""
-    if edit.kind == "estimate map":
-        return (yield from estimate_map(study))
-    if edit.kind in TRANSFORMS:
-        return _transform(study, edit)
-    return {
-        "exclude individuals": _exclude_individuals,
-        "exclude markers": _exclude_markers,
-        "set values": _set_values,
-        "set calls": _set_calls,
-        "swap alleles": _swap_alleles,
-    }[edit.kind](study, edit)
-
-
-def _rows(study: Study, names: tuple[str, ...]) -> list[int]:
-    row = {name: k for k, name in enumerate(study.individuals)}
-    for name in names:
-        if name not in row:
-            raise unknown_name("individual", name, row)
-    return [row[name] for name in names]
+    outcome = KINDS[edit.kind].apply(study, edit)
+    if isinstance(outcome, Study):
+        return outcome
+    return (yield from outcome)
 
 
 def _exclude_individuals(study: Study, edit: Edit) -> Study:
+    excluded = _rows(study, edit.individuals)
     if study.population.keeps_the_excluded:
-        kept = ~np.isin(np.arange(len(study.individuals)), _rows(study, edit.individuals))
-        traits = {name: replace(t, values=np.where(kept, t.values, np.nan)) for name, t in study.traits.items()}
-        return replace(_with_calls(study, {c: c.calls * kept for c in study.chromosomes}), traits=traits)
-    keep = np.setdiff1d(np.arange(len(study.individuals)), _rows(study, edit.individuals))
-    if len(keep) < 2:
+        return _blanked(study, excluded)
+    kept = np.setdiff1d(study.all_rows, excluded)
+    if len(kept) < 2:
         raise InputError("That would leave fewer than two individuals.")
-    return study.only(keep)
+    return study.only(kept)
+
+
+def _blanked(study: Study, rows: list[int]) -> Study:
+    """These individuals stay, without any call or value."""
+    is_blank = np.isin(study.all_rows, rows)
+    calls = {chromosome: np.where(is_blank, MISSING, chromosome.calls) for chromosome in study.chromosomes}
+    traits = {
+        name: replace(trait, values=np.where(is_blank, np.nan, trait.values)) for name, trait in study.traits.items()
+    }
+    return replace(_with_calls(study, calls), traits=traits)
 
 
 def _exclude_markers(study: Study, edit: Edit) -> Study:
-    gone = {c.markers[k] for c, k in map(study.marker, edit.markers)}
-    chromosomes = []
-    for c in study.chromosomes:
-        keep = [k for k, name in enumerate(c.markers) if name not in gone]
-        if keep:
-            chromosomes.append(c if len(keep) == len(c.markers) else c.only(np.array(keep)))
+    # Looking each one up refuses an unknown name, and settles its spelling.
+    excluded = {chromosome.markers[k] for chromosome, k in map(study.marker, edit.markers)}
+    chromosomes = without_markers(study, excluded)
     if not chromosomes:
         raise InputError("That would leave no marker.")
-    return replace(study, chromosomes=tuple(chromosomes))
+    return replace(study, chromosomes=chromosomes)
+
+
+def without_markers(study: Study, excluded: set[str]) -> tuple[Chromosome, ...]:
+    """The chromosomes that still have markers, with those."""
+    chromosomes = []
+    for chromosome in study.chromosomes:
+        kept = [k for k, name in enumerate(chromosome.markers) if name not in excluded]
+        if len(kept) == len(chromosome.markers):
+            chromosomes.append(chromosome)
+        elif kept:
+            chromosomes.append(chromosome.only(np.array(kept)))
+    return tuple(chromosomes)
 
 
 def _set_values(study: Study, edit: Edit) -> Study:
     traits = dict(study.traits)
-    for row, name in zip(_rows(study, edit.individuals), edit.traits, strict=True):
-        trait = traits[study.trait(name).name]
-        values, levels = trait.values.copy(), trait.levels
-        if edit.value is None or levels is None:
-            values[row] = np.nan if edit.value is None else float(edit.value)
-        else:
-            levels = levels if str(edit.value) in levels else (*levels, str(edit.value))
-            values[row] = levels.index(str(edit.value))
-        traits[trait.name] = replace(trait, values=values, levels=levels)
+    for row, given_name in zip(_rows(study, edit.individuals), edit.traits, strict=True):
+        name = study.trait(given_name).name
+        traits[name] = _with_value(traits[name], row, edit.value)
     return replace(study, traits=traits)
 
 
-def _with_calls(study: Study, changed: dict[Chromosome, Calls]) -> Study:
-    return replace(
-        study, chromosomes=tuple(replace(c, calls=changed[c]) if c in changed else c for c in study.chromosomes)
-    )
-
-
-def _copies(study: Study, markers: tuple[str, ...]) -> dict[Chromosome, Calls]:
-    return {c: c.calls.copy() for c in {study.marker(marker)[0] for marker in markers}}
+def _with_value(trait: Trait, row: int, value: float | str | None) -> Trait:
+    """A category that the trait does not have yet is added."""
+    values = trait.values.copy()
+    levels = trait.levels
+    if value is None:
+        values[row] = np.nan
+    elif levels is None:
+        values[row] = float(value)
+    else:
+        if str(value) not in levels:
+            levels = (*levels, str(value))
+        values[row] = levels.index(str(value))
+    return replace(trait, values=values, levels=levels)
 
 
 def _set_calls(study: Study, edit: Edit) -> Study:
-    changed = _copies(study, edit.markers)
-    for row, (chromosome, k) in zip(_rows(study, edit.individuals), map(study.marker, edit.markers), strict=True):
-        changed[chromosome][k, row] = int(edit.value or MISSING)
-    return _with_calls(study, changed)
+    calls = _copied_calls(study, edit.markers)
+    for row, marker in zip(_rows(study, edit.individuals), edit.markers, strict=True):
+        chromosome, k = study.marker(marker)
+        calls[chromosome][k, row] = int(edit.value or MISSING)
+    return _with_calls(study, calls)
 
 
 def _swap_alleles(study: Study, edit: Edit) -> Study:
-    changed = _copies(study, edit.markers)
     cross = swappable_cross(study)
+    calls = _copied_calls(study, edit.markers)
     for chromosome, k in map(study.marker, edit.markers):
         if cross is None or chromosome.is_x:
             raise InputError(
                 "Alleles cannot be swapped on X, in a four-way cross or in several families. Correct the file."
             )
-        changed[chromosome][k] = with_alleles_swapped(cross, chromosome.calls[k])
-    return _with_calls(study, changed)
+        calls[chromosome][k] = with_alleles_swapped(cross, chromosome.calls[k])
+    return _with_calls(study, calls)
 
 
 def _transform(study: Study, edit: Edit) -> Study:
+    """Each new trait takes the place of its original."""
+    transform = TRANSFORMS[edit.kind]
     chosen = {study.trait(name).name for name in edit.traits}
     traits = {}
     for name, trait in study.traits.items():
-        if name in chosen:
-            new = transformed_name(name, edit.kind)
-            if new in study.traits:
-                raise InputError(f"There is a trait “{new}” already.")
-            trait = Trait(new, _transformed(trait, edit.kind), counts=trait.counts)
-        traits[trait.name] = trait
+        if name not in chosen:
+            traits[name] = trait
+            continue
+        new_name = transform.name_for(name)
+        if new_name in study.traits:
+            raise InputError(f"There is a trait “{new_name}” already.")
+        traits[new_name] = transform.applied_to(trait)
     return replace(study, traits=traits)
 
 
-def can_transform(trait: Trait, kind: str) -> bool:
-    if not trait.is_numeric or not trait.known.any():
-        return False
-    least = np.nanmin(trait.values)
-    return bool(least > 0 if kind == "log" else least >= 0 if kind == "sqrt" else True)
+def _rows(study: Study, individuals: tuple[str, ...]) -> list[int]:
+    row_of = {name: row for row, name in enumerate(study.individuals)}
+    for name in individuals:
+        if name not in row_of:
+            raise unknown_name("individual", name, row_of)
+    return [row_of[name] for name in individuals]
 
 
-def _transformed(trait: Trait, kind: str) -> Floats:
-    if not can_transform(trait, kind):
-        needs = {"log": "numbers above zero", "sqrt": "numbers from zero up", "normal": "numbers"}[kind]
-        raise InputError(f"The {TRANSFORMS[kind]} needs {needs}, and “{trait.name}” has other values.")
-    values = trait.values.copy()
-    known = values[trait.known]
-    values[trait.known] = np.log(known) if kind == "log" else np.sqrt(known) if kind == "sqrt" else normal_scores(known)
-    return values
+def _copied_calls(study: Study, markers: tuple[str, ...]) -> dict[Chromosome, Calls]:
+    """Of the chromosomes that hold these markers."""
+    chromosomes = {chromosome for chromosome, _ in map(study.marker, markers)}
+    return {chromosome: chromosome.calls.copy() for chromosome in chromosomes}
+
+
+def _with_calls(study: Study, calls: dict[Chromosome, Calls]) -> Study:
+    chromosomes = tuple(
+        replace(chromosome, calls=calls[chromosome]) if chromosome in calls else chromosome
+        for chromosome in study.chromosomes
+    )
+    return replace(study, chromosomes=chromosomes)
+
+
+def _describe_cells(edit: Edit) -> str:
+    verb = "Blank" if edit.value is None else "Correct"
+    columns = edit.traits or edit.markers
+    if len(columns) == 1:
+        return f"{verb} {columns[0]} of {edit.individuals[0]}"
+    return f"{verb} {counted(len(columns), 'cell')}"
+
+
+def _describe_transform(edit: Edit) -> str:
+    return f"Take the {TRANSFORMS[edit.kind].title} of {listing(edit.traits, most=2)}"
+
+
+KINDS = {
+    EXCLUDE_INDIVIDUALS: EditKind(
+        target=Target.INDIVIDUALS,
+        apply=_exclude_individuals,
+        describe=lambda edit: f"Exclude {counted(len(edit.individuals), 'individual')}",
+    ),
+    EXCLUDE_MARKERS: EditKind(
+        target=Target.MARKERS,
+        apply=_exclude_markers,
+        describe=lambda edit: f"Exclude {listing(edit.markers, most=2)}",
+    ),
+    SET_VALUES: EditKind(target=Target.CELLS, apply=_set_values, describe=_describe_cells),
+    SET_CALLS: EditKind(target=Target.CELLS, apply=_set_calls, describe=_describe_cells),
+    SWAP_ALLELES: EditKind(
+        target=Target.MARKERS,
+        apply=_swap_alleles,
+        describe=lambda edit: f"Swap the alleles of {listing(edit.markers, most=2)}",
+    ),
+    ESTIMATE_MAP: EditKind(
+        target=Target.WHOLE_STUDY,
+        apply=lambda study, _: estimate_map(study),
+        describe=lambda _: "Re-estimate the map",
+        is_slow=True,
+    ),
+    **dict.fromkeys(TRANSFORMS, EditKind(target=Target.TRAITS, apply=_transform, describe=_describe_transform)),
+}

@@ -1,10 +1,10 @@
-"""Recombination fractions estimated from the calls: along a given order, and between all pairs of markers."""
+"""The distances between neighbouring markers, estimated from the calls along a given order."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Calls, Floats, Ints
+from qtldesk.engine.core.arrays import Calls, Floats
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Progress, Run
@@ -17,44 +17,31 @@ from qtldesk.engine.genetics.hmm import Multipoint
 from qtldesk.engine.genetics.maps import map_distance, recombination
 from qtldesk.engine.genetics.segregation import Family
 
-#: Neighbours that look unlinked are put this far apart, as a recombination fraction.
-LARGEST_FRACTION = 0.499
+#: The rate of genotyping errors that is assumed where the user is not asked for one.
+USUAL_ERROR_PROB = 1e-4
+
+# Recombination fractions. The climb starts away from 0 and 1/2, which it would be slow to leave.
+_START_RANGE = (0.005, 0.4)
+_SMALLEST_FRACTION = 1e-9
+# Neighbours that look unlinked are put this far apart.
+_LARGEST_FRACTION = 0.499
+# One step divides a fraction by at most this, so that it cannot overshoot to zero.
+_MOST_SHRINKAGE = 10
+
 _MOST_ITERATIONS = 1000
 _SETTLED_CM = 1e-4
-#: Where calls are missing, two neighbouring intervals can trade length for ever at no gain in likelihood. After
-#: this many iterations, such creeping counts as settled.
-_PATIENCE, _CREEPING_CM = 50, 2e-3
+# Where calls are missing, two neighbouring intervals can trade length for ever at no gain in likelihood. After
+# this many iterations, such creeping counts as settled.
+_PATIENCE = 50
+_CREEPING_CM = 2e-3
 
 
 def families_on(study: Study, chromosome: Chromosome) -> tuple[Family, ...]:
     """Over the whole study. There are none on an X chromosome that cannot be modelled."""
     try:
-        return study.segregation(np.arange(len(study.individuals)), on_x=chromosome.is_x).families
+        return study.segregation(study.all_rows, on_x=chromosome.is_x).families
     except InputError:
         return ()
-
-
-def estimate_map(study: Study, error_prob: float = 1e-4) -> Run[Study]:
-    """The study with maximum-likelihood distances for its order of markers. Each first marker stays in place."""
-    study.require_map()
-    if not study.can(Capability.GENOTYPES):
-        raise InputError("A map cannot be estimated from outbred families.")
-    chromosomes = []
-    for number, chromosome in enumerate(study.chromosomes):
-        families = families_on(study, chromosome)
-        if families and len(chromosome.markers) > 1:
-            r = recombination(np.diff(chromosome.positions), study.map_function).clip(0.005, 0.4)
-            calls = _in_phase(study, chromosome)
-            for iteration in range(_MOST_ITERATIONS):
-                yield Progress(number / len(study.chromosomes), f"Estimating the map of chromosome {chromosome.name}")
-                previous, r = r, _improved(r, calls, families, error_prob)
-                moved = np.abs(map_distance(r, "haldane") - map_distance(previous, "haldane")).max()
-                if moved < (_SETTLED_CM if iteration < _PATIENCE else _CREEPING_CM):
-                    break
-            distances = np.concatenate([[0], np.cumsum(map_distance(r, study.map_function))])
-            chromosome = replace(chromosome, positions=(chromosome.positions[0] + distances).round(6))
-        chromosomes.append(chromosome)
-    return replace(study, chromosomes=tuple(chromosomes))
 
 
 def swappable_cross(study: Study) -> Cross | None:
@@ -63,6 +50,38 @@ def swappable_cross(study: Study) -> Cross | None:
         return None
     cross = study.population_as(OneCross).cross
     return cross if cross.is_biallelic else None
+
+
+def estimate_map(study: Study, error_prob: float = USUAL_ERROR_PROB) -> Run[Study]:
+    """The study with maximum-likelihood distances for its order of markers. Each first marker stays in place."""
+    study.require(Capability.MAP)
+    if not study.can(Capability.GENOTYPES):
+        raise InputError(f"A map cannot be estimated from {study.population.title}.")
+    chromosomes = []
+    for number, chromosome in enumerate(study.chromosomes):
+        progress = Progress(number / len(study.chromosomes), f"Estimating the map of chromosome {chromosome.name}")
+        estimated = yield from _estimate_chromosome(study, chromosome, error_prob, progress)
+        chromosomes.append(estimated)
+    return replace(study, chromosomes=tuple(chromosomes))
+
+
+def _estimate_chromosome(
+    study: Study, chromosome: Chromosome, error_prob: float, progress: Progress
+) -> Run[Chromosome]:
+    families = families_on(study, chromosome)
+    if not families or len(chromosome.markers) < 2:
+        return chromosome
+    calls = _in_phase(study, chromosome)
+    r = recombination(np.diff(chromosome.positions), study.map_function).clip(*_START_RANGE)
+    for iteration in range(_MOST_ITERATIONS):
+        yield progress
+        previous = r
+        r = _improved(previous, calls, families, error_prob)
+        moved = np.abs(map_distance(r, "haldane") - map_distance(previous, "haldane")).max()
+        if moved < (_SETTLED_CM if iteration < _PATIENCE else _CREEPING_CM):
+            break
+    positions = chromosome.positions[0] + _positions(r, study.map_function)
+    return replace(chromosome, positions=positions.round(6))
 
 
 def _in_phase(study: Study, chromosome: Chromosome) -> Calls:
@@ -77,67 +96,48 @@ def _in_phase(study: Study, chromosome: Chromosome) -> Calls:
 
 
 def _improved(r: Floats, calls: Calls, families: tuple[Family, ...], error_prob: float) -> Floats:
-    """One step of the score over the complete-data information. In a backcross this is exactly EM's step."""
-    positions = np.concatenate([[0], np.cumsum(map_distance(r, "haldane"))])
-    score, information = np.zeros(len(r)), np.zeros(len(r))
+    """One step, for each interval, of the score over the complete-data information.
+
+    With f and b an individual's forward and backward messages at the interval's two markers, T the transition matrix
+    and p the genotypes' frequencies,
+
+        score = sum over individuals of (f' dT/dr b) / (f' T b)
+        information = n * sum over genotypes g and h of p_g (dT_gh/dr)^2 / T_gh.
+
+    In a backcross this is exactly EM's step.
+    """
+    # Any map function serves here, since the chain turns the distances back into fractions.
+    positions = _positions(r, "haldane")
+    score = np.zeros(len(r))
+    information = np.zeros(len(r))
     for family in families:
         cross = family.cross
         chain = Multipoint(cross, positions, calls[:, family.rows], error_prob, "haldane")
         table, slope, _ = cross.transition_derivatives(r)
-        left, right = chain.forward[:-1], chain.backward[1:]
-        score += ((left * (slope @ right)).sum(axis=1) / (left * (table @ right)).sum(axis=1)).sum(axis=1)
+        left = chain.forward[:-1]
+        right = chain.backward[1:]
+        likelihoods = (left * (table @ right)).sum(axis=1)
+        derivatives = (left * (slope @ right)).sum(axis=1)
+        score += (derivatives / likelihoods).sum(axis=1)
         information += len(family.rows) * ((slope**2 / table).sum(axis=2) @ cross.start)
-    return np.clip(r + score / information, np.maximum(r / 10, 1e-9), LARGEST_FRACTION)
+    least = np.maximum(r / _MOST_SHRINKAGE, _SMALLEST_FRACTION)
+    return np.clip(r + score / information, least, _LARGEST_FRACTION)
+
+
+def _positions(r: Floats, map_function: str) -> Floats:
+    """In cM from the first marker, given the fraction between each marker and the next."""
+    return np.concatenate([[0], np.cumsum(map_distance(r, map_function))])
 
 
 def neighbour_agreement(cross: Cross, chromosome: Chromosome) -> Floats:
-    """For each marker and the next: 1 if their full calls always agree, and about 0 if they are unlinked."""
+    """For each marker and the next: 1 if their full calls always agree, and about 0 if they are unlinked.
+
+    It is Cohen's kappa, (seen - chance) / (1 - chance), with chance from the cross's genotype frequencies.
+    """
     states = cross.states[chromosome.calls]
-    both = (states[1:] >= 0) & (states[:-1] >= 0)
-    agreeing, by_chance = (both & (states[1:] == states[:-1])).sum(axis=1), cross.start @ cross.start
+    both_full = (states[1:] >= 0) & (states[:-1] >= 0)
+    agreeing = both_full & (states[1:] == states[:-1])
     # One made-up agreeing pair keeps neighbours that share no calls from counting as unlinked.
-    return ((agreeing + 1) / (both.sum(axis=1) + 1) - by_chance) / (1 - by_chance)
-
-
-@dataclass(frozen=True, eq=False)
-class Pairs:
-    """Square matrices over the markers, in map order."""
-
-    markers: tuple[str, ...]
-    chromosomes: tuple[str, ...]
-    #: Above one half where the alleles of one marker are swapped.
-    fractions: Floats
-    lod: Floats
-
-
-def pairwise_fractions(study: Study, most: int = 400, keep: tuple[str, ...] = ()) -> Run[Pairs]:
-    """Two-point estimates, to 0.01, for the autosomal markers: at most `most` of them, and those in `keep`."""
-    places = [(c, k) for c in study.chromosomes if not c.is_x for k in range(len(c.markers))]
-    if not places:
-        raise InputError("There are no autosomal markers.")
-    stride, wanted = -(-len(places) // most), set(keep[: most // 4])
-    places = [(c, k) for n, (c, k) in enumerate(places) if n % stride == 0 or c.markers[k] in wanted]
-    calls = np.stack([c.calls[k] for c, k in places])
-    grid = np.concatenate([[0.5, 0.001], np.arange(1, 100) / 100])
-    rows: dict[Cross, list[Ints]] = {}
-    study.require(Capability.GENOTYPES)
-    for group in study.population.crosses(study.all_rows):
-        rows.setdefault(group.cross, []).append(group.rows)
-    tables = []
-    for cross, parts in rows.items():
-        own = calls[:, np.concatenate(parts)]
-        if kinds := [call for call in np.unique(own).tolist() if call]:
-            emission = cross.emission(1e-4)[:, kinds]
-            joint = emission.T @ (cross.start[:, None] * cross.transition(grid)) @ emission
-            gains = np.log10(joint / joint[0]).reshape(len(grid), -1).T.astype(np.float32)
-            tables.append((np.stack([own == call for call in kinds], axis=1).astype(np.float32), gains))
-    fractions, lod = np.full((len(places),) * 2, 0.5), np.zeros((len(places),) * 2)
-    for start in range(0, len(places), 40):
-        yield Progress(start / len(places), "Comparing pairs of markers")
-        part = slice(start, start + 40)
-        heights = np.zeros((*lod[part].shape, len(grid)), np.float32)
-        for indicators, gains in tables:
-            counts = np.tensordot(indicators[part], indicators, axes=(2, 2)).transpose(0, 2, 1, 3)
-            heights += counts.reshape(*counts.shape[:2], -1) @ gains
-        fractions[part], lod[part] = grid[heights.argmax(axis=2)], heights.max(axis=2)
-    return Pairs(tuple(c.markers[k] for c, k in places), tuple(c.name for c, _ in places), fractions, lod)
+    seen = (agreeing.sum(axis=1) + 1) / (both_full.sum(axis=1) + 1)
+    by_chance = cross.start @ cross.start
+    return (seen - by_chance) / (1 - by_chance)

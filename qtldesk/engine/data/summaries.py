@@ -8,6 +8,13 @@ from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.core.prose import counted, significant
 from qtldesk.engine.data.trait import Trait
 
+# The number of bars grows with the root of the number of values, within these limits.
+_BARS_PER_ROOT = 1.6
+_FEWEST_BARS = 6
+_MOST_BARS = 50
+# Values closer than this share of their range are taken to be unrounded.
+_FINEST_UNIT = 1e-6
+
 
 @dataclass(frozen=True)
 class Histogram:
@@ -17,32 +24,39 @@ class Histogram:
 
 
 def histogram(trait: Trait, bars: int | None = None) -> Histogram:
+    """A numeric trait gets about `bars` bars."""
     values = trait.values[trait.known]
     if trait.levels is not None:
-        return Histogram(
-            np.arange(len(trait.levels) + 1) - 0.5, np.bincount(values.astype(int), minlength=len(trait.levels))
-        )
-    bars = bars or int(np.clip(1.6 * np.sqrt(len(values)), 6, 50))
+        edges = np.arange(len(trait.levels) + 1) - 0.5
+        return Histogram(edges, np.bincount(values.astype(int), minlength=len(trait.levels)))
     distinct = np.unique(values)
     if len(distinct) < 2:
         centre = float(distinct[0]) if len(distinct) else 0.0
         return Histogram(np.array([centre - 0.5, centre + 0.5]), np.array([len(values)]))
+
+    bars = bars or int(np.clip(_BARS_PER_ROOT * np.sqrt(len(values)), _FEWEST_BARS, _MOST_BARS))
+    least = distinct[0]
+    span = float(np.ptp(distinct))
     # Rounded values need bars of a whole number of units, or some bars would hold one unit more than others.
-    unit = max(float(np.diff(distinct).min()), float(np.ptp(distinct)) * 1e-6)
-    width = unit * np.ceil(np.ptp(distinct) / unit / bars)
-    index = ((values - distinct[0] + unit / 2) // width).astype(int)
-    return Histogram(distinct[0] - unit / 2 + width * np.arange(index.max() + 2), np.bincount(index))
+    unit = max(float(np.diff(distinct).min()), span * _FINEST_UNIT)
+    width = unit * np.ceil(span / unit / bars)
+    bar_of_value = ((values - least + unit / 2) // width).astype(int)
+    counts = np.bincount(bar_of_value)
+    edges = least - unit / 2 + width * np.arange(len(counts) + 1)
+    return Histogram(edges, counts)
 
 
 def describe(trait: Trait) -> str:
+    """Such as "118 values, 2 missing; mean 153.8, standard deviation 77.3, from 61.7 to 264"."""
     values = trait.values[trait.known]
-    absent = len(trait.values) - len(values)
-    head = counted(len(values), "value") + (f", {absent:,} missing" if absent else "")
+    missing = len(trait.values) - len(values)
+    tally = counted(len(values), "value")
+    if missing:
+        tally += f", {missing:,} missing"
     if trait.levels is not None:
-        return f"{head}; {counted(len(trait.levels), 'category', 'categories')}"
+        return f"{tally}; {counted(len(trait.levels), 'category', 'categories')}"
     if len(values) < 2:
-        return head
-    return (
-        f"{head}; mean {significant(values.mean(), 4)}, standard deviation {significant(values.std(ddof=1))}, "
-        f"from {values.min():.6g} to {values.max():.6g}"
-    )
+        return tally
+    mean = significant(values.mean(), 4)
+    sd = significant(values.std(ddof=1))
+    return f"{tally}; mean {mean}, standard deviation {sd}, from {values.min():.6g} to {values.max():.6g}"

@@ -2,7 +2,7 @@
 
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.run import Run
-from qtldesk.engine.data.map_estimation import pairwise_fractions
+from qtldesk.engine.data.pairwise import pairwise_fractions
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, LinkageFigure, Notices, Text

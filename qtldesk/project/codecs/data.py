@@ -1,7 +1,7 @@
 """The stored form of the data checks, and of the linkage between pairs of markers."""
 
 from qtldesk.engine.analyses.checks.finding import Evidence, Finding
-from qtldesk.engine.data.map_estimation import Pairs
+from qtldesk.engine.data.pairwise import Pairs
 from qtldesk.engine.data.study import Study
 from qtldesk.project.codecs.codec import (
     Codec,

@@ -8,7 +8,7 @@ from typing import Any
 from qtldesk.engine.analyses.checks.finding import Finding
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.options import Listed, option
-from qtldesk.engine.data.map_estimation import Pairs
+from qtldesk.engine.data.pairwise import Pairs
 from qtldesk.engine.data.study import Study
 from qtldesk.project.results.result import Tabular, provenance
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QPushButton, QWidget
 
 from qtldesk.engine.analyses.checks.finding import Evidence, Finding, remedy
-from qtldesk.engine.data.edits import TRANSFORMS, can_transform
+from qtldesk.engine.data.transforms import TRANSFORMS
 from qtldesk.ui.data_views.linkage import LinkageView
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
 from qtldesk.ui.kit.widgets import STRETCH, button, clear, column, holding, label, row, shared
@@ -20,7 +20,7 @@ _REMEDIES = {
     "set calls": "Blank calls",
     "swap alleles": "Swap alleles",
     "estimate map": "Re-estimate the map",
-} | {kind: f"Take the {text}" for kind, text in TRANSFORMS.items()}
+} | {kind: f"Take the {transform.title}" for kind, transform in TRANSFORMS.items()}
 #: The findings that the picture of pairwise linkage helps to judge.
 _WITH_PAIRS = ("swapped", "misplaced", "duplicate-markers", "map")
 _NOT_CHECKED = "The data has not been checked yet."
@@ -114,7 +114,7 @@ class ChecksView(QWidget):
         traits = [study.traits[one.trait] for one in chosen if one.trait and one.trait in study.traits]
         self.histogram.show_trait(traits[0] if traits else None)
         for kind in TRANSFORMS.keys() & self.remedies.keys():
-            self.remedies[kind].setEnabled(all(can_transform(trait, kind) for trait in traits))
+            self.remedies[kind].setEnabled(all(TRANSFORMS[kind].suits(trait) for trait in traits))
 
     def _scope_text(self, chosen: int) -> str:
         row_count = len(self.evidence.source.rows)

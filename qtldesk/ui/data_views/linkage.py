@@ -4,7 +4,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.core.capability import Capability
-from qtldesk.engine.data.map_estimation import Pairs, pairwise_fractions
+from qtldesk.engine.data.pairwise import Pairs, pairwise_fractions
 from qtldesk.ui.kit.notices import explain
 from qtldesk.ui.kit.widgets import ElidedLabel, column
 from qtldesk.ui.plots.heat_map import NO_CELL

@@ -11,7 +11,7 @@ import numpy as np
 from qtldesk.engine.analyses.pairs.scan import PairScan
 from qtldesk.engine.analyses.scan.traits import TraitsScan
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.data.map_estimation import Pairs
+from qtldesk.engine.data.pairwise import Pairs
 from qtldesk.ui.kit.widgets import STRETCH, holding, row
 from qtldesk.ui.plots.heat_map import NO_CELL, ColourScale, HeatMap
 

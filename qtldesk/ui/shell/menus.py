@@ -9,7 +9,8 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox
 
 from qtldesk.engine.core.capability import Capability
-from qtldesk.engine.data.edits import TRANSFORMS, Edit
+from qtldesk.engine.data.edits import Edit
+from qtldesk.engine.data.transforms import TRANSFORMS
 from qtldesk.formats.examples import Lesson, examples, lessons
 from qtldesk.ui.dialogs.exporting import Exports
 from qtldesk.ui.dialogs.manual import ManualDialog
@@ -152,8 +153,8 @@ class Menus:
             view = _add(menu, text, partial(self._show_data, index))
             self._need_data(view, when=partial(self._offers_data_view, index))
         menu.addSeparator()
-        for kind, text in TRANSFORMS.items():
-            self._need_data(_add(menu, f"Take the trait’s {text}", partial(self._transform, kind)))
+        for kind, transform in TRANSFORMS.items():
+            self._need_data(_add(menu, f"Take the trait’s {transform.title}", partial(self._transform, kind)))
         estimate = _add(menu, "&Re-estimate the map", partial(self._workspace.edit, Edit("estimate map")))
         self._need_data(estimate, when=lambda: self._workspace.can(Capability.GENOTYPES))
         menu.addSeparator()

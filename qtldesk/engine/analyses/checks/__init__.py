@@ -1,4 +1,4 @@
-"""Checks that find faults in the data before they mislead.
+"""Checks that find faults in the data before they mislead. `checks.CHECKS` lists them.
 
 Each test allows for the number of markers, individuals or traits that it looks at, so clean data stays quiet.
 """

@@ -5,10 +5,28 @@ from dataclasses import dataclass
 from typing import Any
 
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.data.edits import TRANSFORMS, Edit
+from qtldesk.engine.data.edits import Edit
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.chromosome import Chromosome
+
+# The keys of the findings, as projects and `qtldesk info --json` hold them.
+MENDEL = "mendel"
+SWAPPED = "swapped"
+MISPLACED = "misplaced"
+DUPLICATE_INDIVIDUALS = "duplicate-individuals"
+DUPLICATE_MARKERS = "duplicate-markers"
+CROSSOVERS = "crossovers"
+UNFITTING_MAP = "map"
+WRONG_CALLS = "errors"
+SPARSE_MARKERS = "missing-markers"
+SPARSE_INDIVIDUALS = "missing-individuals"
+DISTORTION = "distortion"
+OUTLIERS = "outliers"
+SPIKE = "spike"
+SKEW = "skew"
 
 #: Faults in the genotypes that can make, hide or move a peak of any trait. They are shown beside every result.
-GRAVE = ("swapped", "misplaced", "duplicate-individuals")
+GRAVE = (SWAPPED, MISPLACED, DUPLICATE_INDIVIDUALS)
 
 
 @dataclass(frozen=True)
@@ -26,6 +44,7 @@ class Finding:
     key: str
     title: str
     advice: str
+    #: The first names what is at fault.
     columns: tuple[str, ...]
     rows: tuple[Evidence, ...]
     #: Kinds of `Edit`, the likeliest first.
@@ -41,20 +60,32 @@ class Finding:
         return {"check": self.key, "message": self.sentence, "evidence": evidence}
 
 
-#: A check yields None now and then, where it may be paused or stopped.
-Check = Iterator[Finding | None]
+#: A check yields its findings, and None now and then, where it may be paused or stopped.
+Findings = Iterator[Finding | None]
 
 
 def remedy(kind: str, rows: Sequence[Evidence]) -> Edit:
     """The edit that applies a remedy to some rows of evidence."""
-    individuals, markers, traits = (
-        tuple(name for row in rows if (name := getattr(row, field)) is not None)
-        for field in ("individual", "marker", "trait")
+    return Edit.among(
+        kind,
+        individuals=[row.individual for row in rows if row.individual is not None],
+        markers=[row.marker for row in rows if row.marker is not None],
+        traits=[row.trait for row in rows if row.trait is not None],
     )
-    if kind in ("set values", "set calls"):
-        return Edit(kind, individuals, markers, traits)
-    if kind == "exclude individuals":
-        return Edit(kind, individuals=tuple(dict.fromkeys(individuals)))
-    if kind in TRANSFORMS:
-        return Edit(kind, traits=tuple(dict.fromkeys(traits)))
-    return Edit(kind) if kind == "estimate map" else Edit(kind, markers=tuple(dict.fromkeys(markers)))
+
+
+def marker_cells(study: Study, chromosome: Chromosome, k: int) -> tuple[str, str]:
+    """A marker's name and place."""
+    place = f"{chromosome.name}, {chromosome.positions[k]:.1f} cM" if study.mapped else "none"
+    return chromosome.markers[k], place
+
+
+def about_marker(study: Study, chromosome: Chromosome, k: int, *cells: str) -> Evidence:
+    """A row that starts with the marker's name and place."""
+    return Evidence((*marker_cells(study, chromosome, k), *cells), marker=chromosome.markers[k])
+
+
+def about_individual(study: Study, row: int, *cells: str) -> Evidence:
+    """A row that starts with the individual's name."""
+    name = study.individuals[row]
+    return Evidence((name, *cells), individual=name)

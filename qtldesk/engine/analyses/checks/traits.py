@@ -1,54 +1,75 @@
-"""Checks on the shape of each trait: outliers, strong skew, and a spike."""
+"""Checks on the shape of each trait: outliers, strong skew, and a spike. The statistics are in `data/shapes.py`."""
 
 import numpy as np
 
-from qtldesk.engine.analyses.checks.finding import Check, Evidence, Finding
+from qtldesk.engine.analyses.checks.finding import OUTLIERS, SKEW, SPIKE, Evidence, Finding, Findings
 from qtldesk.engine.core.prose import counted
-from qtldesk.engine.data.edits import TRANSFORMS, can_transform
+from qtldesk.engine.data.edits import EXCLUDE_INDIVIDUALS, SET_VALUES
 from qtldesk.engine.data.shapes import shape_of
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.data.transforms import NORMAL_SCORES, TRANSFORMS
 
 
-def trait_shapes(study: Study) -> Check:
-    outliers, skewed, spikes = [], [], []
+def trait_shapes(study: Study) -> Findings:
     names = study.numeric_traits
-    for trait in (study.traits[name] for name in names):
+    outliers = []
+    skewed = []
+    spikes = []
+    for name in names:
         yield None
-        rows = np.flatnonzero(trait.known)
-        shape = shape_of(trait.values[rows], len(names))
-        for row in rows[shape.outliers]:
-            cells = trait.name, study.individuals[row], trait.text(row), f"{np.median(trait.values[rows]):.4g}"
-            outliers.append(Evidence(cells, study.individuals[row], trait=trait.name))
+        trait = study.traits[name]
+        known = np.flatnonzero(trait.known)
+        shape = shape_of(trait.values[known], tests=len(names))
+        outliers += [_about_outlier(study, trait, row) for row in known[shape.outliers]]
         if shape.skew is not None:
-            possible = ", ".join(text for kind, text in TRANSFORMS.items() if can_transform(trait, kind))
-            skewed.append(Evidence((trait.name, f"{shape.skew:.1f}", possible), trait=trait.name))
+            possible = ", ".join(transform.title for transform in TRANSFORMS.values() if transform.suits(trait))
+            skewed.append(Evidence((name, f"{shape.skew:.1f}", possible), trait=name))
         if shape.spike is not None:
-            spikes.append(Evidence((trait.name, f"{shape.spike[0]:.6g}", f"{shape.spike[1]:.0%}"), trait=trait.name))
+            spikes.append(Evidence((name, f"{shape.spike.value:.6g}", f"{shape.spike.share:.0%}"), trait=name))
     if outliers:
-        yield Finding(
-            "outliers",
-            f"{counted(len(outliers), 'trait value')} far from the rest",
-            "One outlier can make or hide a peak. Look for a slip, or a code for a missing value.",
-            ("Trait", "Individual", "Value", "Median"),
-            tuple(outliers),
-            ("set values", "exclude individuals", "normal"),
-        )
+        yield _outliers(outliers)
     if skewed:
-        yield Finding(
-            "skew",
-            f"{counted(len(skewed), 'trait')} with strong skew",
-            "Skew can raise false peaks where markers are sparse. A transformation often cures it.",
-            ("Trait", "Skewness", "Possible transformations"),
-            tuple(skewed),
-            tuple(TRANSFORMS),
-        )
+        yield _skew(skewed)
     if spikes:
-        yield Finding(
-            "spike",
-            f"{counted(len(spikes), 'trait')} with a spike",
-            "Many individuals share one value, as with survivors or a detection limit. Interval mapping can then "
-            "show false peaks between markers. Normal scores soften this, and the rank-based scan avoids it.",
-            ("Trait", "Value", "Individuals"),
-            tuple(spikes),
-            ("normal",),
-        )
+        yield _spikes(spikes)
+
+
+def _about_outlier(study: Study, trait: Trait, row: int) -> Evidence:
+    individual = study.individuals[row]
+    median = np.median(trait.values[trait.known])
+    return Evidence((trait.name, individual, trait.text(row), f"{median:.4g}"), individual=individual, trait=trait.name)
+
+
+def _outliers(rows: list[Evidence]) -> Finding:
+    return Finding(
+        key=OUTLIERS,
+        title=f"{counted(len(rows), 'trait value')} far from the rest",
+        advice="One outlier can make or hide a peak. Look for a slip, or a code for a missing value.",
+        columns=("Trait", "Individual", "Value", "Median"),
+        rows=tuple(rows),
+        remedies=(SET_VALUES, EXCLUDE_INDIVIDUALS, NORMAL_SCORES),
+    )
+
+
+def _skew(rows: list[Evidence]) -> Finding:
+    return Finding(
+        key=SKEW,
+        title=f"{counted(len(rows), 'trait')} with strong skew",
+        advice="Skew can raise false peaks where markers are sparse. A transformation often cures it.",
+        columns=("Trait", "Skewness", "Possible transformations"),
+        rows=tuple(rows),
+        remedies=tuple(TRANSFORMS),
+    )
+
+
+def _spikes(rows: list[Evidence]) -> Finding:
+    return Finding(
+        key=SPIKE,
+        title=f"{counted(len(rows), 'trait')} with a spike",
+        advice="Many individuals share one value, as with survivors or a detection limit. Interval mapping can then "
+        "show false peaks between markers. Normal scores soften this, and the rank-based scan avoids it.",
+        columns=("Trait", "Value", "Individuals"),
+        rows=tuple(rows),
+        remedies=(NORMAL_SCORES,),
+    )
