@@ -63,7 +63,8 @@ def run_analysis(analysis: Analysis[Any, Any], parsed: argparse.Namespace) -> No
     faults = []
     if analysis.model_use is not ModelUse.NONE or analysis.columns(settings):
         faults = [finding.sentence for finding in finish_visibly(run_checks(study, grave_only=True))]
-    warnings = with_flags(study, [*faults, *result.warnings, *unused], from_files=not source.is_project)
+    doubts = [*source.project.notes, *faults, *result.warnings, *unused]
+    warnings = with_flags(study, doubts, from_files=not source.is_project)
 
     if target:
         entry = analysis.entry(study, settings, result)

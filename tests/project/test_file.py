@@ -67,7 +67,7 @@ def test_studies_share_what_an_edit_left_alone():
 
 def test_a_fit_that_is_an_entry_and_in_view_stays_one_object():
     project = load_project(VERSION_2 / "everything.qtldesk")
-    picked, built = (entry.result for entry in project.entries if entry.key == "fit")
+    _, picked, built = (entry.result for entry in project.entries if entry.key == "fit")
     assert project.view.pick.fit is picked
     assert project.view.model_fit is built
 

@@ -8,6 +8,8 @@ import pytest
 
 import qtldesk
 from qtldesk.engine.analyses.by_model import run_any_fit
+from qtldesk.engine.analyses.several_qtl.fit import run_model
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.notice import Code, notices_with
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.genetics.crosses import BACKCROSS_TO_B
@@ -87,6 +89,15 @@ def numbers(project):
     }
 
 
+def without_an_error_rate(printed):
+    """The release recorded one for outbred families, and never used it."""
+    if isinstance(printed, list):
+        return [without_an_error_rate(item) for item in printed]
+    if isinstance(printed, dict):
+        return {key: None if key == "error_prob" else without_an_error_rate(item) for key, item in printed.items()}
+    return printed
+
+
 @pytest.mark.parametrize("name", RELEASED)
 def test_every_number_is_the_one_that_the_release_reads(name):
     project = read_project(Source.open(VERSION_1 / f"{name}.qtldesk"))
@@ -99,6 +110,8 @@ def test_every_number_is_the_one_that_the_release_reads(name):
             test = shown.entry.result.test
             stored = [note for note in scan["test"].pop("warnings", ()) if not note.startswith("With only")]
             assert stored == [note for note in (test.advice, *test.method) if note]
+    if project.study.can(Capability.RELATIVES):
+        expected = without_an_error_rate(expected)
     assert_includes(as_json(numbers(project)), expected)
 
 
@@ -117,7 +130,7 @@ def test_the_window_is_as_it_was_left():
     assert [shown.colour for shown in view.scans[3:]] == [0, 1, 2]
     assert [shown.entry.result.scan is None for shown in view.scans] == [False, False, False, True, False, False]
     assert view.model == view.model_fit.settings
-    assert [region.name for region in view.scans[-1].entry.result.test.regions] == ["autosomes", "X"]
+    assert [region.name for region in view.scans[-1].entry.result.test.regions] == ["genome"]
 
 
 def test_edits_outdate_only_the_results_whose_data_they_changed():
@@ -163,7 +176,8 @@ def fits_in(project):
 @pytest.mark.parametrize("name", ["everything", "4way", "lines", "families"])
 def test_each_parameter_means_what_it_would_in_a_new_fit(name):
     for study, fit in fits_in(opened(name)):
-        new = finish(run_any_fit(study, fit.settings))
+        was_built_in_steps = fit.heritability is not None
+        new = finish(run_model(study, fit.settings) if was_built_in_steps else run_any_fit(study, fit.settings))
         assert [one.meaning for one in fit.parameters] == [one.meaning for one in new.parameters]
         assert [one.meaning for one in fit.terms] == [one.meaning for one in new.terms]
         assert [one.variance.meaning for one in fit.variances] == [one.variance.meaning for one in new.variances]

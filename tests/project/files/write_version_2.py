@@ -42,7 +42,7 @@ def with_edit(project, edit):
 
 def with_peak(project, **model):
     """A scan with thresholds, and a fit that is picked on it."""
-    project = with_result(project, "permute", trait="trait", step=10, n=40, **model)
+    project = with_result(project, "permute", trait="trait", step=10, count=40, **model)
     return with_result(project, "fit", trait="trait", qtl=ONE_QTL, step=10, **model)
 
 
@@ -51,6 +51,7 @@ def everything():
     traits = (PlannedTrait(qtl=qtl, decimals=2), PlannedTrait(name="other", mean=20, decimals=1))
     study = small_study(individuals=80, traits=traits)
     study = with_trait(study, "count", 1 + np.arange(80) % 4)
+    study = with_trait(study, "sick", study.traits["trait"].values > np.median(study.traits["trait"].values))
     study = with_trait(study, "plot", np.arange(80) % 3, ("east", "north", "west"))
     project = with_result(Project(original=study), "scan", trait="trait", method="np", step=10)
     project = with_result(project, "traits", method="hk", step=10)
@@ -60,8 +61,9 @@ def everything():
     project = with_result(project, "markers", trait="trait")
     project = with_result(project, "marker", trait="trait", marker="D1M4", unequal_variances=True)
     project = with_result(project, "scan", trait="trait", step=10, counts="count", repeatability=0.5)
-    project = with_result(project, "pairs", trait="trait", method="hk", step=20, n=20)
-    project = with_result(project, "search", trait="trait", most_qtl=2, n=40)
+    project = with_result(project, "pairs", trait="trait", method="hk", step=20, permutations=20)
+    project = with_result(project, "search", trait="trait", most_qtl=2, permutations=40)
+    project = with_result(project, "scan", trait="sick", trait_model="binary", step=10)
     project = with_peak(project, cofactors=("D2M2",), covariates=("plot",))
     model = {"trait": "trait", "qtl": TWO_QTL, "epistasis": (Interaction((1, 2), ("aa",)),), "step": 10}
     for key in ("fit", "another", "interactions", "predict", "profiles"):
