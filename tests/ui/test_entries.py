@@ -196,6 +196,8 @@ def test_three_way_epistasis_from_a_tick_to_the_project_the_report_and_the_comma
     user.open(small_study())
     user.drop(path)
     assert model.fit.parameter("Q1.a:Q2.a:Q3.a").estimate == estimate
+    user.turn_to("Model")
+    user.turn_to("Interactions", page.tabs.tabBar())
     user.click_cell(tab.table, 3)
     user.click(tab.boxes["aaa"])
     user.wait()

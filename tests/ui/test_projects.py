@@ -153,7 +153,7 @@ def test_a_read_only_folder_leaves_the_work_savable(user, monkeypatch):
 
 def test_an_unexpected_error_is_logged_and_leaves_the_work_savable(user, monkeypatch, caplog):
     work(user, small_study())
-    monkeypatch.setattr("qtldesk.engine.analyses.scan.scan.maximise", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("qtldesk.engine.analyses.scan.scan.curve_pieces", lambda *_, **__: 1 / 0)
     user.window.options.step.setValue(2)
     user.scan()
     user.press("Copy details")

@@ -1,7 +1,6 @@
 """Figures, tables, reports, commands and the manual."""
 
 import re
-import shlex
 import subprocess
 import sys
 from dataclasses import replace
@@ -10,7 +9,7 @@ from xml.etree import ElementTree
 
 import openpyxl
 import pytest
-from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtGui import QImage
 
 from qtldesk.locate import manual_folder
 from qtldesk.project.commands import command_text
@@ -19,10 +18,11 @@ from qtldesk.ui.kit.figures import figure_bytes
 from qtldesk.ui.kit.offer import figures_in
 from qtldesk.ui.kit.theme import DARK, LIGHT, colours, theme
 from qtldesk.ui.shell.driving import painted
+from tests.project.file_support import VERSION_1
 from tests.support import command_json, small_study
 
 NAME = "=SUM(A1) <b>x</b>; $(y) 'z'"
-KEPT = Path(__file__).parent.parent / "formats" / "projects"
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture
@@ -110,10 +110,8 @@ def test_the_report_is_self_contained_and_says_what_was_done(scanned):
     ],
 )
 def test_the_report_command(tmp_path, kind, words):
-    arguments = "report", KEPT / f"version-1-{kind}.qtldesk", "--out", tmp_path / "report.html"
-    done = subprocess.run(
-        [sys.executable, "-m", "qtldesk", *arguments], capture_output=True, text=True, cwd=KEPT.parents[2]
-    )
+    arguments = "report", VERSION_1 / f"first-{kind}.qtldesk", "--out", tmp_path / "report.html"
+    done = subprocess.run([sys.executable, "-m", "qtldesk", *arguments], capture_output=True, text=True, cwd=ROOT)
     assert done.returncode == 0, done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     assert all(word in (tmp_path / "report.html").read_text(encoding="utf-8") for word in words)
@@ -121,18 +119,10 @@ def test_the_report_command(tmp_path, kind, words):
 
 def test_a_copied_command_repeats_the_analysis(scanned):
     scanned.choose(scanned.window.toolbar.method, "Composite")
-    scanned.window.options.window_size.setValue(15)
+    scanned.window.options.controls["window"].widget.setValue(15)
     scanned.scan()
     scanned.click_curve("1", 33)
-    menu = scanned.window.menus.commands
-    menu.aboutToShow.emit()
-    scanned.menu(menu, "The picked peak")
-    text = QGuiApplication.clipboard().text()
-    words = (
-        [word.replace("''", "'") for word in ["fit", *re.findall(r"'((?:[^']|'')*)'", text)]]
-        if sys.platform == "win32"
-        else shlex.split(text)[1:]
-    )
+    words = scanned.copy_command("The picked peak")
     assert command_json(*words)["parameters"] == scanned.workspace.picking.fit.to_dict()["parameters"]
     assert command_text(["qtldesk", "scan", "a\u2019; b'"], powershell=True) == "qtldesk scan 'a\u2019\u2019; b'''"
 

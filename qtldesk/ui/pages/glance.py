@@ -40,7 +40,7 @@ class Glance(QObject, Generic[S, R]):
     def look_at(self, settings: S, trait: str, run: Callable[[], Run[R]] | None = None) -> None:
         """`run` is a quicker way to the result than the analysis's own, if the caller has one."""
         study = self._workspace.study
-        if study is None or self._subject == (study, settings):
+        if study is None or self._workspace.is_restoring or self._subject == (study, settings):
             return
         self.clear()
         self._subject = (study, settings)

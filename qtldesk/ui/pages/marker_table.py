@@ -43,6 +43,7 @@ class MarkerTablePage(Page):
         self.table.clicked.connect(self._pick)
         self._tests.changed.connect(self._show)
         workspace.trait_changed.connect(self._look)
+        workspace.restored.connect(self._look)
 
     def repeatable(self) -> list[Repeatable]:
         linkage = self.workspace.results.latest(MARKER)

@@ -68,10 +68,14 @@ def _shown_pick(workspace: Workspace, entry_of: dict[LiveScan, ScanEntry]) -> Sh
 def restore(workspace: Workspace, project: Project) -> None:
     """Only a fit that was unfinished when the project was saved is computed again."""
     view = project.view
-    workspace.set_study(project.original)
-    for edit, after in project.edits:
-        workspace.record(edit, after)
-    workspace.set_trait(view.trait or "")
+    workspace.is_restoring = True
+    try:
+        workspace.set_study(project.original)
+        for edit, after in project.edits:
+            workspace.record(edit, after)
+        workspace.set_trait(view.trait or "")
+    finally:
+        workspace.is_restoring = False
     workspace.show_chromosome(view.chromosome)
 
     scan_of = {shown.entry: LiveScan.of(shown) for shown in view.scans}

@@ -74,6 +74,8 @@ class Workspace(QObject):
         self.chromosome: str | None = None
         #: The title of the page of results in view.
         self.page = ""
+        #: A project is being put in place. Its results may still be on their way.
+        self.is_restoring = False
 
         self.jobs = JobRunner(self)
         self.history = QUndoStack(self)
