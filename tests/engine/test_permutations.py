@@ -11,6 +11,7 @@ import qtldesk
 from qtldesk.engine.analyses.scan.markers import run_marker_tests
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.scan.traits import run_traits_scan
+from qtldesk.engine.analyses.thresholds import blocks
 from qtldesk.engine.analyses.thresholds import plan as planning
 from qtldesk.engine.analyses.thresholds.permute import run_permutations
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings, Region
@@ -101,8 +102,8 @@ def test_threads_blocks_and_extension_change_nothing(method, monkeypatch):
     whole = qtldesk.permute(study, scan, n=90, threads=1)
     assert (qtldesk.permute(study, scan, n=90, threads=3).maxima == whole.maxima).all()
     assert (qtldesk.permute(study, scan, n=90, seed=2).maxima != whole.maxima).any()
-    monkeypatch.setattr(planning, "_BLOCK_CELLS", 600)
-    monkeypatch.setattr(planning, "_KEPT_CELLS", 0)
+    monkeypatch.setattr(blocks, "BLOCK_CELLS", 600)
+    monkeypatch.setattr(planning, "_KEPT_NUMBERS", 0)
     extended = finish(run_permutations(study, whole.settings, 2, qtldesk.permute(study, scan, n=37)))
     for ours, theirs in zip(extended.regions, whole.regions, strict=True):
         np.testing.assert_allclose(ours.maxima, theirs.maxima, atol=1e-9)

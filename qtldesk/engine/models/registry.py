@@ -101,11 +101,14 @@ def _lacking(model: type[TraitModel], options: list[Option]) -> list[Option]:
 
 def _refusal(study: Study, kind: type[TraitModel], one: Option) -> InputError:
     owners = [model for model in models_for(study) if one.name in model.option_names()]
-    if not owners:
-        reason = f"The option “{one.label}” does not apply to this data ({study.population.title}). Leave it out."
+    methods = [f"{model.in_prose} ({model.method})" for model in owners if model.trait_model == kind.trait_model]
+    no_part = f"The option “{one.label}” has no part in {kind.in_prose}."
+    if methods:
+        reason = f"{no_part} Leave it out, or use {listing(methods, last='or')}."
+    elif owners:
+        reason = f"{no_part} Leave it out."
     else:
-        titles = listing((f"{model.in_prose} ({model.key})" for model in owners), last="or")
-        reason = f"The option “{one.label}” has no part in {kind.in_prose}. Leave it out, or use {titles}."
+        reason = f"The option “{one.label}” does not apply to this data ({study.population.title}). Leave it out."
     return InputError(reason, setting=one.flag.replace("-", "_"))
 
 
