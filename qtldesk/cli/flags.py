@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields
 from typing import Any
 
-from qtldesk.engine.analyses.classroom.experiment import POPULATIONS, Experiment
+from qtldesk.engine.analyses.classroom.experiment import Experiment
+from qtldesk.engine.analyses.classroom.populations import POPULATIONS
 from qtldesk.engine.analyses.estimates.settings import Locus
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.options import REQUIRED, Listed, Option

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import qtldesk
-from qtldesk.engine.analyses.classroom.experiment import POPULATIONS, Experiment
+from qtldesk.engine.analyses.classroom.experiment import Experiment
+from qtldesk.engine.analyses.classroom.populations import POPULATIONS
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.genetics.crosses import F3
 from qtldesk.engine.genetics.matings import Mating

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 import qtldesk
-from qtldesk.engine.analyses.classroom.experiment import POPULATIONS
+from qtldesk.engine.analyses.classroom.populations import POPULATIONS
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.prose import capitalised
 from tests.support import small_study
@@ -51,8 +51,8 @@ def test_design_a_cross(user, monkeypatch):
     peak = qtldesk.scan(qtldesk.read(user.folder / "mystery/student-02.csv"), "trait").peaks[0]
     assert f"on chr {peak.chromosome} " in key[1]
 
-    for title in POPULATIONS.values():
-        user.choose(window.form.population, capitalised(title))
+    for design in POPULATIONS.values():
+        user.choose(window.form.population, capitalised(design.title))
         user.wait()
         assert window.problem.sentences == []
     user.click(window.truth)

@@ -19,7 +19,7 @@ QUICK = [
 def missed(study, setting, count):
     replicates, far = finish(run_setting(study, setting, count)), []
     for figure in setting.figures:
-        found = obtained(figure.name, replicates)
+        found = obtained(figure, replicates)
         away, others = (
             distance(figure.rerun or figure.printed, found),
             (f"{one[0]:g}" if one else "" for one in (figure.printed, figure.rerun)),
@@ -56,7 +56,7 @@ def test_every_target(study, setting):
 def test_the_model_for_several_qtl_removes_ghost_peaks_and_costs_power():
     study, setting = next(case for case in CASES if case[0].key == "ghost")
     replicates = finish(run_setting(study, setting, 200))
-    found = {figure.name: obtained(figure.name, replicates)[0] for figure in setting.figures}
+    found = {figure.name: obtained(figure, replicates)[0] for figure in setting.figures}
     print(found)
     assert found["LR between them (multiple)"] < found["LR between them (single)"] / 4
     assert found["over 5.99 at both QTL (multiple)"] < found["over 5.99 at both QTL (single)"] / 2

@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from qtldesk.engine.core.arrays import Bools, Calls, Floats, Ints
-from qtldesk.engine.core.meaning import ADDITIVE, Effect
+from qtldesk.engine.core.meaning import ADDITIVE, Effect, Meaning
 from qtldesk.engine.data.populations.line_families import LineFamilies
 from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.populations.population import Population
@@ -136,8 +136,8 @@ class OneCrossSimulator(InbredSimulator):
     def genetic_variance(self, trait: PlannedTrait) -> float:
         return variance_in_cross(self.population.cross, trait, [self._genotype_values(qtl) for qtl in trait.qtl])
 
-    def true_effects(self, qtl: PlannedQtl) -> dict[str, float]:
-        return {effect.name: qtl.size_of(effect) for effect in self.population.cross.effects}
+    def true_effects(self, qtl: PlannedQtl) -> dict[Meaning, float]:
+        return {Meaning.effect(1, effect): qtl.size_of(effect) for effect in self.population.cross.effects}
 
     def _genotype_values(self, qtl: PlannedQtl) -> Floats:
         """D times the effects."""
@@ -166,10 +166,13 @@ class LinesSimulator(InbredSimulator):
             within_families.append(variance_in_cross(family.plain_cross, trait, values))
         return float(np.mean(within_families))
 
-    def true_effects(self, qtl: PlannedQtl) -> dict[str, float]:
+    def true_effects(self, qtl: PlannedQtl) -> dict[Meaning, float]:
         """The lines' effects are estimated so that they add up to zero."""
         centre = float(np.mean(qtl.alleles))
-        return {Effect(ADDITIVE, line).name: a - centre for line, a in zip(self.plan.lines, qtl.alleles, strict=True)}
+        return {
+            Meaning.effect(1, Effect(ADDITIVE, line)): a - centre
+            for line, a in zip(self.plan.lines, qtl.alleles, strict=True)
+        }
 
     def _genotype_values(self, family: Mating, qtl: PlannedQtl) -> Floats:
         """The genotype with alleles from lines i and j is worth (a_i + a_j) / 2 + d_ij (Liu and Zeng 2000)."""

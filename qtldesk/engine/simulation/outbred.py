@@ -7,6 +7,7 @@ import numpy as np
 
 from qtldesk.engine.core.arrays import Bools, Calls, Floats, Ints
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.meaning import Meaning
 from qtldesk.engine.data.populations.outbred import OutbredFamilies
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import SEX, Trait
@@ -15,10 +16,8 @@ from qtldesk.engine.genetics.inheritance import Shape
 from qtldesk.engine.genetics.meiosis import Breeder
 from qtldesk.engine.genetics.pedigree import FEMALE, MALE, Pedigree, packed
 from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
-from qtldesk.engine.simulation.simulator import Loci, Simulator, sex_column, sex_shift
+from qtldesk.engine.simulation.simulator import QTL_VARIANCE, Loci, Simulator, sex_column, sex_shift
 
-#: The name of the one estimate that outbred families give of a QTL's size.
-QTL_VARIANCE = "QTL variance"
 _NO_PARENT = -1
 _FOUNDER = (_NO_PARENT, _NO_PARENT)
 
@@ -45,7 +44,7 @@ class OutbredSimulator(Simulator):
         heterozygosity = 1 - 1 / self.plan.qtl_alleles
         return sum(qtl.a**2 / 2 + qtl.d**2 * heterozygosity * (1 - heterozygosity) for qtl in trait.qtl)
 
-    def true_effects(self, qtl: PlannedQtl) -> dict[str, float]:
+    def true_effects(self, qtl: PlannedQtl) -> dict[Meaning, float]:
         return {QTL_VARIANCE: qtl.a**2 / 2}
 
     def study(self) -> Study:

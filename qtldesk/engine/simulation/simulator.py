@@ -6,11 +6,14 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from qtldesk.engine.core.arrays import Bools, Calls, Floats, Ints
+from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import SEX, Trait
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.simulation.plan import Plan, PlannedQtl, PlannedTrait
 
+#: The one estimate that outbred families give of a QTL's size.
+QTL_VARIANCE = Meaning(Role.QTL_VARIANCE, qtl=(1,))
 # A genetic variance this small is rounding error: the QTL have no effect.
 _NO_VARIANCE = 1e-12
 
@@ -29,8 +32,8 @@ class Simulator(ABC):
         """The variance that theory expects of all its QTL together, within families that have means of their own."""
 
     @abstractmethod
-    def true_effects(self, qtl: PlannedQtl) -> dict[str, float]:
-        """What an analysis of this QTL should find, by the names of its estimates."""
+    def true_effects(self, qtl: PlannedQtl) -> dict[Meaning, float]:
+        """What an analysis of this QTL alone should find."""
 
     def residual_sd(self, trait: PlannedTrait) -> float:
         """The heritability is h2 = V_qtl / (V_qtl + V_polygenic + V_residual), which is solved for V_residual."""

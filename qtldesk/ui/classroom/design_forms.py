@@ -5,7 +5,8 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
-from qtldesk.engine.analyses.classroom.experiment import POPULATIONS, Experiment, own_maps
+from qtldesk.engine.analyses.classroom.experiment import Experiment, own_maps
+from qtldesk.engine.analyses.classroom.populations import POPULATIONS
 from qtldesk.engine.core.prose import capitalised
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.simulation.plan import PlannedEpistasis
@@ -29,7 +30,7 @@ class PopulationForm(QWidget):
 
     def __init__(self, experiment: Experiment, *, offers_own_map: bool) -> None:
         super().__init__()
-        self.population = combo((key, capitalised(title)) for key, title in POPULATIONS.items())
+        self.population = combo((key, capitalised(design.title)) for key, design in POPULATIONS.items())
         #: By the field of `Experiment` that each one sets.
         self.sliders = {
             "individuals": Slider("Individuals", low=20, high=2000, step=20),
@@ -126,14 +127,14 @@ class QtlForm(QWidget):
         qtl = experiment.qtl[self.index]
         self.additive.set(qtl.a)
         self.dominance.set(qtl.d)
-        self.dominance.setEnabled(experiment.has_dominance)
+        self.dominance.setEnabled(experiment.design.has_dominance)
 
         self.partner.clear()
         self.partner.addItem("none", None)
         for other in range(len(experiment.qtl)):
             if other != self.index:
                 self.partner.addItem(f"Q{other + 1}", other)
-        self.partner.setEnabled(experiment.is_one_cross)
+        self.partner.setEnabled(experiment.design.has_epistasis)
         pair = next(filter(self._is_own, experiment.epistasis), None)
         self.epistasis.setEnabled(pair is not None)
         self.epistasis.set(_FIRST_EPISTASIS if pair is None else pair.aa)

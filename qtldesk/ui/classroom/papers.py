@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QComboBox, QSpinBox, QWidget
 
+from qtldesk.engine.analyses.classroom.paper_methods import Values
 from qtldesk.engine.analyses.classroom.papers import (
     Figure,
     PaperStudy,
     Setting,
-    Values,
     distance,
     obtained,
     run_setting,
@@ -76,7 +76,7 @@ class PapersWindow(Tool):
     def _row_of(self, figure: Figure) -> Row:
         printed = f"{figure.printed[0]:g}" if figure.printed else ""
         rerun = f"{figure.rerun[0]:g}" if figure.rerun else ""
-        found = obtained(figure.name, self.replicates)
+        found = obtained(figure, self.replicates)
         if found is None:
             return Row((figure.name, printed, rerun, "", ""))
         value, se = found

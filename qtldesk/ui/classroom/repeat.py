@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QDoubleSpinBox, QLayout, QSpinBox, QWidget
 
-from qtldesk.engine.analyses.classroom.experiment import POPULATIONS, Experiment
+from qtldesk.engine.analyses.classroom.experiment import Experiment
 from qtldesk.engine.analyses.classroom.replicates import (
     INTERVALS,
     POSITION,
@@ -14,9 +14,11 @@ from qtldesk.engine.analyses.classroom.replicates import (
     power,
     run_power,
     run_replicates,
+    short_name,
     summary,
     true_values,
 )
+from qtldesk.engine.core.meaning import Meaning
 from qtldesk.engine.core.prose import significant
 from qtldesk.engine.simulation.plan import Plan
 from qtldesk.ui.classroom.design_forms import qtl_titles
@@ -66,7 +68,7 @@ class RepeatWindow(Tool):
         #: For the power: each replicate's highest LOD, by sample size.
         self.lods: dict[int, list[float]] = {}
         #: The chosen QTL's true position and then its effects, by the names of their estimates.
-        self._truth: dict[str, float] = {}
+        self._truth: dict[Meaning, float] = {}
 
         self.qtl = combo(enumerate(qtl_titles(experiment)))
         self.count = QSpinBox(minimum=20, maximum=100_000, singleStep=100, value=300, suffix=" replicates")
@@ -87,7 +89,7 @@ class RepeatWindow(Tool):
 
     def _lay_out(self) -> QLayout:
         experiment = self.experiment
-        population = f"{experiment.individuals:,} individuals, {POPULATIONS[experiment.population]}"
+        population = f"{experiment.individuals:,} individuals, {experiment.design.title}"
         about = label(f"{population}, heritability {experiment.heritability or 0:.0%}", "muted")
         run = button("Run", self.run, "primary")
         stop = button("Stop", self._stop_both)
@@ -131,25 +133,27 @@ class RepeatWindow(Tool):
         if not self.replicates:
             return
         _, effect, *_ = self._truth
-        self.table.set_rows([self._estimate_row(name) for name in self._truth])
+        self.table.set_rows([self._estimate_row(parameter) for parameter in self._truth])
         self.intervals.set_rows([self._interval_row(kind) for kind in range(len(INTERVALS))])
         self.headline.setText(self._headline(effect))
-        self.effects.set_title("bottom", f"Estimate of {effect}")
+        self.effects.set_title("bottom", f"Estimate of {short_name(effect)}")
         self.positions.show_drawing(partial(self._draw_histogram, self.positions, POSITION))
         self.effects.show_drawing(partial(self._draw_histogram, self.effects, effect))
 
-    def _estimate_row(self, name: str) -> Row:
-        truth = self._truth[name]
-        overall = summary(self.replicates, name, truth)
-        if_significant = summary(self._significant, name, truth)
+    def _estimate_row(self, parameter: Meaning) -> Row:
+        truth = self._truth[parameter]
+        overall = summary(self.replicates, parameter, truth)
+        if_significant = summary(self._significant, parameter, truth)
         numbers = (truth, overall.mean, overall.mean - truth, overall.sd, overall.mean_se)
-        return Row((name, *map(_text, numbers), _text(overall.coverage, ".0%"), _text(if_significant.mean)))
+        return Row(
+            (short_name(parameter), *map(_text, numbers), _text(overall.coverage, ".0%"), _text(if_significant.mean))
+        )
 
     def _interval_row(self, kind: int) -> Row:
         share, width = coverage(self.replicates, kind, self._truth[POSITION])
         return Row((INTERVALS[kind], _text(share, ".0%"), _text(width, ".1f")))
 
-    def _headline(self, effect: str) -> str:
+    def _headline(self, effect: Meaning) -> str:
         found = self._significant
         total = len(self.replicates)
         text = f"Power: {len(found) / total:.0%} of {total:,} replicates are significant."
@@ -159,14 +163,14 @@ class RepeatWindow(Tool):
         excess = summary(found, effect, truth).mean / truth - 1
         if excess > _NOTABLE_EXCESS:
             reason = "a small effect is found mostly when chance has enlarged it"
-            text += f" Those overstate {effect} by {excess:.0%}: {reason}."
+            text += f" Those overstate {short_name(effect)} by {excess:.0%}: {reason}."
         return text
 
-    def _draw_histogram(self, plot: Sketch, name: str) -> None:
+    def _draw_histogram(self, plot: Sketch, parameter: Meaning) -> None:
         def estimates(replicates: list[Replicate]) -> list[float]:
-            return [replicate.estimates[name][0] for replicate in replicates]
+            return [replicate.estimates[parameter].value for replicate in replicates]
 
-        truth = self._truth[name]
+        truth = self._truth[parameter]
         edges = np.histogram_bin_edges([*estimates(self.replicates), truth], _BARS)
         counts, _ = np.histogram(estimates(self.replicates), edges)
         significant_counts, _ = np.histogram(estimates(self._significant), edges)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,87 +10,160 @@ from qtldesk.engine.analyses.by_model import run_any_fit, run_any_scan
 from qtldesk.engine.analyses.estimates.assembly import wald_interval
 from qtldesk.engine.analyses.estimates.climb import ON_MARKER
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
-from qtldesk.engine.analyses.one_qtl.locus import LocusLikelihood
+from qtldesk.engine.analyses.one_qtl.locus import LocusLikelihood, Point
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.peaks import Interval, Peak
 from qtldesk.engine.analyses.scan.settings import ScanSettings
+from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.core.run import Progress, Run, finish
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.models.mixture.regression import Regression
 from qtldesk.engine.models.registry import models_for
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.engine.simulation.plan import Plan
 from qtldesk.engine.simulation.simulate import simulate, simulator_for
+from qtldesk.engine.simulation.simulator import QTL_VARIANCE
 
-POSITION = "position"
+POSITION = Meaning.position(1)
+#: With several families, it is the first one's.
+MEAN = Meaning(Role.MEAN)
+VARIANCE = Meaning(Role.RESIDUAL)
 INTERVALS = ("1.5-LOD interval", "95% Bayes interval", "position ± 1.96 SE")
+
+# In standard errors: half the width of a 95% interval, rounded as in the papers.
+_MARGIN = 1.96
+# In cM. The fit's own curve is not looked at, so it may be coarse.
+_COARSE_STEP = 10
+
+
+class Estimated(NamedTuple):
+    value: float
+    #: NaN where there is none.
+    se: float
+
+    def covers(self, truth: float) -> bool:
+        """Whether the value ± 1.96 SE holds the truth."""
+        return abs(self.value - truth) <= _MARGIN * self.se
+
+
+Estimates = dict[Meaning, Estimated]
 
 
 @dataclass(frozen=True)
 class Replicate:
-    """At the highest scan position on the QTL's chromosome. A standard error is NaN where there is none."""
+    """At the highest scan position on the QTL's chromosome."""
 
     lod: float
-    estimates: dict[str, tuple[float, float]]
+    estimates: Estimates
     #: In the order of `INTERVALS`.
     intervals: tuple[Interval | None, ...]
 
 
-def true_values(plan: Plan) -> dict[str, float]:
-    """Of the first QTL, by the names of its estimates."""
+def short_name(parameter: Meaning) -> str:
+    """Such as position, a[P1] or variance. Only one QTL is estimated, so it needs no number."""
+    if parameter.effects:
+        return parameter.effects[0].name
+    return {POSITION: "position", QTL_VARIANCE: "QTL variance"}.get(parameter, parameter.name)
+
+
+def true_values(plan: Plan) -> dict[Meaning, float]:
+    """Of the first QTL: its position, and then its effects."""
     qtl = plan.traits[0].qtl[0]
     return {POSITION: qtl.position} | simulator_for(plan).true_effects(qtl)
 
 
 def sample_of(plan: Plan, number: int) -> Study:
-    return simulate(replace(plan, seed=int(np.random.SeedSequence([plan.seed, number]).generate_state(1)[0])))
-
-
-def _scanned(study: Study, plan: Plan, probabilities: str) -> tuple[TraitModel, Peak]:
-    if not plan.traits[0].qtl:
-        raise InputError("Put a QTL on the map first.")
-    model = models_for(study)[0](trait=plan.traits[0].name, probabilities=probabilities)
-    settings = ScanSettings(model=model, chromosomes=(plan.traits[0].qtl[0].chromosome,))
-    return model, finish(run_any_scan(study, settings)).peaks[0]
+    """Each replicate has a seed of its own, which follows from the plan's and its number."""
+    seed = np.random.SeedSequence([plan.seed, number]).generate_state(1)[0]
+    return simulate(replace(plan, seed=int(seed)))
 
 
 def replicate(plan: Plan, number: int, probabilities: str = "multipoint") -> Replicate:
     """As in the papers, the position stays on the 1 cM grid, and has no standard error on a marker."""
     study = sample_of(plan, number)
-    model, peak = _scanned(study, plan, probabilities)
-    chromosome, position_se = study.chromosome(peak.chromosome), np.nan
-    if study.can(Capability.RELATIVES):
-        fit = finish(
-            run_any_fit(
-                study, FitSettings(model=model, qtl=(Locus(peak.chromosome, peak.position),), fixed=True, step=10)
-            )
-        )
-        estimates = {"QTL variance": (fit.parameters[0].estimate or 0.0, fit.parameters[0].se or np.nan)}
-    else:
-        likelihood = LocusLikelihood(GenomeModel(study, model), chromosome)
-        point, groups, covariance = likelihood.point(peak.position), likelihood.model.groups(chromosome), None
-        if (
-            np.abs(chromosome.positions - peak.position).min() > ON_MARKER
-            and (whole := likelihood.covariance(point, with_position=True)) is not None
-        ):
-            position_se, covariance = np.sqrt(whole[0, 0]), whole[1:, 1:]
-        else:
-            covariance = likelihood.covariance(point, with_position=False)
-        regression, k = point.regression, len(groups.effects)
-        names, effects = groups.reported(np.eye(k))
-        rows = np.vstack(
-            [np.pad(effects.T, ((0, 0), (0, len(regression.jacobian) - k))), np.eye(len(regression.jacobian))[[k, -1]]]
-        )
-        slopes, values = rows @ regression.jacobian, rows @ regression.natural(point.maximum.parameters)[0]
-        errors = np.full(len(rows), np.nan) if covariance is None else np.sqrt(np.diag(slopes @ covariance @ slopes.T))
-        estimates = dict(
-            zip((*names, "mean", "variance"), zip(values.tolist(), errors.tolist(), strict=True), strict=True)
-        )
-    wald = wald_interval(chromosome, peak.position, None if np.isnan(position_se) else position_se)
-    return Replicate(
-        peak.lod, {POSITION: (peak.position, float(position_se))} | estimates, (peak.support, peak.credible, wald)
+    model = _usual_model(study, plan, probabilities)
+    peak = _highest_peak(study, plan, model)
+    estimate = _mixture_estimates if study.can(Capability.GENOTYPES) else _variance_estimates
+    estimates = estimate(study, model, peak)
+    position_se = estimates[POSITION].se
+    wald = wald_interval(
+        study.chromosome(peak.chromosome), peak.position, None if np.isnan(position_se) else position_se
     )
+    return Replicate(peak.lod, estimates, (peak.support, peak.credible, wald))
+
+
+def _usual_model(study: Study, plan: Plan, probabilities: str = "multipoint") -> TraitModel:
+    return models_for(study)[0](trait=plan.traits[0].name, probabilities=probabilities)
+
+
+def _highest_peak(study: Study, plan: Plan, model: TraitModel) -> Peak:
+    """On the first QTL's chromosome."""
+    if not plan.traits[0].qtl:
+        raise InputError("Put a QTL on the map first.")
+    settings = ScanSettings(model=model, chromosomes=(plan.traits[0].qtl[0].chromosome,))
+    return finish(run_any_scan(study, settings)).peaks[0]
+
+
+def _variance_estimates(study: Study, model: TraitModel, peak: Peak) -> Estimates:
+    """Without genotypes at the QTL there are no effects, and its size is a variance."""
+    settings = FitSettings(model=model, qtl=(Locus(peak.chromosome, peak.position),), fixed=True, step=_COARSE_STEP)
+    fit = finish(run_any_fit(study, settings))
+    variance = next(parameter for parameter in fit.parameters if parameter.meaning == QTL_VARIANCE)
+    return {
+        POSITION: Estimated(peak.position, np.nan),
+        QTL_VARIANCE: Estimated(variance.estimate or 0.0, variance.se or np.nan),
+    }
+
+
+def _mixture_estimates(study: Study, model: TraitModel, peak: Peak) -> Estimates:
+    """Each estimate is a linear function c of the natural parameters, which are origin + J theta.
+
+    With V the covariance of the mixture's own parameters theta, its variance is c J V J' c'.
+    """
+    chromosome = study.chromosome(peak.chromosome)
+    likelihood = LocusLikelihood(GenomeModel(study, model), chromosome)
+    point = likelihood.point(peak.position)
+    position_se, covariance = _uncertainty(likelihood, point)
+    regression = point.regression
+    natural = regression.natural(point.maximum.parameters)[0]
+    estimates = {POSITION: Estimated(peak.position, position_se)}
+    for parameter, contrast in _contrasts(likelihood.model.groups(chromosome), regression).items():
+        slope = contrast @ regression.jacobian
+        se = np.nan if covariance is None else np.sqrt(slope @ covariance @ slope)
+        estimates[parameter] = Estimated(float(contrast @ natural), float(se))
+    return estimates
+
+
+def _uncertainty(likelihood: LocusLikelihood, point: Point) -> tuple[float, Floats | None]:
+    """The position's standard error in cM, and the covariance of the other parameters in the mixture's units.
+
+    The likelihood has a kink at a marker, so there the position counts as known.
+    """
+    to_nearest_marker = np.abs(likelihood.chromosome.positions - point.position).min()
+    if to_nearest_marker > ON_MARKER:
+        whole = likelihood.covariance(point, with_position=True)
+        if whole is not None:
+            return float(np.sqrt(whole[0, 0])), whole[1:, 1:]
+    return np.nan, likelihood.covariance(point, with_position=False)
+
+
+def _contrasts(groups: Segregation, regression: Regression) -> dict[Meaning, Floats]:
+    """What is reported, as rows over the natural parameters: the effects, the columns and the variances."""
+    unit = np.eye(len(regression.jacobian))
+    free = len(groups.effects)
+    # Among several lines one line's effect follows from the others', and is shown with them.
+    reported = groups.alleles.reported if groups.alleles else dict(zip(groups.effects, np.eye(free), strict=True))
+    contrasts: dict[Meaning, Floats] = {}
+    for effect, row in reported.items():
+        if row is not None:
+            contrasts[Meaning.effect(1, effect)] = row @ unit[:free]
+    contrasts[MEAN] = unit[free]
+    contrasts[VARIANCE] = unit[-1]
+    return contrasts
 
 
 def run_replicates(plan: Plan, count: int) -> Run[None]:
@@ -102,16 +176,17 @@ def run_power(plan: Plan, sizes: Sequence[int], count: int) -> Run[None]:
     """Yields a sample size with one replicate's highest LOD, taking the sizes in turn."""
     for number in range(count):
         for size in sizes:
-            lod = _scanned(sample_of(replace(plan, individuals=size), number), plan, "multipoint")[1].lod
-            yield Progress((number + 1) / count, "Finding the power", (size, lod))
+            study = sample_of(replace(plan, individuals=size), number)
+            peak = _highest_peak(study, plan, _usual_model(study, plan))
+            yield Progress((number + 1) / count, "Finding the power", (size, peak.lod))
 
 
 def power(lods: Sequence[float], threshold: float) -> float:
     """The share of the replicates whose highest LOD passes the threshold."""
-    return _mean(np.array(lods) > threshold)
+    return _mean([lod > threshold for lod in lods])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Summary:
     """Of one parameter over some replicates. The last two are over those that have a standard error."""
 
@@ -122,20 +197,26 @@ class Summary:
     coverage: float
 
 
-def summary(replicates: Sequence[Replicate], name: str, truth: float) -> Summary:
-    values, errors = np.array([one.estimates[name] for one in replicates]).reshape(-1, 2).T
-    known = ~np.isnan(errors)
-    spread = float(values.std(ddof=1)) if len(values) > 1 else np.nan
+def summary(replicates: Sequence[Replicate], parameter: Meaning, truth: float) -> Summary:
+    estimates = [one.estimates[parameter] for one in replicates]
+    values = [estimate.value for estimate in estimates]
+    with_se = [estimate for estimate in estimates if not np.isnan(estimate.se)]
     return Summary(
-        truth, _mean(values), spread, _mean(errors[known]), _mean((np.abs(values - truth) <= 1.96 * errors)[known])
+        truth=truth,
+        mean=_mean(values),
+        sd=float(np.std(values, ddof=1)) if len(values) > 1 else np.nan,
+        mean_se=_mean([estimate.se for estimate in with_se]),
+        coverage=_mean([estimate.covers(truth) for estimate in with_se]),
     )
 
 
 def coverage(replicates: Sequence[Replicate], kind: int, truth: float) -> tuple[float, float]:
-    """The share of such intervals that hold the true position, and their mean width."""
-    low, high = np.array([one.intervals[kind] for one in replicates if one.intervals[kind]]).reshape(-1, 2).T
-    return _mean((low <= truth) & (truth <= high)), _mean(high - low)
+    """The share of such intervals that hold the true position, and their mean width. `kind` indexes `INTERVALS`."""
+    intervals = [interval for one in replicates if (interval := one.intervals[kind]) is not None]
+    share = _mean([low <= truth <= high for low, high in intervals])
+    width = _mean([high - low for low, high in intervals])
+    return share, width
 
 
-def _mean(values: np.ndarray) -> float:
-    return float(values.mean()) if len(values) else np.nan
+def _mean(values: Sequence[float]) -> float:
+    return float(np.mean(values)) if values else np.nan

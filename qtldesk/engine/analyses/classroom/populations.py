@@ -1,0 +1,50 @@
+"""The populations that an experiment can have, and how each enters the plan of a simulation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+from qtldesk.engine.core.meaning import D
+from qtldesk.engine.genetics.crosses import CROSSES, F2, Cross
+from qtldesk.engine.genetics.matings import Mating
+from qtldesk.engine.simulation.plan import Plan, PlannedQtl
+
+_LINES = ("P1", "P2", "P3")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PopulationDesign:
+    title: str
+    #: A plan that says how the population is bred, and nothing else.
+    breeding: Plan
+    #: Which effects a QTL can be given.
+    has_dominance: bool
+    has_epistasis: bool
+    #: From a QTL with an `a` and a `d` to the QTL that this population's plan needs.
+    planned_qtl: Callable[[PlannedQtl], PlannedQtl] = lambda qtl: qtl
+
+
+def _one_cross(cross: Cross) -> PopulationDesign:
+    return PopulationDesign(
+        title=cross.title, breeding=Plan(cross=cross.key), has_dominance=D in cross.effects, has_epistasis=True
+    )
+
+
+def _among_three_lines(qtl: PlannedQtl) -> PlannedQtl:
+    """The lines' alleles are worth a, 0 and -a, and every pair of them has the dominance d."""
+    return replace(qtl, alleles=(qtl.a, 0, -qtl.a), dominance=(qtl.d, qtl.d, qtl.d))
+
+
+POPULATIONS = {
+    **{key: _one_cross(cross) for key, cross in CROSSES.items()},
+    "diallel": PopulationDesign(
+        title="diallel of three lines",
+        breeding=Plan(families=tuple(Mating(F2.key, pair) for pair in combinations(_LINES, 2))),
+        has_dominance=True,
+        has_epistasis=False,
+        planned_qtl=_among_three_lines,
+    ),
+    "sibships": PopulationDesign(
+        title="outbred sibships of four", breeding=Plan(sibship=4), has_dominance=True, has_epistasis=False
+    ),
+}
