@@ -124,6 +124,12 @@ def test_each_permutation_is_a_scan_of_its_shuffled_data():
         assert highest == pytest.approx(lods(qtldesk.scan(shuffled, "ill", **options)).max(), abs=1e-6)
 
 
+def test_the_printed_fit_names_its_unit(tmp_path):
+    path = saved(binary_study(), tmp_path)
+    _, printed, _ = command("fit", path, "--trait", "ill", "--trait-model", "binary", "--qtl", "1@33")
+    assert "are in log odds" in printed
+
+
 def test_several_lines_get_effects_in_log_odds():
     fit = qtldesk.fit(above_the_median(lines_study()), "ill", [("1", 33)], trait_model="binary", effects="additive")
     (alleles,) = fit.ranked_alleles()

@@ -133,6 +133,8 @@ def test_two_valued_text_can_be_chosen_and_scanned(user):
     user.click_curve("1", 33.0)
     assert user.workspace.scans.current.result.peaks[0].chromosome == "1"
     assert user.workspace.picking.fit.lod > 3
+    assert user.bench.peak.estimates.cells()[0][0] == "Effects in log odds"
+    assert "Effects in log odds" in user.save("Write a report", "report.html").read_text(encoding="utf-8")
 
 
 def test_only_the_command_line_names_flags():

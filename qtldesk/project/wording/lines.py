@@ -4,7 +4,7 @@ from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.thresholds.significance import USUAL_LEVEL
 from qtldesk.engine.core.meaning import ADDITIVE, DOMINANCE, Effect, Meaning
 from qtldesk.project.blocks import Column, Row, Table
-from qtldesk.project.wording.numbers import ESTIMATE_COLUMNS, estimate_row
+from qtldesk.project.wording.numbers import ESTIMATE_COLUMNS, estimate_row, with_unit
 from qtldesk.project.wording.parameters import meaning_of
 
 LINE_COLUMNS = (
@@ -31,7 +31,7 @@ def line_table(fit: FitResult, reference: str | None = None) -> Table:
         if meaning.effects and meaning.effects[0].kind == DOMINANCE:
             cells = estimate_row(f"d of {meaning.effects[0].of}", parameter).cells
             rows.append(Row((*cells, tests.get(meaning, ""))))
-    return Table("Effects of the lines", LINE_COLUMNS, rows)
+    return Table("Effects of the lines", with_unit(LINE_COLUMNS, fit), rows)
 
 
 def sharing_sentence(fit: FitResult) -> str:

@@ -13,6 +13,7 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.trait_model import NEUTRAL, TraitModel
 from qtldesk.project.wording import references
 from qtldesk.project.wording.models import qtl_names
+from qtldesk.project.wording.numbers import unit_sentence
 from qtldesk.project.wording.references import Citations
 
 #: A paragraph names everything, where a title would cut a list short.
@@ -143,7 +144,8 @@ def threshold_sentences(study: Study, test: PermutationResult, cite: Citations) 
 def fit_sentences(study: Study, fit: FitResult, cite: Citations) -> list[str]:
     settings = fit.settings
     model = settings.model
-    how = _algorithm(model, cite) if study.can(Capability.GENOTYPES) else method_name(model, cite)
+    is_normal_mixture = study.can(Capability.GENOTYPES) and model.trait_model == TraitModel.trait_model
+    how = _algorithm(model, cite) if is_normal_mixture else method_name(model, cite)
     if len(fit.qtl) == 1:
         positions = "its position held fixed" if settings.fixed else "its position refined"
     else:
@@ -151,8 +153,11 @@ def fit_sentences(study: Study, fit: FitResult, cite: Citations) -> list[str]:
     sentence = f"A model of {len(fit.qtl)} QTL was fitted to {model.trait} by {how}, {positions}"
     if settings.epistasis:
         sentence += f", and epistasis of {listing((qtl_names(one.qtl) for one in settings.epistasis), most=_ALL)}"
-    return [
+    sentences = [
         f"{sentence}{terms_clause(study, model, cite)}.",
         *model_sentences(study, model, model.to_dict()["cofactors"], fit.warnings, cite),
         errors_sentence(study, cite),
     ]
+    if unit := unit_sentence(fit):
+        sentences.append(unit)
+    return sentences

@@ -22,6 +22,7 @@ from qtldesk.project.wording.numbers import (
     flanks_text,
     lod_text,
     span,
+    with_unit,
 )
 from qtldesk.project.wording.parameters import meaning_of, parameter_text, parameter_title
 from qtldesk.project.wording.scans import FLANKS_COLUMN, LOD_COLUMN, POSITION_COLUMN, SUPPORT_COLUMN
@@ -107,7 +108,7 @@ def term_table(fit: FitResult) -> Table:
         is_epistatic = len(meaning_of(parameter).qtl) > 1
         numbers = (parameter_text(parameter), error_text(parameter.se), tests.get(parameter.name, ""))
         rows.append(Row((_term_title(parameter), *numbers), hint=glossary.EPISTASIS if is_epistatic else ""))
-    return Table("Terms", TERM_COLUMNS, rows)
+    return Table("Terms", with_unit(TERM_COLUMNS, fit), rows)
 
 
 def _term_title(parameter: Estimate) -> str:

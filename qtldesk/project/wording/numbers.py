@@ -1,6 +1,8 @@
 """Numbers as the cells of a table."""
 
-from qtldesk.engine.analyses.estimates.result import Estimate
+from collections.abc import Sequence
+
+from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
 from qtldesk.engine.analyses.scan.peaks import Interval
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.prose import significant, supported
@@ -12,6 +14,20 @@ NO_NUMBER = "none"
 
 SE_COLUMN = Column("SE", glossary.SE, numeric=True)
 ESTIMATE_COLUMNS = (Column(""), Column("Estimate", numeric=True), SE_COLUMN)
+
+
+def with_unit(columns: Sequence[Column], fit: FitResult) -> tuple[Column, ...]:
+    """The columns of a table of estimates, headed by the effects' unit if that is not the trait's."""
+    unit = fit.settings.model.effect_unit
+    if not unit:
+        return tuple(columns)
+    return (Column(f"Effects in {unit}", unit_sentence(fit)), *columns[1:])
+
+
+def unit_sentence(fit: FitResult) -> str:
+    """Empty if the effects are in the trait's unit."""
+    unit = fit.settings.model.effect_unit
+    return f"The effects, the mean and any covariates' coefficients are in {unit}." if unit else ""
 
 
 def span(ends: Interval) -> str:

@@ -8,7 +8,14 @@ from qtldesk.engine.core.prose import significant
 from qtldesk.engine.data.study import Study
 from qtldesk.project import glossary
 from qtldesk.project.blocks import Column, Row, Table
-from qtldesk.project.wording.numbers import ESTIMATE_COLUMNS, NO_NUMBER, SE_COLUMN, estimate_row, estimate_text
+from qtldesk.project.wording.numbers import (
+    ESTIMATE_COLUMNS,
+    NO_NUMBER,
+    SE_COLUMN,
+    estimate_row,
+    estimate_text,
+    with_unit,
+)
 
 _TITLES = {
     Role.POSITION: "Position, cM",
@@ -79,7 +86,7 @@ def parameter_table(study: Study, fit: FitResult) -> Table:
             rows.append(Row((title, parameter_text(parameter), NO_NUMBER), hint=glossary.POSITION))
         else:
             rows.append(estimate_row(title, parameter, _HINTS.get(meaning.role, "")))
-    return Table("Estimates", ESTIMATE_COLUMNS, rows)
+    return Table("Estimates", with_unit(ESTIMATE_COLUMNS, fit), rows)
 
 
 def _effect_hint(study: Study, fit: FitResult, effect: Effect) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Qtl
 from qtldesk.formats.text.writing import as_text_cell, csv_text
 from qtldesk.project.results.result import Tabular
-from qtldesk.project.wording.numbers import NO_NUMBER, span
+from qtldesk.project.wording.numbers import NO_NUMBER, span, unit_sentence
 
 #: These columns are in cM or on the scale of LOD, and get so many decimals.
 _ROUNDED = ("pos", "from", "to", "lod", "lod_given_others", "lrt")
@@ -50,6 +50,8 @@ def _number(value: float | None) -> str:
 def fit_text(fit: FitResult) -> str:
     headline = f"LOD {fit.lod:.3f}, LRT {fit.lrt:.3f}, variance explained {fit.r2:.1%}, n = {fit.n}"
     parts = [f"{fit.settings.model.trait}: {headline}\n", estimates_text("parameter", fit.parameters)]
+    if unit := unit_sentence(fit):
+        parts.append(f"{unit}\n")
     if fit.variances:
         parts.append(estimates_text("share of the variance", [part.share for part in fit.variances]))
         parts.append(f"pointwise p = {fit.pointwise_p:.3g}\n")
