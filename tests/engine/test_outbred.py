@@ -171,7 +171,7 @@ def test_simulated_maxima_are_those_of_whole_scans(options):
 
 def test_a_family_environment_enters_the_regressions_threshold_and_fit_but_not_its_curve():
     study = family_study(HALF_SIBS, individuals=300)
-    level = np.random.default_rng(5).normal(0, 2, len(study.pedigree.members)).repeat(len(HALF_SIBS))
+    level = np.random.default_rng(5).normal(0, 2, len(study.population.pedigree.members)).repeat(len(HALF_SIBS))
     study = with_trait(study, "trait", study.trait("trait").values + level)
     plain = qtldesk.scan(study, "trait", method="regression", step=10)
     allowed = qtldesk.scan(study, "trait", method="regression", step=10, family_environment=True)

@@ -6,6 +6,7 @@ import os
 import pytest
 from PySide6.QtGui import QGuiApplication
 
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.edits import Edit
 from qtldesk.formats.common.options import ReadOptions
@@ -48,7 +49,7 @@ def test_a_project_reopens_as_it_was_left_without_recomputing(user, other, study
     user.workspace.thresholds.start(user.workspace.scans.current, 50)
     user.wait()
     user.click_curve("1", 33)
-    if study.pedigree is None:
+    if study.can(Capability.GENOTYPES):
         user.press("Add to model")
         user.wait()
     path = user.save("Save the project", "work.qtldesk")

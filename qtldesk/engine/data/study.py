@@ -12,16 +12,12 @@ from qtldesk.engine.core.arrays import Ints
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError, unknown_name
 from qtldesk.engine.data.decisions import Decision
-from qtldesk.engine.data.populations.line_families import LineFamilies
 from qtldesk.engine.data.populations.one_cross import OneCross
-from qtldesk.engine.data.populations.outbred import OutbredFamilies
 from qtldesk.engine.data.populations.population import Population
 from qtldesk.engine.data.trait import Trait, column_for
 from qtldesk.engine.genetics.chromosome import Chromosome
-from qtldesk.engine.genetics.crosses import F2, Cross
 from qtldesk.engine.genetics.maps import MAP_FUNCTIONS
 from qtldesk.engine.genetics.matings import Mating
-from qtldesk.engine.genetics.pedigree import Pedigree
 from qtldesk.engine.genetics.segregation import Segregation
 
 T = TypeVar("T")
@@ -216,29 +212,6 @@ class Study:
             "map_function": self.map_function,
             "warnings": list(self.warnings),
         }
-
-    # Stopgaps.
-
-    @property
-    def cross(self) -> Cross:
-        if isinstance(self.population, OneCross):
-            return self.population.cross
-        return replace(F2, key=self.population.key, title=self.population.title)
-
-    @property
-    def parents(self) -> tuple[str, str]:
-        return self.population.parents if isinstance(self.population, OneCross) else ("A", "B")
-
-    @property
-    def matings(self) -> LineFamilies | None:
-        return self.population if isinstance(self.population, LineFamilies) else None
-
-    @property
-    def pedigree(self) -> Pedigree | None:
-        return self.population.pedigree if isinstance(self.population, OutbredFamilies) else None
-
-    def cross_of(self, individual: int) -> Cross:
-        return self.population.cross_of(individual)
 
 
 def _bare(chromosome: str) -> str:
