@@ -14,7 +14,7 @@ from qtldesk.engine.analyses.pairs.scan import PairScan
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.result import Curve, ScanResult
 from qtldesk.engine.analyses.scan.traits import TraitsScan
-from qtldesk.engine.analyses.several_qtl.values import PairMeans
+from qtldesk.engine.analyses.several_qtl.pair_means import PairMeans
 from qtldesk.engine.analyses.thresholds.result import PermutationResult, Region
 from qtldesk.engine.data.pairwise import Pairs
 from qtldesk.engine.data.study import Study

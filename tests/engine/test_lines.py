@@ -9,7 +9,7 @@ from scipy.stats import norm
 
 import qtldesk
 from qtldesk import InputError
-from qtldesk.engine.analyses.several_qtl.values import run_predictions
+from qtldesk.engine.analyses.several_qtl.predictions import run_predictions
 from qtldesk.engine.analyses.thresholds.plan import Plan as PermutationPlan
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.meaning import ADDITIVE, Effect

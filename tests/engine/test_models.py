@@ -13,10 +13,11 @@ from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.pairs.scan import run_pair_permutations, run_pair_scan
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.search.search import SearchSettings, run_search
-from qtldesk.engine.analyses.several_qtl.fit import first_state
-from qtldesk.engine.analyses.several_qtl.joint import Detail
-from qtldesk.engine.analyses.several_qtl.refine import State, refine, state_at
-from qtldesk.engine.analyses.several_qtl.values import run_pair_means, run_predictions
+from qtldesk.engine.analyses.several_qtl.components import Detail
+from qtldesk.engine.analyses.several_qtl.pair_means import run_pair_means
+from qtldesk.engine.analyses.several_qtl.predictions import run_predictions
+from qtldesk.engine.analyses.several_qtl.refine import refine
+from qtldesk.engine.analyses.several_qtl.state import State, first_state, state_at
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.models.interval_mapping import IntervalMapping

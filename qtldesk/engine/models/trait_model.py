@@ -63,6 +63,8 @@ class TraitModel:
     curve_is_weighted: ClassVar[bool] = True
     #: The unit of its effects, if that is not the trait's.
     effect_unit: ClassVar[str] = ""
+    #: What a fit predicts: "each individual's `prediction`".
+    prediction: ClassVar[str] = "genotypic value"
 
     trait: str = option(label="Trait", help="the trait to map", metavar="T")
     covariates: tuple[str, ...] = option(

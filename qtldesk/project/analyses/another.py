@@ -1,7 +1,8 @@
 """The scan for one more QTL, given those of a model."""
 
 from qtldesk.engine.analyses.estimates.result import FitResult
-from qtldesk.engine.analyses.several_qtl.fit import run_another, run_model
+from qtldesk.engine.analyses.several_qtl.another import run_another
+from qtldesk.engine.analyses.several_qtl.fit import run_model
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.run import Run, labelled
 from qtldesk.engine.data.study import Study

@@ -6,8 +6,9 @@ from itertools import combinations
 
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
-from qtldesk.engine.analyses.several_qtl.fit import interaction_tests, run_model
-from qtldesk.engine.analyses.several_qtl.values import run_pair_means
+from qtldesk.engine.analyses.several_qtl.drop_tests import interaction_tests
+from qtldesk.engine.analyses.several_qtl.fit import run_model
+from qtldesk.engine.analyses.several_qtl.pair_means import run_pair_means
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Run, labelled

@@ -3,7 +3,7 @@
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.several_qtl.fit import run_model
-from qtldesk.engine.analyses.several_qtl.values import run_predictions
+from qtldesk.engine.analyses.several_qtl.predictions import run_predictions
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.run import Run, labelled
 from qtldesk.engine.data.study import Study
@@ -36,7 +36,7 @@ def _describe(entry: PredictEntry) -> list[Block]:
     return [
         Notices(fit.warnings),
         models.qtl_table(fit.as_fixed(), fit),
-        Text(models.ABOUT_PREDICTIONS),
+        Text(models.about_predictions(fit.settings.model)),
         models.prediction_table(entry.result).sorted_down_by(models.PREDICTED_COLUMN),
     ]
 
@@ -44,19 +44,20 @@ def _describe(entry: PredictEntry) -> list[Block]:
 def _methods(entry: PredictEntry, cite: Citations) -> list[str]:
     return [
         *fit_sentences(entry.study, entry.result.fit, cite),
-        "Genotypic values were predicted from the model and each individual's markers.",
+        f"Each individual's {entry.result.predicted} was predicted from the model and its markers.",
     ]
 
 
 PREDICT: Analysis[FitSettings, PredictionsResult] = Analysis(
     key="predict",
     title="Predicted values",
-    purpose="fit a model and predict each individual's genotypic value",
+    purpose="fit a model and predict each individual's genotypic value or probability",
     settings=FitSettings,
     model_use=ModelUse.FIT,
     needs=frozenset({Capability.MAP, Capability.GENOTYPES}),
     run=_run,
     text=table_csv,
+    remarks=lambda result: [f"The column “predicted” is each individual's {result.predicted}."],
     heading=lambda entry: f"Predicted values from the model of {models.model_title(entry.settings)}",
     describe=_describe,
     methods=_methods,

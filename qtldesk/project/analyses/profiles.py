@@ -2,7 +2,8 @@
 
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.scan.result import Curve
-from qtldesk.engine.analyses.several_qtl.fit import run_model, run_profiles
+from qtldesk.engine.analyses.several_qtl.fit import run_model
+from qtldesk.engine.analyses.several_qtl.profiles import run_profiles
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.run import Run, labelled
 from qtldesk.engine.data.study import Study

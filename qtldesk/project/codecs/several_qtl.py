@@ -2,7 +2,8 @@
 
 from qtldesk.engine.analyses.search.penalties import Penalties
 from qtldesk.engine.analyses.search.search import SearchResult, SearchSettings, Step
-from qtldesk.engine.analyses.several_qtl.values import PairMeans, Predictions
+from qtldesk.engine.analyses.several_qtl.pair_means import PairMeans
+from qtldesk.engine.analyses.several_qtl.predictions import Predictions
 from qtldesk.project.codecs.codec import (
     EntryCodec,
     Field,

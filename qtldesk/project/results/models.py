@@ -9,7 +9,8 @@ import numpy as np
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.scan.result import Curve
-from qtldesk.engine.analyses.several_qtl.values import PairMeans, Predictions
+from qtldesk.engine.analyses.several_qtl.pair_means import PairMeans
+from qtldesk.engine.analyses.several_qtl.predictions import Predictions
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.options import option
@@ -129,6 +130,11 @@ class PredictionsResult(ModelResult):
 
     columns = ("id", "predicted", "sd", "measured")
 
+    @property
+    def predicted(self) -> str:
+        """What the values are, such as "genotypic value"."""
+        return self.fit.settings.model.prediction
+
     def rows(self) -> Iterator[tuple[Any, ...]]:
         found = self.predictions
         numbers = np.column_stack([found.values, found.spread, found.observed]).tolist()
@@ -136,4 +142,4 @@ class PredictionsResult(ModelResult):
             yield (name, *map(number_or_none, values))
 
     def to_dict(self) -> dict[str, Any]:
-        return {"individuals": self.records(), **self._about_the_model(self.fit.settings)}
+        return {"individuals": self.records(), "prediction": self.predicted, **self._about_the_model(self.fit.settings)}

@@ -11,6 +11,7 @@ from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.search.search import Step
 from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.core.prose import counted, listing, supported
+from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.project import glossary
 from qtldesk.project.blocks import Column, Row, Table
 from qtldesk.project.results.models import InteractionsResult, PredictionsResult
@@ -49,18 +50,12 @@ INTERACTION_COLUMNS = (
     Column("LOD", "For all of the pair's epistasis, given the rest of the model.", numeric=True),
     Column("In the model"),
 )
-PREDICTED_COLUMN = Column(
-    "Predicted", "The mean plus the QTL effects that its markers imply, at average covariates.", numeric=True
-)
+PREDICTED_COLUMN = Column("Predicted", "What the model expects from its markers, at average covariates.", numeric=True)
 PREDICTION_COLUMNS = (
     Column("Individual"),
     PREDICTED_COLUMN,
     Column("SD", "From not knowing its QTL genotypes. The effects' own errors come on top.", numeric=True),
     Column("Measured", numeric=True),
-)
-ABOUT_PREDICTIONS = (
-    "From the markers alone, so unmeasured individuals have one too. Effects that were found and estimated in the "
-    "same sample tend to be too large, and so does the spread of these values."
 )
 
 
@@ -196,6 +191,14 @@ def interaction_table(result: InteractionsResult) -> Table:
     return Table("Interactions", INTERACTION_COLUMNS, rows)
 
 
+def about_predictions(model: TraitModel) -> str:
+    return (
+        f"Each individual's {model.prediction} is predicted from the markers alone, so the unmeasured have one too. "
+        "Effects that were found and estimated in the same sample tend to be too large, and so does the spread of "
+        "these values."
+    )
+
+
 def prediction_table(result: PredictionsResult) -> Table:
     found = result.predictions
     # All get the digits of an estimate whose error is a tenth of the trait's standard deviation.
@@ -209,4 +212,4 @@ def prediction_table(result: PredictionsResult) -> Table:
         Row.sorted_by((name, index), *map(cell, values))
         for index, (name, values) in enumerate(zip(result.individuals, numbers, strict=True))
     ]
-    return Table("Predicted genotypic values", PREDICTION_COLUMNS, rows)
+    return Table(f"Predicted {result.predicted}", PREDICTION_COLUMNS, rows)

@@ -4,7 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
-from qtldesk.engine.analyses.several_qtl.values import PairMeans
+from qtldesk.engine.analyses.several_qtl.pair_means import PairMeans
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.kit.widgets import tip

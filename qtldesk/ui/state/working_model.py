@@ -9,8 +9,9 @@ from PySide6.QtGui import QUndoStack
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.scan.result import Curve
-from qtldesk.engine.analyses.several_qtl.fit import run_model, run_profiles
+from qtldesk.engine.analyses.several_qtl.fit import run_model
 from qtldesk.engine.analyses.several_qtl.joint import LEAST_GAP
+from qtldesk.engine.analyses.several_qtl.profiles import run_profiles
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.trait_model import TraitModel

@@ -9,8 +9,9 @@ from qtldesk.engine.analyses.one_qtl.locus import LocusLikelihood, Point
 from qtldesk.engine.analyses.scan.conditional import ChromosomeCodes, RegressionCurves
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, Peak, highest_peak, peak_around
-from qtldesk.engine.analyses.several_qtl.joint import FINE, JointModel
-from qtldesk.engine.analyses.several_qtl.refine import state_at
+from qtldesk.engine.analyses.several_qtl.components import FINE
+from qtldesk.engine.analyses.several_qtl.joint import JointModel
+from qtldesk.engine.analyses.several_qtl.state import state_at
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.prose import listing

@@ -17,9 +17,12 @@ from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.search.modifiers import Modifiers
 from qtldesk.engine.analyses.search.no_qtl import without_qtl
 from qtldesk.engine.analyses.search.penalties import Penalties, find_penalties
-from qtldesk.engine.analyses.several_qtl.fit import drop_tests, first_state, interaction_tests, run_model
-from qtldesk.engine.analyses.several_qtl.profiles import profile, scan_for_another
-from qtldesk.engine.analyses.several_qtl.refine import State, refine
+from qtldesk.engine.analyses.several_qtl.another import scan_for_another
+from qtldesk.engine.analyses.several_qtl.drop_tests import drop_tests, interaction_tests
+from qtldesk.engine.analyses.several_qtl.fit import run_model
+from qtldesk.engine.analyses.several_qtl.profiles import profile
+from qtldesk.engine.analyses.several_qtl.refine import refine
+from qtldesk.engine.analyses.several_qtl.state import State, first_state
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError, require_choice
@@ -130,7 +133,7 @@ class _Search:
         state = self.state_of(model)
         for qtl in range(len(model.qtl)):
             yield Progress(0, f"{action}: refining Q{qtl + 1}")
-            *_, curve = profile(state, qtl, _STEP, whole=state.is_exact)
+            curve = profile(state, qtl, _STEP)
             top = self._top(curve, model.without_qtl(qtl + 1).qtl)
             if top is not None and top.position != state.positions[qtl]:
                 model = model.moved(qtl + 1, top.position)
@@ -188,7 +191,7 @@ class _Search:
         terms = state.model.terms.all
         offers = (
             [
-                (f"Remove {_places(model, (k + 1,))}", model.without_qtl(k + 1), state.model.held_without(k))
+                (f"Remove {_places(model, (k + 1,))}", model.without_qtl(k + 1), state.model.terms.involving(k))
                 for k in range(len(model.qtl))
             ]
             if len(model.qtl) > 1

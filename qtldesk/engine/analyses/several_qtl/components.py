@@ -1,66 +1,136 @@
-"""Each individual's likely combinations of genotypes at several QTL."""
+"""Each individual's likely combinations of genotypes at several QTL.
+
+With g genotypes, m QTL have g^m combinations, and the markers rule out most of them for any one individual. So Q is
+kept as a list of components, each an individual with a combination, and the least likely are pruned.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.settings import MOST_QTL
+from qtldesk.engine.analyses.several_qtl.combinations import GENOTYPE, Combinations
 from qtldesk.engine.core.arrays import Floats, Ints
+
+# An individual whose components add up to this has lost nothing but rounding.
+_WHOLE = 1 - 1e-12
+
+
+@dataclass(frozen=True)
+class Detail:
+    """How far to prune."""
+
+    #: The number of components to try first, for each individual.
+    each: int
+    #: The mean share of Q that may be dropped.
+    dropped: float
+
+
+#: For the estimates themselves.
+FINE = Detail(each=150, dropped=3e-3)
+#: For curves and comparisons, in which the pruning's error mostly cancels.
+COARSE = Detail(each=10, dropped=0.03)
 
 
 @dataclass(frozen=True)
 class Components:
-    """Sorted by individual. Each individual's probabilities add up to 1, after `dropped` of it was left out."""
+    """Sorted by individual."""
 
+    #: Each component's individual.
     owners: Ints
-    #: Two bits hold each QTL's genotype, and the family lies above them.
-    codes: Ints
+    combinations: Combinations
+    #: Scaled so that each individual's add up to 1.
     probabilities: Floats
+    #: By individual: the probability of the combinations that were pruned.
     dropped: Floats
 
+    def expectation(self, values: Floats) -> Floats:
+        """From a value for each component to each individual's mean."""
+        return np.bincount(self.owners, self.probabilities * values)
 
-def genotypes_in(codes: Ints, qtl: int | None) -> Ints:
-    """Of one QTL. A chromosome's end, None, has genotype 0."""
-    return np.zeros_like(codes) if qtl is None else codes >> 2 * qtl & 3
+    def link_cells(self, left: int | None, right: int | None, shape: Sequence[int]) -> Ints:
+        """Each component's place in the flattened link between two QTL. `shape` is (left, right, individuals)."""
+        _, on_right, individuals = shape
+        pair = self.combinations.at(left) * on_right + self.combinations.at(right)
+        return pair * individuals + self.owners
 
 
-def families_in(codes: Ints) -> Ints:
-    return codes >> 2 * MOST_QTL
+class Factor(NamedTuple):
+    """One QTL's part of the joint Q."""
+
+    qtl: int
+    #: Whether the factor before it is its left neighbour on the chromosome.
+    is_linked: bool
+    #: (that neighbour's genotypes or 1, its own, individuals): its probabilities given the neighbour and the markers.
+    conditional: Floats
 
 
 def conditionals(links: Sequence[Floats]) -> list[Floats]:
-    """From a chromosome's links, each QTL's probabilities given the one before: (before, own, individuals)."""
-    beyond, found = links[-1][:, 0], []
+    """From the m + 1 links of a chromosome with m QTL to each QTL's `Factor.conditional`.
+
+    The genotypes form a Markov chain. With B_k(g) the probability of the calls beyond QTL k given its genotype,
+
+        P(g_k | g_k-1, calls) = link_k(g_k-1, g_k) B_k(g_k) / B_k-1(g_k-1),
+
+    where the denominator is the numerator's sum over g_k.
+    """
+    beyond = links[-1][:, 0]
+    found = []
     for link in reversed(links[:-1]):
         joint = link * beyond
-        beyond = joint.sum(axis=1)
-        found.append(np.divide(joint, beyond[:, None], out=np.zeros_like(joint), where=beyond[:, None] > 0))
-        beyond = beyond / beyond.sum(axis=0)
+        totals = joint.sum(axis=1, keepdims=True)
+        found.append(np.divide(joint, totals, out=np.zeros_like(joint), where=totals > 0))
+        beyond = totals[:, 0] / totals[:, 0].sum(axis=0)  # scaled, so that nothing underflows
     return found[::-1]
 
 
-def likeliest(steps: Sequence[tuple[int, int | None, Floats]], family: Ints, budget: int) -> Components:
+def likeliest(factors: Sequence[Factor], qtl_count: int, family: Ints, budget: int) -> Components:
     """The `budget` likeliest components of all individuals together, and at least each one's likeliest.
 
-    A step is a QTL, the one before it on its chromosome, and its conditional. A combination is never likelier than
-    its beginning, so pruning after every step loses none of the likeliest.
+    They grow by one QTL at a time. A combination is never likelier than its beginning, so pruning after each QTL
+    loses none of the likeliest. `family` is by individual. A QTL without a factor gets genotype 0.
     """
-    n = len(family)
-    owners, codes, probabilities = np.arange(n), family.astype(np.int64) << 2 * MOST_QTL, np.ones(n)
-    for qtl, before, conditional in steps:
-        count = conditional.shape[1]
-        table = conditional.transpose(2, 0, 1).reshape(-1, count)
-        grown = (
-            table.take(owners * len(conditional) + genotypes_in(codes, before), axis=0) * probabilities[:, None]
-        ).ravel()
-        keep = grown > 0
-        if len(grown) > budget:
-            firsts = count * np.searchsorted(owners, np.arange(n))
-            cuts = np.minimum(np.maximum.reduceat(grown, firsts), np.partition(grown, -budget)[-budget])
-            keep &= grown >= np.repeat(cuts, np.diff(firsts, append=len(grown)))
-        kept = np.flatnonzero(keep)
-        parents, genotypes = np.divmod(kept, count)
-        owners, codes, probabilities = owners[parents], codes[parents] | genotypes << 2 * qtl, grown[kept]
-    mass = np.bincount(owners, probabilities, n)
-    return Components(owners, codes, probabilities / mass[owners], np.where(mass > 1 - 1e-12, 0, 1 - mass))
+    individuals = len(family)
+    owners = np.arange(individuals)
+    probabilities = np.ones(individuals)
+    # For each factor, by component: the shorter component from which it grew, and the genotype that it added.
+    growth: list[tuple[Ints, Ints]] = []
+    for factor in factors:
+        neighbour_count, count, _ = factor.conditional.shape
+        table = factor.conditional.transpose(2, 0, 1).reshape(-1, count)
+        rows = owners * neighbour_count
+        if factor.is_linked:
+            _, neighbours = growth[-1]
+            rows += neighbours
+        grown = table.take(rows, axis=0)
+        grown *= probabilities[:, None]
+
+        kept = _within_budget(grown, owners, individuals, budget)
+        parents, added = np.divmod(kept, count)
+        growth.append((parents, added.astype(GENOTYPE)))
+        owners = owners[parents]
+        probabilities = grown.take(kept)
+
+    genotypes = np.zeros((qtl_count, len(owners)), dtype=GENOTYPE)
+    ancestors = np.arange(len(owners))
+    for factor, (parents, added) in zip(reversed(factors), reversed(growth), strict=True):
+        genotypes[factor.qtl] = added[ancestors]
+        ancestors = parents[ancestors]
+
+    totals = np.bincount(owners, probabilities, individuals)
+    dropped = np.where(totals > _WHOLE, 0, 1 - totals)
+    return Components(owners, Combinations(family[owners], genotypes), probabilities / totals[owners], dropped)
+
+
+def _within_budget(grown: Floats, owners: Ints, individuals: int, budget: int) -> Ints:
+    """The flat places to keep of `grown`, the probabilities of (components, genotypes of one more QTL)."""
+    flat = grown.ravel()
+    keep = flat > 0
+    if len(flat) > budget:
+        firsts = grown.shape[1] * np.searchsorted(owners, np.arange(individuals))
+        own_best = np.maximum.reduceat(flat, firsts)
+        last_affordable = np.partition(flat, -budget)[-budget]
+        least = np.minimum(own_best, last_affordable)
+        keep &= flat >= np.repeat(least, np.diff(firsts, append=len(flat)))
+    return np.flatnonzero(keep)

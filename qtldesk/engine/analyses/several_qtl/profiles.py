@@ -1,107 +1,114 @@
-"""Curves for one QTL given the others: each QTL's own profile, and the scan for one more."""
+"""Each QTL's profile: the LRT against the model without it, as it moves and the others stay.
+
+All effects are fitted anew at each position.
+"""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.settings import Interaction
-from qtldesk.engine.analyses.scan.peaks import SUPPORT_DROP, Peak, peak_around
+from qtldesk.engine.analyses.estimates.settings import FitSettings
+from qtldesk.engine.analyses.scan.peaks import SUPPORT_DROP
 from qtldesk.engine.analyses.scan.result import Curve
-from qtldesk.engine.analyses.several_qtl.joint import COARSE, FINE, Detail, JointModel
+from qtldesk.engine.analyses.several_qtl.components import FINE, Detail
 from qtldesk.engine.analyses.several_qtl.moving import Gap, MovingQtl
-from qtldesk.engine.analyses.several_qtl.refine import State
-from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.analyses.several_qtl.state import State, first_state
+from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.run import Progress, Run
-from qtldesk.engine.genetics.maps import TIED, scan_positions
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.maps import TIED, distinct, scan_positions
+from qtldesk.engine.models.mixture.model import Parameters
 
-# Fewer components for each of the other QTL's combinations, since each is taken with every genotype of this one.
-_CURVES = Detail(3, 0.04)
-# A profile is followed outward until it lies this far below its top, in LOD, over a whole block of positions.
-_GIVE_UP = SUPPORT_DROP + 1.5
+# Few combinations of the other QTL, since each is taken with every genotype of this one.
+_PRUNED = Detail(each=3, dropped=0.04)
 
 
-def _grid(moving: MovingQtl, gap: Gap, step: float) -> Floats:
-    positions = scan_positions(moving.chromosome.positions, step)[0]
-    positions = positions[np.diff(positions, prepend=-np.inf) > TIED]
+@dataclass(frozen=True)
+class _Pace:
+    #: The most positions in one step outward.
+    block: int
+    #: EM's, in log likelihood.
+    tolerance: float
+    #: A side ends once it lies this far below the top, in LOD.
+    give_up: float
+
+
+_THOROUGH = _Pace(block=30, tolerance=1e-4, give_up=np.inf)
+_HASTY = _Pace(block=3, tolerance=1e-2, give_up=SUPPORT_DROP + 1.5)
+
+
+@dataclass
+class _Side:
+    """What is left of the walk to the left or to the right."""
+
+    #: Places among the positions, the nearest first.
+    ahead: Ints
+    #: The estimates at the last position, from which EM starts at the next.
+    start: Parameters
+
+
+def run_profiles(study: Study, settings: FitSettings) -> Run[None]:
+    """Yields each QTL's number with its profile so far, all growing together."""
+    message = "Drawing the profiles"
+    yield Progress(0, message)
+    state = first_state(study, settings)
+    growing = [growing_profile(state, qtl, settings.step, whole=True) for qtl in range(len(settings.qtl))]
+    for turn, curves in enumerate(zip_longest(*growing), 1):
+        for number, curve in enumerate(curves, 1):
+            if curve is not None:
+                yield Progress(1 - 0.8**turn, message, (number, curve))
+
+
+def profile(state: State, qtl: int, step: float) -> Curve:
+    """In a model so large that it is pruned, it ends once it is well below its top."""
+    *_, curve = growing_profile(state, qtl, step, whole=state.is_exact)
+    return curve
+
+
+def growing_profile(state: State, qtl: int, step: float, *, whole: bool) -> Iterator[Curve]:
+    """The curve so far, growing outward from the QTL's position. If `whole`, it goes as far as its neighbours."""
+    pace = _THOROUGH if whole else _HASTY
+    here = state.positions[qtl]
+    moving = MovingQtl(state.model, state.positions, qtl, FINE if state.is_exact else _PRUNED)
+    gap = moving.gap_at(here)
+    grid = grid_in(moving, gap, step)
+    positions = np.sort(np.append(grid[np.abs(grid - here) > TIED], here))
+    middle = int(np.searchsorted(positions, here))
+
+    without = moving.loglik_without(gap)
+    first = moving.fit(gap, positions[[middle]], state.parameters, _THOROUGH.tolerance)
+    lrt = np.full(len(positions), np.nan)
+    lrt[middle] = 2 * (first.loglik[0] - without)
+
+    def so_far() -> Curve:
+        known = ~np.isnan(lrt)
+        return bare_curve(moving.chromosome.name, positions[known], lrt[known])
+
+    yield so_far()
+    block = min(moving.block, pace.block)
+    leftwards = _Side(np.arange(middle - 1, -1, -1), first.parameters)
+    rightwards = _Side(np.arange(middle + 1, len(positions)), first.parameters)
+    while unfinished := [side for side in (leftwards, rightwards) if len(side.ahead)]:
+        for side in unfinished:
+            places = side.ahead[:block]
+            found = moving.fit(gap, positions[places], side.start, pace.tolerance)
+            lrt[places] = 2 * (found.loglik - without)
+            has_fallen = np.nanmax(lrt) - lrt[places[-1]] > pace.give_up * LRT_PER_LOD
+            side.ahead = side.ahead[:0] if has_fallen else side.ahead[block:]
+            side.start = found.parameters[-1:]
+        yield so_far()
+
+
+def grid_in(moving: MovingQtl, gap: Gap, step: float) -> Floats:
+    """A scan's positions, as far as they lie in the gap."""
+    positions = distinct(scan_positions(moving.chromosome.positions, step)[0])
     return positions[(positions >= gap.low) & (positions <= gap.high)]
 
 
-def _curve(moving: MovingQtl, positions: Floats, lrt: Floats) -> Curve:
-    return Curve(
-        moving.chromosome.name,
-        positions,
-        (None,) * len(positions),
-        np.maximum(lrt, 0),
-        (),
-        np.empty((len(positions), 0)),
-    )
-
-
-def profile(state: State, qtl: int, step: float, *, whole: bool) -> Iterator[Curve]:
-    """The LRT against the model without this QTL, growing outward from its position as far as its neighbours.
-
-    Unless `whole`, a model so large that it is pruned stops once the curve is well below its top.
-    """
-    detail = FINE if state.is_exact else _CURVES
-    moving, here = MovingQtl(state.model, state.positions, qtl, detail), state.positions[qtl]
-    gap = moving.gap_at(here)
-    grid = _grid(moving, gap, step)
-    positions = np.sort(np.append(grid[np.abs(grid - here) > TIED], here))
-    middle, loglik = int(np.searchsorted(positions, here)), np.full(len(positions), np.nan)
-    first = moving.fit(gap, positions[middle : middle + 1], state.parameters)
-    loglik[middle], base = first.loglik[0], moving.loglik_without(gap)
-    short = not whole and not state.is_exact
-    block = min(moving.block, 3 if short else 30)
-    sides = [
-        (np.arange(middle - 1, -1, -1), first.parameters),
-        (np.arange(middle + 1, len(positions)), first.parameters),
-    ]
-    while True:
-        known = ~np.isnan(loglik)
-        yield _curve(moving, positions[known], 2 * (loglik[known] - base))
-        sides = [(rest, start) for rest, start in sides if len(rest)]
-        if not sides:
-            return
-        for k, (rest, start) in enumerate(sides):
-            found = moving.fit(gap, positions[rest[:block]], start, 1e-2 if short else 1e-4)
-            loglik[rest[:block]] = found.loglik
-            fallen = short and 2 * (np.nanmax(loglik) - found.loglik[-1]) > _GIVE_UP * LRT_PER_LOD
-            sides[k] = rest[:0] if fallen else rest[block:], found.parameters[-1:]
-
-
-def profile_peak(state: State, qtl: int, curve: Curve) -> Peak:
-    index = int(np.argmin(np.abs(curve.positions - state.positions[qtl])))
-    return peak_around(state.model.chromosomes[qtl], curve.positions, curve.lod, index)
-
-
-def scan_for_another(state: State, step: float, partner: int | None = None) -> Run[list[Curve]]:
-    """The LRT for adding one QTL anywhere, alone or with its interaction with QTL number `partner`.
-
-    Yields each chromosome's curve.
-    """
-    model, count = state.model, len(state.positions)
-    interactions = (*model.interactions, *([Interaction((partner, count + 1))] if partner else []))
-    chromosomes, curves, reason = model.genome.study.chromosomes, [], None
-    for number, chromosome in enumerate(chromosomes):
-        try:
-            wider = JointModel(model.genome, [*model.chromosomes, chromosome], interactions, model.chains)
-        except InputError as error:
-            reason = error
-            continue
-        moving = MovingQtl(wider, np.append(state.positions, np.nan), count, COARSE)
-        grids, heights, base = [], [], None
-        for gap in moving.gaps():
-            grid = _grid(moving, gap, step)
-            for start in range(0, len(grid), moving.block):
-                yield Progress(number / len(chromosomes), f"Looking for another QTL on chromosome {chromosome.name}")
-                base = moving.loglik_without(gap) if base is None else base
-                grids.append(grid[start : start + moving.block])
-                heights.append(2 * (moving.fit(gap, grids[-1], None, 1e-3).loglik - base))
-        if grids:
-            curves.append(_curve(moving, np.concatenate(grids), np.concatenate(heights)))
-            yield Progress((number + 1) / len(chromosomes), "Looking for another QTL", curves[-1])
-    if reason is not None and not curves:
-        raise reason
-    return curves
+def bare_curve(chromosome: str, positions: Floats, lrt: Floats) -> Curve:
+    """Without markers' names or effects."""
+    count = len(positions)
+    return Curve(chromosome, positions, (None,) * count, np.maximum(lrt, 0), (), np.empty((count, 0)))

@@ -1,148 +1,180 @@
-"""The covariance matrix of a model with several QTL, with every position in it that can be."""
+"""The covariance matrix of a model with several QTL: the inverse of Louis's observed information over all parameters
+together (Kao and Zeng 1997, section 7.2). A position is among them only where the likelihood is smooth around it.
+"""
 
-from itertools import pairwise
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.climb import ON_MARKER
 from qtldesk.engine.analyses.estimates.uncertainty import invert, undetermined_directions
-from qtldesk.engine.analyses.several_qtl.components import Components, genotypes_in
-from qtldesk.engine.analyses.several_qtl.joint import COARSE, FINE, LEAST_GAP, JointModel
-from qtldesk.engine.analyses.several_qtl.refine import State, climb_one
+from qtldesk.engine.analyses.several_qtl.components import COARSE, FINE, Components
+from qtldesk.engine.analyses.several_qtl.joint import LEAST_GAP, JointModel
+from qtldesk.engine.analyses.several_qtl.position_derivatives import position_terms
+from qtldesk.engine.analyses.several_qtl.refine import climb_one
+from qtldesk.engine.analyses.several_qtl.state import State
 from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.models.mixture.information import PositionTerms, louis_information
-from qtldesk.engine.models.mixture.model import Parameters
+from qtldesk.engine.models.mixture.information import louis_information
+from qtldesk.engine.models.mixture.model import Mixture, Parameters
 
 
-def position_terms(model: JointModel, positions: Floats, components: Components) -> PositionTerms:
-    """The derivatives of log Q, which is the sum of the links' logarithms less that of their total."""
-    count, owners, prior = len(positions), components.owners, components.probabilities
-    slopes = np.zeros((count, len(owners)))
-    bends: list[tuple[int, int, Floats]] = []
-    for run in model.linked(positions):
-        for left, right in pairwise([None, *run, None]):
-            link = model.probabilities(run[0]).link_derivatives(
-                *(None if q is None else float(positions[q]) for q in (left, right))
-            )
-            ratios = np.divide(link, link[0, 0], out=np.zeros_like(link), where=link[0, 0] > 1e-150).reshape(3, 3, -1)
-            cells = (
-                genotypes_in(components.codes, left) * link.shape[3] + genotypes_in(components.codes, right)
-            ) * link.shape[4] + owners
-            for qtl, first, second in ((left, ratios[1, 0], ratios[2, 0]), (right, ratios[0, 1], ratios[0, 2])):
-                if qtl is not None:
-                    slopes[qtl] += first[cells]
-                    bends.append((qtl, qtl, (second - first**2)[cells]))
-            if left is not None and right is not None:
-                mixed = (ratios[1, 1] - ratios[1, 0] * ratios[0, 1])[cells]
-                bends += [(left, right, mixed), (right, left, mixed)]
-    for slope in slopes:
-        slope -= np.bincount(owners, prior * slope)[owners]
+class Uncertainty(NamedTuple):
+    """In the mixture's units."""
 
-    def expected_curvature(posterior: Floats) -> Floats:
-        total = -(slopes * prior) @ slopes.T
-        for i, j, bend in bends:
-            total[i, j] += bend @ (posterior - prior)
-        return total
-
-    return PositionTerms(slopes, expected_curvature)
+    #: The positions, and then the mixture's parameters. NaN where there is no number, and None if there is none at all.
+    covariance: Floats | None
+    #: (the mixture's parameters, directions): the changes that the data cannot see.
+    undetermined: Floats
+    notes: tuple[str, ...] = ()
 
 
-def _information(model: JointModel, positions: Floats, parameters: Parameters, state: State | None) -> Floats:
-    components = state.components if state else model.components(positions, FINE)
-    mixture = state.mixture if state else model.mixture(components.owners, components.codes)
+class _Placement(NamedTuple):
+    """Each QTL is in the first of these lists that fits it."""
+
+    at_an_end: list[int]
+    #: As near to a neighbour as it may come.
+    pressed: list[int]
+    on_a_marker: list[int]
+    smooth: list[int]
+
+
+def uncertainty_of(state: State, *, fixed: bool) -> Uncertainty:
+    """With `fixed`, the positions are known constants."""
+    variance_count = state.parameters.variances.shape[1]
+    of_coefficients = undetermined_directions(state.mixture, state.prior, state.parameters)
+    undetermined = np.pad(of_coefficients, ((0, variance_count), (0, 0)))
+    if not state.converged:
+        return Uncertainty(None, undetermined)
+
+    placement = _placement(state)
+    information = _information(state.model, state.positions, state.components, state.mixture, state.parameters)
+    covariance = _inverted(information, [] if fixed else placement.smooth, undetermined)
+    if fixed or covariance is None:
+        return Uncertainty(covariance, undetermined)
+
+    if placement.on_a_marker:
+        remapped = _without_the_markers(state, placement, undetermined)
+        if remapped is not None:
+            _copy_rows(remapped, covariance, placement.on_a_marker)
+    return Uncertainty(covariance, undetermined, _notes(placement, covariance))
+
+
+def _markers_under(state: State, qtl: int) -> Bools:
+    return np.abs(state.model.chromosomes[qtl].positions - state.positions[qtl]) <= ON_MARKER
+
+
+def _placement(state: State) -> _Placement:
+    positions = state.positions
+    pressed = set()
+    for left, right in state.model.neighbours(positions):
+        if positions[right] - positions[left] <= LEAST_GAP + ON_MARKER:
+            pressed |= {left, right}
+
+    placement = _Placement([], [], [], [])
+    for qtl in range(len(positions)):
+        under = _markers_under(state, qtl)
+        if under[0] or under[-1]:
+            placement.at_an_end.append(qtl)
+        elif qtl in pressed:
+            placement.pressed.append(qtl)
+        elif under.any():
+            placement.on_a_marker.append(qtl)
+        else:
+            placement.smooth.append(qtl)
+    return placement
+
+
+def _information(
+    model: JointModel, positions: Floats, components: Components, mixture: Mixture, parameters: Parameters
+) -> Floats:
     terms = position_terms(model, positions, components)
     return louis_information(mixture, components.probabilities, parameters, terms).observed
 
 
-def _inverted(information: Floats, wanted: list[int], count: int, undetermined: Floats) -> Floats | None:
-    """Over all parameters, NaN for positions that are not wanted or at which the curve is flat."""
-    rest = list(range(count, len(information)))
-
-    def attempt(positions: list[int]) -> Floats | None:
-        kept = [*positions, *rest]
-        inverse = invert(information[np.ix_(kept, kept)], np.pad(undetermined, ((len(positions), 0), (0, 0))))
-        if inverse is None:
-            return None
-        whole = np.full_like(information, np.nan)
-        whole[np.ix_(kept, kept)] = inverse
-        return whole
-
-    found, usable = attempt(wanted), list[int]()
-    if found is None:
-        found = attempt([])
-        for qtl in wanted:
-            if (wider := attempt([*usable, qtl])) is not None:
-                found, usable = wider, [*usable, qtl]
-    return found
+def _inverted(information: Floats, wanted: Sequence[int], undetermined: Floats) -> Floats | None:
+    """With the positions of as many of the `wanted` QTL as can be had. One where the curve is flat cannot."""
+    covariance = _inverted_with(information, wanted, undetermined)
+    if covariance is not None:
+        return covariance
+    usable: list[int] = []
+    covariance = _inverted_with(information, usable, undetermined)
+    for qtl in wanted:
+        wider = _inverted_with(information, [*usable, qtl], undetermined)
+        if wider is not None:
+            usable.append(qtl)
+            covariance = wider
+    return covariance
 
 
-def joint_covariance(state: State, fixed: bool) -> tuple[Floats | None, Floats, list[str]]:
-    """In the mixture's units, positions first and NaN where there is no number; the undetermined directions; notes."""
-    model, positions, count = state.model, state.positions, len(state.positions)
-    undetermined = np.pad(
-        undetermined_directions(state.mixture, state.prior, state.parameters),
-        ((0, state.parameters.variances.shape[1]), (0, 0)),
-    )
-    if not state.converged:
-        return None, undetermined, []
-    under = [np.abs(c.positions - x) <= ON_MARKER for c, x in zip(model.chromosomes, positions, strict=True)]
-    at_end = [qtl for qtl in range(count) if under[qtl][0] or under[qtl][-1]]
-    pairs = [pair for run in model.linked(positions) for pair in pairwise(run)]
-    pressed = sorted(
-        {q for a, b in pairs if positions[b] - positions[a] <= LEAST_GAP + ON_MARKER for q in (a, b)} - set(at_end)
-    )
-    on_marker = [qtl for qtl in range(count) if under[qtl].any() and qtl not in (*at_end, *pressed)]
-    smooth = [] if fixed else [qtl for qtl in range(count) if qtl not in (*at_end, *pressed, *on_marker)]
-    covariance = _inverted(_information(model, positions, state.parameters, state), smooth, count, undetermined)
-    if fixed or covariance is None:
-        return covariance, undetermined, []
-    if on_marker:
-        _borrow(state, covariance, under, on_marker, smooth, undetermined)
-    flat = [qtl for qtl in (*smooth, *on_marker) if np.isnan(covariance[qtl, qtl])]
-    reasons = (
-        (
-            [q for q in on_marker if q not in flat],
-            "On a marker the curve has a kink, so the position's standard error is taken with that marker left "
-            "out, as Kao and Zeng advise",
-        ),
-        (at_end, "At the end of a chromosome's map, a position has no standard error"),
-        (pressed, "QTL that have run together are probably one, and their positions have no standard errors"),
-        (flat, "Where the curve is flat, a position has no standard error; use the 1.5-LOD interval"),
-    )
-    return (
-        covariance,
-        undetermined,
-        [f"{text}: {listing((f'Q{q + 1}' for q in which), most=24)}." for which, text in reasons if which],
-    )
+def _inverted_with(information: Floats, free: Sequence[int], undetermined: Floats) -> Floats | None:
+    """With the positions of just the `free` QTL as parameters. The other positions get NaN."""
+    qtl_count = len(information) - len(undetermined)
+    kept = [*free, *range(qtl_count, len(information))]
+    inverse = invert(information[np.ix_(kept, kept)], np.pad(undetermined, ((len(free), 0), (0, 0))))
+    if inverse is None:
+        return None
+    covariance = np.full_like(information, np.nan)
+    covariance[np.ix_(kept, kept)] = inverse
+    return covariance
 
 
-def _borrow(
-    state: State, covariance: Floats, under: list[Bools], on_marker: list[int], smooth: list[int], undetermined: Floats
-) -> None:
-    """Fill in the rows of positions on markers, from mapping them again without those markers."""
-    model, positions = state.model, state.positions.copy()
-    gone = {
-        c: np.any([under[q] & (q in on_marker) for q, own in enumerate(model.chromosomes) if own is c], axis=0)
-        for c in model.chromosomes
-    }
-    thinner = {c: c.only(np.flatnonzero(~markers)) if markers.any() else c for c, markers in gone.items()}
-    reduced = JointModel(model.genome, [thinner[c] for c in model.chromosomes], model.interactions, dict(model.chains))
-    for qtl in on_marker:
-        markers = reduced.chromosomes[qtl].positions
+def _without_the_markers(state: State, placement: _Placement, undetermined: Floats) -> Floats | None:
+    """The covariance when QTL on markers are mapped again without those markers (Kao and Zeng 1997, section 9)."""
+    thinned = _thinned(state, placement.on_a_marker)
+    detail = FINE if state.is_exact else COARSE
+    positions = state.positions.copy()
+    for qtl in placement.on_a_marker:
+        markers = thinned.chromosomes[qtl].positions
         index = int(np.searchsorted(markers, positions[qtl]))
-        interval = markers[index - 1 : index + 1]
-        found = climb_one(reduced, positions, qtl, state.parameters, FINE if state.is_exact else COARSE, interval)[0]
-        if np.abs(interval - found).min() > ON_MARKER:
-            positions[qtl] = found
-    source = _inverted(
-        _information(reduced, positions, state.parameters, None), [*smooth, *on_marker], len(positions), undetermined
-    )
-    if source is None:
-        return
-    spread = np.diag(covariance).copy()
-    spread[on_marker] = np.diag(source)[on_marker]
+        low, high = markers[index - 1 : index + 1]
+        top, _ = climb_one(thinned, positions, qtl, state.parameters, detail, within=(low, high))
+        is_on_another_kink = min(abs(top - low), abs(top - high)) <= ON_MARKER
+        if not is_on_another_kink:
+            positions[qtl] = top
+    components = thinned.components(positions, FINE)
+    information = _information(thinned, positions, components, thinned.mixture(components), state.parameters)
+    return _inverted(information, [*placement.smooth, *placement.on_a_marker], undetermined)
+
+
+def _thinned(state: State, on_a_marker: Sequence[int]) -> JointModel:
+    """The same model, on chromosomes that lack the markers under these QTL."""
+    model = state.model
+    thinner = {}
+    for chromosome in {model.chromosomes[qtl] for qtl in on_a_marker}:
+        under = [_markers_under(state, qtl) for qtl in on_a_marker if model.chromosomes[qtl] is chromosome]
+        thinner[chromosome] = chromosome.only(np.flatnonzero(~np.any(under, axis=0)))
+    chromosomes = [thinner.get(chromosome, chromosome) for chromosome in model.chromosomes]
+    return JointModel(model.genome, chromosomes, model.interactions, dict(model.chains))
+
+
+def _copy_rows(source: Floats, covariance: Floats, rows: list[int]) -> None:
+    """These parameters get the source's variances and its correlations with the rest, which keep their variances."""
+    variances = np.diag(covariance).copy()
+    variances[rows] = np.diag(source)[rows]
     with np.errstate(invalid="ignore", divide="ignore"):
-        scale = np.nan_to_num(np.sqrt(spread / np.diag(source)), nan=0.0, posinf=0.0)
-    borrowed = source * np.outer(scale, scale)
-    covariance[on_marker], covariance[:, on_marker] = borrowed[on_marker], borrowed[:, on_marker]
+        scale = np.nan_to_num(np.sqrt(variances / np.diag(source)), nan=0.0, posinf=0.0)
+    rescaled = source * np.outer(scale, scale)
+    covariance[rows, :] = rescaled[rows, :]
+    covariance[:, rows] = rescaled[:, rows]
+
+
+def _notes(placement: _Placement, covariance: Floats) -> tuple[str, ...]:
+    flat = [qtl for qtl in (*placement.smooth, *placement.on_a_marker) if np.isnan(covariance[qtl, qtl])]
+    remapped = [qtl for qtl in placement.on_a_marker if qtl not in flat]
+    kink = (
+        "On a marker the curve has a kink, so the position's standard error is taken with that marker left out, as "
+        "Kao and Zeng advise"
+    )
+    concerned = {
+        kink: remapped,
+        "At the end of a chromosome's map, a position has no standard error": placement.at_an_end,
+        "QTL that have run together are probably one, and their positions have no standard errors": placement.pressed,
+        "Where the curve is flat, a position has no standard error; use the 1.5-LOD interval": flat,
+    }
+    return tuple(
+        f"{reason}: {listing((f'Q{qtl + 1}' for qtl in which), most=24)}."
+        for reason, which in concerned.items()
+        if which
+    )

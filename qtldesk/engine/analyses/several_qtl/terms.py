@@ -1,4 +1,10 @@
-"""The columns of D for several QTL: each one's effects, and products of them for epistasis."""
+"""D for several QTL. For genotypes g_1 ... g_m, the genetic value is
+
+    G = sum over QTL r of D_r[g_r] E_r  +  sum over interactions of D_r[g_r, j] D_s[g_s, k] E_rs,jk.
+
+So each QTL keeps its own columns, and epistasis adds their products, of two QTL or more (Kao and Zeng 1997, equation 11
+and the text below it; Kao, Zeng and Teasdale 1999).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,29 +13,21 @@ from itertools import product
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.settings import Interaction
-from qtldesk.engine.analyses.several_qtl.components import families_in, genotypes_in
-from qtldesk.engine.core.arrays import Floats, Ints
+from qtldesk.engine.analyses.several_qtl.combinations import Combinations
+from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.genetics.segregation import Segregation
 
-KINDS = ("additive", "dominance", "epistatic")
-
 
 @dataclass(frozen=True)
 class Term:
+    """One column of D."""
+
     meaning: Meaning
-    #: Each QTL, counted from 0, with its column of D.
+    #: The columns whose product it is: each a QTL, and a column of that QTL's own D.
     factors: tuple[tuple[int, int], ...]
-
-    @property
-    def name(self) -> str:
-        return self.meaning.name
-
-    @property
-    def kind(self) -> str:
-        return "epistatic" if len(self.factors) > 1 else self.meaning.effects[0].kind
 
     @property
     def qtl(self) -> tuple[int, ...]:
@@ -40,39 +38,64 @@ class Terms:
     """`groups` has each QTL's segregation, all over the same families."""
 
     def __init__(self, groups: Sequence[Segregation], interactions: Sequence[Interaction]) -> None:
-        self._tables = [one.design for one in groups]
+        self._effects = [one.effects for one in groups]
+        #: For each QTL: (families, genotypes, effects).
+        self._designs = [one.design for one in groups]
+        #: Each QTL's own effects, and then the interactions.
         self.all = [
-            Term(Meaning.effect(qtl + 1, effect), ((qtl, k),))
-            for qtl, one in enumerate(groups)
-            for k, effect in enumerate(one.effects)
+            Term(Meaning.effect(qtl + 1, effect), ((qtl, column),))
+            for qtl, effects in enumerate(self._effects)
+            for column, effect in enumerate(effects)
         ]
         for interaction in interactions:
-            members = [number - 1 for number in interaction.qtl]
-            offered = set()
-            for columns in product(*(range(len(groups[qtl].effects)) for qtl in members)):
-                factors = tuple(zip(members, columns, strict=True))
-                effects = [groups[qtl].effects[k] for qtl, k in factors]
-                letters = "".join(effect.letter for effect in effects)
-                offered.add(letters)
-                # Effects of different groups on X never meet in one individual.
-                meet = np.all([self._tables[qtl][:, :, k].any(axis=1) for qtl, k in factors], axis=0).any()
-                known = any(set(factors) == set(term.factors) for term in self.all)
-                if meet and not known and letters in (interaction.effects or (letters,)):
-                    self.all.append(Term(Meaning(Role.EFFECT, interaction.qtl, tuple(effects)), factors))
-            if absent := set(interaction.effects) - offered:
-                raise InputError(
-                    f"These QTL have no {listing(sorted(absent))} interaction, only {listing(sorted(offered))}."
-                )
+            known = {frozenset(term.factors) for term in self.all}
+            self.all += [
+                term for term in self._products(interaction) if self._occurs(term) and set(term.factors) not in known
+            ]
 
-    def design(self, codes: Ints) -> Floats:
-        """(len(codes), terms)."""
-        family = families_in(codes)
-        own = [
-            table.reshape(-1, table.shape[2]).T.take(family * table.shape[1] + genotypes_in(codes, qtl), axis=1)
-            for qtl, table in enumerate(self._tables)
-        ]
-        design = np.ones((len(self.all), len(codes)))
-        for column, term in zip(design, self.all, strict=True):
-            for qtl, k in term.factors:
-                column *= own[qtl][k]
-        return design.T
+    def __len__(self) -> int:
+        return len(self.all)
+
+    def _products(self, interaction: Interaction) -> list[Term]:
+        """Those that the interaction asks for."""
+        members = [number - 1 for number in interaction.qtl]
+        offered = set()
+        chosen = []
+        for columns in product(*(range(len(self._effects[qtl])) for qtl in members)):
+            factors = tuple(zip(members, columns, strict=True))
+            effects = tuple(self._effects[qtl][column] for qtl, column in factors)
+            letters = "".join(effect.letter for effect in effects)
+            offered.add(letters)
+            if not interaction.effects or letters in interaction.effects:
+                chosen.append(Term(Meaning(Role.EFFECT, interaction.qtl, effects), factors))
+        if absent := set(interaction.effects) - offered:
+            raise InputError(
+                f"These QTL have no {listing(sorted(absent))} interaction, only {listing(sorted(offered))}."
+            )
+        return chosen
+
+    def _occurs(self, term: Term) -> bool:
+        """Whether some family has all its factors. Effects of different groups on X never meet in one individual."""
+        in_family = [self._designs[qtl][:, :, column].any(axis=1) for qtl, column in term.factors]
+        return bool(np.all(in_family, axis=0).any())
+
+    def involving(self, qtl: int) -> Bools:
+        """By term: whether it goes when this QTL does."""
+        return np.array([qtl in term.qtl for term in self.all])
+
+    def of_interaction(self, numbers: Sequence[int]) -> Bools:
+        """By term: whether it belongs to the interaction of just the QTL with these numbers."""
+        return np.array([set(term.meaning.qtl) == set(numbers) for term in self.all])
+
+    def design(self, combinations: Combinations) -> Floats:
+        """(combinations, terms)."""
+        own_columns = []
+        for qtl, table in enumerate(self._designs):
+            _, genotype_count, effect_count = table.shape
+            classes = combinations.family * genotype_count + combinations.at(qtl)
+            own_columns.append(table.reshape(-1, effect_count).T.take(classes, axis=1))
+        columns = np.ones((len(self), len(combinations)))
+        for values, term in zip(columns, self.all, strict=True):
+            for qtl, column in term.factors:
+                values *= own_columns[qtl][column]
+        return columns.T

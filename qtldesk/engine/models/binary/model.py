@@ -27,6 +27,7 @@ class BinaryTrait(CrossModel):
     in_prose = "interval mapping for a binary trait"
     citation = Reference("Xu and Atchley 1996", "Xu S, Atchley WR (1996). Genetics 143:1417–1424.")
     effect_unit = "log odds"
+    prediction = "probability of scoring 1"
 
     @classmethod
     def suits(cls, trait: Trait) -> bool:

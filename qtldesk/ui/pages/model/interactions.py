@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
-from qtldesk.engine.analyses.several_qtl.values import run_pair_means
+from qtldesk.engine.analyses.several_qtl.pair_means import run_pair_means
 from qtldesk.engine.data.study import Study
 from qtldesk.project import glossary
 from qtldesk.project.analyses.interactions import INTERACTIONS, run_interactions_for

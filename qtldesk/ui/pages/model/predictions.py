@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analyses.predict import PREDICT, run_predictions_for
-from qtldesk.project.wording.models import ABOUT_PREDICTIONS, PREDICTION_COLUMNS, prediction_table
+from qtldesk.project.wording.models import PREDICTION_COLUMNS, about_predictions, prediction_table
 from qtldesk.ui.kit.notices import explain
 from qtldesk.ui.kit.tables import RowsTable
 from qtldesk.ui.kit.widgets import column, label, row
@@ -18,9 +18,9 @@ class PredictionsTab(FitTab):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.values = Glance(workspace, PREDICT, "Predicting", self)
-        self.table = RowsTable("Predicted genotypic values", PREDICTION_COLUMNS)
+        self.table = RowsTable("Predicted values", PREDICTION_COLUMNS)
         self.table.sort_by(1, Qt.SortOrder.DescendingOrder)
-        self.about = label(ABOUT_PREDICTIONS, "muted", wrap=True)
+        self.about = label("", "muted", wrap=True)
         layout = row(self.table, column(self.about, margins=(8, 4, 4, 0)))
         layout.setStretch(0, 3)
         layout.setStretch(1, 2)
@@ -37,4 +37,7 @@ class PredictionsTab(FitTab):
         result = self.values.result
         error = self.values.error
         self.table.set_rows(prediction_table(result).rows if result else [])
-        self.about.setText(explain(error) if error else ABOUT_PREDICTIONS)
+        if error:
+            self.about.setText(explain(error))
+        else:
+            self.about.setText(about_predictions(result.fit.settings.model) if result else "")
