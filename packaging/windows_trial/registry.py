@@ -1,0 +1,47 @@
+"""The parts of the user's registry that the installer writes."""
+
+import winreg
+from contextlib import suppress
+
+UNINSTALL = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\QTL Desk"
+ENDING = r"Software\Classes\.qtldesk"
+FILE_TYPE = r"Software\Classes\QTLDesk.Project"
+
+
+def exists(key: str) -> bool:
+    try:
+        winreg.OpenKey(winreg.HKEY_CURRENT_USER, key).Close()
+    except FileNotFoundError:
+        return False
+    return True
+
+
+def read(key: str, name: str) -> tuple[str, int] | None:
+    """A value and its type, or None if there is none."""
+    with suppress(FileNotFoundError), winreg.OpenKey(winreg.HKEY_CURRENT_USER, key) as opened:
+        return winreg.QueryValueEx(opened, name)
+    return None
+
+
+def write(key: str, name: str, entry: tuple[str, int] | None) -> None:
+    """None deletes the value."""
+    with winreg.CreateKey(winreg.HKEY_CURRENT_USER, key) as opened:
+        if entry is None:
+            with suppress(FileNotFoundError):
+                winreg.DeleteValue(opened, name)
+        else:
+            value, kind = entry
+            winreg.SetValueEx(opened, name, 0, kind, value)
+
+
+def text(key: str, name: str) -> str:
+    entry = read(key, name)
+    return entry[0] if entry else ""
+
+
+def user_path() -> tuple[str, int] | None:
+    return read("Environment", "Path")
+
+
+def set_user_path(entry: tuple[str, int] | None) -> None:
+    write("Environment", "Path", entry)
