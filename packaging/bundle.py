@@ -1,6 +1,6 @@
 """Freeze QTL Desk for this system, run the frozen self-test, and pack the installer into dist/.
 
-It is signed if these are set. Windows: WINDOWS_CERTIFICATE, the path of a .pfx file, and WINDOWS_PASSWORD.
+It is signed if these are set. Windows: WINDOWS_SIGN_COMMAND, a command that signs the file named after it.
 macOS: MACOS_IDENTITY, and to notarise it APPLE_ID, APPLE_TEAM and APPLE_PASSWORD.
 """
 
@@ -13,7 +13,9 @@ import sys
 import tempfile
 from pathlib import Path
 
+import windows_installer
 from notices import notices
+from oldest_macos import require_oldest_macos
 from PySide6.QtGui import QGuiApplication, QIcon
 
 from qtldesk.version import VERSION
@@ -54,28 +56,19 @@ def self_test(program: Path) -> None:
             run(program, "self-test", cwd=folder, env=environment | {"PATH": folder})
 
 
-def nsis(source: Path, output: Path) -> None:
-    program = shutil.which("makensis") or Path(os.environ.get("PROGRAMFILES(X86)", "")) / "NSIS" / "makensis.exe"
-    defines = {"VERSION": VERSION, "SOURCE": source, "ICON": MADE / "icon.ico", "OUTPUT": output}
-    run(program, "-V2", "-WX", *(f"-D{name}={value}" for name, value in defines.items()), HERE / "installer.nsi")
-
-
 def for_windows() -> Path:
-    def sign(*files: Path) -> None:
-        if certificate := os.environ.get("WINDOWS_CERTIFICATE"):
-            tool = max(Path(os.environ["PROGRAMFILES(X86)"]).glob("Windows Kits/10/bin/*/x64/signtool.exe"))
-            stamp = ["/tr", server, "/td", "sha256"] if (server := os.environ.get("WINDOWS_TIMESTAMP")) else []
-            run(tool, "sign", "/f", certificate, "/p", os.environ["WINDOWS_PASSWORD"], "/fd", "sha256", *stamp, *files)
-
-    sign(*FOLDER.glob("*.exe"))
+    for program in FOLDER.glob("*.exe"):
+        windows_installer.sign(program)
     self_test(FOLDER / "qtldesk.exe")
-    nsis(FOLDER, installer := DIST / f"QTL-Desk-{VERSION}-windows-setup.exe")
-    sign(installer)
+    installer = DIST / windows_installer.installer_name(VERSION)
+    windows_installer.pack(FOLDER, MADE / "icon.ico", VERSION, installer)
+    windows_installer.sign(installer)
     return installer
 
 
 def for_macos() -> Path:
     app, image = DIST / "QTL Desk.app", DIST / f"QTL-Desk-{VERSION}-macos-{platform.machine()}.dmg"
+    require_oldest_macos(app)
     if identity := os.environ.get("MACOS_IDENTITY"):
         hardened = "--options", "runtime", "--timestamp", "--entitlements", HERE / "entitlements.plist"
         run("codesign", "--force", "--deep", *hardened, "--sign", identity, app)
@@ -122,7 +115,7 @@ def for_linux() -> Path:
     self_test(FOLDER / "qtldesk")
     # The other systems cannot be built here, but their recipes can be checked.
     with tempfile.TemporaryDirectory() as folder:
-        nsis(MADE, Path(folder) / "trial.exe")
+        windows_installer.pack(MADE, MADE / "icon.ico", VERSION, Path(folder) / "trial.exe")
     workflows = sorted((HERE.parent / ".github" / "workflows").glob("*.yml"))
     run(sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.github-workflows", *workflows)
     archive = DIST / f"QTL-Desk-{VERSION}-linux-{platform.machine()}.tar.gz"

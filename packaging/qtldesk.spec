@@ -71,6 +71,7 @@ if MACOS:
         info_plist={
             "CFBundleExecutable": "QTL Desk",
             "LSBackgroundOnly": False,
+            "LSMinimumSystemVersion": runpy.run_path(str(ROOT / "packaging" / "oldest_macos.py"))["OLDEST_MACOS"],
             "NSHighResolutionCapable": True,
             "CFBundleDocumentTypes": [
                 {

@@ -14,18 +14,25 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-22.04, windows-latest, macos-latest]
+        os:
+          # A Linux bundle needs the C library of its builder. GitHub retires this runner in April 2027.
+          - ubuntu-22.04
+          - windows-latest
+          - macos-15
+          # GitHub's last Intel runner, until August 2027. numba has no wheel for it, and is left out.
+          - macos-15-intel
     runs-on: ${{ matrix.os }}
+    timeout-minutes: 120
     defaults:
       run:
         shell: bash
     env:
       QTLDESK_INSTALL_PACKAGES: "yes"
-      SIGN_WINDOWS: ${{ startsWith(github.ref, 'refs/tags/') && secrets.WINDOWS_PFX_BASE64 != '' }}
+      SIGN_WINDOWS: ${{ startsWith(github.ref, 'refs/tags/') && secrets.WINDOWS_SIGN_COMMAND != '' }}
       SIGN_MACOS: ${{ startsWith(github.ref, 'refs/tags/') && secrets.MACOS_P12_BASE64 != '' }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - if: runner.os == 'Windows'
@@ -36,10 +43,8 @@ jobs:
       - name: Prepare to sign for Windows
         if: runner.os == 'Windows' && env.SIGN_WINDOWS == 'true'
         env:
-          PFX: ${{ secrets.WINDOWS_PFX_BASE64 }}
-        run: |
-          echo "$PFX" | base64 --decode > "$RUNNER_TEMP/certificate.pfx"
-          echo "WINDOWS_CERTIFICATE=$RUNNER_TEMP/certificate.pfx" >> "$GITHUB_ENV"
+          SETUP: ${{ secrets.WINDOWS_SIGN_SETUP }}
+        run: eval "$SETUP"
       - name: Prepare to sign for macOS
         if: runner.os == 'macOS' && env.SIGN_MACOS == 'true'
         env:
@@ -51,19 +56,21 @@ jobs:
           security create-keychain -p "$PASSWORD" build.keychain
           security default-keychain -s build.keychain
           security unlock-keychain -p "$PASSWORD" build.keychain
-          security set-keychain-settings -t 3600 build.keychain
+          security set-keychain-settings -t 7200 build.keychain
           security import "$RUNNER_TEMP/certificate.p12" -k build.keychain -P "$PASSWORD" -T /usr/bin/codesign
           security set-key-partition-list -S apple-tool:,apple: -s -k "$PASSWORD" build.keychain
           echo "MACOS_IDENTITY=$IDENTITY" >> "$GITHUB_ENV"
       - name: Freeze, run the frozen self-test, and pack
         env:
-          WINDOWS_PASSWORD: ${{ secrets.WINDOWS_PASSWORD }}
-          WINDOWS_TIMESTAMP: ${{ vars.WINDOWS_TIMESTAMP }}
+          WINDOWS_SIGN_COMMAND: ${{ env.SIGN_WINDOWS == 'true' && secrets.WINDOWS_SIGN_COMMAND || '' }}
           APPLE_ID: ${{ secrets.APPLE_ID }}
           APPLE_TEAM: ${{ secrets.APPLE_TEAM }}
           APPLE_PASSWORD: ${{ secrets.APPLE_PASSWORD }}
         run: python packaging/dev.py bundle
-      - uses: actions/upload-artifact@v4
+      - name: Install, use, upgrade and uninstall
+        if: runner.os == 'Windows'
+        run: python packaging/dev.py windows trial
+      - uses: actions/upload-artifact@v6
         with:
           name: ${{ matrix.os }}
           path: dist/QTL-Desk-*
@@ -76,7 +83,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           path: files
           merge-multiple: true

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from windows_check import wheels
 from windows_check.places import DOWNLOADS, DRIVE_C, LIBRARIES, PREFIX, PYTHON, ROOT, SOURCE, SYSTEM
-from windows_check.stand_ins import add_stand_ins
 from windows_check.stamps import unless_done
+from windows_check.stand_ins import add_stand_ins
 from windows_check.wine import Wine
 
 _FONTS = Path("/usr/share/fonts/truetype/liberation")
