@@ -3,6 +3,8 @@ import runpy
 import sys
 from pathlib import Path
 
+from PyInstaller.utils.hooks import copy_metadata
+
 ROOT = Path(SPECPATH).parent
 MADE = ROOT / "build" / "bundle-files"
 VERSION = runpy.run_path(str(ROOT / "qtldesk" / "version.py"))["VERSION"]
@@ -20,18 +22,23 @@ UNUSED_FILES = [
     *("qtiff", "qwebp", "qtga", "qwbmp", "qgif", "qjpeg", "libkrb5", "libgssapi", "libk5crypto"),
 ]
 
+KERNELS = [(str(file), "qtldesk/_resources/kernels") for file in (MADE / "kernels").glob("*.kernel")]
+if KERNELS:  # their names depend on these libraries' versions
+    KERNELS += copy_metadata("numba") + copy_metadata("llvmlite")
+
 analysis = Analysis(
     [str(ROOT / "qtldesk" / "__main__.py")],
     pathex=[str(ROOT)],
     datas=[
         (str(ROOT / "resources"), "qtldesk/_resources"),
         (str(ROOT / "docs"), "qtldesk/_resources/docs"),
+        *KERNELS,
         (str(MADE / "THIRD-PARTY-NOTICES.txt"), "."),
         (str(ROOT / "LICENSE"), "."),
     ],
     hiddenimports=["PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"],
     excludes=UNUSED_MODULES,
-    # The cache of the compiled kernel is named after the source of every file in its package.
+    # The compiled kernel's files are named after the source of every file in its package.
     module_collection_mode={"qtldesk.engine.models.normal.kernel": "py"},
 )
 for entries in (analysis.binaries, analysis.datas):

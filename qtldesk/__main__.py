@@ -9,8 +9,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from platformdirs import user_cache_path
-
 if TYPE_CHECKING:
     from qtldesk.project.record import Project
 
@@ -35,8 +33,6 @@ def _prepare_the_process() -> None:
     # The matrices are small, so threads inside the linear algebra only slow it, and fight the job runner's.
     for library in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(library, "1")
-    # The compiled kernel is kept for each user, since the program's own folder may be read-only.
-    os.environ.setdefault("NUMBA_CACHE_DIR", str(user_cache_path("qtldesk", appauthor=False) / "numba"))
 
 
 def _names_a_file(word: str) -> bool:

@@ -67,13 +67,3 @@ def test_cofactors_come_and_go_and_a_collinear_one_is_ignored():
     for position, mask in enumerate(in_use):
         expected = general_lrt(prior[[position]], design, y, columns[bits & mask > 0], None)
         assert found[position] == pytest.approx(expected[0], abs=1e-3)
-
-
-def test_a_change_to_any_of_its_files_renews_the_cache(monkeypatch):
-    from qtldesk.engine.models.normal.kernel import compiling, m_step, scan
-
-    name = scan.scan_lrt.py_func.__qualname__
-    assert name.endswith(f"{compiling._checksum():08x}")
-    source = compiling.inspect.getsource
-    monkeypatch.setattr(compiling.inspect, "getsource", lambda module: "" if module is m_step else source(module))
-    assert not name.endswith(f"{compiling._checksum():08x}")

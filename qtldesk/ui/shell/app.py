@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
+from threading import Thread
 from types import TracebackType
 
 from PySide6.QtCore import QEvent, QObject, QTimer
@@ -15,6 +16,7 @@ from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from qtldesk.engine.core.run import finish
+from qtldesk.engine.models.normal.compiled import compile_in_background
 from qtldesk.formats.text.writing import write_file
 from qtldesk.locate import resource
 from qtldesk.project.record import Project
@@ -25,6 +27,8 @@ from qtldesk.version import VERSION
 
 #: The plots load this long after the window is shown, in ms, so that it has been painted.
 _FIRST_PAINT_MS = 60
+#: The kernel for permutations is looked for this long after, so that it does not slow the launch.
+_KERNEL_MS = 1500
 #: Every call into Qt gives up the interpreter lock, and a busy worker then keeps it for this many seconds.
 _SWITCH_INTERVAL = 0.0001
 
@@ -132,4 +136,5 @@ def run_window(files: Sequence[str]) -> int:
         QTimer.singleShot(_FIRST_PAINT_MS, window, lambda: window.open([Path(name) for name in files]))
     else:
         QTimer.singleShot(_FIRST_PAINT_MS, window, window.prepare)
+    QTimer.singleShot(_KERNEL_MS, window, Thread(target=compile_in_background, name="kernel-check").start)
     return app.exec()

@@ -51,6 +51,7 @@ def run_self_test(screenshot: str | None) -> int:
             _publish(window, Path(folder))
             for example in ("diallel", "sibpairs"):
                 _find_a_true_qtl(window, example)
+            _check_the_bundled_kernel()
     except (SelfTestError, TimeoutError) as error:
         faults.append(error)
     finally:
@@ -125,6 +126,13 @@ def _find_a_true_qtl(window: MainWindow, example: str) -> None:
     _present(window.workspace.picking.fit, "its peak was fitted")
     true_chromosomes = [qtl.chromosome for qtl in examples()[example].plan.traits[0].qtl]
     _require(peak.chromosome in true_chromosomes, "a true QTL was found")
+
+
+def _check_the_bundled_kernel() -> None:
+    if getattr(sys, "frozen", False) and find_spec("numba") is not None:
+        from qtldesk.engine.models.normal.cache.machine_code import was_compiled_here
+
+        _require(not was_compiled_here(finish(compiled.load())), "nothing had to be compiled")
 
 
 def _press_scan(window: MainWindow) -> LiveScan:

@@ -1,16 +1,19 @@
 """Loading the kernel, and laying out its arrays. Without numba, the general EM does its job."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache
+from contextlib import contextmanager
+from functools import cache, partial
 from importlib.util import find_spec
-from time import monotonic
+from time import monotonic, sleep
 
 import numpy as np
 
 from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.models.mixture.em import MAX_ITERATIONS, RIDGE, SCAN_TOLERANCE
+from qtldesk.engine.models.normal.cache import background, files
 from qtldesk.engine.models.normal.kernel.arrays import (
     LANES,
     NOT_FITTED,
@@ -30,6 +33,8 @@ _LIMITS = Limits(tolerance=SCAN_TOLERANCE, most_iterations=MAX_ITERATIONS, varia
 # In seconds: how soon a job that waits for the kernel notices Stop, and how long loading it from the cache may take.
 _POLL = 0.05
 _USUAL_LOAD = 2.0
+_LOADING = "Loading the permutation engine"
+_COMPILING = "Compiling the permutation engine for this computer. This is done once, and takes under a minute."
 
 
 class Layout:
@@ -109,17 +114,22 @@ def load() -> Run[Kernel | None]:
     """The kernel, or None where numba cannot run. It yields while it waits, so that the job can be stopped."""
     if not _has_numba():
         return None
+    while background.is_running():
+        yield Progress(0, _COMPILING)
+        sleep(_POLL)
     began = monotonic()
     while True:
         try:
             return _loading().result(timeout=_POLL)
         except TimeoutError:
-            message = "Loading the permutation engine"
-            if monotonic() - began > _USUAL_LOAD:
-                message = (
-                    "Compiling the permutation engine for this computer. This is done once, and takes under a minute."
-                )
-            yield Progress(0, message)
+            yield Progress(0, _COMPILING if monotonic() - began > _USUAL_LOAD else _LOADING)
+
+
+def compile_in_background() -> None:
+    """For a program that will want the kernel later. It returns at once, and `load` waits for the result."""
+    if _has_numba():
+        with _doing_without_cache():
+            background.start()
 
 
 def _has_numba() -> bool:
@@ -133,24 +143,55 @@ def _has_numba() -> bool:
 def _loading() -> Future[Kernel | None]:
     """It goes on when a job is stopped, so that the work is cached for next time."""
     pool = ThreadPoolExecutor(1, "kernel-loader")
-    future = pool.submit(_compile)
+    future = pool.submit(_read_or_compile)
     pool.shutdown(wait=False)
     return future
 
 
-def _compile() -> Kernel | None:
-    """numba compiles a function, or reads its cache, at the first call. This one is a backcross of four."""
+def _read_or_compile() -> Kernel | None:
+    """Read the kernel's machine code from a file, or else compile it and write one."""
     try:
         from qtldesk.engine.models.normal.kernel.scan import scan_lrt
     except (ImportError, OSError):
         return None
+    with _doing_without_cache():
+        from qtldesk.engine.models.normal.cache import machine_code
+
+        if code := files.read(machine_code.host()):
+            machine_code.install(scan_lrt, code)
+    _call_on_sample(scan_lrt)  # numba compiles at the first call, if it has no code
+    with _doing_without_cache():
+        if machine_code.was_compiled_here(scan_lrt):
+            files.write(machine_code.host(), machine_code.code_of(scan_lrt))
+    return scan_lrt
+
+
+@contextmanager
+def _doing_without_cache() -> Iterator[None]:
+    """The cache only saves time, so neither a full disk nor a change within numba may stop an analysis."""
+    try:
+        yield
+    except Exception:
+        logging.getLogger("qtldesk").info("The compiled kernel's cache could not be used.", exc_info=True)
+
+
+def compile_only() -> None:
+    """Compile the kernel and write its file. It is not run, since it may be meant for a newer processor."""
+    from qtldesk.engine.models.normal.cache import machine_code
+    from qtldesk.engine.models.normal.kernel.scan import scan_lrt
+
+    _call_on_sample(partial(machine_code.compile_for, scan_lrt))
+    files.write(machine_code.host(), machine_code.code_of(scan_lrt))
+
+
+def _call_on_sample(kernel: Kernel) -> None:
+    """A backcross of four, which shows numba the types of the arguments."""
     layout = Layout(design=np.array([[[0.5], [-0.5]]]), sizes=[4])
     layout.lrt(
-        scan_lrt,
+        kernel,
         prior=layout.padded_prior(np.full((1, 2, 4), 0.5)),
         y=layout.padded(np.arange(4.0)[None]),
         columns=layout.padded(np.zeros((1, 0, 4))),
         bits=np.zeros(0, dtype=np.int64),
         in_use=np.zeros((1, 1), dtype=np.int64),
     )
-    return scan_lrt

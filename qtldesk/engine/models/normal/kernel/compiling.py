@@ -1,8 +1,5 @@
-"""How numba compiles the kernel's functions, and keeps the result."""
+"""How numba compiles the kernel's functions."""
 
-import inspect
-import sys
-import zlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -43,19 +40,5 @@ def step(function: F) -> F:
 
 
 def entry(function: F) -> F:
-    """For the function that Python calls. Its machine code is cached on disk.
-
-    numba would notice a change only in this function's own file. It names the cache after the function, so the name
-    gets a checksum of all the kernel's files.
-    """
-    try:
-        function.__qualname__ += f"_{_checksum():08x}"
-        return njit(cache=True, **_OPTIONS)(function)
-    except (OSError, RuntimeError):  # there is no source to read, or no folder in which to cache it
-        return njit(**_OPTIONS)(function)
-
-
-def _checksum() -> int:
-    package, _, _ = __name__.rpartition(".")
-    names = sorted(name for name in sys.modules.copy() if name.startswith(f"{package}."))
-    return zlib.crc32("".join(inspect.getsource(sys.modules[name]) for name in names).encode())
+    """For the function that Python calls. The package `cache`, beside this one, keeps its machine code."""
+    return njit(**_OPTIONS)(function)
