@@ -15,7 +15,6 @@ from pathlib import Path
 
 import windows_installer
 from kernels import compile_kernels
-from notices import notices
 from oldest_macos import require_oldest_macos
 from PySide6.QtGui import QGuiApplication, QIcon
 
@@ -41,7 +40,6 @@ def freeze() -> None:
         if not icon.pixmap(size).save(str(MADE / f"icon.{ending}")):
             sys.exit(f"The icon could not be saved as {ending}.")
     application.shutdown()
-    (MADE / "THIRD-PARTY-NOTICES.txt").write_text(notices(HERE / "requirements.txt"), encoding="utf-8")
     compile_kernels(MADE / "kernels")
     run(sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level=WARN", HERE / "qtldesk.spec", cwd=HERE.parent)
 

@@ -8,6 +8,7 @@
     python packaging/dev.py bundle                the installer for this system, self-tested
     python packaging/dev.py windows [STEP ...]    on Debian, the Windows build tested and tried under Wine
     python packaging/dev.py screenshots           the manual's pictures
+    python packaging/dev.py licences [QTBASE]     the licence texts, copied anew from the wheels and Qt's source
 
 The first use makes the environment .venv from the versions pinned beside this file.
 """
@@ -202,6 +203,7 @@ def main(arguments: list[str]) -> int:
         "bench": lambda: python("-m", "tests.benchmarks", *rest),
         "bundle": lambda: python("packaging/bundle.py"),
         "windows": lambda: windows(rest),
+        "licences": lambda: python("packaging/licence_texts.py", *rest, folder=None),
         "screenshots": lambda: python("packaging/screenshots.py"),
     }
     if command not in commands:

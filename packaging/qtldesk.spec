@@ -33,7 +33,6 @@ analysis = Analysis(
         (str(ROOT / "resources"), "qtldesk/_resources"),
         (str(ROOT / "docs"), "qtldesk/_resources/docs"),
         *KERNELS,
-        (str(MADE / "THIRD-PARTY-NOTICES.txt"), "."),
         (str(ROOT / "LICENSE"), "."),
     ],
     hiddenimports=["PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"],
@@ -43,6 +42,12 @@ analysis = Analysis(
 )
 for entries in (analysis.binaries, analysis.datas):
     entries[:] = [entry for entry in entries if not any(word in Path(entry[0]).as_posix() for word in UNUSED_FILES)]
+
+# This ends the build if anything that was collected lacks its licence.
+sys.path += [SPECPATH, str(ROOT)]
+from notices import write_notices
+
+analysis.datas += write_notices([*analysis.scripts, *analysis.pure, *analysis.binaries, *analysis.datas], MADE)
 
 version = None
 if WINDOWS:

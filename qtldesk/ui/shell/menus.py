@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
 
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.data.edits import Edit
 from qtldesk.engine.data.transforms import TRANSFORMS
 from qtldesk.formats.examples import Lesson, examples, lessons
+from qtldesk.ui.dialogs.about import AboutDialog
 from qtldesk.ui.dialogs.exporting import Exports
 from qtldesk.ui.dialogs.manual import ManualDialog
 from qtldesk.ui.kit.offer import figures_in
@@ -22,7 +23,6 @@ from qtldesk.ui.shell.publishing import Publishing
 from qtldesk.ui.shell.saving import Saving
 from qtldesk.ui.shell.toolbar import Toolbar
 from qtldesk.ui.state.workspace import Workspace
-from qtldesk.version import VERSION
 
 if TYPE_CHECKING:  # their plots take long to load
     from qtldesk.ui.classroom.opening import Classroom
@@ -36,11 +36,6 @@ _DATA_VIEWS = ("&Table", "&Genotype picture", "&Histogram", "&Linkage picture", 
 _PANES = ("&Data", "&Results", "&Map", "&Peak")
 #: In the order of `MODES`.
 _THEMES = ("Colours follow the &system", "&Light", "Dar&k")
-_ABOUT = (
-    f"<b>QTL Desk {VERSION}</b><p>Finds the genes behind quantitative traits, by the methods of Kao and "
-    "Zeng (1997), Emrich and Urfer (1999), Luo and Woolliams (1993), Liu and Zeng (2000), and Xu and Atchley "
-    "(1995).</p><p>Free software under the MIT licence.</p>"
-)
 
 
 class Opener(Protocol):
@@ -192,7 +187,7 @@ class Menus:
         for number, lesson in enumerate(lessons(), 1):
             _add(menu, f"Lesson &{number}: {lesson.title}", partial(self._opener.begin_lesson, lesson))
         menu.addSeparator()
-        _add(menu, "&About QTL Desk", lambda: QMessageBox.about(self._window, "About QTL Desk", _ABOUT))
+        _add(menu, "&About QTL Desk", lambda: AboutDialog(self._window).open())
 
     def _list_recent(self) -> None:
         self._recent.clear()

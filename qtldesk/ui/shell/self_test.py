@@ -15,6 +15,7 @@ from qtldesk.formats.reading import run_read
 from qtldesk.formats.text.writing import workbook_bytes
 from qtldesk.formats.writers.rqtl import rqtl_csv
 from qtldesk.project.report import run_report
+from qtldesk.ui.dialogs.about import AboutDialog
 from qtldesk.ui.dialogs.manual import ManualDialog
 from qtldesk.ui.kit.figures import figure_bytes
 from qtldesk.ui.kit.theme import colours
@@ -52,6 +53,7 @@ def run_self_test(screenshot: str | None) -> int:
             for example in ("diallel", "sibpairs"):
                 _find_a_true_qtl(window, example)
             _check_the_bundled_kernel()
+            _read_the_licences(window)
     except (SelfTestError, TimeoutError) as error:
         faults.append(error)
     finally:
@@ -133,6 +135,17 @@ def _check_the_bundled_kernel() -> None:
         from qtldesk.engine.models.normal.cache.machine_code import was_compiled_here
 
         _require(not was_compiled_here(finish(compiled.load())), "nothing had to be compiled")
+
+
+def _read_the_licences(window: MainWindow) -> None:
+    about = AboutDialog(window)
+    shown = []
+    for index in range(about.contents.count()):
+        about.contents.setCurrentRow(index)
+        shown.append(about.text.toPlainText())
+    _require(any("GNU LESSER GENERAL PUBLIC LICENSE" in text for text in shown), "About shows the licences")
+    if getattr(sys, "frozen", False):
+        _require(any("---- LICENSE.txt of Python" in text for text in shown), "it shows those that the build added")
 
 
 def _press_scan(window: MainWindow) -> LiveScan:
