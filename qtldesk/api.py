@@ -15,7 +15,7 @@ from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import Interaction, Locus
 from qtldesk.engine.analyses.marker.result import MarkerResult
 from qtldesk.engine.analyses.scan.result import ScanResult
-from qtldesk.engine.analyses.search.search import SearchResult
+from qtldesk.engine.analyses.search.result import SearchResult
 from qtldesk.engine.analyses.thresholds.result import PermutationResult
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import finish

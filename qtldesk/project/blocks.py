@@ -10,7 +10,7 @@ from typing import Any
 
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, GenotypeClass, Resemblance, SibPairs
 from qtldesk.engine.analyses.marker.result import MarkerResult
-from qtldesk.engine.analyses.pairs.scan import PairScan
+from qtldesk.engine.analyses.pairs.result import PairScan
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.result import Curve, ScanResult
 from qtldesk.engine.analyses.scan.traits import TraitsScan

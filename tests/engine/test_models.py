@@ -10,9 +10,11 @@ from scipy.stats import norm
 import qtldesk
 from qtldesk import InputError
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
-from qtldesk.engine.analyses.pairs.scan import run_pair_permutations, run_pair_scan
+from qtldesk.engine.analyses.pairs.permute import run_pair_permutations
+from qtldesk.engine.analyses.pairs.scan import run_pair_scan
 from qtldesk.engine.analyses.scan.settings import ScanSettings
-from qtldesk.engine.analyses.search.search import SearchSettings, run_search
+from qtldesk.engine.analyses.search.search import run_search
+from qtldesk.engine.analyses.search.settings import SearchSettings
 from qtldesk.engine.analyses.several_qtl.components import Detail
 from qtldesk.engine.analyses.several_qtl.pair_means import run_pair_means
 from qtldesk.engine.analyses.several_qtl.predictions import run_predictions
@@ -39,7 +41,8 @@ def settings_for(*loci, **rest):
 def backcross_joint(chromosome, positions, error=1e-4):
     """(individuals, 2, 2), by adding up every path through the markers and both QTL."""
     places = np.concatenate([chromosome.positions, positions])
-    order, paths = np.argsort(places), np.array(list(product((0, 1), repeat=len(places))))
+    order = np.argsort(places)
+    paths = np.array(list(product((0, 1), repeat=len(places))))
     r = (1 - np.exp(-np.diff(places[order]) / 50)) / 2
     chance = np.where(np.diff(paths[:, order]) != 0, r, 1 - r).prod(axis=1)
     calls = chromosome.calls.T[:, None]
@@ -52,7 +55,8 @@ def backcross_joint(chromosome, positions, error=1e-4):
 def test_linked_qtl_match_a_likelihood_written_out_by_hand(start):
     study = study_with(("1", start[0], 7), ("1", start[1], -3), cross="bc", spacing=20, missing=0.15, individuals=1000)
     fit = qtldesk.fit(study, "trait", [("1", x) for x in start], epistasis=[(1, 2)])
-    code, y = np.array([0.5, -0.5]), study.trait("trait").values
+    code = np.array([0.5, -0.5])
+    y = study.trait("trait").values
 
     def loglik(p):
         means = p[5] + p[1] * code[:, None] + p[3] * code + p[4] * np.outer(code, code)
@@ -71,13 +75,16 @@ def test_linked_qtl_match_a_likelihood_written_out_by_hand(start):
 
 def test_four_linked_qtl_converge_by_both_algorithms_and_the_likelihood_never_falls():
     truth = [("1", 13.0 + 20 * k, 1.2 * (-1) ** k) for k in range(4)]
-    study, ends = study_with(*truth, individuals=400), []
+    study = study_with(*truth, individuals=400)
+    ends = []
     for algorithm in ("em", "ecm"):
         settings = settings_for(*(("1", x + 3) for _, x, _ in truth), model=replace(MODEL, algorithm=algorithm))
         states = [first_state(study, settings)]
         state, settled = finish(refine(states[0]), lambda p, states=states: states.append(p.piece))
         heights = [one.loglik for one in states if isinstance(one, State)]
-        assert settled and state.converged and len(heights) > 2
+        assert settled
+        assert state.converged
+        assert len(heights) > 2
         assert all(after >= before - 1e-8 for before, after in pairwise(heights))
         np.testing.assert_allclose(state.positions, [x for _, x, _ in truth], atol=4)
         ends.append(state.loglik)
@@ -90,7 +97,8 @@ def test_pruning_stays_within_its_bound():
     fit = qtldesk.fit(study, "trait", loci, fixed=True)
     pruned = first_state(study, settings_for(*loci))
     exact = state_at(pruned.model, pruned.positions, Detail(729, 0))
-    assert exact.is_exact and not pruned.is_exact
+    assert exact.is_exact
+    assert not pruned.is_exact
     assert abs(exact.lrt / (2 * np.log(10)) - fit.lod) <= fit.pruning_bound < 1
     assert exact.lrt == pytest.approx(fit.lrt, abs=0.05)
 
@@ -132,7 +140,8 @@ def test_a_pairs_means_are_those_of_its_classes_at_typed_markers():
 
 @pytest.mark.parametrize("method", ["em", "hk"])
 def test_the_scan_of_pairs_finds_pure_epistasis_beyond_its_threshold(method):
-    study, settings = epistatic_study(2), ScanSettings(model=MODEL.converted(MODELS_BY_KEY[method]), step=10)
+    study = epistatic_study(2)
+    settings = ScanSettings(model=MODEL.converted(MODELS_BY_KEY[method]), step=10)
     best = finish(run_pair_scan(study, settings)).best[0]
     assert (best.first, best.second) == (("1", 20), ("2", 20))
     test = finish(run_pair_permutations(study, PermutationSettings(scan=settings, count=40)))
@@ -163,7 +172,8 @@ def test_the_search_finds_the_qtl_and_no_more(criterion):
 
 def test_the_search_may_find_nothing():
     found = finish(run_search(small_study("bc", a=0), SearchSettings(model=MODEL, permutations=100)))
-    assert found.fit.qtl == () and found.fit.lod == 0
+    assert found.fit.qtl == ()
+    assert found.fit.lod == 0
 
 
 @pytest.mark.parametrize(

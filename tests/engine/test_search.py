@@ -7,7 +7,8 @@ import qtldesk
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Interaction, Locus
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.search.penalties import Penalties
-from qtldesk.engine.analyses.search.search import SearchSettings, run_search
+from qtldesk.engine.analyses.search.search import run_search
+from qtldesk.engine.analyses.search.settings import SearchSettings
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.models.interval_mapping import IntervalMapping
 from qtldesk.engine.simulation.plan import PlannedEpistasis, PlannedQtl, PlannedTrait
@@ -26,18 +27,21 @@ def search(study, **settings):
 def test_a_difference_between_the_sexes_is_no_qtl_on_x(cross, where, chromosome):
     found = search(Cell(cross, 200, 10, 0.3, x=where).experiment(1)[0], epistasis=False)
     assert [qtl.chromosome for qtl in found.fit.qtl] == [chromosome]
-    assert found.fit.settings.model.covariates == ("sex",) and "adjusted for sex" in found.notes[0]
+    assert found.fit.settings.model.covariates == ("sex",)
+    assert "adjusted for sex" in found.notes[0]
 
 
 def test_x_pays_for_its_own_degrees_of_freedom():
     study = Cell("bc", 200, 10, 0, x="beside").experiment(1)[0]
-    genome, penalties = GenomeModel(study, MODEL), Penalties(2.0, 3.0, 1.0, 2.5)
+    genome = GenomeModel(study, MODEL)
+    penalties = Penalties(main=2.0, x=3.0, light=1.0, heavy=2.5)
 
     def cost(second):
         model = FitSettings(model=MODEL, qtl=(Locus("1", 5), Locus(second, 5)), epistasis=(Interaction((1, 2)),))
         return penalties.of_model(genome, model)
 
-    assert cost("2") == pytest.approx(5) and 6.5 < cost("X") < 6.8
+    assert cost("2") == pytest.approx(5)
+    assert 6.5 < cost("X") < 6.8
     found = search(study, epistasis=False).penalties
     assert found.x > found.main + 0.3
 
@@ -46,7 +50,8 @@ def test_a_modifier_with_no_effect_of_its_own_is_found():
     qtl = PlannedQtl("1", 25.0, 1.0), PlannedQtl("3", 55.0, 0.0)
     trait = PlannedTrait(qtl=qtl, epistasis=(PlannedEpistasis(0, 1, 1.8),))
     fit = search(small_study("bc", individuals=200, lengths=(80.0,) * 4, traits=(trait,))).fit
-    assert [one.chromosome for one in fit.qtl] == ["1", "3"] and len(fit.settings.epistasis) == 1
+    assert [one.chromosome for one in fit.qtl] == ["1", "3"]
+    assert len(fit.settings.epistasis) == 1
 
 
 def with_two_outliers():
@@ -77,8 +82,18 @@ def test_a_negative_share_comes_with_the_joint_figure():
 def test_an_empty_search_says_why_and_what_to_try():
     empty = small_study(a=0)
     y = empty.traits["trait"].values
-    assert "against a penalty of" in (plain := search(empty).fit.warnings[1]) and "Covariates" in plain
-    assert (
-        "try the rank-based scan"
-        in search(with_trait(empty, "trait", np.minimum(y, np.quantile(y, 0.7)))).fit.warnings[1]
-    )
+    advice = search(empty).fit.warnings[1]
+    assert "against a penalty of" in advice
+    assert "Covariates" in advice
+    with_a_spike = with_trait(empty, "trait", np.minimum(y, np.quantile(y, 0.7)))
+    assert "try the rank-based scan" in search(with_a_spike).fit.warnings[1]
+
+
+def test_a_trait_of_one_sex_is_predicted_for_that_sex_from_a_qtl_on_x():
+    study = Cell("bc", 200, 10, 0.3, x="QTL").experiment(1)[0]
+    sex = study.traits["sex"].values
+    is_wanted = sex == sex[0]
+    is_measured = is_wanted & (study.all_rows > 0)
+    study = with_trait(study, "trait", np.where(is_measured, study.traits["trait"].values, np.nan))
+    predicted = qtldesk.predict(study, "trait", [("2", 5), ("X", 5)], fixed=True).predictions.values
+    np.testing.assert_array_equal(~np.isnan(predicted), is_wanted)

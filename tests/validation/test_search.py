@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from qtldesk.engine.analyses.search.penalties import Penalties
-from qtldesk.engine.analyses.search.search import SearchSettings, run_search, run_steps
+from qtldesk.engine.analyses.search.search import run_search, run_steps
+from qtldesk.engine.analyses.search.settings import SearchSettings
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.models.interval_mapping import IntervalMapping
 from qtldesk.engine.simulation.plan import Plan, PlannedEpistasis, PlannedQtl, PlannedTrait

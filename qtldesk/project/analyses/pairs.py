@@ -1,6 +1,7 @@
 """The two-dimensional scan, and its thresholds."""
 
-from qtldesk.engine.analyses.pairs.scan import run_pair_permutations, run_pair_scan
+from qtldesk.engine.analyses.pairs.permute import run_pair_permutations
+from qtldesk.engine.analyses.pairs.scan import run_pair_scan
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study

@@ -1,6 +1,8 @@
 """The automatic search for a model with several QTL."""
 
-from qtldesk.engine.analyses.search.search import SearchResult, SearchSettings, run_search
+from qtldesk.engine.analyses.search.result import SearchResult
+from qtldesk.engine.analyses.search.search import run_search
+from qtldesk.engine.analyses.search.settings import SearchSettings
 from qtldesk.engine.core.capability import Capability
 from qtldesk.project.analyses.fit import FIT
 from qtldesk.project.analysis import Analysis

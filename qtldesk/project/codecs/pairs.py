@@ -1,6 +1,6 @@
 """The stored form of the scan of pairs and of its permutation test."""
 
-from qtldesk.engine.analyses.pairs.scan import STATISTICS, BestPair, PairScan, PairTest
+from qtldesk.engine.analyses.pairs.result import STATISTICS, BestPair, PairScan, PairTest
 from qtldesk.project.codecs.codec import (
     EntryCodec,
     Field,

@@ -1,7 +1,8 @@
 """The stored form of the search for a model, and of what follows from a model with several QTL."""
 
 from qtldesk.engine.analyses.search.penalties import Penalties
-from qtldesk.engine.analyses.search.search import SearchResult, SearchSettings, Step
+from qtldesk.engine.analyses.search.result import SearchResult, Step
+from qtldesk.engine.analyses.search.settings import SearchSettings
 from qtldesk.engine.analyses.several_qtl.pair_means import PairMeans
 from qtldesk.engine.analyses.several_qtl.predictions import Predictions
 from qtldesk.project.codecs.codec import (

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from qtldesk.engine.analyses.pairs.scan import STATISTICS, BestPair, PairScan, PairTest
+from qtldesk.engine.analyses.pairs.result import STATISTICS, BestPair, PairScan, PairTest
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import LEVELS, PermutationSettings
 from qtldesk.engine.core.errors import InputError

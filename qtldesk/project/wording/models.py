@@ -8,7 +8,7 @@ import numpy as np
 
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
-from qtldesk.engine.analyses.search.search import Step
+from qtldesk.engine.analyses.search.result import Step
 from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.core.prose import counted, listing, supported
 from qtldesk.engine.models.trait_model import TraitModel

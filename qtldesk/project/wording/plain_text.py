@@ -60,7 +60,7 @@ def fit_text(fit: FitResult) -> str:
     apart = fit.separate_effects
     if apart is not None and apart.p is not None:
         parts.append(f"separate effects in each family: LRT {apart.lrt:.3f} on {apart.df} df, p = {apart.p:.3g}\n")
-    if fit.heritability is not None:
+    if fit.heritability:
         shares = ", ".join(f"{kind} {share:.1%}" for kind, share in fit.heritability.items())
         parts.append(f"heritability {fit.r2:.1%}: {shares}\n")
     for number, qtl in enumerate(fit.qtl, 1):

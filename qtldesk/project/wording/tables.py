@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from qtldesk.engine.analyses.estimates.result import Estimate
 from qtldesk.engine.analyses.marker.result import MarkerResult
-from qtldesk.engine.analyses.pairs.scan import STATISTICS, BestPair, PairTest
+from qtldesk.engine.analyses.pairs.result import STATISTICS, BestPair, PairTest
 from qtldesk.engine.analyses.scan.markers import ClassMean, MarkerTest
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.traits import TraitsScan

@@ -6,7 +6,8 @@ from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtWidgets import QSplitter
 
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
-from qtldesk.engine.analyses.pairs.scan import PairScan, PairTest, run_pair_permutations
+from qtldesk.engine.analyses.pairs.permute import run_pair_permutations
+from qtldesk.engine.analyses.pairs.result import PairScan, PairTest
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.errors import InputError

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from qtldesk.engine.analyses.pairs.scan import PairScan
+from qtldesk.engine.analyses.pairs.result import PairScan
 from qtldesk.engine.analyses.scan.traits import TraitsScan
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.data.pairwise import Pairs

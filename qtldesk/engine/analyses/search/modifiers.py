@@ -1,10 +1,10 @@
 """Where a new QTL would best interact with one of a model's, by Haley-Knott regression.
 
-It only proposes places, for every partner at once and in a fraction of EM's time. EM then judges them.
+It only proposes places, for every partner at once and in a fraction of EM's time. The trait model then judges them.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,11 +16,13 @@ from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import least_gap
 
+# Positions times columns times individuals that are regressed at once.
 _BLOCK_CELLS = 300_000
+# For each individual. It keeps the equations solvable where a column repeats others.
+_RIDGE = 1e-9
 
 
-@dataclass(frozen=True)
-class Modifier:
+class Modifier(NamedTuple):
     locus: Locus
     #: The number of the QTL with which it interacts.
     partner: int
@@ -29,58 +31,77 @@ class Modifier:
 
 
 class Modifiers:
+    """`step` is in cM. Expected codes are (positions, effects, the sample's individuals) throughout."""
+
     def __init__(self, genome: GenomeModel, step: float) -> None:
-        self._genome, self._step = genome, step
-        self._chains = {chromosome: genome.probabilities(chromosome) for chromosome in genome.study.chromosomes}
+        self._genome = genome
+        self._step = step
+        self._probabilities = {chromosome: genome.probabilities(chromosome) for chromosome in genome.study.chromosomes}
 
     def best(self, model: FitSettings) -> Run[list[Modifier]]:
         """The best place on each chromosome for each partner, the most promising first."""
-        genome, sample = self._genome, self._genome.sample
-        own = [self._codes(genome.study.chromosome(q.chromosome), np.array([q.position])) for q in model.qtl]
-        pairs = [_products(*(own[number - 1] for number in one.qtl)) for one in model.epistasis]
-        columns = [
-            np.ones((len(sample.rows), 1)),
-            sample.covariates.values[sample.rows],
-            *(c[0].T for c in own + pairs),
-        ]
-        basis = orthonormal_basis(np.hstack(columns))[0]
-        residual = sample.y[sample.rows] - basis @ (basis.T @ sample.y[sample.rows])
-        found: dict[tuple[str, int], Modifier] = {}
+        study = self._genome.study
+        partners = [self._codes(study.chromosome(one.chromosome), np.array([one.position])) for one in model.qtl]
+        basis = self._basis(model, partners)
+        y = self._genome.sample.y[self._genome.sample.rows]
+        residual = y - basis @ (basis.T @ y)
+
+        best: dict[tuple[Chromosome, int], Modifier] = {}
         for chromosome, positions in self._blocks(model):
             yield Progress(0, f"Looking for an interacting QTL on chromosome {chromosome.name}")
             codes = self._codes(chromosome, positions)
-            for partner, theirs in enumerate(own, 1):
-                gains = _gains(np.hstack([codes, _products(codes, theirs)]), basis, residual)
-                one = Modifier(Locus(chromosome.name, float(positions[gains.argmax()])), partner, float(gains.max()))
-                before = found.get((chromosome.name, partner), one)
-                found[chromosome.name, partner] = max(before, one, key=lambda modifier: modifier.gain)
-        return sorted(found.values(), key=lambda modifier: -modifier.gain)
+            for number, partner in enumerate(partners, 1):
+                gains = _gains(np.hstack([codes, _products(codes, partner)]), basis, residual)
+                top = int(gains.argmax())
+                found = Modifier(Locus(chromosome.name, float(positions[top])), number, float(gains[top]))
+                key = (chromosome, number)
+                if key not in best or found.gain > best[key].gain:
+                    best[key] = found
+        return sorted(best.values(), key=lambda modifier: -modifier.gain)
+
+    def _basis(self, model: FitSettings, codes: list[Floats]) -> Floats:
+        """(individuals, columns), orthonormal: the mean, the covariates, and the terms of QTL with these codes."""
+        sample = self._genome.sample
+        terms = list(codes)
+        for interaction in model.epistasis:
+            first, second = interaction.qtl
+            terms.append(_products(codes[first - 1], codes[second - 1]))
+        mean = np.ones((len(sample.rows), 1))
+        columns = np.hstack([mean, sample.covariates.values[sample.rows], *(term[0].T for term in terms)])
+        return orthonormal_basis(columns)[0]
 
     def _blocks(self, model: FitSettings) -> Iterator[tuple[Chromosome, Floats]]:
-        n = len(self._genome.sample.rows)
+        """An even grid on each chromosome, less the positions that are too near to the model's QTL."""
+        individuals = len(self._genome.sample.rows)
         for chromosome in self._genome.study.chromosomes:
             first, last = chromosome.positions[[0, -1]]
             grid = np.linspace(first, last, 1 + round((last - first) / self._step))
             for locus in model.qtl:
                 if locus.chromosome == chromosome.name:
-                    grid = grid[np.abs(grid - locus.position) >= least_gap(n)]
-            size = max(_BLOCK_CELLS // n // 4, 1)
-            yield from ((chromosome, grid[start : start + size]) for start in range(0, len(grid), size))
+                    grid = grid[np.abs(grid - locus.position) >= least_gap(individuals)]
+            effects = len(self._genome.groups(chromosome).effects)
+            size = max(_BLOCK_CELLS // (individuals * (effects + effects**2)), 1)
+            for start in range(0, len(grid), size):
+                yield chromosome, grid[start : start + size]
 
     def _codes(self, chromosome: Chromosome, positions: Floats) -> Floats:
-        """(positions, effects, the sample's individuals)."""
+        """They are zero for those who belong to no group on X."""
         groups = self._genome.groups(chromosome)
         codes = np.zeros((len(positions), len(groups.effects), len(self._genome.study.individuals)))
-        codes[:, :, groups.rows] = groups.expected_codes(self._chains[chromosome].at(positions))
+        codes[:, :, groups.rows] = groups.expected_codes(self._probabilities[chromosome].at(positions))
         return codes[:, :, self._genome.sample.rows]
 
 
-def _products(codes: Floats, others: Floats) -> Floats:
-    return (codes[:, :, None] * others[:, None]).reshape(len(codes), -1, codes.shape[-1])
+def _products(codes: Floats, partner: Floats) -> Floats:
+    """Of each effect with each of the partner's, which has one position."""
+    positions, _, individuals = codes.shape
+    return (codes[:, :, None] * partner[:, None]).reshape(positions, -1, individuals)
 
 
 def _gains(codes: Floats, basis: Floats, residual: Floats) -> Floats:
+    """By position, the sum of squares r' C (C' C)^-1 C' r, where C is what the basis leaves of the codes."""
     codes = codes - codes @ basis @ basis.T
-    gram = codes @ codes.transpose(0, 2, 1) + 1e-9 * len(residual) * np.eye(codes.shape[1])
-    products = codes @ residual
-    return (products * np.linalg.solve(gram, products[..., None])[..., 0]).sum(axis=1)
+    gram = codes @ codes.swapaxes(1, 2) + _RIDGE * len(residual) * np.eye(codes.shape[1])
+    with_residual = codes @ residual
+    slopes = np.linalg.solve(gram, with_residual[..., None])[..., 0]
+    return (with_residual * slopes).sum(axis=1)

@@ -8,27 +8,24 @@ from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.estimates.uncertainty import Estimates
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.peaks import Peak
+from qtldesk.engine.analyses.search.penalties import first_autosome
 from qtldesk.engine.core.notice import Code, notices_with
 from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.models.mixture.information import louis_information
+from qtldesk.engine.models.mixture.regression import Regression
+
+_TOLERANCE = 1e-10
 
 
 def without_qtl(genome: GenomeModel, highest: Peak, penalty: float) -> FitResult:
     """`penalty` is what the scan's highest peak would have cost."""
-    chromosome = next((c for c in genome.study.chromosomes if not c.is_x), genome.study.chromosomes[0])
-    regression = genome.regression(chromosome)
-    k, n = regression.mixture.effect_count, len(regression.y)
-    mixture = regression.mixture.with_design(np.zeros_like(regression.mixture.design))
-    prior = np.full((mixture.design.shape[1], n), 1 / mixture.design.shape[1])
-    null = maximise(mixture, prior[None], tolerance=1e-10)
-    jacobian, information = regression.jacobian[k:, k:], louis_information(mixture, prior, null.parameters).observed
-    covariance = jacobian @ np.linalg.pinv(information[k:, k:]) @ jacobian.T
-    estimates = Estimates(regression.natural(null.parameters)[0, k:], covariance, np.empty((len(covariance), 0)))
+    regression = genome.regression(first_autosome(genome.study))
+    estimates, loglik = _null_estimates(regression)
     table = parameter_table([], regression, regression.variances, estimates)
     return fit_result(
         FitSettings(model=genome.settings, qtl=()),
         regression,
-        float(null.loglik[0]),
+        loglik,
         table.reordered(parameter_places(0, regression, regression.variance_count)),
         lrt=0.0,
         r2=0.0,
@@ -39,6 +36,24 @@ def without_qtl(genome: GenomeModel, highest: Peak, penalty: float) -> FitResult
             *genome.warnings,
         ),
     )
+
+
+def _null_estimates(regression: Regression) -> tuple[Estimates, float]:
+    """Those of the means, covariates and variances, and the log likelihood.
+
+    The null model is the mixture with D = 0. Any Q then serves, and the effects are left out afterwards.
+    """
+    mixture = regression.mixture.with_design(np.zeros_like(regression.mixture.design))
+    genotypes = mixture.design.shape[1]
+    prior = np.full((genotypes, len(regression.y)), 1 / genotypes)
+    null = maximise(mixture, prior[None], tolerance=_TOLERANCE)
+
+    rest = slice(mixture.effect_count, None)
+    information = louis_information(mixture, prior, null.parameters).observed[rest, rest]
+    jacobian = regression.jacobian[rest, rest]
+    covariance = jacobian @ np.linalg.pinv(information) @ jacobian.T
+    values = regression.natural(null.parameters)[0, rest]
+    return Estimates(values, covariance, undetermined=np.empty((len(values), 0))), float(null.loglik[0])
 
 
 def _what_to_try(genome: GenomeModel, highest: Peak, penalty: float) -> str:

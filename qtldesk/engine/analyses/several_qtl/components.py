@@ -47,7 +47,7 @@ class Components:
 
     def expectation(self, values: Floats) -> Floats:
         """From a value for each component to each individual's mean."""
-        return np.bincount(self.owners, self.probabilities * values)
+        return np.bincount(self.owners, self.probabilities * values).astype(float, copy=False)
 
     def link_cells(self, left: int | None, right: int | None, shape: Sequence[int]) -> Ints:
         """Each component's place in the flattened link between two QTL. `shape` is (left, right, individuals)."""

@@ -35,12 +35,10 @@ def about_the_climb(state: State, *, settled: bool, has_covariance: bool) -> lis
     return doubts
 
 
-def about_absent_estimates(state: State, effects: Sequence[Estimate]) -> list[str]:
-    """The trait model's own reason, if it has one, and otherwise the usual ones."""
-    own_reasons = state.model.regression.doubts(state.mixture, state.prior, state.parameters)
+def about_absent_estimates(effects: Sequence[Estimate]) -> list[str]:
     absent = [effect.name for effect in effects if effect.estimate is None]
-    if own_reasons or not absent:
-        return own_reasons
+    if not absent:
+        return []
     return [
         f"{listing(absent)} cannot be estimated: a combination of genotypes does not occur, or a covariate "
         "repeats it. Remove an interaction, or one of two close QTL."

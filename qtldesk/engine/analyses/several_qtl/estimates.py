@@ -1,5 +1,6 @@
 """From a model's best state to its table of estimates and its shares of the variance."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -31,16 +32,15 @@ def estimates_of(state: State, settings: FitSettings, *, settled: bool) -> FitRe
     effects = table.parameters[count : count + len(model.terms)]
 
     r2 = model.regression.explained(state.mixture, state.prior, state.parameters)
-    shares = _shares(state, r2).tolist()
+    own_doubts = model.regression.doubts(state.mixture, state.prior, state.parameters)
+    # An effect that is on its way to infinity would take a share that depends only on where EM stopped.
+    shares = [None] * len(model.terms) if own_doubts else _shares(state, r2).tolist()
     terms = tuple(TermTest(term.meaning, share) for term, share in zip(model.terms.all, shares, strict=True))
-    heritability = dict.fromkeys(_KINDS, 0.0)
-    for term, share in zip(terms, shares, strict=True):
-        heritability[term.kind] += share
 
     bound = _pruning_bound(state)
     warnings = [
         *doubts.about_the_climb(state, settled=settled, has_covariance=uncertainty.covariance is not None),
-        *doubts.about_absent_estimates(state, effects),
+        *(own_doubts or doubts.about_absent_estimates(effects)),
         *doubts.about_close_qtl(state),
         *doubts.about_the_pruning(state, bound),
         *doubts.about_the_shares(terms, r2),
@@ -57,7 +57,7 @@ def estimates_of(state: State, settings: FitSettings, *, settled: bool) -> FitRe
         qtl=list(map(qtl_at, model.chromosomes, state.positions.tolist(), position_errors)),
         warnings=warnings,
     )
-    return replace(result, terms=terms, heritability=heritability, pruning_bound=bound)
+    return replace(result, terms=terms, heritability=_by_kind(terms), pruning_bound=bound)
 
 
 def _table(state: State, uncertainty: Uncertainty) -> ParameterTable:
@@ -104,6 +104,16 @@ def _shares(state: State, r2: float) -> Floats:
     if parts.sum() <= _NOTHING_EXPLAINED:
         return np.zeros_like(parts)
     return parts * (r2 / parts.sum())
+
+
+def _by_kind(terms: Sequence[TermTest]) -> dict[str, float]:
+    """The sums of the terms' shares. Empty if they have none."""
+    sums = dict.fromkeys(_KINDS, 0.0)
+    for term in terms:
+        if term.share is None:
+            return {}
+        sums[term.kind] += term.share
+    return sums
 
 
 def _pruning_bound(state: State) -> float:

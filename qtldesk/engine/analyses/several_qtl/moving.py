@@ -14,6 +14,7 @@ import numpy as np
 
 from qtldesk.engine.analyses.several_qtl.components import Detail
 from qtldesk.engine.analyses.several_qtl.joint import LEAST_GAP, JointModel
+from qtldesk.engine.analyses.several_qtl.warm_start import maximise_from
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.models.mixture.em import Solution, maximise
 from qtldesk.engine.models.mixture.model import Mixture, Parameters
@@ -63,11 +64,11 @@ class MovingQtl:
 
     def fit(self, gap: "Gap", positions: Floats, start: Parameters | None, tolerance: float) -> Solution:
         """All estimates anew at each position. `start` is a block of one."""
-        return maximise(
+        return maximise_from(
+            start,
             self.mixture,
             gap.prior(positions),
             algorithm=self.model.genome.settings.algorithm,
-            start=None if start is None else start.repeated(len(positions)),
             tolerance=tolerance,
             max_iterations=_MOST_ITERATIONS,
         )

@@ -10,10 +10,10 @@ from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.several_qtl.components import FINE, Components, Detail
 from qtldesk.engine.analyses.several_qtl.joint import LEAST_GAP, JointModel
+from qtldesk.engine.analyses.several_qtl.warm_start import maximise_from
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.models.mixture.model import Mixture, Parameters
 
 # In log likelihood. Pruning moves it by far more than either, so a pruned model needs less.
@@ -53,11 +53,11 @@ class State:
 def state_at(model: JointModel, positions: Floats, detail: Detail, start: Parameters | None = None) -> State:
     components = model.components(positions, detail)
     mixture = model.mixture(components)
-    found = maximise(
+    found = maximise_from(
+        start,
         mixture,
         components.probabilities[None],
         algorithm=model.genome.settings.algorithm,
-        start=start,
         tolerance=_PRUNED_TOLERANCE if components.dropped.any() else _EXACT_TOLERANCE,
     )
     converged = bool(found.converged[0] and not found.collapsed[0])

@@ -7,7 +7,8 @@ from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from qtldesk.engine.analyses.scan.settings import ScanSettings
-from qtldesk.engine.analyses.search.search import CRITERIA, SearchResult, SearchSettings, Step
+from qtldesk.engine.analyses.search.result import SearchResult, Step
+from qtldesk.engine.analyses.search.settings import CRITERIA, SearchSettings
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analyses.search import SEARCH
