@@ -60,6 +60,8 @@ QT_LIBRARIES = {
 }
 #: For pytest. A later "-n 0" runs the tests in one process, as a debugger needs.
 IN_PARALLEL = ("-n", "auto", "--maxprocesses", "8", "--dist", "worksteal")
+#: A screen and a window manager. Without them the tests of the windows' places are skipped.
+TEST_TOOLS = {"Xvfb": "xvfb", "openbox": "openbox"}
 BUNDLE_TOOLS = {"xvfb-run": "xvfb", "xauth": "xauth", "makensis": "nsis", "objdump": "binutils"}
 #: What the Windows check needs, as a program or a file, and the Debian package that has each.
 WINDOWS_TOOLS = {
@@ -161,6 +163,8 @@ def make_environment(development: bool) -> None:
 def tools_for(command: str, arguments: list[str]) -> dict[str, str]:
     if command == "bench":
         return {"Rscript": "r-cran-qtl"}
+    if command == "test":
+        return TEST_TOOLS
     if command == "bundle":
         return BUNDLE_TOOLS
     if command == "windows" and arguments != ["lock"]:

@@ -48,8 +48,9 @@ def test_an_example_takes_three_clicks(user):
     user.click_curve("2", 60.0)
     assert user.bench.peak.sentence.text().startswith("The L allele raises weight_g")
     assert painted(user.bench.peak.plot.grab().toImage(), LIGHT.text) > 30
-    assert user.window.minimumSizeHint().width() <= 1366
-    assert user.window.minimumSizeHint().height() <= 700
+    user.window.resize(1366, 700)
+    user.wait()
+    assert user.window.overflow.content.size() == user.window.overflow.size()
 
 
 @pytest.fixture

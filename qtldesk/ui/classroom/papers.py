@@ -1,5 +1,6 @@
 """The papers' simulation studies, with the printed figures beside fresh ones."""
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QComboBox, QSpinBox, QWidget
 
 from qtldesk.engine.analyses.classroom.paper_methods import Values
@@ -42,8 +43,7 @@ class PapersWindow(Tool):
         self.status = label("", "muted")
         self.table = RowsTable("Published and obtained figures", _COLUMNS)
         top = row(self.study, self.setting, self.count, button("Run", self.run, "primary"), STRETCH, self.status)
-        self.fill(column(top, self.note, self.table, spacing=8, grow=self.table))
-        self.resize(self.size() * 0.8)
+        self.fill(column(top, self.note, self.table, spacing=8, grow=self.table), QSize(1140, 680))
         self.study.activated.connect(self._show_study)
         self.setting.activated.connect(self.run)
         self._show_study()

@@ -3,33 +3,33 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QDialog, QLayout, QWidget
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QLayout, QWidget
 
 from qtldesk.engine.core.run import Run
 from qtldesk.ui.kit.notices import Notices, explain
+from qtldesk.ui.kit.placement import Dialog
 from qtldesk.ui.kit.widgets import column
 from qtldesk.ui.state.workspace import Workspace
 
 T = TypeVar("T")
 
+_USUAL_SIZE = QSize(1425, 855)
 
-class Tool(QDialog):
+
+class Tool(Dialog):
     """A window of its own, whose jobs end with it and show their errors in it."""
 
     def __init__(self, title: str, workspace: Workspace, parent: QWidget) -> None:
-        super().__init__(parent, Qt.WindowType.Window)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle(title)
+        super().__init__(title, parent, own_window=True)
         self.setObjectName("tool")
         self.workspace = workspace
         self.problem = Notices("error")
         self._job_names: set[str] = set()
-        self.resize(self.screen().availableSize().boundedTo(QSize(1500, 900)) * 0.95)
         self.finished.connect(lambda: self.stop(*self._job_names))
 
-    def fill(self, body: QLayout) -> None:
-        self.setLayout(column(self.problem, body, margins=(12, 10, 12, 10), grow=body))
+    def fill(self, body: QLayout, size: QSize = _USUAL_SIZE) -> None:
+        self.lay_out(column(self.problem, body, margins=(12, 10, 12, 10), grow=body), size)
 
     def start(
         self,

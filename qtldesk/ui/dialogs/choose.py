@@ -2,22 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import QSortFilterProxyModel, Qt
+from PySide6.QtCore import QSize, QSortFilterProxyModel, Qt
 from PySide6.QtGui import QStandardItem, QStandardItemModel
-from PySide6.QtWidgets import QDialog, QLineEdit, QListView, QWidget
+from PySide6.QtWidgets import QLineEdit, QListView, QWidget
 
+from qtldesk.ui.kit.placement import Dialog
 from qtldesk.ui.kit.widgets import DIALOG_MARGINS, STRETCH, button, column, label, row
 
 
-class ChooseDialog(QDialog):
+class ChooseDialog(Dialog):
     """`labels` maps each name to the text that is shown for it."""
 
     def __init__(
         self, title: str, about: str, labels: Mapping[str, str], chosen: Sequence[str], parent: QWidget
     ) -> None:
-        super().__init__(parent)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle(title)
+        super().__init__(title, parent)
         self._items = {name: QStandardItem(text) for name, text in labels.items()}
         for name, item in self._items.items():
             item.setEditable(False)
@@ -38,8 +37,8 @@ class ChooseDialog(QDialog):
         self.ok_button.setDefault(True)
         buttons = row(button("Clear", self._clear), STRETCH, button("Cancel", self.reject), self.ok_button)
         purpose = label(about, "muted", wrap=True)
-        self.setLayout(column(purpose, self.filter, self.list, buttons, spacing=8, margins=DIALOG_MARGINS))
-        self.resize(380, 460)
+        whole = column(purpose, self.filter, self.list, buttons, spacing=8, margins=DIALOG_MARGINS)
+        self.lay_out(whole, QSize(380, 460))
 
     @property
     def chosen(self) -> tuple[str, ...]:

@@ -2,13 +2,14 @@
 
 import math
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
 from qtldesk.engine.core.prose import significant
 from qtldesk.project.wording.numbers import NO_NUMBER
 from qtldesk.project.wording.parameters import meaning_of, parameter_title
+from qtldesk.ui.kit.placement import Dialog
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
 from qtldesk.ui.kit.widgets import DIALOG_MARGINS, STRETCH, button, column, label, row
 
@@ -21,11 +22,9 @@ _ROOM_AROUND_MATRIX = QSize(44, 150)
 _LARGEST = QSize(1100, 640)
 
 
-class CovarianceDialog(QDialog):
+class CovarianceDialog(Dialog):
     def __init__(self, fit: FitResult, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle("Covariance of the estimates")
+        super().__init__("Covariance of the estimates", parent)
         self._fit = fit
         self.table = RowsTable("Covariance matrix")
         self.table.setProperty("framed", True)
@@ -33,10 +32,10 @@ class CovarianceDialog(QDialog):
         self.correlations.toggled.connect(self._load)
         about = label(_ABOUT, "muted", wrap=True)
         buttons = row(self.correlations, STRETCH, button("Copy", self.table.copy_all), button("Close", self.close))
-        self.setLayout(column(about, self.table, buttons, spacing=10, margins=DIALOG_MARGINS))
         self._load()
         matrix_size = QSize(self.table.horizontalHeader().length(), self.table.verticalHeader().length())
-        self.resize((matrix_size + _ROOM_AROUND_MATRIX).boundedTo(_LARGEST))
+        size = (matrix_size + _ROOM_AROUND_MATRIX).boundedTo(_LARGEST)
+        self.lay_out(column(about, self.table, buttons, spacing=10, margins=DIALOG_MARGINS), size)
 
     def _load(self) -> None:
         titles = [self._title_of(parameter) for parameter in self._fit.parameters]

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QGridLayout, QSpinBox, QWidget
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QComboBox, QGridLayout, QSpinBox, QWidget
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import capitalised
@@ -12,6 +12,7 @@ from qtldesk.formats.calls.family_assignment import family_keys
 from qtldesk.formats.calls.stated_families import entry, mating_of
 from qtldesk.formats.reading import Attempt
 from qtldesk.ui.kit.notices import Notices
+from qtldesk.ui.kit.placement import Dialog
 from qtldesk.ui.kit.widgets import DIALOG_MARGINS, STRETCH, button, clear, column, combo, label, row, scrolling, select
 
 _MOST_FAMILIES = 200
@@ -26,14 +27,12 @@ _ABOUT = (
 )
 
 
-class FamiliesDialog(QDialog):
+class FamiliesDialog(Dialog):
     """When accepted, `family_by` and `families` are the reading options of those names."""
 
     def __init__(self, attempt: Attempt, parent: QWidget) -> None:
-        super().__init__(parent)
+        super().__init__("Families", parent)
         assert attempt.draft is not None
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle("Families")
         self._options = attempt.options
         self._draft = attempt.draft
         self._findings = attempt.findings
@@ -53,8 +52,8 @@ class FamiliesDialog(QDialog):
         about = label(_ABOUT, "muted", wrap=True)
         page = scrolling(column(self._grid, STRETCH))
         buttons = row(STRETCH, button("Cancel", self.reject), button("Use these families", self._finish, "primary"))
-        self.setLayout(column(top, about, page, self.problem, buttons, margins=DIALOG_MARGINS, grow=page))
-        self.resize(940, 500)
+        whole = column(top, about, page, self.problem, buttons, margins=DIALOG_MARGINS, grow=page)
+        self.lay_out(whole, QSize(940, 500))
 
         self.by.activated.connect(self._regroup)
         self.length.valueChanged.connect(self._regroup)

@@ -3,22 +3,20 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QFormLayout, QSpinBox, QWidget
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.ui.kit.figures import KINDS, figure_bytes
 from qtldesk.ui.kit.files import choose_target, file_stem
 from qtldesk.ui.kit.notices import Notices
+from qtldesk.ui.kit.placement import Dialog
 from qtldesk.ui.kit.widgets import DIALOG_MARGINS, STRETCH, button, column, combo, row
 
 
-class FigureDialog(QDialog):
+class FigureDialog(Dialog):
     def __init__(self, figures: Sequence[QWidget], save: Callable[[Path, bytes], None]) -> None:
         """If `save` raises an InputError, the dialog shows it and stays open."""
-        super().__init__(figures[0].window())
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle("Export a figure")
+        super().__init__("Export a figure", figures[0].window())
         self._figures = figures
         self._save = save
         self.figure = combo(enumerate(figure.accessibleName() for figure in figures))

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import capitalised, counted, listing
@@ -23,6 +23,7 @@ from qtldesk.ui.dialogs.sheet_preview import SheetPreview
 from qtldesk.ui.dialogs.understood import understood
 from qtldesk.ui.kit.files import choose_files
 from qtldesk.ui.kit.notices import explain
+from qtldesk.ui.kit.placement import Dialog
 from qtldesk.ui.kit.widgets import DIALOG_MARGINS, ElidedLabel, button, column, dropped_paths, row
 from qtldesk.ui.state.jobs import JobRunner
 
@@ -38,13 +39,11 @@ _WAYS_TO_ANSWER = {
 }
 
 
-class ImportDialog(QDialog):
+class ImportDialog(Dialog):
     """Each change reads the files again in the background. When accepted, `attempt` holds the study."""
 
     def __init__(self, attempt: Attempt, jobs: JobRunner, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle("Check how the data is read")
+        super().__init__("Check how the data is read", parent)
         self.setAcceptDrops(True)
         self.attempt = attempt
         self._jobs = jobs
@@ -61,8 +60,8 @@ class ImportDialog(QDialog):
         middle = row(self.preview, self.form, spacing=16, grow=self.preview)
         cancel = button("Cancel", self.reject)
         buttons = row(self.add_button, self.families_button, self.summary, cancel, self.open_button, grow=self.summary)
-        self.setLayout(column(self.question, middle, buttons, spacing=10, margins=DIALOG_MARGINS, grow=middle))
-        self.resize(1120, 650)
+        whole = column(self.question, middle, buttons, spacing=10, margins=DIALOG_MARGINS, grow=middle)
+        self.lay_out(whole, QSize(1120, 650))
 
         self.form.changed.connect(self._try)
         self.form.unfinished.connect(self._wait_for_codes)

@@ -1,10 +1,11 @@
 """The manual, offline."""
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QSize, QUrl
 from PySide6.QtGui import QTextCursor, QTextDocument
-from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
+from PySide6.QtWidgets import QListWidget, QTextBrowser, QWidget
 
 from qtldesk.locate import manual_folder
+from qtldesk.ui.kit.placement import Dialog
 from qtldesk.ui.kit.widgets import row
 
 PAGES = (
@@ -26,11 +27,9 @@ _PICTURE_WIDTH = 760
 _PICTURE = "\ufffc"
 
 
-class ManualDialog(QDialog):
+class ManualDialog(Dialog):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, Qt.WindowType.Window)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle("QTL Desk manual")
+        super().__init__("QTL Desk manual", parent, own_window=True)
         self._texts = [(manual_folder() / f"{name}.md").read_text(encoding="utf-8") for name in PAGES]
         self.contents = QListWidget()
         self.contents.setAccessibleName("Contents")
@@ -39,8 +38,7 @@ class ManualDialog(QDialog):
         self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 30)
         self.page = QTextBrowser(openLinks=False)
         self.page.setSearchPaths([str(manual_folder())])
-        self.setLayout(row(self.contents, self.page, margins=(8, 8, 8, 8), grow=self.page))
-        self.resize(1100, 680)
+        self.lay_out(row(self.contents, self.page, margins=(8, 8, 8, 8), grow=self.page), QSize(1100, 680))
         self.contents.currentRowChanged.connect(self._show)
         self.page.anchorClicked.connect(self._follow)
         self.contents.setCurrentRow(0)

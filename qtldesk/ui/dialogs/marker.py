@@ -3,8 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QDialog, QLayout, QWidget
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QCheckBox, QLayout, QWidget
 
 from qtldesk.engine.analyses.marker.result import MarkerResult, MarkerSettings
 from qtldesk.engine.data.study import Study
@@ -12,6 +12,7 @@ from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.project.analyses.marker import MARKER
 from qtldesk.project.wording.tables import linkage_headline, linkage_interval, linkage_table, linkage_title
 from qtldesk.ui.kit.notices import Notices, explain
+from qtldesk.ui.kit.placement import Dialog
 from qtldesk.ui.kit.tables import CompactTable
 from qtldesk.ui.kit.widgets import DIALOG_MARGINS, STRETCH, button, clear, column, label, row, scrolling, shared
 from qtldesk.ui.plots.key import Key
@@ -19,15 +20,13 @@ from qtldesk.ui.plots.marker import ClassPlot, FractionPlot, mixture_key
 from qtldesk.ui.state.workspace import Workspace
 
 
-class MarkerDialog(QDialog):
+class MarkerDialog(Dialog):
     """Its results join the project. It closes when the data changes."""
 
     def __init__(self, workspace: Workspace, model: TraitModel, marker: str, parent: QWidget) -> None:
         # Before the window exists, since the settings may refuse the model.
         self._settings = MarkerSettings(model=model.for_fit().without_cofactors(), marker=marker)
-        super().__init__(parent)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle(linkage_title(marker, model.trait))
+        super().__init__(linkage_title(marker, model.trait), parent)
         self._workspace = workspace
         self._slot = f"marker-{id(self)}"
         self.found: MarkerResult | None = None
@@ -40,15 +39,14 @@ class MarkerDialog(QDialog):
         self.key.follow(lambda: mixture_key(self.found) if self.found else [])
         self._profile = column()
         self._classes = row(spacing=0)
-        self.setLayout(self._lay_out())
-        self.resize(1060, 580)
+        self.lay_out(self._body(), QSize(1060, 580))
 
         self.unequal.toggled.connect(self._estimate)
         self.finished.connect(lambda: workspace.jobs.stop(self._slot))
         workspace.study_changed.connect(self.close)
         self._estimate()
 
-    def _lay_out(self) -> QLayout:
+    def _body(self) -> QLayout:
         numbers = scrolling(column(self.headline, self.interval, self.unequal, self.table, self.doubts, STRETCH))
         numbers.setFixedWidth(58 * self.fontMetrics().averageCharWidth())
         pictures = shared(column(self._profile, self.key, self._classes), 1, 0, 1)

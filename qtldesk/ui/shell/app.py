@@ -11,8 +11,8 @@ from pathlib import Path
 from threading import Thread
 from types import TracebackType
 
-from PySide6.QtCore import QEvent, QObject, QTimer
-from PySide6.QtGui import QFileOpenEvent, QIcon
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from qtldesk.engine.core.run import finish
@@ -21,6 +21,7 @@ from qtldesk.formats.text.writing import write_file
 from qtldesk.locate import resource
 from qtldesk.project.record import Project
 from qtldesk.ui.kit.theme import theme
+from qtldesk.ui.shell.file_requests import Application, FileRequests
 from qtldesk.ui.shell.main_window import MainWindow
 from qtldesk.ui.shell.saving import own_folder
 from qtldesk.version import VERSION
@@ -30,7 +31,8 @@ _FIRST_PAINT_MS = 60
 #: The kernel for permutations is looked for this long after, so that it does not slow the launch.
 _KERNEL_MS = 1500
 #: Every call into Qt gives up the interpreter lock, and a busy worker then keeps it for this many seconds.
-_SWITCH_INTERVAL = 0.0001
+#: Windows waits in whole milliseconds, and would round less down to none, so that waiting threads would spin.
+_SWITCH_INTERVAL = 0.001 if sys.platform == "win32" else 0.0001
 
 
 def has_screen() -> bool:
@@ -43,7 +45,7 @@ def application() -> QApplication:
     os.environ.setdefault("QT_API", "pyside6")
     if not has_screen():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    app = QApplication.instance() or QApplication(["qtldesk"])
+    app = QApplication.instance() or Application(["qtldesk"])
     assert isinstance(app, QApplication)
     if app.applicationVersion() != VERSION:
         app.setOrganizationName("QTL Desk")
@@ -78,20 +80,6 @@ def _collect() -> None:
         gc.collect(0)
 
 
-class FileOpener(QObject):
-    """macOS passes a double-clicked file as an event."""
-
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self._window = window
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if not isinstance(event, QFileOpenEvent):
-            return False
-        self._window.open([Path(event.file())])
-        return True
-
-
 def _keep_a_log() -> None:
     with suppress(OSError):
         own_folder().mkdir(parents=True, exist_ok=True)
@@ -120,8 +108,9 @@ def run_window(files: Sequence[str]) -> int:
     app = application()
     _keep_a_log()
     window = MainWindow()
-    if sys.platform == "darwin":
-        app.installEventFilter(FileOpener(window))
+    requests = FileRequests(window, window.open)
+    if isinstance(app, Application):
+        app.file_requested.connect(requests.add)
 
     def show_fault(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         if isinstance(error, KeyboardInterrupt):
@@ -130,11 +119,11 @@ def run_window(files: Sequence[str]) -> int:
             window.banner.show_error(error)
 
     sys.excepthook = show_fault
-    window.show()
+    window.show_whole()
     window.offer_recovery()
-    if files:
-        QTimer.singleShot(_FIRST_PAINT_MS, window, lambda: window.open([Path(name) for name in files]))
-    else:
+    for name in files:
+        requests.add(name)
+    if not files:
         QTimer.singleShot(_FIRST_PAINT_MS, window, window.prepare)
     QTimer.singleShot(_KERNEL_MS, window, Thread(target=compile_in_background, name="kernel-check").start)
     return app.exec()

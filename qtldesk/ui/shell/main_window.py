@@ -21,8 +21,9 @@ from qtldesk.ui.dialogs.exporting import Exports
 from qtldesk.ui.dialogs.understood import UnderstoodCard
 from qtldesk.ui.kit.files import choose_files
 from qtldesk.ui.kit.notices import Banner
+from qtldesk.ui.kit.placement import Overflow, Placement
 from qtldesk.ui.kit.recent import recent_files, remember
-from qtldesk.ui.kit.widgets import column, dropped_paths, holding
+from qtldesk.ui.kit.widgets import column, dropped_paths
 from qtldesk.ui.shell.menus import Menus
 from qtldesk.ui.shell.options import OptionsPanel
 from qtldesk.ui.shell.saving import Saving, abandoned_autosaves
@@ -44,7 +45,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.setWindowTitle("QTL Desk")
         self.setAcceptDrops(True)
-        self.resize(self.screen().availableSize().boundedTo(_FIRST_SIZE))
+        self._placement = Placement(self, _FIRST_SIZE)
         self.workspace = workspace = Workspace(self)
         self.open_action = QAction("&Open…", self, shortcut=QKeySequence(QKeySequence.StandardKey.Open))
         self.options = OptionsPanel(workspace)
@@ -77,7 +78,8 @@ class MainWindow(QMainWindow):
         self._centre = QStackedWidget()
         self._centre.addWidget(self.welcome)
         strips = (self.options, self.lesson, self.banner, self.understood)
-        self.setCentralWidget(holding(column(*strips, self._centre, spacing=0, grow=self._centre)))
+        self.overflow = Overflow(column(*strips, self._centre, spacing=0, grow=self._centre))
+        self.setCentralWidget(self.overflow)
         self.setStatusBar(self.status)
 
     def _connect(self) -> None:
@@ -100,6 +102,12 @@ class MainWindow(QMainWindow):
         workspace.marker_requested.connect(self._show_marker)
         workspace.study_offered.connect(self.open_study)
         workspace.project_read.connect(self.saving.show)
+
+    def show_whole(self) -> None:
+        if self._placement.was_maximised(at_first=self._placement.was_cut_to_fit):
+            self.showMaximized()
+        else:
+            self.show()
 
     @cached_property
     def bench(self) -> "Workbench":
@@ -219,6 +227,7 @@ class MainWindow(QMainWindow):
         if not self.saving.may_leave():
             event.ignore()
             return
+        self._placement.remember()
         for dialog in self.findChildren(QDialog):
             dialog.close()
         self.workspace.jobs.shut_down()

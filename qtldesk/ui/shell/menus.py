@@ -82,7 +82,7 @@ class Menus:
         self._fill_file(saving, exports)
         self._fill_edit()
         self._fill_data()
-        self.analyse.addActions([toolbar.scan_action, toolbar.stop_action, toolbar.options_action])
+        _place(self.analyse, toolbar.scan_action, toolbar.stop_action, toolbar.options_action)
         self._fill_classroom()
         self._fill_view()
         self._fill_help()
@@ -105,7 +105,7 @@ class Menus:
 
     def _fill_file(self, saving: Saving, exports: Exports) -> None:
         menu = self.file
-        menu.addAction(self._opener.open_action)
+        _place(menu, self._opener.open_action)
         self._recent = menu.addMenu("Open &recent")
         self._recent.aboutToShow.connect(self._list_recent)
         example_menu = menu.addMenu("Open &example")
@@ -126,7 +126,7 @@ class Menus:
         )
         _add(menu, "Save a &blank workbook…", exports.template)
         menu.addSeparator()
-        _add(menu, "&Quit", self._window.close, "Ctrl+Q")
+        _add(menu, "&Quit", self._window.close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
 
     def _fill_edit(self) -> None:
         menu = self.edit
@@ -134,7 +134,7 @@ class Menus:
         undo.setShortcut(QKeySequence(Key.Undo))
         redo = self._workspace.history.createRedoAction(self._window, "&Redo:")
         redo.setShortcuts(Key.Redo)
-        menu.addActions([undo, redo])
+        _place(menu, undo, redo)
         menu.addSeparator()
         _add(menu, "&Copy table", partial(_on_focused_table, TableView.copy_all), "Ctrl+Shift+C")
         _add(menu, "&Export table…", partial(_on_focused_table, TableView.export), "Ctrl+Shift+E")
@@ -187,7 +187,8 @@ class Menus:
         for number, lesson in enumerate(lessons(), 1):
             _add(menu, f"Lesson &{number}: {lesson.title}", partial(self._opener.begin_lesson, lesson))
         menu.addSeparator()
-        _add(menu, "&About QTL Desk", lambda: AboutDialog(self._window).open())
+        about = _add(menu, "&About QTL Desk", lambda: AboutDialog(self._window).open())
+        about.setMenuRole(QAction.MenuRole.AboutRole)
 
     def _list_recent(self) -> None:
         self._recent.clear()
@@ -234,11 +235,19 @@ class Menus:
 
 
 def _add(menu: QMenu, text: str, slot: Callable[[], object], keys: str | Key | None = None) -> QAction:
-    action = menu.addAction(text)
+    action = QAction(text, menu)
+    _place(menu, action)
     action.triggered.connect(lambda: slot())  # without Qt's argument, which says whether it is checked
     if keys is not None:
         action.setShortcut(QKeySequence(keys))
     return action
+
+
+def _place(menu: QMenu, *actions: QAction) -> None:
+    """macOS would guess from its text where an action belongs, and move Options to the application's menu."""
+    for action in actions:
+        action.setMenuRole(QAction.MenuRole.NoRole)
+        menu.addAction(action)
 
 
 def _literal(text: str) -> str:
