@@ -12,7 +12,7 @@ from qtldesk.locate import resource
 from qtldesk.project.blocks import Block, Figure, Heading, Notices, Table, Text
 from qtldesk.ui.kit.figures import figure_bytes, on_paper
 from qtldesk.ui.plots.from_blocks import drawing_of
-from qtldesk.ui.report.pdf import pdf_bytes
+from qtldesk.ui.report.pdf import pdf_bytes, qt_pixels_per_css_pixel
 from qtldesk.version import VERSION
 
 _DPI = 200
@@ -35,16 +35,19 @@ _MACROS = {Heading: "heading", Text: "text", Notices: "notices", Table: "table",
 
 def report_bytes(name: str, blocks: Sequence[Block], path: Path) -> bytes:
     """PDF if the path ends so, and otherwise HTML. It draws, so it must run on the GUI thread."""
-    html = report_html(name, blocks)
-    return pdf_bytes(html) if path.suffix.lower() == ".pdf" else html.encode()
+    if path.suffix.lower() == ".pdf":
+        return pdf_bytes(report_html(name, blocks, pixel=qt_pixels_per_css_pixel()))
+    return report_html(name, blocks).encode()
 
 
-def report_html(name: str, blocks: Sequence[Block]) -> str:
+def report_html(name: str, blocks: Sequence[Block], pixel: float = 1.0) -> str:
+    """Each length in CSS pixels is multiplied by `pixel`."""
     with on_paper(_DPI):
         parts = [_picture_of(block) if isinstance(block, Figure) else block for block in blocks]
     environment = Environment(autoescape=True, trim_blocks=True, undefined=StrictUndefined)
     template = environment.from_string(resource("report.html").read_text(encoding="utf-8"))
-    return template.render(name=name, version=VERSION, parts=[(_MACROS[type(part)], part) for part in parts])
+    with_macros = [(_MACROS[type(part)], part) for part in parts]
+    return template.render(name=name, version=VERSION, parts=with_macros, px=lambda length: round(length * pixel))
 
 
 def _picture_of(figure: Figure) -> _Picture:

@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QMarginsF, QSizeF
 from PySide6.QtGui import (
+    QGuiApplication,
     QPageLayout,
     QPageSize,
     QPdfWriter,
@@ -20,6 +21,11 @@ _CSS_DPI = 96
 _MARGINS_IN_POINTS = QMarginsF(45, 50, 45, 50)
 # A taller table, as a share of the page, may be divided, since moving it would leave too much of a page empty.
 _TALLEST_WHOLE_TABLE = 1 / 3
+
+
+def qt_pixels_per_css_pixel() -> float:
+    """Qt takes a pixel in HTML for one of the screen's, of which macOS counts 72 to the inch and CSS 96."""
+    return QGuiApplication.primaryScreen().logicalDotsPerInchY() / _CSS_DPI
 
 
 def pdf_bytes(html: str) -> bytes:
