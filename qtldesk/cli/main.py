@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import errno
 import io
 import os
 import sys
@@ -53,11 +54,10 @@ def run_command(arguments: Sequence[str], drawing: Drawing) -> int:
         return FAILURE
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
-        _abandon_output()
-        return SUCCESS
     except OSError as error:
         _abandon_output()
+        if _is_closed_pipe(error):  # the reader, such as `head`, has all that it wants
+            return SUCCESS
         place = f"{error.filename} cannot be used" if error.filename else "The output cannot be written"
         print(f"qtldesk: {place}: {error.strerror or error}.", file=sys.stderr)
         return BAD_INPUT
@@ -80,6 +80,12 @@ def _dispatch(parsed: argparse.Namespace, drawing: Drawing) -> int:
         case key:
             run_analysis(analysis_of(key), parsed)
     return SUCCESS
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as an invalid argument."""
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return on_windows or isinstance(error, BrokenPipeError)
 
 
 def _abandon_output() -> None:

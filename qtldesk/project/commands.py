@@ -19,8 +19,11 @@ _POWERSHELL_QUOTE = re.compile("['\u2018-\u201b]")
 
 
 def command_words(files: Sequence[object], options: ReadOptions, key: str, settings: Any) -> list[str]:
-    """With each option that is not at its default. A value is joined to its flag, so that it may start with a dash."""
-    words = ["qtldesk", key, *map(str, files), *_reading_flags(options)]
+    """What follows the program's name, with each option that is not at its default.
+
+    A value is joined to its flag, so that it may start with a dash.
+    """
+    words = [key, *map(str, files), *_reading_flags(options)]
     model = model_in(settings)
     if model is not None:
         words += _model_flags(model, analysis_of(key).model_use)
@@ -63,10 +66,16 @@ def _flags(one: Option, value: Any) -> list[str]:
     return [f"{flag}={item}" for item in value]
 
 
-def command_text(words: Sequence[str], *, powershell: bool = os.name == "nt") -> str:
+def command_text(program: Sequence[str], words: Sequence[str], *, powershell: bool = os.name == "nt") -> str:
     """Quoted for a POSIX shell, or for PowerShell."""
     if not powershell:
-        return shlex.join(words)
-    program, command, *arguments = words
-    doubled = (_POWERSHELL_QUOTE.sub(r"\g<0>\g<0>", argument) for argument in arguments)
-    return " ".join([program, command, *(f"'{argument}'" for argument in doubled)])
+        return shlex.join([*program, *words])
+    command, *arguments = words
+    # PowerShell prints a quoted name, unless & tells it to run that.
+    start = list(program) if all(word.isalpha() for word in program) else ["&", *map(_quoted, program)]
+    return " ".join([*start, command, *map(_quoted, arguments)])
+
+
+def _quoted(word: str) -> str:
+    doubled = _POWERSHELL_QUOTE.sub(r"\g<0>\g<0>", word)
+    return f"'{doubled}'"

@@ -38,7 +38,7 @@ def test_the_copied_command_gives_the_same_result_and_keeps_it(example, tmp_path
     entry = example.entry()
     path = tmp_path / "data.qtldesk"
     save_project(path, Project(original=entry.study))
-    _, *words = command_words([path], ReadOptions(), entry.key, entry.settings)
+    words = command_words([path], ReadOptions(), entry.key, entry.settings)
 
     printed = command_json(*words, "--project", path)
 
@@ -100,7 +100,7 @@ def test_a_command_names_only_what_is_off_its_default():
     entry = EXAMPLES["scan, named cofactors"].entry()
     reading = ReadOptions(codes=("-1", "0", "1"), keep=("a", "b"))
     words = command_words(["my data.csv"], reading, entry.key, entry.settings)
-    assert command_text(words, powershell=False) == (
+    assert command_text(["qtldesk"], words, powershell=False) == (
         "qtldesk scan 'my data.csv' --codes=-1,0,1 --keep a --keep b --trait=trait --cofactor=D1M4 --cofactor=D2M2 "
         "--cofactor-dominance --method=cim --step=0.0"
     )

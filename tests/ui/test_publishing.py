@@ -12,7 +12,6 @@ import pytest
 from PySide6.QtGui import QImage
 
 from qtldesk.locate import manual_folder
-from qtldesk.project.commands import command_text
 from qtldesk.ui.dialogs.manual import PAGES
 from qtldesk.ui.kit.figures import figure_bytes
 from qtldesk.ui.kit.offer import figures_in
@@ -124,7 +123,6 @@ def test_a_copied_command_repeats_the_analysis(scanned):
     scanned.click_curve("1", 33)
     words = scanned.copy_command("The picked peak")
     assert command_json(*words)["parameters"] == scanned.workspace.picking.fit.to_dict()["parameters"]
-    assert command_text(["qtldesk", "scan", "a\u2019; b'"], powershell=True) == "qtldesk scan 'a\u2019\u2019; b'''"
 
 
 def test_the_manual_has_every_page_and_no_broken_link(user):

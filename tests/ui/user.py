@@ -10,6 +10,7 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog
 
+from qtldesk.locate import program_words
 from tests.support import saved
 from tests.ui.held_job import HeldJob
 
@@ -157,15 +158,19 @@ class User:
         return self.next_target
 
     def copy_command(self, text=""):
-        """The words, after “qtldesk”, of the first command in the menu whose title starts so."""
+        """The words, after the program's own, of the first command in the menu whose title starts so."""
         menu = self.window.menus.commands
         menu.aboutToShow.emit()
         self.menu(menu, text)
         copied = QApplication.clipboard().text()
-        if os.name != "nt":
-            return shlex.split(copied)[1:]
-        quoted = re.findall(r"'((?:[^']|'')*)'", copied)
-        return [copied.split()[1], *(word.replace("''", "'") for word in quoted)]
+        if os.name == "nt":
+            found = re.findall(r"'((?:[^']|'')*)'|([^ ]+)", copied.removeprefix("& "))
+            words = [plain or quoted.replace("''", "'") for quoted, plain in found]
+        else:
+            words = shlex.split(copied)
+        program = program_words()
+        assert words[: len(program)] == program
+        return words[len(program) :]
 
     def scan(self):
         self.click(self.window.toolbar.scan_button)

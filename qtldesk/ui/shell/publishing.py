@@ -9,6 +9,7 @@ from qtldesk.engine.analyses.scan.result import COLUMNS
 from qtldesk.engine.core.errors import InputError
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.text.writing import write_file
+from qtldesk.locate import program_words
 from qtldesk.project.blocks import Block
 from qtldesk.project.commands import command_text, command_words
 from qtldesk.ui.dialogs.exporting import Exports
@@ -75,6 +76,6 @@ class Publishing:
                 "No file holds the data as it is now. Save the project first, and the command will use that."
             )
             return
-        text = command_text(command_words(paths, options, repeatable.key, repeatable.settings))
+        text = command_text(program_words(), command_words(paths, options, repeatable.key, repeatable.settings))
         QGuiApplication.clipboard().setText(text)
         workspace.informed.emit(f"Copied: {text}")
