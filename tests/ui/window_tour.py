@@ -57,7 +57,7 @@ def tour(window, folder):
     wait_until(lambda: window.workspace.study is not None)
     settle(window)
     places["data"] = place_of(window)
-    texts = ("Design a cross", "Repeat the", "EM and ECM", "The papers", "Manual", "How the files")
+    texts = ("Design a cross", "Repeat the", "EM and ECM", "The papers", "Manual", "How the files", "About")
     starts = {text: command(window, text) for text in texts}
     starts["marker"] = lambda: window.workspace.marker_requested.emit("D1M4")
     for name, start in starts.items():

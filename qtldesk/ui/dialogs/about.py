@@ -1,10 +1,11 @@
 """What QTL Desk is, and the licence of everything that comes with it."""
 
-from PySide6.QtCore import Qt, qVersion
+from PySide6.QtCore import QSize, qVersion
 from PySide6.QtGui import QFontDatabase
-from PySide6.QtWidgets import QDialog, QListWidget, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QListWidget, QPlainTextEdit, QWidget
 
 from qtldesk.licences import components
+from qtldesk.ui.kit.placement import Dialog
 from qtldesk.ui.kit.widgets import DIALOG_MARGINS, STRETCH, button, column, label, row
 from qtldesk.version import VERSION
 
@@ -18,11 +19,9 @@ _TERMS = (
 )
 
 
-class AboutDialog(QDialog):
+class AboutDialog(Dialog):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setWindowTitle("About QTL Desk")
+        super().__init__("About QTL Desk", parent)
         self._components = components()
 
         self.terms = label(_TERMS, wrap=True)
@@ -43,8 +42,7 @@ class AboutDialog(QDialog):
         title = label(f"QTL Desk {VERSION}", scale=1.5)
         licences = row(self.contents, self.text, spacing=10, grow=self.text)
         parts = (title, label(_PURPOSE, wrap=True), self.terms, licences, row(STRETCH, self.close_button))
-        self.setLayout(column(*parts, spacing=10, margins=DIALOG_MARGINS, grow=licences))
-        self.resize(960, 640)
+        self.lay_out(column(*parts, spacing=10, margins=DIALOG_MARGINS, grow=licences), QSize(960, 640))
         self.contents.currentRowChanged.connect(self._show)
         self.contents.setCurrentRow(0)
 
