@@ -109,6 +109,14 @@ def test_threads_blocks_and_extension_change_nothing(method, monkeypatch):
         np.testing.assert_allclose(ours.maxima, theirs.maxima, atol=1e-9)
 
 
+def test_a_p_value_of_exactly_one_in_twenty_is_significant():
+    region = Region("genome", ("1",), 1.0, np.arange(999.0))
+    just_enough = 949.5
+    assert region.p_value(just_enough) == 0.05
+    assert just_enough > region.critical
+    assert region.p_value(just_enough - 1) > 0.05
+
+
 def plan_of(study):
     return planning.Plan(study, PermutationSettings(scan=ScanSettings(model=IntervalMapping(trait="trait"))))
 

@@ -43,9 +43,12 @@ def test_intervals_cover_and_the_share_is_the_true_one(cross, individuals, spaci
         effect = fit.parameter("Q1.a")
         covers_effect = effect.se is not None and abs(effect.estimate - a) <= 1.96 * effect.se
         covers = [low <= POSITION <= high for low, high in (qtl.support, qtl.credible)]
-        rows.append([*covers, covers_effect, fit.r2])
-    support, credible, effect, share = np.mean(rows, axis=0)
-    print(f"\n{cross}: 1.5-LOD {support:.1%}, Bayes {credible:.1%}, a {effect:.1%}, {share:.1%} for {true_share:.1%}")
+        # Seeking the peak raises the share under any model, so its definition is checked at the true position.
+        at_the_qtl = qtldesk.fit(study, "ill", [("1", POSITION)], trait_model="binary", fixed=True, step=20)
+        rows.append([*covers, covers_effect, at_the_qtl.r2, fit.r2])
+    support, credible, effect, share, at_the_peak = np.mean(rows, axis=0)
+    print(f"\n{cross}: 1.5-LOD {support:.1%}, Bayes {credible:.1%}, a {effect:.1%}")
+    print(f"share {true_share:.1%}: {share:.1%} at the QTL, {at_the_peak:.1%} at the peak")
     assert min(support, credible, effect) > 0.92
     assert share == pytest.approx(true_share, abs=0.02)
 

@@ -67,7 +67,8 @@ class Region:
     def p_value(self, lod: float) -> float:
         """Over all regions. The observed data counts as one more permutation, so it is never 0."""
         own = (1 + np.count_nonzero(self.maxima >= lod - _TIED)) / (1 + len(self.maxima))
-        return float(1 - (1 - own) ** (1 / self.share))
+        # Unrounded, 1 - (1 - 0.05) lies just above 0.05, and would not be significant.
+        return round(float(1 - (1 - own) ** (1 / self.share)), 14)
 
     @property
     def critical(self) -> float:
