@@ -12,8 +12,8 @@ from notices import MissingLicence, write_notices
 
 from qtldesk.licences import components
 
-#: pandas serves only scripts, and dateutil serves only pandas. qtldesk.spec leaves them out.
-NOT_BUNDLED = {"pandas", "python-dateutil"}
+#: pandas serves only scripts, and the other two serve only pandas. qtldesk.spec leaves them out.
+NOT_BUNDLED = {"pandas", "python-dateutil", "tzdata"}
 JINJA = ("jinja2", jinja2.__file__, "PYMODULE")
 needs_dpkg = pytest.mark.skipif(shutil.which("dpkg-query") is None, reason="only Linux bundles ask dpkg")
 
