@@ -22,6 +22,7 @@ _FONTS = Path("/usr/share/fonts/truetype/liberation")
 def prepare(wine: Wine) -> None:
     unless_done(PREFIX / "made.stamp", [wheels.TOOLS, Path(__file__)], lambda: _make_prefix(wine))
     unless_done(PREFIX / "libraries.stamp", [wheels.LOCK], _install_libraries)
+    add_stand_ins()
     _copy_source()
 
 
@@ -70,7 +71,6 @@ def _unpack_python() -> None:
 def _install_libraries() -> None:
     shutil.rmtree(LIBRARIES, ignore_errors=True)
     wheels.install_libraries()
-    add_stand_ins()
 
 
 def _copy_source() -> None:

@@ -10,7 +10,7 @@ from qtldesk.version import VERSION
 from windows_check.places import HERE, INSTALLER, PICTURES, PREFIX, ROOT, SOURCE, windows_path
 from windows_check.prefix import prepare, source_files
 from windows_check.stamps import unless_done
-from windows_check.stand_ins import IMPORTERS
+from windows_check.stand_ins import STAND_INS
 from windows_check.wheels import LOCK
 from windows_check.wine import Wine
 
@@ -40,7 +40,7 @@ def test(wine: Wine, arguments: Sequence[str] = ()) -> None:
 def freeze(wine: Wine) -> None:
     def work() -> None:
         wine.python("-c", "import bundle; bundle.freeze()", variables={"PYTHONPATH": r"C:\source;C:\source\packaging"})
-        for stand_in in (*IMPORTERS, "ucrtbase.dll"):
+        for stand_in in (*STAND_INS, "ucrtbase.dll"):
             if any(_FROZEN.rglob(stand_in)):
                 sys.exit(f"The bundle holds {stand_in}, which is meant for Wine alone.")
 
