@@ -35,7 +35,8 @@ analysis = Analysis(
         *KERNELS,
         (str(ROOT / "LICENSE"), "."),
     ],
-    hiddenimports=["PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"],
+    # QtAwesome is here for its icon font.
+    hiddenimports=["qtawesome", "PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"],
     excludes=UNUSED_MODULES,
     # The compiled kernel's files are named after the source of every file in its package.
     module_collection_mode={"qtldesk.engine.models.normal.kernel": "py"},

@@ -3,6 +3,8 @@
 Each is imported only once it is wanted, so that the window opens before NumPy loads and no command loads Qt.
 """
 
+import builtins
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -17,6 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     _prepare_the_process()
     if not arguments or _names_a_file(arguments[0]):
+        hasten_imports()
         from qtldesk.ui.shell.app import run_window
 
         return run_window(arguments)
@@ -33,6 +36,15 @@ def _prepare_the_process() -> None:
     # The matrices are small, so threads inside the linear algebra only slow it, and fight the job runner's.
     for library in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(library, "1")
+
+
+def hasten_imports() -> None:
+    """Loading its modules is the greater part of the window's launch."""
+    gc.disable()  # there is nothing to collect yet, and the window will collect on a timer
+    import PySide6.QtCore  # noqa: F401
+
+    # PySide has put in a version that reads each new module's source, for `from __feature__`, which we never use.
+    builtins.__import__ = getattr(builtins, "__orig_import__", builtins.__import__)
 
 
 def _names_a_file(word: str) -> bool:

@@ -6,10 +6,14 @@ import sys
 import time
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QObject, QSettings, Qt, QTimer
-from PySide6.QtWidgets import QApplication
+from qtldesk.__main__ import hasten_imports
 
-from qtldesk.ui.shell import app as launcher
+hasten_imports()
+
+from PySide6.QtCore import QEvent, QObject, QSettings, Qt, QTimer  # noqa: E402
+from PySide6.QtWidgets import QApplication  # noqa: E402
+
+from qtldesk.ui.shell import app as launcher  # noqa: E402
 
 #: Seconds for which pauses still count after the scan has ended, so that the last redraw is among them.
 AFTERMATH = 0.3

@@ -125,7 +125,7 @@ def test_a_sib_pair_peak_shows_its_slope_and_squared_differences(user):
     pane = user.bench.peak
     user.click_cell(table, 0, 2)
     user.wait()
-    pairs = pane.sib_pairs.pairs
+    pairs = pane.sib_pairs.widget.pairs
     assert pane.lod.text() == column(table, "LOD")[0]
     assert pane.sib_pairs.isVisible()
     assert not pane.resemblance.isVisible()

@@ -66,7 +66,7 @@ def test_a_finding_leads_to_its_evidence_and_a_remedy_that_can_be_undone(user):
     user.scan()
     user.press("1 thing to check")
     user.wait()
-    checks = user.bench.data.views.checks
+    checks = user.bench.data.views.checks.widget
     assert checks.evidence.cells()[1][0] == "D1M4"
     assert painted(checks.linkage.picture.grab().toImage(), "#fde725") > 500
     user.press("Swap alleles")

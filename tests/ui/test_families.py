@@ -15,7 +15,7 @@ def test_the_sib_pair_example_from_scan_to_estimates(user):
     assert abs(float(variance) - 0.405) < 3 * float(se)
     assert "At this position alone" in peak.verdict.text()
     assert peak.resemblance.isVisible()
-    assert peak.resemblance.resemblance.slope > 0.2
+    assert peak.resemblance.widget.resemblance.slope > 0.2
     assert not peak.add_button.isVisible()
     user.press("Information")
     assert user.workspace.scans.current.curves["2"].effects[:, 1].min() > 0.5
@@ -40,11 +40,11 @@ def test_pedigrees_and_blanking_a_mendelian_error(user):
     calls[2, 3] = packed(*map(calls.dtype.type, absent[:2]))
     user.open(study)
     user.press("Pedigrees")
-    view = user.bench.data.views.pedigrees
+    view = user.bench.data.views.pedigrees.widget
     user.click_cell(view.table, 1)
     assert view.drawing.rows == [[8, 7, 9], [10, 11, 12, 13]]
     user.click(user.bench.data.checks_link)
-    assert user.bench.data.views.checks.evidence.cells()[1][:3] == ["1", "4", "D1M3"]
+    assert user.bench.data.views.checks.widget.evidence.cells()[1][:3] == ["1", "4", "D1M3"]
     user.press("Blank calls")
     user.wait()
     assert "mendel" not in [finding.key for finding in user.workspace.checks.findings]

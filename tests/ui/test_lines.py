@@ -26,7 +26,7 @@ def test_maize_from_its_files_to_ranked_alleles(user, reference, path, answer, t
     user.scan()
     user.click_cell(user.bench.results.scans.peaks, 0, 2)
     user.wait()
-    (ranked,) = user.bench.peak.lines.plot.sets
+    (ranked,) = user.bench.peak.lines.plot.widget.sets
     assert len(ranked) == size[2]
     assert sum(line.estimate for line in ranked) == pytest.approx(0, abs=1e-8)
     assert ranked[0].name in user.bench.peak.sentence.text()
@@ -57,7 +57,7 @@ def test_combine_crosses(user, monkeypatch):
     assert [cells[:2] for cells in page.table.cells()[1:]] == [["P x Q f2", "120"], ["P x R f2", "120"]]
     user.click_cell(page.table, 1)
     assert page.diagram.chosen.parents == ("P", "R")
-    assert page.curves.scans[page.diagram.chosen.name].peaks[0].lod > 5
+    assert page.curves.widget.scans[page.diagram.chosen.name].peaks[0].lod > 5
 
 
 def test_the_diallel_example(user):
@@ -67,7 +67,7 @@ def test_the_diallel_example(user):
     user.scan()
     user.click_curve("3", 88, 40)
     lines = user.bench.peak.lines
-    assert lines.plot.sets[0][0].name == "Cora"
+    assert lines.plot.widget.sets[0][0].name == "Cora"
     assert "fit no better" in lines.shared.text()
     assert sum(title.startswith("Residual variance (") for title in user.estimates()) == 6
     user.choose(lines.reference, "Alba")

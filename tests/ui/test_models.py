@@ -74,7 +74,7 @@ def test_interactions_saved_models_and_predictions(user, page):
     user.turn_to("Saved models", bar)
     user.press("Save this model")
     user.turn_to("Interactions", bar)
-    assert len(page.interactions.plot.means.means) == 3
+    assert len(page.interactions.plot.widget.means.means) == 3
     user.click(page.interactions.boxes["ad"])
     user.wait()
     assert "Q1 a × Q2 d" in [cells[0] for cells in user.bench.model.terms.cells()]

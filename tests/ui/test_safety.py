@@ -108,7 +108,7 @@ def test_names_are_never_markup(user):
     labels = [label for label in user.window.findChildren(QLabel) if "<b>x" in label.text()]
     assert labels
     assert all(label.textFormat() == Qt.TextFormat.PlainText for label in labels)
-    assert user.bench.peak.plot.canvas.getAxis("left").label.toPlainText().strip() == "<b>x</b>"
+    assert user.bench.peak.plot.widget.canvas.getAxis("left").label.toPlainText().strip() == "<b>x</b>"
 
 
 def test_a_recent_file_reopens(user):

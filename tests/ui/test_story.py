@@ -185,7 +185,9 @@ def test_the_data_pane_expands_to_the_table_and_the_picture(user):
         ["1", study.traits["trait"].text(0), study.call_text(study.chromosomes[0].calls[0, 0])],
     ]
     user.click(views.tabBar(), QPointF(views.tabBar().tabRect(1).center()))
-    assert all(painted(views.picture.grab().toImage(), colour) > 10_000 for colour in LIGHT.genotypes[:3])
+    assert all(
+        painted(views.genotypes.widget.picture.grab().toImage(), colour) > 10_000 for colour in LIGHT.genotypes[:3]
+    )
     user.key(user.bench.data.traits, Qt.Key.Key_Escape)
     assert user.bench.results.isVisible()
 

@@ -62,6 +62,7 @@ class ChecksView(QWidget):
         workspace.checks.changed.connect(self._load)
         workspace.history.indexChanged.connect(self._offer_undo)
         self._offer_undo()
+        self._load()
 
     @property
     def finding(self) -> Finding | None:

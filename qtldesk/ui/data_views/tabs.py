@@ -1,8 +1,11 @@
 """What the data pane adds when it fills the window: the table, pictures of the data, and the checks."""
 
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QTabWidget
+from functools import partial
 
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.data.summaries import describe
 from qtldesk.engine.data.trait import Trait
 from qtldesk.ui.data_views.checks import ChecksView
@@ -10,6 +13,7 @@ from qtldesk.ui.data_views.data_table import DataTable
 from qtldesk.ui.data_views.genotypes import GenotypesView
 from qtldesk.ui.data_views.linkage import LinkageView
 from qtldesk.ui.data_views.pedigrees import PedigreesView
+from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.widgets import ElidedLabel, column, holding
 from qtldesk.ui.plots.histogram import HistogramPlot
 from qtldesk.ui.state.workspace import Workspace
@@ -25,19 +29,18 @@ class DataViews(QTabWidget):
         self._workspace = workspace
         self.table = DataTable(workspace)
         self.table_page = holding(column(self.table, ElidedLabel(_HOW_TO_EDIT, "muted"), grow=self.table))
-        self.picture_page = GenotypesView(workspace)
-        self.picture = self.picture_page.picture
-        self.by_trait = self.picture_page.by_trait
-        self.histogram = HistogramPlot()
+        self.genotypes = OnDemand(partial(GenotypesView, workspace))
+        self._trait: Trait | None = None
+        self.histogram = OnDemand(self._make_histogram)
         self._description = ElidedLabel("", "muted")
         histogram_box = column(self._description, self.histogram, margins=(4, 8, 4, 0), grow=self.histogram)
         self.histogram_page = holding(histogram_box)
-        self.linkage = LinkageView(workspace, "linkage")
-        self.checks = ChecksView(workspace)
-        self.pedigrees = PedigreesView(workspace)
+        self.linkage = OnDemand(partial(LinkageView, workspace, "linkage"))
+        self.checks = OnDemand(partial(ChecksView, workspace))
+        self.pedigrees = OnDemand(partial(PedigreesView, workspace))
 
         self.addTab(self.table_page, "Table")
-        self.addTab(self.picture_page, "Genotypes")
+        self.addTab(self.genotypes, "Genotypes")
         self.addTab(self.histogram_page, "Histogram")
         self.addTab(self.linkage, "Linkage")
         self.addTab(self.checks, "Checks")
@@ -46,8 +49,15 @@ class DataViews(QTabWidget):
         workspace.study_changed.connect(self._fill_table)
 
     def show_trait(self, trait: Trait) -> None:
-        self.histogram.show_trait(trait)
+        self._trait = trait
+        if self.histogram.made is not None:
+            self.histogram.made.show_trait(trait)
         self._description.setText(f"{trait.name}: {describe(trait)}")
+
+    def _make_histogram(self) -> HistogramPlot:
+        plot = HistogramPlot()
+        plot.show_trait(self._trait)
+        return plot
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
@@ -55,8 +65,13 @@ class DataViews(QTabWidget):
 
     def _offer_views(self) -> None:
         study = self._workspace.study
-        for view in (self.picture_page, self.linkage, self.pedigrees):
-            self.setTabVisible(self.indexOf(view), study is not None and study.can(*view.needs))
+        needs: dict[QWidget, tuple[Capability, ...]] = {
+            self.genotypes: GenotypesView.needs,
+            self.linkage: LinkageView.needs,
+            self.pedigrees: PedigreesView.needs,
+        }
+        for view, needed in needs.items():
+            self.setTabVisible(self.indexOf(view), study is not None and study.can(*needed))
         self.setElideMode(self.elideMode())  # or Qt leaves a gap for a hidden tab
 
     def _fill_table(self) -> None:

@@ -5,9 +5,10 @@ from contextlib import contextmanager
 from functools import cache
 
 from PySide6.QtCore import QObject, QSettings, Qt, Signal
-from PySide6.QtGui import QFont, QGuiApplication, QIcon
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QIcon
 from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
+from qtldesk.ui.kit.icons import GlyphEngine
 from qtldesk.ui.kit.palettes import DARK, LIGHT, Colours, translucent
 from qtldesk.ui.kit.style import qt_palette, style_sheet
 
@@ -64,6 +65,18 @@ class Theme(QObject):
         finally:
             self._restyle_plots(colours_before, thickness_before)
 
+    @contextmanager
+    def put_off(self) -> Iterator[None]:
+        """For building many widgets. Under a style sheet, Qt restyles each one whenever an ancestor gets a parent."""
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        sheet = application.styleSheet()
+        application.setStyleSheet("")
+        try:
+            yield
+        finally:
+            application.setStyleSheet(sheet)
+
     def _restyle_plots(self, colours: Colours, thickness: float) -> None:
         self.colours = colours
         self.thickness = thickness
@@ -101,10 +114,8 @@ def colours() -> Colours:
 
 def icon(glyph: str, ink: str = "text") -> QIcon:
     """From the Phosphor set. `ink` names a field of `Colours`."""
-    import qtawesome
-
     disabled = translucent(colours().muted, 130)
-    return qtawesome.icon(f"ph.{glyph}", color=getattr(colours(), ink), color_disabled=disabled)
+    return QIcon(GlyphEngine(glyph, QColor(getattr(colours(), ink)), disabled))
 
 
 def set_icon(owner: QAbstractButton, glyph: str, ink: str = "text") -> None:

@@ -11,6 +11,7 @@ from qtldesk.project.analyses.families import FAMILIES
 from qtldesk.project.results.tables import FamilyScan
 from qtldesk.project.wording.tables import FAMILY_COLUMNS, family_table
 from qtldesk.ui.kit.notices import explain
+from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.tables import RowsTable
 from qtldesk.ui.kit.widgets import column, row
 from qtldesk.ui.pages.glance import Glance
@@ -33,8 +34,7 @@ class FamiliesPage(Page):
         self._settings = settings
         self._scans = Glance(workspace, FAMILIES, "Scanning each family", self)
         self.diagram = DesignDiagram()
-        self.curves = FamilyCurvesDrawing()
-        follow_view(self.curves, workspace)
+        self.curves = OnDemand(self._make_curves)
         self.table = RowsTable("Families", FAMILY_COLUMNS)
         self.table.setSelectionMode(RowsTable.SelectionMode.SingleSelection)
 
@@ -50,6 +50,11 @@ class FamiliesPage(Page):
         self._scans.changed.connect(self._list_families)
         workspace.trait_changed.connect(self._look)
         workspace.restored.connect(self._look)
+
+    def _make_curves(self) -> FamilyCurvesDrawing:
+        curves = FamilyCurvesDrawing()
+        follow_view(curves, self.workspace)
+        return curves
 
     def repeatable(self) -> list[Repeatable]:
         return self._scans.repeatable("Each family's scan")
@@ -87,7 +92,7 @@ class FamiliesPage(Page):
             for family, members in self._design.groups()
         ]
         names = [family.name for family in families]
-        chosen = self.curves.chosen
+        chosen = self.curves.widget.chosen
         self.table.set_table(family_table(families))
         self.table.selectRow(names.index(chosen) if chosen in names else 0)
 
@@ -96,6 +101,6 @@ class FamiliesPage(Page):
         if not rows or not self.is_offered:
             return
         name = self.table.source.rows[rows[0]].subject
-        self.curves.show_scans({one.name: one.scan for one in self._scanned if one.scan is not None}, name)
+        self.curves.widget.show_scans({one.name: one.scan for one in self._scanned if one.scan is not None}, name)
         mating = next((family for family in self._design.families if family.name == name), None)
         self.diagram.show_design(self._design, mating)

@@ -8,6 +8,7 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.project import glossary
 from qtldesk.project.analyses.scan import PERMUTE
 from qtldesk.project.wording.scans import THRESHOLD_COLUMNS, threshold_table
+from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.tables import CompactTable
 from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, button, column, combo, label, row, scrolling, tip
 from qtldesk.ui.pages.page import Page
@@ -31,7 +32,7 @@ class ThresholdsPage(Page):
         self.status = ElidedLabel("", "muted")
         self.region = combo([(0, "Autosomes"), (1, "X")])
         self.region.setAccessibleName("Region")
-        self.plot = MaximaPlot()
+        self.plot = OnDemand(MaximaPlot)
         self.table = CompactTable("Thresholds", THRESHOLD_COLUMNS)
         self.method = label("", "muted", wrap=True)
         self.count = QSpinBox(minimum=100, maximum=100_000, singleStep=500, value=thresholds.count)
@@ -117,7 +118,7 @@ class ThresholdsPage(Page):
         self.status.setText(f"The {self._runs} are starting…" if starting else f"No {self._runs} yet.")
         self.region.hide()
         self.method.setText(glossary.THRESHOLD)
-        self.plot.show_region(None, None, 0)
+        self.plot.widget.show_region(None, None, 0)
         self.table.set_rows([])
 
     def _show_test(self, scan: LiveScan, test: PermutationResult) -> None:
@@ -127,5 +128,5 @@ class ThresholdsPage(Page):
         self.status.setText(f"{scan.title}: {len(region.maxima):,} {self._runs}{so_far}, over {test.searched}")
         self.method.setText(" ".join(test.warnings))
         observed = max((peak.lod for peak in scan.peaks if peak.chromosome in region.chromosomes), default=None)
-        self.plot.show_region(region, observed, scan.colour)
+        self.plot.widget.show_region(region, observed, scan.colour)
         self.table.set_table(threshold_table(region))

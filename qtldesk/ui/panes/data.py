@@ -114,7 +114,7 @@ class DataPane(Pane):
     def _show_finding(self, key: str) -> None:
         keys = [finding.key for finding in self._workspace.checks.findings or ()]
         self.show_view(self.views.checks)
-        self.views.checks.list.setCurrentRow(keys.index(key))
+        self.views.checks.widget.list.setCurrentRow(keys.index(key))
 
     def _follow_scans(self) -> None:
         has_scans = bool(self._workspace.scans.all)

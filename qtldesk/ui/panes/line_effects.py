@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.project.wording.lines import ALLELE_AXIS_TITLE, LINE_COLUMNS, line_table, sharing_sentence
+from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.tables import CompactTable
 from qtldesk.ui.kit.widgets import column, combo, label, row
 from qtldesk.ui.pages.choices import offer
@@ -14,7 +15,7 @@ class LineEffects(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._fit: FitResult | None = None
-        self.plot = AllelePlot()
+        self.plot = OnDemand(AllelePlot)
         self.reference = combo(hint="Show each line's difference from this one, with its standard error.")
         self.reference.setAccessibleName("Line to compare with")
         self.table = CompactTable("Effects of the lines", LINE_COLUMNS)
@@ -26,7 +27,7 @@ class LineEffects(QWidget):
 
     def show_fit(self, fit: FitResult) -> None:
         self._fit = fit
-        self.plot.show_effects(fit.ranked_alleles(), ALLELE_AXIS_TITLE)
+        self.plot.widget.show_effects(fit.ranked_alleles(), ALLELE_AXIS_TITLE)
         lines = sorted(line for comparable in fit.line_sets for line in comparable)
         offer(self.reference, {None: "the lines’ average"} | {line: line for line in lines})
         self.shared.setText(sharing_sentence(fit))

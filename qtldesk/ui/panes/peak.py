@@ -8,6 +8,7 @@ from qtldesk.project.analyses.search import SEARCH
 from qtldesk.project.blocks import Figure, GenotypeFigure, ResemblanceFigure, SibPairsFigure
 from qtldesk.project.wording.peak import PeakWording
 from qtldesk.ui.kit.notices import explain
+from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.tables import CompactTable
 from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, button, column, label, row
 from qtldesk.ui.panes.fit_pane import FitPane
@@ -33,9 +34,9 @@ class PeakPane(FitPane):
         self.intervals = CompactTable("Intervals")
         self.flanks = label("", "muted", wrap=True, hint=glossary.FLANKS)
         self.flanks.setIndent(7)
-        self.plot = ByGenotypePlot()
-        self.resemblance = ResemblancePlot()
-        self.sib_pairs = SibPairsPlot()
+        self.plot = OnDemand(ByGenotypePlot)
+        self.resemblance = OnDemand(ResemblancePlot)
+        self.sib_pairs = OnDemand(SibPairsPlot)
         self.means = CompactTable("Genotype means")
         self.model = ElidedLabel("", "muted")
         self.add_button = button("Add to model", self._add, glyph="plus", hint="Fit this QTL together with others.")
@@ -139,11 +140,11 @@ class PeakPane(FitPane):
         self.sib_pairs.setVisible(isinstance(figure, SibPairsFigure))
         match figure:
             case GenotypeFigure(classes, axis_title):
-                self.plot.show_classes(classes, axis_title)
+                self.plot.widget.show_classes(classes, axis_title)
             case ResemblanceFigure(resemblance):
-                self.resemblance.show_resemblance(resemblance)
+                self.resemblance.widget.show_resemblance(resemblance)
             case SibPairsFigure(pairs):
-                self.sib_pairs.show_pairs(pairs)
+                self.sib_pairs.widget.show_pairs(pairs)
 
     def _add(self) -> None:
         if self.fit is not None:

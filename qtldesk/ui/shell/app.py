@@ -42,7 +42,6 @@ def has_screen() -> bool:
 
 def application() -> QApplication:
     """The one application, set up on first use. Without a screen it draws off screen."""
-    os.environ.setdefault("QT_API", "pyside6")
     if not has_screen():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     app = QApplication.instance() or Application(["qtldesk"])

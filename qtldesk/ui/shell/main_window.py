@@ -23,6 +23,7 @@ from qtldesk.ui.kit.files import choose_files
 from qtldesk.ui.kit.notices import Banner
 from qtldesk.ui.kit.placement import Overflow, Placement
 from qtldesk.ui.kit.recent import recent_files, remember
+from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.kit.widgets import column, dropped_paths
 from qtldesk.ui.shell.menus import Menus
 from qtldesk.ui.shell.options import OptionsPanel
@@ -114,8 +115,9 @@ class MainWindow(QMainWindow):
         """Built on first use, since its plots take longer to load than the window takes to appear."""
         from qtldesk.ui.shell.workbench import Workbench
 
-        bench = Workbench(self.workspace, self.toolbar.scan_settings, self.width())
-        self._centre.addWidget(bench)
+        with theme().put_off():
+            bench = Workbench(self.workspace, self.toolbar.scan_settings, self.width())
+            self._centre.addWidget(bench)
         self.menus.add_pages(bench)
         # These come after the panes' own connections, since the menus follow the panes.
         self.workspace.opened.connect(self._study_opened)

@@ -19,6 +19,7 @@ from qtldesk.project.wording.models import (
     qtl_names,
 )
 from qtldesk.ui.kit.notices import explain
+from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.tables import RowsTable
 from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, column, combo, row, select, tip
 from qtldesk.ui.pages.choices import offer
@@ -53,7 +54,7 @@ class InteractionsTab(FitTab):
         self.boxes = {
             "".join(letters): QCheckBox("".join(letters)) for size in (2, 3) for letters in product("ad", repeat=size)
         }
-        self.plot = InteractionPlot()
+        self.plot = OnDemand(InteractionPlot)
 
         heading = row(self.caption, self.third, margins=(6, 0, 6, 0), grow=self.caption)
         terms = row(*self.boxes.values(), STRETCH, spacing=4, margins=(6, 0, 0, 0))
@@ -72,7 +73,7 @@ class InteractionsTab(FitTab):
     def blank(self) -> None:
         self.tests.clear()
         self.workspace.jobs.stop("pair means")
-        self.plot.show_means(None)
+        self._clear_plot()
         if self._ticked is not None and self._ticked == self.workspace.model.settings:
             return  # the boxes stay while their change is fitted, ready for the next tick
         self.caption.setText("" if self.fit and len(self.fit.qtl) > 1 else "This takes two QTL.")
@@ -137,12 +138,12 @@ class InteractionsTab(FitTab):
 
     def _draw_means(self, fit: FitResult, pair: tuple[int, int]) -> None:
         assert self.workspace.study is not None
-        self.plot.show_means(None)
+        self._clear_plot()
         self.workspace.jobs.start(
             "pair means",
             "Estimating the pair's means",
             run_pair_means(self.workspace.study, fit.as_fixed(), pair),
-            lambda means: self.plot.show_means(means, fit.settings.model.trait, pair),
+            lambda means: self.plot.widget.show_means(means, fit.settings.model.trait, pair),
             on_error=lambda error: self.caption.setText(explain(error)),
         )
 
@@ -154,3 +155,7 @@ class InteractionsTab(FitTab):
         self._ticked = model.placed.with_interaction(self._members, ticked or None)
         self.third.setEnabled(False)  # until the fit, the boxes could not be set for other QTL
         model.change(f"Change {qtl_names(self._members)}", self._ticked)
+
+    def _clear_plot(self) -> None:
+        if self.plot.made is not None:
+            self.plot.made.show_means(None)

@@ -19,3 +19,5 @@ def follow_view(plot: GenomePlot, workspace: Workspace) -> None:
 
     workspace.study_changed.connect(lay_out)
     workspace.view_changed.connect(lay_out)
+    if workspace.study is not None:
+        lay_out()
