@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.analyses.estimates.settings import Locus
@@ -73,8 +73,9 @@ class MapDrawing(QWidget):
 
     def show_qtl(self, scans: Sequence[ScanQtl], pick: Locus | None = None) -> None:
         """A tick marks the position of `pick`."""
-        if list(scans) != self._scans or pick != self._pick:
-            self._scans = list(scans)
+        with_qtl = [scan for scan in scans if scan.peaks]
+        if with_qtl != self._scans or pick != self._pick:
+            self._scans = with_qtl
             self._pick = pick
             self.update()
 
@@ -133,10 +134,10 @@ class MapDrawing(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._paint_scale(painter, area)
             painter.setClipRect(QRectF(self.rect()).adjusted(area.left(), 0, 0, 0))
-            self._paint_headings(painter)
+            origins = self.view.origins_in_view()
+            self._paint_headings(painter, origins)
             painter.setClipRect(area.adjusted(0, 1 - _OVERHANG, 4, _OVERHANG + 1))
-            for column in self.view.columns_in_view():
-                self._paint_chromosome(painter, area, column)
+            self._paint_chromosomes(painter, area, origins)
             for bar in self.qtl_bars():
                 self._paint_qtl(painter, bar)
             self._paint_pick(painter)
@@ -159,38 +160,42 @@ class MapDrawing(QWidget):
             painter.setPen(QColor(colours().band))
             painter.drawLine(QLineF(area.left() - 4, sharp_y, area.right(), sharp_y))
 
-    def _paint_headings(self, painter: QPainter) -> None:
+    def _paint_headings(self, painter: QPainter, origins: dict[int, QPointF]) -> None:
         """The names of as many chromosomes as have room."""
         metrics = self.fontMetrics()
         painter.setPen(QColor(colours().text))
         taken_up_to = -np.inf
-        for column in self.view.columns_in_view():
+        for column, origin in origins.items():
             name = self.chromosomes[column].name
-            x = self.pixel_of(column, 0).x()
+            x = origin.x()
             half = metrics.horizontalAdvance(name) / 2
             if x - half > taken_up_to:
                 painter.drawText(QRectF(x - 100, 0, 200, metrics.height() + 2), _CENTRED, name)
                 taken_up_to = x + half + 3
 
-    def _paint_chromosome(self, painter: QPainter, area: QRectF, column: int) -> None:
-        chromosome = self.chromosomes[column]
-        origin = self.pixel_of(column, 0)
-        x = origin.x()
-        ys = origin.y() + chromosome.positions * self.view.pixels_per_cm
+    def _paint_chromosomes(self, painter: QPainter, area: QRectF, origins: dict[int, QPointF]) -> None:
+        pixels_per_cm = self.view.pixels_per_cm
         half = self._half_width
-        painter.setPen(QPen(QColor(colours().muted), 0.8))
-        painter.setBrush(QColor(colours().band))
-        painter.drawRoundedRect(QRectF(x - half, ys[0] - half, 2 * half, ys[-1] - ys[0] + 2 * half), half, half)
-
-        in_view = np.flatnonzero((ys > area.top() - _OVERHANG) & (ys < area.bottom() + _OVERHANG))
-        sharp_ys = np.unique(np.floor(ys[in_view])) + 0.5
-        painter.setPen(QPen(translucent(colours().text, 170), 1))
-        painter.drawLines([QLineF(x - half, y, x + half, y) for y in sharp_ys])
-
+        outline = QPen(QColor(colours().muted), 0.8)
+        fill = QBrush(QColor(colours().band))
+        tick = QPen(translucent(colours().text, 170), 1)
         is_low_overview = self.view.zoom == 1 and area.height() < _LEAST_HEIGHT_FOR_NAMES and not self.highlighted
-        if self.view.has_room_for_names and not is_low_overview:
-            for index in self._markers_to_name(chromosome, in_view.tolist(), ys):
-                self._paint_name(painter, chromosome.markers[index], QPointF(x + half, ys[index]))
+        has_names = self.view.has_room_for_names and not is_low_overview
+        for column, origin in origins.items():
+            chromosome = self.chromosomes[column]
+            x = origin.x()
+            ys = origin.y() + chromosome.positions * pixels_per_cm
+            painter.setPen(outline)
+            painter.setBrush(fill)
+            painter.drawRoundedRect(QRectF(x - half, ys[0] - half, 2 * half, ys[-1] - ys[0] + 2 * half), half, half)
+
+            in_view = np.flatnonzero((ys > area.top() - _OVERHANG) & (ys < area.bottom() + _OVERHANG))
+            sharp_ys = np.unique(np.floor(ys[in_view])) + 0.5
+            painter.setPen(tick)
+            painter.drawLines([QLineF(x - half, y, x + half, y) for y in sharp_ys.tolist()])
+            if has_names:
+                for index in self._markers_to_name(chromosome, in_view.tolist(), ys):
+                    self._paint_name(painter, chromosome.markers[index], QPointF(x + half, ys[index]))
 
     def _markers_to_name(self, chromosome: Chromosome, in_view: list[int], ys: Floats) -> list[int]:
         """The highlighted marker, and from the top down each one whose name would not cover another."""

@@ -59,6 +59,12 @@ class MapViewport:
         last = int(self.place_of(self._area().topRight()).x())
         return range(int(self.corner.x()), min(last + 1, self._column_count))
 
+    def origins_in_view(self) -> dict[int, QPointF]:
+        """The pixel of 0 cM, by column."""
+        first = self.pixel_of(0, 0)
+        pitch = QPointF(self.column_width, 0)
+        return {column: first + pitch * column for column in self.columns_in_view()}
+
     def pixel_of(self, column: int, position: float) -> QPointF:
         """A chromosome lies in the middle of its column, or further left if names stand on its right."""
         inset = 0.25 if self.has_room_for_names else 0.5

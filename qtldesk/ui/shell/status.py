@@ -29,5 +29,8 @@ class Status(QStatusBar):
         progress = self._jobs.progress
         for widget in (self.bar, self._stop):
             widget.setVisible(progress is not None)
+        # A bar paints at once, and takes with it all else that waits to be painted, which may be about to change again.
+        self.bar.setUpdatesEnabled(False)
         self.bar.setValue(int(_STEPS * progress.fraction) if progress else 0)
+        self.bar.setUpdatesEnabled(True)
         self.message.setText(progress.message if progress else "")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, islice
 
 import numpy as np
 
@@ -151,7 +151,12 @@ def _places(chromosomes: list[str]) -> str:
 
 
 def _blocks(parts: Iterator[Segment]) -> Iterator[list[Segment]]:
-    """Short chromosomes that share a null model are fitted together, since each EM iteration has a fixed cost."""
+    """Short chromosomes that share a null model are fitted together, since each EM iteration has a fixed cost.
+
+    The first goes alone, so that the curve begins at once.
+    """
+    for first in islice(parts, 1):
+        yield [first]
     block: list[Segment] = []
     cells = 0
     for segment in parts:
