@@ -29,7 +29,7 @@ from qtldesk.version import VERSION
 #: The plots load this long after the window is shown, in ms, so that it has been painted.
 _FIRST_PAINT_MS = 60
 #: The kernel for permutations is looked for this long after, so that it does not slow the launch.
-_KERNEL_MS = 1500
+_KERNEL_MS = 1000
 #: Every call into Qt gives up the interpreter lock, and a busy worker then keeps it for this many seconds.
 #: Windows waits in whole milliseconds, and would round less down to none, so that waiting threads would spin.
 _SWITCH_INTERVAL = 0.001 if sys.platform == "win32" else 0.0001
