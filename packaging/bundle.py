@@ -21,7 +21,8 @@ from PySide6.QtGui import QGuiApplication, QIcon
 from qtldesk.version import VERSION
 
 HERE = Path(__file__).resolve().parent
-MADE, DIST = HERE.parent / "build" / "bundle-files", HERE.parent / "dist"
+MADE = HERE.parent / "build" / "bundle-files"
+DIST = HERE.parent / "dist"
 FOLDER = DIST / "QTL Desk"
 MOST_LINUX_BYTES = 500e6
 
@@ -46,12 +47,13 @@ def freeze() -> None:
 
 def self_test(program: Path) -> None:
     """From another folder, with no Python on the PATH and no kernel cached; on Linux under Xvfb."""
-    screen = [shutil.which("xvfb-run") or "xvfb-run", "-a", "-s", "-screen 0 1366x768x24"] * (sys.platform == "linux")
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "QT_", "VIRTUAL_ENV"))}
     with tempfile.TemporaryDirectory() as folder:
-        kept = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "QT_", "VIRTUAL_ENV"))}
         environment = kept | {"NUMBA_CACHE_DIR": folder}
-        if screen:
-            run(*screen, shutil.which("env"), f"PATH={folder}", program, "self-test", cwd=folder, env=environment)
+        if sys.platform == "linux":
+            # xvfb-run needs the PATH itself, so it is emptied only afterwards.
+            screen = ["xvfb-run", "-a", "-s", "-screen 0 1366x768x24"]
+            run(*screen, "env", f"PATH={folder}", program, "self-test", cwd=folder, env=environment)
         else:
             run(program, "self-test", cwd=folder, env=environment | {"PATH": folder})
 
@@ -67,7 +69,8 @@ def for_windows() -> Path:
 
 
 def for_macos() -> Path:
-    app, image = DIST / "QTL Desk.app", DIST / f"QTL-Desk-{VERSION}-macos-{platform.machine()}.dmg"
+    app = DIST / "QTL Desk.app"
+    image = DIST / f"QTL-Desk-{VERSION}-macos-{platform.machine()}.dmg"
     require_oldest_macos(app)
     if identity := os.environ.get("MACOS_IDENTITY"):
         hardened = "--options", "runtime", "--timestamp", "--entitlements", HERE / "entitlements.plist"

@@ -1,7 +1,10 @@
 """The parts of the user's registry that the installer writes."""
 
+import ctypes
+import subprocess
 import winreg
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 UNINSTALL = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\QTL Desk"
 ENDING = r"Software\Classes\.qtldesk"
@@ -45,3 +48,17 @@ def user_path() -> tuple[str, int] | None:
 
 def set_user_path(entry: tuple[str, int] | None) -> None:
     write("Environment", "Path", entry)
+
+
+@contextmanager
+def users_file_types_in_force() -> Iterator[None]:
+    """Windows merges the user's file types with the computer's. Wine reads only the computer's, so it gets a copy."""
+    under_wine = hasattr(ctypes.WinDLL("ntdll"), "wine_get_version")
+    copied = [ENDING, FILE_TYPE] if under_wine else []
+    for key in copied:
+        subprocess.run(["reg", "copy", rf"HKCU\{key}", rf"HKLM\{key}", "/s", "/f"], check=True)
+    try:
+        yield
+    finally:
+        for key in copied:
+            subprocess.run(["reg", "delete", rf"HKLM\{key}", "/f"], check=True)

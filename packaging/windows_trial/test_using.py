@@ -45,7 +45,8 @@ def test_the_windowed_program_opens_no_console(installed):
 
 
 def test_a_double_click_opens_a_project(installed, project):
-    os.startfile(project)
+    with registry.users_file_types_in_force():
+        os.startfile(project)
     with window_titled(f"{project.name} – QTL Desk") as program:
         assert program.samefile(installed.windowed)
 
