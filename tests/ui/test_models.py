@@ -30,7 +30,7 @@ def page(user):
 def test_build_drag_and_undo(user, page):
     model = user.workspace.model
     pane = user.bench.model
-    plot = page.plot
+    plot = page.plot.widget
     expected = qtldesk.fit(STUDY, "trait", [(q.chromosome, q.position) for q in model.settings.qtl])
     assert pane.isVisible()
     assert pane.lod.text() == f"{expected.lod:.2f}"
@@ -64,7 +64,7 @@ def test_remove_a_qtl_and_find_it_again(user, page):
     user.press("Scan for one more")
     user.wait()
     assert "on chromosome 2" in page.readout.text()
-    user.click(page.plot.viewport(), page.plot.pixel_at(15 + page.plot.genome.offsets["2"], 5))
+    user.click(page.plot.widget.viewport(), page.plot.widget.pixel_at(15 + page.plot.widget.genome.offsets["2"], 5))
     user.wait()
     assert [cells[1] for cells in page.qtl.table.cells()[1:]] == ["1", "2"]
 
@@ -114,7 +114,9 @@ def test_a_click_on_the_scan_of_pairs_opens_that_pair(user):
         user.wait()
     assert page.table.cells()[1][0].startswith("5% threshold")
     assert page.table.cells()[2][1].startswith("*")
-    user.click(page.picture.viewport(), page.picture.pixel_at(page.scan.chromosomes.index("2") + 3.5, 7.5))
+    user.click(
+        page.picture.widget.viewport(), page.picture.widget.pixel_at(page.scan.chromosomes.index("2") + 3.5, 7.5)
+    )
     user.wait()
     settings = user.workspace.model.fit.settings
     assert [(q.chromosome, q.position) for q in settings.qtl] == [("1", 35), ("2", 15)]

@@ -111,7 +111,7 @@ def test_the_heat_map_of_all_traits_leads_to_each_curve(user):
     page = user.bench.results.traits
     assert page.table.cells()[1][:2] == ["signal", "1"]
     assert painted(page.picture.grab().toImage(), "#fde725") > 500
-    user.click(page.picture.viewport(), page.picture.pixel_at(35, 1.5))
+    user.click(page.picture.widget.viewport(), page.picture.widget.pixel_at(35, 1.5))
     user.wait()
     assert user.plot.isVisible()
     assert user.workspace.picking.fit.settings.model.trait == "signal"

@@ -16,10 +16,11 @@ from qtldesk.project.results.tables import TraitsResult
 from qtldesk.project.wording.scans import GIVEN_COLUMN, LOD_COLUMN
 from qtldesk.project.wording.tables import TRAITS_COLUMNS, traits_peak_table
 from qtldesk.ui.kit.notices import Notices
+from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.tables import RowsTable
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, row
 from qtldesk.ui.pages.page import Page
-from qtldesk.ui.plots.heat_map import NO_CELL
+from qtldesk.ui.plots.heat_map import NO_CELL, ColourScale
 from qtldesk.ui.plots.lod_maps import TraitsPicture
 from qtldesk.ui.state.results import AnyEntry, ChosenEntry, Repeatable
 from qtldesk.ui.state.scans import LiveScan
@@ -44,7 +45,8 @@ class AllTraitsPage(Page):
         self.run_button = button("Scan all traits", self.run, hint="With the method and options in the toolbar.")
         self.readout = ElidedLabel("", "muted")
         self.notes = Notices()
-        self.picture = TraitsPicture()
+        self._colour_scale = ColourScale()
+        self.picture = OnDemand(self._make_picture)
         self.table = RowsTable("Peaks of all traits", TRAITS_COLUMNS)
         self.table.sort_by(TRAITS_COLUMNS.index(LOD_COLUMN), Qt.SortOrder.DescendingOrder)
 
@@ -54,16 +56,21 @@ class AllTraitsPage(Page):
         split.setStretchFactor(0, 3)
         split.setStretchFactor(1, 1)
         split.setSizes([300, 110])
-        scale = self.picture.colour_scale
-        top = row(self.run_button, self.readout, scale, spacing=10, margins=(4, 4, 0, 0), grow=self.readout)
+        top = row(
+            self.run_button, self.readout, self._colour_scale, spacing=10, margins=(4, 4, 0, 0), grow=self.readout
+        )
         self.setLayout(column(top, self.notes, split, grow=split))
 
-        self.picture.hovered.connect(self._read_cell)
-        self.picture.clicked.connect(self._open_cell)
         self.table.clicked.connect(self._open_row)
         self._chosen.changed.connect(self._show_entry)
         workspace.thresholds.changed.connect(self._follow_thresholds)
         self._show_entry()
+
+    def _make_picture(self) -> TraitsPicture:
+        picture = TraitsPicture(self._colour_scale)
+        picture.hovered.connect(self._read_cell)
+        picture.clicked.connect(self._open_cell)
+        return picture
 
     def repeatable(self) -> list[Repeatable]:
         return self._repeating("The scan of all traits", self._chosen.entry)
@@ -128,14 +135,15 @@ class AllTraitsPage(Page):
 
     def _draw(self, scan: TraitsScan | None) -> None:
         self.scan = scan
-        for widget in (self.picture, self.table, self.picture.colour_scale):
+        for widget in (self.picture, self.table, self._colour_scale):
             widget.setVisible(scan is not None)
-        self.picture.show_scan(scan)
+        if scan is not None or self.picture.made is not None:
+            self.picture.widget.show_scan(scan)
         self._read_cell(*NO_CELL)
 
     def _read_cell(self, trait: int, cell: int) -> None:
         scan = self.scan
-        place = self.picture.place_of(trait, cell)
+        place = self.picture.widget.place_of(trait, cell) if self.scan else None
         if scan is None:
             text = "Haley-Knott regression is the quickest method for many traits."
         elif place is None:
@@ -148,7 +156,7 @@ class AllTraitsPage(Page):
 
     def _open_cell(self, trait: int, cell: int) -> None:
         scan = self.scan
-        place = self.picture.place_of(trait, cell)
+        place = self.picture.widget.place_of(trait, cell) if self.scan else None
         if scan is not None and place is not None:
             self._open_curve(scan.traits[trait], scan.chromosomes[place], float(scan.positions[place]))
 

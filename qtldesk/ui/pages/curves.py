@@ -1,5 +1,7 @@
 """The page of scans: curves, effects and the table of peaks."""
 
+from functools import cached_property
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget
 
@@ -28,9 +30,6 @@ class CurvesPage(Page):
         self.key = Key(lines=True)
         self.curves = CurvePlot(workspace)
         self.curves.setProperty("key", self.key)
-        self.effects = EffectsPlot(workspace)
-        self.effects.box.setXLink(self.curves.box)
-        self.effects.hide()
         self.peaks = PeakTable(workspace)
         self.readout = ElidedLabel("", "muted")
         self.notes = Notices()
@@ -65,18 +64,26 @@ class CurvesPage(Page):
         )
 
         self.curves.setMinimumHeight(130)
-        self.effects.setMinimumHeight(80)
         self.peaks.setMinimumHeight(56)
-        plots = column(spacing=0)
-        plots.addWidget(self.curves, 5)
-        plots.addWidget(self.effects, 3)
+        self._plots = column(spacing=0)
+        self._plots.addWidget(self.curves, 5)
         split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        split.addWidget(holding(plots))
+        split.addWidget(holding(self._plots))
         split.addWidget(self.peaks)
         split.setStretchFactor(0, 3)
         split.setStretchFactor(1, 1)
         split.setSizes([310, 112])
         self.setLayout(column(top, self.outdated, self.notes, split, spacing=3, grow=split))
+
+    @cached_property
+    def effects(self) -> EffectsPlot:
+        """It is made when it is first wanted."""
+        effects = EffectsPlot(self.workspace)
+        effects.hide()
+        effects.setMinimumHeight(80)
+        effects.box.setXLink(self.curves.box)
+        self._plots.addWidget(effects, 3)
+        return effects
 
     def repeatable(self) -> list[Repeatable]:
         scan = self.workspace.scans.current

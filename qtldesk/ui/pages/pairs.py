@@ -18,11 +18,12 @@ from qtldesk.project.record import Entry
 from qtldesk.project.results.pairs import PairsResult, PairsSettings
 from qtldesk.project.wording.tables import PAIR_COLUMNS, pair_table
 from qtldesk.ui.kit.notices import Notices
+from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.tables import RowsTable
 from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, button, column, combo, row
 from qtldesk.ui.pages.choices import offer
 from qtldesk.ui.pages.page import Page
-from qtldesk.ui.plots.heat_map import NO_CELL
+from qtldesk.ui.plots.heat_map import NO_CELL, ColourScale
 from qtldesk.ui.plots.lod_maps import PAIR_VIEWS, PairsPicture
 from qtldesk.ui.state.jobs import Priority
 from qtldesk.ui.state.results import AnyEntry, ChosenEntry, Repeatable
@@ -60,19 +61,24 @@ class PairsPage(Page):
         )
         self.readout = ElidedLabel("", "muted")
         self.notes = Notices()
-        self.picture = PairsPicture()
+        self._colour_scale = ColourScale()
+        self.picture = OnDemand(self._make_picture)
         self.table = RowsTable("Best pairs", PAIR_COLUMNS)
         self.table.sort_by(1, Qt.SortOrder.DescendingOrder)
         self._lay_out()
 
         self.view.activated.connect(lambda: self._draw(self.scan))
-        self.picture.hovered.connect(self._read_cell)
-        self.picture.clicked.connect(lambda *cell: self._open_model(self._loci_in(*cell)))
         self.table.clicked.connect(self._open_row)
         self._chosen.changed.connect(self._show_entry)
         workspace.study_changed.connect(self._stop)
         workspace.trait_changed.connect(self._list_methods)
         self._show_entry()
+
+    def _make_picture(self) -> PairsPicture:
+        picture = PairsPicture(self._colour_scale)
+        picture.hovered.connect(self._read_cell)
+        picture.clicked.connect(lambda *cell: self._open_model(self._loci_in(*cell)))
+        return picture
 
     def _lay_out(self) -> None:
         split = QSplitter(childrenCollapsible=False)
@@ -82,7 +88,7 @@ class PairsPage(Page):
         top = row(
             self.run_button, self.method, self.step, STRETCH, self.view, self.permute_button, margins=(4, 4, 0, 0)
         )
-        below = row(self.readout, self.picture.colour_scale, margins=(6, 0, 0, 0), grow=self.readout)
+        below = row(self.readout, self._colour_scale, margins=(6, 0, 0, 0), grow=self.readout)
         self.setLayout(column(top, self.notes, split, below, spacing=3, grow=split))
 
     @property
@@ -174,21 +180,22 @@ class PairsPage(Page):
 
     def _draw(self, scan: PairScan | None) -> None:
         self.scan = scan
-        for widget in (self.picture, self.table, self.picture.colour_scale):
+        for widget in (self.picture, self.table, self._colour_scale):
             widget.setVisible(scan is not None)
-        self.picture.show_scan(scan, self.view.currentData())
+        if scan is not None or self.picture.made is not None:
+            self.picture.widget.show_scan(scan, self.view.currentData())
         self._read_cell(*NO_CELL)
 
     def _loci_in(self, *cell: int) -> tuple[Locus, ...]:
         """The best pair of positions in a cell of the picture, if it has any."""
-        place = self.picture.place_of(*cell)
+        place = self.picture.widget.place_of(*cell) if self.scan else None
         if self.scan is None or place is None:
             return ()
         return tuple(Locus(self.scan.chromosomes[index], float(self.scan.positions[index])) for index in place)
 
     def _read_cell(self, *cell: int) -> None:
         scan = self.scan
-        place = self.picture.place_of(*cell)
+        place = self.picture.widget.place_of(*cell) if self.scan else None
         if scan is None:
             text = "Every pair of positions is fitted with and without epistasis."
         elif place is None:

@@ -36,9 +36,9 @@ def _top_lod(cells: Floats) -> float:
 
 
 class PairsPicture(HeatMap):
-    def __init__(self) -> None:
+    def __init__(self, colour_scale: ColourScale | None = None) -> None:
         super().__init__("LOD of every pair of positions")
-        self.colour_scale = ColourScale()
+        self.colour_scale = colour_scale or ColourScale()
         self.setProperty("key", self.colour_scale)
         self._scan: PairScan | None = None
         self._view = "full"
@@ -85,9 +85,9 @@ class PairsPicture(HeatMap):
 class TraitsPicture(HeatMap):
     """A row for each trait."""
 
-    def __init__(self) -> None:
+    def __init__(self, colour_scale: ColourScale | None = None) -> None:
         super().__init__("LOD of every trait along the genome")
-        self.colour_scale = ColourScale()
+        self.colour_scale = colour_scale or ColourScale()
         self.setProperty("key", self.colour_scale)
         self._scan: TraitsScan | None = None
         #: How many positions a cell stands for.

@@ -132,10 +132,10 @@ class MainWindow(QMainWindow):
         return self.bench
 
     def open(self, paths: Sequence[Path]) -> None:
-        self.prepare()
         self.banner.hide()
         if self.saving.may_leave():
             self.workspace.open(paths)
+        self.prepare()  # while the files are being read
 
     def offer_recovery(self) -> None:
         self.welcome.offer_recovery(next(iter(abandoned_autosaves()), None))

@@ -24,6 +24,8 @@ _FRAME_MS = 33
 _LATE_FRAME = 1.2 * _FRAME_MS / 1000
 #: How often a paused job asks whether its turn has come, in seconds.
 _PAUSE = 0.01
+#: A paced job begins after the next frame, or after this many seconds. Work at the same time would slow that frame.
+_LONGEST_HEAD_START = 0.1
 #: The default on macOS is too small for OpenBLAS.
 _STACK_BYTES = 16 * 2**20
 
@@ -59,6 +61,8 @@ class _Job:
     #: The worker appends to it, and the GUI thread takes from its left.
     output: deque[Progress | _End] = field(default_factory=deque)
     cancelled: threading.Event = field(default_factory=threading.Event)
+    #: Set once the window has had time to show that the job has started.
+    may_begin: threading.Event = field(default_factory=threading.Event)
     #: The fraction of the job that the last piece handed over stood for.
     shown: float = 0.0
     working: bool = True
@@ -70,9 +74,15 @@ class _Job:
             return self.priority, self.started
         return self.priority, -self.started
 
+    @property
+    def holds_up_others(self) -> bool:
+        """In the foreground, until its result is on the screen."""
+        return self.working or self.priority is Priority.FOREGROUND
+
     def work(self, has_turn: Callable[["_Job"], bool]) -> None:
         """The whole life of its worker thread."""
         try:
+            self.may_begin.wait(_LONGEST_HEAD_START)
             while not self.cancelled.is_set():
                 if self.priority is Priority.FOREGROUND or has_turn(self):
                     self.output.append(next(self.run))
@@ -165,6 +175,8 @@ class JobRunner(QObject):
             progress=Progress(0, message),
             started=time.monotonic(),
         )
+        if not (paced and job.least_time):
+            job.may_begin.set()
         self._jobs[slot] = job
         thread = threading.Thread(target=job.work, args=(self._has_turn,), name=f"qtldesk-{slot}", daemon=True)
         self._threads = [other for other in self._threads if other.is_alive()]
@@ -198,7 +210,7 @@ class JobRunner(QObject):
         """Called on the job's own thread."""
         if time.monotonic() - self._last_frame >= _LATE_FRAME:
             return False  # Python code on a worker would slow the busy GUI thread many times over
-        return not any(other.working and other.rank < job.rank for other in list(self._jobs.values()))
+        return not any(other.holds_up_others and other.rank < job.rank for other in list(self._jobs.values()))
 
     def _drain(self) -> None:
         self._last_frame = time.monotonic()
@@ -210,12 +222,14 @@ class JobRunner(QObject):
         self.changed.emit()
 
     def _deliver(self, slot: str, job: _Job) -> None:
+        job.may_begin.set()
         pieces, end = job.take_output()
         if pieces and job.on_pieces is not None:
             job.on_pieces(pieces)
         if end is None or self._jobs.get(slot) is not job:
             return
         del self._jobs[slot]
+        self._last_frame = 0.0  # as if it were late, so that background jobs wait until the result has been drawn
         if end.error is not None:
             job.on_error(end.error)
         elif job.on_done is not None:

@@ -12,6 +12,7 @@ from qtldesk.project.analyses.fit import FIT
 from qtldesk.project.analyses.profiles import PROFILES
 from qtldesk.project.analyses.search import SEARCH
 from qtldesk.project.results.models import AnotherSettings
+from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, combo, row, tool_button
 from qtldesk.ui.pages.choices import offer
 from qtldesk.ui.pages.model.interactions import InteractionsTab
@@ -42,7 +43,7 @@ class ModelPage(Page):
         self.partner.setSizeAdjustPolicy(self.partner.SizeAdjustPolicy.AdjustToContents)
         self.undo_button = tool_button("arrow-counter-clockwise", "Undo", workspace.history.undo)
         self.undo_button.setEnabled(False)
-        self.plot = ProfilePlot(workspace)
+        self.plot = OnDemand(lambda: ProfilePlot(workspace))
         self.qtl = QtlTab(workspace)
         self.interactions = InteractionsTab(workspace)
         self.search = SearchTab(workspace, settings)

@@ -31,6 +31,7 @@ class ProfilePlot(ProfilesDrawing):
         workspace.study_changed.connect(self._follow)
         self._model.changed.connect(self._follow)
         self._model.curves_changed.connect(self._follow)
+        self._follow()
 
     def _follow(self) -> None:
         model = self._model
