@@ -4,7 +4,8 @@ The report is a list of these blocks, and the window fills its own tables from t
 numbers to draw. How it is drawn is the window's business.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -42,15 +43,65 @@ class Notices:
     sentences: tuple[str, ...]
 
 
+Value = str | float | bool | None
+#: In the heading of an exported value, this stands for the title of the cell's column.
+TITLE = "{}"
+
+
+class Cell(str):
+    """A cell's text, with the values that it stands for. A reader sees the text, and an export has the values.
+
+    One value is exported under the column's title. Several are given by their headings, and get a column each:
+    `Cell("12.0 to 31.5", {"{} from": 12.0, "{} to": 31.46})`. Plain text in a row is its own value.
+    `wording/numbers.py` makes the usual kinds.
+    """
+
+    values: Mapping[str, Value]
+
+    def __new__(cls, text: str, values: Value | Mapping[str, Value] = None) -> "Cell":
+        cell = super().__new__(cls, text)
+        cell.values = values if isinstance(values, Mapping) else {TITLE: values}
+        return cell
+
+
+def values_of(cell: str) -> Mapping[str, Value]:
+    """By their headings. An empty text has none."""
+    if isinstance(cell, Cell):
+        return cell.values
+    return {TITLE: cell} if cell else {}
+
+
+def _in_full(value: Value) -> str:
+    """With every digit, and in the spelling that R and spreadsheets read."""
+    if value is None or isinstance(value, str):
+        return value or ""
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"
+    return "" if math.isnan(value) else repr(float(value)).removesuffix(".0")
+
+
 @dataclass(frozen=True)
 class Column:
     title: str
     hint: str = ""
     numeric: bool = False
+    #: Its title in an export, where the one that is shown would not do by itself.
+    exported_as: str = ""
+
+
+@dataclass(frozen=True)
+class Export:
+    """A table as it is written to a file, with one value in each cell."""
+
+    #: The rows under their headings.
+    cells: Sequence[Sequence[str]]
+    #: Which columns hold numbers.
+    numeric: Sequence[bool]
 
 
 @dataclass(frozen=True)
 class Row:
+    #: Whatever is rounded, or says several things, is a `Cell`.
     cells: Sequence[str]
     #: What each cell sorts by; its text if there are none.
     keys: Sequence[Any] | None = None
@@ -81,6 +132,21 @@ class Table:
         """The rows under their headings."""
         headings = [column.title for column in self.columns]
         return [headings, *(list(row.cells) for row in self.rows)]
+
+    def export(self) -> Export:
+        """Each column becomes one for every heading that its cells use."""
+        exported = []
+        numeric = []
+        for index, column in enumerate(self.columns):
+            stated = [values_of(row.cells[index]) for row in self.rows]
+            headings = dict.fromkeys(heading for values in stated for heading in values)
+            for heading in headings or [TITLE]:
+                values = [one.get(heading) for one in stated]
+                title = heading.replace(TITLE, column.exported_as or column.title)
+                exported.append([title, *map(_in_full, values)])
+                has_number = any(not isinstance(value, str | bool | None) for value in values)
+                numeric.append(has_number or (column.numeric and heading == TITLE))
+        return Export([list(row) for row in zip(*exported, strict=True)], numeric)
 
     def without(self, *unwanted: Column) -> "Table":
         """The same table without these columns."""

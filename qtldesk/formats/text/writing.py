@@ -14,7 +14,7 @@ from pathlib import Path
 from qtldesk.engine.core.errors import InputError
 from qtldesk.formats.text.numbers import is_number
 
-_PLAIN_NUMBER = re.compile(r"-?(\d{1,3}(,\d{3})+|\d+)(\.\d+)?(e[+-]?\d{1,2})?")
+_PLAIN_NUMBER = re.compile(r"-?(\d{1,3}(,\d{3})+|\d+)(\.\d+)?(e\+?\d{1,2}|e-\d{1,3})?")
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _EXCEL_ROWS = 2**20
 _EXCEL_COLUMNS = 2**14

@@ -4,7 +4,7 @@ from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.thresholds.significance import USUAL_LEVEL
 from qtldesk.engine.core.meaning import ADDITIVE, DOMINANCE, Effect, Meaning
 from qtldesk.project.blocks import Column, Row, Table
-from qtldesk.project.wording.numbers import ESTIMATE_COLUMNS, estimate_row, with_unit
+from qtldesk.project.wording.numbers import ESTIMATE_COLUMNS, estimate_row, number, with_unit
 from qtldesk.project.wording.parameters import meaning_of
 
 LINE_COLUMNS = (
@@ -16,7 +16,7 @@ ALLELE_AXIS_TITLE = "Allele effect a, with its 95% interval"
 
 def line_table(fit: FitResult, reference: str | None = None) -> Table:
     """The additive effects from the lines' average, or from the `reference` line; and then the dominances."""
-    tests = {term.meaning: f"{term.lrt:.1f}" for term in fit.terms if term.lrt is not None}
+    tests = {term.meaning: number(term.lrt, ".1f") for term in fit.terms if term.lrt is not None}
     ranked = [line for lines in fit.ranked_alleles() for line in lines]
     rows = []
     for line in ranked:

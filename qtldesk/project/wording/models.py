@@ -13,7 +13,7 @@ from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.core.prose import counted, listing, supported
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.project import glossary
-from qtldesk.project.blocks import Column, Row, Table
+from qtldesk.project.blocks import TITLE, Cell, Column, Row, Table
 from qtldesk.project.results.models import InteractionsResult, PredictionsResult
 from qtldesk.project.wording.numbers import (
     ESTIMATE_COLUMNS,
@@ -22,6 +22,10 @@ from qtldesk.project.wording.numbers import (
     estimate_text,
     flanks_text,
     lod_text,
+    number,
+    percent,
+    place,
+    places,
     span,
     with_unit,
 )
@@ -38,7 +42,7 @@ QTL_COLUMNS = (
     FLANKS_COLUMN,
 )
 TERM_COLUMNS = (*ESTIMATE_COLUMNS, Column("LRT", glossary.DROP_ONE, numeric=True))
-HERITABILITY_COLUMNS = (Column("Heritability", glossary.HERITABILITY), Column("", numeric=True))
+HERITABILITY_COLUMNS = (Column("Heritability", glossary.HERITABILITY), Column("", numeric=True, exported_as="Share"))
 STEP_COLUMNS = (
     Column("Step"),
     LOD_COLUMN,
@@ -65,7 +69,7 @@ def model_title(settings: FitSettings) -> str:
 
 def qtl_names(numbers: Sequence[int]) -> str:
     """Such as "Q1 × Q2"."""
-    return " × ".join(f"Q{number}" for number in numbers)
+    return " × ".join(f"Q{one}" for one in numbers)
 
 
 def about_model(fit: FitResult) -> str:
@@ -79,7 +83,7 @@ def about_model(fit: FitResult) -> str:
 
 
 def qtl_sentences(fit: FitResult) -> list[str]:
-    return [f"Q{number}: {qtl.sentence}" for number, qtl in enumerate(fit.qtl, 1) if qtl.sentence]
+    return [f"Q{count}: {qtl.sentence}" for count, qtl in enumerate(fit.qtl, 1) if qtl.sentence]
 
 
 def qtl_table(settings: FitSettings, fit: FitResult | None) -> Table:
@@ -92,12 +96,12 @@ def qtl_table(settings: FitSettings, fit: FitResult | None) -> Table:
             qtl = fit.qtl[index]
             se = errors.get(Meaning.position(index + 1))
             found = [error_text(se), lod_text(qtl.lrt), span(qtl.support), flanks_text(qtl.flanks)]
-        rows.append(Row((f"Q{index + 1}", locus.chromosome, f"{locus.position:.1f}", *found), colour=index))
+        rows.append(Row((f"Q{index + 1}", locus.chromosome, number(locus.position, ".1f"), *found), colour=index))
     return Table("QTL of the model", QTL_COLUMNS, rows)
 
 
 def term_table(fit: FitResult) -> Table:
-    tests = {term.name: f"{term.lrt:.1f}" for term in fit.terms if term.lrt is not None}
+    tests = {term.name: number(term.lrt, ".1f") for term in fit.terms if term.lrt is not None}
     rows = []
     for parameter in fit.parameters:
         is_epistatic = len(meaning_of(parameter).qtl) > 1
@@ -120,15 +124,15 @@ def heritability_table(fit: FitResult) -> Table:
     kinds = {term.kind for term in fit.terms}
     shares = {kind: share for kind, share in (fit.heritability or {}).items() if kind in kinds}
     shares["total"] = fit.r2
-    rows = [Row((kind.title(), f"{share:.1%}")) for kind, share in shares.items()]
+    rows = [Row((kind.title(), percent(share))) for kind, share in shares.items()]
     return Table("Heritability", HERITABILITY_COLUMNS, rows)
 
 
 def comparison_table(fits: Sequence[FitResult], outdated: Sequence[bool]) -> Table:
     """Models side by side, a column for each."""
-    columns = [Column("")]
-    for number, is_outdated in enumerate(outdated, 1):
-        columns.append(Column(f"Model {number} (outdated)" if is_outdated else f"Model {number}", numeric=True))
+    columns = [Column("", exported_as="Quantity")]
+    for count, is_outdated in enumerate(outdated, 1):
+        columns.append(Column(f"Model {count} (outdated)" if is_outdated else f"Model {count}", numeric=True))
     facts = [_facts_to_compare(fit) for fit in fits]
     titles = dict.fromkeys(title for one in facts for title in one)
     rows = [Row((title, *(one.get(title, "") for one in facts))) for title in titles]
@@ -137,18 +141,23 @@ def comparison_table(fits: Sequence[FitResult], outdated: Sequence[bool]) -> Tab
 
 def _facts_to_compare(fit: FitResult) -> dict[str, str]:
     model = fit.settings.model
+    trait = model.trait
+    if model.covariates:
+        values = {TITLE: trait, "{} covariates": listing(model.covariates, most=len(model.covariates))}
+        trait = Cell(f"{trait}, with {listing(model.covariates, most=2)}", values)
     facts = {
-        "Trait": f"{model.trait}, with {listing(model.covariates, most=2)}" if model.covariates else model.trait,
-        "LOD": f"{fit.lod:.2f}",
-        "Variance explained": f"{fit.r2:.1%}",
-        "BIC (lower is better)": f"{fit.bic:.1f}",
-        "Individuals": f"{fit.n:,}",
+        "Trait": trait,
+        "LOD": number(fit.lod),
+        Cell("Variance explained", "Variance explained (%)"): Cell(percent(fit.r2), 100 * fit.r2),
+        "BIC (lower is better)": number(fit.bic, ".1f"),
+        "Individuals": number(fit.n, ","),
     }
-    for number, qtl in enumerate(fit.qtl, 1):
-        facts[f"Q{number}"] = f"chr {qtl.chromosome}, {qtl.position:.1f} cM"
+    for count, qtl in enumerate(fit.qtl, 1):
+        facts[f"Q{count}"] = place(qtl.chromosome, qtl.position)
     for parameter in fit.parameters:
         if meaning_of(parameter).role is Role.EFFECT:
-            facts[parameter.name] = f"{estimate_text(parameter)} ± {error_text(parameter.se)}"
+            text = f"{estimate_text(parameter)} ± {error_text(parameter.se)}"
+            facts[parameter.name] = Cell(text, {TITLE: parameter.estimate, "{} SE": parameter.se})
     return facts
 
 
@@ -157,10 +166,11 @@ def step_table(steps: Sequence[Step]) -> Table:
     best = max(steps, key=lambda step: round(step.score, 3), default=None)
     rows = []
     for step in steps:
-        action = f"{step.action} (best)" if step is best else step.action
+        is_best = step is best
+        action = Cell(f"{step.action} (best)" if is_best else step.action, {TITLE: step.action, "Best": is_best})
         loci = step.model.qtl if step.model else ()
-        places = ", ".join(f"{locus.chromosome}@{locus.position:.0f}" for locus in loci)
-        rows.append(Row((action, f"{step.lod:.2f}", f"{step.score:.2f}", places), subject=step, faint=step is not best))
+        qtl = places([(locus.chromosome, locus.position) for locus in loci])
+        rows.append(Row((action, number(step.lod), number(step.score), qtl), subject=step, faint=not is_best))
     return Table("Steps of the search", STEP_COLUMNS, rows)
 
 
@@ -168,8 +178,8 @@ def offered_terms(fit: FitResult, numbers: Sequence[int]) -> list[str]:
     """The products that an interaction of these QTL can have, such as "aa" and "ad"."""
     meanings = [meaning_of(parameter) for parameter in fit.parameters]
     letters = [
-        sorted({meaning.effects[0].letter for meaning in meanings if meaning.effects and meaning.qtl == (number,)})
-        for number in numbers
+        sorted({meaning.effects[0].letter for meaning in meanings if meaning.effects and meaning.qtl == (one,)})
+        for one in numbers
     ]
     return ["".join(choice) for choice in product(*letters)]
 
@@ -205,7 +215,7 @@ def prediction_table(result: PredictionsResult) -> Table:
     precision = float(np.nanstd(found.observed)) / 10
 
     def cell(value: float) -> tuple[str, float]:
-        return ("", -math.inf) if math.isnan(value) else (supported(value, precision), value)
+        return ("", -math.inf) if math.isnan(value) else (Cell(supported(value, precision), value), value)
 
     numbers = np.column_stack([found.values, found.spread, found.observed]).tolist()
     rows = [

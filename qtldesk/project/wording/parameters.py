@@ -7,13 +7,14 @@ from qtldesk.engine.core.meaning import ADDITIVE, DOMINANCE, Effect, Meaning, Ro
 from qtldesk.engine.core.prose import significant
 from qtldesk.engine.data.study import Study
 from qtldesk.project import glossary
-from qtldesk.project.blocks import Column, Row, Table
+from qtldesk.project.blocks import Cell, Column, Row, Table
 from qtldesk.project.wording.numbers import (
     ESTIMATE_COLUMNS,
     NO_NUMBER,
     SE_COLUMN,
     estimate_row,
     estimate_text,
+    number,
     with_unit,
 )
 
@@ -67,7 +68,7 @@ def _with_owner(title: str, owner: str) -> str:
 def parameter_text(estimate: Estimate) -> str:
     """A position without a standard error is given to a tenth of a centimorgan."""
     if meaning_of(estimate).role is Role.POSITION and estimate.se is None:
-        return f"{estimate.estimate:.1f}"
+        return number(estimate.estimate, ".1f")
     return estimate_text(estimate)
 
 
@@ -105,11 +106,11 @@ def _effect_hint(study: Study, fit: FitResult, effect: Effect) -> str:
 def _variance_row(title: str, part: VariancePart) -> Row:
     if part.limit is None:
         return estimate_row(title, part.variance)
-    return _row_at_zero(title, significant(part.limit[0]))
+    return _row_at_zero(title, significant(part.limit[0]), part.limit[0])
 
 
-def _row_at_zero(title: str, upper_limit: str) -> Row:
-    return Row((title, "0", f"up to {upper_limit}"), hint=glossary.PROFILE)
+def _row_at_zero(title: str, limit_text: str, limit: float) -> Row:
+    return Row((title, "0", Cell(f"up to {limit_text}", {"Upper limit": limit})), hint=glossary.PROFILE)
 
 
 def share_table(fit: FitResult) -> Table:
@@ -117,13 +118,13 @@ def share_table(fit: FitResult) -> Table:
     rows = [_share_row(part) for part in fit.variances]
     if fit.settings.model.covariates:
         rest = 1 - sum(part.share.estimate or 0 for part in fit.variances)
-        rows.append(Row(("Covariates", f"{100 * rest:.0f}", "")))
+        rows.append(Row(("Covariates", number(100 * rest, ".0f"), "")))
     return Table("Shares of the variance", (Column("Share of variance"), Column("%", numeric=True), SE_COLUMN), rows)
 
 
 def _share_row(part: VariancePart) -> Row:
     title = _SOURCES[meaning_of(part.variance).role]
     if part.limit is not None:
-        return _row_at_zero(title, f"{100 * part.limit[1]:.0f}")
+        return _row_at_zero(title, f"{100 * part.limit[1]:.0f}", 100 * part.limit[1])
     share = part.share
     return estimate_row(title, Estimate(title, 100 * (share.estimate or 0), share.se and 100 * share.se))

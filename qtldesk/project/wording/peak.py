@@ -12,8 +12,10 @@ from qtldesk.engine.data.study import Study
 from qtldesk.project import glossary
 from qtldesk.project.blocks import (
     SUBSECTION,
+    TITLE,
     AllelesFigure,
     Block,
+    Cell,
     Column,
     Figure,
     GenotypeFigure,
@@ -31,7 +33,10 @@ from qtldesk.project.wording.numbers import SE_COLUMN, error_text, estimate_row,
 from qtldesk.project.wording.parameters import parameter_table, share_table
 from qtldesk.project.wording.scans import verdict
 
-INTERVAL_COLUMNS = (Column("Where it lies, if it is one QTL", glossary.ONE_QTL), Column("cM", numeric=True))
+INTERVAL_COLUMNS = (
+    Column("Where it lies, if it is one QTL", glossary.ONE_QTL, exported_as="Interval"),
+    Column("cM", numeric=True),
+)
 
 
 @dataclass(frozen=True)
@@ -126,10 +131,11 @@ class PeakWording:
         """The genotypes' means or, for outbred families, the shares of the variance."""
         if self.fit.variances:
             return share_table(self.fit)
-        rows = [
-            estimate_row(f"{genotype.mean.name} (n = {len(genotype.values)})", genotype.mean, glossary.GENOTYPE_MEAN)
-            for genotype in self.qtl.classes
-        ]
+        rows = []
+        for genotype in self.qtl.classes:
+            count = len(genotype.values)
+            title = Cell(f"{genotype.mean.name} (n = {count})", {TITLE: genotype.mean.name, "n": count})
+            rows.append(estimate_row(title, genotype.mean, glossary.GENOTYPE_MEAN))
         return Table("Genotype means", (Column("Genotype"), Column("Mean", numeric=True), SE_COLUMN), rows)
 
     @property

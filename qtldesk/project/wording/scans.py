@@ -8,9 +8,9 @@ from qtldesk.engine.analyses.thresholds.result import LEVELS, PermutationResult,
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.prose import capitalised, listing
 from qtldesk.project import glossary
-from qtldesk.project.blocks import Column, Row, Table
+from qtldesk.project.blocks import TITLE, Cell, Column, Row, Table
 from qtldesk.project.results.scans import Pick, ScanOutcome
-from qtldesk.project.wording.numbers import flanks_text, span
+from qtldesk.project.wording.numbers import flanks_text, number, p_cell, percent, span
 
 SCAN_COLUMN = Column("Scan")
 POSITION_COLUMN = Column("cM", glossary.POSITION, numeric=True)
@@ -59,7 +59,7 @@ def scan_title(settings: ScanSettings, *, stopped: bool = False, outdated: bool 
 
 
 def given_text(peak: Peak) -> str:
-    return "" if peak.given_others is None else f"{peak.given_others:.2f}"
+    return "" if peak.given_others is None else number(peak.given_others)
 
 
 def peak_table(outcome: ScanOutcome, title: str = "", colour: int | None = None) -> Table:
@@ -73,10 +73,11 @@ def _peak_row(outcome: ScanOutcome, peak: Peak, title: str, colour: int | None) 
     answer = ""
     if judged := outcome.judged.get(peak):
         p = judged.p
-        p_text = judged.p_text
+        p_text = p_cell(judged.p, is_bound=judged.is_bound)
         answer = "yes" if judged.significant else "no"
         if outcome.is_provisional:
             answer += ", so far"
+        answer = Cell(answer, {TITLE: bool(judged.significant), "Provisional": outcome.is_provisional})
 
     is_found = peak in outcome.found
     place = (list(outcome.curve_of).index(peak.chromosome), peak.position)
@@ -84,9 +85,9 @@ def _peak_row(outcome: ScanOutcome, peak: Peak, title: str, colour: int | None) 
     return Row.sorted_by(
         (title, title),
         (peak.chromosome, place),
-        (f"{peak.position:.1f}", peak.position),
-        (f"{peak.lod:.2f}", peak.lod),
-        (f"{peak.lod * LRT_PER_LOD:.1f}", peak.lod),
+        (number(peak.position, ".1f"), peak.position),
+        (number(peak.lod), peak.lod),
+        (number(peak.lod * LRT_PER_LOD, ".1f"), peak.lod),
         (given_text(peak), peak.evidence),
         (p_text, p),
         (answer, is_found),
@@ -101,11 +102,15 @@ def _peak_row(outcome: ScanOutcome, peak: Peak, title: str, colour: int | None) 
 def threshold_range(region: Region, level: float) -> str:
     """Where the threshold would settle after endless permutations."""
     low, high = region.interval(level)
-    return f"{low:.2f} or more" if high is None else f"{low:.2f} to {high:.2f}"
+    if high is None:
+        return Cell(f"{low:.2f} or more", {"{} from": low, "{} to": None})
+    return span((low, high), ".2f")
 
 
 def threshold_table(region: Region) -> Table:
-    rows = [Row((f"{level:.0%}", f"{region.threshold(level):.2f}", threshold_range(region, level))) for level in LEVELS]
+    rows = [
+        Row((percent(level, 0), number(region.threshold(level)), threshold_range(region, level))) for level in LEVELS
+    ]
     return Table("Thresholds", THRESHOLD_COLUMNS, rows)
 
 

@@ -12,14 +12,24 @@ from qtldesk.engine.analyses.scan.traits import TraitsScan
 from qtldesk.engine.analyses.thresholds.significance import USUAL_LEVEL, p_text
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.meaning import Role
-from qtldesk.engine.core.prose import listing, significant, supported
+from qtldesk.engine.core.prose import listing, supported
 from qtldesk.engine.data.study import Study
 from qtldesk.project import glossary
-from qtldesk.project.blocks import Column, Row, Table
+from qtldesk.project.blocks import TITLE, Cell, Column, Row, Table, Value
 from qtldesk.project.results.pairs import PairsResult
 from qtldesk.project.results.scans import ScanOutcome
 from qtldesk.project.results.tables import FamilyScan
-from qtldesk.project.wording.numbers import ESTIMATE_COLUMNS, NO_NUMBER, estimate_row, flanks_text, span
+from qtldesk.project.wording.numbers import (
+    ESTIMATE_COLUMNS,
+    NO_NUMBER,
+    estimate_row,
+    flanks_text,
+    number,
+    place,
+    places,
+    span,
+    with_error,
+)
 from qtldesk.project.wording.parameters import meaning_of, parameter_title
 from qtldesk.project.wording.scans import (
     FLANKS_COLUMN,
@@ -78,23 +88,24 @@ def pair_table(result: PairsResult) -> Table:
     rows = [_pair_row(pair, test) for pair in result.scan.best]
     if test is not None:
         title = "5% threshold (*)" if len(test.maxima) >= _ENOUGH_PERMUTATIONS else "5%, provisional (*)"
-        thresholds = ((f"{test.threshold(statistic):.2f}", math.inf) for statistic in STATISTICS)
-        rows.insert(0, Row.sorted_by((title, ""), *thresholds, faint=True))
+        thresholds = ((number(test.threshold(statistic)), math.inf) for statistic in STATISTICS)
+        rows.insert(0, Row.sorted_by((Cell(title, title.removesuffix(" (*)")), ""), *thresholds, faint=True))
     return Table("Best pairs", PAIR_COLUMNS, rows, _FIRST_ROWS)
 
 
 def _pair_row(pair: BestPair, test: PairTest | None) -> Row:
-    title = ", ".join(f"{chromosome}@{position:.0f}" for chromosome, position in (pair.first, pair.second))
+    title = places((pair.first, pair.second))
     if test is None:
-        return Row.sorted_by((title, title), *((f"{lod:.2f}", lod) for lod in pair.lods), subject=pair)
+        return Row.sorted_by((title, title), *((number(lod), lod) for lod in pair.lods), subject=pair)
     least_p = 1 / (1 + len(test.maxima))
     cells = []
     chances = []
     for statistic, lod in zip(STATISTICS, pair.lods, strict=True):
         p = test.p_value(statistic, lod)
         star = "*" if p <= USUAL_LEVEL else ""
-        cells.append((f"{star}{lod:.2f}", lod))
-        chances.append(f"{statistic} {p_text(p, is_bound=math.isclose(p, least_p))}")
+        is_bound = math.isclose(p, least_p)
+        cells.append((Cell(f"{star}{lod:.2f}", {TITLE: lod, "{} p": p, "{} p is an upper bound": is_bound}), lod))
+        chances.append(f"{statistic} {p_text(p, is_bound=is_bound)}")
     return Row.sorted_by((title, title), *cells, subject=pair, hint=f"p over all pairs: {'; '.join(chances)}")
 
 
@@ -120,8 +131,8 @@ def _trait_peak_row(trait: str, peak: Peak, chromosomes: list[str]) -> Row:
     return Row.sorted_by(
         (trait, trait),
         (peak.chromosome, (chromosomes.index(peak.chromosome), peak.position)),
-        (f"{peak.position:.1f}", peak.position),
-        (f"{peak.lod:.2f}", peak.lod),
+        (number(peak.position, ".1f"), peak.position),
+        (number(peak.lod), peak.lod),
         (given_text(peak), peak.evidence),
         (span(peak.support), peak.support[1] - peak.support[0]),
         (flanks_text(peak.flanks), peak.flanks),
@@ -148,13 +159,13 @@ def marker_table(study: Study, tests: Sequence[MarkerTest]) -> Table:
 def _marker_row(order: int, test: MarkerTest, genotypes: list[str]) -> Row:
     statistics = [(NO_NUMBER, 0.0), (NO_NUMBER, 0.0), (NO_NUMBER, 1.0)]
     if test.lod is not None and test.f is not None and test.p is not None:
-        statistics = [(f"{test.lod:.2f}", test.lod), (f"{test.f:.2f}", test.f), (f"{test.p:.2g}", test.p)]
-    means = {one.name: (_mean_text(one), one.mean) for one in test.classes}
-    others = "; ".join(f"{one.name} {_mean_text(one)}" for one in test.classes if one.name not in genotypes)
+        statistics = [(number(test.lod), test.lod), (number(test.f), test.f), (number(test.p, ".2g"), test.p)]
+    means = {one.name: (_mean_cell(one), one.mean) for one in test.classes}
+    others = _classes_cell([one for one in test.classes if one.name not in genotypes])
     return Row.sorted_by(
         (test.marker, test.marker),
         (test.chromosome, order),
-        (f"{test.position:.1f}", test.position),
+        (number(test.position, ".1f"), test.position),
         *statistics,
         *(means.get(genotype, ("", -math.inf)) for genotype in genotypes),
         (others, others),
@@ -162,20 +173,28 @@ def _marker_row(order: int, test: MarkerTest, genotypes: list[str]) -> Row:
     )
 
 
-def _mean_text(one: ClassMean) -> str:
-    error = f" ± {significant(one.se, 2)}" if one.se else ""
-    return f"{supported(one.mean, one.se)}{error} ({one.count})"
+def _mean_cell(one: ClassMean) -> Cell:
+    return Cell(f"{with_error(one.mean, one.se)} ({one.count})", _mean_values(one))
+
+
+def _mean_values(one: ClassMean) -> dict[str, Value]:
+    return {f"{one.name} mean": one.mean, f"{one.name} SE": one.se, f"{one.name} n": one.count}
+
+
+def _classes_cell(classes: Sequence[ClassMean]) -> Cell:
+    text = "; ".join(f"{one.name} {_mean_cell(one)}" for one in classes)
+    return Cell(text, {heading: value for one in classes for heading, value in _mean_values(one).items()})
 
 
 def family_table(families: Iterable[FamilyScan]) -> Table:
     """Each row's subject is the family's name."""
     rows = []
     for family in families:
-        found = ("", family.reason)
+        found = ("", Cell(family.reason, {"Why there is no scan": family.reason}))
         if family.scan is not None:
             peak = family.scan.peaks[0]
-            found = (f"{peak.lod:.2f}", f"chr {peak.chromosome}, {peak.position:.1f} cM")
-        rows.append(Row((family.name, f"{family.individuals:,}", *found), subject=family.name))
+            found = (number(peak.lod), place(peak.chromosome, peak.position))
+        rows.append(Row((family.name, number(family.individuals, ","), *found), subject=family.name))
     return Table("Families", FAMILY_COLUMNS, rows)
 
 
@@ -199,7 +218,7 @@ def linkage_table(result: MarkerResult) -> Table:
 
     def row(title: str, estimate: Estimate, hint: str) -> Row:
         moment = result.moments.get(estimate.name)
-        by_moments = NO_NUMBER if moment is None else supported(moment, estimate.se)
+        by_moments = NO_NUMBER if moment is None else Cell(supported(moment, estimate.se), moment)
         return Row((*estimate_row(title, estimate).cells, by_moments), hint=hint)
 
     rows = []

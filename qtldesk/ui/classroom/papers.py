@@ -12,8 +12,8 @@ from qtldesk.engine.analyses.classroom.papers import (
     obtained,
     run_setting,
 )
-from qtldesk.engine.core.prose import significant, supported
 from qtldesk.formats.examples import paper_studies
+from qtldesk.project.wording.numbers import with_error
 from qtldesk.ui.classroom.tool import Tool
 from qtldesk.ui.kit.notices import Notices
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
@@ -79,8 +79,7 @@ class PapersWindow(Tool):
         found = obtained(figure, self.replicates)
         if found is None:
             return Row((figure.name, printed, rerun, "", ""))
-        value, se = found
-        here = f"{supported(value, se)} ± {significant(se, 2)}"
+        here = with_error(*found)
         return Row((figure.name, printed, rerun, here, _verdict(distance(figure.printed, found))))
 
 

@@ -21,6 +21,8 @@ from qtldesk.engine.analyses.classroom.replicates import (
 from qtldesk.engine.core.meaning import Meaning
 from qtldesk.engine.core.prose import significant
 from qtldesk.engine.simulation.plan import Plan
+from qtldesk.project.blocks import Cell
+from qtldesk.project.wording.numbers import NO_NUMBER, number, percent
 from qtldesk.ui.classroom.design_forms import qtl_titles
 from qtldesk.ui.classroom.sketch import Sketch
 from qtldesk.ui.classroom.tool import Tool
@@ -54,10 +56,14 @@ _NOTABLE_EXCESS = 0.05
 _BARS = 25
 
 
-def _text(value: float, form: str = "") -> str:
+def _text(value: float, form: str = "") -> Cell:
     if np.isnan(value):
-        return "none"
-    return format(value, form) if form else significant(value)
+        return NO_NUMBER
+    return number(value, form) if form else Cell(significant(value), value)
+
+
+def _percent(share: float) -> Cell:
+    return NO_NUMBER if np.isnan(share) else percent(share, 0)
 
 
 class RepeatWindow(Tool):
@@ -146,12 +152,12 @@ class RepeatWindow(Tool):
         if_significant = summary(self._significant, parameter, truth)
         numbers = (truth, overall.mean, overall.mean - truth, overall.sd, overall.mean_se)
         return Row(
-            (short_name(parameter), *map(_text, numbers), _text(overall.coverage, ".0%"), _text(if_significant.mean))
+            (short_name(parameter), *map(_text, numbers), _percent(overall.coverage), _text(if_significant.mean))
         )
 
     def _interval_row(self, kind: int) -> Row:
         share, width = coverage(self.replicates, kind, self._truth[POSITION])
-        return Row((INTERVALS[kind], _text(share, ".0%"), _text(width, ".1f")))
+        return Row((INTERVALS[kind], _percent(share), _text(width, ".1f")))
 
     def _headline(self, effect: Meaning) -> str:
         found = self._significant

@@ -9,6 +9,8 @@ from qtldesk.engine.analyses.classroom.steps import Case
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.prose import significant
 from qtldesk.engine.models.mixture.model import Parameters
+from qtldesk.project.blocks import Cell
+from qtldesk.project.wording.numbers import number
 from qtldesk.ui.classroom.watch_plots import genotype_names
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
 from qtldesk.ui.kit.widgets import column, holding, label, row
@@ -74,7 +76,8 @@ class WatchTables(QTabWidget):
         rows = []
         for index in range(min(case.groups.sizes[0], _MOST_INDIVIDUALS)):
             name = case.study.individuals[case.groups.rows[index]]
-            rows.append(Row((name, f"{case.regression.y[index]:.4g}", *(f"{p:.3f}" for p in probabilities[index]))))
+            chances = [number(p, ".3f") for p in probabilities[index]]
+            rows.append(Row((name, number(case.regression.y[index], ".4g"), *chances)))
         titles = ["Trait", *(f"Q: {name}" for name in genotypes), *(f"Posterior: {name}" for name in genotypes)]
         scrolled_to = self.people.verticalScrollBar().value()
         self.people.set_rows(rows, _columns("Individual", titles))
@@ -98,6 +101,6 @@ def _fill(
     """Each row is a name and its numbers."""
 
     def text(value: float) -> str:
-        return significant(value, digits) if value else "0"
+        return Cell(significant(value, digits) if value else "0", value)
 
     table.set_rows([Row((name, *map(text, values.tolist()))) for name, values in rows], _columns(corner, titles))

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
 from qtldesk.engine.core.prose import significant
-from qtldesk.project.wording.numbers import NO_NUMBER
+from qtldesk.project.blocks import Cell
+from qtldesk.project.wording.numbers import NO_NUMBER, number
 from qtldesk.project.wording.parameters import meaning_of, parameter_title
 from qtldesk.ui.kit.placement import Dialog
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
@@ -52,4 +53,4 @@ class CovarianceDialog(Dialog):
     def _text(self, value: float) -> str:
         if math.isnan(value):
             return NO_NUMBER
-        return f"{value:.3f}" if self.correlations.isChecked() else significant(value, 4)
+        return number(value, ".3f") if self.correlations.isChecked() else Cell(significant(value, 4), value)

@@ -9,6 +9,7 @@ from qtldesk.engine.core.run import Progress, Run
 from qtldesk.formats.text.writing import write_file, write_table
 from qtldesk.formats.writers.rqtl import how_to_read_in_r, rqtl_csv
 from qtldesk.formats.writers.template import template_workbook
+from qtldesk.project.blocks import Export
 from qtldesk.ui.kit.files import choose_target, file_stem
 from qtldesk.ui.kit.offer import Exporter
 from qtldesk.ui.state.workspace import Workspace
@@ -28,11 +29,11 @@ class Exports(Exporter):
         if figures:
             FigureDialog(figures, self._save_figure).open()
 
-    def table(self, source: QWidget, cells: Sequence[Sequence[str]], numeric: Sequence[bool]) -> None:
+    def table(self, source: QWidget, table: Export) -> None:
         path = choose_target(source, "Export the table", f"{file_stem(source)}.xlsx", "Excel (*.xlsx);;CSV (*.csv)")
         protected = self._workspace.files
         if path is not None:
-            self._write(path, lambda: write_table(path, cells, numeric, protected))
+            self._write(path, lambda: write_table(path, table.cells, table.numeric, protected))
 
     def rqtl(self) -> None:
         """The open study as one table, in R/qtl's layout."""

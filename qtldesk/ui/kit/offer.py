@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QWidget
 
+from qtldesk.project.blocks import Export
+
 _IS_FIGURE = "figure"
 
 
@@ -15,8 +17,8 @@ class Exporter(QObject):
         """Let the user export one of these figures."""
         raise NotImplementedError
 
-    def table(self, source: QWidget, cells: Sequence[Sequence[str]], numeric: Sequence[bool]) -> None:
-        """Let the user export these cells, headings first. `numeric` says which columns hold numbers."""
+    def table(self, source: QWidget, table: Export) -> None:
+        """Let the user export it, to a file that is named after `source`."""
         raise NotImplementedError
 
 

@@ -58,7 +58,7 @@ class RowsModel(TextModel):
         return self.columns[column].title
 
     def text(self, row: int, column: int) -> str:
-        return self.rows[row].cells[column]
+        return str(self.rows[row].cells[column])
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
@@ -69,7 +69,7 @@ class RowsModel(TextModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         row = self.rows[index.row()]
         if role == Role.DisplayRole:
-            return row.cells[index.column()]
+            return self.text(index.row(), index.column())
         if role == Role.TextAlignmentRole:
             return RIGHT if self.columns[index.column()].numeric else LEFT
         if role == Role.ToolTipRole:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView, QWidget
 
 from qtldesk.formats.text.writing import as_text_cell, csv_text
-from qtldesk.project.blocks import Column, Row, Table
+from qtldesk.project.blocks import Column, Export, Row, Table
 from qtldesk.ui.kit.offer import exporter_of
 from qtldesk.ui.kit.rows import RIGHT, Role, RowsModel, TextModel
 
-__all__ = ["Column", "CompactTable", "Row", "RowsTable", "TableView", "copy_cells"]
+__all__ = ["Column", "CompactTable", "Row", "RowsTable", "TableView", "copy_cells", "table_in_view"]
 
 # In pixels, beyond the text.
 _ROW_PADDING = 5
@@ -86,13 +86,14 @@ class TableView(QTableView):
         is_one_cell = len(rows) == len(columns) == 1
         copy_cells(cells[1:] if is_one_cell else cells)
 
-    def numeric(self) -> list[bool]:
-        """For each column of `cells`."""
+    def exported(self) -> Export:
+        """The columns and the order that are shown."""
         shown = self._shown(range(self._content.columnCount()))
-        return [self._content.headerData(k, Qt.Orientation.Horizontal, Role.TextAlignmentRole) == RIGHT for k in shown]
+        alignments = [self._content.headerData(k, Qt.Orientation.Horizontal, Role.TextAlignmentRole) for k in shown]
+        return Export(self.cells(), [alignment == RIGHT for alignment in alignments])
 
     def export(self) -> None:
-        exporter_of(self).table(self, self.cells(), self.numeric())
+        exporter_of(self).table(self, self.exported())
 
     def copy_all(self) -> None:
         copy_cells(self.cells())
@@ -110,6 +111,12 @@ class RowsTable(TableView):
 
     def set_table(self, table: Table) -> None:
         self.set_rows(table.rows, table.columns)
+
+    def exported(self) -> Export:
+        shown = self._shown(range(len(self.source.columns)))
+        columns = [self.source.columns[k] for k in shown]
+        rows = [Row([row.cells[k] for k in shown]) for row in self.source.rows]
+        return Table(self.accessibleName(), columns, rows).export()
 
     def refit(self) -> None:
         self.horizontalHeader().setResizeContentsPrecision(_ROWS_MEASURED)
@@ -139,6 +146,18 @@ class CompactTable(RowsTable):
             header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         top = 0 if header.isHidden() else header.sizeHint().height()
         self.setFixedHeight(top + len(self.source.rows) * self.verticalHeader().defaultSectionSize() + 1)
+
+
+def table_in_view(*areas: QWidget) -> TableView | None:
+    """The table that has the focus, or else the largest with any rows in the first of `areas` that shows one."""
+    focus = QApplication.focusWidget()
+    if isinstance(focus, TableView) and focus.isVisible():
+        return focus
+    for area in areas:
+        tables = [table for table in area.findChildren(TableView) if table.isVisible() and table.model().rowCount()]
+        if tables:
+            return max(tables, key=lambda table: table.width() * table.height())
+    return None
 
 
 def copy_cells(cells: Sequence[Sequence[str]]) -> None:

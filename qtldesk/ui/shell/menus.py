@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QApplication, QMainWindow, QMenu
+from PySide6.QtWidgets import QMainWindow, QMenu
 
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.data.edits import Edit
@@ -17,7 +17,7 @@ from qtldesk.ui.dialogs.exporting import Exports
 from qtldesk.ui.dialogs.manual import ManualDialog
 from qtldesk.ui.kit.offer import figures_in
 from qtldesk.ui.kit.recent import recent_files
-from qtldesk.ui.kit.tables import TableView
+from qtldesk.ui.kit.tables import TableView, table_in_view
 from qtldesk.ui.kit.theme import MODES, theme
 from qtldesk.ui.shell.publishing import Publishing
 from qtldesk.ui.shell.saving import Saving
@@ -136,8 +136,8 @@ class Menus:
         redo.setShortcuts(Key.Redo)
         _place(menu, undo, redo)
         menu.addSeparator()
-        _add(menu, "&Copy table", partial(_on_focused_table, TableView.copy_all), "Ctrl+Shift+C")
-        _add(menu, "&Export table…", partial(_on_focused_table, TableView.export), "Ctrl+Shift+E")
+        _add(menu, "&Copy table", partial(self._on_table, TableView.copy_all), "Ctrl+Shift+C")
+        _add(menu, "&Export table…", partial(self._on_table, TableView.export), "Ctrl+Shift+E")
         self.commands = menu.addMenu("Copy as a co&mmand")
         self.commands.aboutToShow.connect(self._list_commands)
         self._need_data(_add(menu, "&Find a marker", lambda: self._bench().find_marker(), Key.Find))
@@ -214,6 +214,15 @@ class Menus:
 
         return Classroom(self._window, self._workspace, lambda: self._workspace.experiment)
 
+    def _on_table(self, action: Callable[[TableView], None]) -> None:
+        """The page of results comes before the panes around it."""
+        areas = (self._bench().results, self._bench()) if self._workspace.study else ()
+        table = table_in_view(*areas)
+        if table is None:
+            self._workspace.informed.emit("There is no table in view.")
+        else:
+            action(table)
+
     def _export_curve(self) -> None:
         self._publishing.export_curve(self._bench().results.scans.curves)
 
@@ -253,9 +262,3 @@ def _place(menu: QMenu, *actions: QAction) -> None:
 def _literal(text: str) -> str:
     """In a menu, a single & marks a shortcut."""
     return text.replace("&", "&&")
-
-
-def _on_focused_table(action: Callable[[TableView], None]) -> None:
-    focus = QApplication.focusWidget()
-    if isinstance(focus, TableView):
-        action(focus)

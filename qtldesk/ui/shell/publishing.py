@@ -10,7 +10,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.text.writing import write_file
 from qtldesk.locate import program_words
-from qtldesk.project.blocks import Block
+from qtldesk.project.blocks import Block, Cell, Column, Row, Table
 from qtldesk.project.commands import command_text, command_words
 from qtldesk.ui.dialogs.exporting import Exports
 from qtldesk.ui.kit import files
@@ -56,11 +56,8 @@ class Publishing:
         if scan is None or scan.result is None:
             self._workspace.informed.emit("There is no finished curve to export. Press Scan first.")
             return
-        rows = [
-            [chromosome, f"{position:.10g}", marker or "", f"{lod:.6f}", f"{lrt:.6f}"]
-            for chromosome, position, marker, lod, lrt in scan.result.rows()
-        ]
-        self._exports.table(plot, [COLUMNS, *rows], [False, True, False, True, True])
+        rows = [Row([Cell("", value) for value in values]) for values in scan.result.rows()]
+        self._exports.table(plot, Table("Curve", [Column(title) for title in COLUMNS], rows).export())
 
     def copy_command(self, repeatable: Repeatable) -> None:
         """The command reads the user's own files or, once the data has been edited, the saved project."""
