@@ -10,7 +10,7 @@ from time import monotonic, sleep
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Floats, Ints
+from qtldesk.engine.core.arrays import Bools, Floats, Ints
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.models.mixture.em import MAX_ITERATIONS, RIDGE, SCAN_TOLERANCE
 from qtldesk.engine.models.normal.cache import background, files
@@ -73,6 +73,7 @@ class Layout:
         bits: Ints,
         in_use: Ints,
         weights: Floats | None = None,
+        wanted: Bools | None = None,
     ) -> Floats:
         """(positions, sets). `DataSets` describes the arguments, and all that are by individual are padded already.
 
@@ -83,6 +84,7 @@ class Layout:
             columns=columns,
             column_bits=np.ascontiguousarray(bits, dtype=np.int64),
             in_use=np.ascontiguousarray(in_use, dtype=np.int64),
+            wanted=np.ones(in_use.shape, dtype=bool) if wanted is None else np.ascontiguousarray(wanted),
         )
         if weights is not None:
             return self._weighted_lrt(kernel, prior, data, weights)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Floats, Ints
+from qtldesk.engine.core.arrays import Bools, Floats, Ints
 
 #: The processor takes up to this many individuals at once, so a padded family leaves none to be done singly.
 LANES = 16
@@ -47,10 +47,12 @@ class DataSets(NamedTuple):
     column_bits: Ints
     #: (sets, positions): the bits of the cofactors that lie outside the window.
     in_use: Ints
+    #: (sets, positions): where the LRT is wanted. Elsewhere it is given as 0.
+    wanted: Bools
 
     def only(self, data_set: int) -> "DataSets":
         one = slice(data_set, data_set + 1)
-        return DataSets(self.traits[one], self.columns[one], self.column_bits, self.in_use[one])
+        return DataSets(self.traits[one], self.columns[one], self.column_bits, self.in_use[one], self.wanted[one])
 
 
 class Limits(NamedTuple):

@@ -21,6 +21,9 @@ def scan_lrt(priors: Floats, families: Families, data: DataSets, limits: Limits,
         prior = priors[position]
         _count_prior(prior, families, scratch.prior_count)
         for data_set in range(len(data.traits)):
+            if not data.wanted[data_set, position]:
+                lrt[position, data_set] = 0.0
+                continue
             null = null_model(families, data, scratch.nulls, data_set, position)
             _start_from_prior(prior, families, null, scratch.prior_count, scratch.sums)
             gain = _maximise(prior, families, null, limits, scratch)
