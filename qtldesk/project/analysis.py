@@ -39,6 +39,8 @@ class Analysis(Generic[S, R]):
     needs: frozenset[Capability]
     #: The columns that it reads, whose editing outdates its result. None stands for all.
     columns: Callable[[S], Collection[str] | None] = columns_of_the_model
+    #: It describes the data as a whole, so where it reads all columns, a new one outdates its result too.
+    misses_new_columns: bool = False
 
     run: Callable[[Study, S], Run[R]]
     #: The same on a given number of threads, if it offers that choice. The result does not depend on it.
@@ -81,4 +83,7 @@ class Analysis(Generic[S, R]):
 
     def holds_for(self, settings: S, used: Study, study: Study) -> bool:
         """Whether what it found in the data `used` is what it would find in `study`."""
-        return holds_for(study, used=used, columns=self.columns(settings))
+        columns = self.columns(settings)
+        if columns is None and self.misses_new_columns and study.traits.keys() != used.traits.keys():
+            return False
+        return holds_for(study, used=used, columns=columns)

@@ -105,15 +105,16 @@ class Project:
 
 
 def holds_for(study: Study, *, used: Study, columns: Collection[str] | None) -> bool:
-    """Whether a result that read these columns of `used` would be the same for `study`. None stands for all columns.
+    """Whether a result that read these columns of `used` would be the same for `study`.
 
+    None stands for all the columns of `used`, so a trait that has been added since outdates nothing.
     An edit shares whatever it leaves alone, so an object that has not been replaced has not changed.
     """
     if study.chromosomes != used.chromosomes:
         return False
     traits = (*study.traits.values(), *used.traits.values())
     if columns is None:
-        columns = [trait.name for trait in traits]
+        columns = list(used.traits)
     # A command may name a column in another case than the file does.
     wanted = {name.casefold() for name in columns}
     columns = [*columns, *(name for name in used.traits if name.casefold() in wanted)]

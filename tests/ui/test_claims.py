@@ -137,9 +137,15 @@ def test_a_skewed_trait_in_families_is_offered_normal_scores(user):
     study = family_study(sibship=4, individuals=300)
     user.simulate(with_trait(study, "trait", np.exp(study.traits["trait"].values / 2)))
     assert "strongly skewed" in user.bench.results.doubts.sentences[0]
+    user.choose(user.window.toolbar.method, "Sib-pair")
+    user.scan()
     user.press("Use normal scores")
     user.wait()
-    assert user.workspace.trait != "trait"
+    assert user.workspace.trait == "normal(trait)"
+    assert [(scan.trait, scan.outdated) for scan in user.workspace.scans.all] == [
+        ("trait", False),
+        ("normal(trait)", False),
+    ]
     assert not user.bench.results.doubts.isVisible()
 
 

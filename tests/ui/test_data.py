@@ -145,6 +145,33 @@ def test_the_menu_transforms_estimates_and_exports(user, monkeypatch):
     same_data(qtldesk.read(user.folder / "out.csv"), user.workspace.study)
 
 
+def test_a_transformed_trait_stands_beside_its_original_until_it_is_undone(user):
+    menus = user.window.menus
+    chosen = user.window.toolbar.trait
+    scans = user.workspace.scans
+    user.open(small_study())
+    user.scan()
+    user.menu(menus.data, "Take the trait’s logarithm")
+    assert [chosen.itemText(k) for k in range(chosen.count())] == ["trait", "log(trait)"]
+    assert not scans.current.outdated
+    user.scan()
+    assert scans.current.trait == "log(trait)"
+
+    user.choose(chosen, "trait")
+    user.menu(menus.data, "Take the trait’s logarithm")
+    assert chosen.currentText() == "log(trait)"
+    assert "already" in user.window.banner.message
+
+    user.menu(menus.edit, "Undo")
+    assert list(user.workspace.study.traits) == ["trait"]
+    assert chosen.currentText() == "trait"
+    assert scans.current.trait == "trait"
+    scans.set_current(scans.all[1])
+    user.press("Scan again")
+    user.wait()
+    assert scans.current.trait == "trait"
+
+
 def test_data_without_linkage_groups_opens_and_says_so(user):
     tables = plain_tables(small_study())
     user.drop(*write(user.folder, {"a.csv": csv_text(tables["geno"]), "b.csv": csv_text(tables["pheno"])}))

@@ -1,6 +1,7 @@
 """Joining the studies of several crosses into one."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -100,10 +101,24 @@ def _chromosome(name: str, places: dict[str, _Place], studies: list[Study]) -> C
 def _trait(name: str, studies: list[Study]) -> Trait:
     parts = [study.traits.get(name) or Trait(name, np.full(len(study.individuals), np.nan)) for study in studies]
     if any(part.levels for part in parts):
-        return _joined_categories(name, parts)
-    if any(part.counts is not None for part in parts):
-        return _joined_means(name, parts)
-    return Trait(name, np.concatenate([part.values for part in parts]))
+        joined = _joined_categories(name, parts)
+    elif any(part.counts is not None for part in parts):
+        joined = _joined_means(name, parts)
+    else:
+        joined = Trait(name, np.concatenate([part.values for part in parts]))
+    return replace(joined, parents=_parent_values(joined, parts, studies))
+
+
+def _parent_values(joined: Trait, parts: list[Trait], studies: list[Study]) -> tuple[tuple[str, float], ...]:
+    """A line that was measured with several crosses gets its mean. Another name, such as F1, is each cross's own."""
+    values = defaultdict(list)
+    for part, study in zip(parts, studies, strict=True):
+        if part.levels != joined.levels:
+            continue
+        lines = study.population.founders
+        for parent, value in part.parents:
+            values[parent if parent in lines else f"{parent} ({' × '.join(lines)})"].append(value)
+    return tuple((parent, float(np.mean(measured))) for parent, measured in values.items())
 
 
 def _joined_categories(name: str, parts: list[Trait]) -> Trait:

@@ -140,11 +140,26 @@ def _set_values(study: Study, edit: Edit) -> Study:
     for row, given_name in zip(_rows(study, edit.individuals), edit.traits, strict=True):
         name = study.trait(given_name).name
         traits[name] = _with_value(traits[name], row, edit.value)
+    _follow_originals(traits, study)
     return replace(study, traits=traits)
 
 
+def _follow_originals(traits: dict[str, Trait], before: Study) -> None:
+    """Transform anew each trait whose original has changed. An original comes before all that were made from it."""
+    for name, trait in traits.items():
+        if trait.derivation is None:
+            continue
+        original = traits[trait.derivation.original]
+        if original is before.traits[original.name]:
+            continue
+        transform = TRANSFORMS[trait.derivation.transform]
+        if not transform.suits(original):
+            raise InputError(f"“{name}” is made from “{original.name}”, which must therefore hold {transform.domain}.")
+        traits[name] = transform.applied_to(original, name)
+
+
 def _with_value(trait: Trait, row: int, value: float | str | None) -> Trait:
-    """A category that the trait does not have yet is added."""
+    """A category that the trait does not have yet is added. A transformed trait ceases to follow its original."""
     values = trait.values.copy()
     levels = trait.levels
     if value is None:
@@ -155,7 +170,7 @@ def _with_value(trait: Trait, row: int, value: float | str | None) -> Trait:
         if str(value) not in levels:
             levels = (*levels, str(value))
         values[row] = levels.index(str(value))
-    return replace(trait, values=values, levels=levels)
+    return replace(trait, values=values, levels=levels, derivation=None)
 
 
 def _set_calls(study: Study, edit: Edit) -> Study:
@@ -179,18 +194,20 @@ def _swap_alleles(study: Study, edit: Edit) -> Study:
 
 
 def _transform(study: Study, edit: Edit) -> Study:
-    """Each new trait takes the place of its original."""
+    """Each new trait comes straight after its original. One that has been made already is not made again."""
     transform = TRANSFORMS[edit.kind]
-    chosen = {study.trait(name).name for name in edit.traits}
+    named = {study.trait(name).name for name in edit.traits}
+    chosen = {name for name in named if transform.made_from(name, study.traits) is None}
+    if not chosen:
+        raise InputError(f"The data has the {transform.title} of {listing(edit.traits, most=2)} already.")
+    taken = {name.casefold() for name in study.traits}
     traits = {}
     for name, trait in study.traits.items():
-        if name not in chosen:
-            traits[name] = trait
-            continue
-        new_name = transform.name_for(name)
-        if new_name in study.traits:
-            raise InputError(f"There is a trait “{new_name}” already.")
-        traits[new_name] = transform.applied_to(trait)
+        traits[name] = trait
+        if name in chosen:
+            new_name = transform.free_name(name, taken)
+            taken.add(new_name.casefold())
+            traits[new_name] = transform.applied_to(trait, new_name)
     return replace(study, traits=traits)
 
 

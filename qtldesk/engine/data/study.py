@@ -192,6 +192,8 @@ class Study:
         for name, trait in self.traits.items():
             if name != trait.name or not trait.is_consistent(n):
                 raise ValueError(f"the values of {name} do not fit the individuals")
+            if trait.derivation is not None and trait.derivation.original not in self.traits:
+                raise ValueError(f"the trait from which {name} was made is missing")
         if not self.population.is_consistent(n, [chromosome.calls for chromosome in self.chromosomes]):
             raise ValueError("the population does not fit the individuals or their calls")
 

@@ -12,6 +12,15 @@ SEX = "sex"
 DIRECTION = "pgm"
 
 
+@dataclass(frozen=True)
+class Derivation:
+    """How a transformed trait was made."""
+
+    #: The key of its `Transform`.
+    transform: str
+    original: str
+
+
 @dataclass(frozen=True, eq=False)
 class Trait:
     """A column of measurements, NaN where missing. A category's values are indices into `levels`."""
@@ -26,6 +35,10 @@ class Trait:
     #: values for female and male, or for the forward and the reverse direction.
     stands_for: str | None = None
     coded_as: tuple[float, float] | None = None
+    #: The name and the mean value of each parental line or F1 that was measured. These are not among the individuals.
+    parents: tuple[tuple[str, float], ...] = ()
+    #: Of a transformed trait, for as long as it follows its original.
+    derivation: Derivation | None = None
 
     @property
     def describes_the_cross(self) -> bool:

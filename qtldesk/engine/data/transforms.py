@@ -1,6 +1,6 @@
 """Transformations that bring a trait nearer to a normal distribution."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.ranks import normal_scores
-from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.data.trait import Derivation, Trait
 
 NORMAL_SCORES = "normal"
 
@@ -23,22 +23,46 @@ class Transform:
     #: Whether it is defined for a trait with this least value, and the same in words.
     allows_least: Callable[[float], bool]
     domain: str
+    #: Applying it to its own result changes nothing.
+    is_idempotent: bool = False
 
     def suits(self, trait: Trait) -> bool:
         if not trait.is_numeric or not trait.known.any():
             return False
         return self.allows_least(float(np.nanmin(trait.values)))
 
-    def name_for(self, trait: str) -> str:
-        return f"{self.key}({trait})"
+    def made_from(self, original: str, traits: Mapping[str, Trait]) -> Trait | None:
+        """The trait that already holds this transformation of the original."""
+        derivation = traits[original].derivation
+        if self.is_idempotent and derivation is not None and derivation.transform == self.key:
+            return traits[original]
+        wanted = Derivation(self.key, original)
+        return next((trait for trait in traits.values() if trait.derivation == wanted), None)
 
-    def applied_to(self, trait: Trait) -> Trait:
+    def free_name(self, original: str, taken: set[str]) -> str:
+        """Such as log(weight), or log(weight) 2. The `taken` names are case-folded."""
+        plain = f"{self.key}({original})"
+        name = plain
+        number = 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{plain} {number}"
+        return name
+
+    def applied_to(self, trait: Trait, name: str) -> Trait:
         """The variance within individuals is dropped, since it is on the old scale."""
         if not self.suits(trait):
             raise InputError(f"The {self.title} needs {self.domain}, and “{trait.name}” has other values.")
+        known = trait.values[trait.known]
         values = trait.values.copy()
-        values[trait.known] = self.function(values[trait.known])
-        return Trait(self.name_for(trait.name), values, counts=trait.counts)
+        values[trait.known] = self.function(known)
+        # A parent gets the value that it would have as one more individual, which matters for normal scores.
+        parents = tuple(
+            (parent, float(self.function(np.append(known, value))[-1]))
+            for parent, value in trait.parents
+            if self.allows_least(value)
+        )
+        return Trait(name, values, counts=trait.counts, parents=parents, derivation=Derivation(self.key, trait.name))
 
 
 _ALL = (
@@ -62,6 +86,7 @@ _ALL = (
         function=normal_scores,
         allows_least=lambda _: True,
         domain="numbers",
+        is_idempotent=True,
     ),
 )
 TRANSFORMS = {transform.key: transform for transform in _ALL}

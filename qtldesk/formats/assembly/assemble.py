@@ -54,6 +54,7 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings, *, trial: b
     warnings: Remarks = [warning for part in draft.parts for warning in part.warnings]
     _require_something(draft)
     _require_stated_columns(draft, options)
+    whole = draft
     draft = without_non_individuals(draft, options, findings, warnings)
 
     # The codes are judged by the map, and then the map by the calls, so the markers are placed twice.
@@ -69,10 +70,11 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings, *, trial: b
         population = families
         cross = F2  # it has every call of two parents, so it serves to compare neighbouring markers in any family
         draft = _without_family_columns(draft)
+        whole = _without_family_columns(whole)
 
     yield Progress(0.95, f"Reading the traits of {draft.name}")
     draft = draft.only(genotypes.offspring)
-    study = _study(draft, genotypes.calls, population, placed, options, findings, warnings)
+    study = _study(draft, whole, genotypes.calls, population, placed, options, findings, warnings)
     if families is None:
         study = with_sexes(study, cross, options, warnings)
     study = yield from with_distances(study, cross, placed, options, warnings, estimate=not trial)
@@ -167,6 +169,7 @@ def _without_family_columns(draft: Draft) -> Draft:
 
 def _study(
     draft: Draft,
+    whole: Draft,
     calls: Calls,
     population: Population,
     placed: list[Placed],
@@ -174,9 +177,9 @@ def _study(
     findings: Findings,
     warnings: Remarks,
 ) -> Study:
-    """`draft` holds the offspring alone."""
+    """`draft` holds the offspring alone, and `whole` every row."""
     individuals = individuals_of(draft, calls, population, placed, options, warnings)
-    traits = by_unique_name(traits_of(draft, individuals, options, findings, warnings), warnings)
+    traits = by_unique_name(traits_of(draft, whole, individuals, population, options, findings, warnings), warnings)
     markers = made_unique(draft.markers, "marker", warnings)
     has_sexes = any(group.cross.has_sexes for group in population.crosses(np.arange(calls.shape[1])))
     chromosomes = [

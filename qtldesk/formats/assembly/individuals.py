@@ -9,7 +9,8 @@ from qtldesk.engine.core.arrays import Calls, Ints
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.populations.population import Population
 from qtldesk.engine.data.trait import Trait
-from qtldesk.engine.genetics.crosses import AA, BB
+from qtldesk.engine.genetics.crosses import AA, AB, BB
+from qtldesk.formats.assembly.parent_values import ParentRows, with_parent_values
 from qtldesk.formats.calls.genotypes import Genotypes
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks
@@ -24,6 +25,8 @@ from qtldesk.formats.evidence.repeats import Individuals, each_row_apart, join_r
 
 #: So many first columns of traits are tried as the names of lines.
 _NAMING_COLUMNS = 8
+#: For a founder whose row has only a number.
+_UNNAMED_FOUNDERS = {AA: "A", BB: "B", AB: "F1"}
 
 
 def without_founders(
@@ -47,6 +50,8 @@ def without_founders(
             reason = f"one genotype throughout, that of {title}"
             set_aside(draft, genotypes.offspring[rows].tolist(), reason, findings, warnings)
             name_of[genotype] = names[rows[0]]
+            founder = _UNNAMED_FOUNDERS[genotype] if name_of[genotype].isdigit() else name_of[genotype]
+            findings.founders |= {names[row]: founder for row in rows}
     kept = np.setdiff1d(np.arange(len(names)), list(founders))
     return replace(
         genotypes,
@@ -84,16 +89,34 @@ def _naming_columns(draft: Draft) -> Iterator[list[str]]:
 
 
 def traits_of(
-    draft: Draft, individuals: Individuals, options: ReadOptions, findings: Findings, warnings: Remarks
+    draft: Draft,
+    whole: Draft,
+    individuals: Individuals,
+    population: Population,
+    options: ReadOptions,
+    findings: Findings,
+    warnings: Remarks,
 ) -> list[Trait]:
-    """From all of the draft's tables of traits, with a value for each individual."""
+    """From all of the draft's tables of traits, with a value for each individual.
+
+    `draft` holds the offspring alone, and `whole` also the rows that were set aside.
+    """
+    parent_rows = ParentRows(population.founders, findings.founders)
     traits = []
-    for part in draft.traits:
+    for part, whole_part in zip(draft.traits, whole.traits, strict=True):
         owners = _owners(part, draft, individuals, options, findings, warnings)
         # Rows of nobody's, such as units and totals, must have no say in what a column is.
         rows = np.flatnonzero(owners >= 0)
         columns = read_traits(replace(part, values=part.values.cut(rows)), options, warnings)
-        traits += by_individual(part.name, columns, owners[rows], len(individuals.names), warnings)
+        own = by_individual(part.name, columns, owners[rows], len(individuals.names), warnings)
+
+        names = part.individuals
+        if names is None:
+            names = findings.row_names or whole.names
+            owner_of = dict(zip(draft.names, owners.tolist(), strict=True))
+            owners = np.array([owner_of.get(name, -1) for name in names])
+        parent_by_row = parent_rows.parent_by_row(names, (owners < 0).tolist())
+        traits += with_parent_values(own, whole_part, owners, parent_by_row, options)
     if not traits:
         warnings.append("There are no traits. Open the genotypes together with a table of traits.")
     return traits

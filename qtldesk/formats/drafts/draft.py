@@ -117,6 +117,10 @@ class Findings:
     unmatched: list[tuple[str, str]] = field(default_factory=list)
     #: Rows that are no individuals, by name, each with its calls.
     set_aside: dict[str, Table] = field(default_factory=dict)
+    #: Each row's name before any was set aside, with the IDs filled down. None if there are too few to judge.
+    row_names: list[str] | None = None
+    #: By the name of each row that has one genotype throughout: the parent or F1 that it stands for.
+    founders: dict[str, str] = field(default_factory=dict)
     #: What tells the families apart, and each one's cross and parents, as far as they are known.
     family_by: str | None = None
     families: dict[str, tuple[str, ...]] = field(default_factory=dict)

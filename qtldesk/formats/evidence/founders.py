@@ -54,6 +54,10 @@ def find_founders(calls: Calls, placed: Sequence[Placed], names: Sequence[str]) 
     return found if len(found) <= count / 2 else {}
 
 
+def is_named_like_a_founder(name: str) -> bool:
+    return bool(_NAMES.fullmatch(name))
+
+
 def _misfits(calls: Calls, genotype: int) -> Ints:
     """By individual: how many of its calls rule this genotype out."""
     return ((calls > 0) & ((calls & genotype) == 0)).sum(axis=0)
@@ -84,7 +88,7 @@ def _named_apart(names: Sequence[str], is_uniform: Bools) -> list[bool]:
     offspring = [name for name, uniform in zip(names, is_uniform, strict=True) if not uniform]
     if odd := odd_names(names, offspring if len(offspring) > len(names) / 2 else names):
         return odd
-    return [bool(_NAMES.fullmatch(name)) for name in names]
+    return [is_named_like_a_founder(name) for name in names]
 
 
 def _founders_at_start(rows: range, uniform: dict[int, int]) -> list[int]:

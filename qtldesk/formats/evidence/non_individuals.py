@@ -39,6 +39,7 @@ def without_non_individuals(draft: Draft, options: ReadOptions, findings: Findin
     untyped, foreign = _untyped_and_foreign(draft, options)
     draft = _with_ids_filled_down(draft, untyped, warnings)
     names = draft.names
+    findings.row_names = names
     reasons = {row: why for row, why in _reasons(draft, untyped, foreign).items() if names[row] not in options.keep}
     if not reasons or len(reasons) > len(names) / 2:
         return draft

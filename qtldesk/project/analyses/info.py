@@ -70,6 +70,7 @@ INFO: Analysis[InfoSettings, InfoResult] = Analysis(
     model_use=ModelUse.NONE,
     needs=frozenset(),
     columns=lambda settings: None,
+    misses_new_columns=True,
     run=_run,
     text=_text,
     heading=lambda entry: "Evidence of the data checks",

@@ -9,7 +9,7 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.prose import counted
 from qtldesk.engine.core.run import Run, at_once
 from qtldesk.engine.data.study import Study
-from qtldesk.project.analyses.scan import scan_entries
+from qtldesk.project.analyses.scan import SCAN, scan_entries
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.blocks import Block, Notices, Text, TraitsFigure
 from qtldesk.project.codecs.tables import TRAITS_ENTRY
@@ -49,7 +49,8 @@ def _describe(entry: TraitsEntry, own_scans: Iterable[ScanOutcome] = ()) -> list
 
 
 def _describe_with_thresholds(entry: TraitsEntry, project: Project) -> Run[list[Block]]:
-    own_scans = [other.result for other in scan_entries(project) if other.study is entry.study]
+    scans = scan_entries(project)
+    own_scans = [scan.result for scan in scans if SCAN.holds_for(scan.result.settings, scan.study, entry.study)]
     return at_once(_describe(entry, own_scans))
 
 

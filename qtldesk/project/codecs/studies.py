@@ -10,7 +10,8 @@ from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.populations.outbred import OutbredFamilies
 from qtldesk.engine.data.populations.population import Population
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.data.trait import Derivation, Trait
+from qtldesk.engine.data.transforms import TRANSFORMS
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.crosses import BACKCROSS_TO_B, CROSSES, THREE_WAY
 from qtldesk.engine.genetics.matings import Mating
@@ -30,6 +31,7 @@ from qtldesk.project.codecs.codec import (
 )
 from qtldesk.project.codecs.values import (
     ANY_SCALAR,
+    FINITE,
     NUMBER,
     TEXT,
     TEXTS,
@@ -54,6 +56,12 @@ CHROMOSOME = Record(
     is_x=Field("is_x", TRUTH),
 )
 
+DERIVATION = Record(
+    Derivation,
+    transform=Field("transform", OneOf("transformation", {key: key for key in TRANSFORMS})),
+    original=Field("original", TEXT),
+)
+
 TRAIT = Record(
     Trait,
     name=Field("name", TEXT),
@@ -63,6 +71,8 @@ TRAIT = Record(
     within_variance=Field("within_variance", Maybe(NUMBER)),
     stands_for=Field("stands_for", Maybe(TEXT)),
     coded_as=Field("coded_as", Maybe(Pair(NUMBER, NUMBER))),
+    parents=Field("parents", ListOf(Pair(TEXT, FINITE))),
+    derivation=Field("derivation", Maybe(DERIVATION)),
 )
 
 ONE_CROSS = Record(

@@ -124,4 +124,8 @@ class ChecksView(QWidget):
         return "for all rows, or select some" if chosen == row_count else f"for the {chosen:,} selected"
 
     def _apply(self, kind: str) -> None:
-        self._workspace.edit(remedy(kind, self._chosen()))
+        edit = remedy(kind, self._chosen())
+        if kind in TRANSFORMS:
+            self._workspace.transform(kind, edit.traits)
+        else:
+            self._workspace.edit(edit)

@@ -11,6 +11,7 @@ from qtldesk.engine.analyses.scan.traits import TraitsScan
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted
 from qtldesk.project.analyses.traits import TRAITS
+from qtldesk.project.catalogue import is_outdated
 from qtldesk.project.record import Entry
 from qtldesk.project.results.tables import TraitsResult
 from qtldesk.project.wording.scans import GIVEN_COLUMN, LOD_COLUMN
@@ -127,7 +128,7 @@ class AllTraitsPage(Page):
         if entry is None:
             self.table.set_rows([])
             return
-        own_scans = [scan.outcome for scan in self.workspace.scans.all if scan.study is entry.study]
+        own_scans = [scan.outcome for scan in self.workspace.scans.all if not is_outdated(scan.entry(), entry.study)]
         rows = traits_peak_table(entry.result.scan, own_scans).rows
         given = TRAITS_COLUMNS.index(GIVEN_COLUMN)
         self.table.setColumnHidden(given, not any(one.cells[given] for one in rows))

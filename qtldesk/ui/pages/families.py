@@ -14,11 +14,11 @@ from qtldesk.ui.kit.notices import explain
 from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.tables import RowsTable
 from qtldesk.ui.kit.widgets import column, row
-from qtldesk.ui.pages.glance import Glance
 from qtldesk.ui.pages.page import Page
 from qtldesk.ui.plots.design import DesignDiagram
 from qtldesk.ui.plots.family_curves import FamilyCurvesDrawing
 from qtldesk.ui.plots.live.genome import follow_view
+from qtldesk.ui.state.glance import Glance
 from qtldesk.ui.state.results import Repeatable
 from qtldesk.ui.state.workspace import Workspace
 

@@ -11,8 +11,8 @@ from qtldesk.project.wording.tables import MARKER_COLUMNS, MARKER_PLACE_COLUMNS,
 from qtldesk.ui.kit.notices import explain
 from qtldesk.ui.kit.tables import RowsTable
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, row
-from qtldesk.ui.pages.glance import Glance
 from qtldesk.ui.pages.page import Page
+from qtldesk.ui.state.glance import Glance
 from qtldesk.ui.state.results import AnyEntry, Repeatable
 from qtldesk.ui.state.workspace import Workspace
 

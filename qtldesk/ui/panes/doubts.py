@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.analyses.checks.finding import GRAVE
 from qtldesk.engine.data.doubts import doubtful_decisions, doubts_about, shape_doubt
-from qtldesk.engine.data.edits import Edit
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.transforms import NORMAL_SCORES
 from qtldesk.engine.models.rank_scan import RankScan
 from qtldesk.engine.models.registry import models_for
 from qtldesk.engine.models.trait_model import TraitModel
@@ -115,7 +115,7 @@ class DoubtsStrip(QWidget):
         measured = study.traits[trait]
         if len(np.unique(measured.values[measured.known])) <= 2:
             return None  # the normal scores of two values are two values again
-        return Remedy("Use normal scores", partial(workspace.edit, Edit("normal", traits=(trait,))))
+        return Remedy("Use normal scores", partial(workspace.scan_transformed, NORMAL_SCORES, trait))
 
     def _about_reading(self, study: Study, columns: list[str]) -> list[Doubt]:
         doubts = []

@@ -228,7 +228,7 @@ class Menus:
 
     def _transform(self, kind: str) -> None:
         if self._workspace.trait is not None:
-            self._workspace.edit(Edit(kind, traits=(self._workspace.trait,)))
+            self._workspace.transform(kind, [self._workspace.trait])
 
     def _offers_data_view(self, index: int) -> bool:
         return self._bench().data.views.isTabVisible(index)

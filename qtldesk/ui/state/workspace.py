@@ -15,6 +15,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.edits import Edit, apply_edit
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.transforms import TRANSFORMS
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt, run_attempt
@@ -144,6 +145,25 @@ class Workspace(QObject):
         except InputError as error:
             self.failed.emit(error)
 
+    def transform(self, kind: str, traits: Sequence[str]) -> None:
+        """Go on to the transformed trait. If the data has all of them already, nothing is edited."""
+        if self.study is None or not traits:
+            return
+        made = [TRANSFORMS[kind].made_from(name, self.study.traits) for name in traits]
+        if made[0] is not None and all(made):
+            self.set_trait(made[0].name)
+            self.informed.emit(f"“{made[0].name}” has been made already, and is now the chosen trait.")
+        else:
+            self.edit(Edit(kind, traits=tuple(name for name, there in zip(traits, made, strict=True) if not there)))
+
+    def scan_transformed(self, kind: str, trait: str) -> None:
+        """Transform the trait and, if the current scan is of that trait, repeat it with the new one."""
+        current = self.scans.current
+        self.transform(kind, [trait])
+        made = TRANSFORMS[kind].made_from(trait, self.study.traits) if self.study else None
+        if made is not None and current is not None and current.trait == trait:
+            self.scan(_for_trait(current.settings, made.name))
+
     def record(self, edit: Edit, after: Study) -> None:
         """Go on to the study that an edit has made, in a step that can be undone."""
         assert self.study is not None
@@ -151,8 +171,8 @@ class Workspace(QObject):
 
     def _show_study(self, study: Study) -> None:
         self.jobs.stop("edit")
-        if self.trait not in study.traits:
-            self.trait = _trait_in_place_of(self.trait, self.study, study)
+        trait_before = self.trait
+        self.trait = _trait_to_go_on_with(self.trait, self.study, study)
         if self.chromosome not in [chromosome.name for chromosome in study.chromosomes]:
             self.chromosome = None
         self.study = study
@@ -162,6 +182,8 @@ class Workspace(QObject):
         self.checks.set_study(study)
         self.study_changed.emit()
         self.trait_changed.emit()
+        if self.trait is not None and self.trait != trait_before:
+            self.scans.show_trait(self.trait)
         self.scans.changed.emit()
 
     def set_trait(self, name: str) -> None:
@@ -191,13 +213,15 @@ class Workspace(QObject):
             self.scans.start(self.study, settings, then=pick)
 
     def rescan(self) -> None:
-        """Repeat the current scan on the data as it is. A transformed trait stands in for the old one."""
-        if self.scans.current is None or self.study is None or self.trait is None:
+        """Repeat the current scan on the data as it is. If its trait is gone, a related one stands in."""
+        current = self.scans.current
+        if current is None or self.study is None:
             return
-        settings = self.scans.current.settings
-        if settings.model.trait not in self.study.traits:
-            settings = replace(settings, model=replace(settings.model, trait=self.trait))
-        self.scan(settings)
+        trait: str | None = current.trait
+        if trait not in self.study.traits:
+            trait = _trait_in_place_of(current.trait, current.study, self.study)
+        if trait is not None:
+            self.scan(_for_trait(current.settings, trait))
 
     def scan_by(self, kind: type[TraitModel], trait: str) -> None:
         """In place of the trait's current scan, if it has one, with those of its options that this model has."""
@@ -214,8 +238,32 @@ class Workspace(QObject):
         self.history.push(Change("Remove a result", undo=undo, redo=partial(self.results.remove, entry)))
 
 
-def _trait_in_place_of(gone: str | None, before: Study | None, after: Study) -> str | None:
-    """A transformed trait takes the place of the one that it was made from, whose name its own holds."""
-    new = [name for name in after.scannable_traits if before is None or name not in before.traits]
-    related = [name for name in new if gone and (gone in name or name in gone)]
+def _for_trait(settings: ScanSettings, trait: str) -> ScanSettings:
+    return replace(settings, model=replace(settings.model, trait=trait))
+
+
+def _trait_to_go_on_with(chosen: str | None, before: Study | None, after: Study) -> str | None:
+    """A newly transformed trait, by preference the one made from the chosen trait. Otherwise the choice stays."""
+    if before is None or chosen is None:
+        return next(iter(after.scannable_traits), None)
+    if chosen not in after.traits:
+        return _trait_in_place_of(chosen, before, after)
+    made_from = {
+        trait.derivation.original: name
+        for name, trait in after.traits.items()
+        if trait.derivation is not None and name not in before.traits
+    }
+    return made_from.get(chosen) or next(iter(made_from.values()), chosen)
+
+
+def _trait_in_place_of(gone: str, before: Study, after: Study) -> str | None:
+    """The original of a transformed trait that has been undone.
+
+    In a project of version 1 the two took each other's place, and only their names relate them.
+    """
+    derivation = before.trait(gone).derivation
+    if derivation is not None and derivation.original in after.traits:
+        return derivation.original
+    new = [name for name in after.scannable_traits if name not in before.traits]
+    related = [name for name in new if gone in name or name in gone]
     return next(iter(related or new or after.scannable_traits), None)

@@ -13,6 +13,7 @@ from qtldesk.engine.data.transforms import NORMAL_SCORES, TRANSFORMS
 
 def trait_shapes(study: Study) -> Findings:
     names = study.numeric_traits
+    transformed = {trait.derivation.original for trait in study.traits.values() if trait.derivation}
     outliers = []
     skewed = []
     spikes = []
@@ -22,7 +23,8 @@ def trait_shapes(study: Study) -> Findings:
         known = np.flatnonzero(trait.known)
         shape = shape_of(trait.values[known], tests=len(names))
         outliers += [_about_outlier(study, trait, row) for row in known[shape.outliers]]
-        if shape.skew is not None:
+        # The remedy for skew has been taken if the trait has been transformed. The new trait is checked in its turn.
+        if shape.skew is not None and name not in transformed:
             possible = ", ".join(transform.title for transform in TRANSFORMS.values() if transform.suits(trait))
             skewed.append(Evidence((name, f"{shape.skew:.1f}", possible), trait=name))
         if shape.spike is not None:

@@ -71,7 +71,9 @@ def _chromosome(old: Fields) -> Plain:
 
 
 def _trait(old: Fields) -> Plain:
-    return kept(old, "name", "values", "levels", "counts", "within_variance") | {"stands_for": None, "coded_as": None}
+    """A transformed trait took its original's place in version 1, so it has none to follow."""
+    added: Plain = {"stands_for": None, "coded_as": None, "parents": [], "derivation": None}
+    return kept(old, "name", "values", "levels", "counts", "within_variance") | added
 
 
 def _line_families(old: Fields) -> Plain:

@@ -23,9 +23,9 @@ from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.tables import RowsTable
 from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, column, combo, row, select, tip
 from qtldesk.ui.pages.choices import offer
-from qtldesk.ui.pages.glance import Glance
 from qtldesk.ui.pages.model.fit_tab import FitTab
 from qtldesk.ui.plots.interaction import InteractionPlot
+from qtldesk.ui.state.glance import Glance
 from qtldesk.ui.state.workspace import Workspace
 
 _THIRD_HINT = (

@@ -9,8 +9,8 @@ from qtldesk.project.wording.models import PREDICTION_COLUMNS, about_predictions
 from qtldesk.ui.kit.notices import explain
 from qtldesk.ui.kit.tables import RowsTable
 from qtldesk.ui.kit.widgets import column, label, row
-from qtldesk.ui.pages.glance import Glance
 from qtldesk.ui.pages.model.fit_tab import FitTab
+from qtldesk.ui.state.glance import Glance
 from qtldesk.ui.state.workspace import Workspace
 
 
