@@ -8,6 +8,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from filelock import FileLock
+
 from windows_check.places import BUILD, PREFIX, PYTHON, SOURCE
 
 #: Large enough for a window of 1366 × 768 at 150%.
@@ -79,7 +81,18 @@ def _relay(pipe: int) -> None:
 
 @contextmanager
 def started_wine() -> Iterator[Wine]:
+    """A second check waits for the first, since each ends all of the prefix's programs when it is done."""
     BUILD.mkdir(parents=True, exist_ok=True)
+    with FileLock(BUILD / "check.lock"), _screen() as display:
+        wine = Wine(display)
+        try:
+            yield wine
+        finally:
+            wine.shut_down()
+
+
+@contextmanager
+def _screen() -> Iterator[str]:
     # Xvfb finds a free display, and prints its number once it is ready.
     command = ["Xvfb", "-displayfd", "1", "-screen", "0", _SCREEN, "-nolisten", "tcp", "-noreset"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as screen:
@@ -87,9 +100,7 @@ def started_wine() -> Iterator[Wine]:
         number = screen.stdout.readline().strip()
         if not number:
             raise subprocess.CalledProcessError(screen.wait(), command)
-        wine = Wine(f":{number}")
         try:
-            yield wine
+            yield f":{number}"
         finally:
-            wine.shut_down()
             screen.terminate()

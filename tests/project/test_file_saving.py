@@ -62,6 +62,36 @@ def test_changes_made_at_once_are_all_kept(path):
     assert list(path.parent.iterdir()) == [path]
 
 
+def hold_open_as_on_windows(monkeypatch, tries):
+    """The next so many tries to replace a file fail."""
+    refusal = PermissionError(13, "Access is denied")
+    refusal.winerror = 5
+    refusals = [refusal] * tries
+    replace = Path.replace
+
+    def replace_unless_held(partial, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(partial, target)
+
+    monkeypatch.setattr(Path, "replace", replace_unless_held)
+
+
+def test_a_save_waits_for_a_passing_reader(path, monkeypatch):
+    hold_open_as_on_windows(monkeypatch, tries=3)
+    update_project(path, adding("a"))
+    assert list(letters_in(path)) == ["a"]
+
+
+def test_a_save_gives_up_on_a_file_that_stays_open(path, monkeypatch):
+    before = path.read_bytes()
+    hold_open_as_on_windows(monkeypatch, tries=100)
+    with pytest.raises(InputError, match="cannot be written"):
+        update_project(path, adding("a"))
+    assert path.read_bytes() == before
+    assert list(path.parent.iterdir()) == [path]
+
+
 @pytest.mark.parametrize("exists", [True, False], ids=["to a project", "to a new file"])
 def test_commands_that_add_at_once_all_keep_their_results(tmp_path, exists):
     data = saved(small_study(), tmp_path)

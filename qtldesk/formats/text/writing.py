@@ -26,6 +26,10 @@ _STALE_SECONDS = 3600
 _ANY_WRITE_BIT = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 #: Of a new file, before the user's umask is taken off.
 _NEW_MODE = 0o666
+#: Windows' errors for a file that someone has open: access denied, and a sharing violation.
+_IN_USE = (5, 32)
+#: Seconds between the tries to replace such a file.
+_PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
 
 
 def csv_text(rows: Iterable[Sequence[object]], separator: str = ",") -> str:
@@ -122,11 +126,25 @@ def _replace(target: Path, data: bytes, last_check: Callable[[], None]) -> None:
             _write_named(partial, data, mode, last_check)
         if mode is not None:
             partial.chmod(mode)  # the umask may have narrowed it
-        partial.replace(target)
+        _move_into_place(partial, target, last_check)
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
     _clear_stale_partials(target.parent)
+
+
+def _move_into_place(partial: Path, target: Path, last_check: Callable[[], None]) -> None:
+    """Windows replaces no file that is open, and a virus scanner or another command may be reading it for a moment."""
+    for pause in _PAUSES:
+        try:
+            partial.replace(target)
+            return
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in _IN_USE:
+                raise
+        time.sleep(pause)
+        last_check()
+    partial.replace(target)
 
 
 def _write_nameless(partial: Path, data: bytes, mode: int | None, last_check: Callable[[], None]) -> bool:
