@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         ScanResult,
         SearchResult,
         Study,
+        SummaryResult,
         TraitsResult,
         another,
         example,
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
         scan,
         search,
         simulate,
+        summary,
         traits,
     )
 
@@ -64,6 +66,7 @@ __all__ = [
     "ScanResult",
     "SearchResult",
     "Study",
+    "SummaryResult",
     "TraitsResult",
     "__version__",
     "another",
@@ -83,6 +86,7 @@ __all__ = [
     "scan",
     "search",
     "simulate",
+    "summary",
     "traits",
 ]
 

@@ -29,6 +29,7 @@ from qtldesk.project.results.data import InfoResult, LinkageResult
 from qtldesk.project.results.models import AnotherResult, InteractionsResult, PredictionsResult, ProfilesResult
 from qtldesk.project.results.pairs import PairsResult
 from qtldesk.project.results.result import with_warnings
+from qtldesk.project.results.summary import SummaryResult
 from qtldesk.project.results.tables import FamiliesResult, MarkersResult, TraitsResult
 from qtldesk.project.settings import names_in
 
@@ -91,6 +92,24 @@ def simulate(
 def info(study: Study) -> InfoResult:
     """Check the calls and the traits for faults."""
     return _analyse("info", study)
+
+
+def summary(
+    study: Study,
+    traits: Sequence[str] = (),
+    *,
+    correlation: str = "pearson",
+    pooled: bool = False,
+    max_traits: int = 40,
+    around: str | None = None,
+) -> SummaryResult:
+    """The mean, spread and parents' values of these traits, or of all, and their correlations.
+
+    `correlation` is "pearson" or "spearman". With several lines it is taken within families, unless `pooled`.
+    Of more than `max_traits`, the first ones are correlated, or else the trait `around` and those closest to it.
+    """
+    chosen = {"traits": traits, "most_traits": max_traits, "around": around}
+    return _analyse("summary", study, correlation=correlation, pooled=pooled, **chosen)
 
 
 def linkage(study: Study, *, max_markers: int = 400, include: Sequence[str] = ()) -> LinkageResult:

@@ -16,6 +16,7 @@ from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.result import Curve, ScanResult
 from qtldesk.engine.analyses.scan.traits import TraitsScan
 from qtldesk.engine.analyses.several_qtl.pair_means import PairMeans
+from qtldesk.engine.analyses.summary.correlations import Correlations
 from qtldesk.engine.analyses.thresholds.result import PermutationResult, Region
 from qtldesk.engine.data.pairwise import Pairs
 from qtldesk.engine.data.study import Study
@@ -287,6 +288,15 @@ class LinkageFigure(Figure):
     """The heat map of recombination fractions and LODs between markers."""
 
     pairs: Pairs
+
+
+@dataclass(frozen=True, eq=False)
+class CorrelationsFigure(Figure):
+    """The heat map of the correlations between traits."""
+
+    correlations: Correlations
+    #: Which kind they are, for the key.
+    title: str
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,7 @@ from qtldesk.project.analyses.predict import PREDICT
 from qtldesk.project.analyses.profiles import PROFILES
 from qtldesk.project.analyses.scan import PERMUTE, SCAN
 from qtldesk.project.analyses.search import SEARCH
+from qtldesk.project.analyses.summary import SUMMARY
 from qtldesk.project.analyses.traits import TRAITS
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.record import Entry
@@ -23,6 +24,7 @@ from qtldesk.project.record import Entry
 #: In the order in which the commands are listed.
 ANALYSES: tuple[Analysis[Any, Any], ...] = (
     INFO,
+    SUMMARY,
     LINKAGE,
     SCAN,
     PERMUTE,

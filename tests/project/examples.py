@@ -49,6 +49,8 @@ def of_the_trait(key, data="cross", **stated):
 
 EXAMPLES = {
     "info": Example("info"),
+    "summary": Example("summary", {"traits": ["trait", "age"], "correlation": "spearman", "around": "age"}),
+    "summary, lines": Example("summary", {"pooled": True, "most_traits": 5}, "lines"),
     "linkage": Example("linkage", {"most_markers": 6, "include": ["D1M2"]}),
     "scan": of_the_trait("scan", step=5.0, chromosomes=["1", "2"], covariates=["age"], error_prob=0.01),
     "scan, selected cofactors": of_the_trait("scan", method="cim", step=5.0, window=15.0),

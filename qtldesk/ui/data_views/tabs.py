@@ -1,4 +1,4 @@
-"""What the data pane adds when it fills the window: the table, pictures of the data, and the checks."""
+"""What the data pane adds when it fills the window: the table, pictures and a summary of the data, and checks."""
 
 from functools import partial
 
@@ -13,6 +13,7 @@ from qtldesk.ui.data_views.data_table import DataTable
 from qtldesk.ui.data_views.genotypes import GenotypesView
 from qtldesk.ui.data_views.linkage import LinkageView
 from qtldesk.ui.data_views.pedigrees import PedigreesView
+from qtldesk.ui.data_views.summary import SummaryView
 from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.widgets import ElidedLabel, column, holding
 from qtldesk.ui.plots.histogram import HistogramPlot
@@ -35,6 +36,7 @@ class DataViews(QTabWidget):
         self._description = ElidedLabel("", "muted")
         histogram_box = column(self._description, self.histogram, margins=(4, 8, 4, 0), grow=self.histogram)
         self.histogram_page = holding(histogram_box)
+        self.summary = OnDemand(partial(SummaryView, workspace))
         self.linkage = OnDemand(partial(LinkageView, workspace, "linkage"))
         self.checks = OnDemand(partial(ChecksView, workspace))
         self.pedigrees = OnDemand(partial(PedigreesView, workspace))
@@ -42,6 +44,7 @@ class DataViews(QTabWidget):
         self.addTab(self.table_page, "Table")
         self.addTab(self.genotypes, "Genotypes")
         self.addTab(self.histogram_page, "Histogram")
+        self.addTab(self.summary, "Summary")
         self.addTab(self.linkage, "Linkage")
         self.addTab(self.checks, "Checks")
         self.addTab(self.pedigrees, "Families")

@@ -16,6 +16,7 @@ from qtldesk.ui.kit.palettes import Ink
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.alleles import AllelePlot
 from qtldesk.ui.plots.by_genotype import ByGenotypePlot
+from qtldesk.ui.plots.correlations import CorrelationsPicture
 from qtldesk.ui.plots.curves import CurvesDrawing
 from qtldesk.ui.plots.design import DesignDiagram
 from qtldesk.ui.plots.family_curves import FamilyCurvesDrawing
@@ -156,6 +157,12 @@ def _linkage(figure: blocks.LinkageFigure) -> Drawing:
     return Drawing(plot, *_SQUARE, plot.colour_scale)
 
 
+def _correlations(figure: blocks.CorrelationsFigure) -> Drawing:
+    plot = CorrelationsPicture()
+    plot.show_correlations(figure.correlations, figure.title)
+    return Drawing(plot, _FULL_WIDTH, min(12 + 13 * len(figure.correlations.traits), 140))
+
+
 def _recombination(figure: blocks.RecombinationFigure) -> Drawing:
     return Drawing(FractionPlot(figure.result), *_SMALL)
 
@@ -180,6 +187,7 @@ _KINDS: dict[type[blocks.Figure], Callable[[Any], Drawing]] = {
     blocks.PairsFigure: _pairs,
     blocks.TraitsFigure: _traits,
     blocks.LinkageFigure: _linkage,
+    blocks.CorrelationsFigure: _correlations,
     blocks.RecombinationFigure: _recombination,
     blocks.MarkerClassFigure: _marker_class,
 }

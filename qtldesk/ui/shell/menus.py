@@ -31,7 +31,7 @@ if TYPE_CHECKING:  # their plots take long to load
 Key = QKeySequence.StandardKey
 
 #: In the order of the data pane's tabs.
-_DATA_VIEWS = ("&Table", "&Genotype picture", "&Histogram", "&Linkage picture", "&Checks")
+_DATA_VIEWS = ("&Table", "&Genotype picture", "&Histogram", "&Summary of the traits", "&Linkage picture", "&Checks")
 #: In the order of `Workbench.panes`.
 _PANES = ("&Data", "&Results", "&Map", "&Peak")
 #: In the order of `MODES`.
@@ -202,6 +202,9 @@ class Menus:
         """Those of the page in view come first."""
         self.commands.clear()
         groups = self._bench().results.repeatable() if self._workspace.study else []
+        summary = self._bench().data.views.summary.made if self._workspace.study else None
+        if summary is not None and summary.repeatable():
+            groups.insert(0 if summary.isVisible() else len(groups), summary.repeatable())
         for group in groups:
             for repeatable in group:
                 _add(self.commands, _literal(repeatable.title), partial(self._publishing.copy_command, repeatable))
