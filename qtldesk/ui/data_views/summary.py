@@ -4,7 +4,7 @@ import math
 
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QSplitter, QWidget
+from PySide6.QtWidgets import QCheckBox, QHeaderView, QSplitter, QWidget
 
 from qtldesk.engine.analyses.summary.settings import CORRELATIONS, SummarySettings
 from qtldesk.engine.analyses.summary.summary import measured_traits
@@ -30,6 +30,8 @@ from qtldesk.ui.state.workspace import Workspace
 _ABOUT_RANKS = "Spearman's correlation is that of the ranks, so skew and outliers hardly move it."
 _ABOUT_POOLING = "Traits whose means differ between families are then correlated, even if not within any family."
 _UNSORTED = -1
+#: In pixels, beside a name in its cell.
+_NAME_PADDING = 24
 
 
 class SummaryView(QWidget):
@@ -67,6 +69,7 @@ class SummaryView(QWidget):
     def _lay_out(self) -> None:
         for table in (self.statistics, self.pairs):
             table.setProperty("framed", True)
+            table.setTextElideMode(Qt.TextElideMode.ElideMiddle)
             table.sort_by(_UNSORTED, Qt.SortOrder.AscendingOrder)
         controls = row(label("Correlations", "section"), self.method, self.pooled, STRETCH, spacing=10)
         self._pairs_box = holding(column(controls, self.pairs))
@@ -127,9 +130,18 @@ class SummaryView(QWidget):
             return
         if before is None or before.summary.traits != result.summary.traits:  # or it would lose its selection
             self.statistics.set_table(statistics_table(result.summary))
+            self._fit_longest_name(result)
         self.pairs.set_table(correlation_table(result))
+        for name_column in (0, 1):  # long names give way, so that the numbers stay in view
+            self.pairs.horizontalHeader().setSectionResizeMode(name_column, QHeaderView.ResizeMode.Stretch)
         self.picture.show_correlations(result.summary.correlations, correlation_title(result))
         self._read(*NO_CELL)
+
+    def _fit_longest_name(self, result: SummaryResult) -> None:
+        """The table itself measures only its first rows."""
+        longest = max((one.trait for one in result.summary.traits), key=len)
+        width = self.fontMetrics().horizontalAdvance(longest) + _NAME_PADDING
+        self.statistics.setColumnWidth(0, max(width, self.statistics.columnWidth(0)))
 
     def _choose_trait(self, index: QModelIndex) -> None:
         self._workspace.set_trait(self.statistics.source.rows[index.row()].subject)

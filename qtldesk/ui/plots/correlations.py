@@ -87,9 +87,9 @@ class CorrelationsPicture(QWidget):
             widest_name = max(map(metrics.horizontalAdvance, traits))
             number_width = metrics.horizontalAdvance(str(len(traits)))
             left = min(widest_name + number_width + 3 * _GAP, _ROOM_FOR_NAMES * self.width())
-            side = min(self.width() - left - _GAP, self.height() - top - line - _GAP)
+            side = min(self.width() - left - _GAP, self.height() - top - 2 * metrics.height() - 2)
             cell = max(min(side / len(traits), _LARGEST_CELL), 0.1)
-            if cell >= max(size, number_width) + 2:
+            if cell >= size + 1:
                 break
         return _Layout(QPointF(left, top), cell, font, names_columns=widest_name + _GAP <= cell)
 
@@ -130,13 +130,14 @@ class CorrelationsPicture(QWidget):
 
 
 def _paint_cells(painter: QPainter, layout: _Layout, correlations: Correlations) -> None:
-    """A pair without a correlation stays blank, and the diagonal is grey."""
+    """A pair without a correlation stays blank, and the diagonal is struck through."""
     has_numbers = QFontMetricsF(layout.font).horizontalAdvance("−0.00") + 2 <= layout.cell
     margin = min(0.5, layout.cell / 20)
     for (row, column), r in np.ndenumerate(correlations.r):
         box = layout.box(row, column).adjusted(margin, margin, -margin, -margin)
         if row == column:
-            painter.fillRect(box, QColor(colours().border))
+            painter.setPen(QColor(colours().muted))
+            painter.drawLine(box.topLeft(), box.bottomRight())
         elif not math.isnan(r):
             painter.fillRect(box, _shade(float(r)))
             if has_numbers:
@@ -161,8 +162,11 @@ def _paint_names(painter: QPainter, layout: _Layout, traits: tuple[str, ...]) ->
             painter.drawText(QRectF(name_room, top, number_room, line), _RIGHT, str(row + 1))
 
     painter.setPen(QColor(colours().text if layout.names_columns else colours().muted))
-    stride = math.ceil((number_width + 2) / layout.cell)
-    for column in range(0, len(traits), stride):
+    # Numbers that are wider than their columns take turns on two lines.
+    lines = 1 if number_width + 3 <= layout.cell else 2
+    stride = math.ceil((number_width + 3) / (lines * layout.cell))
+    for turn, column in enumerate(range(0, len(traits), stride)):
         below = layout.box(len(traits), column)
-        box = QRectF(below.center().x() - _LARGEST_CELL / 2, below.top() + 2, _LARGEST_CELL, line)
+        top = below.top() + 2 + line * (turn % lines)
+        box = QRectF(below.center().x() - _LARGEST_CELL / 2, top, _LARGEST_CELL, line)
         painter.drawText(box, _CENTRED, traits[column] if layout.names_columns else str(column + 1))

@@ -160,7 +160,7 @@ def _linkage(figure: blocks.LinkageFigure) -> Drawing:
 def _correlations(figure: blocks.CorrelationsFigure) -> Drawing:
     plot = CorrelationsPicture()
     plot.show_correlations(figure.correlations, figure.title)
-    return Drawing(plot, _FULL_WIDTH, min(12 + 13 * len(figure.correlations.traits), 140))
+    return Drawing(plot, _FULL_WIDTH, min(14 + 13 * len(figure.correlations.traits), 125))
 
 
 def _recombination(figure: blocks.RecombinationFigure) -> Drawing:
