@@ -54,6 +54,12 @@ def held_at(run: Run[T], fraction: float, message: str) -> Run[T]:
     return _reported(run, lambda _: Progress(fraction, message))
 
 
+def within(run: Run[T], start: float, end: float, label: str = "") -> Run[T]:
+    """Run one analysis as a part of another, whose progress goes from `start` to `end` meanwhile."""
+    inner = labelled(run, label) if label else run
+    return _reported(inner, lambda progress: Progress(start + (end - start) * progress.fraction, progress.message))
+
+
 def _reported(run: Run[T], report: Callable[[Progress], Progress]) -> Run[T]:
     try:
         while True:

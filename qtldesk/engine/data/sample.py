@@ -8,6 +8,7 @@ import numpy as np
 from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.core.columns import Columns
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.notice import Code, Notice
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.doubts import doubts_about, shape_doubt
 from qtldesk.engine.data.study import Study
@@ -50,7 +51,8 @@ def select_sample(
         warnings.append(f"“{trait.name}” was taken as 0 for {trait.levels[0]} and 1 for {trait.levels[1]}.")
     if len(rows) < len(trait.values):
         left_out = counted(len(trait.values) - len(rows), "individual")
-        warnings.append(f"Left out {left_out} with no value of {lacking}; {len(rows):,} remain.")
+        sentence = f"Left out {left_out} with no value of {lacking}; {len(rows):,} remain."
+        warnings.append(Notice(sentence, Code.LEFT_OUT, remaining=len(rows)))
 
     columns = Columns((), np.empty((len(trait.values), 0)))
     for covariate in covariates:

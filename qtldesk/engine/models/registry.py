@@ -42,6 +42,11 @@ def models_for(study: Study, trait: str | None = None) -> list[type[TraitModel]]
     return fitting if trait is None else [model for model in fitting if model.suits(study.trait(trait))]
 
 
+def made_for(study: Study, trait: str) -> list[type[TraitModel]]:
+    """The models that suit the trait and give it a distribution other than the usual one."""
+    return [model for model in models_for(study, trait) if model.trait_model != TraitModel.trait_model]
+
+
 def choose_model(
     study: Study, method: str | None = None, trait_model: str | None = None, **stated: Any
 ) -> tuple[TraitModel, list[Notice]]:

@@ -12,7 +12,7 @@ from qtldesk.engine.data.doubts import doubtful_decisions, doubts_about, shape_d
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.transforms import NORMAL_SCORES
 from qtldesk.engine.models.rank_scan import RankScan
-from qtldesk.engine.models.registry import models_for
+from qtldesk.engine.models.registry import made_for, models_for
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.ui.kit.notices import Notice
 from qtldesk.ui.kit.widgets import button, clear, column
@@ -97,7 +97,7 @@ class DoubtsStrip(QWidget):
         if scan is not None and scan.trait != trait:
             scan = None
         in_use = type(scan.settings.model) if scan else None
-        if in_use in _made_for(study, trait):
+        if in_use in made_for(study, trait):
             return []
         advice = scan.test.advice if scan and scan.test else None
         sentences = (shape_doubt(study, study.traits[trait]), advice)
@@ -108,7 +108,7 @@ class DoubtsStrip(QWidget):
         workspace = self._workspace
         if not study.mapped or in_use is RankScan:
             return None
-        if kinds := _made_for(study, trait):
+        if kinds := made_for(study, trait):
             return Remedy(f"Use the {kinds[0].trait_model} model", partial(workspace.scan_by, kinds[0], trait))
         if RankScan in models_for(study):
             return Remedy("Use the rank-based scan", partial(workspace.scan_by, RankScan, trait))
@@ -154,8 +154,3 @@ class DoubtsStrip(QWidget):
     def _fold_or_unfold(self) -> None:
         self._unfolded = not self._unfolded
         self._draw()
-
-
-def _made_for(study: Study, trait: str) -> list[type[TraitModel]]:
-    """The models that suit the trait and give it a distribution other than the usual one."""
-    return [kind for kind in models_for(study, trait) if kind.trait_model != TraitModel.trait_model]

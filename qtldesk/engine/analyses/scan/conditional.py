@@ -43,11 +43,17 @@ class ChromosomeCodes:
         elsewhere = [one.columns.values[rows] for one in model.cofactors if one.chromosome != chromosome.name]
         columns = np.hstack([self.groups.means.values, model.sample.covariates.values[rows], *elsewhere])
         self.basis = orthonormal_basis(columns * self.root[:, None])[0]
+        self._individuals = len(model.study.individuals)
         self._probabilities = model.probabilities(chromosome)
         self._block = max(1, _BLOCK_CELLS // (len(self.groups.effects) * len(rows)))
         self._kept: list[tuple[Floats, Floats]] | None = None
         if len(self.positions) <= _KEPT_BLOCKS * self._block:
             self._kept = list(self.blocks())
+
+    @property
+    def size(self) -> int:
+        """How many numbers its codes are."""
+        return len(self.positions) * len(self.groups.effects) * len(self.root)
 
     def blocks(self) -> Iterator[tuple[Floats, Floats]]:
         """The codes, and at each position their sums of squares and products."""
@@ -66,6 +72,12 @@ class ChromosomeCodes:
             codes = np.stack([self._kept[place // self._block][0][place % self._block] for place in places])
         return codes.reshape(-1, len(self.root)).T
 
+    def as_covariates(self, position: float) -> Floats:
+        """(the study's individuals, effects): a QTL's codes, for the curve of another chromosome."""
+        columns = np.zeros((self._individuals, len(self.groups.effects)))
+        columns[self.groups.rows] = (self._codes(np.array([position]))[0] / self.root).T
+        return columns
+
     def beyond_covariates(self, values: Floats) -> Floats:
         values = values * self.root
         return values - _times(_times(values, self.basis), self.basis.T)
@@ -75,11 +87,17 @@ class ChromosomeCodes:
 
 
 class RegressionCurves:
-    """For one trait, whose `values` cover the whole study. A QTL is given by its index among `positions`."""
+    """For one trait, whose `values` cover the whole study. A QTL is given by its index among `positions`.
 
-    def __init__(self, codes: ChromosomeCodes, values: Floats) -> None:
+    `elsewhere` holds the QTL of other chromosomes, from `as_covariates`. They are given in every curve.
+    """
+
+    def __init__(self, codes: ChromosomeCodes, values: Floats, elsewhere: Floats | None = None) -> None:
         self._codes = codes
         own = values[codes.groups.rows]
+        self._elsewhere: Floats = np.empty((len(own), 0))
+        if elsewhere is not None:
+            self._elsewhere = codes.beyond_covariates(elsewhere[codes.groups.rows].T).T
         self._y = codes.beyond_covariates(codes.scores(own))
         self.positions = codes.positions
         self.least_gap = least_gap(len(own))
@@ -114,5 +132,6 @@ class RegressionCurves:
 
     def _without(self, others: Sequence[int]) -> tuple[Floats, Floats]:
         """An orthonormal basis of their codes, and the residuals that they leave."""
-        basis = orthonormal_basis(self._codes.at(others))[0] if others else np.empty((len(self._y), 0))
+        given = np.hstack([self._elsewhere, self._codes.at(others)]) if others else self._elsewhere
+        basis = orthonormal_basis(given)[0] if given.size else given
         return basis, self._y - basis @ (basis.T @ self._y)
