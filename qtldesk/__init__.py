@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from qtldesk.api import (
         AnotherResult,
         FamiliesResult,
+        FindResult,
         FitResult,
         InfoResult,
         InputError,
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
         another,
         example,
         families,
+        find,
         fit,
         info,
         interactions,
@@ -52,6 +54,7 @@ if TYPE_CHECKING:
 __all__ = [
     "AnotherResult",
     "FamiliesResult",
+    "FindResult",
     "FitResult",
     "InfoResult",
     "InputError",
@@ -72,6 +75,7 @@ __all__ = [
     "another",
     "example",
     "families",
+    "find",
     "fit",
     "info",
     "interactions",

@@ -26,6 +26,7 @@ from qtldesk.formats.examples import example_study
 from qtldesk.project.catalogue import analysis_of
 from qtldesk.project.opening import run_open_study
 from qtldesk.project.results.data import InfoResult, LinkageResult
+from qtldesk.project.results.found import FindResult
 from qtldesk.project.results.models import AnotherResult, InteractionsResult, PredictionsResult, ProfilesResult
 from qtldesk.project.results.pairs import PairsResult
 from qtldesk.project.results.result import with_warnings
@@ -148,6 +149,26 @@ def permute(
     They hold for the chromosomes that were scanned, and do not depend on `threads`.
     """
     return finish(run_any_thresholds(study, scan, n, seed, threads))
+
+
+def find(
+    study: Study,
+    traits: Sequence[str] = (),
+    *,
+    method: str | None = None,
+    keep_method: bool = False,
+    step: float = 1.0,
+    chromosomes: Sequence[str] | None = None,
+    n: int = 1000,
+    seed: int = 1,
+    **model: Any,
+) -> FindResult:
+    """Every significant QTL of these traits, or of all, each trait by its own threshold from `n` permutations.
+
+    A trait that is far from normal gets a method that suits it, unless `keep_method`.
+    """
+    scanning = {"method": method, "step": step, "chromosomes": chromosomes, **_cofactors_stated(model)}
+    return _analyse("find", study, traits=traits, keep_method=keep_method, count=n, seed=seed, **scanning)
 
 
 def traits(

@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, GenotypeClass, Resemblance, SibPairs
+from qtldesk.engine.analyses.find.clusters import Cluster
+from qtldesk.engine.analyses.find.result import FoundQtl
 from qtldesk.engine.analyses.marker.result import MarkerResult
 from qtldesk.engine.analyses.pairs.result import PairScan
 from qtldesk.engine.analyses.scan.peaks import Peak
@@ -20,6 +22,7 @@ from qtldesk.engine.analyses.summary.correlations import Correlations
 from qtldesk.engine.analyses.thresholds.result import PermutationResult, Region
 from qtldesk.engine.data.pairwise import Pairs
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.chromosome import Chromosome
 
 SECTION = 2
 SUBSECTION = 3
@@ -113,6 +116,8 @@ class Row:
     faint: bool = False
     #: The number of the curve whose colour marks the row.
     colour: int | None = None
+    #: On paper, this heads each run of rows that have it in common.
+    group: str = ""
 
     @classmethod
     def sorted_by(cls, *cells: tuple[str, Any], **rest: Any) -> "Row":
@@ -128,6 +133,8 @@ class Table:
     rows: Sequence[Row]
     #: A report leaves out the rest, and says so.
     rows_to_print: int = 500
+    #: For a report, if its name does not say enough.
+    caption: str = ""
 
     def cells(self) -> list[list[str]]:
         """The rows under their headings."""
@@ -195,6 +202,15 @@ class MapFigure(Figure):
     study: Study
     peaks: tuple[Peak, ...]
     colour: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class QtlMapFigure(Figure):
+    """Every trait's QTL as named bars beside their chromosomes."""
+
+    chromosomes: Sequence[Chromosome]
+    qtl: Sequence[FoundQtl]
+    clusters: Sequence[Cluster]
 
 
 @dataclass(frozen=True, eq=False)
@@ -314,4 +330,21 @@ class MarkerClassFigure(Figure):
     index: int
 
 
-Block = Heading | Text | Notices | Table | Figure
+@dataclass(frozen=True)
+class Caption:
+    """It stands above a report's table, or below its figure."""
+
+    #: Such as "Table 2".
+    label: str
+    text: str
+    leads: bool
+
+
+@dataclass(frozen=True)
+class Appendix:
+    """Details that a report leaves to its end."""
+
+    blocks: Sequence["Block"]
+
+
+Block = Heading | Text | Notices | Table | Figure | Caption | Appendix

@@ -5,6 +5,7 @@ from typing import Any
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analyses.another import ANOTHER
 from qtldesk.project.analyses.families import FAMILIES
+from qtldesk.project.analyses.find import FIND
 from qtldesk.project.analyses.fit import FIT
 from qtldesk.project.analyses.info import INFO
 from qtldesk.project.analyses.interactions import INTERACTIONS
@@ -28,6 +29,7 @@ ANALYSES: tuple[Analysis[Any, Any], ...] = (
     LINKAGE,
     SCAN,
     PERMUTE,
+    FIND,
     TRAITS,
     FAMILIES,
     PAIRS,

@@ -1,35 +1,68 @@
-"""A project's report, as blocks: the data and its checks, a section for each result, and the methods."""
+"""A project's report, as blocks: the table and map of its QTL, the data, each result, the methods, and an appendix."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from qtldesk.engine.analyses.checks.finding import Finding
+from qtldesk.engine.analyses.find.find import run_findings_of_scans
 from qtldesk.engine.core.capability import Capability
-from qtldesk.engine.core.prose import counted
 from qtldesk.engine.core.run import Run
+from qtldesk.project.analyses import find
 from qtldesk.project.analyses.fit import FIT
 from qtldesk.project.analyses.info import INFO
-from qtldesk.project.blocks import SUBSECTION, Block, CurvesFigure, DesignFigure, Heading, Notices, Table, Text
+from qtldesk.project.analyses.scan import scan_entries
+from qtldesk.project.blocks import (
+    SUBSECTION,
+    Appendix,
+    Block,
+    Caption,
+    CurvesFigure,
+    DesignFigure,
+    Figure,
+    Heading,
+    Notices,
+    Table,
+    Text,
+)
 from qtldesk.project.catalogue import analysis_of, heading_of, is_outdated
+from qtldesk.project.methods_text import methods_of
 from qtldesk.project.record import Entry, Project
-from qtldesk.project.wording.methods import errors_sentence
+from qtldesk.project.results.found import FindResult
+from qtldesk.project.wording import found
+from qtldesk.project.wording.captions import caption_of
 from qtldesk.project.wording.references import Citations
 from qtldesk.project.wording.study import data_doubts, summary_lines
-from qtldesk.version import VERSION
 
 _OUTDATED = "This result is for the data as it was before a later edit."
+_LINKED_ONLY = "Each LOD is that of the trait's scan, given any other QTL on the same chromosome."
 
 
 def run_report(project: Project) -> Run[list[Block]]:
     """It checks the data, and fits the significant peaks of each scan."""
     checked = yield from INFO.run(project.study, INFO.settings())
-    blocks = _data_section(project, checked.findings)
-    for entry in reported_entries(project):
+    entries = reported_entries(project)
+    leading = [entry for entry in find.FIND.entries_in(project) if not is_outdated(entry, project.study)][::-1]
+    others = [entry for entry in entries if entry not in leading]
+
+    cite = Citations()
+    blocks: list[Block] = []
+    for entry in leading:
         blocks += yield from _section(project, entry, checked.findings)
-    paragraph, references = methods(project)
-    blocks += [Heading("Methods"), Text(paragraph), Heading("References", SUBSECTION), *map(Text, references)]
-    return list(_for_print(blocks))
+    of_scans = yield from _run_qtl_of_scans(project, {t.name for one in leading for t in one.result.findings.traits})
+    how_fitted = []
+    if of_scans is not None:
+        blocks += _qtl_of_scans_section(project, of_scans, checked.findings)
+        how_fitted = find.estimation_sentences(project.study, list(of_scans.findings.traits), cite, rescanned=False)
+    blocks += _data_section(project, checked.findings)
+    for entry in others:
+        blocks += yield from _section(project, entry, checked.findings)
+
+    methods = methods_of(project, [*leading, *others], cite, how_fitted)
+    blocks += [Heading("Methods"), *map(Text, methods.paragraphs)]
+    blocks += [Heading("References", SUBSECTION), *map(Text, methods.references)]
+    return list(_with_captions(_for_print(_with_appendix(blocks))))
 
 
 def reported_entries(project: Project) -> list[Entry[Any, Any]]:
@@ -41,6 +74,34 @@ def reported_entries(project: Project) -> list[Entry[Any, Any]]:
         if not any(entry.result is fit or entry.repeats(working) for entry in entries):
             entries.append(working)
     return entries
+
+
+def _run_qtl_of_scans(project: Project, covered: set[str]) -> Run[FindResult | None]:
+    """From the latest scan with a threshold of each trait that is not `covered`. None if they have no QTL."""
+    tested = {}
+    for entry in scan_entries(project):
+        outcome = entry.result
+        name = entry.study.trait(outcome.trait).name
+        is_usable = not outcome.is_provisional and not is_outdated(entry, project.study) and name not in covered
+        if is_usable and outcome.scan is not None and outcome.test is not None:
+            tested[name] = (outcome.scan, outcome.test)
+    if not tested:
+        return None
+    findings = yield from run_findings_of_scans(project.study, list(tested.values()))
+    return FindResult.of(findings) if findings.qtl else None
+
+
+def _qtl_of_scans_section(project: Project, result: FindResult, findings: tuple[Finding, ...]) -> list[Block]:
+    study = project.study
+    columns = [name for trait in result.findings.traits for name in trait.model.columns]
+    return [
+        Heading("QTL of the scans"),
+        Text(found.count_sentence(result)),
+        *found.printed_qtl_tables(study, result, about_the_lod=_LINKED_ONLY),
+        found.map_figure(study, result, only_with_qtl=True),
+        found.cluster_table(result),
+        Notices((*data_doubts(study, findings, columns), *result.warnings)),
+    ]
 
 
 def _data_section(project: Project, findings: tuple[Finding, ...]) -> list[Block]:
@@ -80,21 +141,31 @@ def _section(project: Project, entry: Entry[Any, Any], findings: tuple[Finding, 
     return [Heading(heading_of(entry, project.study)), notices, *body]
 
 
-def methods(project: Project) -> tuple[str, list[str]]:
-    """The methods paragraph, and the references that it cites."""
-    study = project.study
-    individuals = f"{counted(len(study.individuals), 'individual')} ({study.population.title})"
-    markers = counted(study.marker_count, "marker")
-    sentences = [f"QTL were mapped with QTL Desk {VERSION}, in {individuals} typed at {markers}."]
-    if project.edits:
-        sentences.append(f"The data was edited as follows: {'; '.join(str(edit) for edit, _ in project.edits)}.")
-    cite = Citations()
-    for entry in reported_entries(project):
-        sentences += analysis_of(entry.key).methods(entry, cite)
-    pick = project.view.pick
-    if pick is not None and pick.fit is not None:
-        sentences.append(errors_sentence(pick.entry.study, cite))
-    return " ".join(dict.fromkeys(sentences)), cite.references
+def _with_appendix(blocks: Iterable[Block]) -> Iterator[Block]:
+    """The details of each section come last, under its heading once more."""
+    appendix: list[Block] = []
+    section = ""
+    for block in blocks:
+        if isinstance(block, Heading) and block.level != SUBSECTION:
+            section = block.text
+        if not isinstance(block, Appendix):
+            yield block
+        elif details := list(_for_print(block.blocks)):
+            appendix += [Heading(section, SUBSECTION), *details]
+    if appendix:
+        yield from (Heading("Appendix"), *appendix)
+
+
+def _with_captions(blocks: Iterable[Block]) -> Iterator[Block]:
+    count: Counter[str] = Counter()
+    for block in blocks:
+        if isinstance(block, Table):
+            count["Table"] += 1
+            yield Caption(f"Table {count['Table']}", block.caption or f"{block.name}.", leads=True)
+        yield block
+        if isinstance(block, Figure):
+            count["Figure"] += 1
+            yield Caption(f"Figure {count['Figure']}", caption_of(block), leads=False)
 
 
 def _for_print(blocks: Iterable[Block]) -> Iterator[Block]:

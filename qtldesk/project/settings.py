@@ -98,7 +98,7 @@ def build_settings(kind: type[S], use: ModelUse, study: Study, stated: Mapping[s
         return _assembled(kind, None, values), []
     for_the_model = {one.name: values[one.name] for one in use.options if one.name in values}
     if use is ModelUse.EVERY_TRAIT:
-        for_the_model["trait"] = _any_trait(study, values.get("covariates", ()))
+        for_the_model["trait"] = any_trait(study, values.get("covariates", ()))
     model, notices = choose_model(study, **for_the_model)
     return _assembled(kind, model, values), list(notices)
 
@@ -116,9 +116,9 @@ def names_in(value: Any) -> tuple[str, ...]:
     return (str(value),) if isinstance(value, str | int | float) else tuple(map(str, value))
 
 
-def _any_trait(study: Study, covariates: tuple[str, ...]) -> str:
+def any_trait(study: Study, covariates: tuple[str, ...]) -> str:
     """A model always names a trait. This one stands for each in turn."""
-    for name in study.numeric_traits:
+    for name in (*study.numeric_traits, *study.scannable_traits):
         if name not in covariates:
             return name
     raise InputError("The data has no numeric trait to scan.")

@@ -3,16 +3,20 @@
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 import pytest
 
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.edits import Edit, apply_edit
-from qtldesk.project.analyses.scan import SCAN, scan_entry
-from qtldesk.project.blocks import CurvesFigure, Heading, Notices, Table, Text
+from qtldesk.project.analyses.scan import PERMUTE, SCAN, scan_entry
+from qtldesk.project.blocks import Caption, CurvesFigure, Figure, Heading, Notices, QtlMapFigure, Table, Text
 from qtldesk.project.record import Project
-from qtldesk.project.report import methods, run_report
+from qtldesk.project.report import run_report
+from qtldesk.project.wording import captions
+from qtldesk.project.wording.references import Citations
+from tests.engine.test_find import three_traits
 from tests.project.examples import EXAMPLES
 from tests.support import small_study, with_trait
 
@@ -25,6 +29,20 @@ def of_kind(kind, project):
     return [block for block in finish(run_report(project)) if isinstance(block, kind)]
 
 
+def methods(project):
+    """The paragraphs, and the references."""
+    blocks = finish(run_report(project))
+    after = blocks[blocks.index(Heading("Methods")) + 1 :]
+    runs = [list(run) for is_text, run in groupby(after, lambda block: isinstance(block, Text)) if is_text]
+    paragraphs, references, *_ = *runs, []
+    return [block.text for block in paragraphs], [block.text for block in references]
+
+
+def with_threshold(study, trait, **stated):
+    settings, _ = PERMUTE.settings_from(study, {"trait": trait, "step": 10.0, "count": 39, **stated})
+    return PERMUTE.entry(study, settings, finish(PERMUTE.run(study, settings)))
+
+
 @pytest.mark.parametrize("example", EXAMPLES.values(), ids=list(EXAMPLES))
 def test_every_analysis_has_a_section_and_a_sentence_of_methods(example):
     entry = example.entry()
@@ -35,7 +53,8 @@ def test_every_analysis_has_a_section_and_a_sentence_of_methods(example):
     assert blocks[start + 1 : blocks.index(Heading("Methods"))]
     for table in (block for block in blocks if isinstance(block, Table)):
         assert {len(cells) for cells in table.cells()} == {len(table.columns)}, table.name
-    assert len(methods(project)[0]) > len(methods(Project(original=entry.study))[0])
+    assert sum(isinstance(block, Caption) for block in blocks) == sum(isinstance(b, Table | Figure) for b in blocks)
+    assert len(example.analysis.methods(entry, Citations())) > 0
 
 
 def test_a_significant_peak_is_fitted_and_judged():
@@ -63,7 +82,7 @@ def test_an_outdated_result_is_reported_as_such():
 
 def test_only_what_was_used_is_cited():
     _, references = methods(project_of(EXAMPLES["permute"].entry()))
-    assert [reference.split()[0] for reference in references] == ["Churchill", "Haley", "Louis"]
+    assert [reference.split()[0] for reference in references] == ["Churchill", "Haley", "Kao", "Louis"]
 
 
 def test_a_traits_name_cites_nothing():
@@ -72,6 +91,48 @@ def test_a_traits_name_cites_nothing():
     settings, _ = SCAN.settings_from(study, {"trait": "(Zeng 1994)", "step": 10.0})
     _, references = methods(project_of(SCAN.entry(study, settings, finish(SCAN.run(study, settings)))))
     assert not any(reference.startswith("Zeng") for reference in references)
+
+
+def test_every_kind_of_figure_has_a_caption():
+    assert set(captions._CAPTIONS) == set(Figure.__subclasses__())
+
+
+@pytest.fixture(scope="module")
+def three_scans():
+    study = three_traits()
+    return project_of(
+        *(with_threshold(study, trait) for trait in study.traits), with_threshold(study, "noise", method="np")
+    )
+
+
+def test_a_report_of_scans_leads_with_their_qtl_and_leaves_flat_chromosomes_to_the_end(three_scans):
+    blocks = finish(run_report(three_scans))
+    table, figure = [block for block in blocks if isinstance(block, Table | Figure)][:2]
+    assert [row.cells[0] for row in table.rows] == ["qHEIGHT-1.1", "qWEIGHT-1.1"]
+    assert isinstance(figure, QtlMapFigure)
+    appendix = blocks.index(Heading("Appendix"))
+    for part, are_flat in ((blocks[:appendix], {False}), (blocks[appendix:], {True})):
+        peaks = [block for block in part if isinstance(block, Table) and block.name == "Peaks"]
+        assert {row.faint for table in peaks for row in table.rows} == are_flat
+
+
+def test_a_table_of_all_qtl_leads_wherever_it_lies_in_the_project():
+    blocks = finish(run_report(project_of(EXAMPLES["permute"].entry(), EXAMPLES["find"].entry())))
+    assert blocks[0] == Heading("QTL of trait")
+    assert sum(isinstance(block, QtlMapFigure) for block in blocks) == 1
+
+
+def test_the_methods_have_a_paragraph_for_each_method_and_say_nothing_twice(three_scans):
+    paragraphs, _ = methods(three_scans)
+    assert paragraphs[1].startswith("The traits height, weight and noise were scanned by interval mapping")
+    assert paragraphs[2].startswith("The trait noise was scanned by a rank-based test")
+    for words in ("hidden Markov", "39 permutations", "Louis 1982"):
+        assert " ".join(paragraphs).count(words) == 1
+
+
+def test_the_methods_give_no_advice():
+    paragraphs, _ = methods(project_of(EXAMPLES["search"].entry()))
+    assert "tends to" not in " ".join(paragraphs)
 
 
 def test_the_report_needs_no_qt():

@@ -94,7 +94,7 @@ def test_the_report_is_self_contained_and_says_what_was_done(scanned):
     assert "&lt;b&gt;x" in html
     assert "<b>" not in html
     assert set(re.findall(r'(?:src|href)="(\w+)', html)) == {"data"}
-    for words in ("every 2 cM", "From 60 permutations", "Zeng ZB (1994)", scanned.estimates()["Additive a"][1]):
+    for words in ("every 2 cM", "from 60 permutations", "Zeng ZB (1994)", scanned.estimates()["Additive a"][1]):
         assert words in html
     assert "Haley" not in html
     assert scanned.save("Write a report", "report.pdf").read_bytes().count(b"/Subtype /Image") >= 4

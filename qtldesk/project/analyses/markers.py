@@ -13,6 +13,7 @@ from qtldesk.project.settings import ModelUse
 from qtldesk.project.wording.plain_text import table_csv
 from qtldesk.project.wording.references import Citations
 from qtldesk.project.wording.scans import LOD_COLUMN
+from qtldesk.project.wording.sentences import were
 from qtldesk.project.wording.tables import MARKER_PLACE_COLUMNS, marker_table
 
 MarkersEntry = Entry[MarkersSettings, MarkersResult]
@@ -31,7 +32,9 @@ def _describe(entry: MarkersEntry) -> list[Block]:
 
 
 def _methods(entry: MarkersEntry, cite: Citations) -> list[str]:
-    return [f"{entry.settings.trait} was tested at each marker by a one-way analysis of variance, without covariates."]
+    return [
+        were([entry.settings.trait], "tested at each marker by a one-way analysis of variance, without covariates.")
+    ]
 
 
 MARKERS: Analysis[MarkersSettings, MarkersResult] = Analysis(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from qtldesk.engine.analyses.by_model import run_any_fit, run_any_scan, run_any_thresholds
 from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB
 from qtldesk.engine.analyses.scan.result import COLUMNS
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import LEVELS, PermutationSettings
@@ -12,7 +13,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Block, CurvesFigure, MapFigure, MaximaFigure, Notices
+from qtldesk.project.blocks import Appendix, Block, CurvesFigure, MapFigure, MaximaFigure, Notices, Text
 from qtldesk.project.codecs.scans import PERMUTE_ENTRY, SCAN_ENTRY
 from qtldesk.project.record import Project, ScanEntry, ShownScan
 from qtldesk.project.results.scans import Pick, ScanOutcome
@@ -22,9 +23,7 @@ from qtldesk.project.wording.numbers import span
 from qtldesk.project.wording.peak import PeakWording
 from qtldesk.project.wording.plain_text import aligned, as_csv
 from qtldesk.project.wording.references import Citations
-
-#: A report fits this many of a scan's peaks.
-_MOST_FITS = 12
+from qtldesk.project.wording.sentences import were
 
 
 def _run_scan(study: Study, settings: ScanSettings) -> Run[ScanOutcome]:
@@ -135,13 +134,23 @@ def _describe(entry: ScanEntry, colour: int = 0) -> list[Block]:
         is_provisional=outcome.is_provisional,
         colour=colour,
     )
+    peaks = scans.peak_table(outcome).without_empty(scans.SCAN_COLUMN, scans.GIVEN_COLUMN, *scans.TEST_COLUMNS)
+    found = [row for row in peaks.rows if row.subject in outcome.found]
+    flat = [row for row in peaks.rows if row.subject not in outcome.found]
+    bar = f"from LOD {RULE_OF_THUMB:g}" if test is None else "that are significant"
     blocks: list[Block] = [curves, Notices(_doubts(outcome))]
+    blocks.append(replace(peaks, rows=found, caption=f"The peaks of {outcome.trait} {bar}."))
+    if not found:
+        blocks.append(Text(f"There are no peaks {bar}."))
+    elif test is None or outcome.is_provisional:  # a report's first map has the others
+        blocks.append(MapFigure(entry.study, outcome.found, colour))
+
+    details: list[Block] = [replace(peaks, rows=flat, caption="The highest point of each other chromosome.")]
     if test is not None:
         region = test.regions[0]
         observed = max((peak.lod for peak in outcome.peaks if peak.chromosome in region.chromosomes), default=None)
-        blocks += [scans.all_thresholds_table(test), MaximaFigure(region, observed, colour)]
-    peaks = scans.peak_table(outcome).without_empty(scans.SCAN_COLUMN, scans.GIVEN_COLUMN, *scans.TEST_COLUMNS)
-    return [*blocks, peaks, MapFigure(entry.study, outcome.found, colour)]
+        details += [scans.all_thresholds_table(test), MaximaFigure(region, observed, colour)]
+    return [*blocks, Appendix(details)]
 
 
 def _doubts(outcome: ScanOutcome) -> tuple[str, ...]:
@@ -156,7 +165,7 @@ def _describe_with_fits(entry: ScanEntry, project: Project) -> Run[list[Block]]:
     """With the estimates at its significant peaks, and at the position that was picked on it."""
     outcome = entry.result
     fits: list[tuple[Pick, FitResult]] = []
-    for peak in outcome.found[:_MOST_FITS]:
+    for peak in outcome.found:
         pick = Pick.of(outcome, peak)
         try:
             fit = yield from run_any_fit(entry.study, pick.fit_settings(), pick.scanned())
@@ -183,7 +192,7 @@ def _methods(entry: ScanEntry, cite: Citations) -> list[str]:
     outcome = entry.result
     cofactors = outcome.scan.cofactors if outcome.scan else ()
     sentences = [
-        f"{outcome.trait} was scanned {methods.how_scanned(study, outcome.settings, cite)}.",
+        were([outcome.trait], f"scanned {methods.how_scanned(study, outcome.settings, cite)}."),
         *methods.model_sentences(study, outcome.settings.model, cofactors, outcome.warnings, cite),
     ]
     if outcome.test is not None:

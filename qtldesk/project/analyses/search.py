@@ -11,8 +11,10 @@ from qtldesk.project.codecs.several_qtl import SEARCH_ENTRY
 from qtldesk.project.record import Entry, Project
 from qtldesk.project.settings import ModelUse
 from qtldesk.project.wording import models, references
+from qtldesk.project.wording.methods import terms_clause
 from qtldesk.project.wording.plain_text import fit_text
 from qtldesk.project.wording.references import Citations
+from qtldesk.project.wording.sentences import for_traits
 
 SearchEntry = Entry[SearchSettings, SearchResult]
 
@@ -41,7 +43,14 @@ def _describe(entry: SearchEntry) -> list[Block]:
 def _methods(entry: SearchEntry, cite: Citations) -> list[str]:
     result = entry.result
     criterion = "BIC" if result.penalties is None else f"a penalised LOD {cite(references.MANICHAIKUL)}"
-    return [f"A model was sought by forward and backward selection under {criterion}.", *result.notes]
+    settings = entry.settings
+    model = result.settings.model
+    terms = terms_clause(entry.study, model, cite)
+    how = f"a model was sought by forward and backward selection under {criterion}{terms}."
+    sentences: list[str] = [for_traits([model.trait], how)]
+    if result.penalties is not None:
+        sentences.append(f"{result.penalties}, from {settings.permutations:,} permutations with seed {settings.seed}.")
+    return sentences
 
 
 SEARCH: Analysis[SearchSettings, SearchResult] = Analysis(

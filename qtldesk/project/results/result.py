@@ -4,7 +4,7 @@ import dataclasses
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from qtldesk.engine.core.json_values import to_json
 from qtldesk.version import VERSION
@@ -24,8 +24,10 @@ class Result(Protocol):
 class Tabular(ABC):
     """A result whose main part is one table."""
 
-    #: The names of the table's columns, in CSV and JSON alike.
-    columns: ClassVar[tuple[str, ...]]
+    @property
+    @abstractmethod
+    def columns(self) -> tuple[str, ...]:
+        """The names of the table's columns, in CSV and JSON alike."""
 
     @abstractmethod
     def rows(self) -> Iterable[Sequence[Any]]:

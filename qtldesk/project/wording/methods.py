@@ -4,20 +4,22 @@ from collections.abc import Iterable
 
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.scan.settings import ScanSettings
-from qtldesk.engine.analyses.thresholds.result import PermutationResult
+from qtldesk.engine.analyses.thresholds.result import PermutationResult, PermutationSettings
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.notice import Code, notices_with
 from qtldesk.engine.core.options import options_of
-from qtldesk.engine.core.prose import listing
+from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.haley_knott import HaleyKnott
 from qtldesk.engine.models.trait_model import NEUTRAL, TraitModel
 from qtldesk.project.wording import references
 from qtldesk.project.wording.models import qtl_names
 from qtldesk.project.wording.numbers import unit_sentence
 from qtldesk.project.wording.references import Citations
+from qtldesk.project.wording.sentences import ALL, for_traits
 
-#: A paragraph names everything, where a title would cut a list short.
-_ALL = 100
+#: Among an analysis's sentences, this starts another paragraph.
+NEW_PARAGRAPH = "\n"
 
 
 def how_scanned(study: Study, settings: ScanSettings, cite: Citations) -> str:
@@ -33,7 +35,9 @@ def method_name(model: TraitModel, cite: Citations) -> str:
 
 
 def chromosomes_clause(chromosomes: tuple[str, ...] | None) -> str:
-    return f", on chromosome {listing(chromosomes, most=_ALL)}" if chromosomes else ""
+    if not chromosomes:
+        return ""
+    return f", on {'chromosome' if len(chromosomes) == 1 else 'chromosomes'} {listing(chromosomes, most=ALL)}"
 
 
 def terms_clause(study: Study, model: TraitModel, cite: Citations) -> str:
@@ -42,7 +46,7 @@ def terms_clause(study: Study, model: TraitModel, cite: Citations) -> str:
     terms = []
     if model.covariates:
         noun = "a covariate" if len(model.covariates) == 1 else "covariates"
-        terms.append(f"{listing(model.covariates, most=_ALL)} as {noun}")
+        terms.append(f"{listing(model.covariates, most=ALL)} as {noun}")
     if options["effects"] != "full":
         terms.append(f"{options['effects']} effects only")
     if options["alleles"] == "separate":
@@ -56,7 +60,7 @@ def terms_clause(study: Study, model: TraitModel, cite: Citations) -> str:
     if options["next_markers"]:
         terms.append("a variance for each next-to-flanking marker")
     terms += _phrases_of_its_own(model)
-    return f", with {listing(terms, most=_ALL)}" if terms else ""
+    return f", with {listing(terms, most=ALL)}" if terms else ""
 
 
 def _phrases_of_its_own(model: TraitModel) -> list[str]:
@@ -72,7 +76,7 @@ def model_sentences(
     """How the likelihood at a position came about. `warnings` are those of the result."""
     sentences = []
     if model.curve_is_likelihood and study.can(Capability.GENOTYPES):
-        sentences.append(f"The likelihood was maximised by {_algorithm(model, cite)}.")
+        sentences.append(f"The likelihood was maximised by {algorithm_name(model, cite)}.")
     if cofactors:
         sentences.append(_cofactor_sentence(model, cofactors))
     weighted = notices_with(Code.WEIGHTED_MEANS, warnings) if model.curve_is_weighted else []
@@ -83,20 +87,31 @@ def model_sentences(
     return sentences
 
 
-def _algorithm(model: TraitModel, cite: Citations) -> str:
+def algorithm_name(model: TraitModel, cite: Citations) -> str:
     algorithm = model.to_dict()["algorithm"]
     source = {"em": references.KAO_ZENG, "ecm": references.EMRICH_URFER}[algorithm]
     return f"{algorithm.upper()} {cite(source)}"
 
 
 def _cofactor_sentence(model: TraitModel, cofactors: tuple[str, ...]) -> str:
+    chosen = ", chosen by forward selection," if model.to_dict()["cofactor_count"] else ""
+    markers = listing(cofactors, most=ALL)
+    return for_traits([model.trait], f"the cofactors{chosen} were {_cofactor_codes(model, markers)}.")
+
+
+def cofactor_rule(model: TraitModel) -> list[str]:
+    """For a model that serves several traits, each of which may select other markers. Empty without cofactors."""
     options = model.to_dict()
-    chosen = ", chosen by forward selection," if options["cofactor_count"] else ""
+    if not model.is_composite:
+        return []
+    selected = f"{counted(options['cofactor_count'], 'marker')} chosen for each trait by forward selection"
+    return [f"The cofactors were {_cofactor_codes(model, listing(options['cofactors'], most=ALL) or selected)}."]
+
+
+def _cofactor_codes(model: TraitModel, markers: str) -> str:
+    options = model.to_dict()
     codes = "additive and dominance codes" if options["cofactor_dominance"] else "additive codes"
-    return (
-        f"The cofactors{chosen} were the {codes} of {listing(cofactors, most=_ALL)}, each left out within "
-        f"{options['window']:g} cM of the flanking markers."
-    )
+    return f"the {codes} of {markers}, each left out within {options['window']:g} cM of the flanking markers"
 
 
 def _genotype_sentence(study: Study, model: TraitModel, cite: Citations) -> str:
@@ -122,17 +137,31 @@ def errors_sentence(study: Study, cite: Citations) -> str:
     return f"Standard errors are from {source}, and positions are given with 1.5-LOD support intervals."
 
 
-def threshold_sentences(study: Study, test: PermutationResult, cite: Citations) -> list[str]:
+def thresholds_sentence(study: Study, settings: PermutationSettings, cite: Citations) -> str:
     if study.can(Capability.RELATIVES):
         runs = "simulations under the null hypothesis"
     else:
         runs = f"permutations {cite(references.CHURCHILL_DOERGE)}"
+    extent = "genome-wide 5% threshold" if settings.scan.chromosomes is None else "5% threshold for those chromosomes"
+    return f"Each trait's {extent} came from {settings.count:,} {runs} with seed {settings.seed}."
+
+
+def rescan_sentence(cite: Citations) -> str:
+    return (
+        f"The genome was then scanned again by regression {cite(HaleyKnott.citation)}, given the QTL found so far, "
+        "until each listed QTL passed the threshold given the trait's others and no further one did. Where a trait "
+        "has several QTL, their positions, intervals, LODs and p-values are from these curves."
+    )
+
+
+def threshold_sentences(study: Study, test: PermutationResult, cite: Citations) -> list[str]:
     levels = [f"LOD {region.threshold():.2f}" for region in test.regions]
     if len(levels) > 1:
         levels = [f"{level} for {test.name_of(region)}" for level, region in zip(levels, test.regions, strict=True)]
-    source = f"{test.settings.count:,} {runs} with seed {test.settings.seed}"
+    trait = test.settings.scan.model.trait
     # The first of the test's own sentences gives only the count and the seed.
-    sentences = [f"From {source}, the {test.qualified('5% threshold')} was {listing(levels)}.", *test.method[1:]]
+    sentences = [thresholds_sentence(study, test.settings, cite), *test.method[1:]]
+    sentences.append(for_traits([trait], f"the threshold was {listing(levels)}."))
     if any(one.peak.given_others is not None for one in test.peaks):
         sentences.append(
             "A further QTL on a chromosome was accepted if it raised the LOD by that much, and each such QTL's "
@@ -145,14 +174,14 @@ def fit_sentences(study: Study, fit: FitResult, cite: Citations) -> list[str]:
     settings = fit.settings
     model = settings.model
     is_normal_mixture = study.can(Capability.GENOTYPES) and model.trait_model == TraitModel.trait_model
-    how = _algorithm(model, cite) if is_normal_mixture else method_name(model, cite)
+    how = "" if is_normal_mixture else f" by {method_name(model, cite)}"
     if len(fit.qtl) == 1:
         positions = "its position held fixed" if settings.fixed else "its position refined"
     else:
         positions = "their positions held fixed" if settings.fixed else "their positions refined together"
-    sentence = f"A model of {len(fit.qtl)} QTL was fitted to {model.trait} by {how}, {positions}"
+    sentence = f"A model of {len(fit.qtl)} QTL was fitted to {model.trait}{how}, with {positions}"
     if settings.epistasis:
-        sentence += f", and epistasis of {listing((qtl_names(one.qtl) for one in settings.epistasis), most=_ALL)}"
+        sentence += f" and epistasis of {listing((qtl_names(one.qtl) for one in settings.epistasis), most=ALL)}"
     sentences = [
         f"{sentence}{terms_clause(study, model, cite)}.",
         *model_sentences(study, model, model.to_dict()["cofactors"], fit.warnings, cite),

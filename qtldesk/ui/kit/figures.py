@@ -16,6 +16,7 @@ KINDS = {"png": "PNG picture", "svg": "SVG drawing", "pdf": "PDF drawing"}
 # A figure is laid out at this many units to the inch, which makes its type about 8 points.
 _UNITS_PER_INCH = 112
 _MM_PER_INCH = 25.4
+UNITS_PER_MM = _UNITS_PER_INCH / _MM_PER_INCH
 # In those units: the key starts above the plot's frame, clear of the left axis, and has a little room around it.
 _KEY_CORNER = QPoint(56, 4)
 _KEY_MARGINS = QSize(60, 6)

@@ -1,6 +1,6 @@
 """What is said about a result, laid out as the report would have it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from PySide6.QtWidgets import QWidget
 
@@ -24,11 +24,16 @@ class BlocksView(QWidget):
 
     def show_blocks(self, described: Iterable[blocks.Block]) -> None:
         clear(self._column)
-        for block in described:
+        for block in _with_details(described):
             widget = _widget_for(block)
             if widget is not None:
                 self._column.addWidget(widget)
         self._column.addStretch(1)
+
+
+def _with_details(described: Iterable[blocks.Block]) -> Iterator[blocks.Block]:
+    for block in described:
+        yield from block.blocks if isinstance(block, blocks.Appendix) else [block]
 
 
 def _widget_for(block: blocks.Block) -> QWidget | None:

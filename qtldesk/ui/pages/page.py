@@ -20,6 +20,9 @@ class Page(QWidget):
     #: The doubts above the page are then those about any trait.
     shows_every_trait: ClassVar[bool] = False
 
+    #: It fills the window while it is in view, since it is wide and the other panes say nothing about it.
+    wants_the_window: ClassVar[bool] = False
+
     #: It shows another result, or none.
     changed = Signal()
 

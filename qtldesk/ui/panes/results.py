@@ -10,6 +10,7 @@ from qtldesk.ui.kit.widgets import column
 from qtldesk.ui.pages.all_traits import AllTraitsPage
 from qtldesk.ui.pages.curves import CurvesPage
 from qtldesk.ui.pages.families import FamiliesPage
+from qtldesk.ui.pages.found.page import FoundPage
 from qtldesk.ui.pages.marker_table import MarkerTablePage
 from qtldesk.ui.pages.model.page import ModelPage
 from qtldesk.ui.pages.page import Page
@@ -35,6 +36,7 @@ class ResultsPane(Pane):
         self.families = FamiliesPage(workspace, settings)
         self.markers = MarkerTablePage(workspace)
         self.traits = AllTraitsPage(workspace, settings)
+        self.found = FoundPage(workspace, settings)
         self.project = ProjectPage(workspace, has_own_page=lambda entry: self._page_for(entry) is not None)
         #: In the order of their tabs.
         self.pages: list[Page] = [
@@ -45,6 +47,7 @@ class ResultsPane(Pane):
             self.families,
             self.markers,
             self.traits,
+            self.found,
             self.project,
         ]
         self.doubts = DoubtsStrip(workspace)

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.data.populations.line_families import LineFamilies
 from qtldesk.project import blocks
+from qtldesk.ui.kit.figures import UNITS_PER_MM
 from qtldesk.ui.kit.palettes import Ink
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.alleles import AllelePlot
@@ -27,11 +28,13 @@ from qtldesk.ui.plots.lod_maps import LinkagePicture, PairsPicture, TraitsPictur
 from qtldesk.ui.plots.marker import ClassPlot, FractionPlot, mixture_key
 from qtldesk.ui.plots.maxima import MaximaPlot
 from qtldesk.ui.plots.profiles import ProfilesDrawing
+from qtldesk.ui.plots.qtl_map import QtlMap
 from qtldesk.ui.plots.resemblance import ResemblancePlot
 from qtldesk.ui.plots.sib_pairs import SibPairsPlot
 
 # Widths and heights, in mm.
 _FULL_WIDTH = 170
+_FULL_HEIGHT = 220
 _ALONG_THE_GENOME = (_FULL_WIDTH, 70)
 _SMALL = (90, 55)
 _SQUARE = (140, 120)
@@ -75,6 +78,13 @@ def _map(figure: blocks.MapFigure) -> Drawing:
     plot.show_chromosomes(figure.study.chromosomes)
     plot.show_qtl([ScanQtl(figure.peaks, figure.colour)])
     return Drawing(plot, _FULL_WIDTH, 50)
+
+
+def _qtl_map(figure: blocks.QtlMapFigure) -> Drawing:
+    plot = QtlMap()
+    plot.show_figure(figure)
+    height = plot.height_for(_FULL_WIDTH * UNITS_PER_MM) / UNITS_PER_MM
+    return Drawing(plot, _FULL_WIDTH, min(height, _FULL_HEIGHT))
 
 
 def _maxima(figure: blocks.MaximaFigure) -> Drawing:
@@ -175,6 +185,7 @@ def _marker_class(figure: blocks.MarkerClassFigure) -> Drawing:
 _KINDS: dict[type[blocks.Figure], Callable[[Any], Drawing]] = {
     blocks.CurvesFigure: _curves,
     blocks.MapFigure: _map,
+    blocks.QtlMapFigure: _qtl_map,
     blocks.MaximaFigure: _maxima,
     blocks.DesignFigure: _design,
     blocks.FamilyCurvesFigure: _family_curves,

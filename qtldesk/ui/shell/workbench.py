@@ -29,6 +29,7 @@ class Workbench(QWidget):
         self.map = MapPane(workspace)
         self.peak = PeakPane(workspace)
         self.model = ModelPane(workspace)
+        self._was_expanded_for_a_page = False
         self._details = QStackedWidget()
         self._details.addWidget(self.peak)
         self._details.addWidget(self.model)
@@ -79,8 +80,12 @@ class Workbench(QWidget):
         self.map.search.selectAll()
 
     def _follow_page(self) -> None:
-        if self.peak.expanded or self.model.expanded:
+        wants_the_window = self.results.page.wants_the_window
+        if wants_the_window:
+            self.expand(self.results)
+        elif self.peak.expanded or self.model.expanded or self._was_expanded_for_a_page:
             self.expand(None)
+        self._was_expanded_for_a_page = wants_the_window
         self._details.setCurrentWidget(self.panes[-1])
 
     def _set_expanded(self, pane: Pane, expanded: bool) -> None:

@@ -61,6 +61,7 @@ def everything():
     project = with_edit(project, Edit("log", traits=("other",)))
     project = with_result(project, "summary", correlation="spearman")
     project = with_result(project, "info")
+    project = with_result(project, "find", traits=("trait", "sick"), step=10, count=40)
     project = with_result(project, "linkage")
     project = with_result(project, "markers", trait="trait")
     project = with_result(project, "marker", trait="trait", marker="D1M4", unequal_variances=True)

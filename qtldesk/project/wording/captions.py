@@ -1,0 +1,50 @@
+"""What stands below each kind of figure in a report."""
+
+from collections.abc import Callable
+from typing import Any
+
+from qtldesk.project import blocks
+
+
+def _curves(figure: blocks.CurvesFigure) -> str:
+    threshold = " The dashed line is the 5% threshold." if figure.test else ""
+    return f"The LOD along the genome: {figure.title}. Ticks on the axis are markers.{threshold}"
+
+
+def _qtl_map(figure: blocks.QtlMapFigure) -> str:
+    return (
+        "The chromosomes that have QTL. Each bar is a 1.5-LOD interval, and the stroke across it is the peak. Markers "
+        "are named where there is room, those beside a QTL first."
+    )
+
+
+def _interaction(figure: blocks.InteractionFigure) -> str:
+    first, second = figure.pair
+    return f"The mean of {figure.trait} for each pair of genotypes at Q{first} and Q{second}."
+
+
+_CAPTIONS: dict[type[blocks.Figure], str | Callable[[Any], str]] = {
+    blocks.CurvesFigure: _curves,
+    blocks.QtlMapFigure: _qtl_map,
+    blocks.InteractionFigure: _interaction,
+    blocks.MapFigure: "The genetic map, with each peak and its 1.5-LOD interval.",
+    blocks.MaximaFigure: "The highest LOD of each data set without a QTL, and the thresholds that follow from them.",
+    blocks.DesignFigure: "The lines, and the crosses among them.",
+    blocks.FamilyCurvesFigure: "The LOD along the genome in each family alone.",
+    blocks.GenotypeFigure: "The individuals by their likeliest QTL genotype, and each genotype's mean ± 1 SE.",
+    blocks.AllelesFigure: "Each line's allele effect, with its 95% interval.",
+    blocks.ResemblanceFigure: "The correlation of full sibs, by their sharing of genes at the QTL.",
+    blocks.SibPairsFigure: "The squared differences of sib pairs, by their sharing of genes at the QTL.",
+    blocks.ProfilesFigure: "Each QTL's LOD along its chromosome, given the others.",
+    blocks.PairsFigure: "The LOD of two QTL and their interaction, at every pair of positions.",
+    blocks.TraitsFigure: "The LOD of every trait along the genome.",
+    blocks.CorrelationsFigure: "The correlation of each two traits.",
+    blocks.LinkageFigure: "The recombination fraction and the LOD for linkage of each two markers.",
+    blocks.RecombinationFigure: "The LOD by the recombination fraction between the marker and the QTL.",
+    blocks.MarkerClassFigure: "The trait in one class of the marker, with the fitted mixture.",
+}
+
+
+def caption_of(figure: blocks.Figure) -> str:
+    caption = _CAPTIONS[type(figure)]
+    return caption if isinstance(caption, str) else caption(figure)

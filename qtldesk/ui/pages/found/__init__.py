@@ -1,0 +1,1 @@
+"""The page that finds every trait's QTL, with their table and map."""
