@@ -17,7 +17,7 @@ def abbreviations(traits: Sequence[str]) -> dict[str, str]:
     alike: dict[str, list[str]] = {}
     for trait in traits:
         alike.setdefault(_cut(_words(trait)), []).append(trait)
-    short = {}
+    short: dict[str, str] = {}
     for start, group in alike.items():
         endings = _differences({trait: "".join(_words(trait)) for trait in group})
         short |= {trait: start + endings[trait] for trait in group}
@@ -51,7 +51,7 @@ def _differences(spellings: dict[str, str]) -> dict[str, str]:
     letters = next((column for column in columns if len(set(column)) > 1), None)
     if letters is None:
         return dict.fromkeys(spellings, "")
-    endings = {}
+    endings: dict[str, str] = {}
     for letter in set(letters):
         branch = {trait: spellings[trait] for trait, own in zip(spellings, letters, strict=True) if own == letter}
         endings |= {trait: letter + rest for trait, rest in _differences(branch).items()}
