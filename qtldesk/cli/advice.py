@@ -7,6 +7,7 @@ from qtldesk.engine.core.notice import Code, Notice, notices_with
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.registry import made_for
 from qtldesk.formats.common.options import as_flags, flag_of
 
 
@@ -20,10 +21,13 @@ def with_flags(study: Study, warnings: Iterable[str], *, from_files: bool) -> li
     A project has been read already, so it takes no such flags.
     """
     sentences = list(dict.fromkeys([*study.warnings, *warnings]))
-    if not from_files:
-        return sentences
-    advice = {decision.text: _other_readings(decision) for decision in study.decisions if decision.alternatives}
-    advice |= {notice: _as_missing(notice) for notice in notices_with(Code.MISSING_CODE, sentences)}
+    advice = {}
+    for notice in notices_with(Code.SHAPE, sentences):
+        for model in made_for(study, str(notice.values["trait"])):
+            advice[str(notice)] = f"A model that is made for it is chosen by --trait-model {model.trait_model}."
+    if from_files:
+        advice |= {decision.text: _other_readings(decision) for decision in study.decisions if decision.alternatives}
+        advice |= {notice: _as_missing(notice) for notice in notices_with(Code.MISSING_CODE, sentences)}
     return [f"{sentence} {advice[sentence]}" if sentence in advice else sentence for sentence in sentences]
 
 

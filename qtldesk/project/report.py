@@ -72,7 +72,9 @@ def reported_entries(project: Project) -> list[Entry[Any, Any]]:
     if fit is not None:
         working = FIT.entry(project.study, fit.settings, fit)
         if not any(entry.result is fit or entry.repeats(working) for entry in entries):
-            entries.append(working)
+            # It goes before what follows from a model, such as its predictions.
+            following = (k for k, entry in enumerate(entries) if getattr(entry.result, "fit", None) is fit)
+            entries.insert(next(following, len(entries)), working)
     return entries
 
 

@@ -83,7 +83,7 @@ def test_on_a_typed_marker_the_means_are_proportions_and_the_share_is_the_usual_
         assert one.mean.estimate == pytest.approx(own.mean(), abs=1e-6)
         assert one.mean.se == pytest.approx(np.sqrt(own.var() / len(own)), rel=1e-4)
     assert fit.r2 == pytest.approx(qtldesk.fit(study, "ill", [("1", 30)], fixed=True, error_prob=0).r2, abs=1e-6)
-    assert "of AA individuals score 1, against" in fit.qtl[0].sentence
+    assert "raises the chance that ill is 1: AA individuals have a chance of" in fit.qtl[0].sentence
 
 
 def test_a_genotype_with_only_one_outcome_keeps_its_lod_and_has_no_effects():
@@ -152,3 +152,38 @@ def test_what_it_cannot_do_is_refused_by_name(tmp_path, flags, cause):
     code, _, message = command("scan", path, "--trait-model", "binary", *flags)
     assert code == 2
     assert cause in message
+
+
+@pytest.mark.parametrize(("shift", "levels", "words"), [(1, None, "ill is 2"), (0, ("R", "S"), "ill is S")])
+def test_the_sentence_names_the_users_own_value(shift, levels, words):
+    study = binary_study()
+    study = with_trait(study, "ill", study.traits["ill"].values + shift, levels)
+    assert (
+        f"raises the chance that {words}:"
+        in qtldesk.fit(study, "ill", [("1", 33)], trait_model="binary").qtl[0].sentence
+    )
+
+
+def test_genotypes_with_one_outcome_have_that_as_their_mean():
+    study = above_the_median(small_study(individuals=200, spacing=20))
+    calls = study.chromosomes[0].calls[3]
+    study = with_trait(study, "ill", np.where(calls == 4, 0, study.traits["ill"].values))
+    loci = [("1", study.chromosomes[0].positions[3]), ("2", 20)]
+    means = qtldesk.fit(study, "ill", loci[:1], trait_model="binary", fixed=True).to_dict()["qtl"][0]["genotype_means"]
+    assert (means[2]["estimate"], means[2]["se"]) == (0, None)
+    (pair,) = qtldesk.interactions(study, "ill", loci, trait_model="binary", fixed=True).to_dict()["interactions"]
+    assert [cell["estimate"] for cell in pair["means"] if cell["genotype1"] == "BB"] == [0, 0, 0]
+
+
+def test_all_traits_takes_two_valued_text_and_names_what_it_leaves_out():
+    study = binary_study()
+    result = qtldesk.traits(
+        with_trait(study, "rust", study.traits["ill"].values, ("R", "S")), trait_model="binary", step=20
+    )
+    assert set(result.to_dict()["lod"]) == {"ill", "rust"}
+    assert result.warnings[0].startswith("Left out trait and age,")
+
+
+def test_the_command_line_points_to_the_binary_model(tmp_path):
+    _, _, message = command("scan", saved(binary_study(), tmp_path), "--trait", "ill", "--step", 20)
+    assert "--trait-model binary" in message

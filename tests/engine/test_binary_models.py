@@ -137,8 +137,8 @@ def test_the_command_says_what_it_predicts(tmp_path):
     path = saved(ill_study("bc"), tmp_path)
     arguments = ("predict", path, "--trait", "ill", "--trait-model", "binary", "--qtl", "1@30", "--qtl", "2@10")
     _, _, remarks = command(*arguments)
-    assert "probability of scoring 1" in remarks
-    assert command_json(*arguments)["prediction"] == "probability of scoring 1"
+    assert "probability of the higher value" in remarks
+    assert command_json(*arguments)["prediction"] == "probability of the higher value"
 
 
 def test_the_scan_of_pairs_has_the_lods_of_the_fits():

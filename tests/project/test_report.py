@@ -8,8 +8,10 @@ from pathlib import Path
 
 import pytest
 
+from qtldesk.engine.analyses.estimates.settings import Locus
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.edits import Edit, apply_edit
+from qtldesk.project.analyses.fit import FIT
 from qtldesk.project.analyses.scan import PERMUTE, SCAN, scan_entry
 from qtldesk.project.blocks import Caption, CurvesFigure, Figure, Heading, Notices, QtlMapFigure, Table, Text
 from qtldesk.project.record import Project
@@ -128,6 +130,14 @@ def test_the_methods_have_a_paragraph_for_each_method_and_say_nothing_twice(thre
     assert paragraphs[2].startswith("The trait noise was scanned by a rank-based test")
     for words in ("hidden Markov", "39 permutations", "Louis 1982"):
         assert " ".join(paragraphs).count(words) == 1
+
+
+def test_a_peak_that_has_its_own_fit_is_printed_once():
+    study = three_traits()
+    scan = with_threshold(study, "weight")
+    settings, _ = FIT.settings_from(study, {"trait": "weight", "qtl": [Locus("1", 30.0)], "step": 10.0})
+    project = project_of(scan, FIT.entry(study, settings, finish(FIT.run(study, settings))))
+    assert [table.name for table in of_kind(Table, project)].count("Estimates") == 1
 
 
 def test_the_methods_give_no_advice():

@@ -181,7 +181,7 @@ def test_three_way_epistasis_from_a_tick_to_the_project_the_report_and_the_comma
     user.wait()
     assert model.fit.settings.epistasis == (Interaction((1, 2, 3), ("aaa", "ada")),)
     assert tab.table.cells()[-1] == ["Q1 × Q2 × Q3", "", "aaa, ada"]
-    assert "Q1 a × Q2 d × Q3 a" in [cells[0] for cells in user.bench.model.terms.cells()]
+    assert "ada of Q1 × Q2 × Q3" in [cells[0] for cells in user.bench.model.terms.cells()]
 
     user.click(page.undo_button)
     user.wait()
@@ -190,7 +190,7 @@ def test_three_way_epistasis_from_a_tick_to_the_project_the_report_and_the_comma
     estimate = model.fit.parameter("Q1.a:Q2.a:Q3.a").estimate
     printed = {one["name"]: one["estimate"] for one in command_json(*user.copy_command())["parameters"]}
     assert printed["Q1.a:Q2.a:Q3.a"] == pytest.approx(estimate)
-    assert "Q1 a × Q2 a × Q3 a" in user.save("Write a report", "report.html").read_text(encoding="utf-8")
+    assert "aaa of Q1 × Q2 × Q3" in user.save("Write a report", "report.html").read_text(encoding="utf-8")
 
     path = user.save("Save the project", "work.qtldesk")
     user.open(small_study())
@@ -202,3 +202,4 @@ def test_three_way_epistasis_from_a_tick_to_the_project_the_report_and_the_comma
     user.click(tab.boxes["aaa"])
     user.wait()
     assert model.fit.settings.epistasis == ()
+    assert command_json(*user.copy_command())["lod"] == pytest.approx(model.fit.lod)

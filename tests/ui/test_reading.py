@@ -134,6 +134,8 @@ def test_two_valued_text_can_be_chosen_and_scanned(user):
     assert user.workspace.scans.current.result.peaks[0].chromosome == "1"
     assert user.workspace.picking.fit.lod > 3
     assert user.bench.peak.estimates.cells()[0][0] == "Effects in log odds"
+    user.turn_to("Pairs")
+    assert user.bench.results.pairs.method.currentText() == "Binary trait"
     assert "Effects in log odds" in user.save("Write a report", "report.html").read_text(encoding="utf-8")
 
 

@@ -118,5 +118,6 @@ def _refusal(study: Study, kind: type[TraitModel], one: Option) -> InputError:
 
 
 def _unused(model: TraitModel, one: Option) -> Notice:
-    sentence = f"The option “{one.label}” has no part in {model.in_prose} with these settings, and was not used."
+    condition = " with these settings" if one.name in model.idle_options else ""
+    sentence = f"The option “{one.label}” has no part in {model.in_prose}{condition}, and was not used."
     return Notice(sentence, Code.UNUSED_OPTION, option=one.name)

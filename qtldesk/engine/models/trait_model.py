@@ -126,6 +126,11 @@ class TraitModel:
         """Refuse a study that it cannot be used on."""
         study.require(*self.needs)
 
+    def outcome(self, study: Study) -> str:
+        """What a positive effect raises, in the user's own names."""
+        trait = study.trait(self.trait)
+        return f"the share of {trait.levels[1]} in {trait.name}" if trait.levels else self.trait
+
     def converted(self, kind: type[M]) -> M:
         """Another model, with the options that both have."""
         shared = {name: value for name, value in self.options.items() if name in kind.option_names()}

@@ -15,6 +15,7 @@ from qtldesk.project.settings import ModelUse
 from qtldesk.project.wording.methods import method_name
 from qtldesk.project.wording.plain_text import table_csv
 from qtldesk.project.wording.references import Citations
+from qtldesk.project.wording.scans import scan_title
 from qtldesk.project.wording.tables import family_table
 
 FamiliesEntry = Entry[ScanSettings, FamiliesResult]
@@ -61,7 +62,7 @@ FAMILIES: Analysis[ScanSettings, FamiliesResult] = Analysis(
     needs=frozenset({Capability.MAP, Capability.LINES}),
     run=_run,
     text=table_csv,
-    heading=lambda entry: f"{entry.settings.model.trait}, family by family",
+    heading=lambda entry: f"{scan_title(entry.settings)}, family by family",
     describe=_describe,
     methods=_methods,
     codec=FAMILIES_ENTRY,

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from qtldesk.engine.analyses.by_model import run_any_fit, run_any_scan, run_any_thresholds
 from qtldesk.engine.analyses.estimates.result import FitResult
+from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB
 from qtldesk.engine.analyses.scan.result import COLUMNS
 from qtldesk.engine.analyses.scan.settings import ScanSettings
@@ -175,16 +176,25 @@ def _describe_with_fits(entry: ScanEntry, project: Project) -> Run[list[Block]]:
 
     picked = project.view.pick
     if picked is not None and picked.entry is entry and picked.fit is not None:
-        has_own_section = any(other.result is picked.fit for other in project.entries)
-        is_among_them = any(fit.as_fixed().qtl == picked.fit.as_fixed().qtl for _, fit in fits)
-        if not has_own_section and not is_among_them:
+        is_at_a_peak = any(_is_same(picked.fit, fit.as_fixed()) for _, fit in fits)
+        if not is_at_a_peak:
             fits.append((picked.pick, picked.fit))
 
+    of_this_data = (other.result for other in project.entries if other.study is entry.study)
+    with_own_sections = [result.as_fixed() for result in of_this_data if isinstance(result, FitResult)]
+    fits = [(pick, fit) for pick, fit in fits if not any(_is_same(fit, other) for other in with_own_sections)]
     colour = next((shown.colour for shown in project.view.scans if shown.entry is entry), 0)
     blocks = _describe(entry, colour)
     for pick, fit in fits:
         blocks += PeakWording(entry.study, pick, fit).section(beside=outcome.warnings)
     return blocks
+
+
+def _is_same(fit: FitResult, other: FitSettings) -> bool:
+    """Whether both are the one QTL under one model, at positions that would be printed alike."""
+    if other.model != fit.settings.model or len(other.qtl) != 1:
+        return False
+    return other.qtl[0].chromosome == fit.qtl[0].chromosome and abs(other.qtl[0].position - fit.qtl[0].position) < 0.05
 
 
 def _methods(entry: ScanEntry, cite: Citations) -> list[str]:

@@ -55,7 +55,8 @@ def _describe_with_thresholds(entry: TraitsEntry, project: Project) -> Run[list[
 
 
 def _methods(entry: TraitsEntry, cite: Citations) -> list[str]:
-    return [f"All traits were scanned {how_scanned(entry.study, entry.settings, cite)}."]
+    traits = counted(len(entry.result.scan.traits), "trait")
+    return [f"The genome was scanned for {traits} {how_scanned(entry.study, entry.settings, cite)}."]
 
 
 TRAITS: Analysis[ScanSettings, TraitsResult] = Analysis(

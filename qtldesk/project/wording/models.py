@@ -115,6 +115,9 @@ def _term_title(parameter: Estimate) -> str:
     meaning = meaning_of(parameter)
     if meaning.role is Role.POSITION:
         return f"Q{meaning.qtl[0]} cM"
+    if len(meaning.qtl) > 2:  # spelled out, they would be cut off where they differ
+        letters = "".join(effect.name for effect in meaning.effects)
+        return f"{letters} of {qtl_names(meaning.qtl)}"
     if meaning.role is Role.EFFECT:
         return " × ".join(f"Q{qtl} {effect.name}" for qtl, effect in zip(meaning.qtl, meaning.effects, strict=True))
     return parameter_title(parameter)

@@ -1,8 +1,10 @@
 """The two-dimensional scan: a heat map, the best pair of each two chromosomes, and their thresholds."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSplitter
 
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
@@ -20,7 +22,7 @@ from qtldesk.project.wording.tables import PAIR_COLUMNS, pair_table
 from qtldesk.ui.kit.notices import Notices
 from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.tables import RowsTable
-from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, button, column, combo, row
+from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, button, column, combo, row, select
 from qtldesk.ui.pages.choices import offer
 from qtldesk.ui.pages.page import Page
 from qtldesk.ui.plots.heat_map import NO_CELL, ColourScale
@@ -46,6 +48,8 @@ class PairsPage(Page):
         self._chosen = ChosenEntry(workspace.results, PAIRS, self)
         #: What the picture shows, which may be a scan that is still growing.
         self.scan: PairScan | None = None
+        #: The key of the toolbar's model when this page's own method was last set.
+        self._toolbars_key: str | None = None
         self.run_button = button("Scan pairs", self.run, hint="For the trait and covariates in the toolbar.")
         self.method = combo()
         self.method.setSizeAdjustPolicy(self.method.SizeAdjustPolicy.AdjustToContents)
@@ -67,6 +71,7 @@ class PairsPage(Page):
         self.table.sort_by(1, Qt.SortOrder.DescendingOrder)
         self._lay_out()
 
+        self.method.activated.connect(self._note_the_toolbar)
         self.view.activated.connect(lambda: self._draw(self.scan))
         self.table.clicked.connect(self._open_row)
         self._chosen.changed.connect(self._show_entry)
@@ -114,12 +119,28 @@ class PairsPage(Page):
 
     def _list_methods(self) -> None:
         assert self.workspace.study is not None
+        self._toolbars_key = None
         kinds = models_for(self.workspace.study, self.workspace.trait)
         offer(
             self.method, {kind.key: kind.title for kind in kinds if issubclass(kind, CrossModel) and kind.scans_pairs}
         )
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow_the_toolbar()
+
+    def _note_the_toolbar(self) -> None:
+        with suppress(InputError):
+            self._toolbars_key = self._settings().model.key
+
+    def _follow_the_toolbar(self) -> None:
+        """A method that is newly chosen there is used here too, if it can scan pairs."""
+        before = self._toolbars_key
+        self._note_the_toolbar()
+        if self._toolbars_key != before and self.method.findData(self._toolbars_key) >= 0:
+            select(self.method, self._toolbars_key)
+
     def run(self) -> None:
+        self._follow_the_toolbar()
         study = self.workspace.study
         assert study is not None
         try:

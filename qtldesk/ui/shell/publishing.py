@@ -65,7 +65,7 @@ class Publishing:
         if workspace.paths and workspace.study is workspace.original:
             paths = [path.resolve() for path in workspace.paths]
             options = workspace.read_options
-        elif self._saving.path is not None and self._saving.is_saved:
+        elif self._saving.path is not None and self._saving.saved_study is workspace.study:
             paths = [self._saving.path]
             options = ReadOptions()
         else:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Progress, Run
+from qtldesk.engine.data.study import Study
 from qtldesk.formats.text.writing import write_file
 from qtldesk.project.file.archive import ENDING, project_bytes
 from qtldesk.project.file.store import ChangedMeanwhile, Fingerprint, save_project
@@ -109,6 +110,8 @@ class Saving(QObject):
         #: The project's file, once there is one, and its fingerprint when it was last read or written here.
         self.path: Path | None = None
         self._fingerprint: Fingerprint | None = None
+        #: The data as that file has it.
+        self.saved_study: Study | None = None
         self._saved_work: object = work_to_lose(workspace)
         self._autosave = Autosave(workspace)
         timer = QTimer(self, interval=_AUTOSAVE_MS)
@@ -202,6 +205,7 @@ class Saving(QObject):
     def _saved_in(self, path: Path, fingerprint: Fingerprint | None) -> None:
         self.path = path.resolve()
         self._fingerprint = fingerprint
+        self.saved_study = self._workspace.study
         self.forget_changes()
         self._window.setWindowTitle(f"{path.name} – QTL Desk")
         remember([path])

@@ -98,6 +98,13 @@ class Estimates:
         return Estimate(name, float(mean), None if linear.se is None else linear.se * float(slope))
 
 
+def or_common_value(mean: Estimate, values: Floats) -> Estimate:
+    """A class whose members all have one value has infinite log odds, and so no estimate. Its mean is that value."""
+    if mean.estimate is None and len(values) and np.ptp(values) == 0:
+        return Estimate(mean.name, float(values[0]), None)
+    return mean
+
+
 def to_natural(values: Floats, covariance: Floats | None, undetermined: Floats, jacobian: Floats) -> Estimates:
     """Convert from the mixture's units. `values` are natural already."""
     directions = jacobian @ undetermined

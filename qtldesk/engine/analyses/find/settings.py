@@ -29,16 +29,12 @@ class FindSettings:
         return replace(self.thresholds.scan, model=model)
 
     def traits_in(self, study: Study) -> list[str]:
-        """Those that were named. By default all that the model can take, but for covariates and the sex."""
+        """Those that were named. By default all, but for covariates and the columns that describe the cross."""
         if self.traits:
             return list(dict.fromkeys(study.trait(name).name for name in self.traits))
         covariates = {study.trait(name) for name in self.model.covariates}
         traits = (study.traits[name] for name in study.scannable_traits)
-        names = [
-            trait.name
-            for trait in traits
-            if trait not in covariates and not trait.describes_the_cross and self.model.suits(trait)
-        ]
+        names = [trait.name for trait in traits if trait not in covariates and not trait.describes_the_cross]
         if not names:
-            raise InputError(f"The data has no trait that can be mapped by {self.model.in_prose}.")
+            raise InputError("The data has no trait to map.")
         return names

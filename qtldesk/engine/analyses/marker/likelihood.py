@@ -48,7 +48,9 @@ class MarkerLikelihood:
     def __init__(self, study: Study, model: TraitModel, marker: str) -> None:
         study.require(Capability.GENOTYPES)
         if not isinstance(model, IntervalMapping):
-            raise InputError(f"The single-marker analysis fits a normal mixture, and cannot use {model.in_prose}.")
+            raise InputError(
+                f"The single-marker analysis is for the normal trait model, not the {model.trait_model} one."
+            )
         chromosome, index = study.marker(marker)
         sample = select_sample(study, model.trait, model.covariates)
         groups = _one_group(study, sample.rows, model, marker)

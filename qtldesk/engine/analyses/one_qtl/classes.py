@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.result import GenotypeClass
-from qtldesk.engine.analyses.estimates.uncertainty import Estimates, class_counts
+from qtldesk.engine.analyses.estimates.uncertainty import Estimates, class_counts, or_common_value
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.segregation import Segregation
@@ -34,7 +34,7 @@ def genotype_classes(
             contrast = np.concatenate([family.design[g], average, no_variances])
             members = likeliest == g
             one = GenotypeClass(
-                mean=estimates.mean_of(name, contrast, regression),
+                mean=or_common_value(estimates.mean_of(name, contrast, regression), regression.y[part][members]),
                 call=family.cross.bits[g],
                 expected_count=float(expected[g]),
                 values=adjusted[members],

@@ -32,7 +32,7 @@ def plain_sentence(
         first_raises = clear[A] > 0
         parent = study.population.founders[0 if first_raises else 1]
         high, low = (means[0], means[-1]) if first_raises else (means[-1], means[0])
-        sentences.append(f"The {parent} allele raises {model.trait}: {_comparison(model, high, low)}.")
+        sentences.append(f"The {parent} allele raises {model.outcome(study)}: {_comparison(model, high, low)}.")
     if D in clear and len(classes) == 3:
         side = "above" if clear[D] > 0 else "below"
         unit = f" in {model.effect_unit}" if model.effect_unit else ""
@@ -46,6 +46,8 @@ def plain_sentence(
     if not sentences:
         ranked = sorted(means, key=_height)
         sentences.append(f"Here {_comparison(model, ranked[-1], ranked[0])}.")
+    if A not in clear and model.outcome(study) != model.trait:
+        sentences.append(f"That is {model.outcome(study)}.")
     return " ".join([*sentences, explains])
 
 

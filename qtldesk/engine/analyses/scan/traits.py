@@ -17,13 +17,15 @@ from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.lod import LRT_PER_LOD
-from qtldesk.engine.core.prose import counted
+from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import require_grid, scan_positions
 from qtldesk.engine.genetics.segregation import Segregation
 from qtldesk.engine.models.linear_model import Curves, LinearModel
+from qtldesk.engine.models.registry import made_for
+from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.version import VERSION
 
 _MOST_CELLS = 200_000_000
@@ -77,19 +79,20 @@ def run_traits_scan(study: Study, settings: ScanSettings) -> Run[TraitsScan]:
     if len(failures) == total:
         raise InputError(failures[0])
     peaks.sort(key=lambda pair: -pair[1].lod)
-    return replace(result, peaks=tuple(peaks), warnings=tuple(failures))
+    return replace(result, peaks=tuple(peaks), warnings=(*result.warnings, *failures))
 
 
 def _blank_scan(study: Study, settings: ScanSettings) -> TraitsScan:
     study.require_map()
     covariates = {study.trait(name).name for name in settings.model.covariates}
-    traits = tuple(
-        name
-        for name in study.numeric_traits
-        if name not in covariates
-        and not study.traits[name].describes_the_cross
-        and settings.model.suits(study.traits[name])
+    model = settings.model
+    # Two-valued text is for a model that is made for it.
+    usable = (
+        one for one in study.scannable_traits if study.traits[one].is_numeric or type(model) in made_for(study, one)
     )
+    candidates = [name for name in usable if name not in covariates and not study.traits[name].describes_the_cross]
+    traits = tuple(name for name in candidates if model.suits(study.traits[name]))
+    unsuited = [name for name in candidates if name not in traits]
     chromosomes = study.chromosomes_named(settings.chromosomes)
     require_grid([chromosome.positions for chromosome in chromosomes], settings.step)
     grids = {c.name: scan_positions(c.positions, settings.step)[0] for c in chromosomes}
@@ -97,7 +100,13 @@ def _blank_scan(study: Study, settings: ScanSettings) -> TraitsScan:
     if not 0 < len(traits) * len(names) <= _MOST_CELLS:
         raise InputError(f"{counted(len(traits), 'trait')} at {len(names):,} positions cannot be scanned at once.")
     lod = np.full((len(traits), len(names)), np.nan, dtype=np.float32)
-    return TraitsScan(settings, traits, names, np.concatenate(list(grids.values())), lod)
+    return TraitsScan(
+        settings, traits, names, np.concatenate(list(grids.values())), lod, warnings=about_unsuited(model, unsuited)
+    )
+
+
+def about_unsuited(model: TraitModel, traits: list[str]) -> tuple[str, ...]:
+    return (f"Left out {listing(traits)}, which {model.in_prose} does not suit.",) if traits else ()
 
 
 def _sets_of_traits(study: Study, result: TraitsScan) -> list[list[int]]:

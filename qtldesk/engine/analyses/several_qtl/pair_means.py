@@ -6,7 +6,7 @@ import numpy as np
 
 from qtldesk.engine.analyses.estimates.result import Estimate
 from qtldesk.engine.analyses.estimates.settings import FitSettings
-from qtldesk.engine.analyses.estimates.uncertainty import Estimates, to_natural
+from qtldesk.engine.analyses.estimates.uncertainty import Estimates, or_common_value, to_natural
 from qtldesk.engine.analyses.several_qtl.standard_errors import uncertainty_of
 from qtldesk.engine.analyses.several_qtl.state import State, first_state
 from qtldesk.engine.core.run import Progress, Run
@@ -37,8 +37,9 @@ def run_pair_means(study: Study, settings: FitSettings, pair: tuple[int, int]) -
     family = int(np.argmax(model.layout.sizes))
     covariates = regression.columns.values[model.family == family][:, regression.kept].mean(axis=0)
     # The combinations of the other QTL in that family, and how common each is.
-    is_member = state.components.combinations.family == family
-    members = state.components.combinations.only(is_member)
+    all_combinations = state.components.combinations
+    is_member = all_combinations.family == family
+    members = all_combinations.only(is_member)
     others, places = members.with_genotype(first, 0).with_genotype(second, 0).distinct()
     frequencies = np.bincount(places, state.prior[is_member]) / state.prior[is_member].sum()
 
@@ -46,7 +47,9 @@ def run_pair_means(study: Study, settings: FitSettings, pair: tuple[int, int]) -
         combinations = others.with_genotype(first, at_first).with_genotype(second, at_second)
         codes = frequencies @ model.terms.design(combinations)
         contrast = np.concatenate([codes, covariates, np.zeros(regression.variance_count)])
-        return estimates.mean_of("", contrast, regression)
+        is_in_cell = is_member & (all_combinations.at(first) == at_first) & (all_combinations.at(second) == at_second)
+        chances = np.bincount(state.components.owners, state.prior * is_in_cell)
+        return or_common_value(estimates.mean_of("", contrast, regression), regression.y[chances > 0.5])
 
     rows = _genotypes(study, model.groups[first].families[family].cross)
     columns = _genotypes(study, model.groups[second].families[family].cross)

@@ -27,7 +27,7 @@ class BinaryTrait(CrossModel):
     in_prose = "interval mapping for a binary trait"
     citation = Reference("Xu and Atchley 1996", "Xu S, Atchley WR (1996). Genetics 143:1417–1424.")
     effect_unit = "log odds"
-    prediction = "probability of scoring 1"
+    prediction = "probability of the higher value"
 
     @classmethod
     def suits(cls, trait: Trait) -> bool:
@@ -59,8 +59,12 @@ class BinaryTrait(CrossModel):
         design = groups.design if design is None else design
         return LogisticRegression(self.trait, is_higher, columns, design, groups.sizes)
 
+    def outcome(self, study: Study) -> str:
+        trait = study.trait(self.trait)
+        return f"the chance that {trait.name} is {trait.text(int(np.nanargmax(trait.values)))}"
+
     def comparison(self, high: str, low: str, means: tuple[float, float]) -> str:
-        return f"{means[0]:.0%} of {high} individuals score 1, against {means[1]:.0%} of {low}"
+        return f"{high} individuals have a chance of {means[0]:.0%}, against {means[1]:.0%} for {low}"
 
 
 def _values_of(trait: Trait) -> Floats:
