@@ -5,7 +5,7 @@ import pytest
 
 import qtldesk
 from qtldesk.engine.genetics.crosses import AA, AB, BB
-from tests.support import small_study
+from tests.support import lines_study, saved, small_study
 
 STUDY = small_study(individuals=60)
 MARKERS = [(name, c.name, cM) for c in STUDY.chromosomes for name, cM in zip(c.markers, c.positions, strict=True)]
@@ -62,3 +62,12 @@ def test_combined_crosses_have_the_values_of_every_line(tmp_path):
     second = one_table(tmp_path / "two.csv", [("Amber", 9, "R", "A"), ("Cedar", 11, "S", "B")])
     study = qtldesk.read(first, second, families=["one=f2,Amber,Birch", "two=f2,Amber,Cedar"])
     assert study.traits["height"].parents == (("Amber", 8.5), ("Birch", 13), ("Cedar", 11))
+
+
+def test_one_table_of_families_has_the_values_of_every_line(tmp_path):
+    path = saved(lines_study(), tmp_path)
+    rows = [line.split(",") for line in path.read_text(encoding="utf-8").splitlines()]
+    for line, value in zip("ABCD", range(4), strict=True):
+        rows.append([{"id": line, "trait": value}.get(title, "") for title in rows[0]])
+    study = qtldesk.read(written(path, rows))
+    assert study.traits["trait"].parents == (("A", 0), ("B", 1), ("C", 2), ("D", 3))

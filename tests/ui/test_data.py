@@ -13,6 +13,7 @@ from qtldesk.engine.genetics.crosses import AA, AB, BB
 from qtldesk.formats.text.writing import csv_text
 from qtldesk.ui.shell.driving import painted
 from tests.formats.writers import plain_tables, write
+from tests.project.file_support import VERSION_1
 from tests.support import same_data, small_study, with_trait
 
 
@@ -170,6 +171,16 @@ def test_a_transformed_trait_stands_beside_its_original_until_it_is_undone(user)
     user.press("Scan again")
     user.wait()
     assert scans.current.trait == "trait"
+
+
+def test_a_trait_that_version_1_replaced_comes_back_by_undo(user):
+    chosen = user.window.toolbar.trait
+    user.drop(VERSION_1 / "everything.qtldesk")
+    assert "other" not in user.workspace.study.traits
+    user.choose(chosen, "log(other)")
+    while "log(other)" in user.workspace.study.traits:
+        user.menu(user.window.menus.edit, "Undo")
+    assert chosen.currentText() == "other"
 
 
 def test_data_without_linkage_groups_opens_and_says_so(user):

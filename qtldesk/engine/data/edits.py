@@ -197,7 +197,7 @@ def _transform(study: Study, edit: Edit) -> Study:
     """Each new trait comes straight after its original. One that has been made already is not made again."""
     transform = TRANSFORMS[edit.kind]
     named = {study.trait(name).name for name in edit.traits}
-    chosen = {name for name in named if transform.made_from(name, study.traits) is None}
+    chosen = named - transform.already_made(study.traits).keys()
     if not chosen:
         raise InputError(f"The data has the {transform.title} of {listing(edit.traits, most=2)} already.")
     taken = {name.casefold() for name in study.traits}

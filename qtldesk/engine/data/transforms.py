@@ -31,13 +31,15 @@ class Transform:
             return False
         return self.allows_least(float(np.nanmin(trait.values)))
 
-    def made_from(self, original: str, traits: Mapping[str, Trait]) -> Trait | None:
-        """The trait that already holds this transformation of the original."""
-        derivation = traits[original].derivation
-        if self.is_idempotent and derivation is not None and derivation.transform == self.key:
-            return traits[original]
-        wanted = Derivation(self.key, original)
-        return next((trait for trait in traits.values() if trait.derivation == wanted), None)
+    def already_made(self, traits: Mapping[str, Trait]) -> dict[str, str]:
+        """By the name of each trait that has had this transformation: the name of the trait that holds it."""
+        made = {}
+        for name, trait in traits.items():
+            if trait.derivation is not None and trait.derivation.transform == self.key:
+                made[trait.derivation.original] = name
+                if self.is_idempotent:
+                    made[name] = name
+        return made
 
     def free_name(self, original: str, taken: set[str]) -> str:
         """Such as log(weight), or log(weight) 2. The `taken` names are case-folded."""

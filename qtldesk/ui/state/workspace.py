@@ -149,20 +149,20 @@ class Workspace(QObject):
         """Go on to the transformed trait. If the data has all of them already, nothing is edited."""
         if self.study is None or not traits:
             return
-        made = [TRANSFORMS[kind].made_from(name, self.study.traits) for name in traits]
-        if made[0] is not None and all(made):
-            self.set_trait(made[0].name)
-            self.informed.emit(f"“{made[0].name}” has been made already, and is now the chosen trait.")
+        made = TRANSFORMS[kind].already_made(self.study.traits)
+        if wanted := tuple(name for name in traits if name not in made):
+            self.edit(Edit(kind, traits=wanted))
         else:
-            self.edit(Edit(kind, traits=tuple(name for name, there in zip(traits, made, strict=True) if not there)))
+            self.set_trait(made[traits[0]])
+            self.informed.emit(f"“{self.trait}” has been made already, and is now the chosen trait.")
 
     def scan_transformed(self, kind: str, trait: str) -> None:
         """Transform the trait and, if the current scan is of that trait, repeat it with the new one."""
         current = self.scans.current
         self.transform(kind, [trait])
-        made = TRANSFORMS[kind].made_from(trait, self.study.traits) if self.study else None
+        made = TRANSFORMS[kind].already_made(self.study.traits).get(trait) if self.study else None
         if made is not None and current is not None and current.trait == trait:
-            self.scan(_for_trait(current.settings, made.name))
+            self.scan(_for_trait(current.settings, made))
 
     def record(self, edit: Edit, after: Study) -> None:
         """Go on to the study that an edit has made, in a step that can be undone."""
