@@ -114,6 +114,10 @@ class Study:
         return {name: (c, index) for c in self.chromosomes for index, name in enumerate(c.markers)}
 
     @cached_property
+    def _chromosomes_by_name(self) -> dict[str, Chromosome]:
+        return {chromosome.name: chromosome for chromosome in self.chromosomes}
+
+    @cached_property
     def typed_share(self) -> float:
         typed = sum(int(np.count_nonzero(chromosome.calls)) for chromosome in self.chromosomes)
         return typed / (len(self.individuals) * self.marker_count)
@@ -127,9 +131,11 @@ class Study:
 
     def chromosome(self, name: str) -> Chromosome:
         """By its name, with or without "chr" before it."""
-        known = {chromosome.name: chromosome for chromosome in self.chromosomes}
+        known = self._chromosomes_by_name
+        if name in known:
+            return known[name]
         alike = [chromosome for chromosome in self.chromosomes if _bare(chromosome.name) == _bare(name)]
-        if name not in known and len(alike) == 1:
+        if len(alike) == 1:
             return alike[0]
         return _look_up("chromosome", name, known)
 

@@ -90,10 +90,11 @@ class Multipoint:
 
 def _propagate(messages: Floats, steps: Floats) -> None:
     """Turn emissions into messages, in place, rescaling each step so that nothing underflows."""
+    # On a dense map the time goes into calls, not arithmetic, and `dot` is the quickest to call.
+    ones = np.ones(messages.shape[1])
     for previous, current, step in zip(messages[:-1], messages[1:], steps, strict=True):
-        carried = step @ previous
-        carried /= np.add.reduce(carried, axis=0)
-        current *= carried
+        current *= step.dot(previous)
+        current /= ones.dot(previous)
 
 
 def _normalised(joint: Floats) -> Floats:

@@ -71,9 +71,9 @@ def interval_of(markers: Floats, positions: Floats) -> tuple[Ints, Ints]:
 
     A position on a marker belongs to the interval on its right, and the last marker to the last interval.
     """
-    left = np.searchsorted(markers, positions + TIED, side="right") - 1
-    last_start = np.searchsorted(markers, markers[-1] - TIED) - 1
-    left = np.clip(left, 0, max(int(last_start), 0))
+    last_start = max(int(markers.searchsorted(markers[-1] - TIED)) - 1, 0)
+    # Looking only among these markers keeps `left` from 0 to `last_start`.
+    left = markers[1 : last_start + 1].searchsorted(positions + TIED, side="right")
     return left, np.minimum(left + 1, len(markers) - 1)
 
 

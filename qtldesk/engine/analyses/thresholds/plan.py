@@ -106,8 +106,7 @@ class Plan:
                     continue
                 part = Part(genome, chromosomes, self.scan.step, statistic_of(genome.groups(chromosomes[0])))
                 self.parts[region].append(part)
-                if cells * max(part.statistic.width, 3) <= _KEPT_NUMBERS:
-                    yield from part.keep_blocks()
+                yield from part.keep_blocks(_KEPT_NUMBERS)
         statistic = self.parts[self.regions[0]][0].statistic
         work = statistic.cells_per_task(covariates=len(genome.sample.covariates.meanings))
         self.batch_size = int(np.clip(work // min(cells, BLOCK_CELLS), 1, _LARGEST_BATCH))

@@ -51,7 +51,7 @@ def maximise(
     iterations = np.zeros(block, dtype=np.intp)
     converged = np.zeros(block, dtype=bool)
 
-    prior = np.array(prior, order="C")  # a copy, since its rows are moved
+    prior = mixture.working_copy(prior)  # its rows are moved
     scratch = np.empty(prior.size)
     active = np.arange(block)
     previous = np.full(block, -np.inf)

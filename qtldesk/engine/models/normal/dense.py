@@ -60,6 +60,10 @@ class DenseMixture(NormalMixture):
             sums[:, family] = (flat[:, part] @ self.weighted_z[part]).reshape(block, genotypes, -1)
         return sums
 
+    def working_copy(self, prior: Floats) -> Floats:
+        """Each genotype's Q lies in one piece, since NumPy is far slower over many short rows."""
+        return np.array(prior.swapaxes(0, 1), order="C").swapaxes(0, 1)
+
     def expect(self, prior: Floats, parameters: Parameters, scratch: Floats | None = None) -> tuple[Floats, Floats]:
         """The same as `class_sums` of `posterior`, in under half the time.
 
@@ -99,18 +103,17 @@ class DenseMixture(NormalMixture):
     def _expect_family(self, prior: Floats, slopes: Floats, members: slice, scratch: Floats) -> tuple[Floats, Floats]:
         """The class sums of all genotypes but the first, and each member's likelihood over the first's density."""
         block, genotypes, size = prior.shape
-        work = scratch[: prior.size].reshape(block * genotypes, size)
-        total = work[:block]
-        flat = work[block:]
-        np.matmul(slopes.reshape(len(flat), -1), self._z_rows[:, members], out=flat)
-        np.exp(flat, out=flat)
-        posterior = flat.reshape(block, genotypes - 1, size)  # the same memory
-        posterior *= prior[:, 1:]
-        np.add(prior[:, 0], posterior[:, 0], out=total)
-        for genotype in range(1, genotypes - 1):
-            total += posterior[:, genotype]
-        posterior /= total[:, None, :]
-        return (flat @ self.weighted_z[members]).reshape(block, genotypes - 1, -1), total
+        work = scratch[: prior.size].reshape(genotypes, block, size)
+        total = work[0]
+        posterior = work[1:]
+        np.matmul(slopes.swapaxes(0, 1), self._z_rows[:, members], out=posterior)
+        np.exp(posterior, out=posterior)
+        so_far = prior[:, 0]
+        for genotype in range(1, genotypes):
+            work[genotype] *= prior[:, genotype]
+            so_far = np.add(so_far, work[genotype], out=total)
+        posterior /= total
+        return (posterior @ self.weighted_z[members]).swapaxes(0, 1), total
 
     def starts(self, prior: Floats) -> Parameters:
         """The usual start; then each effect, and all together, moved a standard deviation either way."""
