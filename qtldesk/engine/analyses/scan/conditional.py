@@ -14,7 +14,7 @@ from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.columns import orthonormal_basis
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.genetics.chromosome import Chromosome
-from qtldesk.engine.genetics.maps import distinct, least_gap, scan_positions
+from qtldesk.engine.genetics.maps import distinct, least_gap
 from qtldesk.engine.models.least_squares import regression_lrt, solved
 
 # Numbers in the codes of one block of positions.
@@ -38,7 +38,7 @@ class ChromosomeCodes:
         rows = self.groups.rows
         # Its own grid, since a QTL that lies between two points of a coarse scan would look like one at each.
         step = max(1.0, float(np.ptp(chromosome.positions)) / _MOST_GRID_POINTS)
-        self.positions = distinct(scan_positions(chromosome.positions, step)[0])
+        self.positions = distinct(model.grid(chromosome, step)[0])
         self.root = np.ones(len(rows)) if model.weights is None else np.sqrt(model.weights[rows])
         elsewhere = [one.columns.values[rows] for one in model.cofactors if one.chromosome != chromosome.name]
         columns = np.hstack([self.groups.means.values, model.sample.covariates.values[rows], *elsewhere])

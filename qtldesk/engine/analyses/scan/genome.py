@@ -15,6 +15,7 @@ from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.sample import select_sample
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.chromosome import Chromosome
+from qtldesk.engine.genetics.maps import scan_positions
 from qtldesk.engine.genetics.probabilities import GenotypeProbabilities
 from qtldesk.engine.genetics.segregation import Segregation, consecutive_slices
 from qtldesk.engine.models.cross_model import as_cross_model
@@ -23,6 +24,8 @@ from qtldesk.engine.models.trait_model import TraitModel
 
 # There must be this many individuals for each cofactor that is selected.
 _PER_COFACTOR = 3
+# In a study with no more calls than this, each chromosome's chain is kept once it has been made.
+_KEPT_CALLS = 500_000
 
 
 class GenomeModel:
@@ -47,6 +50,8 @@ class GenomeModel:
         self.warnings = [*self.sample.warnings, *notes, *self._autosomal.notes]
         #: By whether they are for X, and by the cofactors in use.
         self._regressions: dict[tuple[bool, tuple[int, ...]], Regression] = {}
+        self._grids: dict[tuple[Chromosome, float], tuple[Floats, Ints]] = {}
+        self._probabilities: dict[Chromosome, GenotypeProbabilities] = {}
 
     def warn(self, sentence: str) -> None:
         if sentence not in self.warnings:
@@ -61,10 +66,23 @@ class GenomeModel:
                 self.warn(note)
         return self._on_x
 
+    def grid(self, chromosome: Chromosome, step: float) -> tuple[Floats, Ints]:
+        """The chromosome's `scan_positions`."""
+        if (chromosome, step) not in self._grids:
+            self._grids[chromosome, step] = scan_positions(chromosome.positions, step)
+        return self._grids[chromosome, step]
+
     def probabilities(self, chromosome: Chromosome, groups: Segregation | None = None) -> GenotypeProbabilities:
+        if groups is not None or self.study.marker_count * len(self.sample.rows) > _KEPT_CALLS:
+            return self._new_probabilities(chromosome, groups or self.groups(chromosome))
+        if chromosome not in self._probabilities:
+            self._probabilities[chromosome] = self._new_probabilities(chromosome, self.groups(chromosome))
+        return self._probabilities[chromosome]
+
+    def _new_probabilities(self, chromosome: Chromosome, groups: Segregation) -> GenotypeProbabilities:
         return GenotypeProbabilities(
             chromosome,
-            groups or self.groups(chromosome),
+            groups,
             self.settings.probabilities,
             self.settings.error_prob,
             self.map_function,

@@ -19,12 +19,12 @@ from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.chromosome import Chromosome
-from qtldesk.engine.genetics.maps import require_grid, scan_positions
+from qtldesk.engine.genetics.maps import require_grid
 from qtldesk.engine.genetics.segregation import consecutive_slices
 from qtldesk.engine.models.mixture.regression import Regression
 
 #: Positions times individuals in one block: enough to spread NumPy's overhead, few enough for the cache.
-BLOCK_CELLS = 100_000
+BLOCK_CELLS = 150_000
 _LEAST_POSITIONS = 4
 # The rule of thumb was made for an F2, which tests two effects.
 _USUAL_EFFECTS = 2
@@ -46,7 +46,7 @@ def run_scan(study: Study, settings: ScanSettings) -> Run[ScanResult]:
     genome = yield from prepare(study, settings.model)
     chromosomes = scanned_chromosomes(genome, settings)
     number = {chromosome.name: k for k, chromosome in enumerate(chromosomes, 1)}
-    total = sum(len(scan_positions(c.positions, settings.step)[0]) for c in chromosomes)
+    total = sum(len(genome.grid(c, settings.step)[0]) for c in chromosomes)
     pieces: list[Curve] = []
     done = 0
     for piece in curve_pieces(genome, chromosomes, settings.step):
@@ -109,7 +109,7 @@ def segments(genome: GenomeModel, chromosomes: Sequence[Chromosome], step: float
     most = max(_LEAST_POSITIONS, BLOCK_CELLS // len(genome.sample.rows))
     for chromosome in chromosomes:
         probabilities = genome.probabilities(chromosome)
-        positions, index = scan_positions(chromosome.positions, step)
+        positions, index = genome.grid(chromosome, step)
         markers = tuple(chromosome.markers[k] if k >= 0 else None for k in index.tolist())
         for stretch, regression in genome.stretches(chromosome, positions):
             for start in range(stretch.start, stretch.stop, most):

@@ -13,7 +13,6 @@ from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.genetics.chromosome import Chromosome
-from qtldesk.engine.genetics.maps import scan_positions
 from qtldesk.engine.models.statistic import Statistic
 
 #: Positions times individuals in one block.
@@ -81,7 +80,7 @@ class Part:
         for chromosome in self.chromosomes:
             probabilities = self.genome.probabilities(chromosome)
             number = self.genome.study.chromosomes.index(chromosome)
-            everywhere = np.unique(scan_positions(chromosome.positions, self.step)[0])
+            everywhere = np.unique(self.genome.grid(chromosome, self.step)[0])
             for positions in np.array_split(everywhere, math.ceil(len(everywhere) / self._most_positions)):
                 prior = probabilities.at(positions)
                 # With cofactors, positions that have the same Q can still differ in their windows.

@@ -15,7 +15,6 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.genetics.maps import scan_positions
 from qtldesk.engine.models.statistic import Batch
 
 # Each cofactor has a bit in a 64-bit mask.
@@ -62,7 +61,7 @@ class Plan:
         if max(len(self._choice.markers), self._choice.to_select) > _MOST_COFACTORS:
             raise InputError(f"Permutations can have at most {_MOST_COFACTORS} cofactors.")
         chromosomes = scanned_chromosomes(genome, self.scan)
-        self.position_count = sum(len(scan_positions(c.positions, self.scan.step)[0]) for c in chromosomes)
+        self.position_count = sum(len(genome.grid(c, self.scan.step)[0]) for c in chromosomes)
         self.degrees_of_freedom = len(genome.groups(chromosomes[0]).effects)
         self.regions, about_the_strata = plan_regions(genome, chromosomes, settings.seed, as_typed=as_typed)
         #: What is done.

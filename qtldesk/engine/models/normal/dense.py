@@ -11,7 +11,7 @@ from qtldesk.engine.models.normal.pruned import PrunedMixture
 
 # exp() of anything smaller in size leaves room to add and multiply without overflow.
 _SAFE_EXPONENT = 300.0
-_MOST_FACTORS = 16
+_MOST_FACTORS = 64
 # Among many lines only so many effects get starts of their own.
 _MOST_SINGLE_MOVES = 4
 # As a share of the trait's variance.
@@ -136,7 +136,6 @@ class DenseMixture(NormalMixture):
 
 def _sum_of_logs(values: Floats, exponent: float) -> Floats:
     """Along the last axis, for values within exp(+-exponent). Multiplying first saves most logarithms."""
-    factors = min(_MOST_FACTORS, int(2 * _SAFE_EXPONENT / (exponent + 1e-9)))
-    whole = values.shape[1] - values.shape[1] % factors
-    products = np.multiply.reduce(values[:, :whole].reshape(len(values), factors, whole // factors), axis=1)
-    return np.log(products).sum(axis=1) + np.log(values[:, whole:]).sum(axis=1)
+    factors = int(2 * _SAFE_EXPONENT / (exponent + 1e-9))
+    products = np.multiply.reduceat(values, np.arange(0, values.shape[1], min(factors, _MOST_FACTORS)), axis=1)
+    return np.log(products).sum(axis=1)

@@ -124,7 +124,8 @@ class NormalMixture(Mixture):
         for start in range(0, len(design), _CLASSES_AT_ONCE):
             part = slice(start, start + _CLASSES_AT_ONCE)
             counts = np.ascontiguousarray(by_class[:, None, part, ONE])
-            matrix[:, :k, :k] += (design[part].T * counts) @ design[part]
+            weighted_design = (design[part].T * counts).reshape(len(sums) * k, -1)
+            matrix[:, :k, :k] += (weighted_design @ design[part]).reshape(-1, k, k)
         matrix[:, :k, k:] = by_effect[:, :, X]
         matrix[:, k:, :k] = by_effect[:, :, X].transpose(0, 2, 1)
         matrix[:, k:, k:] = gram[..., X, X]
