@@ -66,6 +66,12 @@ def distinct(positions: Floats) -> Floats:
     return positions[np.diff(positions, prepend=-np.inf) > TIED]
 
 
+def places_among(positions: Floats, known: Floats) -> Ints | None:
+    """Each position's index among the sorted `known` ones, or None unless they are all there."""
+    places = np.minimum(known.searchsorted(positions), len(known) - 1)
+    return places if np.array_equal(known[places], positions) else None
+
+
 def interval_of(markers: Floats, positions: Floats) -> tuple[Ints, Ints]:
     """The markers to the left and right of each position.
 

@@ -27,12 +27,11 @@ def run_outbred_scan(study: Study, settings: ScanSettings) -> Run[ScanResult]:
     chromosomes = chosen_chromosomes(study, settings)
     share = 1 / len(chromosomes)
     curves = []
+    peaks = []
     for number, chromosome in enumerate(chromosomes):
         curve = yield from curve_of(statistic, chromosome, settings.step, done=number * share, share=share)
         curves.append(curve)
-    peaks = []
-    for curve in curves:
-        yield Progress(1, "Finding the peaks")
+        # At once, while the model still has this chromosome's sharing.
         peaks += family_peaks(statistic, curve, RULE_OF_THUMB)
     return ScanResult(
         settings=settings,

@@ -26,7 +26,7 @@ from qtldesk.engine.data.populations.outbred import OutbredFamilies
 from qtldesk.engine.data.sample import select_sample
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.chromosome import Chromosome
-from qtldesk.engine.genetics.maps import interval_of
+from qtldesk.engine.genetics.maps import interval_of, places_among
 from qtldesk.engine.genetics.sharing import MOST_BITS, Relatives
 from qtldesk.engine.genetics.sharing_estimates import SHARING_ESTIMATES
 from qtldesk.engine.models.normal.regression import NormalRegression
@@ -113,6 +113,7 @@ class RandomModel:
         self._next_markers = next_markers
         self._estimate = SHARING_ESTIMATES[settings.probabilities]
         self._map_function = settings.map_function or study.map_function
+        self._latest: dict[Chromosome, Sharing] = {}
 
         self.sample = select_sample(study, settings.trait, settings.covariates)
         self.warnings = list(self.sample.warnings)
@@ -185,6 +186,15 @@ class RandomModel:
         return np.minimum(((sharing - self.relatives.expected) ** 2).sum(axis=1) / self._spread, 1)
 
     def sharing(self, chromosome: Chromosome, positions: Floats) -> Run[Sharing]:
+        """The latest is remembered, since the search for further peaks asks again for some of a scan's positions."""
+        latest = self._latest.get(chromosome)
+        if latest is not None and (rows := places_among(positions, latest.positions)) is not None:
+            return latest[rows]
+        found = yield from self._new_sharing(chromosome, positions)
+        self._latest = {chromosome: found}
+        return found
+
+    def _new_sharing(self, chromosome: Chromosome, positions: Floats) -> Run[Sharing]:
         if not self._next_markers:
             here = yield from self._sharing_at(chromosome, positions)
             return Sharing(positions, here, ())
