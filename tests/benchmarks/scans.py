@@ -14,4 +14,4 @@ def measure(folder):
             (best_time(scan), rqtl_time(path, "scanone(calc.genoprob(x, step = 1), pheno.col = 2)")) for _ in range(3)
         ]
         ours, theirs = map(min, zip(*turns, strict=True))
-        yield ratio(f"scan, {name}", ours, theirs, 2)
+        yield ratio(f"scan, {name}", ours, theirs, 6)

@@ -202,3 +202,27 @@ def test_the_permute_command(tmp_path):
     }
     assert found["peaks"][0]["p"] == pytest.approx(1 / 301) and found["peaks"][0]["significant"]
     assert command("permute", path, "--trait", "trait", "--n", 0)[0] == 2
+
+
+def dense_lines():
+    """Markers 0.02 cM apart, of which the first 100 share one position."""
+    study = small_study("riself", lengths=(40.0,), spacing=0.02, missing=0.02)
+    positions = study.chromosomes[0].positions
+    return with_chromosome(study, 0, positions=np.maximum(positions, positions[99]))
+
+
+def test_a_dense_map_costs_only_its_distinct_positions():
+    plan = plan_of(dense_lines())
+    finish(plan.prepare())
+    (part,) = plan.parts[plan.regions[0]]
+    assert sum(len(block.values) for block in part.blocks()) < plan.position_count / 2
+
+
+@pytest.mark.parametrize("method", ["em", "hk"])
+@pytest.mark.parametrize("study", [dense_lines(), spiked(dense_lines())])
+def test_a_dense_map_keeps_its_maxima(study, method):
+    test = qtldesk.permute(study, qtldesk.scan(study, "trait", method=method), n=6)
+    all_donors = planning.Plan(study, test.settings).regions[0].shuffler.donors(0, 6, 120)
+    for donors, maximum in zip(all_donors, test.maxima, strict=True):
+        permuted = with_trait(study, "trait", study.traits["trait"].values[donors])
+        assert maximum == pytest.approx(lods(qtldesk.scan(permuted, "trait", method=method)).max(), abs=1e-4)
