@@ -1,12 +1,17 @@
-"""The light and the dark colours. Those of data are Okabe and Ito's, which colour-blind readers can tell apart."""
+"""The light and the dark colours, and greys for print.
 
-from dataclasses import dataclass
+The colours of data are Okabe and Ito's, which colour-blind readers can tell apart.
+"""
+
+from dataclasses import dataclass, replace
 
 from PySide6.QtGui import QColor
 
 from qtldesk.engine.genetics.crosses import MISSING
 
 Ink = QColor | str
+#: The lengths of a line's strokes and gaps, in widths of the line. A solid line has none.
+Dashes = tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,17 @@ class Colours:
     curves: tuple[str, ...]
     #: By the call's bit: AA, AB, BB, and a four-way cross's fourth.
     genotypes: tuple[str, ...]
+    #: Of the curves, in turn.
+    dashes: tuple[Dashes, ...] = ((),)
+    is_grey: bool = False
+
+    def dashes_of(self, index: int) -> Dashes:
+        return self.dashes[index % len(self.dashes)]
+
+    @property
+    def distinct_curves(self) -> int:
+        """How many curves can be told apart."""
+        return max(len(self.curves), len(self.dashes))
 
     def curve(self, index: int) -> QColor:
         return QColor(self.curves[index % len(self.curves)])
@@ -88,4 +104,23 @@ DARK = Colours(
     error_fill="#40251f",
     curves=("#56b4e9", "#f5853a", "#2cc69b", "#e094c2", "#f0d442", "#8f9dff", "#b9c3cf"),
     genotypes=("#4aa3e0", "#f0d060", "#ee6f2d", "#17b388"),
+)
+# Few greys can be told apart, so curves differ in their dashes too.
+GREYS = replace(
+    LIGHT,
+    window="#f0f0f0",
+    band="#f4f4f4",
+    border="#d0d0d0",
+    text="#000000",
+    muted="#444444",
+    accent="#000000",
+    selection="#e4e4e4",
+    caution="#444444",
+    caution_fill="#f4f4f4",
+    error="#000000",
+    error_fill="#f4f4f4",
+    curves=("#000000", "#a0a0a0", "#505050", "#7c7c7c"),
+    genotypes=("#303030", "#808080", "#bcbcbc", "#585858"),
+    dashes=((), (), (3, 2), (0.2, 2), (0.2, 2), (3, 2), (5, 2, 0.2, 2), (8, 3)),
+    is_grey=True,
 )

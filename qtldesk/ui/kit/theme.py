@@ -1,15 +1,15 @@
 """The look that is in force: light or dark, and for the desk or for a projector."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 
-from PySide6.QtCore import QObject, QSettings, Qt, Signal
+from PySide6.QtCore import QObject, QSettings, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QIcon
 from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
 from qtldesk.ui.kit.icons import GlyphEngine
-from qtldesk.ui.kit.palettes import DARK, LIGHT, Colours, translucent
+from qtldesk.ui.kit.palettes import DARK, GREYS, LIGHT, Colours, translucent
 from qtldesk.ui.kit.style import qt_palette, style_sheet
 
 __all__ = ["DARK", "LIGHT", "MODES", "Theme", "colours", "icon", "set_icon", "set_scale", "theme", "translucent"]
@@ -29,6 +29,8 @@ class Theme(QObject):
         self.mode = "system"
         #: How many times thicker than usual the plots' lines are.
         self.thickness = 1.0
+        #: The family of the plots' font, while that is not the application's.
+        self._family = ""
         self._usual_font = QGuiApplication.font()
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply)
 
@@ -51,19 +53,29 @@ class Theme(QObject):
         QApplication.setFont(font)
         self._apply()
 
+    @property
+    def plot_font(self) -> QFont:
+        font = QGuiApplication.font()
+        if self._family:
+            font.setFamilies([self._family])
+        return font
+
     @contextmanager
-    def on_paper(self, thickness: float) -> Iterator[None]:
-        """Plots take the light colours for a while. Other widgets are not touched."""
-        if self.colours is LIGHT and self.thickness == thickness:
-            yield
-            return
-        colours_before = self.colours
-        thickness_before = self.thickness
-        self._restyle_plots(LIGHT, thickness)
-        try:
-            yield
-        finally:
-            self._restyle_plots(colours_before, thickness_before)
+    def on_paper(
+        self, thickness: float, *, greys: bool = False, family: str = "", new_plots_only: bool = False
+    ) -> Iterator[None]:
+        """Plots take the light colours, or greys, for a while. Other widgets are not touched.
+
+        With `new_plots_only`, those that exist already are spared being drawn again twice.
+        """
+        before = (self.colours, self.thickness, self._family)
+        wanted = (GREYS if greys else LIGHT, thickness, family)
+        with QSignalBlocker(self) if new_plots_only or wanted == before else nullcontext():
+            self._restyle_plots(*wanted)
+            try:
+                yield
+            finally:
+                self._restyle_plots(*before)
 
     @contextmanager
     def put_off(self) -> Iterator[None]:
@@ -77,8 +89,9 @@ class Theme(QObject):
         finally:
             application.setStyleSheet(sheet)
 
-    def _restyle_plots(self, colours: Colours, thickness: float) -> None:
+    def _restyle_plots(self, colours: Colours, thickness: float, family: str) -> None:
         self.colours = colours
+        self._family = family
         self.thickness = thickness
         self.changed.emit()
 

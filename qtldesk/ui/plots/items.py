@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPen
 
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.ui.kit.palettes import Ink
+from qtldesk.ui.kit.palettes import Dashes, Ink
 from qtldesk.ui.kit.theme import colours, theme
 
 SOLID = Qt.PenStyle.SolidLine
@@ -22,19 +22,26 @@ def pen(ink: Ink, width: float, style: Qt.PenStyle = SOLID) -> QPen:
     return stroke
 
 
-def line_item(ink: Ink, width: float = 2.0) -> pg.PlotCurveItem:
+def line_item(ink: Ink, width: float = 2.0, dashes: Dashes = ()) -> pg.PlotCurveItem:
     """A line that `set_line` will give its points."""
-    return pg.PlotCurveItem(pen=pen(ink, width), antialias=True)
+    return pg.PlotCurveItem(pen=dashed(pen(ink, width), dashes), antialias=True)
+
+
+def dashed(stroke: QPen, dashes: Dashes) -> QPen:
+    if dashes:
+        stroke.setDashPattern(list(dashes))
+    return stroke
 
 
 def set_line(item: pg.PlotCurveItem, x: Floats, y: Floats) -> None:
     """NaN breaks the line."""
-    item.setSegmentedLineMode("on" if len(x) > _LONGEST_PATH else "off")
+    is_solid = item.opts["pen"].style() == SOLID  # dashes would start anew in each segment
+    item.setSegmentedLineMode("on" if is_solid and len(x) > _LONGEST_PATH else "off")
     item.setData(x, y, connect="finite")
 
 
-def line(x: ArrayLike, y: ArrayLike, ink: Ink, width: float = 2.0) -> pg.PlotCurveItem:
-    item = line_item(ink, width)
+def line(x: ArrayLike, y: ArrayLike, ink: Ink, width: float = 2.0, dashes: Dashes = ()) -> pg.PlotCurveItem:
+    item = line_item(ink, width, dashes)
     set_line(item, np.asarray(x, dtype=float), np.asarray(y, dtype=float))
     return item
 
