@@ -25,6 +25,7 @@ class GenotypesView(QWidget):
         self.picture = GenotypePicture()
         self.by_trait = QCheckBox("Sort by the trait")
         self._key = Key()
+        self.picture.setProperty("key", self._key)
         readout = ElidedLabel("", "muted")
         top = row(self._key, self.by_trait, grow=self._key)
         self.setLayout(column(top, self.picture, readout, margins=(4, 8, 4, 0), grow=self.picture))

@@ -10,11 +10,11 @@ from qtldesk.engine.core.prose import counted
 from qtldesk.project.analyses.fit import FIT
 from qtldesk.project.analyses.scan import SCAN
 from qtldesk.ui.kit.notices import Notice, Notices
-from qtldesk.ui.kit.theme import colours, theme
+from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, combo, holding, row, select, tool_button
 from qtldesk.ui.pages.page import Page
 from qtldesk.ui.pages.peak_table import PeakTable
-from qtldesk.ui.plots.key import Key
+from qtldesk.ui.plots.key import Key, curve_entry
 from qtldesk.ui.plots.live.curves import CurvePlot
 from qtldesk.ui.plots.live.effects import EffectsPlot
 from qtldesk.ui.state.results import Repeatable
@@ -82,6 +82,7 @@ class CurvesPage(Page):
         effects.hide()
         effects.setMinimumHeight(80)
         effects.box.setXLink(self.curves.box)
+        self._plots.addWidget(effects.legend)
         self._plots.addWidget(effects, 3)
         return effects
 
@@ -113,14 +114,10 @@ class CurvesPage(Page):
         self.effects.setVisible(shown)
         self.curves.canvas.showAxis("bottom", not shown)
         self.effects.redraw()
-        self._describe()
 
     def _describe(self) -> None:
         scans = self.workspace.scans
-        key = [(colours().curve(scan.colour).name(), scan.title) for scan in scans.visible]
-        if self.effects_button.isChecked():
-            key += self.effects.key()
-        self.key.set(key)
+        self.key.set([curve_entry(scan.colour, scan.title) for scan in scans.visible])
         self.outdated.setVisible(scans.current is not None and scans.current.outdated)
         notes = self._notes()
         self.notes_button.setText(counted(len(notes), "note"))

@@ -32,6 +32,9 @@ class AllelePlot(Plot):
         self.set_title("bottom", title)
         self.redraw()
 
+    def height_for(self, width: float) -> float:
+        return (1.3 * len(self._alleles) + 4) * self.fontMetrics().height()
+
     def redraw(self) -> None:
         self.canvas.clear()
         if not self._alleles:

@@ -1,23 +1,62 @@
 """Axes that stay readable at any size: one of round numbers, and one of names."""
 
+from html import escape
+from typing import Any
+
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtGui import QFontMetrics
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontMetricsF, QPainter
+
+from qtldesk.ui.kit.theme import colours, theme
+from qtldesk.ui.plots.names import Names, Placed, along, scaled_font, shrinking, stacked
 
 # In pixels.
 _TICK_LENGTH = 4
 _ROOM_FOR_A_NUMBER = {"left": 26, "right": 26, "bottom": 70}
-_GAP_BETWEEN_NAMES = 3
-_WIDEST_NAME = 170
+_BEFORE_NAMES = 4
+# Names at the left take at most this share of the plot's width.
+_MOST_FOR_NAMES = 0.45
+_BREAKS_AFTER = " ._-"
 
 
 class Axis(pg.AxisItem):
     """One level of ticks, at 1, 2 or 5 times a power of ten."""
 
     def __init__(self, side: str) -> None:
+        self._title = ""
+        self._shown_title = ("", "")
         super().__init__(side)
         self.enableAutoSIPrefix(False)
         self.setStyle(tickLength=_TICK_LENGTH, tickTextOffset=4, maxTickLevel=0, hideOverlappingLabels=False)
+
+    def set_title(self, text: str) -> None:
+        self._title = text
+        self.refit()
+
+    def refit(self) -> None:
+        """After a change of size or font. A title that is too long takes two lines, and then loses its middle."""
+        if not self._title and not self._shown_title[0]:
+            return
+        metrics = QFontMetricsF(theme().plot_font)
+        # A title is centred on its axis, and may overhang each end a little.
+        room = max(self._length + metrics.height(), 8 * metrics.height())
+        lines = [self._title]
+        if metrics.horizontalAdvance(self._title) > room and self.fixedWidth is None:
+            lines = _in_two(self._title)
+        html = "<br>".join(escape(metrics.elidedText(line, Qt.TextElideMode.ElideMiddle, room)) for line in lines)
+        if (html, colours().muted) != self._shown_title:
+            self._shown_title = (html, colours().muted)
+            self.setLabel(html, color=colours().muted)
+
+    @property
+    def _length(self) -> float:
+        return self.size().width() if self.orientation == "bottom" else self.size().height()
+
+    def resizeEvent(self, ev: Any = None) -> None:
+        super().resizeEvent(ev)
+        if ev is not None:  # pyqtgraph calls it too, whenever the title changes
+            self.refit()
 
     def tickSpacing(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, float]]:
         most_ticks = max(size / _ROOM_FOR_A_NUMBER[self.orientation], 2)
@@ -34,43 +73,74 @@ class Axis(pg.AxisItem):
         return [f"{round(value / spacing) * spacing * scale + 0.0:.8g}" for value in values]
 
 
+def _in_two(text: str) -> list[str]:
+    """Broken as near to its middle as a word ends."""
+    middle = len(text) // 2
+    breaks = [index + 1 for index, letter in enumerate(text[:-1]) if letter in _BREAKS_AFTER]
+    cut = min(breaks, key=lambda index: abs(index - middle), default=middle)
+    return [text[:cut].rstrip(), text[cut:]]
+
+
 class NamesAxis(Axis):
-    """Shows as many of its names, such as the chromosomes', as have room. With none it is an axis of numbers."""
+    """Shows names, such as the chromosomes', and makes room for them. With none it is an axis of numbers."""
 
     def __init__(self, side: str = "bottom") -> None:
-        super().__init__(side)
         self._names: dict[float, str] = {}
+        super().__init__(side)
 
     def set_names(self, names: dict[float, str]) -> None:
         """By their places, in rising order."""
         self._names = names
         self.setStyle(tickLength=0 if names else _TICK_LENGTH)
-        if names and self.orientation == "left":
-            widest = max(map(self._metrics.horizontalAdvance, names.values()))
-            self.setWidth(12 + min(widest, _WIDEST_NAME))
+        if not names and self.orientation == "bottom":
+            self.setHeight(None)
+        self.refit()
+
+    def setRange(self, mn: float, mx: float) -> None:
+        super().setRange(mn, mx)
+        self.refit()
+
+    def refit(self) -> None:
+        super().refit()
         self.picture = None  # pyqtgraph's cache of the painted axis
         self.update()
+        if not self._names or self.scene() is None:
+            return
+        if self.orientation == "bottom":
+            title = 0.8 * self.label.boundingRect().height() if self.label.isVisible() else 0
+            self.setHeight(np.ceil(_BEFORE_NAMES + self.names().depth + title))
+        else:
+            self.setWidth(np.ceil(2 * _BEFORE_NAMES + self._room_at_left()))
 
-    @property
-    def _metrics(self) -> QFontMetrics:
-        return self.scene().views()[0].fontMetrics()
+    def _room_at_left(self) -> float:
+        """It depends on the plot's size alone. If it followed the other axis, each could keep moving the other."""
+        plot = self.scene().views()[0]
+        font = theme().plot_font
+        in_view = self._in_view()
+        metrics = QFontMetricsF(scaled_font(font, shrinking(len(in_view), font, plot.height())))
+        widest = max((metrics.horizontalAdvance(name.text) for name in in_view), default=0)
+        return min(widest + 2, _MOST_FOR_NAMES * plot.width())
+
+    def _in_view(self) -> list[Placed]:
+        low, high = sorted(self.range)
+        pixels = self._length / (high - low or 1)
+        return [Placed(name, (place - low) * pixels) for place, name in self._names.items() if low <= place <= high]
+
+    def names(self) -> Names:
+        """As they are drawn. An upright axis counts downwards."""
+        if self.orientation == "bottom":
+            return along(self._in_view(), theme().plot_font, self._length)
+        return stacked(self._in_view(), theme().plot_font, self._length, longest=self.size().width() - _BEFORE_NAMES)
 
     def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
-        if not self._names:
-            return super().tickValues(minVal, maxVal, size)
-        low, high = sorted((minVal, maxVal))
-        metrics = self._metrics
-        shown = []
-        taken_up_to = -np.inf
-        for place, name in self._names.items():
-            centre = (place - low) / (high - low or 1) * size
-            extent = metrics.horizontalAdvance(name) if self.orientation == "bottom" else metrics.height() - 4
-            if low <= place <= high and centre - extent / 2 >= taken_up_to + _GAP_BETWEEN_NAMES:
-                shown.append(place)
-                taken_up_to = centre + extent / 2
-        return [(1.0, shown)]
+        return [] if self._names else super().tickValues(minVal, maxVal, size)
 
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+    def drawPicture(self, p: QPainter, axisSpec: Any, tickSpecs: Any, textSpecs: Any) -> None:
+        super().drawPicture(p, axisSpec, tickSpecs, textSpecs)
         if not self._names:
-            return super().tickStrings(values, scale, spacing)
-        return [self._names[place] for place in values]
+            return
+        p.setClipping(False)
+        if self.orientation == "bottom":
+            self.names().paint_below(p, _BEFORE_NAMES)
+        else:
+            self.names().paint_left_of(p, self.size().width() - _BEFORE_NAMES)

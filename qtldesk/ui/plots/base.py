@@ -1,12 +1,12 @@
 """What all plots share: the theme, titles for the axes, and the offer to export."""
 
 from collections.abc import Iterable
-from html import escape
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QSize, Qt
-from PySide6.QtWidgets import QApplication, QGraphicsItem
+from PySide6.QtWidgets import QGraphicsItem
 
+from qtldesk.ui.kit.look import Choices, Look
 from qtldesk.ui.kit.offer import offer_export
 from qtldesk.ui.kit.theme import colours, theme, translucent
 from qtldesk.ui.plots.axes import Axis
@@ -15,7 +15,8 @@ from qtldesk.ui.plots.items import pen
 #: A pointer that moves fewer pixels than this between press and release has clicked, not dragged.
 CLICK_SLACK = 4
 _SIDES = ("left", "bottom", "right")
-_LONGEST_TITLE = 44
+#: Around the axes, in pixels: left, top, right and bottom.
+MARGINS = (2, 8, 6, 2)
 
 
 class Plot(pg.PlotWidget):
@@ -32,11 +33,10 @@ class Plot(pg.PlotWidget):
         self.canvas = self.getPlotItem()
         self.canvas.hideButtons()
         self.canvas.hideAxis("right")
-        self.canvas.layout.setContentsMargins(2, 8, 6, 2)
+        self.canvas.layout.setContentsMargins(*MARGINS)
         self.box = self.canvas.getViewBox()
         self.box.setMouseEnabled(False, False)
         self.box.disableAutoRange()
-        self._titles: dict[str, str] = {}
         self._style_axes()
         theme().changed.connect(self._restyle)
 
@@ -56,10 +56,16 @@ class Plot(pg.PlotWidget):
             self.canvas.removeItem(item)
 
     def set_title(self, side: str, text: str) -> None:
-        self._titles[side] = text
-        if len(text) > _LONGEST_TITLE:
-            text = text[: _LONGEST_TITLE - 1] + "…"
-        self.canvas.getAxis(side).setLabel(escape(text), color=colours().muted)
+        self.canvas.getAxis(side).set_title(text)
+
+    def choice_of_range(self) -> Choices:
+        """For an upright axis of which both ends can be chosen."""
+        bottom, top = self.box.viewRange()[1]
+        return Choices(range_label="Axis from", usual_bottom=bottom, usual_top=top)
+
+    def take_range(self, look: Look) -> None:
+        if look.bottom is not None and look.top is not None:
+            self.box.setYRange(look.bottom, look.top, padding=0)
 
     def data_at(self, pixel: QPointF) -> QPointF:
         return self.box.mapSceneToView(self.mapToScene(pixel.toPoint()))
@@ -74,14 +80,17 @@ class Plot(pg.PlotWidget):
     def _restyle(self) -> None:
         self._style_axes()
         self.redraw()
+        for item in self.scene().items():
+            if isinstance(item, pg.TextItem):
+                item.setFont(theme().plot_font)
+                item.updateTextPos()
 
     def _style_axes(self) -> None:
         self.setBackground(colours().surface)
         for side in _SIDES:
             axis = self.canvas.getAxis(side)
             axis.setPen(pen(translucent(colours().muted, 150), 1))
-            axis.setTickFont(QApplication.font())
-            axis.label.setFont(QApplication.font())
+            axis.setTickFont(theme().plot_font)
+            axis.label.setFont(theme().plot_font)
             axis.setTextPen(pen(colours().muted, 1))
-        for side, text in self._titles.items():
-            self.set_title(side, text)
+            axis.refit()

@@ -7,6 +7,7 @@ import pyqtgraph as pg
 
 from qtldesk.engine.analyses.estimates.result import GenotypeClass
 from qtldesk.engine.core.arrays import Floats
+from qtldesk.ui.kit.look import Choices, Look
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import tip
 from qtldesk.ui.plots.base import Plot
@@ -32,9 +33,20 @@ class ByGenotypePlot(Plot):
     def __init__(self) -> None:
         super().__init__("Trait by genotype")
         self.classes: Sequence[GenotypeClass] = ()
+        self._trait = ""
+
+    def choices(self) -> Choices:
+        return self.choice_of_range()
+
+    def copy_for_paper(self, look: Look) -> "ByGenotypePlot":
+        copy = ByGenotypePlot()
+        copy.show_classes(self.classes, self._trait)
+        copy.take_range(look)
+        return copy
 
     def show_classes(self, classes: Sequence[GenotypeClass], trait: str) -> None:
         self.classes = classes
+        self._trait = trait
         self.set_title("left", trait)
         self.redraw()
 

@@ -15,8 +15,11 @@ from qtldesk.ui.plots.heat_map import NO_CELL
 
 #: At r = -1, 0 and 1. Okabe and Ito's blue and vermilion, through a grey that differs from the page.
 _SCALE = ((0, 114, 178), (243, 243, 243), (213, 94, 0))
+#: At r = 0 and ±1.
+_GREY_SCALE = (243, 20)
 #: Beyond this size of r a cell is dark enough for white type.
 _DARK = 0.7
+_DARK_GREY = 0.5
 _KEY_STEPS = 21
 # In pixels.
 _GAP = 6
@@ -32,6 +35,10 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
 def _shade(r: float) -> QColor:
+    """A grey can show only the size of r."""
+    if colours().is_grey:
+        level = round(float(np.interp(abs(r), (0, 1), _GREY_SCALE)))
+        return QColor(level, level, level)
     red, green, blue = (round(float(np.interp(r, (-1, 0, 1), channel))) for channel in zip(*_SCALE, strict=True))
     return QColor(red, green, blue)
 
@@ -72,6 +79,13 @@ class CorrelationsPicture(QWidget):
         self._title = title
         self.update()
 
+    def height_for(self, width: float) -> float:
+        """That at which the cells fill the width."""
+        traits = self._correlations.traits if self._correlations else ("",)
+        metrics = QFontMetricsF(self.font())
+        side = min(width - _room_for_names(traits, metrics, width) - _GAP, _LARGEST_CELL * len(traits))
+        return side + 3 * metrics.height() + 2 * _GAP + 3
+
     def centre_of(self, row: int, column: int) -> QPointF:
         assert self._correlations is not None
         return self._layout(self._correlations.traits).box(row, column).center()
@@ -85,8 +99,7 @@ class CorrelationsPicture(QWidget):
             font.setPixelSize(size)
             metrics = QFontMetricsF(font)
             widest_name = max(map(metrics.horizontalAdvance, traits))
-            number_width = metrics.horizontalAdvance(str(len(traits)))
-            left = min(widest_name + number_width + 3 * _GAP, _ROOM_FOR_NAMES * self.width())
+            left = _room_for_names(traits, metrics, self.width())
             side = min(self.width() - left - _GAP, self.height() - top - 2 * metrics.height() - 2)
             cell = max(min(side / len(traits), _LARGEST_CELL), 0.1)
             if cell >= size + 1:
@@ -106,15 +119,17 @@ class CorrelationsPicture(QWidget):
 
     def _paint_key(self, painter: QPainter) -> None:
         metrics = self.fontMetrics()
-        before = f"{self._title}   −1 "
+        is_grey = colours().is_grey
+        before = f"{self._title}   {'0' if is_grey else '−1'} "
+        after = " ±1; a minus marks r < 0" if is_grey else " 1"
         line = QRectF(_GAP, _GAP / 2, self.width(), metrics.height())
         left = _GAP + metrics.horizontalAdvance(before)
         step = _KEY_WIDTH / _KEY_STEPS
-        for k, r in enumerate(np.linspace(-1, 1, _KEY_STEPS)):
+        for k, r in enumerate(np.linspace(0 if is_grey else -1, 1, _KEY_STEPS)):
             painter.fillRect(QRectF(left + k * step, line.center().y() - 4, step + 0.5, 8), _shade(float(r)))
         painter.setPen(QColor(colours().muted))
         painter.drawText(line, _LEFT, before)
-        painter.drawText(line.translated(left + _KEY_WIDTH - _GAP, 0), _LEFT, " 1")
+        painter.drawText(line.translated(left + _KEY_WIDTH - _GAP, 0), _LEFT, after)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._correlations is None:
@@ -129,6 +144,12 @@ class CorrelationsPicture(QWidget):
         self.hovered.emit(*NO_CELL)
 
 
+def _room_for_names(traits: tuple[str, ...], metrics: QFontMetricsF, width: float) -> float:
+    widest_name = max(map(metrics.horizontalAdvance, traits))
+    number_width = metrics.horizontalAdvance(str(len(traits)))
+    return min(widest_name + number_width + 3 * _GAP, _ROOM_FOR_NAMES * width)
+
+
 def _paint_cells(painter: QPainter, layout: _Layout, correlations: Correlations) -> None:
     """A pair without a correlation stays blank, and the diagonal is struck through."""
     has_numbers = QFontMetricsF(layout.font).horizontalAdvance("−0.00") + 2 <= layout.cell
@@ -140,9 +161,13 @@ def _paint_cells(painter: QPainter, layout: _Layout, correlations: Correlations)
             painter.drawLine(box.topLeft(), box.bottomRight())
         elif not math.isnan(r):
             painter.fillRect(box, _shade(float(r)))
+            is_dark = abs(r) > (_DARK_GREY if colours().is_grey else _DARK)
+            painter.setPen(QColor("white" if is_dark else "black"))
             if has_numbers:
-                painter.setPen(QColor("white" if abs(r) > _DARK else "black"))
                 painter.drawText(box, _CENTRED, f"{r:z.2f}".replace("-", "−"))
+            elif r < 0 and colours().is_grey:
+                half = QPointF(box.width() / 5, 0)
+                painter.drawLine(box.center() - half, box.center() + half)
 
 
 def _paint_names(painter: QPainter, layout: _Layout, traits: tuple[str, ...]) -> None:

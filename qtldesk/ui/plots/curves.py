@@ -1,6 +1,7 @@
 """Scans' likelihood-ratio curves along the genome, with their thresholds, the markers and the cofactors."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,14 @@ import pyqtgraph as pg
 
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.project.blocks import CurvesFigure
+from qtldesk.ui.kit.look import LRT_PER_UNIT
+from qtldesk.ui.kit.palettes import Dashes
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.kit.widgets import tip
 from qtldesk.ui.plots.genome import GenomePlot
-from qtldesk.ui.plots.items import DASHED, line_item, pen, set_line
+from qtldesk.ui.plots.items import dashed, line_item, pen, set_line
+from qtldesk.ui.plots.key import Entry, curve_entry
+from qtldesk.ui.plots.threshold_labels import Level, ThresholdLabels
 
 # The axis reaches at least LOD 4, so that noise does not look like peaks.
 _LEAST_TOP = 4 * LRT_PER_LOD
@@ -25,14 +30,15 @@ _TICK_BOTTOM = -0.063
 _TICK_TOP = -0.0225
 _COFACTOR_HEIGHT = -0.027
 _OUTDATED_OPACITY = 0.35
+_THRESHOLD_DASHES = (4, 3)
 
 
 class CurvesDrawing(GenomePlot):
-    """Each scan is known by a key of the caller's choice. The current one lies on top, and has its threshold named."""
+    """Each scan is known by a key of the caller's choice. The current one lies on top."""
 
     def __init__(self) -> None:
         super().__init__("Likelihood-ratio curves")
-        self.set_lrt_axes("LRT")
+        self.set_lrt_axes()
         self.canvas.getAxis("left").setToolTip(tip("The likelihood-ratio test statistic."))
         self.lines: dict[Any, pg.PlotCurveItem] = {}
         self.threshold_lines: dict[Any, pg.PlotCurveItem] = {}
@@ -46,15 +52,26 @@ class CurvesDrawing(GenomePlot):
         self._marker_ticks.setZValue(-10)
         self._cofactors = pg.ScatterPlotItem(size=9, symbol="t1", pen=None, antialias=True)
         self._cofactors.setZValue(5)
-        self._caption = pg.TextItem(anchor=(1, 1))
-        self._caption.setZValue(6)
-        self.add(self._marker_ticks, self._cofactors, self._caption)
+        self.add(self._marker_ticks, self._cofactors)
+        self.labels = ThresholdLabels(self)
         self.box.sigXRangeChanged.connect(self._draw_lines)
 
     def show_scans(self, scans: Mapping[Any, CurvesFigure], current: Hashable) -> None:
         self._scans = dict(scans)
         self._current = current
         self.redraw()
+
+    def key(self) -> list[Entry]:
+        return [curve_entry(scan.colour, scan.title) for scan in self._scans.values()]
+
+    def twin(self) -> "CurvesDrawing":
+        """Greys are taken in turn, since the first few differ most."""
+        scans = self._scans
+        if colours().is_grey:
+            scans = {key: replace(scan, colour=index) for index, (key, scan) in enumerate(scans.items())}
+        twin = CurvesDrawing()
+        twin.show_scans(scans, self._current)
+        return twin
 
     def update_curves(self, key: Hashable, scan: CurvesFigure) -> None:
         """Only this scan's curves are drawn again, since they grow many times a second."""
@@ -71,13 +88,22 @@ class CurvesDrawing(GenomePlot):
     def redraw(self) -> None:
         self.remove([*self.lines.values(), *self.threshold_lines.values()])
         self.threshold_lines = {key: pg.PlotCurveItem() for key in self._scans}
-        self.lines = {key: line_item(colours().curve(scan.colour)) for key, scan in self._scans.items()}
+        self.lines = {
+            key: line_item(colours().curve(scan.colour), dashes=colours().dashes_of(scan.colour))
+            for key, scan in self._scans.items()
+        }
         for key, item in self.lines.items():
             item.setZValue(1 if key == self._current else 0)
             item.setOpacity(_OUTDATED_OPACITY if self._scans[key].is_outdated else 1)
         self.add(*self.threshold_lines.values(), *self.lines.values())
         self._draw_lines()
         self._set_top(self._needed_top())
+
+    def _restyle(self) -> None:
+        """The axis keeps its place, which may be a little higher than is needed."""
+        top = self._top
+        super()._restyle()
+        self._set_top(top)
 
     def _draw_lines(self) -> None:
         for key in self.lines:
@@ -91,37 +117,58 @@ class CurvesDrawing(GenomePlot):
         set_line(self.lines[key], *self.genome.lrt_line(curves, self.zoom))
 
     def _draw_thresholds(self) -> None:
-        self._caption.hide()
         self._highest_threshold = 0.0
         for key, item in self.threshold_lines.items():
             scan = self._scans[key]
-            x, y = self._threshold_segments(scan)
-            item.setData(x, y, connect="pairs", pen=pen(colours().curve(scan.colour), 1, DASHED))
+            levels = self._levels(scan)
+            x = [end for level in levels for end in (level.left, level.right)]
+            y = [level.height for level in levels for _ in range(2)]
+            stroke = dashed(pen(colours().curve(scan.colour), 1), self._threshold_dashes(scan))
+            item.setData(x, y, connect="pairs", pen=stroke)
             self._highest_threshold = max([self._highest_threshold, *y])
-            if x and key == self._current:
-                self._name_threshold(scan, right_end=x[1], lrt=y[1])
         self._fit_axis()
 
-    def _threshold_segments(self, scan: CurvesFigure) -> tuple[list[float], list[float]]:
-        """The two ends of a segment for each region that has a threshold of its own, such as the X chromosome."""
-        x: list[float] = []
-        y: list[float] = []
-        for region in scan.test.regions if scan.test else ():
-            extent = self.genome.extent(region.chromosomes)
-            if extent is not None:
-                lrt = region.threshold() * LRT_PER_LOD
-                x += extent
-                y += [lrt, lrt]
-        return x, y
+    def _threshold_dashes(self, scan: CurvesFigure) -> Dashes:
+        """Among several in grey, a threshold is a thin line of its curve's kind."""
+        if colours().is_grey and len(self._scans) > 1:
+            return tuple(2 * length for length in colours().dashes_of(scan.colour))
+        return _THRESHOLD_DASHES
 
-    def _name_threshold(self, scan: CurvesFigure, right_end: float, lrt: float) -> None:
+    def _levels(self, scan: CurvesFigure) -> list[Level]:
+        """One for each region in view that has a threshold of its own, such as the X chromosome."""
+        regions = scan.test.regions if scan.test else ()
+        left, right = self.box.viewRange()[0]
         name = "Provisional 5% threshold" if scan.is_provisional else "5% threshold"
-        _, right_of_view = self.box.viewRange()[0]
-        self._caption.setText(f"{name}, LOD {lrt / LRT_PER_LOD:.2f}", colours().muted)
-        self._caption.setPos(min(right_end, right_of_view), lrt)
-        self._caption.show()
+        levels: list[Level] = []
+        for region in regions:
+            extent = self.genome.extent(region.chromosomes)
+            if extent is None or extent[1] <= left or extent[0] >= right:
+                continue
+            lrt = region.threshold() * LRT_PER_LOD
+            value = f"{self.statistic} {lrt / LRT_PER_UNIT[self.statistic]:.2f}"
+            if levels:
+                text = f"{region.name}: {value}"
+            elif region is regions[0]:
+                text = f"{name}, {value}"
+            else:
+                text = f"{name} of {region.name}, {value}"
+            levels.append(Level(*extent, lrt, text))
+        return levels
+
+    def _label_thresholds(self) -> None:
+        """Several scans' thresholds lie too close together for labels between them."""
+        entries = []
+        levels: list[Level] = []
+        for scan in self._scans.values():
+            if own := self._levels(scan):
+                text = "; ".join(level.text for level in own)
+                entries.append(Entry(colours().curve(scan.colour), text, self._threshold_dashes(scan), width=1))
+                levels = own if len(self._scans) == 1 else []
+        self.labels.set(levels, entries, [item.getData() for item in self.lines.values()])
 
     def _needed_top(self) -> float:
+        if self.chosen_top:
+            return self.chosen_top
         curves = (curve for scan in self._scans.values() for curve in scan.curves)
         highest = max((curve.lrt.max() for curve in curves if curve.chromosome in self.genome.spans), default=0.0)
         return max(_ABOVE_CURVE * highest, _ABOVE_THRESHOLD * self._highest_threshold, _LEAST_TOP)
@@ -130,6 +177,8 @@ class CurvesDrawing(GenomePlot):
         needed = self._needed_top()
         if not _SHRINK_BELOW * self._top < needed <= self._top:
             self._set_top(needed)
+        else:
+            self._label_thresholds()
 
     def _set_top(self, top: float) -> None:
         self._top = top
@@ -138,6 +187,7 @@ class CurvesDrawing(GenomePlot):
         heights = np.tile([_TICK_BOTTOM * top, _TICK_TOP * top], len(markers))
         self._marker_ticks.setData(markers.repeat(2), heights, connect="pairs", pen=pen(colours().muted, 1))
         self._draw_cofactors()
+        self._label_thresholds()
 
     def _draw_cofactors(self) -> None:
         scan = self._scans.get(self._current)

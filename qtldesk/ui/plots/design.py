@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.data.populations.line_families import LineFamilies
 from qtldesk.engine.genetics.matings import Mating
+from qtldesk.ui.kit.look import Choices, Look
 from qtldesk.ui.kit.offer import offer_export
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.kit.widgets import tip
@@ -51,6 +52,14 @@ class DesignDiagram(QWidget):
         self.design = design
         self.chosen = chosen
         self.update()
+
+    def choices(self) -> Choices:
+        return Choices()
+
+    def copy_for_paper(self, look: Look) -> "DesignDiagram":
+        copy = DesignDiagram()
+        copy.show_design(self.design)
+        return copy
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.design is None:

@@ -3,7 +3,7 @@
 A new kind of figure needs one function here, and one line of `_KINDS`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,9 +12,7 @@ from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.data.populations.line_families import LineFamilies
 from qtldesk.project import blocks
-from qtldesk.ui.kit.figures import UNITS_PER_MM
-from qtldesk.ui.kit.palettes import Ink
-from qtldesk.ui.kit.theme import colours
+from qtldesk.ui.kit.look import Proportioned, units_per_mm
 from qtldesk.ui.plots.alleles import AllelePlot
 from qtldesk.ui.plots.by_genotype import ByGenotypePlot
 from qtldesk.ui.plots.correlations import CorrelationsPicture
@@ -22,7 +20,7 @@ from qtldesk.ui.plots.curves import CurvesDrawing
 from qtldesk.ui.plots.design import DesignDiagram
 from qtldesk.ui.plots.family_curves import FamilyCurvesDrawing
 from qtldesk.ui.plots.interaction import InteractionPlot
-from qtldesk.ui.plots.key import Key
+from qtldesk.ui.plots.key import Entries, Key
 from qtldesk.ui.plots.linkage_map import MapDrawing, ScanQtl
 from qtldesk.ui.plots.lod_maps import LinkagePicture, PairsPicture, TraitsPicture
 from qtldesk.ui.plots.marker import ClassPlot, FractionPlot, mixture_key
@@ -58,7 +56,12 @@ def drawing_of(figure: blocks.Figure) -> Drawing:
     return drawing
 
 
-def _key_of_lines(entries: Callable[[], Sequence[tuple[Ink, str]]]) -> Key:
+def _height_of(plot: Proportioned) -> float:
+    """In mm, at the full width."""
+    return min(plot.height_for(_FULL_WIDTH * units_per_mm()) / units_per_mm(), _FULL_HEIGHT)
+
+
+def _key_of_lines(entries: Callable[[], Entries]) -> Key:
     key = Key(lines=True)
     key.follow(entries)
     return key
@@ -68,7 +71,7 @@ def _curves(figure: blocks.CurvesFigure) -> Drawing:
     plot = CurvesDrawing()
     plot.show_chromosomes(figure.study.chromosomes)
     plot.show_scans({figure.title: figure}, current=figure.title)
-    key = _key_of_lines(lambda: [(colours().curve(figure.colour), figure.title)])
+    key = _key_of_lines(plot.key)
     return Drawing(plot, *_ALONG_THE_GENOME, key)
 
 
@@ -83,8 +86,7 @@ def _map(figure: blocks.MapFigure) -> Drawing:
 def _qtl_map(figure: blocks.QtlMapFigure) -> Drawing:
     plot = QtlMap()
     plot.show_figure(figure)
-    height = plot.height_for(_FULL_WIDTH * UNITS_PER_MM) / UNITS_PER_MM
-    return Drawing(plot, _FULL_WIDTH, min(height, _FULL_HEIGHT))
+    return Drawing(plot, _FULL_WIDTH, _height_of(plot))
 
 
 def _maxima(figure: blocks.MaximaFigure) -> Drawing:
@@ -103,9 +105,7 @@ def _family_curves(figure: blocks.FamilyCurvesFigure) -> Drawing:
     plot = FamilyCurvesDrawing()
     plot.show_chromosomes(figure.study.chromosomes)
     plot.show_scans(figure.scans)
-    # Where colours would repeat, a key could not tell the families apart.
-    has_key = len(figure.scans) <= len(colours().curves)
-    return Drawing(plot, *_ALONG_THE_GENOME, _key_of_lines(plot.key) if has_key else None)
+    return Drawing(plot, *_ALONG_THE_GENOME, _key_of_lines(plot.key) if plot.key() else None)
 
 
 def _by_genotype(figure: blocks.GenotypeFigure) -> Drawing:
@@ -157,8 +157,7 @@ def _pairs(figure: blocks.PairsFigure) -> Drawing:
 def _traits(figure: blocks.TraitsFigure) -> Drawing:
     plot = TraitsPicture()
     plot.show_scan(figure.scan)
-    height = min(25 + 8 * len(figure.scan.traits), 120)
-    return Drawing(plot, _FULL_WIDTH, height, plot.colour_scale)
+    return Drawing(plot, _FULL_WIDTH, _height_of(plot), plot.colour_scale)
 
 
 def _linkage(figure: blocks.LinkageFigure) -> Drawing:

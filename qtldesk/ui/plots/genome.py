@@ -9,9 +9,11 @@ from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.genetics.chromosome import Chromosome
+from qtldesk.ui.kit.look import LOD, LRT, LRT_PER_UNIT, Choices, Look
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.plots.axes import NamesAxis
 from qtldesk.ui.plots.base import Plot
+from qtldesk.ui.plots.key import Entry, give_key
 
 # Plots that lie one above the other have axes of one width, in pixels, so that their chromosomes line up.
 _AXIS_WIDTH = 52
@@ -21,6 +23,9 @@ _MOST_POINTS = 3000
 _GAP = 0.2
 _MARGIN = 0.04
 _NARROWEST_VIEW_CM = 2.0
+# On paper: the height as a share of the width, and the least in lines of text.
+_SHAPE = 0.42
+_LEAST_LINES = 15
 
 
 class GenomeLayout:
@@ -114,6 +119,11 @@ def _extremes(values: Floats, most: float) -> np.ndarray:
     return np.unique(np.minimum(kept, count - 1))
 
 
+def ends_of(chromosomes: Iterable[Chromosome]) -> dict[str, tuple[float, float]]:
+    """In cM, by name."""
+    return {one.name: (float(one.positions[0]), float(one.positions[-1])) for one in chromosomes}
+
+
 class GenomePlot(Plot):
     """Every other chromosome has a shaded band."""
 
@@ -121,6 +131,14 @@ class GenomePlot(Plot):
         self.chromosome_axis = NamesAxis()
         super().__init__(name, bottom=self.chromosome_axis)
         self.genome = GenomeLayout([])
+        #: The chromosomes that an exported figure may have.
+        self._offered: Sequence[Chromosome] = ()
+        #: What follows the statistic's name on its axis. None if the heights are no statistic.
+        self._qualifier: str | None = None
+        #: The statistic in which labels give their numbers.
+        self.statistic = LOD
+        #: Where the user wants the axis to end, in the heights' own units.
+        self.chosen_top: float | None = None
         self.canvas.showAxis("right")
         for side in ("left", "right"):
             self.canvas.getAxis(side).setWidth(_AXIS_WIDTH)
@@ -134,13 +152,62 @@ class GenomePlot(Plot):
         left, right = self.box.viewRange()[0]
         return self.genome.width / (right - left)
 
-    def set_lrt_axes(self, title: str) -> None:
+    def set_lrt_axes(self, qualifier: str = "") -> None:
         """The heights are likelihood ratios, and the right axis gives them as LOD."""
-        self.set_title("left", title)
-        self.set_title("right", "LOD")
+        self._qualifier = qualifier
+        self.set_title("left", f"{LRT}{qualifier}")
+        self.set_title("right", LOD)
         self.canvas.getAxis("right").setScale(1 / LRT_PER_LOD)
 
-    def show_chromosomes(self, chromosomes: Sequence[Chromosome]) -> None:
+    def key(self) -> list[Entry]:
+        """Each line's look and meaning."""
+        return []
+
+    def twin(self) -> "GenomePlot":
+        """A plain plot of the same values, with nothing picked."""
+        raise NotImplementedError
+
+    def choices(self) -> Choices:
+        left, right = self.box.viewRange()[0]
+        in_view = tuple(name for name, (start, end) in self.genome.spans.items() if end >= left and start <= right)
+        stretch = None
+        if len(in_view) == 1 and self.zoom > 1.01:
+            offset = self.genome.offsets[in_view[0]]
+            stretch = (left - offset, right - offset)
+        return Choices(
+            has_statistic=self._qualifier is not None,
+            range_label="Axis up to",
+            usual_top=self.box.viewRange()[1][1],
+            chromosomes=tuple(one.name for one in self._offered),
+            in_view=in_view,
+            ends=ends_of(self._offered),
+            stretch=stretch,
+        )
+
+    def height_for(self, width: float) -> float:
+        return max(_SHAPE * width, _LEAST_LINES * self.fontMetrics().height())
+
+    def copy_for_paper(self, look: Look) -> "GenomePlot":
+        """It has one axis of values."""
+        copy = self.twin()
+        copy.canvas.hideAxis("right")
+        copy.chosen_top = look.top
+        if self._qualifier is not None:
+            lrt_per_unit = LRT_PER_UNIT[look.statistic]
+            copy.statistic = look.statistic
+            copy.chosen_top = look.top and look.top * lrt_per_unit
+            copy.set_title("left", f"{look.statistic}{self._qualifier}")
+            copy.canvas.getAxis("left").setScale(1 / lrt_per_unit)
+        names = look.chromosomes or self.genome.spans
+        copy.show_chromosomes([one for one in self._offered if one.name in names])
+        if look.stretch is not None:
+            copy.box.setXRange(*look.stretch, padding=0)
+        give_key(copy, copy.key())
+        return copy
+
+    def show_chromosomes(self, chromosomes: Sequence[Chromosome], among: Sequence[Chromosome] = ()) -> None:
+        """The values may also cover the others of `among`."""
+        self._offered = among or chromosomes
         self.genome = GenomeLayout(chromosomes)
         if len(chromosomes) == 1:
             self.chromosome_axis.set_names({})

@@ -20,16 +20,19 @@ from qtldesk.ui.plots.items import pen
 #: The row and the column that stand for no cell.
 NO_CELL = (-1, -1)
 _SHADE_COUNT = 256
+# Darker than the paper, which stands for no value.
+_PALEST_GREY = "#f2f2f2"
 # The colour scale's bar, in pixels.
 _BAR_WIDTH = 70
 _BAR_HEIGHT = 8
 
 
 @cache
-def _shades() -> NDArray[np.uint8]:
+def _shades(is_grey: bool) -> NDArray[np.uint8]:
     """(`_SHADE_COUNT` + 1, 4): red, green, blue and opacity, from the lowest value to the highest and then a blank."""
-    viridis = pg.colormap.get("viridis").getLookupTable(nPts=_SHADE_COUNT, alpha=True)
-    return np.vstack([viridis, np.zeros(4)]).astype(np.uint8)
+    scale = pg.ColorMap([0, 1], [_PALEST_GREY, "black"]) if is_grey else pg.colormap.get("viridis")
+    shades = scale.getLookupTable(nPts=_SHADE_COUNT, alpha=True)
+    return np.vstack([shades, np.zeros(4)]).astype(np.uint8)
 
 
 def _runs(names: Sequence[str]) -> tuple[dict[float, str], list[int]]:
@@ -63,6 +66,9 @@ class HeatMap(Plot):
         self._row_count = 0
         self._column_count = 0
         self._pressed = QPointF()
+        #: Each cell's index into the shades, and whether they were last drawn in grey.
+        self._cells = np.zeros((1, 1), dtype=np.int16)
+        self._is_grey = False
 
     def set_axes(self, rows: Sequence[str], columns: Sequence[str], *, row_borders: bool = True) -> None:
         """The chromosome, or other name, of each row and column."""
@@ -84,10 +90,17 @@ class HeatMap(Plot):
     def set_values(self, values: Floats) -> None:
         """(rows, columns), from 0 to 1. NaN is left blank."""
         shade = np.nan_to_num(np.clip(values, 0, 1) * (_SHADE_COUNT - 1), nan=_SHADE_COUNT)
-        self.image.setImage(_shades()[shade.astype(np.int16)], levels=None)
+        self._cells = shade.astype(np.int16)
+        self._shade()
+
+    def _shade(self) -> None:
+        self._is_grey = colours().is_grey
+        self.image.setImage(_shades(self._is_grey)[self._cells], levels=None)
 
     def redraw(self) -> None:
-        self._borders.setPen(pen(translucent(colours().surface, 130), 1))
+        if self._is_grey != colours().is_grey:
+            self._shade()
+        self._borders.setPen(pen(translucent(colours().muted if self._is_grey else colours().surface, 130), 1))
 
     def _cell_at(self, pixel: QPointF) -> tuple[int, int]:
         point = self.data_at(pixel)
@@ -126,6 +139,13 @@ class ColourScale(QWidget):
     def set(self, title: str, low: str, high: str) -> None:
         self._before = f"{title}  {low} "
         self._after = f" {high}"
+        self._fit()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._fit()
+
+    def _fit(self) -> None:
         metrics = self.fontMetrics()
         text_width = metrics.horizontalAdvance(self._before + self._after)
         self.setFixedSize(text_width + _BAR_WIDTH + 14, metrics.height() + 2)
@@ -139,7 +159,7 @@ class ColourScale(QWidget):
         bar = QRectF(left, (self.height() - _BAR_HEIGHT) / 2, _BAR_WIDTH, _BAR_HEIGHT)
         gradient = QLinearGradient(bar.topLeft(), bar.topRight())
         for share in np.linspace(0, 1, 6):
-            gradient.setColorAt(share, QColor(*_shades()[round(share * (_SHADE_COUNT - 1))].tolist()))
+            gradient.setColorAt(share, QColor(*_shades(colours().is_grey)[round(share * (_SHADE_COUNT - 1))].tolist()))
         right_of_bar = self.rect().adjusted(int(bar.right()), 0, 0, 0)
         with QPainter(self) as painter:
             painter.fillRect(bar, gradient)

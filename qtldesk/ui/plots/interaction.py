@@ -6,7 +6,8 @@ from PySide6.QtGui import QColor
 
 from qtldesk.engine.analyses.several_qtl.pair_means import PairMeans
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.ui.kit.theme import colours
+from qtldesk.ui.kit.look import Choices, Look
+from qtldesk.ui.kit.theme import colours, theme
 from qtldesk.ui.kit.widgets import tip
 from qtldesk.ui.plots.base import Plot
 from qtldesk.ui.plots.items import dots, line, upright_segments
@@ -24,13 +25,24 @@ class InteractionPlot(Plot):
     def __init__(self) -> None:
         super().__init__("Interaction plot")
         self.means: PairMeans | None = None
-        self._second_qtl = ""
+        self._trait = ""
+        self._pair = (1, 2)
         self.setToolTip(tip(_ABOUT))
+
+    def choices(self) -> Choices:
+        return self.choice_of_range()
+
+    def copy_for_paper(self, look: Look) -> "InteractionPlot":
+        copy = InteractionPlot()
+        copy.show_means(self.means, self._trait, self._pair)
+        copy.take_range(look)
+        return copy
 
     def show_means(self, means: PairMeans | None, trait: str = "", pair: tuple[int, int] = (1, 2)) -> None:
         """`pair` holds the two QTL's numbers."""
         self.means = means
-        self._second_qtl = f"Q{pair[1]}"
+        self._trait = trait
+        self._pair = pair
         self.set_title("left", f"{trait}, {means.group}" if means and means.group else trait)
         names = [f"Q{pair[0]} {name}" for name, _ in means.first] if means else []
         self.canvas.getAxis("bottom").setTicks([list(enumerate(names))])
@@ -54,8 +66,9 @@ class InteractionPlot(Plot):
             ink = colours().call(call)
             x = np.arange(point_count) + _STAGGER * (index - (line_count - 1) / 2)
             self._draw_line(x, means[index], errors[index], ink)
-            caption = pg.TextItem(f"{self._second_qtl} {name}", ink, anchor=(0, 0.5))
+            caption = pg.TextItem(f"Q{self._pair[1]} {name}", ink, anchor=(0, 0.5))
             caption.setPos(point_count - 0.85, low + (high - low) * (rank + 0.5) / line_count)
+            caption.setFont(theme().plot_font)
             self.add(caption)
         self.box.setXRange(-0.35, (point_count - 1) * _ROOM_FOR_CAPTIONS + 0.3, padding=0)
         self.box.setYRange(low, high, padding=0.06)

@@ -1,37 +1,105 @@
-"""A line of colour swatches with their meanings."""
+"""Swatches with their meanings, in as many lines as they need. Lengths are in pixels."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
-from PySide6.QtCore import QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtCore import QLineF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from qtldesk.ui.kit.palettes import Ink
+from qtldesk.ui.kit.palettes import Dashes, Ink
 from qtldesk.ui.kit.theme import colours, theme
+from qtldesk.ui.plots.items import dashed
 
-# In pixels: from an entry's start to its text, and from its text to the next entry.
-_SWATCH_ROOM = 20
+_SQUARE = 12
+_LINE = 14
+_DASHED_LINE = 28
+# From a swatch to its text, and from the text to the next entry.
+_AFTER_SWATCH = 6
 _GAP = 16
 
 
+class Entry(NamedTuple):
+    ink: Ink
+    text: str
+    dashes: Dashes = ()
+    width: float = 2.0
+
+
+Entries = Sequence[Entry | tuple[Ink, str]]
+
+
+def curve_entry(index: int, text: str) -> Entry:
+    """For the curve with this number's colour."""
+    return Entry(colours().curve(index), text, colours().dashes_of(index))
+
+
+class Flow:
+    """Where entries go, from left to right and then down. The swatches are `lines`, or else squares."""
+
+    def __init__(self, entries: Sequence[Entry], metrics: QFontMetrics, width: float, *, lines: bool = True) -> None:
+        self._entries = entries
+        self._metrics = metrics
+        self._lines = lines
+        self._swatch = _DASHED_LINE if any(entry.dashes for entry in entries) else _LINE
+        self.boxes: list[QRectF] = []
+        x = 1.0
+        y = 0.0
+        for entry in entries:
+            need = self._swatch + _AFTER_SWATCH + metrics.horizontalAdvance(entry.text) + 2
+            if self.boxes and x + need > width:
+                x = 1.0
+                y += metrics.height()
+            self.boxes.append(QRectF(x, y, min(need, width - x), metrics.height()))
+            x += need + _GAP
+        self.height = int(y) + metrics.height() + 2
+
+    def paint(self, painter: QPainter) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for entry, box in zip(self._entries, self.boxes, strict=True):
+            self._paint_swatch(painter, entry, box.left(), box.center().y() + 1)
+            room = box.adjusted(self._swatch + _AFTER_SWATCH, 1, 0, 1)
+            text = self._metrics.elidedText(entry.text, Qt.TextElideMode.ElideMiddle, int(room.width()))
+            painter.setPen(QColor(colours().muted))
+            painter.drawText(room, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip, text)
+
+    def _paint_swatch(self, painter: QPainter, entry: Entry, x: float, y: float) -> None:
+        if self._lines:
+            stroke = QPen(QColor(entry.ink), entry.width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap)
+            painter.setPen(dashed(stroke, entry.dashes))
+            painter.drawLine(QLineF(x + 1, y, x + self._swatch, y))
+        else:
+            painter.setBrush(QColor(entry.ink))
+            painter.setPen(QColor(colours().border))
+            painter.drawRoundedRect(QRectF(x + 2, y - _SQUARE / 2, _SQUARE, _SQUARE), 2, 2)
+
+
 class Key(QWidget):
-    def __init__(self, *, lines: bool = False) -> None:
+    def __init__(self, *, lines: bool = False, indent: int = 0) -> None:
         """With `lines` the swatches are short lines, and otherwise squares."""
         super().__init__()
         self._lines = lines
-        self.entries: list[tuple[Ink, str]] = []
-        self._source: Callable[[], Sequence[tuple[Ink, str]]] = list
+        self._indent = indent
+        self.entries: list[Entry] = []
+        self._source: Callable[[], Entries] = list
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def sizeHint(self) -> QSize:
-        return QSize(100, self.fontMetrics().height() + 2)
+        return QSize(100, self.heightForWidth(self.width()))
 
-    def set(self, entries: Sequence[tuple[Ink, str]]) -> None:
-        self.entries = list(entries)
-        self.setAccessibleName(", ".join(text for _, text in entries))
+    def heightForWidth(self, width: int) -> int:
+        return self._flow(width).height
+
+    def _flow(self, width: int) -> Flow:
+        return Flow(self.entries, self.fontMetrics(), width - self._indent, lines=self._lines)
+
+    def set(self, entries: Entries) -> None:
+        self.entries = [Entry(*entry) for entry in entries]
+        self.setAccessibleName(", ".join(entry.text for entry in self.entries))
+        self._fit_height()
         self.update()
 
-    def follow(self, entries: Callable[[], Sequence[tuple[Ink, str]]]) -> None:
+    def follow(self, entries: Callable[[], Entries]) -> None:
         """Show these entries, and ask for them again whenever the theme changes their colours."""
         self._source = entries
         theme().changed.connect(self._ask_source)
@@ -40,28 +108,25 @@ class Key(QWidget):
     def _ask_source(self) -> None:
         self.set(self._source())
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        metrics = self.fontMetrics()
-        needs = [_SWATCH_ROOM + metrics.horizontalAdvance(text) + _GAP for _, text in self.entries]
-        x = 1.0
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for index, (ink, text) in enumerate(self.entries):
-                # An entry gets what the later ones do not need, and at least an equal share of what remains.
-                remaining = self.width() - x
-                room = max(remaining - sum(needs[index + 1 :]), remaining / (len(needs) - index))
-                shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(room) - _SWATCH_ROOM - _GAP // 2)
-                self._paint_swatch(painter, x, ink)
-                painter.setPen(QColor(colours().muted))
-                painter.drawText(QRectF(x + _SWATCH_ROOM, 0, room, self.height()), Qt.AlignmentFlag.AlignVCenter, shown)
-                x += _SWATCH_ROOM + metrics.horizontalAdvance(shown) + _GAP
+    def _fit_height(self) -> None:
+        if self.sizeHint().height() != self.height():
+            self.updateGeometry()
 
-    def _paint_swatch(self, painter: QPainter, x: float, ink: Ink) -> None:
-        middle = self.height() / 2
-        painter.setBrush(QColor(ink))
-        if self._lines:
-            painter.setPen(QColor(ink))
-            painter.drawRoundedRect(QRectF(x, middle - 1, 14, 2), 2, 2)
-        else:
-            painter.setPen(QColor(colours().border))
-            painter.drawRoundedRect(QRectF(x + 2, middle - 6, 12, 12), 2, 2)
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if event.size().width() != event.oldSize().width():
+            self._fit_height()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.translate(self._indent, 0)
+            self._flow(self.width()).paint(painter)
+
+
+def give_key(figure: QWidget, entries: Entries, *, lines: bool = True) -> None:
+    """For a figure on paper, which is drawn once."""
+    if entries:
+        key = Key(lines=lines)
+        key.set(entries)
+        key.setParent(figure)  # a property does not keep it alive
+        key.hide()
+        figure.setProperty("key", key)

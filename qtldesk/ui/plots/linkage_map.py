@@ -1,7 +1,7 @@
 """The genetic map: chromosomes with their markers, and the QTL found beside them. Lengths are in pixels."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,10 +13,14 @@ from qtldesk.engine.analyses.estimates.settings import Locus
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.genetics.chromosome import Chromosome
+from qtldesk.ui.kit.look import Choices, Look
 from qtldesk.ui.kit.offer import offer_export
 from qtldesk.ui.kit.theme import colours, theme, translucent
+from qtldesk.ui.plots.genome import ends_of
 from qtldesk.ui.plots.items import at_most
+from qtldesk.ui.plots.key import give_key
 from qtldesk.ui.plots.map_viewport import MapViewport
+from qtldesk.ui.plots.names import Names, Placed, along
 
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -29,6 +33,7 @@ _SCALE_STEPS_CM = (0.1, 0.5, 1, 2, 5, 10, 20, 50, 100, 500, 2000)
 # A whole map that is lower than this would show only a few arbitrary marker names, so it shows none.
 _LEAST_HEIGHT_FOR_NAMES = 200
 _MOST_NAMES_TRIED = 400
+_LINES_ON_PAPER = 26
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,8 @@ class ScanQtl:
     picked: Peak | None = None
     #: What they came from, for the owner's use.
     subject: Any = None
+    #: For the key of an exported map.
+    title: str = ""
 
 
 class QtlBar(NamedTuple):
@@ -63,11 +70,13 @@ class MapDrawing(QWidget):
         self.highlighted: str | None = None
         self._scans: list[ScanQtl] = []
         self._pick: Locus | None = None
+        self._heading_height = 0.0
         theme().changed.connect(self.update)
 
     def show_chromosomes(self, chromosomes: Sequence[Chromosome]) -> None:
         self.chromosomes = chromosomes
         self.highlighted = None
+        self._measure_headings()
         self.view.show_whole(chromosomes)
         self.update()
 
@@ -79,10 +88,56 @@ class MapDrawing(QWidget):
             self._pick = pick
             self.update()
 
+    def choices(self) -> Choices:
+        area = self.area()
+        origins = self.view.origins_in_view() if self.chromosomes else {}
+        in_view = [
+            self.chromosomes[column].name for column, at in origins.items() if area.left() <= at.x() <= area.right()
+        ]
+        stretch = (self.view.corner.y(), self.view.place_of(area.bottomLeft()).y())
+        return Choices(
+            chromosomes=tuple(one.name for one in self.chromosomes),
+            in_view=tuple(in_view),
+            ends=ends_of(self.chromosomes),
+            stretch=stretch if len(in_view) == 1 and self.view.zoom > 1 else None,
+        )
+
+    def height_for(self, width: float) -> float:
+        return _LINES_ON_PAPER * self.fontMetrics().height()
+
+    def copy_for_paper(self, look: Look) -> "MapDrawing":
+        scans = [scan for scan in self._unpicked() if scan.peaks]
+        if colours().is_grey:
+            scans = [replace(scan, colour=index) for index, scan in enumerate(scans)]
+        copy = MapDrawing()
+        copy.show_chromosomes([one for one in self.chromosomes if not look.chromosomes or one.name in look.chromosomes])
+        copy.view.show_whole(copy.chromosomes, look.stretch)
+        copy.show_qtl(scans)
+        give_key(copy, [(colours().curve(scan.colour), scan.title) for scan in scans if scan.title], lines=False)
+        return copy
+
+    def _unpicked(self) -> list[ScanQtl]:
+        """The QTL that it would show if nothing were picked."""
+        return [replace(scan, picked=None) for scan in self._scans]
+
     def area(self) -> QRectF:
         """What the scale on the left and the names above leave for the chromosomes."""
         line = self.fontMetrics().height()
-        return QRectF(self.rect()).adjusted(2.4 * line, line + _OVERHANG + 1, -4, -_OVERHANG - 1)
+        return QRectF(self.rect()).adjusted(2.4 * line, self._heading_height + _OVERHANG + 1, -4, -_OVERHANG - 1)
+
+    def _measure_headings(self) -> None:
+        """They are most crowded in the whole map, and keep that much room as it zooms."""
+        width = self.area().width()
+        pitch = width / max(len(self.chromosomes), 1)
+        names = [Placed(one.name, (column + 0.5) * pitch) for column, one in enumerate(self.chromosomes)]
+        self._heading_height = along(names, self.font(), width).depth
+
+    def headings(self) -> Names:
+        """The chromosomes' names, placed from the left of the area."""
+        area = self.area()
+        origins = self.view.origins_in_view()
+        names = [Placed(self.chromosomes[column].name, at.x() - area.left()) for column, at in origins.items()]
+        return along(names, self.font(), area.width())
 
     def pixel_of(self, column: int, position: float) -> QPointF:
         return self.view.pixel_of(column, position)
@@ -124,6 +179,7 @@ class MapDrawing(QWidget):
         return next((column for column, one in enumerate(self.chromosomes) if one.name == name), None)
 
     def resizeEvent(self, event: QEvent) -> None:
+        self._measure_headings()
         self.view.keep_in_bounds()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -135,7 +191,7 @@ class MapDrawing(QWidget):
             self._paint_scale(painter, area)
             painter.setClipRect(QRectF(self.rect()).adjusted(area.left(), 0, 0, 0))
             origins = self.view.origins_in_view()
-            self._paint_headings(painter, origins)
+            self._paint_headings(painter, area)
             painter.setClipRect(area.adjusted(0, 1 - _OVERHANG, 4, _OVERHANG + 1))
             self._paint_chromosomes(painter, area, origins)
             for bar in self.qtl_bars():
@@ -160,18 +216,13 @@ class MapDrawing(QWidget):
             painter.setPen(QColor(colours().band))
             painter.drawLine(QLineF(area.left() - 4, sharp_y, area.right(), sharp_y))
 
-    def _paint_headings(self, painter: QPainter, origins: dict[int, QPointF]) -> None:
-        """The names of as many chromosomes as have room."""
-        metrics = self.fontMetrics()
+    def _paint_headings(self, painter: QPainter, area: QRectF) -> None:
+        headings = self.headings()
+        painter.save()
+        painter.translate(area.left(), 0)
         painter.setPen(QColor(colours().text))
-        taken_up_to = -np.inf
-        for column, origin in origins.items():
-            name = self.chromosomes[column].name
-            x = origin.x()
-            half = metrics.horizontalAdvance(name) / 2
-            if x - half > taken_up_to:
-                painter.drawText(QRectF(x - 100, 0, 200, metrics.height() + 2), _CENTRED, name)
-                taken_up_to = x + half + 3
+        headings.paint_below(painter, self._heading_height - headings.depth + 1)
+        painter.restore()
 
     def _paint_chromosomes(self, painter: QPainter, area: QRectF, origins: dict[int, QPointF]) -> None:
         pixels_per_cm = self.view.pixels_per_cm
@@ -209,7 +260,7 @@ class MapDrawing(QWidget):
 
     def _paint_name(self, painter: QPainter, marker: str, tick: QPointF) -> None:
         metrics = self.fontMetrics()
-        text = metrics.elidedText(marker, Qt.TextElideMode.ElideMiddle, int(self.view.column_width * 0.6))
+        text = metrics.elidedText(marker, Qt.TextElideMode.ElideMiddle, int(self.view.column_width * 0.7) - 12)
         leader_end = tick + QPointF(5, 0)
         box = QRectF(0, 0, metrics.horizontalAdvance(text) + 8, metrics.height())
         box.moveTopLeft(leader_end - QPointF(0, box.height() / 2))

@@ -28,13 +28,16 @@ class MapViewport:
         self._first_cm = 0.0
         self._last_cm = 1.0
 
-    def show_whole(self, chromosomes: Sequence[Chromosome]) -> None:
+    def show_whole(self, chromosomes: Sequence[Chromosome], stretch: tuple[float, float] | None = None) -> None:
+        """`stretch` confines it to these cM."""
         first = min((chromosome.positions[0] for chromosome in chromosomes), default=0.0)
         last = max((chromosome.positions[-1] for chromosome in chromosomes), default=1.0)
         self._column_count = max(len(chromosomes), 1)
         # The scale starts at 0, unless that would leave much of it empty.
         self._first_cm = min(first, 0.0) if first < last / 4 else first
         self._last_cm = max(last, first + 1)
+        if stretch is not None:
+            self._first_cm, self._last_cm = stretch
         self.zoom = 1.0
         self.keep_in_bounds()
 

@@ -9,8 +9,10 @@ from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.analyses.find.result import FoundQtl
 from qtldesk.project.blocks import QtlMapFigure
+from qtldesk.ui.kit.look import Choices, Look
 from qtldesk.ui.kit.offer import offer_export
-from qtldesk.ui.kit.theme import colours, theme, translucent
+from qtldesk.ui.kit.theme import colours, theme
+from qtldesk.ui.plots.bar_fills import paint_bar
 from qtldesk.ui.plots.qtl_map_layout import (
     BAR_WIDTH,
     CHROMOSOME_WIDTH,
@@ -32,8 +34,6 @@ _LENGTHS = (40, 34, 29, 25, 22, 19, 17, 15, 13, 11, 9)
 #: Where even the shortest of those does not fit, everything shrinks by this factor until it does.
 _SHRINKING = 0.92
 _SMALLEST = 0.1
-#: Traits that share a colour differ in how much of it fills their bars, out of 255.
-_FILLS = (255, 0, 110)
 
 
 class QtlMap(QWidget):
@@ -58,6 +58,23 @@ class QtlMap(QWidget):
             names_of.setdefault(one.trait, []).append(one.name)
         self._key = {trait: _key_text(trait, names) for trait, names in names_of.items()}
         self.update()
+
+    def choices(self) -> Choices:
+        names = tuple(one.name for one in self._figure.chromosomes) if self._figure else ()
+        return Choices(chromosomes=names, in_view=names)
+
+    def copy_for_paper(self, look: Look) -> "QtlMap":
+        """Its key has only the traits with a QTL on the chosen chromosomes."""
+        copy = QtlMap()
+        if self._figure is not None:
+            names = look.chromosomes or self.choices().chromosomes
+            chosen = QtlMapFigure(
+                [one for one in self._figure.chromosomes if one.name in names],
+                [one for one in self._figure.qtl if one.peak.chromosome in names],
+                [one for one in self._figure.clusters if one.chromosome in names],
+            )
+            copy.show_figure(chosen)
+        return copy
 
     def height_for(self, width: float) -> int:
         if self._figure is None:
@@ -195,11 +212,7 @@ class QtlMap(QWidget):
         painter.restore()
 
     def _paint_bar(self, painter: QPainter, box: QRectF, trait: str) -> None:
-        round_of_colours, colour = divmod(list(self._key).index(trait), len(colours().curves))
-        ink = colours().curve(colour)
-        painter.setPen(QPen(ink, 1.2))
-        painter.setBrush(translucent(ink, _FILLS[round_of_colours % len(_FILLS)]))
-        painter.drawRect(box)
+        paint_bar(painter, box, list(self._key).index(trait))
 
     def _paint_key(self, painter: QPainter, layout: Layout) -> None:
         """Column by column."""
@@ -211,14 +224,21 @@ class QtlMap(QWidget):
         for number, (trait, text) in enumerate(entries):
             column, line = divmod(number, lines)
             corner = QPointF(column * layout.key_column_width, layout.key_top + line * self._line)
-            swatch = QRectF(corner.x() + 2, corner.y() + (self._line - BAR_WIDTH) / 2, SWATCH_ROOM - 9, BAR_WIDTH)
-            if trait is None:
-                self._paint_cluster(painter, swatch)
-            else:
-                self._paint_bar(painter, swatch, trait)
+            self._paint_swatch(painter, corner + QPointF(SWATCH_ROOM / 2, self._line / 2), trait)
             painter.setPen(QColor(colours().text))
             box = QRectF(corner.x() + SWATCH_ROOM, corner.y(), layout.key_column_width, self._line)
             painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
+
+    def _paint_swatch(self, painter: QPainter, centre: QPointF, trait: str | None) -> None:
+        """Upright like the bars, so that its hatching slopes as theirs does."""
+        box = QRectF(0, 0, BAR_WIDTH, self._line - 2.5)
+        if trait is None:
+            box = QRectF(0, 0, CHROMOSOME_WIDTH + 4, BAR_WIDTH)
+        box.moveCenter(centre)
+        if trait is None:
+            self._paint_cluster(painter, box)
+        else:
+            self._paint_bar(painter, box, trait)
 
 
 def _key_text(trait: str, names: list[str]) -> str:

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
-from PySide6.QtCore import QCoreApplication, QEvent
 
 from qtldesk.locate import resource
 from qtldesk.project.blocks import Block, Caption, Figure, Heading, Notices, Table, Text
-from qtldesk.ui.kit.figures import figure_bytes, on_paper
+from qtldesk.ui.kit.figures import discard, figure_bytes, on_paper
 from qtldesk.ui.plots.from_blocks import drawing_of
 from qtldesk.ui.report.pdf import pdf_bytes, qt_pixels_per_css_pixel
 from qtldesk.version import VERSION
@@ -81,7 +80,4 @@ def _picture_of(figure: Figure) -> _Picture:
             width=round(drawing.width * _CSS_PIXELS_PER_MM),
         )
     finally:
-        # At once, since a plot that lingered would be drawn again at each change of theme.
-        for widget in filter(None, (drawing.figure, drawing.key)):
-            widget.deleteLater()
-            QCoreApplication.sendPostedEvents(widget, QEvent.Type.DeferredDelete)
+        discard(drawing.figure)

@@ -2,14 +2,20 @@
 
 from qtldesk.engine.core.capability import Capability
 from qtldesk.ui.plots.effects import Effects, EffectsDrawing
+from qtldesk.ui.plots.key import Key
 from qtldesk.ui.plots.live.genome import follow_view
 from qtldesk.ui.state.workspace import Workspace
+
+# In pixels: the key starts where the plot's frame does.
+_INDENT = 54
 
 
 class EffectsPlot(EffectsDrawing):
     """It draws nothing while it is hidden, so that a growing scan costs no more than it must."""
 
     def __init__(self, workspace: Workspace) -> None:
+        #: The key, which its owner places above it.
+        self.legend = Key(lines=True, indent=_INDENT)
         super().__init__()
         self._workspace = workspace
         follow_view(self, workspace)
@@ -18,7 +24,12 @@ class EffectsPlot(EffectsDrawing):
 
     def setVisible(self, visible: bool) -> None:
         super().setVisible(visible)
+        self.legend.setVisible(visible)
         self._follow()
+
+    def redraw(self) -> None:
+        super().redraw()
+        self.legend.set(self.key())
 
     def _follow(self) -> None:
         current = self._workspace.scans.current

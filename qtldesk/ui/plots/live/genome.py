@@ -15,7 +15,9 @@ def follow_view(plot: GenomePlot, workspace: Workspace) -> None:
 
     def lay_out() -> None:
         chromosomes = mapped_chromosomes(workspace)
-        plot.show_chromosomes([one for one in chromosomes if workspace.chromosome in (None, one.name)])
+        plot.show_chromosomes(
+            [one for one in chromosomes if workspace.chromosome in (None, one.name)], among=chromosomes
+        )
 
     workspace.study_changed.connect(lay_out)
     workspace.view_changed.connect(lay_out)

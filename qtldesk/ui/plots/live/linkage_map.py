@@ -79,6 +79,9 @@ class LinkageMap(MapDrawing):
             peaks.append(picked)
         return ScanQtl(peaks=tuple(peaks), colour=scan.colour, picked=picked, subject=scan)
 
+    def _unpicked(self) -> list[ScanQtl]:
+        return [ScanQtl(tuple(scan.found), scan.colour, title=scan.title) for scan in self.workspace.scans.visible]
+
     def _qtl_at(self, pixel: QPointF) -> QtlBar | None:
         near = [bar for bar in self.qtl_bars() if bar.box.adjusted(-4, -4, 3, 4).contains(pixel)]
         return min(near, key=lambda bar: abs(bar.box.center().x() - pixel.x()), default=None)
