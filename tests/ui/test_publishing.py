@@ -38,8 +38,8 @@ def test_a_png_has_its_size_and_resolution_and_is_on_white(scanned):
     theme().set_mode("dark")
     width = scanned.plot.width()
     scanned.menu(scanned.window.menus.file, "Export a figure")
-    scanned.dialog.across.setValue(127)
-    scanned.dialog.resolution.setValue(600)
+    scanned.dialog.form.across.setValue(127)
+    scanned.dialog.form.resolution.setValue(600)
     scanned.next_target = scanned.folder / "figure.png"
     scanned.press("Export", scanned.dialog)
     image = QImage(str(scanned.next_target))

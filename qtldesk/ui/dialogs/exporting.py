@@ -27,7 +27,9 @@ class Exports(Exporter):
         from qtldesk.ui.dialogs.figure import FigureDialog  # pyqtgraph takes long to load
 
         if figures:
-            FigureDialog(figures, self._save_figure).open()
+            dialog = FigureDialog(figures, self._save_figure)
+            self._workspace.jobs.changed.connect(dialog.draw_soon)  # a threshold may settle while it is open
+            dialog.open()
 
     def table(self, source: QWidget, table: Export) -> None:
         path = choose_target(source, "Export the table", f"{file_stem(source)}.xlsx", "Excel (*.xlsx);;CSV (*.csv)")
