@@ -19,7 +19,6 @@ from qtldesk.engine.core.prose import significant
 from qtldesk.engine.core.run import Run, at_once
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.segregation import Segregation
-from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.models.mixture.regression import Regression
 from qtldesk.engine.models.statistic import GeneralEm, Statistic
 from qtldesk.engine.models.trait_model import TraitModel
@@ -118,7 +117,7 @@ class CrossModel(TraitModel, ABC):
         """The arrays are in the order of the groups' rows. `design` takes the place of the groups' own D."""
 
     def scan(self, groups: Segregation, regression: Regression, prior: Floats) -> BlockScan:
-        solution = maximise(regression.mixture, prior, algorithm=self.algorithm)
+        solution = regression.maximise(prior, self.algorithm)
         effects = regression.natural(solution.parameters)[:, : regression.mixture.effect_count]
         return BlockScan(regression.lrt(solution.loglik), effects, solution.converged, solution.collapsed)
 

@@ -52,6 +52,7 @@ class GenomeModel:
         self._regressions: dict[tuple[bool, tuple[int, ...]], Regression] = {}
         self._grids: dict[tuple[Chromosome, float], tuple[Floats, Ints]] = {}
         self._probabilities: dict[Chromosome, GenotypeProbabilities] = {}
+        self._keeps_chains = study.marker_count * len(rows) <= _KEPT_CALLS
 
     def warn(self, sentence: str) -> None:
         if sentence not in self.warnings:
@@ -73,7 +74,7 @@ class GenomeModel:
         return self._grids[chromosome, step]
 
     def probabilities(self, chromosome: Chromosome, groups: Segregation | None = None) -> GenotypeProbabilities:
-        if groups is not None or self.study.marker_count * len(self.sample.rows) > _KEPT_CALLS:
+        if groups is not None or not self._keeps_chains:
             return self._new_probabilities(chromosome, groups or self.groups(chromosome))
         if chromosome not in self._probabilities:
             self._probabilities[chromosome] = self._new_probabilities(chromosome, self.groups(chromosome))

@@ -43,6 +43,8 @@ class Curve:
 
     @staticmethod
     def join(pieces: Sequence["Curve"]) -> "Curve":
+        if len(pieces) == 1:
+            return pieces[0]
         return Curve(
             pieces[0].chromosome,
             np.concatenate([piece.positions for piece in pieces]),

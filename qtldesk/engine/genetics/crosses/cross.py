@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import Polynomial, polynomial
@@ -113,7 +114,7 @@ class Cross:
         """
         e = max(error_prob, _LEAST_ERROR)
         g = len(self.bits)
-        allowed = self._allowed()
+        allowed = self._allowed
         k = allowed.sum(axis=0)
         table = np.where(allowed, 1 - e * (g - k) / (g - 1), e * k / (g - 1))
         table[:, k == 0] = 1.0  # a missing call says nothing
@@ -122,9 +123,10 @@ class Cross:
     @property
     def states(self) -> NDArray[np.int8]:
         """By call value: the index of the one genotype that it allows, or -1."""
-        allowed = self._allowed()
+        allowed = self._allowed
         return np.where(allowed.sum(axis=0) == 1, allowed.argmax(axis=0), -1).astype(np.int8)
 
+    @cached_property
     def _allowed(self) -> Bools:
         """(genotypes, calls): whether each possible call allows each genotype."""
         calls = np.arange(max(CALL_VALUES, 2 * max(self.bits)))

@@ -51,8 +51,9 @@ def maximise(
     iterations = np.zeros(block, dtype=np.intp)
     converged = np.zeros(block, dtype=bool)
 
-    prior = mixture.working_copy(prior)  # its rows are moved
-    scratch = np.empty(prior.size)
+    # Asked for in one piece, the memory is kept for the next block, where smaller pieces go back to the system.
+    memory, scratch = np.empty((2, prior.size))
+    prior = mixture.working_copy(prior, memory)  # its rows are moved
     active = np.arange(block)
     previous = np.full(block, -np.inf)
     previous_gain = np.full(block, np.inf)

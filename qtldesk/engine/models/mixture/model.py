@@ -121,9 +121,11 @@ class Mixture(ABC):
     def class_sums(self, probabilities: Floats) -> Floats:
         """All that the M step needs to know of these genotype probabilities. The first axis is the block."""
 
-    def working_copy(self, prior: Floats) -> Floats:
-        """The same values, lying in memory in the order in which `expect` reads them fastest."""
-        return np.array(prior, order="C")
+    def working_copy(self, prior: Floats, memory: Floats) -> Floats:
+        """The same values, laid into the flat `memory` in the order in which `expect` reads them fastest."""
+        laid = memory.reshape(prior.shape)
+        laid[:] = prior
+        return laid
 
     def expect(self, prior: Floats, parameters: Parameters, scratch: Floats | None = None) -> tuple[Floats, Floats]:
         """The E step: `class_sums` of the posterior, and each log likelihood.

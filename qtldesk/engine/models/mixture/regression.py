@@ -8,6 +8,7 @@ from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.columns import Columns
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.meaning import Meaning
+from qtldesk.engine.models.mixture.em import Solution, maximise
 from qtldesk.engine.models.mixture.model import Mixture, Parameters
 
 
@@ -42,6 +43,10 @@ class Regression(ABC):
     @property
     def dropped(self) -> list[str]:
         return [name for index, name in enumerate(self.columns.names) if index not in self.kept]
+
+    def maximise(self, prior: Floats, algorithm: str) -> Solution:
+        """A scan's climb at a block of positions."""
+        return maximise(self.mixture, prior, algorithm=algorithm)
 
     def natural(self, parameters: Parameters) -> Floats:
         """(block, effects + kept columns + variances), in the units that are reported."""

@@ -9,8 +9,8 @@ from qtldesk.engine.models.mixture.model import Parameters
 from qtldesk.engine.models.normal.mixture import ONE, NormalMixture
 from qtldesk.engine.models.normal.pruned import PrunedMixture
 
-# exp() of anything smaller in size leaves room to add and multiply without overflow.
-_SAFE_EXPONENT = 300.0
+#: exp() of anything smaller in size leaves room to add and multiply without overflow.
+SAFE_EXPONENT = 300.0
 _MOST_FACTORS = 64
 # Among many lines only so many effects get starts of their own.
 _MOST_SINGLE_MOVES = 4
@@ -60,9 +60,12 @@ class DenseMixture(NormalMixture):
             sums[:, family] = (flat[:, part] @ self.weighted_z[part]).reshape(block, genotypes, -1)
         return sums
 
-    def working_copy(self, prior: Floats) -> Floats:
+    def working_copy(self, prior: Floats, memory: Floats) -> Floats:
         """Each genotype's Q lies in one piece, since NumPy is far slower over many short rows."""
-        return np.array(prior.swapaxes(0, 1), order="C").swapaxes(0, 1)
+        block, genotypes, individuals = prior.shape
+        laid = memory.reshape(genotypes, block, individuals).swapaxes(0, 1)
+        laid[:] = prior
+        return laid
 
     def expect(self, prior: Floats, parameters: Parameters, scratch: Floats | None = None) -> tuple[Floats, Floats]:
         """The same as `class_sums` of `posterior`, in under half the time.
@@ -82,7 +85,7 @@ class DenseMixture(NormalMixture):
         slopes = steepness[..., None] * contrast[:, None, None, :]
         slopes[..., ONE] = -0.5 * steepness * (others + first)
         exponent = float((np.abs(slopes.reshape(-1, slopes.shape[3])) @ self._z_largest).max())
-        if exponent > _SAFE_EXPONENT:
+        if exponent > SAFE_EXPONENT:
             return super().expect(prior, parameters)
 
         # Fresh memory at every iteration would cost as much as the arithmetic.
@@ -91,7 +94,7 @@ class DenseMixture(NormalMixture):
         loglik = self.normalising(parameters.variances)
         for family, part in enumerate(self.members):
             sums[:, family, 1:], ratios = self._expect_family(prior[:, :, part], slopes[:, family], part, scratch)
-            loglik += _sum_of_logs(ratios, exponent)
+            loglik += sum_of_logs(ratios, exponent)
         sums[:, :, 0] = self.gram[:, ONE] - sums[:, :, 1:].sum(axis=2)
 
         # The first genotype's own log densities, which the ratios leave out.
@@ -134,8 +137,8 @@ class DenseMixture(NormalMixture):
         return Parameters(usual.coefficients + np.hstack([moves, -taken_up]), np.vstack([variances, halved]))
 
 
-def _sum_of_logs(values: Floats, exponent: float) -> Floats:
+def sum_of_logs(values: Floats, exponent: float) -> Floats:
     """Along the last axis, for values within exp(+-exponent). Multiplying first saves most logarithms."""
-    factors = int(2 * _SAFE_EXPONENT / (exponent + 1e-9))
+    factors = int(2 * SAFE_EXPONENT / (exponent + 1e-9))
     products = np.multiply.reduceat(values, np.arange(0, values.shape[1], min(factors, _MOST_FACTORS)), axis=1)
     return np.log(products).sum(axis=1)

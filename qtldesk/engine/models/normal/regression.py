@@ -1,6 +1,7 @@
 """The normal null model, and the mixture built on it in units that keep the arithmetic accurate."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -8,9 +9,10 @@ from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.columns import Columns, orthonormal_basis
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.meaning import Meaning, Role
-from qtldesk.engine.models.mixture.em import maximise
+from qtldesk.engine.models.mixture.em import Solution, maximise
 from qtldesk.engine.models.mixture.model import Mixture, Parameters
 from qtldesk.engine.models.mixture.regression import Regression, require_enough
+from qtldesk.engine.models.normal.class_means import ClassMeans
 from qtldesk.engine.models.normal.dense import DenseMixture
 
 # A null model that leaves less than this share of the variance has left only rounding.
@@ -66,6 +68,14 @@ class NormalRegression(Regression):
         )
         self.null_loglik, self._null_residual = self._null_maximum()
         self._set_units(basis.T @ rooted[:, self.kept], projection)
+
+    @cached_property
+    def _class_means(self) -> ClassMeans | None:
+        return ClassMeans(self.mixture) if ClassMeans.can_stand_for(self.mixture) else None
+
+    def maximise(self, prior: Floats, algorithm: str) -> Solution:
+        by_means = self._class_means.maximise(prior) if algorithm == "em" and self._class_means else None
+        return by_means or super().maximise(prior, algorithm)
 
     def _null_maximum(self) -> tuple[float, float]:
         """The null model's log likelihood and residual variance, in the mixture's units."""
