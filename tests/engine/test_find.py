@@ -47,6 +47,15 @@ def test_the_estimates_are_those_of_the_fit_of_the_traits_qtl(found):
     assert rows.r2.sum() == pytest.approx(fit.r2)
 
 
+def test_no_qtl_explains_less_than_nothing():
+    opposed = PlannedTrait(qtl=(PlannedQtl("1", 30.0, 5.0), PlannedQtl("1", 50.0, -1.8)))
+    found = qtldesk.find(small_study("bc", individuals=400, spacing=5.0, traits=(opposed,)), **QUICK)
+    strong, weak = found.to_dict()["qtl"]
+    assert strong["r2"] > 0.5
+    assert weak["r2"] is None
+    assert any("oppose each other" in warning for warning in found.to_dict()["warnings"])
+
+
 def test_a_lone_qtl_is_the_peak_of_its_scan_with_the_same_threshold(found):
     study = three_traits()
     test = qtldesk.permute(study, qtldesk.scan(study, "weight", step=5), n=99)

@@ -75,7 +75,7 @@ def with_error(value: float | None, se: float | None) -> Cell:
     """Such as "1.23 ± 0.45"."""
     if value is None:
         return NO_NUMBER
-    error = f" ± {significant(se, 2)}" if se else ""
+    error = f" ± {supported(se, se)}" if se else ""
     return Cell(f"{supported(value, se)}{error}", {TITLE: value, "{} SE": se})
 
 

@@ -20,6 +20,9 @@ from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.cross_model import as_cross_model
 
+# Chance correlation with the other QTL can leave a small share this far below zero.
+_AS_GOOD_AS_NONE = 0.005
+
 
 class Estimated(NamedTuple):
     qtl: list[FoundQtl]
@@ -101,8 +104,10 @@ def _of_qtl(fit: FitResult, number: int) -> tuple[Estimate, ...]:
 
 
 def _share(fit: FitResult, number: int) -> float | None:
+    """None where it is negative, as between linked QTL that oppose each other. The fit's warning says so."""
     shares = [term.share for term in fit.terms if term.meaning.qtl == (number,)]
-    return None if None in shares else sum(share or 0.0 for share in shares)
+    total = sum(share or 0.0 for share in shares)
+    return None if None in shares or total < -_AS_GOOD_AS_NONE else max(total, 0.0)
 
 
 def _raised_by(study: Study, fit: FitResult, number: int) -> str | None:
