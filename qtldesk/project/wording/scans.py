@@ -45,8 +45,13 @@ _UNTESTED = 2.0
 
 def scan_title(settings: ScanSettings, *, stopped: bool = False, outdated: bool = False) -> str:
     """The trait, the method and every setting that is not the default."""
+    return f"{settings.model.trait}, {title_without_trait(settings, stopped=stopped, outdated=outdated)}"
+
+
+def title_without_trait(settings: ScanSettings, *, stopped: bool = False, outdated: bool = False) -> str:
+    """What tells a scan from the others of its trait."""
     model = settings.model
-    parts = [model.trait, model.short_title, *model.differences()]
+    parts = [model.short_title, *model.differences()]
     if settings.step == 0:
         parts.append("markers only")
     elif settings.step != ScanSettings.step:

@@ -1,8 +1,10 @@
 """The scans made so far. A tick puts one on the plot."""
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt
+import re
+
+from PySide6.QtCore import QLocale, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QIcon, QKeySequence, QPixmap
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStyledItemDelegate
 
 from qtldesk.ui.kit.theme import colours, theme
 from qtldesk.ui.kit.widgets import tip
@@ -10,6 +12,13 @@ from qtldesk.ui.state.scans import LiveScan
 from qtldesk.ui.state.workspace import Workspace
 
 _SWATCH = QSize(12, 3)
+_ZERO_WIDTH_SPACE = "\u200b"
+
+
+class _Wrapping(QStyledItemDelegate):
+    def displayText(self, value: str, locale: QLocale | QLocale.Language) -> str:
+        """Qt breaks lines only at spaces, and many traits' names have points or underscores in their place."""
+        return re.sub(r"[._](?=\D)", rf"\g<0>{_ZERO_WIDTH_SPACE}", value)
 
 
 class AnalysisList(QListWidget):
@@ -19,6 +28,7 @@ class AnalysisList(QListWidget):
         self.setAccessibleName("Analyses")
         self.setIconSize(_SWATCH)
         self.setWordWrap(True)
+        self.setItemDelegate(_Wrapping(self))
         self.setSpacing(1)
         self.setMinimumHeight(48)
         self.setResizeMode(QListWidget.ResizeMode.Adjust)

@@ -36,6 +36,7 @@ class AllTraitsPage(Page):
     menu_text = "Scan &all traits"
     analysis = TRAITS
     shows_every_trait = True
+    wants_the_window = True
 
     def __init__(self, workspace: Workspace, settings: Callable[[], ScanSettings]) -> None:
         super().__init__(workspace)

@@ -6,8 +6,16 @@ from dataclasses import replace
 from PySide6.QtCore import QModelIndex, QSize, Qt
 from PySide6.QtWidgets import QAbstractItemView
 
-from qtldesk.project.blocks import Column, Row
-from qtldesk.project.wording.scans import GIVEN_COLUMN, LOD_COLUMN, PEAK_COLUMNS, SCAN_COLUMN, TEST_COLUMNS, peak_table
+from qtldesk.project.blocks import Cell, Column, Row
+from qtldesk.project.wording.scans import (
+    GIVEN_COLUMN,
+    LOD_COLUMN,
+    PEAK_COLUMNS,
+    SCAN_COLUMN,
+    TEST_COLUMNS,
+    peak_table,
+    title_without_trait,
+)
 from qtldesk.ui.kit.tables import RowsTable
 from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.state.picking import Pick
@@ -18,6 +26,8 @@ from qtldesk.ui.state.workspace import Workspace
 _REFRESH_TIME = 0.4
 #: The first column that is never hidden.
 _CHROMOSOME = 1
+#: In heights of a line.
+_NARROWEST_TITLE = 8
 
 
 class PeakTable(RowsTable):
@@ -30,6 +40,7 @@ class PeakTable(RowsTable):
         self._following = False
         self._last_refresh = 0.0
         self.setIconSize(QSize(10, 10))
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.sort_by(PEAK_COLUMNS.index(LOD_COLUMN), Qt.SortOrder.DescendingOrder)
         self.selectionModel().selectionChanged.connect(self._pick_selected)
@@ -47,7 +58,8 @@ class PeakTable(RowsTable):
         for column in TEST_COLUMNS:
             self._show_column(column, any(scan.test for scan in scans))
         self.horizontalHeader().setStretchLastSection(False)
-        self.set_rows([row for scan in scans for row in _rows(scan)])
+        share_trait = len({scan.trait for scan in scans}) == 1
+        self.set_rows([row for scan in scans for row in _rows(scan, with_trait=not share_trait)])
         self._narrow_the_titles()
         self.horizontalHeader().setStretchLastSection(True)
 
@@ -55,9 +67,9 @@ class PeakTable(RowsTable):
         self.setColumnHidden(PEAK_COLUMNS.index(column), not shown)
 
     def _narrow_the_titles(self) -> None:
-        """A scan's title gives way to the numbers."""
+        """A scan's title gives way to the numbers, as long as its method can still be read."""
         numbers = sum(self.columnWidth(index) for index in range(_CHROMOSOME, len(PEAK_COLUMNS)))
-        room = max(self.width() - numbers - 14, 90)
+        room = max(self.width() - numbers - 14, _NARROWEST_TITLE * self.fontMetrics().height())
         self.setColumnWidth(0, min(self.columnWidth(0), room))
 
     def _follow_thresholds(self) -> None:
@@ -89,6 +101,8 @@ class PeakTable(RowsTable):
         self._following = False
 
 
-def _rows(scan: LiveScan) -> list[Row]:
-    table = peak_table(scan.outcome, scan.title, scan.colour)
+def _rows(scan: LiveScan, *, with_trait: bool) -> list[Row]:
+    """An export has the whole title either way."""
+    short = title_without_trait(scan.settings, stopped=scan.stopped, outdated=scan.outdated)
+    table = peak_table(scan.outcome, Cell(scan.title if with_trait else short, scan.title), scan.colour)
     return [replace(row, subject=(scan, row.subject)) for row in table.rows]

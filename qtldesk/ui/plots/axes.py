@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from qtldesk.ui.kit.theme import colours, theme
-from qtldesk.ui.plots.names import Names, Placed, along, scaled_font, shrinking, stacked
+from qtldesk.ui.kit.wrapping import wrapped
+from qtldesk.ui.plots.names import SMALLEST, Names, Placed, along, scaled_font, shrinking, stacked
 
 # In pixels.
 _TICK_LENGTH = 4
@@ -17,7 +17,8 @@ _ROOM_FOR_A_NUMBER = {"left": 26, "right": 26, "bottom": 70}
 _BEFORE_NAMES = 4
 # Names at the left take at most this share of the plot's width.
 _MOST_FOR_NAMES = 0.45
-_BREAKS_AFTER = " ._-"
+# As shares of the usual size of type.
+_TITLE_SIZES = (1.0, 0.85, SMALLEST)
 
 
 class Axis(pg.AxisItem):
@@ -25,7 +26,7 @@ class Axis(pg.AxisItem):
 
     def __init__(self, side: str) -> None:
         self._title = ""
-        self._shown_title = ("", "")
+        self._shown_title: tuple[str, dict[str, str]] = ("", {})
         super().__init__(side)
         self.enableAutoSIPrefix(False)
         self.setStyle(tickLength=_TICK_LENGTH, tickTextOffset=4, maxTickLevel=0, hideOverlappingLabels=False)
@@ -35,19 +36,24 @@ class Axis(pg.AxisItem):
         self.refit()
 
     def refit(self) -> None:
-        """After a change of size or font. A title that is too long takes two lines, and then loses its middle."""
+        """After a change of size or font. A long title takes two lines and smaller type before it is cut."""
         if not self._title and not self._shown_title[0]:
             return
-        metrics = QFontMetricsF(theme().plot_font)
+        font = theme().plot_font
+        metrics = QFontMetricsF(font)
         # A title is centred on its axis, and may overhang each end a little.
         room = max(self._length + metrics.height(), 8 * metrics.height())
-        lines = [self._title]
-        if metrics.horizontalAdvance(self._title) > room and self.fixedWidth is None:
-            lines = _in_two(self._title)
-        html = "<br>".join(escape(metrics.elidedText(line, Qt.TextElideMode.ElideMiddle, room)) for line in lines)
-        if (html, colours().muted) != self._shown_title:
-            self._shown_title = (html, colours().muted)
-            self.setLabel(html, color=colours().muted)
+        line_count = 2 if self.fixedWidth is None else 1
+        for factor in _TITLE_SIZES:
+            tried = scaled_font(font, factor)
+            lines = wrapped(self._title, QFontMetricsF(tried), [room] * line_count)
+            if "…" not in lines[-1]:
+                break
+        html = "<br>".join(map(escape, lines))
+        style = {"color": colours().muted, "font-size": f"{tried.pointSizeF():g}pt"}
+        if (html, style) != self._shown_title:
+            self._shown_title = (html, style)
+            self.setLabel(html, **style)
 
     @property
     def _length(self) -> float:
@@ -71,14 +77,6 @@ class Axis(pg.AxisItem):
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         # Rounding to the spacing removes the error of repeated addition, and adding 0.0 turns -0 into 0.
         return [f"{round(value / spacing) * spacing * scale + 0.0:.8g}" for value in values]
-
-
-def _in_two(text: str) -> list[str]:
-    """Broken as near to its middle as a word ends."""
-    middle = len(text) // 2
-    breaks = [index + 1 for index, letter in enumerate(text[:-1]) if letter in _BREAKS_AFTER]
-    cut = min(breaks, key=lambda index: abs(index - middle), default=middle)
-    return [text[:cut].rstrip(), text[cut:]]
 
 
 class NamesAxis(Axis):

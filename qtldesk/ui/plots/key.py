@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QLineF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtGui import QColor, QFontMetrics, QFontMetricsF, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from qtldesk.ui.kit.palettes import Dashes, Ink
 from qtldesk.ui.kit.theme import colours, theme
+from qtldesk.ui.kit.wrapping import wrapped
 from qtldesk.ui.plots.items import dashed
 
 _SQUARE = 12
@@ -17,6 +18,8 @@ _DASHED_LINE = 28
 # From a swatch to its text, and from the text to the next entry.
 _AFTER_SWATCH = 6
 _GAP = 16
+# An entry that is wider than the key is broken into at most this many lines.
+_MOST_LINES = 3
 
 
 class Entry(NamedTuple):
@@ -45,23 +48,33 @@ class Flow:
         self.boxes: list[QRectF] = []
         x = 1.0
         y = 0.0
+        bottom = float(metrics.height())
         for entry in entries:
             need = self._swatch + _AFTER_SWATCH + metrics.horizontalAdvance(entry.text) + 2
             if self.boxes and x + need > width:
                 x = 1.0
-                y += metrics.height()
-            self.boxes.append(QRectF(x, y, min(need, width - x), metrics.height()))
+                y = bottom
+            box = QRectF(x, y, min(need, width - x), metrics.height())
+            box.setHeight(len(self._lines_of(entry, box)) * metrics.height())
+            self.boxes.append(box)
+            bottom = box.bottom()
             x += need + _GAP
-        self.height = int(y) + metrics.height() + 2
+        self.height = int(bottom) + 2
+
+    def _lines_of(self, entry: Entry, box: QRectF) -> list[str]:
+        room = box.width() - self._swatch - _AFTER_SWATCH
+        return wrapped(entry.text, QFontMetricsF(self._metrics), [room] * _MOST_LINES)
 
     def paint(self, painter: QPainter) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        line = self._metrics.height()
         for entry, box in zip(self._entries, self.boxes, strict=True):
-            self._paint_swatch(painter, entry, box.left(), box.center().y() + 1)
-            room = box.adjusted(self._swatch + _AFTER_SWATCH, 1, 0, 1)
-            text = self._metrics.elidedText(entry.text, Qt.TextElideMode.ElideMiddle, int(room.width()))
+            self._paint_swatch(painter, entry, box.left(), box.top() + line / 2 + 1)
             painter.setPen(QColor(colours().muted))
-            painter.drawText(room, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip, text)
+            room = QRectF(box.left() + self._swatch + _AFTER_SWATCH, box.top() + 1, box.width(), line)
+            for text in self._lines_of(entry, box):
+                painter.drawText(room, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip, text)
+                room.translate(0, line)
 
     def _paint_swatch(self, painter: QPainter, entry: Entry, x: float, y: float) -> None:
         if self._lines:

@@ -2,15 +2,19 @@
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QComboBox, QToolBar
+from PySide6.QtWidgets import QComboBox, QSizePolicy, QToolBar
 
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.models.registry import MODELS_BY_KEY, models_for
+from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.kit.widgets import button, combo, label, select, tip, tool_button
 from qtldesk.ui.pages.choices import offer
 from qtldesk.ui.shell.options import OptionsPanel
 from qtldesk.ui.state.workspace import Workspace
+
+# For a box's frame and arrow, in heights of a line.
+_AROUND_NAME = 3
 
 
 class Toolbar(QToolBar):
@@ -42,6 +46,8 @@ class Toolbar(QToolBar):
         workspace.scans.started.connect(self._show_method_of_scan)
         workspace.restored.connect(self._show_settings_of_scan)
         workspace.jobs.changed.connect(self._enable)
+        theme().changed.connect(self._fit_trait_box)
+        self._fit_trait_box()
         self._enable()
 
     def _lay_out(self) -> None:
@@ -49,6 +55,9 @@ class Toolbar(QToolBar):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
         self.trait.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.trait.setMinimumContentsLength(16)
+        grows_first = QSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        grows_first.setHorizontalStretch(100)
+        self.trait.setSizePolicy(grows_first)
         self.trait.setStyleSheet("combobox-popup: 0")  # a list that scrolls, for thousands of traits
         self.trait.setMaxVisibleItems(20)
         self.method.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
@@ -63,6 +72,9 @@ class Toolbar(QToolBar):
         self.addSeparator()
         self.addWidget(self.scan_button)
         self.addWidget(self.stop_button)
+        rest = label()  # or the separators would take the room that the trait's box leaves
+        rest.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.addWidget(rest)
 
     def scan_settings(self) -> ScanSettings:
         if self._workspace.trait is None:
@@ -78,7 +90,15 @@ class Toolbar(QToolBar):
     def _list_traits(self) -> None:
         assert self._workspace.study is not None
         offer(self.trait, {name: name for name in self._workspace.study.scannable_traits})
+        self._fit_trait_box()
         self._enable()
+
+    def _fit_trait_box(self) -> None:
+        """It grows into the toolbar's spare room, as far as the longest name needs."""
+        metrics = self.trait.fontMetrics()
+        names = (self.trait.itemText(index) for index in range(self.trait.count()))
+        needed = max(map(metrics.horizontalAdvance, names), default=0) + _AROUND_NAME * metrics.height()
+        self.trait.setMaximumWidth(max(needed, self.trait.sizeHint().width()))
 
     def _follow_trait(self) -> None:
         """Some models suit only some traits."""
