@@ -1,28 +1,50 @@
 """The histogram of each permutation's highest LOD, with the thresholds and the observed peak."""
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import Qt
 
 from qtldesk.engine.analyses.thresholds.result import LEVELS, Region
-from qtldesk.ui.kit.palettes import Ink
+from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.ui.kit.look import LOD, LRT_PER_UNIT, Choices, Look
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.plots.base import Plot
-from qtldesk.ui.plots.items import DASHED, SOLID, bars, pen
+from qtldesk.ui.plots.items import bars, dashed, pen, upright_rule
+from qtldesk.ui.plots.key import Entry
+from qtldesk.ui.plots.threshold_labels import ThresholdLabels
 
 _BARS = 60
-# A peak beyond this many times the threshold would squeeze the histogram into one bar, so it is named at the edge.
+# A peak beyond this many times the threshold would squeeze the histogram into one bar, so it is only named.
 _FARTHEST_PEAK = 3
+#: For each of `LEVELS`.
+_DASHES = ((1, 3), (8, 4), (14, 4, 1, 4))
+_SHAPE = 0.5
+_LEAST_LINES = 15
 
 
 class MaximaPlot(Plot):
-    def __init__(self) -> None:
+    """Its rules are named above the frame, where no label can cover a bar."""
+
+    def __init__(self, statistic: str = LOD) -> None:
         super().__init__("Highest LOD of each permutation")
-        self.set_title("bottom", "Highest LOD in a permutation")
+        self.set_title("bottom", f"Highest {statistic} in a permutation")
         self.set_title("left", "Permutations")
+        self._statistic = statistic
+        self._units_per_lod = LRT_PER_LOD / LRT_PER_UNIT[statistic]
+        self.canvas.getAxis("bottom").setScale(self._units_per_lod)
+        self.labels = ThresholdLabels(self)
         self._region: Region | None = None
         self._observed: float | None = None
         self._colour = 0
+
+    def choices(self) -> Choices:
+        return Choices(has_statistic=True)
+
+    def copy_for_paper(self, look: Look) -> "MaximaPlot":
+        copy = MaximaPlot(look.statistic)
+        copy.show_region(self._region, self._observed, 0 if colours().is_grey else self._colour)
+        return copy
+
+    def height_for(self, width: float) -> float:
+        return max(_SHAPE * width, _LEAST_LINES * self.fontMetrics().height())
 
     def show_region(self, region: Region | None, observed: float | None, colour: int) -> None:
         """`observed` is the highest LOD of the real data."""
@@ -36,28 +58,32 @@ class MaximaPlot(Plot):
         region = self._region
         observed = self._observed
         if region is None:
+            self.labels.set([], [], [])
             return
-        reach = min(observed or 0.0, _FARTHEST_PEAK * region.threshold())
-        end = 1.04 * max(float(region.maxima.max()), reach, 1.0)
+        is_near = observed is not None and observed <= _FARTHEST_PEAK * region.threshold()
+        end = 1.04 * max(float(region.maxima.max()), (observed or 0.0) if is_near else 0.0, 1.0)
         counts, edges = np.histogram(region.maxima, _BARS, (0, end))
         self.add(bars(edges, counts, translucent(colours().curve(self._colour), 170)))
-        for row, level in enumerate(LEVELS):
-            self.add(_mark(region.threshold(level), f"{level:.0%}", colours().muted, DASHED, row=row, end=end))
-        if observed is not None:
-            text = f"your highest peak, {observed:.1f}"
-            if observed > end:
-                text += " →"
-            self.add(_mark(min(observed, end), text, colours().text, SOLID, row=len(LEVELS), end=end))
         self.box.setRange(xRange=(0, end * 1.01), yRange=(0, counts.max() * 1.08), padding=0)
 
+        entries = []
+        for level, dashes in zip(LEVELS, _DASHES, strict=True):
+            lod = region.threshold(level)
+            entries.append(self._mark(lod, Entry(colours().text, f"{level:.0%}: {self._value(lod)}", dashes, width=1)))
+        if observed is not None:
+            text = f"Highest peak: {self._value(observed)}"
+            if observed <= end:
+                entries.append(self._mark(observed, Entry(colours().text, text, width=1.5)))
+            else:
+                entries.append(Entry(translucent(colours().text, 0), f"{text}, off the axis"))
+        self.labels.set([], entries, [])
 
-def _mark(lod: float, text: str, ink: Ink, style: Qt.PenStyle, *, row: int, end: float) -> pg.InfiniteLine:
-    """A rule with a label in a row of its own from the top. Near the axis's end the label goes on its left."""
-    anchor = (1, 0.5) if lod > 0.7 * end else (0, 0.5)
-    label = {
-        "position": 0.94 - 0.11 * row,
-        "color": ink,
-        "anchors": [anchor, anchor],
-        "fill": translucent(colours().surface, 190),
-    }
-    return pg.InfiniteLine(lod, pen=pen(ink, 1, style), label=text, labelOpts=label)
+    def _value(self, lod: float) -> str:
+        return f"{self._statistic} {lod * self._units_per_lod:.2f}"
+
+    def _mark(self, lod: float, entry: Entry) -> Entry:
+        """Draw the rule that the entry names."""
+        rule = upright_rule(lod, entry.ink)
+        rule.setPen(dashed(pen(entry.ink, entry.width), entry.dashes))
+        self.add(rule)
+        return entry

@@ -19,6 +19,7 @@ Line = tuple[Floats, Floats]
 # In pixels: between a label and its own line, and between a label and any other.
 _LIFT = 2
 _CLEARANCE = 3
+_MOST_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,15 @@ class ThresholdLabels(pg.GraphicsWidget):
         if self._is_arranging:
             return
         self._is_arranging = True
+        # The layout may have changes waiting, such as an axis that has grown, and they move the lines.
+        for _ in range(_MOST_ROUNDS):
+            frame = self._box.geometry()
+            self._place()
+            if self._box.geometry() == frame:
+                break
+        self._is_arranging = False
+
+    def _place(self) -> None:
         self.prepareGeometryChange()
         metrics = QFontMetrics(theme().plot_font)
         # The choice is made for the frame's full height, so that it does not depend on the one made before.
@@ -100,7 +110,6 @@ class ThresholdLabels(pg.GraphicsWidget):
         self._canvas.layout.activate()
         self.setPos(self._box.pos())
         self.update()
-        self._is_arranging = False
 
     @property
     def _room_above(self) -> int:
