@@ -75,7 +75,7 @@ def values_of(cell: str) -> Mapping[str, Value]:
     return {TITLE: cell} if cell else {}
 
 
-def _in_full(value: Value) -> str:
+def in_full(value: Value) -> str:
     """With every digit, and in the spelling that R and spreadsheets read."""
     if value is None or isinstance(value, str):
         return value or ""
@@ -151,7 +151,7 @@ class Table:
             for heading in headings or [TITLE]:
                 values = [one.get(heading) for one in stated]
                 title = heading.replace(TITLE, column.exported_as or column.title)
-                exported.append([title, *map(_in_full, values)])
+                exported.append([title, *map(in_full, values)])
                 has_number = any(not isinstance(value, str | bool | None) for value in values)
                 numeric.append(has_number or (column.numeric and heading == TITLE))
         return Export([list(row) for row in zip(*exported, strict=True)], numeric)
