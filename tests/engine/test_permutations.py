@@ -205,8 +205,8 @@ def test_the_permute_command(tmp_path):
 
 
 def dense_lines():
-    """Markers 0.02 cM apart, of which the first 100 share one position."""
-    study = small_study("riself", lengths=(40.0,), spacing=0.02, missing=0.02)
+    """As dense as 200,000 markers on 1,000 cM, of which the first 100 share one position."""
+    study = small_study("riself", lengths=(10.0,), position=4.0, spacing=0.005, missing=0.02)
     positions = study.chromosomes[0].positions
     return with_chromosome(study, 0, positions=np.maximum(positions, positions[99]))
 

@@ -35,7 +35,7 @@ def test_the_additive_effect_is_explained_for_its_cross(cross, hint):
 
 def test_a_three_way_term_has_its_title_and_can_be_offered():
     fit = EXAMPLES["fit, three-way"].entry().result
-    assert "Q1 a × Q2 a × Q3 a" in titles(models.term_table(fit))
+    assert "aaa of Q1 × Q2 × Q3" in titles(models.term_table(fit))
     assert len(models.offered_terms(fit, (1, 2, 3))) == 8
     assert models.fitted_terms(fit, (1, 2, 3)) == ["aaa"]
     assert models.fitted_terms(fit, (1, 2)) == []

@@ -107,7 +107,7 @@ def test_a_doubt_stands_beside_the_result_with_its_remedy_and_in_the_report(user
     user.drop(project)
     assert len(doubts.sentences) == 2
     assert not user.window.understood.isVisible()
-    report = user.save("Write a report", "report.html").read_text()
+    report = user.save("Write a report", "report.html").read_text(encoding="utf-8")
     beside_the_scan = report[report.index("trait, interval") :]
     assert "is 0 in 2 individuals" in beside_the_scan
     assert "-999 was read" in beside_the_scan
