@@ -23,3 +23,15 @@ def test_page_breaks_lose_no_paragraph_and_strand_no_heading(app):
     assert pages["Heading"] == pages["Text"]
     assert len(pages["More"]) == 60
     assert pages["More"][-1] > 10
+
+
+def test_a_short_paragraph_is_not_divided_between_pages(app):
+    document = QTextDocument()
+    page = 700
+    document.setHtml("".join(f"<p>{'word ' * (40 + k * 7 % 50)}</p>" for k in range(60)))
+    document.setPageSize(QSizeF(500, page))
+    break_pages(document, page)
+    assert document.pageCount() > 4
+    for number in range(document.blockCount()):
+        lines = document.findBlockByNumber(number).layout()
+        assert len({(lines.position().y() + lines.lineAt(k).y()) // page for k in range(lines.lineCount())}) == 1

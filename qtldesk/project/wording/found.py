@@ -95,7 +95,7 @@ def _qtl_row(trait: MappedTrait, one: FoundQtl, labels: list[str], place_of: dic
         (number(one.threshold), one.threshold),
         (p_cell(one.judged.p, is_bound=one.judged.is_bound), one.judged.p),
         *(_estimate_cell(estimates.get(label)) for label in labels),
-        (percent(one.r2), one.r2 or 0.0),
+        (_NOTHING if one.r2 is None else percent(one.r2), one.r2 or 0.0),
         (one.raised_by or "", one.raised_by or ""),
         (method_text(trait), trait.model.key),
         subject=(trait, one),

@@ -30,8 +30,8 @@ _PICTURE = "\ufffc"
 _FIRST_ROWS = 3
 # In points.
 _SMALLER_TYPE = (7.5, 6.75, 6, 5.25, 4.5)
-# A taller table, as a share of the page, may be divided, since moving it would leave too much of a page empty.
-_TALLEST_WHOLE_TABLE = 1 / 3
+# A taller table or paragraph, as a share of the page, may be divided: moving it would leave too much empty.
+_TALLEST_WHOLE = 1 / 3
 
 
 def qt_pixels_per_css_pixel() -> float:
@@ -100,7 +100,8 @@ def shrink_wide_tables(document: QTextDocument) -> None:
 
 
 def break_pages(document: QTextDocument, page_height: int) -> None:
-    """A small table is kept on one page. A heading stays with what follows it, and a caption with what it is for.
+    """Small tables and paragraphs are kept on one page. A heading stays with what follows it, and a caption with what
+    it is for. Where Qt divides a paragraph it draws one line on both pages, and text that is copied has it twice.
 
     Captions are known by their places: one stands before each table, and after each picture.
     """
@@ -117,9 +118,9 @@ def break_pages(document: QTextDocument, page_height: int) -> None:
         elif _leads(block):
             held.append(block)
         elif block.text():
-            is_caption = bool(held) and _PICTURE in held[-1].text()
-            end = _bottom(document, block) if is_caption else _top(document, block)
-            _keep_together(document, held, end, page_height)
+            is_short = _bottom(document, block) - _top(document, block) < _TALLEST_WHOLE * page_height
+            end = _bottom(document, block) if is_short else _top(document, block)
+            _keep_together(document, [*held, block], end, page_height)
             held = []
         block = block.next()
 
@@ -131,7 +132,7 @@ def _leads(block: QTextBlock) -> bool:
 
 def _end_of_first_part(document: QTextDocument, table: QTextTable, page_height: int) -> float:
     """Of a small table, its last row; and of a tall one, the first few."""
-    is_small = document.documentLayout().frameBoundingRect(table).height() < _TALLEST_WHOLE_TABLE * page_height
+    is_small = document.documentLayout().frameBoundingRect(table).height() < _TALLEST_WHOLE * page_height
     row = table.rows() - 1 if is_small else min(_FIRST_ROWS, table.rows() - 1)
     return _bottom(document, table.cellAt(row, 0).lastCursorPosition().block())
 
