@@ -1,9 +1,11 @@
 """Makes the manual's pictures anew, by following its tutorial in the real window."""
 
+import os
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from qtldesk.ui.dialogs.manual_page import PICTURE_SCALE
 from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.shell.driving import click, scripted_window, settle
 from qtldesk.ui.shell.main_window import MainWindow
@@ -42,6 +44,7 @@ def take_picture(window: MainWindow, name: str) -> None:
 
 
 if __name__ == "__main__":
+    os.environ["QT_SCALE_FACTOR"] = str(PICTURE_SCALE)
     with tempfile.TemporaryDirectory() as folder, scripted_window(Path(folder)) as window:
         theme().set_mode("light")
         follow_the_tutorial(window)

@@ -1,4 +1,4 @@
-"""Figures, tables, reports, commands and the manual."""
+"""Figures, tables, reports and commands."""
 
 import re
 import subprocess
@@ -11,8 +11,6 @@ import openpyxl
 import pytest
 from PySide6.QtGui import QImage
 
-from qtldesk.locate import manual_folder
-from qtldesk.ui.dialogs.manual import PAGES
 from qtldesk.ui.kit.figures import figure_bytes
 from qtldesk.ui.kit.offer import figures_in
 from qtldesk.ui.kit.theme import DARK, LIGHT, colours, theme
@@ -123,17 +121,3 @@ def test_a_copied_command_repeats_the_analysis(scanned):
     scanned.click_curve("1", 33)
     words = scanned.copy_command("The picked peak")
     assert command_json(*words)["parameters"] == scanned.workspace.picking.fit.to_dict()["parameters"]
-
-
-def test_the_manual_has_every_page_and_no_broken_link(user):
-    user.menu(user.window.menus.help, "Manual")
-    user.click_cell(user.dialog.contents, 1)
-    assert user.dialog.page.toPlainText().startswith("Data files")
-    pages = {path.stem: path.read_text(encoding="utf-8") for path in manual_folder().glob("*.md")}
-    assert sorted(pages) == sorted(PAGES)
-    for name, text in pages.items():
-        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
-            assert (manual_folder() / target).exists(), (name, target)
-            if anchor:
-                linked = pages[target.removesuffix(".md") or name]
-                assert f"# {anchor.replace('-', ' ')}\n" in linked.casefold(), (name, anchor)

@@ -1,12 +1,15 @@
 """The manual, offline."""
 
-from PySide6.QtCore import QSize, QUrl
-from PySide6.QtGui import QTextCursor, QTextDocument
-from PySide6.QtWidgets import QListWidget, QTextBrowser, QWidget
+from PySide6.QtCore import QSize, Qt, QUrl
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
+from qtldesk.engine.core.prose import counted
 from qtldesk.locate import manual_folder
+from qtldesk.ui.dialogs.manual_page import ManualPage
+from qtldesk.ui.dialogs.manual_search import Section, matching, sections_of
 from qtldesk.ui.kit.placement import Dialog
-from qtldesk.ui.kit.widgets import row
+from qtldesk.ui.kit.widgets import column, holding, label, row
 
 PAGES = (
     "tutorial",
@@ -22,60 +25,80 @@ PAGES = (
     "install",
     "architecture",
 )
-_PICTURE_WIDTH = 760
-# The character that stands for a picture in a Qt document.
-_PICTURE = "\ufffc"
 
 
 class ManualDialog(Dialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__("QTL Desk manual", parent, own_window=True)
         self._texts = [(manual_folder() / f"{name}.md").read_text(encoding="utf-8") for name in PAGES]
-        self.contents = QListWidget()
-        self.contents.setAccessibleName("Contents")
-        self.contents.setSpacing(3)
-        self.contents.addItems([_title_of(text) for text in self._texts])
-        self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 30)
-        self.page = QTextBrowser(openLinks=False)
-        self.page.setSearchPaths([str(manual_folder())])
-        self.lay_out(row(self.contents, self.page, margins=(8, 8, 8, 8), grow=self.page), QSize(1100, 680))
-        self.contents.currentRowChanged.connect(self._show)
+        self._sections = sections_of(self._texts)
+        self._titles = [section.heading for section in self._sections if section.number == 0]
+        self._found: list[Section] = []
+
+        self.search = QLineEdit(placeholderText="Search the manual", clearButtonEnabled=True)
+        self.search.setAccessibleName("Search the manual")
+        self.count = label("", "muted", wrap=True)
+        self.contents = _list("Contents")
+        self.contents.addItems(self._titles)
+        self.hits = _list("Sections with these words")
+        self.page = ManualPage()
+        side = holding(column(self.search, self.count, self.contents, self.hits))
+        side.setFixedWidth(self.contents.sizeHintForColumn(0) + 60)
+        self.lay_out(row(side, self.page, margins=(8, 8, 8, 8), grow=self.page), QSize(1100, 680))
+
+        self.search.textChanged.connect(self._search)
+        self.search.returnPressed.connect(self._next_hit)
+        QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self.search.setFocus)
+        self.contents.currentRowChanged.connect(lambda index: self.page.show_markdown(self._texts[index]))
+        self.hits.currentRowChanged.connect(self._show_hit)
         self.page.anchorClicked.connect(self._follow)
         self.contents.setCurrentRow(0)
+        self._search("")
 
-    def _show(self, index: int) -> None:
-        document = self.page.document()
-        document.setDocumentMargin(16)
-        document.setMarkdown(self._texts[index])
-        _fit_pictures(document)
-        self.page.moveCursor(QTextCursor.MoveOperation.Start)
+    def _search(self, text: str) -> None:
+        """While there are words, the sections that have them take the place of the contents."""
+        words = text.split()
+        self._found = []
+        self.hits.clear()
+        self.page.setExtraSelections([])
+        self.contents.setVisible(not words)
+        self.hits.setVisible(bool(words))
+        self.count.setVisible(bool(words))
+        if words:
+            self._found = matching(self._sections, words)
+            self.count.setText(f"Found in {counted(len(self._found), 'section')}" if self._found else "Not found")
+            self.hits.addItems([self._title_of(section) for section in self._found])
+            self.hits.setCurrentRow(0)
+
+    def _title_of(self, section: Section) -> str:
+        page = self._titles[section.page]
+        return f"{page}: {section.heading}" if section.number else page
+
+    def _next_hit(self) -> None:
+        if self._found:
+            self.hits.setCurrentRow((self.hits.currentRow() + 1) % len(self._found))
+
+    def _show_hit(self, index: int) -> None:
+        if 0 <= index < len(self._found):
+            section = self._found[index]
+            self.contents.setCurrentRow(section.page)
+            self.page.mark(self.search.text().split(), self.page.headings()[section.number])
 
     def _follow(self, link: QUrl) -> None:
         name = link.fileName().removesuffix(".md")
         if name in PAGES:
             self.contents.setCurrentRow(PAGES.index(name))
-        self._scroll_to(link.fragment().replace("-", " "))
-
-    def _scroll_to(self, heading: str) -> None:
-        """Qt gives the headings of Markdown no anchors, so this one is sought by its text, in lower case."""
-        document = self.page.document()
-        block = document.begin()
-        while block.isValid():
-            if block.blockFormat().headingLevel() and block.text().casefold() == heading:
-                top = document.documentLayout().blockBoundingRect(block).top()
-                self.page.verticalScrollBar().setValue(int(top))
+        wanted = link.fragment().replace("-", " ")
+        for heading in self.page.headings():
+            if heading.text().casefold() == wanted:
+                self.page.scroll_to(heading)
                 return
-            block = block.next()
 
 
-def _title_of(markdown: str) -> str:
-    return markdown.splitlines()[0].lstrip("# ")
-
-
-def _fit_pictures(document: QTextDocument) -> None:
-    cursor = document.find(_PICTURE)
-    while not cursor.isNull():
-        picture = cursor.charFormat().toImageFormat()
-        picture.setWidth(_PICTURE_WIDTH)
-        cursor.setCharFormat(picture)
-        cursor = document.find(_PICTURE, cursor)
+def _list(name: str) -> QListWidget:
+    entries = QListWidget()
+    entries.setSpacing(3)
+    entries.setWordWrap(True)
+    entries.setAccessibleName(name)
+    entries.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    return entries
