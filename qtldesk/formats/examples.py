@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from qtldesk.engine.analyses.classroom.experiment import Experiment
 from qtldesk.engine.analyses.classroom.papers import PaperStudy
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import unknown_name
@@ -14,6 +13,8 @@ from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.simulation.plan import Plan, PlannedTrait
 from qtldesk.engine.simulation.simulate import simulate
+from qtldesk.formats.designs.reading import Lesson as Lesson
+from qtldesk.formats.designs.reading import read_design_file
 from qtldesk.locate import resource
 
 
@@ -53,16 +54,11 @@ def paper_studies() -> list[PaperStudy]:
     return [from_json(PaperStudy, entry) for entry in _entries("papers.json")]
 
 
-@dataclass(frozen=True)
-class Lesson:
-    title: str
-    experiment: Experiment
-    steps: tuple[str, ...]
-
-
 @cache
 def lessons() -> list[Lesson]:
-    return [from_json(Lesson, entry) for entry in _entries("lessons.json")]
+    """In the order of their files' names."""
+    files = map(read_design_file, sorted(resource("lessons").glob("*.txt")))
+    return [file.lesson for file in files if file.lesson is not None]
 
 
 def example_study(key: str) -> Study:

@@ -35,8 +35,10 @@ class Experiment:
     errors: float = 0.0
     qtl: tuple[PlannedQtl, ...] = ()
     epistasis: tuple[PlannedEpistasis, ...] = ()
-    #: Of all QTL together. It sets the residual variance, which without it is 1.
+    #: Of all QTL together. It sets the residual variance, if they have any effect.
     heritability: float | None = 0.3
+    #: It counts only where the heritability does not set it.
+    residual_sd: float = 1.0
     seed: int = 1
 
     def __post_init__(self) -> None:
@@ -47,7 +49,11 @@ class Experiment:
                 f"A simulation takes 1 to {_MOST_CHROMOSOMES:,} chromosomes of 0 to {_LONGEST_CM:,} cM, "
                 "and a marker spacing above 0."
             )
-        markers = self.chromosomes * (1 + self.length / self.spacing)
+        if not self.residual_sd > 0:
+            raise InputError(f"The residual SD must be above 0, not {self.residual_sd:g}.")
+        if max(self.lengths) > _LONGEST_CM:
+            raise InputError(f"A simulated chromosome can be at most {_LONGEST_CM:,} cM long.")
+        markers = sum(map(len, self.maps)) or self.chromosomes * (1 + self.length / self.spacing)
         if self.individuals * markers > _MOST_CALLS:
             raise InputError(f"That would be over {_MOST_CALLS:,} calls. Use fewer individuals or markers.")
 
@@ -62,12 +68,28 @@ class Experiment:
             return tuple(positions[-1] for positions in self.maps)
         return (self.length,) * self.chromosomes
 
+    @property
+    def has_effects(self) -> bool:
+        """Whether any gene affects the trait."""
+        return any(qtl.a or qtl.d for qtl in self.qtl) or any(pair.aa for pair in self.epistasis)
+
+    def require_possible(self, qtl: PlannedQtl) -> None:
+        """Refuse a QTL that this map or this population cannot have."""
+        number = int(qtl.chromosome)
+        if not 1 <= number <= len(self.lengths):
+            raise InputError(f"There is no chromosome {number}: the design has {len(self.lengths)}.")
+        length = self.lengths[number - 1]
+        if not 0 <= qtl.position <= length:
+            raise InputError(f"{qtl.position:g} cM is off chromosome {number}, which runs from 0 to {length:g} cM.")
+        self.design.require_effects(qtl)
+
     def plan(self) -> Plan:
         trait = PlannedTrait(
             name=TRAIT,
             qtl=tuple(self.design.planned_qtl(qtl) for qtl in self.qtl),
             epistasis=self.epistasis,
             heritability=self.heritability,
+            residual_sd=self.residual_sd,
             decimals=_DECIMALS,
         )
         return replace(

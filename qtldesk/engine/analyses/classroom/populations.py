@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import combinations
 
+from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.meaning import D
 from qtldesk.engine.genetics.crosses import CROSSES, F2, Cross
 from qtldesk.engine.genetics.matings import Mating
@@ -22,6 +23,10 @@ class PopulationDesign:
     has_epistasis: bool
     #: From a QTL with an `a` and a `d` to the QTL that this population's plan needs.
     planned_qtl: Callable[[PlannedQtl], PlannedQtl] = lambda qtl: qtl
+
+    def require_effects(self, qtl: PlannedQtl) -> None:
+        if qtl.d and not self.has_dominance:
+            raise InputError(f"With only two genotypes ({self.title}) a QTL has no dominance. Leave out d.")
 
 
 def _one_cross(cross: Cross) -> PopulationDesign:
@@ -44,6 +49,7 @@ POPULATIONS = {
         has_epistasis=False,
         planned_qtl=_among_three_lines,
     ),
+    "sibpairs": PopulationDesign(title="sib pairs", breeding=Plan(sibship=2), has_dominance=True, has_epistasis=False),
     "sibships": PopulationDesign(
         title="outbred sibships of four", breeding=Plan(sibship=4), has_dominance=True, has_epistasis=False
     ),
