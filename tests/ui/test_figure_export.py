@@ -125,6 +125,13 @@ def test_neither_the_pick_nor_the_pointer_is_exported(scanned, figure):
     assert export(scanned, "png") == plain
 
 
+def test_an_svg_names_a_font_that_other_programs_know(scanned):
+    open_export(scanned)
+    root = ElementTree.fromstring(export(scanned, "svg"))
+    families = {element.get("font-family") for element in root.iter() if element.tag.endswith("}text")}
+    assert families == {f"'{scanned.window.fontInfo().family()}', sans-serif"}
+
+
 def test_every_figure_can_be_had_in_greys_and_the_window_keeps_its_colours(scanned):
     scanned.click_curve("1", 33)
     scanned.press("Effects")

@@ -31,7 +31,7 @@ from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QWidget
 
 from qtldesk.ui.kit.look import FULL_HEIGHT, FULL_WIDTH, MM_PER_INCH, Adjustable, Look, Proportioned, units_per_mm
-from qtldesk.ui.kit.svg import with_plain_strokes
+from qtldesk.ui.kit.svg import with_named_font, with_plain_strokes
 from qtldesk.ui.kit.theme import colours, theme
 
 KINDS = {"png": "PNG picture", "svg": "SVG drawing", "pdf": "PDF drawing"}
@@ -134,7 +134,7 @@ def _svg(figure: QWidget, millimetres: QSizeF, look: Look | None) -> bytes:
     drawing.setDescription("")
     with QPainter(drawing) as painter:
         frame = _paint(figure, painter, millimetres, _units_per_inch(look), look)
-    return with_plain_strokes(content_of(buffer), frame)
+    return with_named_font(with_plain_strokes(content_of(buffer), frame))
 
 
 def _pdf(figure: QWidget, millimetres: QSizeF, look: Look | None) -> bytes:

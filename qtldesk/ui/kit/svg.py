@@ -8,9 +8,10 @@ leaves undone.
 import re
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
+from xml.sax.saxutils import quoteattr
 
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QTransform
+from PySide6.QtGui import QFontInfo, QGuiApplication, QTransform
 
 _SVG = "http://www.w3.org/2000/svg"
 _NUMBER = r"[-+]?[\d.]+(?:e[-+]?\d+)?"
@@ -27,6 +28,14 @@ def with_plain_strokes(svg: bytes, frame: QRectF) -> bytes:
         if "transform" in group.attrib and any(shape.get("vector-effect") == _NON_SCALING for shape in group):
             _apply_transform(group)
     return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)
+
+
+def with_named_font(svg: bytes) -> bytes:
+    """The window's font often has a name that only Qt or this system knows, for which viewers take a serif font."""
+    font = QGuiApplication.font()
+    alias = f"font-family={quoteattr(font.family())}"
+    families = f"'{QFontInfo(font).family()}', sans-serif"
+    return svg.replace(alias.encode(), f"font-family={quoteattr(families)}".encode())
 
 
 def _tag(name: str) -> str:
