@@ -45,7 +45,12 @@ class GenotypesView(QWidget):
             self._drawn = (study, by)
             self.picture.show_study(study, by)
         calls = sorted(self.picture.calls, key=_rank_in_key)
-        self._key.set([(colours().call(call), study.call_text(call) or "missing") for call in calls])
+        self._key.set([(colours().call(call), study.call_text(call) or _nameless(call)) for call in calls])
+
+
+def _nameless(call: int) -> str:
+    """Among several families, a four-way cross has calls that the others cannot name."""
+    return "missing" if call == MISSING else "other"
 
 
 def _rank_in_key(call: int) -> tuple[bool, int, int]:

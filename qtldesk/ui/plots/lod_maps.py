@@ -16,7 +16,7 @@ from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.data.pairwise import Pairs
 from qtldesk.ui.kit.look import LRT_PER_UNIT, Choices, Look
-from qtldesk.ui.kit.widgets import STRETCH, holding, row
+from qtldesk.ui.kit.widgets import STRETCH, column, holding, row
 from qtldesk.ui.plots.heat_map import NO_CELL, ColourScale, HeatMap
 
 #: What a `PairsPicture` can show, with a title for each.
@@ -200,21 +200,39 @@ class TraitsPicture(HeatMap):
         return first + int(np.nan_to_num(lods).argmax())
 
 
+def _linkage_scales() -> tuple[ColourScale, ColourScale]:
+    above = ColourScale("Above the diagonal: recombination", "0.5", "0")
+    return above, ColourScale("Below: LOD", "0", f"{_TOP_LINKAGE_LOD}+")
+
+
 class LinkagePicture(HeatMap):
     """Recombination fractions above the diagonal, and the LOD of linkage below. Bright means linked in both."""
 
     def __init__(self) -> None:
         super().__init__("Pairwise recombination fractions")
         self.set_title("bottom", "Markers, by chromosome")
-        above = ColourScale("Above the diagonal: recombination", "0.5", "0")
-        below = ColourScale("Below: LOD", "0", f"{_TOP_LINKAGE_LOD}+")
-        self.colour_scale = holding(row(above, below, STRETCH))
+        self.colour_scale = holding(row(*_linkage_scales(), STRETCH))
         self.setProperty("key", self.colour_scale)
+        self._pairs: Pairs | None = None
 
     def height_for(self, width: float) -> float:
         return width
 
+    def choices(self) -> Choices:
+        return Choices()
+
+    def copy_for_paper(self, look: Look) -> "LinkagePicture":
+        """Its two scales stand one above the other, since a journal's column is too narrow for both."""
+        copy = LinkagePicture()
+        copy.colour_scale = holding(column(*_linkage_scales(), spacing=0))
+        copy.setProperty("key", copy.colour_scale)
+        if self._pairs is not None:
+            copy.show_pairs(self._pairs)
+            copy.box.setRange(self.box.viewRect(), padding=0)
+        return copy
+
     def show_pairs(self, pairs: Pairs) -> None:
+        self._pairs = pairs
         is_above = np.triu(np.ones(pairs.lod.shape, dtype=bool))
         self.set_values(np.where(is_above, 1 - 2 * pairs.fractions, pairs.lod / _TOP_LINKAGE_LOD))
         self.set_axes(pairs.chromosomes, pairs.chromosomes)
