@@ -97,7 +97,7 @@ def test_each_choice_reaches_the_file(scanned):
     form.top.setValue(510)
     form.across.setValue(85)
     form.family.setCurrentIndex(form.family.count() - 1)
-    family = form.family.currentText()
+    family, _, _foundry = form.family.currentText().partition(" [")
     scanned.press("None", form)
     scanned.tick(form.chromosomes.list, 1)
     svg = export(scanned, "svg")

@@ -16,6 +16,8 @@ from PySide6.QtGui import QFontInfo, QGuiApplication, QTransform
 _SVG = "http://www.w3.org/2000/svg"
 _NUMBER = r"[-+]?[\d.]+(?:e[-+]?\d+)?"
 _POINT = re.compile(f"({_NUMBER}),({_NUMBER})")
+# Qt tells two fonts of one name apart as in "Helvetica [Adobe]", which no other program understands.
+_FOUNDRY = re.compile(rb'(font-family="[^"[]*) \[[^]"]*\]')
 _NON_SCALING = "non-scaling-stroke"
 
 
@@ -35,7 +37,8 @@ def with_named_font(svg: bytes) -> bytes:
     font = QGuiApplication.font()
     alias = f"font-family={quoteattr(font.family())}"
     families = f"'{QFontInfo(font).family()}', sans-serif"
-    return svg.replace(alias.encode(), f"font-family={quoteattr(families)}".encode())
+    named = svg.replace(alias.encode(), f"font-family={quoteattr(families)}".encode())
+    return _FOUNDRY.sub(rb"\1", named)
 
 
 def _tag(name: str) -> str:

@@ -55,6 +55,10 @@ class Axis(pg.AxisItem):
             self._shown_title = (html, style)
             self.setLabel(html, **style)
 
+    def labelString(self) -> str:
+        """pyqtgraph leaves a space for a unit, which puts the title off centre."""
+        return super().labelString().replace(" </span>", "</span>")
+
     @property
     def _length(self) -> float:
         return self.size().width() if self.orientation == "bottom" else self.size().height()
