@@ -17,6 +17,7 @@ from windows_check.stand_ins import add_stand_ins
 from windows_check.wine import Wine
 
 _FONTS = Path("/usr/share/fonts/truetype/liberation")
+_REGISTERED_FONTS = r"HKLM\Software\Microsoft\Windows NT\CurrentVersion\Fonts"
 
 
 def prepare(wine: Wine) -> None:
@@ -49,6 +50,8 @@ def _make_prefix(wine: Wine) -> None:
 def _add_fonts(wine: Wine) -> None:
     for font in _FONTS.glob("LiberationSans-*.ttf"):
         shutil.copy(font, DRIVE_C / "windows" / "Fonts")
+        # Qt sees only the fonts that are registered.
+        wine.set_value(_REGISTERED_FONTS, f"{font.stem} (TrueType)", font.name)
     for missing in ("Segoe UI", "Tahoma"):
         wine.set_value(r"HKCU\Software\Wine\Fonts\Replacements", missing, "Liberation Sans")
 
