@@ -69,7 +69,7 @@ def tour(window, folder):
     window.begin_lesson(lessons()[2])
     window.toolbar.options_button.setChecked(True)
     window.banner.inform("A long message. " * 30)
-    command(window, "Presentation")()
+    command(window, "Lecture view")()
     settle(window)
     places["crowded"] = place_of(window)
     return places

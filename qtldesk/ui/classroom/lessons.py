@@ -1,36 +1,64 @@
-"""A lesson's steps, in a strip above the panes."""
+"""A lesson's step, in a strip across the top of a window, and the box that reveals the true QTL."""
 
-from PySide6.QtWidgets import QFrame
+from PySide6.QtWidgets import QCheckBox, QFrame
 
-from qtldesk.formats.examples import Lesson
-from qtldesk.ui.kit.widgets import button, column, label, row, tool_button
+from qtldesk.ui.kit.theme import theme
+from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, button, column, label, row, tip, tool_button
+from qtldesk.ui.state.teaching import Teaching
+from qtldesk.ui.state.workspace import Workspace
 
 
 class LessonStrip(QFrame):
-    def __init__(self) -> None:
+    """Each window that a lesson may open has one, so that the step is never covered. It hides between lessons."""
+
+    def __init__(self, teaching: Teaching, *controls: QCheckBox) -> None:
         super().__init__()
         self.setProperty("tone", "note")
-        self._lesson: Lesson | None = None
-        self._step = 0
-        self.title = label("", "strong")
+        self._teaching = teaching
+        self.title = ElidedLabel("", "strong")
         self.text = label(wrap=True)
-        self.back_button = button("Back", lambda: self._show_step(self._step - 1))
-        self.next_button = button("Next", lambda: self._show_step(self._step + 1))
+        self.text.setProperty("for_the_class", True)
+        self.back_button = button("Back", lambda: teaching.advance(-1))
+        self.next_button = button("Next", lambda: teaching.advance(1))
+        self.counter = label("", "muted")
+        self.end_button = tool_button("x", "End the lesson", lambda: teaching.begin(None))
         words = column(self.title, self.text, spacing=1)
-        close = tool_button("x", "End the lesson", self.hide)
-        self.setLayout(row(words, self.back_button, self.next_button, close, margins=(14, 6, 10, 6), grow=words))
+        buttons = column(row(self.back_button, self.next_button), row(STRETCH, self.counter, STRETCH), spacing=2)
+        self.setLayout(row(words, *controls, buttons, self.end_button, margins=(14, 5, 10, 5), grow=words))
+        teaching.step_changed.connect(self._show_step)
+        theme().lecturing_changed.connect(self._show_step)
+        self._show_step()
+
+    def _show_step(self) -> None:
+        lesson = self._teaching.lesson
+        if self.parentWidget() is not None or lesson is None:  # without a parent, it would be shown as a window
+            self.setVisible(lesson is not None)
+        if lesson is None:
+            return
+        step = self._teaching.step
+        count = len(lesson.steps)
+        self.title.setText(f"{lesson.title}: step {step + 1} of {count}")
+        self.counter.setText(f"{step + 1} of {count}")
+        # In a lecture, the title's line goes to the plot.
+        self.title.setHidden(theme().is_lecturing)
+        self.counter.setVisible(theme().is_lecturing)
+        self.text.setText(lesson.steps[step])
+        self.back_button.setEnabled(step > 0)
+        self.next_button.setEnabled(step < count - 1)
+
+
+class TruthBox(QCheckBox):
+    """It is there only while the open data's design is known."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__("Show the truth")
+        self._workspace = workspace
+        self.setToolTip(tip("Mark the simulated QTL on the curves."))
+        self.clicked.connect(workspace.teaching.show_truth)
+        workspace.teaching.truth_changed.connect(self._follow)
+        workspace.opened.connect(self._follow)
         self.hide()
 
-    def begin(self, lesson: Lesson) -> None:
-        self._lesson = lesson
-        self._show_step(0)
-        self.show()
-
-    def _show_step(self, step: int) -> None:
-        assert self._lesson is not None
-        self._step = step
-        count = len(self._lesson.steps)
-        self.title.setText(f"{self._lesson.title}: step {self._step + 1} of {count}")
-        self.text.setText(self._lesson.steps[self._step])
-        self.back_button.setEnabled(self._step > 0)
-        self.next_button.setEnabled(self._step < count - 1)
+    def _follow(self) -> None:
+        self.setChecked(self._workspace.teaching.shows_truth)
+        self.setVisible(self._workspace.experiment is not None)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pyqtgraph as pg
 
 from qtldesk.ui.kit.palettes import Ink
-from qtldesk.ui.kit.theme import colours
+from qtldesk.ui.kit.theme import colours, theme
 from qtldesk.ui.plots.axes import Axis
 from qtldesk.ui.plots.base import Plot
 from qtldesk.ui.plots.items import DASHED, level_rule, upright_rule
@@ -28,6 +28,9 @@ class Sketch(Plot):
         self.canvas.clear()
         if self._draw is not None:
             self._draw()
+        for item in self.scene().items():
+            if isinstance(item, pg.TextItem):
+                item.setFont(theme().plot_font)
 
     def mark(self, at: float, ink: Ink, text: str = "", *, level: bool = False) -> None:
         """A dashed rule: upright at an x, or `level` at a y."""

@@ -1,12 +1,15 @@
 """What the classroom's windows share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QSize
-from PySide6.QtWidgets import QLayout, QWidget
+from PySide6.QtWidgets import QLayout, QPushButton, QWidget
 
 from qtldesk.engine.core.run import Run
+from qtldesk.ui.classroom.lectern import Lectern
+from qtldesk.ui.kit.lecture.scene import Scene, scenes_found_in
 from qtldesk.ui.kit.notices import Notices, explain
 from qtldesk.ui.kit.placement import Dialog
 from qtldesk.ui.kit.widgets import column
@@ -18,7 +21,10 @@ _USUAL_SIZE = QSize(1425, 855)
 
 
 class Tool(Dialog):
-    """A window of its own, whose jobs end with it and show their errors in it."""
+    """A window of its own, whose jobs end with it and show their errors in it.
+
+    It shows the step of any lesson, and has a lecture view.
+    """
 
     def __init__(self, title: str, workspace: Workspace, parent: QWidget) -> None:
         super().__init__(title, parent, own_window=True)
@@ -30,6 +36,17 @@ class Tool(Dialog):
 
     def fill(self, body: QLayout, size: QSize = _USUAL_SIZE) -> None:
         self.lay_out(column(self.problem, body, margins=(12, 10, 12, 10), grow=body), size)
+        self.lectern = Lectern(self, self.workspace.teaching, self.scenes, strips=[self.problem])
+
+    def scenes(self) -> Sequence[Scene]:
+        """What the lecture view can show. Unless a window says otherwise: each plot and table, with its main button."""
+        buttons = [one for one in self.overflow.findChildren(QPushButton) if one.property("role") == "primary"]
+        return [replace(scene, controls=buttons) for scene in scenes_found_in(self.overflow)]
+
+    def offer_scenes(self) -> None:
+        """For a window whose scenes come and go."""
+        if self.lectern.stage is not None:
+            self.lectern.stage.follow_offers()
 
     def start(
         self,

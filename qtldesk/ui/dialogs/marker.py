@@ -11,10 +11,11 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.project.analyses.marker import MARKER
 from qtldesk.project.wording.tables import linkage_headline, linkage_interval, linkage_table, linkage_title
+from qtldesk.ui.kit.lecture.scene import Scene
 from qtldesk.ui.kit.notices import Notices, explain
 from qtldesk.ui.kit.placement import Dialog
 from qtldesk.ui.kit.tables import CompactTable
-from qtldesk.ui.kit.widgets import DIALOG_MARGINS, STRETCH, button, clear, column, label, row, scrolling, shared
+from qtldesk.ui.kit.widgets import DIALOG_MARGINS, STRETCH, button, clear, column, holding, label, row, scrolling, shared
 from qtldesk.ui.plots.key import Key
 from qtldesk.ui.plots.marker import ClassPlot, FractionPlot, mixture_key
 from qtldesk.ui.state.workspace import Workspace
@@ -39,6 +40,8 @@ class MarkerDialog(Dialog):
         self.key.follow(lambda: mixture_key(self.found) if self.found else [])
         self._profile = column()
         self._classes = row(spacing=0)
+        self._profile_holder = holding(self._profile)
+        self._classes_holder = holding(self._classes)
         self.lay_out(self._body(), QSize(1060, 580))
 
         self.unequal.toggled.connect(self._estimate)
@@ -49,10 +52,19 @@ class MarkerDialog(Dialog):
     def _body(self) -> QLayout:
         numbers = scrolling(column(self.headline, self.interval, self.unequal, self.table, self.doubts, STRETCH))
         numbers.setFixedWidth(58 * self.fontMetrics().averageCharWidth())
-        pictures = shared(column(self._profile, self.key, self._classes), 1, 0, 1)
+        pictures = shared(column(self._profile_holder, self.key, self._classes_holder), 1, 0, 1)
         both = row(numbers, pictures, spacing=14, grow=pictures)
         buttons = row(STRETCH, button("Copy", self.table.copy_all), button("Close", self.close))
         return column(both, buttons, margins=DIALOG_MARGINS, grow=both)
+
+    def scenes(self) -> list[Scene]:
+        """For the lecture view."""
+        controls = [self.unequal]
+        return [
+            Scene("Likelihood", [self._profile_holder], above=[self.headline], controls=controls),
+            Scene("Marker classes", [self._classes_holder], above=[self.key], controls=controls),
+            Scene("Estimates", [], beside=[self.headline, self.interval, self.table, self.doubts], controls=controls),
+        ]
 
     def _estimate(self) -> None:
         study = self._workspace.study

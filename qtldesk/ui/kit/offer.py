@@ -40,7 +40,11 @@ def offer_export(figure: QWidget, *, own_menu: bool = False) -> None:
         figure.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
 
+def is_figure(widget: QWidget) -> bool:
+    return bool(widget.property(_IS_FIGURE))
+
+
 def figures_in(window: QWidget) -> list[QWidget]:
     """Those in view, the largest first."""
-    figures = [widget for widget in window.findChildren(QWidget) if widget.property(_IS_FIGURE) and widget.isVisible()]
+    figures = [widget for widget in window.findChildren(QWidget) if is_figure(widget) and widget.isVisible()]
     return sorted(figures, key=lambda figure: figure.width() * figure.height(), reverse=True)

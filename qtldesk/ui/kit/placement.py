@@ -4,6 +4,7 @@ from PySide6.QtCore import QEvent, QMargins, QObject, QRect, QSettings, QSize, Q
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QDialog, QFrame, QLayout, QScrollArea, QVBoxLayout, QWidget
 
+from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.kit.widgets import holding
 
 #: Room for the title bar and the borders. Their real size is known only once the window has been shown.
@@ -33,6 +34,8 @@ class Placement(QObject):
 
     def remember(self) -> None:
         """A size that the user did not choose is not kept, since it may suit only this screen or this content."""
+        if theme().is_lecturing:
+            return
         window = self._window
         is_maximised = window.isMaximized() or window.isFullScreen()
         QSettings().setValue(self._maximised_key, is_maximised)

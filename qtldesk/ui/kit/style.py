@@ -73,6 +73,14 @@ def style_sheet(colours: Colours) -> str:
     return _STYLE.format(**vars(colours))
 
 
+def lecture_sheet(*, large: float, usual: float) -> str:
+    """In points. What the class reads is `large`, as is all within a widget with the property `for_the_class`."""
+    return f"""
+*[for_the_class="true"], *[for_the_class="true"] * {{ font-size: {large:.2f}pt; }}
+QMenuBar {{ font-size: {usual:.2f}pt; }}
+"""
+
+
 def qt_palette(colours: Colours) -> QPalette:
     role = QPalette.ColorRole
     by_role = {

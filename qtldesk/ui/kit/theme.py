@@ -5,23 +5,29 @@ from contextlib import contextmanager, nullcontext
 from functools import cache
 
 from PySide6.QtCore import QObject, QSettings, QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QGuiApplication, QIcon
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QIcon, QScreen
 from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
 from qtldesk.ui.kit.icons import GlyphEngine
 from qtldesk.ui.kit.palettes import DARK, GREYS, LIGHT, Colours, translucent
-from qtldesk.ui.kit.style import qt_palette, style_sheet
+from qtldesk.ui.kit.style import lecture_sheet, qt_palette, style_sheet
 
 __all__ = ["DARK", "LIGHT", "MODES", "Theme", "colours", "icon", "set_icon", "set_scale", "theme", "translucent"]
 
 MODES = ("system", "light", "dark")
-#: For a projector: how many times larger type is, and how many times thicker lines are.
-_PRESENTING_TYPE = 1.35
-_PRESENTING_LINES = 2.0
+#: In the lecture view, this many letters of a plot's type would span the screen's height, or else its width.
+_LETTERS_DOWN = 32
+_LETTERS_ACROSS = 56
+#: Only the teacher needs to read the controls, so their type is this share of that size.
+_CONTROLS_SHARE = 0.7
+_LECTURE_LINES = 2.0
+_POINTS_PER_INCH = 72
 
 
 class Theme(QObject):
     changed = Signal()
+    #: The lecture view has begun or ended. It is sent before the type changes its size.
+    lecturing_changed = Signal(bool)
 
     def __init__(self) -> None:
         super().__init__()
@@ -29,6 +35,9 @@ class Theme(QObject):
         self.mode = "system"
         #: How many times thicker than usual the plots' lines are.
         self.thickness = 1.0
+        self.is_lecturing = False
+        #: How many times larger than the application's type that of the plots is.
+        self._plot_type = 1.0
         #: The family of the plots' font, while that is not the application's.
         self._family = ""
         self._usual_font = QGuiApplication.font()
@@ -45,17 +54,32 @@ class Theme(QObject):
         QSettings().setValue("theme", mode)
         self._apply()
 
-    def set_presenting(self, presenting: bool) -> None:
+    def set_lecturing(self, lecturing: bool, screen: QScreen | None = None) -> None:
+        """Begin or end the lecture view, in every window. Its type is sized for `screen`."""
+        if lecturing == self.is_lecturing:
+            return
         font = QFont(self._usual_font)
-        if presenting:
-            font.setPointSizeF(font.pointSizeF() * _PRESENTING_TYPE)
-        self.thickness = _PRESENTING_LINES if presenting else 1.0
+        if lecturing:
+            points = _CONTROLS_SHARE * _lecture_points(screen or QGuiApplication.primaryScreen())
+            font.setPointSizeF(max(points, font.pointSizeF()))
+        self.is_lecturing = lecturing
+        self.thickness = _LECTURE_LINES if lecturing else 1.0
+        self._plot_type = 1 / _CONTROLS_SHARE if lecturing else 1.0
+        self.lecturing_changed.emit(lecturing)
         QApplication.setFont(font)
         self._apply()
 
     @property
+    def magnification(self) -> float:
+        """How many times larger than at the desk the plots' type is. Room that is measured in pixels follows it."""
+        if self._plot_type == 1:
+            return 1.0
+        return self.plot_font.pointSizeF() / self._usual_font.pointSizeF()
+
+    @property
     def plot_font(self) -> QFont:
         font = QGuiApplication.font()
+        font.setPointSizeF(font.pointSizeF() * self._plot_type)
         if self._family:
             font.setFamilies([self._family])
         return font
@@ -68,8 +92,8 @@ class Theme(QObject):
 
         With `new_plots_only`, those that exist already are spared being drawn again twice.
         """
-        before = (self.colours, self.thickness, self._family)
-        wanted = (GREYS if greys else LIGHT, thickness, family)
+        before = (self.colours, self.thickness, self._family, self._plot_type)
+        wanted = (GREYS if greys else LIGHT, thickness, family, 1.0)
         with QSignalBlocker(self) if new_plots_only or wanted == before else nullcontext():
             self._restyle_plots(*wanted)
             try:
@@ -89,7 +113,8 @@ class Theme(QObject):
         finally:
             application.setStyleSheet(sheet)
 
-    def _restyle_plots(self, colours: Colours, thickness: float, family: str) -> None:
+    def _restyle_plots(self, colours: Colours, thickness: float, family: str, plot_type: float) -> None:
+        self._plot_type = plot_type
         self.colours = colours
         self._family = family
         self.thickness = thickness
@@ -106,7 +131,10 @@ class Theme(QObject):
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         application.setPalette(qt_palette(self.colours))
-        application.setStyleSheet(style_sheet(self.colours))
+        sheet = style_sheet(self.colours)
+        if self.is_lecturing:
+            sheet += lecture_sheet(large=self.plot_font.pointSizeF(), usual=self._usual_font.pointSizeF())
+        application.setStyleSheet(sheet)
         for window in application.topLevelWidgets():
             for owner in window.findChildren(QAbstractButton):
                 if owner.property("glyph"):
@@ -114,6 +142,11 @@ class Theme(QObject):
             for widget in window.findChildren(QWidget):
                 set_scale(widget)
         self.changed.emit()
+
+
+def _lecture_points(screen: QScreen) -> float:
+    pixels = min(screen.size().height() / _LETTERS_DOWN, screen.size().width() / _LETTERS_ACROSS)
+    return pixels * _POINTS_PER_INCH / screen.logicalDotsPerInchY()
 
 
 @cache

@@ -18,6 +18,7 @@ from qtldesk.ui.pages.page import Page
 from qtldesk.ui.plots.design import DesignDiagram
 from qtldesk.ui.plots.family_curves import FamilyCurvesDrawing
 from qtldesk.ui.plots.live.genome import follow_view
+from qtldesk.ui.plots.live.truth import TruthMarks
 from qtldesk.ui.state.glance import Glance
 from qtldesk.ui.state.results import Repeatable
 from qtldesk.ui.state.workspace import Workspace
@@ -54,6 +55,7 @@ class FamiliesPage(Page):
     def _make_curves(self) -> FamilyCurvesDrawing:
         curves = FamilyCurvesDrawing()
         follow_view(curves, self.workspace)
+        TruthMarks(curves, self.workspace)
         return curves
 
     def repeatable(self) -> list[Repeatable]:

@@ -65,7 +65,7 @@ class PairsPage(Page):
         )
         self.readout = ElidedLabel("", "muted")
         self.notes = Notices()
-        self._colour_scale = ColourScale()
+        self.colour_scale = ColourScale()
         self.picture = OnDemand(self._make_picture)
         self.table = RowsTable("Best pairs", PAIR_COLUMNS)
         self.table.sort_by(1, Qt.SortOrder.DescendingOrder)
@@ -80,7 +80,7 @@ class PairsPage(Page):
         self._show_entry()
 
     def _make_picture(self) -> PairsPicture:
-        picture = PairsPicture(self._colour_scale)
+        picture = PairsPicture(self.colour_scale)
         picture.hovered.connect(self._read_cell)
         picture.clicked.connect(lambda *cell: self._open_model(self._loci_in(*cell)))
         return picture
@@ -93,7 +93,7 @@ class PairsPage(Page):
         top = row(
             self.run_button, self.method, self.step, STRETCH, self.view, self.permute_button, margins=(4, 4, 0, 0)
         )
-        below = row(self.readout, self._colour_scale, margins=(6, 0, 0, 0), grow=self.readout)
+        below = row(self.readout, self.colour_scale, margins=(6, 0, 0, 0), grow=self.readout)
         self.setLayout(column(top, self.notes, split, below, spacing=3, grow=split))
 
     @property
@@ -201,7 +201,7 @@ class PairsPage(Page):
 
     def _draw(self, scan: PairScan | None) -> None:
         self.scan = scan
-        for widget in (self.picture, self.table, self._colour_scale):
+        for widget in (self.picture, self.table, self.colour_scale):
             widget.setVisible(scan is not None)
         if scan is not None or self.picture.made is not None:
             self.picture.widget.show_scan(scan, self.view.currentData())

@@ -8,7 +8,7 @@ from qtldesk.project import glossary
 from qtldesk.ui.dialogs.covariance import CovarianceDialog
 from qtldesk.ui.kit.notices import Notices
 from qtldesk.ui.kit.tables import copy_cells
-from qtldesk.ui.kit.widgets import STRETCH, column, label, row, scrolling, tool_button
+from qtldesk.ui.kit.widgets import STRETCH, column, holding, label, row, scrolling, tool_button
 from qtldesk.ui.panes.pane import Pane
 
 
@@ -32,18 +32,22 @@ class FitPane(Pane):
         """All that it shows, as rows for a spreadsheet."""
         raise NotImplementedError
 
-    def headline(self, explained_hint: str) -> QLayout:
-        return row(
-            _captioned(self.lod, "LOD", glossary.LOD),
-            _captioned(self.lrt, "LRT", glossary.LRT),
-            _captioned(self.explained, "of variance", explained_hint),
+    def headline(self, explained_hint: str) -> QWidget:
+        self.numbers = holding(
+            row(
+                _captioned(self.lod, "LOD", glossary.LOD),
+                _captioned(self.lrt, "LRT", glossary.LRT),
+                _captioned(self.explained, "of variance", explained_hint),
+            )
         )
+        return self.numbers
 
     def fill_with_fit(self, body: QLayout, *below: QWidget) -> None:
         self.message.setParent(self)  # a stacked layout shows it at once, as a window if it has no parent
         stack = self._message_or_fit
         stack.addWidget(self.message)
-        stack.addWidget(scrolling(body))
+        self.scroller = scrolling(body)
+        stack.addWidget(self.scroller)
         self.fill(column(stack, *below, grow=stack), self.covariance_button, self.copy_button)
 
     def show_message(self, text: str) -> None:

@@ -107,6 +107,9 @@ class PeakPane(FitPane):
         _say(self.verdict, wording.verdict)
         if fit is self.fit:
             return
+        # A pick that is being dragged is the same peak, and the reader may be watching a number further down.
+        if not pick.fixed:
+            self.scroller.verticalScrollBar().setValue(0)
         self.set_fit(fit)
         self._show_words(wording)
         self._show_tables(wording)

@@ -69,7 +69,7 @@ class Axis(pg.AxisItem):
             self.refit()
 
     def tickSpacing(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, float]]:
-        most_ticks = max(size / _ROOM_FOR_A_NUMBER[self.orientation], 2)
+        most_ticks = max(size / _ROOM_FOR_A_NUMBER[self.orientation] / theme().magnification, 2)
         least_spacing = abs(maxVal - minVal) / most_ticks
         if not 0 < least_spacing < np.inf:
             return []

@@ -10,7 +10,7 @@ from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.ui.kit.look import LOD, LRT, LRT_PER_UNIT, Choices, Look
-from qtldesk.ui.kit.theme import colours
+from qtldesk.ui.kit.theme import colours, theme
 from qtldesk.ui.plots.axes import NamesAxis
 from qtldesk.ui.plots.base import Plot
 from qtldesk.ui.plots.key import Entry, give_key
@@ -140,8 +140,7 @@ class GenomePlot(Plot):
         #: Where the user wants the axis to end, in the heights' own units.
         self.chosen_top: float | None = None
         self.canvas.showAxis("right")
-        for side in ("left", "right"):
-            self.canvas.getAxis(side).setWidth(_AXIS_WIDTH)
+        self._fit_axes()
         self._bands = pg.BarGraphItem(x0=[], x1=[], y0=[], y1=[], pen=pg.mkPen(None))
         self._bands.setZValue(-100)
         self.add(self._bands)
@@ -222,8 +221,13 @@ class GenomePlot(Plot):
         self.redraw()
 
     def _restyle(self) -> None:
+        self._fit_axes()
         super()._restyle()
         self._draw_bands()
+
+    def _fit_axes(self) -> None:
+        for side in ("left", "right"):
+            self.canvas.getAxis(side).setWidth(_AXIS_WIDTH * theme().magnification)
 
     def _draw_bands(self) -> None:
         starts, ends = np.array(list(self.genome.spans.values())[1::2]).reshape(-1, 2).T

@@ -67,7 +67,7 @@ def _segments(x: Floats, y: Floats, ink: Ink, width: float) -> pg.PlotCurveItem:
 
 
 def dots(x: ArrayLike, y: ArrayLike, ink: Ink, size: float = 9) -> pg.ScatterPlotItem:
-    return pg.ScatterPlotItem(x, y, size=size, brush=ink, pen=None, antialias=True)
+    return pg.ScatterPlotItem(x, y, size=size * theme().magnification, brush=ink, pen=None, antialias=True)
 
 
 def bars(edges: Floats, heights: ArrayLike, ink: Ink) -> pg.BarGraphItem:

@@ -16,7 +16,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.study import Study
 from qtldesk.formats.examples import Lesson, example_study
 from qtldesk.formats.reading import Attempt, study_of
-from qtldesk.ui.classroom.lessons import LessonStrip
+from qtldesk.ui.classroom.lessons import LessonStrip, TruthBox
 from qtldesk.ui.dialogs.exporting import Exports
 from qtldesk.ui.dialogs.understood import UnderstoodCard
 from qtldesk.ui.kit.files import choose_files
@@ -34,6 +34,7 @@ from qtldesk.ui.shell.welcome import Welcome
 from qtldesk.ui.state.workspace import Workspace
 
 if TYPE_CHECKING:
+    from qtldesk.ui.shell.lecture import MainLecture
     from qtldesk.ui.shell.workbench import Workbench
 
 
@@ -52,7 +53,10 @@ class MainWindow(QMainWindow):
         self.options = OptionsPanel(workspace)
         self.toolbar = Toolbar(workspace, self.options, self.open_action)
         self.banner = Banner()
-        self.lesson = LessonStrip()
+        self.truth = TruthBox(workspace)
+        self.lesson = LessonStrip(workspace.teaching, self.truth)
+        #: None outside a lecture.
+        self.lecture: MainLecture | None = None
         self.understood = UnderstoodCard()
         self.welcome = Welcome()
         self.welcome.set_recent(recent_files())
@@ -103,6 +107,7 @@ class MainWindow(QMainWindow):
         workspace.marker_requested.connect(self._show_marker)
         workspace.study_offered.connect(self.open_study)
         workspace.project_read.connect(self.saving.show)
+        theme().lecturing_changed.connect(self._follow_lecture)
 
     def show_whole(self) -> None:
         if self._placement.was_maximised(at_first=self._placement.was_cut_to_fit):
@@ -168,7 +173,19 @@ class MainWindow(QMainWindow):
             return
         self.workspace.experiment = lesson.experiment
         self.toolbar.method.setCurrentIndex(0)
-        self.lesson.begin(lesson)
+        self.workspace.teaching.begin(lesson)
+
+    def _follow_lecture(self, is_lecturing: bool) -> None:
+        self.toolbar.setVisible(not is_lecturing and self.workspace.study is not None)
+        self.status.setHidden(is_lecturing)
+        self.lecture = None  # its stage ends itself
+        if is_lecturing:
+            from qtldesk.ui.shell.lecture import MainLecture
+
+            strips = (self.lesson, self.banner, self.options)
+            self.lecture = MainLecture(
+                self.overflow, self.workspace, self.bench, self.toolbar, strips=strips, truth=self.truth
+            )
 
     def _choose_files(self) -> None:
         if paths := choose_files(self, "Open data"):
@@ -192,21 +209,24 @@ class MainWindow(QMainWindow):
             dialog.point_at(option)
 
     def _show_marker(self, marker: str) -> None:
+        from qtldesk.ui.classroom.lectern import Lectern
         from qtldesk.ui.dialogs.marker import MarkerDialog
 
         try:
-            MarkerDialog(self.workspace, self.toolbar.scan_settings().model, marker, self).show()
+            dialog = MarkerDialog(self.workspace, self.toolbar.scan_settings().model, marker, self)
         except InputError as error:
             self.banner.show_error(error)
+            return
+        Lectern(dialog, self.workspace.teaching, dialog.scenes)
+        dialog.show()
 
     def _study_opened(self) -> None:
         assert self.workspace.study is not None
         self.setWindowTitle(f"{self.workspace.study.name} – QTL Desk")
         self._centre.setCurrentWidget(self.bench)
         self.bench.expand(None)
-        self.lesson.hide()
         self.banner.hide()
-        self.toolbar.show()
+        self.toolbar.setHidden(theme().is_lecturing)
         self.toolbar.scan_button.setFocus()
         self.understood.hide()
         if self.workspace.paths:
@@ -230,6 +250,7 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         self._placement.remember()
+        theme().set_lecturing(False)
         for dialog in self.findChildren(QDialog):
             dialog.close()
         self.workspace.jobs.shut_down()

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
@@ -164,8 +165,13 @@ class Menus:
         _add(menu, "&EM and ECM part ways…", lambda: self._classroom().two_maxima())
         _add(menu, "The &papers’ studies…", lambda: self._classroom().papers())
         menu.addSeparator()
-        present = _add(menu, "Presentation &mode", lambda: theme().set_presenting(present.isChecked()), "F5")
-        present.setCheckable(True)
+        lecture = _add(menu, "&Lecture view", self._switch_lecture, "F5")
+        lecture.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)  # for the classroom's windows too
+        lecture.setCheckable(True)
+        theme().lecturing_changed.connect(lecture.setChecked)
+
+    def _switch_lecture(self) -> None:
+        theme().set_lecturing(not theme().is_lecturing, self._window.screen())
 
     def _fill_view(self) -> None:
         menu = self.view

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
@@ -21,6 +21,9 @@ from qtldesk.ui.state.workspace import Workspace
 
 class Workbench(QWidget):
     """`settings` gives the scan that the toolbar describes, and `width` is the window's."""
+
+    #: This pane now fills the window. None stands for all panes.
+    expanded = Signal(object)
 
     def __init__(self, workspace: Workspace, settings: Callable[[], ScanSettings], width: int) -> None:
         super().__init__()
@@ -63,6 +66,7 @@ class Workbench(QWidget):
         for pane in (self.data, self.results, self.map):
             pane.setVisible(only in (None, pane))
         self._middle.setVisible(only in (None, self.results, self.map))
+        self.expanded.emit(only)
 
     def reveal_results(self) -> None:
         if self.results.isHidden():

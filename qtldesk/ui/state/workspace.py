@@ -26,6 +26,7 @@ from qtldesk.ui.state.jobs import JobRunner
 from qtldesk.ui.state.picking import Picking
 from qtldesk.ui.state.results import AnyEntry, Results
 from qtldesk.ui.state.scans import LiveScan, Scans
+from qtldesk.ui.state.teaching import Teaching
 from qtldesk.ui.state.thresholds import Thresholds
 from qtldesk.ui.state.working_model import WorkingModel
 
@@ -85,6 +86,7 @@ class Workspace(QObject):
         self.thresholds = Thresholds(self.jobs, self.scans, self)
         self.picking = Picking(self.jobs, self.scans, self)
         self.results = Results(self)
+        self.teaching = Teaching(self)
         self.model = WorkingModel(self.jobs, self.history, self.results, self)
 
         self.jobs.failed.connect(self.failed)
@@ -129,6 +131,7 @@ class Workspace(QObject):
         self.picking.reset()
         self.history.clear()
         self.model.reset()
+        self.teaching.begin(None)
         self._show_study(study)
         self.opened.emit()
         self.picking.changed.emit()

@@ -14,6 +14,7 @@ from qtldesk.ui.plots.curves import CurvesDrawing
 from qtldesk.ui.plots.items import pen
 from qtldesk.ui.plots.live.genome import follow_view
 from qtldesk.ui.plots.live.marker_menu import offer_marker
+from qtldesk.ui.plots.live.truth import TruthMarks
 from qtldesk.ui.state.picking import Pick
 from qtldesk.ui.state.scans import LiveScan
 from qtldesk.ui.state.workspace import Workspace
@@ -67,6 +68,7 @@ class CurvePlot(CurvesDrawing):
         self.add(self._interval, self.pick_line, self._dot)
 
         follow_view(self, workspace)
+        self.truth = TruthMarks(self, workspace)
         workspace.scans.changed.connect(self._follow_scans)
         workspace.scans.grew.connect(self._follow_curve)
         workspace.thresholds.changed.connect(self._follow_threshold)

@@ -7,6 +7,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from qtldesk.engine.analyses.estimates.settings import Locus
 from qtldesk.engine.analyses.scan.peaks import nearest_summit
 from qtldesk.ui.plots.live.genome import mapped_chromosomes
+from qtldesk.ui.plots.live.truth import TruthMarks
 from qtldesk.ui.plots.profiles import ProfilesDrawing
 from qtldesk.ui.state.workspace import Workspace
 
@@ -28,6 +29,7 @@ class ProfilePlot(ProfilesDrawing):
         #: The numbers of the QTL that the mouse holds, and of the one that the keys move.
         self._dragged: int | None = None
         self._chosen = 1
+        self.truth = TruthMarks(self, workspace)
         workspace.study_changed.connect(self._follow)
         self._model.changed.connect(self._follow)
         self._model.curves_changed.connect(self._follow)
@@ -42,6 +44,7 @@ class ProfilePlot(ProfilesDrawing):
         if chromosomes != list(self.genome.chromosomes.values()):
             self.show_chromosomes(chromosomes)
         self.show_profiles(model.placed.qtl if model.placed else (), model.profiles, model.another)
+        self.truth.draw()
 
     def _qtl_at(self, pixel: QPointF) -> int | None:
         distances = {number: abs(self.pixel_at(x, 0).x() - pixel.x()) for number, x in self.qtl_places().items()}
