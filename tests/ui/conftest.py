@@ -40,6 +40,7 @@ def user(app, qtbot, tmp_path, monkeypatch):
     user = User(qtbot, window, tmp_path)
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(user.next_target or ""), ""))
     yield user
+    theme().set_lecturing(False)
     window.saving.forget_changes()
     window.workspace.jobs.shut_down(PATIENCE)
     window.close()

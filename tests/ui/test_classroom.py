@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QFileDialog
+from PySide6.QtWidgets import QFileDialog
 
 import qtldesk
 from qtldesk.engine.analyses.classroom.populations import POPULATIONS
@@ -130,5 +130,3 @@ def test_a_papers_study(user):
     verdicts = {cells[0]: cells[-1] for cells in window.table.cells()}
     assert verdicts["a"] == "agrees"
     assert verdicts["SE of a"] == "differs"
-
-

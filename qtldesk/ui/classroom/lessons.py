@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QCheckBox, QFrame
 
 from qtldesk.ui.kit.theme import theme
-from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, button, column, label, row, tip, tool_button
+from qtldesk.ui.kit.widgets import ElidedLabel, button, column, label, row, tip, tool_button
 from qtldesk.ui.state.teaching import Teaching
 from qtldesk.ui.state.workspace import Workspace
 
@@ -23,8 +23,8 @@ class LessonStrip(QFrame):
         self.counter = label("", "muted")
         self.end_button = tool_button("x", "End the lesson", lambda: teaching.begin(None))
         words = column(self.title, self.text, spacing=1)
-        buttons = column(row(self.back_button, self.next_button), row(STRETCH, self.counter, STRETCH), spacing=2)
-        self.setLayout(row(words, *controls, buttons, self.end_button, margins=(14, 5, 10, 5), grow=words))
+        buttons = (self.back_button, self.counter, self.next_button, self.end_button)
+        self.setLayout(row(words, *controls, *buttons, margins=(14, 5, 10, 5), grow=words))
         teaching.step_changed.connect(self._show_step)
         theme().lecturing_changed.connect(self._show_step)
         self._show_step()
@@ -38,7 +38,7 @@ class LessonStrip(QFrame):
         step = self._teaching.step
         count = len(lesson.steps)
         self.title.setText(f"{lesson.title}: step {step + 1} of {count}")
-        self.counter.setText(f"{step + 1} of {count}")
+        self.counter.setText(f"{step + 1}/{count}")
         # In a lecture, the title's line goes to the plot.
         self.title.setHidden(theme().is_lecturing)
         self.counter.setVisible(theme().is_lecturing)

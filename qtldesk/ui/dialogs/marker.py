@@ -15,7 +15,18 @@ from qtldesk.ui.kit.lecture.scene import Scene
 from qtldesk.ui.kit.notices import Notices, explain
 from qtldesk.ui.kit.placement import Dialog
 from qtldesk.ui.kit.tables import CompactTable
-from qtldesk.ui.kit.widgets import DIALOG_MARGINS, STRETCH, button, clear, column, holding, label, row, scrolling, shared
+from qtldesk.ui.kit.widgets import (
+    DIALOG_MARGINS,
+    STRETCH,
+    button,
+    clear,
+    column,
+    holding,
+    label,
+    row,
+    scrolling,
+    shared,
+)
 from qtldesk.ui.plots.key import Key
 from qtldesk.ui.plots.marker import ClassPlot, FractionPlot, mixture_key
 from qtldesk.ui.state.workspace import Workspace

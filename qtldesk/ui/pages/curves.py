@@ -55,7 +55,7 @@ class CurvesPage(Page):
         theme().changed.connect(self._describe)
 
     def _lay_out(self) -> None:
-        self._key_or_readout = line = QStackedWidget()
+        self.key_or_readout = line = QStackedWidget()
         line.addWidget(self.key)
         line.addWidget(self.readout)
         line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -139,4 +139,4 @@ class CurvesPage(Page):
         if not text and not self.workspace.scans.all:
             text = "Choose a trait and press Scan."
         self.readout.setText(text)
-        self._key_or_readout.setCurrentWidget(self.readout if text else self.key)
+        self.key_or_readout.setCurrentWidget(self.readout if text else self.key)

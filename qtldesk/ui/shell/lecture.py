@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from qtldesk.engine.core.capability import Capability
 from qtldesk.ui.kit.lecture.scene import Scene
 from qtldesk.ui.kit.lecture.stage import Stage
-from qtldesk.ui.kit.widgets import button, column, combo, holding, label, row, tool_button
+from qtldesk.ui.kit.widgets import ElidedLabel, button, column, combo, holding, row, tool_button
 from qtldesk.ui.pages.page import Page
 from qtldesk.ui.panes.pane import Pane
 from qtldesk.ui.shell.toolbar import Toolbar
@@ -61,7 +61,8 @@ class MainLecture(QObject):
         self.scan_button = button("Scan", toolbar.scan_action.trigger, "primary", glyph="play-fill")
         self.stop_button = tool_button("stop-fill", "Stop what is running", toolbar.stop_action.trigger)
         #: Where the pick is and its LOD, since the Peak pane is out of view.
-        self.pick = label("", "strong")
+        self.pick = ElidedLabel("", "strong")
+        self.pick.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._scan_controls = (self.trait, self.method, self.options_button, self.scan_button, self.stop_button)
         self._shelf = holding(column(row(*self._scan_controls), self.pick))
         for signal in (self._workspace.jobs.changed, self._workspace.trait_changed, toolbar.method.currentIndexChanged):
@@ -123,8 +124,9 @@ class MainLecture(QObject):
 
     def _curves(self) -> Scene:
         page = self._bench.results.scans
-        controls = (*self._scan_controls, page.chromosome, self._bench.peak.add_button, self._truth)
-        return self._on_page(page, [page.curves], above=[page.outdated], below=[self.pick], controls=controls)
+        controls = (*self._scan_controls, self._bench.peak.add_button, self._truth)
+        heading = (page.key_or_readout, self.pick)
+        return self._on_page(page, [page.curves], above=[page.outdated], heading=heading, controls=controls)
 
     def _peak(self) -> list[Scene]:
         peak = self._bench.peak
@@ -202,7 +204,8 @@ class MainLecture(QObject):
 
     def _follow_results(self) -> None:
         peak = self._bench.peak
-        self.pick.setText(f"{peak.title.text()}: LOD {peak.lod.text()}" if peak.fit else "")
+        self.pick.setText(f"{peak.title.text()}: LOD {peak.lod.text()}")
+        self.pick.setVisible(peak.fit is not None)
         self.stage.follow_offers()
 
     def _follow_toolbar(self) -> None:

@@ -21,6 +21,8 @@ class Scene:
     _: KW_ONLY
     #: Words and numbers that the class should read.
     above: Sequence[QWidget] = ()
+    #: Side by side, in one line just above the figures.
+    heading: Sequence[QWidget] = ()
     beside: Sequence[QWidget] = ()
     below: Sequence[QWidget] = ()
     #: For the teacher, in the bar.

@@ -65,11 +65,12 @@ class Stage(QWidget):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self._top = column(spacing=0)
         self._above = column(spacing=2)
+        self._heading = row()
         self._figures = row(spacing=0)
         self._below = column(spacing=2)
         self._beside = column()
         self._side: QScrollArea = scrolling(column(self._beside, STRETCH))
-        pictures = column(self._above, self._figures, self._below, spacing=2, grow=self._figures)
+        pictures = column(self._above, self._heading, self._figures, self._below, spacing=2, grow=self._figures)
         self._halves = shared(row(self._side, pictures, spacing=20), 1, 1)
         self._body = holding(self._halves)
         self._body.setProperty("for_the_class", True)
@@ -118,10 +119,8 @@ class Stage(QWidget):
         self.setGeometry(self._content.rect())
         self.raise_()
         self._borrow(self._strips, self._top)
-        placed = (*scene.above, *scene.beside, *scene.below)
-        keys = dict.fromkeys(figure.property("key") for figure in scene.figures)
-        own_keys = [key for key in keys if key is not None and key.parentWidget() and key not in placed]
-        self._borrow([*scene.above, *own_keys], self._above)
+        self._borrow(scene.above, self._above)
+        self._borrow([*_keys_of(scene), *scene.heading], self._heading, stretch=1)
         self._borrow(scene.figures, self._figures, stretch=1)
         self._borrow(scene.below, self._below)
         self._borrow(scene.beside, self._beside)
@@ -181,6 +180,14 @@ class Stage(QWidget):
                 _end_the_lecture()
             return True
         return False
+
+
+def _keys_of(scene: Scene) -> list[QWidget]:
+    """Those of its figures that it does not place itself."""
+    placed = (*scene.above, *scene.heading, *scene.beside, *scene.below)
+    keys = dict.fromkeys(figure.property("key") for figure in scene.figures)
+    in_the_window = [key for key in keys if key is not None and key.parentWidget() is not None]
+    return [key for key in in_the_window if not any(one is key or one.isAncestorOf(key) for one in placed)]
 
 
 def _end_the_lecture() -> None:
