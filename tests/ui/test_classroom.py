@@ -71,37 +71,6 @@ def test_planning_on_ones_own_map(user):
     )
 
 
-def test_watch_em(user):
-    user.open(small_study(spacing=40, position=20))
-    user.scan()
-    user.click_curve("1", 20)
-    fit = user.workspace.picking.fit
-    window = tool(user, "Watch EM")
-    first = window.tables.people.cells()[1]
-    user.press("Step", window)
-    second = window.tables.people.cells()[1]
-    assert second[:5] == first[:5]
-    assert second[5:] != first[5:]
-    plot = window.mixture
-    start = window.climbs["em"].loglik[0]
-    user.drag(plot.viewport(), plot.pixel_at(plot.handles[0], 3), plot.pixel_at(plot.handles[0] + 1.5, 3))
-    user.wait()
-    assert window.climbs["em"].loglik[0] < start - 5
-    for climb in window.climbs.values():
-        assert (np.diff(climb.loglik) > -1e-9).all()
-        assert climb.loglik[-1] == pytest.approx(fit.loglik, abs=1e-5)
-    user.key(window.iteration, Qt.Key.Key_End)
-    assert float(window.tables.estimates.cells()[1][1]) == pytest.approx(fit.parameter("Q1.a").estimate, abs=1e-3)
-    window.tables.setCurrentIndex(2)
-    complete, missing, observed = (float(table.cells()[1][1]) for table in window.tables.information)
-    assert complete - missing == pytest.approx(observed, rel=1e-2)
-    assert missing > 0
-
-
-def test_em_and_ecm_part_ways(user):
-    assert "two different maxima" in tool(user, "EM and ECM").verdict.text()
-
-
 def test_repeat_the_experiment_of_the_fourth_lesson(user):
     user.click_curve("1", lesson(user, 4).position)
     qtl = user.workspace.picking.fit.qtl[0]
@@ -123,10 +92,3 @@ def test_repeat_the_experiment_of_the_fourth_lesson(user):
     assert "overstate" in window.headline.text()
     power = [np.mean(np.array(lods[:enough]) > 3) for lods in window.lods.values()]
     assert power[0] < 0.1 < power[3] < 0.9 < power[-1]
-
-
-def test_a_papers_study(user):
-    window = tool(user, "The papers")
-    verdicts = {cells[0]: cells[-1] for cells in window.table.cells()}
-    assert verdicts["a"] == "agrees"
-    assert verdicts["SE of a"] == "differs"

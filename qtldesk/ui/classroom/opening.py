@@ -5,7 +5,8 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.analyses.classroom.experiment import Experiment
-from qtldesk.engine.analyses.classroom.steps import Case, run_case, run_two_maxima
+from qtldesk.engine.analyses.classroom.watch.case import Case, run_case
+from qtldesk.engine.analyses.classroom.watch.two_maxima import run_two_maxima
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.models.mixture.model import Parameters
 from qtldesk.ui.classroom.designer import FIRST, DesignWindow
@@ -41,17 +42,14 @@ class Classroom:
                 "To watch EM, first scan a cross and click a peak. It does most work between markers."
             )
             return
-        qtl = fit.qtl[0]
-        title = f"{fit.settings.model.trait}, chromosome {qtl.chromosome} at {qtl.position:.1f} cM"
-        run = run_case(pick.scan.study, fit.as_fixed())
-        self._workspace.jobs.start("watch", "Preparing", run, lambda case: self._watch(title, case))
+        run = run_case(pick.scan.study, fit.as_fixed(), is_peak=not fit.settings.fixed)
+        self._workspace.jobs.start("watch", "Preparing", run, self._watch)
 
     def two_maxima(self) -> None:
-        title = "an F2 with the flanking markers as cofactors"
-        self._workspace.jobs.start("watch", "Preparing", run_two_maxima(), lambda found: self._watch(title, *found))
+        self._workspace.jobs.start("watch", "Preparing", run_two_maxima(), lambda found: self._watch(*found))
 
-    def _watch(self, title: str, case: Case, start: Parameters | None = None) -> None:
-        WatchWindow(self._workspace, self._parent, title, case, start).show()
+    def _watch(self, case: Case, start: Parameters | None = None) -> None:
+        WatchWindow(self._workspace, self._parent, case, start).show()
 
     def _experiment(self) -> Experiment:
         """The last one designed, or else the lesson's."""

@@ -1,98 +1,157 @@
-"""The two pictures of EM at work: the mixture over the trait's histogram, and the rising likelihood."""
+"""The pictures of EM at work: the mixture over the trait's histogram, the rising likelihood, and the paths uphill."""
 
 from collections.abc import Mapping
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QColor, QMouseEvent
 
-from qtldesk.engine.analyses.classroom.steps import Case, Climb
+from qtldesk.engine.analyses.classroom.watch.case import Case
+from qtldesk.engine.analyses.classroom.watch.family import WatchedFamily
+from qtldesk.engine.analyses.classroom.watch.steps import Climb, Stage
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.models.mixture.model import Parameters
+from qtldesk.project.wording.watch import trait_axis_title
 from qtldesk.ui.classroom.sketch import Sketch
+from qtldesk.ui.kit.palettes import Ink
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.plots.items import bars, dots, line
 from qtldesk.ui.plots.key import Key
 
-_POINTS_OF_A_DENSITY = 150
+_POINTS_OF_A_CURVE = 150
 _COLOUR_OF = {"em": 0, "ecm": 1}
-
-
-def genotype_names(case: Case) -> list[str]:
-    """Of the first family."""
-    return [case.study.with_parents(genotype) for genotype in case.groups.families[0].cross.genotypes]
+# A bar at 0 and one at 1, with nothing between them.
+_BINARY_EDGES = np.array([-0.06, 0.06, 0.94, 1.06])
+_BAR_OPACITY = 110
 
 
 class MixturePlot(Sketch):
-    #: A genotype, and where its starting mean has been dragged to.
-    dragged = Signal(int, float)
+    """One family. An E step changes how the bars are shared among the genotypes, and an M step moves the curves."""
 
-    def __init__(self, case: Case) -> None:
-        super().__init__("The trait under the mixture", "Trait. Drag a dashed line to start elsewhere", "Individuals")
+    #: The estimates that were on show, with one genotype's mean dragged elsewhere.
+    dragged = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__("The trait under the mixture", "Trait", "Individuals")
         self.setCursor(Qt.CursorShape.SplitHCursor)
-        self._case = case
         self.key = Key(lines=True)
         self.setProperty("key", self.key)
-        #: The genotypes' starting means, and the one that the mouse holds.
+        #: The dashed lines: each genotype's present mean.
         self.handles: Floats = np.empty(0)
-        self._held: int | None = None
+        self._shown: tuple[WatchedFamily, Parameters] | None = None
+        #: While the mouse holds a line: its genotype, and the estimates when it was taken.
+        self._held: tuple[int, Parameters] | None = None
 
-    def show_iterate(self, start: Parameters, iterate: Parameters) -> None:
-        self.handles = self._case.genotype_means(start)
-        self.show_drawing(lambda: self._draw_mixture(iterate))
+    def show_stage(self, family: WatchedFamily, stage: Stage) -> None:
+        self._shown = (family, stage.parameters)
+        self.handles = family.means(stage.parameters)
+        self.set_title("bottom", trait_axis_title(family.case))
+        self.show_drawing(lambda: self._draw_mixture(family, stage))
 
-    def _draw_mixture(self, iterate: Parameters) -> None:
-        values = self._case.regression.y
-        counts, edges = np.histogram(values, int(np.clip(np.sqrt(len(values)) * 1.5, 10, 40)))
-        margin = 0.1 * np.ptp(values)
-        x = np.linspace(edges[0] - margin, edges[-1] + margin, _POINTS_OF_A_DENSITY)
-        components = self._case.densities(iterate, x) * (edges[1] - edges[0])
-        inks = [colours().call(call) for call in self._case.groups.families[0].cross.bits]
-
-        self.add(bars(edges, counts, translucent(colours().muted, 80)))
-        self.add(line(x, components.sum(axis=0), colours().text, 2.5))
-        for index, component in enumerate(components):
-            # A later family may have more genotypes than the first.
-            self.add(line(x, component, inks[index] if index < len(inks) else colours().muted))
+    def _draw_mixture(self, family: WatchedFamily, stage: Stage) -> None:
+        inks = [colours().call(call) for call in family.family.cross.bits]
+        entries: list[tuple[Ink, str]] = list(zip(inks, family.genotypes, strict=True))
+        values = family.values(stage.parameters)
+        edges = _bin_edges(family, values)
+        top = self._draw_bars(values, edges, family.own(stage.probabilities), inks)
+        left = min(edges[0], self.handles.min())
+        right = max(edges[-1], self.handles.max())
+        if family.case.is_normal:
+            x = np.linspace(left, right, _POINTS_OF_A_CURVE)
+            curves = family.curves(stage.parameters, x) * (edges[1] - edges[0])
+            self.add(line(x, curves.sum(axis=0), colours().text, 2.5))
+            self.add(*(line(x, curve, ink, 2.5) for curve, ink in zip(curves, inks, strict=True)))
+            entries.append((colours().text, "mixture"))
+            top = max(top, curves.sum(axis=0).max())
         for mean, ink in zip(self.handles, inks, strict=True):
             self.mark(mean, ink)
-        self.frame((x[0], x[-1]), (0, 1.15 * counts.max()))
-        self.key.set([(colours().text, "mixture"), *zip(inks, genotype_names(self._case), strict=True)])
+        if self._held is None:  # or the axis would slide away under the mouse
+            self.frame((left, right), (0, 1.1 * top))
+        self.key.set(entries)
+
+    def _draw_bars(self, values: Floats, edges: Floats, probabilities: Floats, inks: list[QColor]) -> float:
+        """Each individual counts towards each genotype by its probability. Returns the highest bar."""
+        below = np.zeros(len(edges) - 1)
+        for weights, ink in zip(probabilities, inks, strict=True):
+            heights, _ = np.histogram(values, edges, weights=weights)
+            layer = bars(edges, heights, translucent(ink, _BAR_OPACITY))
+            layer.setOpts(y0=below)
+            self.add(layer)
+            below = below + heights
+        return float(below.max())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if len(self.handles):
+        if self._shown is not None and event.button() == Qt.MouseButton.LeftButton:
             x = self.data_at(event.position()).x()
-            self._held = int(np.abs(self.handles - x).argmin())
+            self._held = (int(np.abs(self.handles - x).argmin()), self._shown[1])
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._held is not None:
-            left, right = self.box.viewRange()[0]
-            self.dragged.emit(self._held, float(np.clip(self.data_at(event.position()).x(), left, right)))
+        if self._shown is None or self._held is None:
+            return
+        family, _ = self._shown
+        genotype, parameters = self._held
+        left, right = self.box.viewRange()[0]
+        mean = float(np.clip(self.data_at(event.position()).x(), left, right))
+        self.dragged.emit(family.with_mean(parameters, genotype, mean))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._held = None
+        self.redraw()
 
 
-class RisePlot(Sketch):
-    def __init__(self) -> None:
-        super().__init__("The rising likelihood", "Iteration", "Log likelihood")
+def _bin_edges(family: WatchedFamily, values: Floats) -> Floats:
+    """The adjusted values move with the estimates. The bins stay on one grid, and only grow to hold them."""
+    if not family.case.is_normal:
+        return _BINARY_EDGES
+    usual = family.values(family.case.usual_start)
+    spread = np.ptp(usual) or family.case.regression.y.std()
+    width = spread / int(np.clip(1.5 * np.sqrt(family.size), 8, 30))
+    first = np.floor(min(usual.min() - 2 * width, values.min()) / width)
+    last = np.floor(max(usual.max() + 2 * width, values.max()) / width) + 1
+    return width * np.arange(first, last + 1)
+
+
+class _ClimbPlot(Sketch):
+    """Each algorithm's log likelihood so far, against something else."""
+
+    def __init__(self, name: str, across: str) -> None:
+        super().__init__(name, across, "Log likelihood")
         self.key = Key(lines=True)
         self.setProperty("key", self.key)
 
-    def show_climbs(self, climbs: Mapping[str, Climb], iteration: int) -> None:
-        """By algorithm, as far as this iteration."""
-        self.show_drawing(lambda: self._draw_climbs(climbs, iteration))
-
-    def _draw_climbs(self, climbs: Mapping[str, Climb], iteration: int) -> None:
+    def _draw_climbs(self, climbs: Mapping[str, Climb], across: Mapping[str, Floats], iterations: int) -> None:
         inks = {algorithm: colours().curve(_COLOUR_OF[algorithm]) for algorithm in climbs}
         for algorithm, climb in climbs.items():
-            so_far = climb.loglik[: iteration + 1]
-            steps = np.arange(len(so_far))
-            self.add(line(steps, so_far, inks[algorithm]), dots(steps[-1:], so_far[-1:], inks[algorithm]))
+            x = across[algorithm][: iterations + 1]
+            y = climb.loglik[: iterations + 1]
+            self.add(line(x, y, inks[algorithm]), dots(x[-1:], y[-1:], inks[algorithm]))
         # A poor start would flatten the rest, so after a few iterations the axis leaves it behind.
-        lowest_shown = 0 if iteration < 3 else 1
-        low = min(climb.loglik[: lowest_shown + 1][-1] for climb in climbs.values())
+        first_shown = 0 if iterations < 3 else 1
+        low = min(climb.loglik[first_shown] for climb in climbs.values())
         high = max(climb.loglik[-1] for climb in climbs.values())
-        last_iteration = max(len(climb.loglik) for climb in climbs.values()) - 1
-        self.frame((0, max(last_iteration, 2)), (min(low, high - 0.01), high + 0.05 * (high - low)))
+        low = min(low, high - 0.01)
+        everywhere = np.concatenate(list(across.values()))
+        margin = 0.03 * np.ptp(everywhere) or 0.01
+        self.frame((everywhere.min() - margin, everywhere.max() + margin), (low, high + 0.05 * (high - low)))
         self.key.set([(ink, algorithm.upper()) for algorithm, ink in inks.items()])
+
+
+class RisePlot(_ClimbPlot):
+    def __init__(self) -> None:
+        super().__init__("The rising likelihood", "Iteration")
+
+    def show_climbs(self, climbs: Mapping[str, Climb], iterations: int) -> None:
+        """By algorithm, after so many whole iterations."""
+        across = {algorithm: np.arange(len(climb.loglik), dtype=float) for algorithm, climb in climbs.items()}
+        self.show_drawing(lambda: self._draw_climbs(climbs, across, iterations))
+
+
+class PathPlot(_ClimbPlot):
+    def __init__(self) -> None:
+        super().__init__("The paths uphill", "Effect")
+
+    def show_climbs(self, case: Case, climbs: Mapping[str, Climb], iterations: int) -> None:
+        """Against the first effect."""
+        across = {algorithm: case.regression.natural(climb.parameters)[:, 0] for algorithm, climb in climbs.items()}
+        self.set_title("bottom", f"Estimate of {case.names[0]}")
+        self.show_drawing(lambda: self._draw_climbs(climbs, across, iterations))
