@@ -69,6 +69,7 @@ def test_the_diallel_example(user):
     lines = user.bench.peak.lines
     assert lines.plot.widget.sets[0][0].name == "Cora"
     assert "fit no better" in lines.shared.text()
+    assert "reject “no QTL here”" in lines.shared.text()
     assert sum(title.startswith("Residual variance (") for title in user.estimates()) == 6
     user.choose(lines.reference, "Alba")
     title, difference, se, _ = lines.table.cells()[1]

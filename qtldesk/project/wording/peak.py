@@ -28,7 +28,7 @@ from qtldesk.project.blocks import (
     Text,
 )
 from qtldesk.project.results.scans import Pick
-from qtldesk.project.wording.lines import ALLELE_AXIS_TITLE, line_table, sharing_sentence
+from qtldesk.project.wording.lines import ALLELE_AXIS_TITLE, line_table, overall_sentence, sharing_sentence
 from qtldesk.project.wording.numbers import SE_COLUMN, error_text, estimate_row, estimate_text, span
 from qtldesk.project.wording.parameters import parameter_table, share_table
 from qtldesk.project.wording.scans import verdict
@@ -174,6 +174,7 @@ class PeakWording:
         if self.fit.line_sets:
             blocks.append(AllelesFigure(self.fit.ranked_alleles(), ALLELE_AXIS_TITLE))
             blocks.append(line_table(self.fit))
+            blocks.append(Text(overall_sentence(self.fit)))
             blocks.append(Text(sharing_sentence(self.fit)))
         blocks += [self.estimates, self.intervals, self.means]
         if self.figure is not None:

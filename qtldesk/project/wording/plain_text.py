@@ -6,6 +6,7 @@ from typing import Any
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Qtl
 from qtldesk.formats.text.writing import as_text_cell, csv_text
 from qtldesk.project.results.result import Tabular
+from qtldesk.project.wording.lines import overall_sentence
 from qtldesk.project.wording.numbers import NO_NUMBER, span, unit_sentence
 
 #: These columns are in cM or on the scale of LOD, and get so many decimals.
@@ -65,6 +66,8 @@ def fit_text(fit: FitResult) -> str:
         parts.append(f"heritability {fit.r2:.1%}: {shares}\n")
     for number, qtl in enumerate(fit.qtl, 1):
         parts += _qtl_texts(number, qtl)
+        if verdict := overall_sentence(fit, number):
+            parts.append(f"{verdict}\n")
     return "\n".join(parts)
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
+from qtldesk.engine.analyses.estimates.union_intersection import UnionIntersection, union_intersection
 from qtldesk.engine.analyses.scan.peaks import Interval
 from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.json_values import to_json
@@ -219,6 +220,14 @@ class FitResult:
         pairs = [pair for lines in self.line_sets for pair in combinations(lines, 2)]
         return [self.difference(*pair, number) for number in range(1, len(self.qtl) + 1) for pair in pairs]
 
+    def overall_verdict(self, number: int = 1) -> UnionIntersection | None:
+        """With several lines, once a QTL's effects have been tested one by one."""
+        if not self.line_sets:
+            return None
+        own = [term for term in self.terms if term.meaning.qtl == (number,)]
+        lrts = {term.meaning.effects[0]: term.lrt for term in own if term.lrt is not None}
+        return union_intersection(lrts, self.line_sets)
+
     def to_frame(self) -> "pd.DataFrame":
         """The columns estimate and se, indexed by parameter name."""
         import pandas as pd
@@ -236,7 +245,7 @@ class FitResult:
             "converged": self.converged,
             "parameters": [parameter.to_dict() for parameter in self.parameters],
             "covariance": [[None if np.isnan(c) else c for c in row] for row in self.covariance.tolist()],
-            "qtl": [_qtl_dict(qtl) for qtl in self.qtl],
+            "qtl": [_qtl_dict(qtl, self.overall_verdict(number)) for number, qtl in enumerate(self.qtl, 1)],
             "terms": [term.to_dict() for term in self.terms],
             "heritability": self.heritability and {"total": self.r2, **self.heritability},
             "pruning_bound": self.pruning_bound,
@@ -252,7 +261,7 @@ class FitResult:
         }
 
 
-def _qtl_dict(qtl: Qtl) -> dict[str, Any]:
+def _qtl_dict(qtl: Qtl, verdict: UnionIntersection | None) -> dict[str, Any]:
     return {
         "chr": qtl.chromosome,
         "pos": qtl.position,
@@ -263,4 +272,5 @@ def _qtl_dict(qtl: Qtl) -> dict[str, Any]:
         "genotype_means": [{**c.mean.to_dict(), "count": c.expected_count} for c in qtl.classes],
         "sentence": qtl.sentence or None,
         "lrt": qtl.lrt,
+        "overall_verdict": verdict and verdict.to_dict(),
     }
