@@ -247,6 +247,17 @@ def test_only_a_typed_marker_brings_the_advice_to_move(plain):
     assert wording.marker_advice(lone).endswith("work out.")
 
 
+def test_the_e_step_names_an_individual_only_if_it_moves_one(plain):
+    def sentence(fit, case, climbs):
+        return wording.step_sentence(families_of(case)[0], stage_of(case, climbs["em"], 1, 0))
+
+    assert "moves most" in sentence(*plain)
+    assert "changes no probability" not in sentence(*plain)
+    on_marker = sentence(*watched(wide(), position=40, fixed=True, error_prob=0))
+    assert "changes no probability" in on_marker
+    assert "moves most" not in on_marker
+
+
 def test_the_errors_say_how_they_treat_the_position(plain):
     def sentence(fit, case, climbs):
         errors = errors_at(case, climbs["em"].end)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
+from qtldesk.ui.kit.theme import theme
 from tests.support import lines_study, small_study, with_trait
 from tests.ui.user import column
 
@@ -123,3 +124,18 @@ def test_a_binary_trait_has_chances_and_no_ecm(user):
     means = [one.mean.estimate for one in user.workspace.picking.fit.qtl[0].classes]
     assert window.mixture.handles == pytest.approx(means, abs=1e-3)
     assert not window.algorithm.isVisible()
+
+
+def test_the_lecture_view_keeps_the_steps_and_their_sentences(user):
+    window = watch(user, "EM and ECM")
+    theme().set_lecturing(True)
+    try:
+        stage = window.lectern.stage
+        user.press("Step", stage)
+        assert stage.isAncestorOf(window.sentence)
+        assert "Bayes" in window.sentence.text()
+        user.key(window.iteration, Qt.Key.Key_End)
+        user.turn_to("Errors", stage.tabs)
+        assert column(window.tables.errors, "Parameter") == list(window.case.names)
+    finally:
+        theme().set_lecturing(False)

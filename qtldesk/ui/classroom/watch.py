@@ -1,5 +1,8 @@
 """Watch EM: step through the iterations at one position, with ECM beside it."""
 
+from collections.abc import Sequence
+from functools import partial
+
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QLayout, QSlider, QWidget
 
@@ -11,6 +14,7 @@ from qtldesk.project.wording import watch as wording
 from qtldesk.ui.classroom.tool import Tool
 from qtldesk.ui.classroom.watch_plots import MixturePlot, PathPlot, RisePlot
 from qtldesk.ui.classroom.watch_tables import WatchTables
+from qtldesk.ui.kit.lecture.scene import Scene, turn_to
 from qtldesk.ui.kit.notices import Notice
 from qtldesk.ui.kit.widgets import button, column, combo, holding, label, row, shared
 from qtldesk.ui.state.workspace import Workspace
@@ -32,6 +36,9 @@ class WatchWindow(Tool):
         self._steps_left = 0
 
         self.play_button = button("Play", self._play_or_pause, "primary")
+        self.back_button = button("Back", self._step_back)
+        self.step_button = button("Step", self._step_on)
+        self.start_button = button("Usual start", lambda: self._restart(self.case.usual_start))
         self.iteration = QSlider(Qt.Orientation.Horizontal)
         self.iteration.setAccessibleName("Iteration")
         self.family = combo(enumerate(map(wording.family_title, families_of(case))), "All are fitted; one is drawn.")
@@ -62,6 +69,7 @@ class WatchWindow(Tool):
         self.algorithm.activated.connect(self._show_whole_iteration)
         self.family.activated.connect(self._show)
         self.beside.toggled.connect(self._show)
+        self.beside.toggled.connect(self.offer_scenes)
         self.tables.currentChanged.connect(self._show)
         self.mixture.dragged.connect(self._restart)
         self._take_case(case, start)
@@ -69,10 +77,10 @@ class WatchWindow(Tool):
     def _lay_out(self) -> QLayout:
         top = row(
             self.play_button,
-            button("Back", self._step_back),
-            button("Step", self._step_on),
+            self.back_button,
+            self.step_button,
             self.iteration,
-            button("Usual start", lambda: self._restart(self.case.usual_start)),
+            self.start_button,
             self.family,
             self.algorithm,
             self.beside,
@@ -86,6 +94,31 @@ class WatchWindow(Tool):
         plots = shared(row(mixture, rise, self._path_panel), 7, 4, 4)
         body = column(top, self.advice, words, plots, self.verdict, self.tables, spacing=8)
         return shared(body, 0, 0, 0, 5, 0, 4)
+
+    def scenes(self) -> Sequence[Scene]:
+        stepping = [self.play_button, self.back_button, self.step_button, self.iteration]
+        controls = [*stepping, self.start_button, self.family, self.algorithm, self.beside]
+        words = [self.advice, self.counter, self.sentence]
+        tables = self.tables
+        complete, missing, observed = tables.matrices
+
+        def of_tables(title: str, figures: Sequence[QWidget], *below: QWidget) -> Scene:
+            prepare = partial(turn_to, figures[0])
+            return Scene(title, figures, above=[self.counter], below=below, controls=controls, prepare=prepare)
+
+        return [
+            Scene("Mixture", [self.mixture], above=words, controls=controls),
+            Scene("Climb", [self.rise], above=[self.counter], controls=controls),
+            Scene("Paths", [self.path], below=[self.verdict], controls=controls, is_offered=self.beside.isChecked),
+            of_tables("Estimates", [tables.estimates], self.sentence),
+            of_tables("Q", [tables.people], self.sentence),
+            of_tables("D", [tables.design]),
+            # In large type there is room for one matrix at a time.
+            of_tables("Complete", [complete], tables.about_information),
+            of_tables("Missing", [missing], tables.about_information),
+            of_tables("Observed", [observed], tables.about_information),
+            of_tables("Errors", [tables.errors], tables.about_errors),
+        ]
 
     def _take_case(self, case: Case, start: Parameters | None = None) -> None:
         self.case = case

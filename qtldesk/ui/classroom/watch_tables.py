@@ -50,10 +50,12 @@ class WatchTables(QTabWidget):
         self.about_errors = label("", wrap=True)
 
         captioned = zip(_INFORMATION.values(), self.information, strict=True)
-        matrices = row(*(column(label(text, "section"), table, spacing=2) for text, table in captioned))
+        #: Each matrix under its caption.
+        self.matrices = [holding(column(label(text, "section"), table, spacing=2)) for text, table in captioned]
+        side_by_side = shared(row(*self.matrices), 1, 1, 1)
         beside_errors = column(self.about_errors, STRETCH, margins=(0, 6, 0, 0))
         self._estimates_page = holding(shared(row(self.estimates, self.people, spacing=20), 1, 2))
-        self._information_page = holding(column(matrices, self.about_information, spacing=2, grow=matrices))
+        self._information_page = holding(column(side_by_side, self.about_information, spacing=2, grow=side_by_side))
         self._errors_page = holding(shared(row(self.errors, beside_errors, spacing=20), 1, 1))
         self.addTab(self._estimates_page, "Estimates, Q and the posterior")
         self.addTab(self.design, "D")

@@ -5,7 +5,7 @@ A yes or no counts as 1 or 0, so that its mean is a share. A replicate that the 
 """
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.meaning import A, Meaning
 from qtldesk.engine.core.run import finish
+from qtldesk.engine.genetics.maps import recombination
 from qtldesk.engine.models.interval_mapping import IntervalMapping
 from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.models.mixture.model import Parameters
@@ -24,6 +25,17 @@ from qtldesk.engine.models.relatives.sib_differences import SibDifferences
 from qtldesk.engine.simulation.plan import Plan
 
 Values = dict[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """What one replicate gives."""
+
+    values: Values = field(default_factory=dict)
+    #: Where the paper draws them: each method's test statistic, at these positions in cM.
+    profiles: dict[str, Floats] = field(default_factory=dict)
+    positions: Floats = field(default_factory=lambda: np.empty(0))
+
 
 # The papers use just the two markers that flank a position.
 _FLANKING = IntervalMapping(trait="trait", probabilities="flanking")
@@ -34,12 +46,12 @@ _KAO_ZENG_THRESHOLD = 6.9
 _SCAN_STEP_CM = 1
 
 # Luo and Woolliams's search: the recombination fractions tried, and when EM stops at each.
-_FRACTIONS = np.linspace(0, LARGEST, 50)
+FRACTIONS = np.linspace(0, LARGEST, 50)
 _LEAST_GAIN = 1e-3
 _MOST_ITERATIONS = 300
 
-# Xu and Atchley's threshold, the 95% point of chi-square with two degrees of freedom.
-_XU_ATCHLEY_THRESHOLD = 5.99
+#: Xu and Atchley's threshold, the 95% point of chi-square with two degrees of freedom.
+XU_ATCHLEY_THRESHOLD = 5.99
 # In cM. The null distribution at a single position is taken in the middle of the chromosome.
 _SIB_PAIR_GRID = np.arange(0, 101.0, 2)
 _MIDDLE = len(_SIB_PAIR_GRID) // 2
@@ -50,16 +62,18 @@ _GHOST_GRID = np.arange(1, 50.0, 2)
 _IS_BETWEEN = (_GHOST_GRID > 20) & (_GHOST_GRID < 40)
 
 
-def kao_zeng(plan: Plan, number: int) -> Values:
+def kao_zeng(plan: Plan, number: int) -> Sample:
     """Interval mapping in a backcross. Their a is half of ours."""
     found = replicate(plan, number, "flanking")
     if found.lod * LRT_PER_LOD <= _KAO_ZENG_THRESHOLD:
-        return {}
+        return Sample()
     truth = plan.traits[0].qtl[0]
     a = found.estimates[Meaning.effect(1, A)]
     position = found.estimates[POSITION]
+    left, right = right_interval(plan)
     values = {
         "position": position.value,
+        "share in the right interval": left <= position.value < right,
         "a": a.value / 2,
         "SE of a": a.se / 2,
         "a ± 1.96 SE covers": a.covers(truth.a),
@@ -69,11 +83,17 @@ def kao_zeng(plan: Plan, number: int) -> Values:
     support, _, wald = found.intervals
     if support is not None:
         values["1.5-LOD covers"] = _holds(_within_the_drop(support, plan.lengths[0]), truth.position)
-        values["the same, out to the next positions, as reported"] = _holds(support, truth.position)
+        values["1.5-LOD covers, as QTL Desk reports it"] = _holds(support, truth.position)
     if wald is not None:
         values["SE of position"] = position.se
         values["position ± 1.96 SE covers"] = _holds(wald, truth.position)
-    return values
+    return Sample(values)
+
+
+def right_interval(plan: Plan) -> Interval:
+    """The markers on either side of the QTL. An estimate on a marker counts towards the interval that begins there."""
+    left = plan.traits[0].qtl[0].position // plan.spacing * plan.spacing
+    return left, left + plan.spacing
 
 
 def _within_the_drop(support: Interval, length: float) -> Interval:
@@ -94,18 +114,18 @@ def _holds(interval: Interval, position: float) -> bool:
     return low <= position <= high
 
 
-def luo_woolliams(plan: Plan, number: int) -> Values:
+def luo_woolliams(plan: Plan, number: int) -> Sample:
     """One marker in an F2. At each r they take the moment solution (M), and climb from it by EM (L)."""
     likelihood = MarkerLikelihood(sample_of(plan, number), _FLANKING, "D1M1")
     if plan.traits[0].genotype_sds:
         likelihood.allow_unequal_variances(0.1)
-    solution = likelihood.moments(_FRACTIONS)
+    solution = likelihood.moments(FRACTIONS)
     if solution is None:
-        return {}
+        return Sample()
     at_every_fraction, is_admissible = solution
     if not is_admissible.any():
-        return {}
-    fractions = _FRACTIONS[is_admissible]
+        return Sample()
+    fractions = FRACTIONS[is_admissible]
     moments = at_every_fraction[is_admissible]
     mixture = likelihood.mixture
     prior = likelihood.prior(fractions)
@@ -114,7 +134,12 @@ def luo_woolliams(plan: Plan, number: int) -> Values:
     by_likelihood = _at_best_fraction(likelihood, fractions, climbed.parameters, climbed.loglik)
     _, moments_loglik = mixture.posterior(prior, moments)
     by_moments = _at_best_fraction(likelihood, fractions, moments, moments_loglik)
-    return _marked(by_likelihood, "L") | _marked(by_moments, "M")
+    return Sample(_marked(by_likelihood, "L") | _marked(by_moments, "M"))
+
+
+def true_fraction(plan: Plan) -> float:
+    """Between the one marker, at 0 cM, and the QTL, by Haldane's map function."""
+    return float(recombination(np.array(plan.traits[0].qtl[0].position), "haldane"))
 
 
 def _at_best_fraction(likelihood: MarkerLikelihood, fractions: Floats, solutions: Parameters, loglik: Floats) -> Values:
@@ -129,7 +154,7 @@ def _at_best_fraction(likelihood: MarkerLikelihood, fractions: Floats, solutions
     return {"r": fractions[best], "a": a, "d": d} | dict(zip(names, variances, strict=True))
 
 
-def xu_atchley(plan: Plan, number: int) -> Values:
+def xu_atchley(plan: Plan, number: int) -> Sample:
     """Sib pairs, by variance components (ML) and by Haseman and Elston's regression."""
     model = _INTERPOLATED.bind(sample_of(plan, number)).model
     sharing = finish(model.sharing(model.study.chromosomes[0], _SIB_PAIR_GRID))
@@ -143,7 +168,7 @@ def xu_atchley(plan: Plan, number: int) -> Values:
         "position": _SIB_PAIR_GRID[peak],
         "QTL variance": fitted.best.theta[peak, 0] * unit,
         "polygenic variance": fitted.best.theta[peak, 1] * unit,
-        "power": lrt[peak] > _XU_ATCHLEY_THRESHOLD,
+        "power": lrt[peak] > XU_ATCHLEY_THRESHOLD,
     }
 
     regression = SibDifferences(model).evidence(sharing)
@@ -152,7 +177,7 @@ def xu_atchley(plan: Plan, number: int) -> Values:
     by_regression = {
         "position": _SIB_PAIR_GRID[steepest],
         "QTL variance": regression.qtl_share[steepest] * unit,
-        "power": squared_t > _XU_ATCHLEY_THRESHOLD,
+        "power": squared_t > XU_ATCHLEY_THRESHOLD,
     }
 
     statistics = {
@@ -162,14 +187,16 @@ def xu_atchley(plan: Plan, number: int) -> Values:
         "t squared": squared_t,
         "-t": np.sqrt(squared_t),
     }
-    return _marked(by_likelihood, "ML") | _marked(by_regression, "regression") | statistics
+    values = _marked(by_likelihood, "ML") | _marked(by_regression, "regression") | statistics
+    return Sample(values, {"ML": lrt, "regression": regression.lrt}, _SIB_PAIR_GRID)
 
 
-def ghost_peaks(plan: Plan, number: int) -> Values:
+def ghost_peaks(plan: Plan, number: int) -> Sample:
     """Two linked QTL in sib pairs, by Xu and Atchley's models for a single QTL and for several."""
     study = sample_of(plan, number)
     is_qtl = np.isin(_GHOST_GRID, [qtl.position for qtl in plan.traits[0].qtl])
     values = Values()
+    profiles = {}
     for mark, settings in (("single", _INTERPOLATED), ("multiple", replace(_INTERPOLATED, next_markers=True))):
         model = settings.bind(study).model
         sharing = finish(model.sharing(study.chromosomes[0], _GHOST_GRID))
@@ -177,21 +204,22 @@ def ghost_peaks(plan: Plan, number: int) -> Values:
         found = {
             "LR at the QTL": lrt[is_qtl].mean(),
             "LR between them": lrt[_IS_BETWEEN].mean(),
-            "over 5.99 at both QTL": lrt[is_qtl].min() > _XU_ATCHLEY_THRESHOLD,
-            "over 5.99 between them": lrt[_IS_BETWEEN].max() > _XU_ATCHLEY_THRESHOLD,
+            "over 5.99 at both QTL": lrt[is_qtl].min() > XU_ATCHLEY_THRESHOLD,
+            "over 5.99 between them": lrt[_IS_BETWEEN].max() > XU_ATCHLEY_THRESHOLD,
             "highest between them": _IS_BETWEEN[lrt.argmax()],
         }
         values |= _marked(found, mark)
-    return values
+        profiles[mark] = lrt
+    return Sample(values, profiles, _GHOST_GRID)
 
 
-def liu_zeng(plan: Plan, number: int) -> Values:
+def liu_zeng(plan: Plan, number: int) -> Sample:
     """Interval mapping in crosses among three lines."""
     values = {}
     for parameter, estimate in replicate(plan, number).estimates.items():
         values[short_name(parameter)] = estimate.value
         values[f"SE of {short_name(parameter)}"] = estimate.se
-    return values
+    return Sample(values)
 
 
 def _marked(values: Values, method: str) -> Values:
@@ -199,7 +227,7 @@ def _marked(values: Values, method: str) -> Values:
 
 
 #: By the key of the study.
-METHODS: dict[str, Callable[[Plan, int], Values]] = {
+METHODS: dict[str, Callable[[Plan, int], Sample]] = {
     "kao-zeng": kao_zeng,
     "luo-woolliams": luo_woolliams,
     "xu-atchley": xu_atchley,

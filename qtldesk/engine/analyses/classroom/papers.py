@@ -8,14 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qtldesk.engine.analyses.classroom.paper_methods import METHODS, Values
+from qtldesk.engine.analyses.classroom.paper_methods import METHODS, Sample
 from qtldesk.engine.analyses.classroom.replicates import Estimated
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.simulation.plan import Plan
 
-# With fewer, a figure's standard error says nothing.
-_LEAST_REPLICATES = 5
+#: With fewer, a figure's standard error says nothing.
+LEAST_REPLICATES = 20
+# In standard errors. Each study has dozens of figures, so a nearer limit would be passed by chance.
+_DIFFERS_BEYOND = 4
 
 
 @dataclass(frozen=True)
@@ -45,29 +47,55 @@ class Setting:
 
 
 @dataclass(frozen=True)
+class Note:
+    """It describes some settings or, with `figures`, says why those differ from print.
+
+    The second kind is shown only while one of them does differ, so it cannot contradict its row.
+    """
+
+    text: str
+    #: A setting's title must contain all of these.
+    settings: tuple[str, ...] = ()
+    #: By their names.
+    figures: tuple[str, ...] = ()
+
+    def is_about(self, setting: Setting) -> bool:
+        return all(part in setting.title for part in self.settings)
+
+
+@dataclass(frozen=True)
 class PaperStudy:
     #: A key of `METHODS`.
     key: str
     title: str
-    note: str
+    #: The title of the setting that shows the paper's point best.
+    opens_on: str
+    notes: tuple[Note, ...]
     settings: tuple[Setting, ...]
+    #: As many as the paper had.
+    replicates: int = 100
 
 
-def run_setting(study: PaperStudy, setting: Setting, count: int) -> Run[list[Values]]:
-    """Yields each replicate's values."""
+def run_setting(study: PaperStudy, setting: Setting, count: int) -> Run[list[Sample]]:
+    """Yields each replicate."""
     replicates = []
     for number in range(count):
-        values = METHODS[study.key](setting.plan, number)
-        replicates.append(values)
-        yield Progress((number + 1) / count, f"Replicate {number + 1:,} of {count:,}", values)
+        sample = METHODS[study.key](setting.plan, number)
+        replicates.append(sample)
+        yield Progress((number + 1) / count, f"Replicate {number + 1:,} of {count:,}", sample)
     return replicates
 
 
-def obtained(figure: Figure, replicates: Sequence[Values]) -> Estimated | None:
+def values_of(quantity: str, replicates: Sequence[Sample]) -> Floats:
+    """NaN for a replicate that lacks it."""
+    return np.array([one.values.get(quantity, np.nan) for one in replicates], dtype=float)
+
+
+def obtained(figure: Figure, replicates: Sequence[Sample]) -> Estimated | None:
     """Over the replicates that have its quantity, if they are enough."""
-    values = np.array([one.get(figure.quantity, np.nan) for one in replicates], dtype=float)
+    values = values_of(figure.quantity, replicates)
     known = values[~np.isnan(values)]
-    if len(known) < _LEAST_REPLICATES:
+    if len(known) < LEAST_REPLICATES:
         return None
     return _STATISTICS[figure.statistic].of(known)
 
@@ -78,6 +106,13 @@ def distance(reference: tuple[float, ...], found: Estimated) -> float | None:
         return None
     value, se = reference
     return abs(found.value - value) / float(np.hypot(found.se, se))
+
+
+def differs_from_print(figure: Figure, replicates: Sequence[Sample]) -> bool | None:
+    """None if it is not printed, or the replicates are still too few."""
+    found = obtained(figure, replicates)
+    away = None if found is None else distance(figure.printed, found)
+    return None if away is None else away > _DIFFERS_BEYOND
 
 
 def _mean(values: Floats) -> Estimated:
