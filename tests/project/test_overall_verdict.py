@@ -4,7 +4,12 @@ import pytest
 from scipy.stats import chi2
 
 import qtldesk
+from qtldesk.engine.core.run import finish
 from qtldesk.engine.genetics.matings import Mating
+from qtldesk.project.analyses.fit import FIT
+from qtldesk.project.blocks import Text
+from qtldesk.project.record import Project
+from qtldesk.project.report import run_report
 from qtldesk.project.wording.lines import overall_sentence
 from qtldesk.project.wording.models import qtl_sentences
 from qtldesk.project.wording.plain_text import fit_text
@@ -29,6 +34,13 @@ def test_a_qtl_is_shown_by_the_effects_that_it_has():
     assert {effect.name for effect in fit.overall_verdict().passing} == {"a[A]", "a[C]"}
     assert "reject “no QTL here”" in overall_sentence(fit)
     assert overall_sentence(fit) in fit_text(fit)
+
+
+def test_the_report_gives_the_verdict_once():
+    study = lines_study(DIALLEL)
+    fit = fit_at(study, ("1", 33))
+    blocks = finish(run_report(Project(original=study, entries=(FIT.entry(study, fit.settings, fit),))))
+    assert sum(overall_sentence(fit) in block.text for block in blocks if isinstance(block, Text)) == 1
 
 
 def test_each_qtl_of_a_model_has_its_own_verdict():

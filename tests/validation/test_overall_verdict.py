@@ -17,7 +17,7 @@ REPLICATES = 1000
 @pytest.mark.parametrize(
     ("families", "individuals"), [(DIALLEL, 150), (DIALLEL, 300), (MIXED, 350)], ids=["150", "300", "mixed"]
 )
-def test_at_one_position_the_error_rate_is_at_most_five_percent(families, individuals):
+def test_at_one_position_the_error_rate_is_near_five_percent(families, individuals):
     overall = []
     unadjusted = []
     for seed in range(REPLICATES):

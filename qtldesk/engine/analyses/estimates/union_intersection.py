@@ -1,7 +1,8 @@
 """Liu and Zeng's (2000, section 2 iv) overall verdict on a QTL among several lines, from its effects' single tests.
 
 “No QTL here” is rejected if any one of those tests rejects. The paper gives them no level. Here each of m tests has
-5% / m (Bonferroni), so that a position without a QTL is called one in about 5% of samples at most.
+5% / m (Bonferroni), so that a position without a QTL is called one in about 5% of samples. Chi-square is a
+little too lenient for small families.
 """
 
 import math
