@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from qtldesk.engine.analyses.by_model import run_any_thresholds
-from qtldesk.engine.analyses.classroom.experiment import Experiment, study_of
+from qtldesk.engine.analyses.classroom.experiment import Experiment, study_of, with_effects
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import Interaction, Locus
 from qtldesk.engine.analyses.marker.result import MarkerResult
@@ -20,7 +20,6 @@ from qtldesk.engine.analyses.thresholds.result import PermutationResult
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.simulation.plan import PlannedQtl
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.examples import example_study
 from qtldesk.project.catalogue import analysis_of
@@ -66,28 +65,34 @@ def simulate(
     length: float = 100.0,
     spacing: float = 10.0,
     qtl: Positions = (),
+    additive: Sequence[float] = (),
+    dominance: Sequence[float] = (),
     heritability: float = 0.3,
+    residual_sd: float | None = None,
     missing: float = 0.0,
     errors: float = 0.0,
     seed: int = 1,
 ) -> Study:
-    """A study with one trait, named "trait". Its QTL are additive and equal, and together have the `heritability`.
+    """A study with one trait, named "trait". Its QTL together have the `heritability`, unless `residual_sd` is given.
 
+    `additive` and `dominance` give each QTL's own a and d, which by default are 1 and 0.
     `length` and `spacing` are in cM. `missing` and `errors` are shares of the calls.
     """
+    if residual_sd is not None and heritability != Experiment.heritability:
+        raise InputError("The heritability and the residual SD both set the noise. Give one of them.")
     experiment = Experiment(
         population=cross,
         individuals=individuals,
         chromosomes=chromosomes,
         length=length,
         spacing=spacing,
-        qtl=tuple(PlannedQtl(locus.chromosome, locus.position) for locus in _loci(qtl)),
-        heritability=heritability,
+        heritability=heritability if residual_sd is None else None,
+        residual_sd=Experiment.residual_sd if residual_sd is None else residual_sd,
         missing=missing,
         errors=errors,
         seed=seed,
     )
-    return study_of(experiment)
+    return study_of(with_effects(experiment, _loci(qtl), additive, dominance))
 
 
 def info(study: Study) -> InfoResult:

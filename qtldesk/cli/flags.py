@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields
 from typing import Any
 
-from qtldesk.engine.analyses.classroom.experiment import Experiment
+from qtldesk.engine.analyses.classroom.experiment import Experiment, with_effects
 from qtldesk.engine.analyses.classroom.populations import POPULATIONS
 from qtldesk.engine.analyses.estimates.settings import Locus
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.options import REQUIRED, Listed, Option
 from qtldesk.engine.genetics.crosses import CROSSES
 from qtldesk.engine.genetics.maps import MAP_FUNCTIONS
-from qtldesk.engine.simulation.plan import PlannedQtl
 from qtldesk.formats.common import options as reading
 from qtldesk.formats.common.options import ReadOptions
 
@@ -96,8 +95,19 @@ def add_simulation_flags(add: AddFlag) -> None:
     add("--chromosomes", type=int, metavar="K", help="default 5")
     add("--length", type=float, metavar="CM", help="of each chromosome (default 100)")
     add("--spacing", type=float, metavar="CM", help="between markers (default 10)")
-    add("--qtl", dest="loci", type=locus, action="extend", nargs="+", metavar="CHR@CM", help="additive and equal")
+    add(
+        "--qtl",
+        dest="loci",
+        type=locus,
+        action="extend",
+        nargs="+",
+        metavar="CHR@CM",
+        help="by default additive and equal",
+    )
+    add("--additive", type=float, action="extend", nargs="+", metavar="A", help="each QTL's own a (default 1)")
+    add("--dominance", type=float, action="extend", nargs="+", metavar="D", help="each QTL's own d (default 0)")
     add("--heritability", type=float, metavar="H", help="of all QTL together (default 0.3)")
+    add("--residual-sd", type=float, metavar="SD", help="in place of the heritability")
     add("--missing", type=float, metavar="SHARE", help="of the calls (default 0)")
     add("--errors", type=float, metavar="SHARE", help="of the calls that are wrong (default 0)")
     add("--seed", type=int, metavar="S", help="default 1")
@@ -115,5 +125,9 @@ def read_options(parsed: argparse.Namespace) -> ReadOptions:
 
 
 def experiment(parsed: argparse.Namespace) -> Experiment:
-    qtl = tuple(PlannedQtl(locus.chromosome, locus.position) for locus in parsed.loci or ())
-    return Experiment(qtl=qtl, **given(parsed, (field.name for field in fields(Experiment))))
+    stated = given(parsed, (field.name for field in fields(Experiment)))
+    if "residual_sd" in stated:
+        if "heritability" in stated:
+            raise InputError("--heritability and --residual-sd both set the noise. Give one of them.")
+        stated["heritability"] = None
+    return with_effects(Experiment(**stated), parsed.loci or (), parsed.additive or (), parsed.dominance or ())

@@ -17,7 +17,7 @@ from qtldesk.cli.flags import experiment
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.simulation.simulate import simulate
 from qtldesk.formats.text.writing import write_file
-from qtldesk.formats.writers.rqtl import rqtl_csv
+from qtldesk.formats.writers.simulated import write_for_scripts
 from qtldesk.formats.writers.template import template_workbook
 from qtldesk.project.catalogue import analysis_of
 from qtldesk.project.file.store import load_project
@@ -73,8 +73,7 @@ def _dispatch(parsed: argparse.Namespace, drawing: Drawing) -> int:
         case "template":
             write_file(Path(parsed.out), template_workbook())
         case "simulate":
-            study = simulate(experiment(parsed).plan())
-            write_file(Path(parsed.out), rqtl_csv(study).encode())
+            write_for_scripts(simulate(experiment(parsed).plan()), Path(parsed.out))
         case "export":
             run_export(parsed)
         case key:

@@ -7,6 +7,7 @@ from pathlib import Path
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.core.run import Run, held_at
+from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.data.study import Study
 from qtldesk.formats.assembly import companions
 from qtldesk.formats.assembly.answers import with_tried_answers
@@ -22,6 +23,7 @@ from qtldesk.formats.drafts.draft import Draft, Findings
 from qtldesk.formats.readers.merlin import merlin_files, read_merlin
 from qtldesk.formats.readers.pedigree_sheet import pedigree_sheet
 from qtldesk.formats.readers.qtl2_control import is_control_file
+from qtldesk.formats.text.cross_note import note_beside, noted_cross
 from qtldesk.formats.text.source import Source
 from qtldesk.formats.text.table import Table
 
@@ -177,12 +179,25 @@ def _read_contents(attempt: Attempt, files: GivenFiles) -> Run[Contents]:
     for source in sorted(sources, key=lambda source: not is_control_file(source)):
         if source not in contents.used:
             own = yield from contents_of(source, sources, options)
+            _take_noted_cross(source, own, attempt)
             contents.add(own)
     attempt.files += [source.path for source in (*sources, *contents.used) if source.path and source.path not in paths]
     attempt.tables = contents.tables
     attempt.hidden = tuple(contents.hidden)
     contents.used.clear()  # their text is large, and is done with
     return contents
+
+
+def _take_noted_cross(source: Source, contents: Contents, attempt: Attempt) -> None:
+    """`simulate` leaves a note beside a table whose calls do not show its cross."""
+    if source.path is None or attempt.options.cross is not None:
+        return
+    drafts = [part for part in contents.parts if isinstance(part, Draft)]
+    if drafts and (cross := noted_cross(source.path, source.data)):
+        note = note_beside(source.path)
+        drafts[0].cross = cross
+        drafts[0].warnings.append(Decision("cross", f"cross named by {note.name}"))
+        attempt.files.append(note)
 
 
 def _study(attempt: Attempt, contents: Contents, *, trial: bool) -> Run[Study]:

@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from qtldesk.engine.core.arrays import Bools, Calls, Floats, Ints
-from qtldesk.engine.core.meaning import ADDITIVE, Effect, Meaning
+from qtldesk.engine.core.meaning import ADDITIVE, DOMINANCE, Effect, Meaning
 from qtldesk.engine.data.populations.line_families import LineFamilies
 from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.populations.population import Population
@@ -169,10 +169,12 @@ class LinesSimulator(InbredSimulator):
     def true_effects(self, qtl: PlannedQtl) -> dict[Meaning, float]:
         """The lines' effects are estimated so that they add up to zero."""
         centre = float(np.mean(qtl.alleles))
-        return {
-            Meaning.effect(1, Effect(ADDITIVE, line)): a - centre
-            for line, a in zip(self.plan.lines, qtl.alleles, strict=True)
-        }
+        lines = self.plan.lines
+        effects = {Effect(ADDITIVE, line): a - centre for line, a in zip(lines, qtl.alleles, strict=True)}
+        if any(qtl.dominance):
+            for pair, d in zip(combinations(lines, 2), qtl.dominance, strict=True):
+                effects[Effect(DOMINANCE, ",".join(pair))] = d
+        return {Meaning.effect(1, effect): size for effect, size in effects.items()}
 
     def _genotype_values(self, family: Mating, qtl: PlannedQtl) -> Floats:
         """The genotype with alleles from lines i and j is worth (a_i + a_j) / 2 + d_ij (Liu and Zeng 2000)."""

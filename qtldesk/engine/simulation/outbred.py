@@ -40,12 +40,17 @@ class OutbredSimulator(Simulator):
         self._layout = (self._family_count, len(self._shape))
 
     def genetic_variance(self, trait: PlannedTrait) -> float:
-        """Each QTL gives a^2 / 2 + d^2 H (1 - H), where H is its heterozygosity. The founders' QTL are independent."""
-        heterozygosity = 1 - 1 / self.plan.qtl_alleles
-        return sum(qtl.a**2 / 2 + qtl.d**2 * heterozygosity * (1 - heterozygosity) for qtl in trait.qtl)
+        """The founders' QTL are independent."""
+        return sum(map(self._variance_of, trait.qtl))
 
     def true_effects(self, qtl: PlannedQtl) -> dict[Meaning, float]:
-        return {QTL_VARIANCE: qtl.a**2 / 2}
+        """Full sibs' covariance rises by all of it, dominance included, from sharing no allele to sharing both."""
+        return {QTL_VARIANCE: self._variance_of(qtl)}
+
+    def _variance_of(self, qtl: PlannedQtl) -> float:
+        """It is a^2 / 2 + d^2 H (1 - H), where H is the heterozygosity."""
+        heterozygosity = 1 - 1 / self.plan.qtl_alleles
+        return qtl.a**2 / 2 + qtl.d**2 * heterozygosity * (1 - heterozygosity)
 
     def study(self) -> Study:
         plan = self.plan

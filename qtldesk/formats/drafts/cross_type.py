@@ -31,6 +31,9 @@ from qtldesk.formats.text.table import Table
 #: In the order in which they are offered.
 INBRED = (SELFED_RIL, SIB_RIL, DOUBLED_HAPLOID)
 
+#: A column of this name that holds one key of `CROSSES` throughout states the cross.
+CROSS_COLUMN = "cross_type"
+
 #: The largest share of impossible calls that is put down to the material, and blanked.
 _MOST_RESIDUAL_HETEROZYGOTES = 0.2
 _MOST_STRAY_CALLS = 0.03
@@ -138,6 +141,17 @@ def settle_cross(
     for marker in autosomal:
         calls[marker] = allowed[calls[marker]]
     return cross
+
+
+def is_evident(cross: Cross, calls: Calls) -> bool:
+    """Whether these autosomal calls would be taken for this cross without a question."""
+    if not cross.is_biallelic:
+        return True  # it has codes of its own
+    totals = np.sum([np.bincount(marker, minlength=CALL_VALUES) for marker in calls], axis=0)
+    try:
+        return _guess(_Shares.of(totals), totals, "").key == cross.key
+    except Question:
+        return False
 
 
 def _guess(shares: _Shares, totals: Ints, name: str) -> Cross:

@@ -7,9 +7,11 @@ import numpy as np
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.decisions import Decision
+from qtldesk.engine.genetics.crosses import CROSSES
 from qtldesk.formats.common.names import ID_NAMES, POSITION_NAMES, column_name, unit_of
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks
+from qtldesk.formats.drafts.cross_type import CROSS_COLUMN
 from qtldesk.formats.drafts.draft import Draft, MapDraft, TraitDraft
 from qtldesk.formats.drafts.genetic_map import read_chromosomes, read_positions
 from qtldesk.formats.readers.rqtl_layout import SAMPLE, Layout
@@ -44,7 +46,8 @@ def read_layout(layout: Layout, options: ReadOptions) -> Draft:
     body = table.below(_FIRST_POSITION_ROW + len(position_rows))
     others = _without_stray_markers(layout, body, bool(position_rows), options, warnings)
     id_column = _id_column(names, others, body, options)
-    traits = [k for k in others if k != id_column]
+    cross_column, cross = _stated_cross(names, others, body, options)
+    traits = [k for k in others if k not in (id_column, cross_column)]
 
     found = _map(layout, position_rows, options)
     calls = body.cut(ALL, markers).turn()
@@ -58,6 +61,7 @@ def read_layout(layout: Layout, options: ReadOptions) -> Draft:
         calls=calls,
         individuals=None if id_column is None else body.column(id_column),
         map=found,
+        cross=cross,
         traits=[TraitDraft(name=table.sheet.name, names=trait_names, values=body.cut(ALL, traits))],
         header=table,
         warnings=warnings,
@@ -69,6 +73,20 @@ def read_layout(layout: Layout, options: ReadOptions) -> Draft:
             ("id", table.cut(ALL, [] if id_column is None else [id_column])),
         ],
     )
+
+
+def _stated_cross(
+    names: list[str], columns: list[int], body: Table, options: ReadOptions
+) -> tuple[int | None, str | None]:
+    """The column that names one cross for all, and that cross. With parents beside it, it describes families."""
+    by_heading = {names[k].casefold(): k for k in columns if names[k] not in options.roles}
+    if CROSS_COLUMN not in by_heading or "parent1" in by_heading or options.family_by:
+        return None, None
+    column = by_heading[CROSS_COLUMN]
+    words = {cell.casefold() for cell in body.column(column)}
+    if len(words) != 1 or not words <= CROSSES.keys():
+        return None, None
+    return column, words.pop()
 
 
 def _map(layout: Layout, position_rows: list[int], options: ReadOptions) -> MapDraft:

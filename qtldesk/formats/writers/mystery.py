@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+from qtldesk.engine.analyses.classroom.answers import run_answers
 from qtldesk.engine.analyses.classroom.experiment import Experiment
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.run import Progress, Run
+from qtldesk.engine.core.run import Run, held_at
 from qtldesk.engine.simulation.simulate import simulate
 from qtldesk.formats.text.writing import csv_text, write_file
-from qtldesk.formats.writers.rqtl import rqtl_csv
+from qtldesk.formats.writers.answer_key import KeyRow, key_rows, key_table
+from qtldesk.formats.writers.simulated import write_to_hand_out
 
 
 def write_mysteries(experiment: Experiment, students: int, parent: Path) -> Run[tuple[Path, Path]]:
@@ -17,15 +19,21 @@ def write_mysteries(experiment: Experiment, students: int, parent: Path) -> Run[
         folder.mkdir()
     except OSError as error:
         raise InputError(f"{folder} cannot be made: {error.strerror}.") from None
-    rows: list[tuple[object, ...]] = [("file", "population", "heritability", "seed", "true QTL")]
+    rows: list[KeyRow] = []
     for number in range(1, students + 1):
-        yield Progress(number / students, f"Writing the data of student {number}")
         own = experiment.for_student(number)
+        study = simulate(own.plan())
         file = f"student-{number:02}.csv"
-        write_file(folder / file, rqtl_csv(simulate(own.plan())).encode())
-        rows.append((file, own.population, own.heritability, own.seed, own.truth()))
-    write_file(key, csv_text(rows).encode("utf-8-sig"))
+        write_to_hand_out(study, folder / file)
+        message = f"Analysing the data of student {number} of {students}"
+        found = yield from held_at(run_answers(own, study), (number - 1) / students, message)
+        rows += key_rows(file, own, found)
+    write_file(key, csv_text(key_table(rows)).encode("utf-8-sig"))
     return folder, key
+
+
+def where_they_are(folder: Path, key: Path) -> str:
+    return f"Hand out the files in {folder}. Keep {key.name}, which lies beside that folder."
 
 
 def _unused_paths(parent: Path) -> tuple[Path, Path]:

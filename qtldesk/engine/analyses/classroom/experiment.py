@@ -1,22 +1,28 @@
 """An experiment as a teacher designs it, and the mystery data sets made from it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qtldesk.engine.analyses.classroom.populations import POPULATIONS, PopulationDesign
+from qtldesk.engine.analyses.estimates.settings import Locus
 from qtldesk.engine.core.errors import InputError, require_choice
+from qtldesk.engine.core.prose import counted, significant
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.simulation.plan import Plan, PlannedEpistasis, PlannedQtl, PlannedTrait
-from qtldesk.engine.simulation.simulate import simulate
+from qtldesk.engine.simulation.simulate import simulate, simulator_for
 
 TRAIT = "trait"
 _MOST_CHROMOSOMES = 1000
 _LONGEST_CM = 10_000
 _CLOSEST_CM = 0.001
 _MOST_CALLS = 200_000_000
+# Far beyond any trait's units, and far below where a variance would overflow.
+_LARGEST_EFFECT = 1e12
 # Trait values and moved positions are rounded, so that a file written from them says all there is.
 _DECIMALS = 6
+_NOISE_DIGITS = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,8 +55,10 @@ class Experiment:
                 f"A simulation takes 1 to {_MOST_CHROMOSOMES:,} chromosomes of 0 to {_LONGEST_CM:,} cM, "
                 "and a marker spacing above 0."
             )
-        if not self.residual_sd > 0:
-            raise InputError(f"The residual SD must be above 0, not {self.residual_sd:g}.")
+        if not 0 < self.residual_sd <= _LARGEST_EFFECT:
+            raise InputError(
+                f"The residual SD must be above 0 and at most {_LARGEST_EFFECT:g}, not {self.residual_sd:g}."
+            )
         if max(self.lengths) > _LONGEST_CM:
             raise InputError(f"A simulated chromosome can be at most {_LONGEST_CM:,} cM long.")
         markers = sum(map(len, self.maps)) or self.chromosomes * (1 + self.length / self.spacing)
@@ -72,6 +80,38 @@ class Experiment:
     def has_effects(self) -> bool:
         """Whether any gene affects the trait."""
         return any(qtl.a or qtl.d for qtl in self.qtl) or any(pair.aa for pair in self.epistasis)
+
+    @property
+    def sample_size(self) -> int:
+        """The individuals that are measured. Outbred families are whole."""
+        family = self.design.family_size
+        return family * max(self.individuals // family, 1)
+
+    @property
+    def explained(self) -> float:
+        """The QTL's share of the variance, whether the heritability or the residual SD was stated."""
+        plan = self.plan()
+        genetic = max(simulator_for(plan).genetic_variance(plan.traits[0]), 0.0)
+        return genetic / (genetic + self._noise() ** 2)
+
+    def partners_of(self, index: int) -> list[int]:
+        """The places of the QTL with which this one interacts."""
+        pairs = [{pair.first, pair.second} for pair in self.epistasis if pair.aa]
+        return sorted({other for pair in pairs if index in pair for other in pair - {index}})
+
+    def seen_on(self, chromosome: str) -> list[int]:
+        """The places of its QTL that can move a scan for one QTL.
+
+        An interaction with another chromosome averages out. One within the chromosome shows as dominance, if the
+        population has any.
+        """
+        own = [k for k, qtl in enumerate(self.qtl) if qtl.chromosome == chromosome]
+
+        def is_seen(k: int) -> bool:
+            has_linked_partner = any(partner in own for partner in self.partners_of(k))
+            return bool(self.qtl[k].a or self.qtl[k].d or (has_linked_partner and self.design.has_dominance))
+
+        return [k for k in own if is_seen(k)]
 
     def require_possible(self, qtl: PlannedQtl) -> None:
         """Refuse a QTL that this map or this population cannot have."""
@@ -108,14 +148,28 @@ class Experiment:
         return self._with_only([k for k in range(len(self.qtl)) if k != index])
 
     def tidied(self) -> "Experiment":
-        """Without the QTL that are off its map, and any epistasis that its population cannot have."""
-        on_map = self._with_only([k for k, qtl in enumerate(self.qtl) if self._is_on_map(qtl)])
-        return on_map if self.design.has_epistasis else replace(on_map, epistasis=())
+        """Without the QTL that are off its map, and any dominance or epistasis that its population cannot have."""
+        tidy = self._with_only([k for k, qtl in enumerate(self.qtl) if self._is_on_map(qtl)])
+        if not self.design.has_dominance:
+            tidy = replace(tidy, qtl=tuple(replace(qtl, d=0.0) for qtl in tidy.qtl))
+        return tidy if self.design.has_epistasis else replace(tidy, epistasis=())
 
-    def with_first(self, index: int) -> "Experiment":
-        """With this QTL and the first changing places."""
-        exchanged = {0: index, index: 0}
-        return self._with_only([exchanged.get(k, k) for k in range(len(self.qtl))])
+    def with_noise_held(self) -> "Experiment":
+        """With the residual SD that its heritability gives, so that a larger effect then explains more."""
+        if self.heritability is None or not self.has_effects:
+            return self
+        return replace(self, heritability=None, residual_sd=float(significant(self._noise(), _NOISE_DIGITS)))
+
+    def silenced(self, places: Sequence[int]) -> "Experiment":
+        """These QTL lose their effects. They stay on the map, so a seed gives the same genotypes and the same noise."""
+        qtl = tuple(replace(one, a=0.0, d=0.0) if k in places else one for k, one in enumerate(self.qtl))
+        epistasis = tuple(pair for pair in self.epistasis if pair.first not in places and pair.second not in places)
+        return replace(self, qtl=qtl, epistasis=epistasis, heritability=None, residual_sd=self._noise())
+
+    def _noise(self) -> float:
+        """The residual SD that is simulated."""
+        plan = self.plan()
+        return simulator_for(plan).residual_sd(plan.traits[0])
 
     def _is_on_map(self, qtl: PlannedQtl) -> bool:
         number = int(qtl.chromosome)
@@ -147,11 +201,23 @@ class Experiment:
                 moved[k] = replace(self.qtl[k], chromosome=str(target + 1), position=position)
         return replace(self, qtl=tuple(moved), seed=int(random.integers(2**31)))
 
-    def truth(self) -> str:
+    def in_brief(self) -> str:
+        """Such as "backcross, 200 individuals, 5 chromosomes, no QTL"."""
         parts = [
-            f"Q{number} on chr {qtl.chromosome} at {qtl.position:g} cM (a = {qtl.a:g}, d = {qtl.d:g})"
-            for number, qtl in enumerate(self.qtl, 1)
+            self.design.title,
+            counted(self.sample_size, "individual"),
+            counted(len(self.lengths), "chromosome"),
+            counted(len(self.qtl), "QTL", "QTL") if self.qtl else "no QTL",
         ]
+        if self.has_effects:
+            parts.append(f"heritability {100 * self.explained:.3g}%")
+        return ", ".join(parts)
+
+    def truth(self) -> str:
+        parts = []
+        for number, qtl in enumerate(self.qtl, 1):
+            dominance = f", d = {qtl.d:g}" if self.design.has_dominance else ""
+            parts.append(f"Q{number} on chr {qtl.chromosome} at {qtl.position:g} cM (a = {qtl.a:g}{dominance})")
         parts += [f"Q{pair.first + 1} × Q{pair.second + 1} (aa = {pair.aa:g})" for pair in self.epistasis]
         return "; ".join(parts) or "no QTL"
 
@@ -175,6 +241,26 @@ def _linked_groups(all_qtl: tuple[PlannedQtl, ...]) -> list[_LinkedGroup]:
         positions = [all_qtl[k].position for k in members]
         groups.append(_LinkedGroup(members, start=min(positions), span=max(positions) - min(positions)))
     return sorted(groups, key=lambda group: -group.span)
+
+
+def with_effects(
+    experiment: Experiment, loci: Sequence[Locus], additive: Sequence[float] = (), dominance: Sequence[float] = ()
+) -> Experiment:
+    """With a QTL at each locus. Each list has an effect for every one, or is empty for a = 1 or d = 0."""
+    for kind, sizes in (("additive", additive), ("dominance", dominance)):
+        if len(sizes) not in (0, len(loci)):
+            given = counted(len(sizes), f"{kind} effect")
+            raise InputError(f"{given} for {len(loci)} QTL. Give one for each QTL, in their order.")
+        if not all(abs(size) <= _LARGEST_EFFECT for size in sizes):
+            raise InputError(f"Each {kind} effect must be a number between ±{_LARGEST_EFFECT:g}.")
+    all_qtl = []
+    for k, locus in enumerate(loci):
+        a = float(additive[k]) if len(additive) else 1.0
+        d = float(dominance[k]) if len(dominance) else 0.0
+        qtl = PlannedQtl(locus.chromosome, locus.position, a, d)
+        experiment.design.require_effects(qtl)
+        all_qtl.append(qtl)
+    return replace(experiment, qtl=tuple(all_qtl))
 
 
 def study_of(experiment: Experiment) -> Study:

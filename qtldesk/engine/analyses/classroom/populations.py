@@ -24,9 +24,18 @@ class PopulationDesign:
     #: From a QTL with an `a` and a `d` to the QTL that this population's plan needs.
     planned_qtl: Callable[[PlannedQtl], PlannedQtl] = lambda qtl: qtl
 
+    @property
+    def is_outbred(self) -> bool:
+        return self.breeding.sibship > 0
+
+    @property
+    def family_size(self) -> int:
+        """The individuals are bred in lots of this many."""
+        return self.breeding.sibship or 1
+
     def require_effects(self, qtl: PlannedQtl) -> None:
         if qtl.d and not self.has_dominance:
-            raise InputError(f"With only two genotypes ({self.title}) a QTL has no dominance. Leave out d.")
+            raise InputError(f"With only two genotypes ({self.title}) a QTL has no dominance. Leave that out.")
 
 
 def _one_cross(cross: Cross) -> PopulationDesign:

@@ -18,7 +18,7 @@ from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.meaning import Meaning, Role
-from qtldesk.engine.core.run import Progress, Run, finish
+from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.segregation import Segregation
 from qtldesk.engine.models.mixture.regression import Regression
@@ -70,9 +70,9 @@ def short_name(parameter: Meaning) -> str:
     return {POSITION: "position", QTL_VARIANCE: "QTL variance"}.get(parameter, parameter.name)
 
 
-def true_values(plan: Plan) -> dict[Meaning, float]:
-    """Of the first QTL: its position, and then its effects."""
-    qtl = plan.traits[0].qtl[0]
+def true_values(plan: Plan, index: int = 0) -> dict[Meaning, float]:
+    """Of one QTL: its position, and then its effects."""
+    qtl = plan.traits[0].qtl[index]
     return {POSITION: qtl.position} | simulator_for(plan).true_effects(qtl)
 
 
@@ -85,8 +85,11 @@ def sample_of(plan: Plan, number: int) -> Study:
 def replicate(plan: Plan, number: int, probabilities: str = "multipoint") -> Replicate:
     """As in the papers, the position stays on the 1 cM grid, and has no standard error on a marker."""
     study = sample_of(plan, number)
-    model = _usual_model(study, plan, probabilities)
-    peak = _highest_peak(study, plan, model)
+    model = usual_model(study, plan, probabilities)
+    return replicate_at(study, model, _highest_peak(study, plan, model))
+
+
+def replicate_at(study: Study, model: TraitModel, peak: Peak) -> Replicate:
     estimate = _mixture_estimates if study.can(Capability.GENOTYPES) else _variance_estimates
     estimates = estimate(study, model, peak)
     position_se = estimates[POSITION].se
@@ -96,7 +99,7 @@ def replicate(plan: Plan, number: int, probabilities: str = "multipoint") -> Rep
     return Replicate(peak.lod, estimates, (peak.support, peak.credible, wald))
 
 
-def _usual_model(study: Study, plan: Plan, probabilities: str = "multipoint") -> TraitModel:
+def usual_model(study: Study, plan: Plan, probabilities: str = "multipoint") -> TraitModel:
     return models_for(study)[0](trait=plan.traits[0].name, probabilities=probabilities)
 
 
@@ -164,26 +167,6 @@ def _contrasts(groups: Segregation, regression: Regression) -> dict[Meaning, Flo
     contrasts[MEAN] = unit[free]
     contrasts[VARIANCE] = unit[-1]
     return contrasts
-
-
-def run_replicates(plan: Plan, count: int) -> Run[None]:
-    """Yields each `Replicate`."""
-    for number in range(count):
-        yield Progress((number + 1) / count, f"Replicate {number + 1:,} of {count:,}", replicate(plan, number))
-
-
-def run_power(plan: Plan, sizes: Sequence[int], count: int) -> Run[None]:
-    """Yields a sample size with one replicate's highest LOD, taking the sizes in turn."""
-    for number in range(count):
-        for size in sizes:
-            study = sample_of(replace(plan, individuals=size), number)
-            peak = _highest_peak(study, plan, _usual_model(study, plan))
-            yield Progress((number + 1) / count, "Finding the power", (size, peak.lod))
-
-
-def power(lods: Sequence[float], threshold: float) -> float:
-    """The share of the replicates whose highest LOD passes the threshold."""
-    return _mean([lod > threshold for lod in lods])
 
 
 @dataclass(frozen=True, kw_only=True)

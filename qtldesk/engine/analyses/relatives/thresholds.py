@@ -24,15 +24,23 @@ _LARGEST_BATCH = 50
 
 
 def run_outbred_thresholds(
-    study: Study, settings: PermutationSettings, threads: int | None, earlier: PermutationResult | None
+    study: Study,
+    settings: PermutationSettings,
+    threads: int | None,
+    earlier: PermutationResult | None,
+    *,
+    background: Floats | None = None,
 ) -> Run[PermutationResult]:
-    """Yields the result so far, and goes on from `earlier`. It works on one thread, whatever `threads` allows."""
+    """Yields the result so far, and goes on from `earlier`. It works on one thread, whatever `threads` allows.
+
+    `background` gives the variances without a QTL where they are known, as in a design. Otherwise they are estimated.
+    """
     yield Progress(0, "Preparing the simulations")
     statistic = bound_to(study, settings.scan.model)
     model = statistic.model
     chromosomes = chosen_chromosomes(study, settings.scan)
     genome = yield from _genome_sharing(model, chromosomes, settings.scan.step)
-    theta = background_variances(model)
+    theta = background_variances(model) if background is None else background
     # With loci beyond, a trait is fitted at every position, which is enough for one batch.
     batch = 1 if genome.beyond else min(model.block, _LARGEST_BATCH)
 

@@ -1,0 +1,42 @@
+"""Simulated data as a file that opens without a question. The calls of DH and RIL, for instance, look alike."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from qtldesk.engine.core.capability import Capability
+from qtldesk.engine.data.populations.one_cross import OneCross
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
+from qtldesk.formats.drafts.cross_type import CROSS_COLUMN, is_evident
+from qtldesk.formats.text.cross_note import write_cross_note
+from qtldesk.formats.text.writing import write_file
+from qtldesk.formats.writers.rqtl import rqtl_csv
+
+
+def write_to_hand_out(study: Study, path: Path) -> None:
+    """One file that can travel alone. Where needed, a column names the cross; R/qtl takes it for one more trait."""
+    if cross := _cross_to_state(study):
+        column = Trait(CROSS_COLUMN, np.zeros(len(study.individuals)), (cross,))
+        study = replace(study, traits={**study.traits, CROSS_COLUMN: column})
+    write_file(path, rqtl_csv(study).encode())
+
+
+def write_for_scripts(study: Study, path: Path) -> None:
+    """Scripts count on the table's columns, so where needed a note beside it names the cross."""
+    data = rqtl_csv(study).encode()
+    write_file(path, data)
+    cross = _cross_to_state(study)
+    # The path may stand for a pipe, or like /dev/stdout be a link to a file in some other folder.
+    if cross and path.is_file() and not path.is_symlink():
+        write_cross_note(path, data, cross)
+
+
+def _cross_to_state(study: Study) -> str | None:
+    """None if the file says enough as it is."""
+    if not study.can(Capability.ONE_CROSS):
+        return None
+    cross = study.population_as(OneCross).cross
+    calls = np.concatenate([chromosome.calls for chromosome in study.chromosomes])
+    return None if is_evident(cross, calls) else cross.key
