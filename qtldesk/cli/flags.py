@@ -102,7 +102,7 @@ def add_simulation_flags(add: AddFlag) -> None:
         action="extend",
         nargs="+",
         metavar="CHR@CM",
-        help="by default additive and equal",
+        help="where each QTL lies",
     )
     add("--additive", type=float, action="extend", nargs="+", metavar="A", help="each QTL's own a (default 1)")
     add("--dominance", type=float, action="extend", nargs="+", metavar="D", help="each QTL's own d (default 0)")

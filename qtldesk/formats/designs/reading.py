@@ -23,7 +23,7 @@ _FIELDS: dict[Name, tuple[str, Callable[[str], Any]]] = {
     Name.ERRORS: ("errors", values.share),
     Name.HERITABILITY: ("heritability", values.share),
     Name.RESIDUAL_SD: ("residual_sd", values.number),
-    Name.SEED: ("seed", values.whole_number),
+    Name.SEED: ("seed", values.seed),
 }
 _REPEATABLE = (Name.MARKERS, Name.QTL, Name.EPISTASIS, Name.STEP)
 #: The names of each pair settle the same thing.
@@ -35,6 +35,8 @@ _RIVALS = (
 )
 _LARGEST_FILE = 2**22
 _LINES_TO_JUDGE_BY = 10
+# Of each of these. The designer finds their genetic variance at every change, at a cost that grows with the square.
+_MOST_QTL_OR_PAIRS = 30
 
 ByName = dict[Name, list[Statement]]
 
@@ -97,6 +99,8 @@ def _require_new(statement: Statement, stated: ByName) -> None:
         raise statement.error(f"Nothing follows “{name.value}:”.")
     if stated[name] and name not in _REPEATABLE:
         raise statement.error(f"“{name.value}” was already given on line {stated[name][0].line}.")
+    if name in (Name.QTL, Name.EPISTASIS) and len(stated[name]) == _MOST_QTL_OR_PAIRS:
+        raise statement.error(f"A design can have at most {_MOST_QTL_OR_PAIRS} lines of “{name.value}”.")
     rivals = [other for pair in _RIVALS if name in pair for other in pair if other is not name]
     for rival in rivals:
         if stated[rival]:

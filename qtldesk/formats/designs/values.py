@@ -15,6 +15,8 @@ _EPISTASIS = re.compile(r"(?i)Q(\d{1,9})\s*(?:x|×|and)\s*Q(\d{1,9})(.*)")
 _EFFECT = re.compile(rf"(?i)[\s,;]*([a-z]+)\s*=\s*({_NUMBER})")
 # Far beyond any trait's units, and far below where a variance would overflow.
 _LARGEST = 1e12
+#: The most that the designer's box can hold.
+LARGEST_SEED = 2**31 - 1
 
 
 def number(text: str) -> float:
@@ -34,6 +36,13 @@ def whole_number(text: str) -> int:
     if not re.fullmatch(r"\d{1,18}|\d{1,3}(,\d{3}){1,5}", text):
         raise InputError(f"“{text}” is not a whole number of 0 or more.")
     return int(text.replace(",", ""))
+
+
+def seed(text: str) -> int:
+    value = whole_number(text)
+    if value > LARGEST_SEED:
+        raise InputError(f"The seed can be at most {LARGEST_SEED}.")
+    return value
 
 
 def centimorgans(text: str) -> float:

@@ -1,12 +1,15 @@
 """The controls of a designed experiment: those of its population and map, and those of one QTL."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from qtldesk.engine.analyses.classroom.experiment import Experiment, own_maps
 from qtldesk.engine.analyses.classroom.populations import POPULATIONS
+from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import capitalised
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.simulation.plan import PlannedEpistasis
@@ -15,6 +18,7 @@ from qtldesk.ui.kit.widgets import button, combo, row, select
 
 #: The sliders that the open data's own map replaces.
 _OF_THE_MAP = ("chromosomes", "length", "spacing")
+_COUNTS = ("individuals", "chromosomes")
 #: Offered for a new interaction. It is large enough to be found with the usual sample.
 _FIRST_EPISTASIS = 2.0
 
@@ -25,11 +29,16 @@ def qtl_titles(experiment: Experiment) -> list[str]:
 
 
 class PopulationForm(QWidget):
-    #: By the user.
-    changed = Signal()
+    #: The experiment as the user has changed it. It has lost the QTL that are then off its map.
+    edited = Signal(object)
+    #: The error that says why a change is impossible.
+    refused = Signal(object)
 
-    def __init__(self, experiment: Experiment, *, offers_own_map: bool) -> None:
+    def __init__(self, experiment: Experiment, open_study: Study | None) -> None:
         super().__init__()
+        self._experiment = experiment
+        #: What the box puts in place of evenly spaced markers.
+        self._offered_maps = own_maps(open_study) if open_study is not None and open_study.mapped else ()
         self.population = combo((key, capitalised(design.title)) for key, design in POPULATIONS.items())
         #: By the field of `Experiment` that each one sets.
         self.sliders = {
@@ -42,45 +51,48 @@ class PopulationForm(QWidget):
             "heritability": Slider("Heritability", low=0.01, high=0.9, step=0.01, form="{:.0%}"),
         }
         self.own_map = QCheckBox("Use the map of the open data")
-        self.own_map.setEnabled(offers_own_map)
 
-        form = QFormLayout(self)
-        form.setContentsMargins(0, 0, 0, 0)
-        form.addRow("Population", self.population)
+        self._form = QFormLayout(self)
+        self._form.setContentsMargins(0, 0, 0, 0)
+        self._form.addRow("Population", self.population)
+        for field, slider in self.sliders.items():
+            self._form.addRow(slider.name, slider)
+            slider.moved.connect(partial(self._slid, field))
+        self._form.addRow("", self.own_map)
+        self.population.activated.connect(lambda: self._change(population=self.population.currentData()))
+        self.own_map.clicked.connect(lambda is_used: self._change(maps=self._offered_maps if is_used else ()))
+        self.show_experiment(experiment)
+
+    def show_experiment(self, experiment: Experiment) -> None:
+        self._experiment = experiment
         select(self.population, experiment.population)
         for field, slider in self.sliders.items():
-            form.addRow(slider.name, slider)
-            slider.set(getattr(experiment, field))
-            slider.moved.connect(self.changed)
-        form.addRow("", self.own_map)
-        self.population.activated.connect(self.changed)
-        self.own_map.toggled.connect(self._own_map_toggled)
-
-    def applied_to(self, experiment: Experiment, open_study: Study | None) -> Experiment:
-        """It loses the QTL that are then off its map."""
-        values = {field: slider.value for field, slider in self.sliders.items()}
-        changed = replace(
-            experiment,
-            population=self.population.currentData(),
-            individuals=int(values["individuals"]),
-            chromosomes=int(values["chromosomes"]),
-            length=values["length"],
-            spacing=values["spacing"],
-            missing=values["missing"],
-            errors=values["errors"],
-            heritability=values["heritability"],
-            maps=own_maps(open_study) if open_study is not None and self.own_map.isChecked() else (),
-        )
-        return changed.tidied()
-
-    def _own_map_toggled(self, is_used: bool) -> None:
+            slider.set(experiment.explained if field == "heritability" else getattr(experiment, field))
+        self.sliders["heritability"].setEnabled(experiment.has_effects)
+        if experiment.maps and experiment.maps != self._offered_maps:
+            self._offered_maps = experiment.maps
+            self.own_map.setText("Use the design’s own map")
+        self.own_map.setEnabled(bool(self._offered_maps))
+        self.own_map.setChecked(bool(experiment.maps))
         for field in _OF_THE_MAP:
-            self.sliders[field].setEnabled(not is_used)
-        self.changed.emit()
+            self._form.setRowVisible(self.sliders[field], not experiment.maps)
+
+    def _slid(self, field: str) -> None:
+        value = self.sliders[field].value
+        self._change(**{field: int(value) if field in _COUNTS else value})
+
+    def _change(self, **fields: Any) -> None:
+        try:
+            changed = replace(self._experiment, **fields).tidied()
+        except InputError as error:
+            self.show_experiment(self._experiment)
+            self.refused.emit(error)
+        else:
+            self.edited.emit(changed)
 
 
 class QtlForm(QWidget):
-    """It shows one QTL at a time, which can interact with one other."""
+    """It shows one QTL at a time, with one of its interactions. The noise stays as it is through every change."""
 
     #: The experiment as the user has changed it.
     edited = Signal(object)
@@ -149,11 +161,15 @@ class QtlForm(QWidget):
             return
         qtl = list(self._experiment.qtl)
         qtl[self.index] = replace(qtl[self.index], a=self.additive.value, d=self.dominance.value)
-        pairs = [pair for pair in self._experiment.epistasis if not self._is_own(pair)]
+        # Only the interaction that is shown is changed. The QTL may have others.
+        pairs = list(self._experiment.epistasis)
+        place = next((k for k, pair in enumerate(pairs) if self._is_own(pair)), len(pairs))
+        del pairs[place : place + 1]
         partner = self.partner.currentData()
         if partner is not None:
-            pairs.append(PlannedEpistasis(self.index, partner, self.epistasis.value))
-        self.edited.emit(replace(self._experiment, qtl=tuple(qtl), epistasis=tuple(pairs)))
+            pairs = [pair for pair in pairs if {pair.first, pair.second} != {self.index, partner}]
+            pairs.insert(place, PlannedEpistasis(self.index, partner, self.epistasis.value))
+        self.edited.emit(replace(self._experiment.with_noise_held(), qtl=tuple(qtl), epistasis=tuple(pairs)))
 
     def _remove(self) -> None:
-        self.edited.emit(self._experiment.without_qtl(self.index))
+        self.edited.emit(self._experiment.with_noise_held().without_qtl(self.index))

@@ -1,4 +1,4 @@
-"""The scan of a designed cross, with its true QTL marked."""
+"""The scan of a designed cross, with its threshold and its true QTL marked."""
 
 from collections.abc import Sequence
 
@@ -32,20 +32,23 @@ class DesignPlot(Sketch):
         self.setCursor(Qt.CursorShape.CrossCursor)
         self.genome = GenomeLayout([])
 
-    def show_scan(self, study: Study, scan: ScanResult, truth: Sequence[PlannedQtl], chosen: int) -> None:
-        """`chosen` is the index of the QTL that stands out."""
+    def show_scan(self, study: Study, scan: ScanResult, truth: Sequence[PlannedQtl], chosen: int, threshold: float | None) -> None:
+        """`chosen` is the index of the QTL that stands out. `threshold` is None until it has been found."""
         self.genome = GenomeLayout(study.chromosomes)
         self._axis.set_names(self.genome.middles())
-        self.show_drawing(lambda: self._draw_scan(scan, truth, chosen))
+        self.show_drawing(lambda: self._draw_scan(scan, truth, chosen, threshold))
 
-    def _draw_scan(self, scan: ScanResult, truth: Sequence[PlannedQtl], chosen: int) -> None:
+    def _draw_scan(self, scan: ScanResult, truth: Sequence[PlannedQtl], chosen: int, threshold: float | None) -> None:
         genome = self.genome
-        top = max(_LEAST_TOP_LOD, _AXIS_STEP * np.ceil(_HEADROOM * scan.peaks[0].lod / _AXIS_STEP))
+        highest = max(threshold or 0, *(curve.lod.max() for curve in scan.curves))
+        top = max(_LEAST_TOP_LOD, _AXIS_STEP * np.ceil(_HEADROOM * highest / _AXIS_STEP))
         markers = genome.marker_places()
         self.add(
             line(*genome.joined((curve, curve.lod) for curve in scan.curves), colours().curve(0)),
             dots(markers, np.full(len(markers), -0.02 * top), colours().muted, 4),
         )
+        if threshold is not None:
+            self.mark(threshold, colours().text, f"5%: LOD {threshold:.2f}", level=True)
         for index, qtl in enumerate(truth):
             if qtl.chromosome in genome.offsets:
                 ink = colours().curve(1) if index == chosen else colours().muted

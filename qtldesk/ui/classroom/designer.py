@@ -2,20 +2,31 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QLayout, QSpinBox, QWidget
 
 from qtldesk.engine.analyses.by_model import run_any_scan
 from qtldesk.engine.analyses.classroom.experiment import TRAIT, Experiment, study_of
+from qtldesk.engine.analyses.classroom.design_threshold import DesignThreshold, NullDesign, run_design_threshold
+from qtldesk.engine.analyses.classroom.first_design import FIRST
+from qtldesk.engine.analyses.classroom.repetition_sentences import about_the_threshold
+from qtldesk.engine.core.errors import InputError
+from qtldesk.formats.designs.reading import read_design_file
+from qtldesk.formats.designs.values import LARGEST_SEED
+from qtldesk.formats.designs.writing import save_design
+from qtldesk.ui.classroom.design_files import KINDS
+from qtldesk.ui.kit.files import choose_file, choose_target
 from qtldesk.engine.analyses.scan.result import ScanResult
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.run import Progress, Run, labelled
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.registry import choose_model
 from qtldesk.engine.simulation.plan import PlannedQtl
-from qtldesk.formats.writers.mystery import write_mysteries
+from qtldesk.formats.writers.mystery import where_they_are, write_mysteries
 from qtldesk.ui.classroom.design_forms import PopulationForm, QtlForm
 from qtldesk.ui.classroom.design_plot import DesignPlot
 from qtldesk.ui.classroom.repeat import RepeatWindow
@@ -24,12 +35,11 @@ from qtldesk.ui.kit.notices import Notices
 from qtldesk.ui.kit.widgets import STRETCH, button, column, label, row, scrolling
 from qtldesk.ui.state.workspace import Workspace
 
-#: The design with which the window opens.
-FIRST = Experiment(qtl=(PlannedQtl("2", 45.0),), heritability=0.15)
-_HINT = "Click the plot to put a QTL there. Effects are relative: the heritability sets the noise."
+_HINT = "Click the plot to put a QTL there. Heritability sets the noise, and follows when you change an effect."
 
 
 class Sample(NamedTuple):
+    experiment: Experiment
     study: Study
     scan: ScanResult
 
@@ -40,7 +50,7 @@ def _run_sample(experiment: Experiment) -> Run[Sample]:
     model, _ = choose_model(study, trait=TRAIT)
     settings = ScanSettings(model=model)
     scan = yield from labelled(run_any_scan(study, settings), "Simulation")
-    return Sample(study, scan)
+    return Sample(experiment, study, scan)
 
 
 class DesignWindow(Tool):
@@ -49,31 +59,41 @@ class DesignWindow(Tool):
         self._main_window = parent
         self.experiment = experiment
         self.shown: Sample | None = None
-        self.form = PopulationForm(experiment, offers_own_map=workspace.study is not None and workspace.study.mapped)
+        #: Those that have been found so far. Most changes leave the threshold as it is.
+        self._thresholds: dict[NullDesign, DesignThreshold] = {}
+        self.form = PopulationForm(experiment, workspace.study)
         self.qtl_form = QtlForm(experiment)
-        self.seed = QSpinBox(maximum=2**31 - 1)
-        self.seed.setValue(experiment.seed)
+        self.seed = QSpinBox(maximum=LARGEST_SEED)
         self.students = QSpinBox(minimum=1, maximum=500, value=24, suffix=" students")
         self.truth = QCheckBox("Show the truth")
         self.truth.setChecked(True)
         self.plot = DesignPlot()
+        self.counting = label("", "muted", wrap=True)
         self.notes = Notices("note")
         self.fill(self._lay_out())
 
-        self.form.changed.connect(lambda: self._set(self.form.applied_to(self.experiment, workspace.study)))
+        self.form.edited.connect(self._set)
+        self.form.refused.connect(self.fail)
         self.seed.valueChanged.connect(lambda seed: self._set(replace(self.experiment, seed=seed)))
         self.qtl_form.edited.connect(self._set)
         self.qtl_form.chosen.activated.connect(self._draw)
         self.truth.toggled.connect(self._show_qtl_form)
         self.truth.toggled.connect(self._draw)
         self.plot.clicked.connect(self._place_qtl)
+        workspace.opened.connect(self._find_threshold)  # opening data stops every job
         self._set(experiment)
+
+    @property
+    def threshold(self) -> DesignThreshold | None:
+        """Of the sample on show, once it has been found."""
+        return None if self.shown is None else self._thresholds.get(NullDesign.of(self.shown.experiment))
 
     def _lay_out(self) -> QLayout:
         hint = label(_HINT, "muted", wrap=True)
         side = scrolling(column(self.form, hint, self.qtl_form, STRETCH, spacing=10, margins=(0, 0, 10, 0)))
         side.setFixedWidth(self.form.sizeHint().width() + 30)
-        top = row(button("New sample", self.seed.stepUp), label("Seed"), self.seed, self.truth, STRETCH)
+        files = (button("Open design…", self._open), button("Save design…", self._save))
+        top = row(button("New sample", self.seed.stepUp), label("Seed"), self.seed, self.truth, STRETCH, *files)
         bottom = row(
             button("Analyse it", self._analyse, hint="Open this sample in the main window."),
             button("Repeat the experiment…", self._repeat),
@@ -81,12 +101,17 @@ class DesignWindow(Tool):
             self.students,
             button("Mystery data sets…", self._export, hint="Each student's QTL lie elsewhere. You get an answer key."),
         )
-        right = column(top, self.plot, self.notes, bottom, grow=self.plot)
+        right = column(top, self.plot, self.counting, self.notes, bottom, grow=self.plot)
         return row(side, right, grow=right)
 
     def _set(self, experiment: Experiment, chosen_qtl: int | None = None) -> None:
         self.experiment = experiment
+        self.stop("threshold")
         self.start("design", _run_sample(experiment), self._sampled)
+        self.notes.set([])
+        with QSignalBlocker(self.seed):
+            self.seed.setValue(experiment.seed)
+        self.form.show_experiment(experiment)
         self.qtl_form.show_experiment(experiment, chosen_qtl)
         self._show_qtl_form()
 
@@ -104,28 +129,68 @@ class DesignWindow(Tool):
                 self._draw()
                 return
         added = PlannedQtl(chromosome, float(math.floor(position)))
-        self._set(replace(self.experiment, qtl=(*known, added)).tidied(), chosen_qtl=len(known))
+        self._set(replace(self.experiment.with_noise_held(), qtl=(*known, added)).tidied(), chosen_qtl=len(known))
 
     def _sampled(self, sample: Sample) -> None:
         self.shown = sample
         self._draw()
+        self._find_threshold()
+
+    def _find_threshold(self) -> None:
+        if self.shown is None or self.threshold is not None:
+            return
+        null = NullDesign.of(self.shown.experiment)
+        self.start("threshold", run_design_threshold(null), partial(self._keep_threshold, null))
+
+    def _keep_threshold(self, null: NullDesign, threshold: DesignThreshold) -> None:
+        self._thresholds[null] = threshold
+        self._draw()
 
     def _draw(self) -> None:
-        if self.shown is not None:
-            truth = self.experiment.qtl if self.truth.isChecked() else ()
-            self.plot.show_scan(self.shown.study, self.shown.scan, truth, self.qtl_form.index)
+        if self.shown is None:
+            return
+        truth = self.shown.experiment.qtl if self.truth.isChecked() else ()
+        threshold = self.threshold
+        lod = None if threshold is None else threshold.lod
+        self.plot.show_scan(self.shown.study, self.shown.scan, truth, self.qtl_form.index, lod)
+        self.counting.setText(about_the_threshold(threshold))
 
     def _analyse(self) -> None:
         if self.shown is None:
             return
-        study = self.shown.study
+        experiment, study, _ = self.shown
         if not self.truth.isChecked():
             study = replace(study, description="")  # it states the truth
         self.workspace.study_offered.emit(study)
+        if self.workspace.original is study:  # the user may have kept what was open
+            self.workspace.experiment = experiment
         self._main_window.activateWindow()
 
     def _repeat(self) -> None:
-        RepeatWindow(self.workspace, self._main_window, self.experiment).show()
+        RepeatWindow(self.workspace, self._main_window, self.experiment, "your design").show()
+
+    def _open(self) -> None:
+        """Of a lesson it takes the design."""
+        path = choose_file(self, "Open a design", KINDS)
+        if path is None:
+            return
+        try:
+            experiment = read_design_file(path).experiment
+        except InputError as error:
+            self.fail(error)
+        else:
+            self._set(experiment, chosen_qtl=0)
+
+    def _save(self) -> None:
+        path = choose_target(self, "Save the design", "design.txt", "Design (*.txt)")
+        if path is None:
+            return
+        try:
+            save_design(self.experiment, path)
+        except InputError as error:
+            self.fail(error)
+        else:
+            self.notes.set([f"Saved as {path}."])
 
     def _export(self) -> None:
         chosen = QFileDialog.getExistingDirectory(self, "Where to put the data sets and the answer key")
@@ -134,5 +199,4 @@ class DesignWindow(Tool):
             self.start("mysteries", run, self._exported)
 
     def _exported(self, paths: tuple[Path, Path]) -> None:
-        folder, answer_key = paths
-        self.notes.set([f"Hand out the files in {folder}. Keep {answer_key.name}, which lies beside that folder."])
+        self.notes.set([where_they_are(*paths)])

@@ -23,6 +23,11 @@ def choose_files(parent: QWidget, title: str, folder: Path | None = None) -> lis
     return [Path(name) for name in names]
 
 
+def choose_file(parent: QWidget, title: str, kinds: str) -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title, str(_last_folder()), kinds)
+    return Path(name) if name else None
+
+
 def choose_target(parent: QWidget, title: str, name: str, kinds: str) -> Path | None:
     """`kinds` is a filter such as "Excel (*.xlsx);;CSV (*.csv)". A name with none of its endings is given one."""
     typed, chosen_kind = QFileDialog.getSaveFileName(parent, title, str(_last_folder() / name), kinds)

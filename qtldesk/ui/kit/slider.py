@@ -24,18 +24,21 @@ class Slider(QWidget):
         self._text = label()
         self._text.setMinimumWidth(8 * self.fontMetrics().averageCharWidth())
         self.setLayout(row(self.handle, self._text, grow=self.handle))
-        self.handle.valueChanged.connect(self._write_value)
-        self.handle.valueChanged.connect(self.moved)
-
-    @property
-    def value(self) -> float:
-        return round(self.handle.value() * self._step, 6)
+        self.value = low
+        self.handle.valueChanged.connect(self._follow_handle)
 
     def set(self, value: float) -> None:
-        """Without emitting `moved`."""
+        """Without emitting `moved`. The value is kept as it is, even between the steps or beyond the ends."""
+        self.value = value
+        steps = min(max(value / self._step, self.handle.minimum()), self.handle.maximum())
         with QSignalBlocker(self.handle):
-            self.handle.setValue(round(value / self._step))
+            self.handle.setValue(round(steps))
         self._write_value()
+
+    def _follow_handle(self, steps: int) -> None:
+        self.value = round(steps * self._step, 6)
+        self._write_value()
+        self.moved.emit()
 
     def _write_value(self) -> None:
         self._text.setText(self._form.format(self.value))

@@ -32,6 +32,13 @@ def nothing_to_repeat(data: str | None) -> str:
     )
 
 
+def about_the_threshold(threshold: DesignThreshold | None) -> str:
+    """For the designer. None stands for one that is still being found."""
+    if threshold is None:
+        return "Finding this design’s threshold…"
+    return f"The dashed line is this design’s genome-wide 5% threshold, from {threshold.source}."
+
+
 def how_it_is_counted(threshold: DesignThreshold) -> str:
     return (
         f"Significant means above LOD {threshold.lod:.2f}, this design’s genome-wide 5% threshold, "
