@@ -179,25 +179,14 @@ def _read_contents(attempt: Attempt, files: GivenFiles) -> Run[Contents]:
     for source in sorted(sources, key=lambda source: not is_control_file(source)):
         if source not in contents.used:
             own = yield from contents_of(source, sources, options)
-            _take_noted_cross(source, own, attempt)
             contents.add(own)
+        if source.path is not None and (cross := noted_cross(source.path, source.data)):
+            contents.noted_crosses[source.name] = cross
     attempt.files += [source.path for source in (*sources, *contents.used) if source.path and source.path not in paths]
     attempt.tables = contents.tables
     attempt.hidden = tuple(contents.hidden)
     contents.used.clear()  # their text is large, and is done with
     return contents
-
-
-def _take_noted_cross(source: Source, contents: Contents, attempt: Attempt) -> None:
-    """`simulate` leaves a note beside a table whose calls do not show its cross."""
-    if source.path is None or attempt.options.cross is not None:
-        return
-    drafts = [part for part in contents.parts if isinstance(part, Draft)]
-    if drafts and (cross := noted_cross(source.path, source.data)):
-        note = note_beside(source.path)
-        drafts[0].cross = cross
-        drafts[0].warnings.append(Decision("cross", f"cross named by {note.name}"))
-        attempt.files.append(note)
 
 
 def _study(attempt: Attempt, contents: Contents, *, trial: bool) -> Run[Study]:
@@ -217,6 +206,9 @@ def _study(attempt: Attempt, contents: Contents, *, trial: bool) -> Run[Study]:
         return with_remarks(study, [*contents.warnings, *remarks_of(study)])
 
     draft = yield from completed_draft(contents, attempt.paths, attempt.files, options)
+    if options.cross is None and draft.name in contents.noted_crosses:
+        draft.cross = contents.noted_crosses[draft.name]
+        draft.warnings.append(Decision("cross", f"cross named by {note_beside(Path(draft.name)).name}"))
     attempt.draft = _named_after_its_file(draft, attempt.paths)
     return (yield from assemble(attempt.draft, options, attempt.findings, trial=trial))
 

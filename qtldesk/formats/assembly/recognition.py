@@ -36,6 +36,8 @@ class Contents:
     pedigree: PedigreeSheet | None = None
     #: The titles of hidden sheets that were passed over.
     hidden: list[str] = field(default_factory=list)
+    #: By a file's name: the cross that `simulate` has noted beside it.
+    noted_crosses: dict[str, str] = field(default_factory=dict)
 
     def add(self, other: "Contents") -> None:
         self.parts += other.parts

@@ -7,14 +7,12 @@ from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.formats.designs.reading import Lesson, read_design_file
-from qtldesk.ui.kit.files import choose_file
+from qtldesk.ui.kit.files import DESIGN_FILES, choose_file
 from qtldesk.ui.state.workspace import Workspace
-
-KINDS = "Lessons and designs (*.txt);;All files (*)"
 
 
 def choose_lesson(window: QWidget, workspace: Workspace, begin_lesson: Callable[[Lesson], None]) -> None:
-    if path := choose_file(window, "Open a lesson or a design", KINDS):
+    if path := choose_file(window, "Open a lesson or a design", DESIGN_FILES):
         open_design_file(path, window, workspace, begin_lesson)
 
 

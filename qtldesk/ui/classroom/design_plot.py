@@ -32,7 +32,9 @@ class DesignPlot(Sketch):
         self.setCursor(Qt.CursorShape.CrossCursor)
         self.genome = GenomeLayout([])
 
-    def show_scan(self, study: Study, scan: ScanResult, truth: Sequence[PlannedQtl], chosen: int, threshold: float | None) -> None:
+    def show_scan(
+        self, study: Study, scan: ScanResult, truth: Sequence[PlannedQtl], chosen: int, threshold: float | None
+    ) -> None:
         """`chosen` is the index of the QTL that stands out. `threshold` is None until it has been found."""
         self.genome = GenomeLayout(study.chromosomes)
         self._axis.set_names(self.genome.middles())

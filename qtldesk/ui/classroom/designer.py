@@ -1,6 +1,7 @@
 """Design a cross: every change simulates and scans anew."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,27 +11,27 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QLayout, QSpinBox, QWidget
 
 from qtldesk.engine.analyses.by_model import run_any_scan
-from qtldesk.engine.analyses.classroom.experiment import TRAIT, Experiment, study_of
 from qtldesk.engine.analyses.classroom.design_threshold import DesignThreshold, NullDesign, run_design_threshold
+from qtldesk.engine.analyses.classroom.experiment import TRAIT, Experiment, study_of
 from qtldesk.engine.analyses.classroom.first_design import FIRST
 from qtldesk.engine.analyses.classroom.repetition_sentences import about_the_threshold
-from qtldesk.engine.core.errors import InputError
-from qtldesk.formats.designs.reading import read_design_file
-from qtldesk.formats.designs.values import LARGEST_SEED
-from qtldesk.formats.designs.writing import save_design
-from qtldesk.ui.classroom.design_files import KINDS
-from qtldesk.ui.kit.files import choose_file, choose_target
 from qtldesk.engine.analyses.scan.result import ScanResult
 from qtldesk.engine.analyses.scan.settings import ScanSettings
+from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Progress, Run, labelled
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.registry import choose_model
 from qtldesk.engine.simulation.plan import PlannedQtl
+from qtldesk.formats.designs.reading import read_design_file
+from qtldesk.formats.designs.values import LARGEST_SEED
+from qtldesk.formats.designs.writing import save_design
 from qtldesk.formats.writers.mystery import where_they_are, write_mysteries
 from qtldesk.ui.classroom.design_forms import PopulationForm, QtlForm
 from qtldesk.ui.classroom.design_plot import DesignPlot
 from qtldesk.ui.classroom.repeat import RepeatWindow
 from qtldesk.ui.classroom.tool import Tool
+from qtldesk.ui.kit.files import DESIGN_FILES, choose_file, choose_target
+from qtldesk.ui.kit.lecture.scene import Scene
 from qtldesk.ui.kit.notices import Notices
 from qtldesk.ui.kit.widgets import STRETCH, button, column, label, row, scrolling
 from qtldesk.ui.state.workspace import Workspace
@@ -67,6 +68,7 @@ class DesignWindow(Tool):
         self.students = QSpinBox(minimum=1, maximum=500, value=24, suffix=" students")
         self.truth = QCheckBox("Show the truth")
         self.truth.setChecked(True)
+        self.new_sample = button("New sample", self.seed.stepUp)
         self.plot = DesignPlot()
         self.counting = label("", "muted", wrap=True)
         self.notes = Notices("note")
@@ -93,7 +95,7 @@ class DesignWindow(Tool):
         side = scrolling(column(self.form, hint, self.qtl_form, STRETCH, spacing=10, margins=(0, 0, 10, 0)))
         side.setFixedWidth(self.form.sizeHint().width() + 30)
         files = (button("Open design…", self._open), button("Save design…", self._save))
-        top = row(button("New sample", self.seed.stepUp), label("Seed"), self.seed, self.truth, STRETCH, *files)
+        top = row(self.new_sample, label("Seed"), self.seed, self.truth, STRETCH, *files)
         bottom = row(
             button("Analyse it", self._analyse, hint="Open this sample in the main window."),
             button("Repeat the experiment…", self._repeat),
@@ -103,6 +105,14 @@ class DesignWindow(Tool):
         )
         right = column(top, self.plot, self.counting, self.notes, bottom, grow=self.plot)
         return row(side, right, grow=right)
+
+    def scenes(self) -> Sequence[Scene]:
+        controls = (self.new_sample, self.truth)
+        return [
+            Scene("Scan", [self.plot], controls=controls),
+            Scene("Population", [self.plot], beside=[self.form], controls=controls),
+            Scene("QTL", [self.plot], beside=[self.qtl_form], controls=controls),
+        ]
 
     def _set(self, experiment: Experiment, chosen_qtl: int | None = None) -> None:
         self.experiment = experiment
@@ -164,6 +174,7 @@ class DesignWindow(Tool):
         self.workspace.study_offered.emit(study)
         if self.workspace.original is study:  # the user may have kept what was open
             self.workspace.experiment = experiment
+            self.workspace.teaching.show_truth(self.truth.isChecked())
         self._main_window.activateWindow()
 
     def _repeat(self) -> None:
@@ -171,7 +182,7 @@ class DesignWindow(Tool):
 
     def _open(self) -> None:
         """Of a lesson it takes the design."""
-        path = choose_file(self, "Open a design", KINDS)
+        path = choose_file(self, "Open a design", DESIGN_FILES)
         if path is None:
             return
         try:

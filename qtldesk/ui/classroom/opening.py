@@ -1,15 +1,14 @@
 """Opening the classroom's tools on what the main window holds."""
 
-from collections.abc import Callable
-
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.analyses.classroom.experiment import Experiment
+from qtldesk.engine.analyses.classroom.first_design import design_like
 from qtldesk.engine.analyses.classroom.watch.case import Case, run_case
 from qtldesk.engine.analyses.classroom.watch.two_maxima import run_two_maxima
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.models.mixture.model import Parameters
-from qtldesk.ui.classroom.designer import FIRST, DesignWindow
+from qtldesk.ui.classroom.designer import DesignWindow
+from qtldesk.ui.classroom.no_design import NoDesignDialog
 from qtldesk.ui.classroom.papers import PapersWindow
 from qtldesk.ui.classroom.repeat import RepeatWindow
 from qtldesk.ui.classroom.watch import WatchWindow
@@ -19,17 +18,22 @@ from qtldesk.ui.state.workspace import Workspace
 class Classroom:
     """Each method opens one tool, in a window of its own."""
 
-    def __init__(self, parent: QWidget, workspace: Workspace, experiment: Callable[[], Experiment | None]) -> None:
-        """`experiment` gives the design behind the open data, if that is a lesson's."""
+    def __init__(self, parent: QWidget, workspace: Workspace) -> None:
         self._parent = parent
         self._workspace = workspace
-        self._lesson_experiment = experiment
 
     def design(self) -> None:
-        DesignWindow(self._workspace, self._parent, self._experiment()).show()
+        workspace = self._workspace
+        DesignWindow(workspace, self._parent, workspace.experiment or design_like(workspace.study)).show()
 
     def repeat(self) -> None:
-        RepeatWindow(self._workspace, self._parent, self._experiment()).show()
+        """Always the design behind the main window's data. A designer has its own button."""
+        study = self._workspace.study
+        experiment = self._workspace.experiment
+        if study is None or experiment is None:
+            NoDesignDialog(self._parent, study, lambda: self.design()).show()  # the lambda keeps this object alive
+        else:
+            RepeatWindow(self._workspace, self._parent, experiment, f"the design of “{study.name}”").show()
 
     def papers(self) -> None:
         PapersWindow(self._workspace, self._parent).show()
@@ -50,10 +54,3 @@ class Classroom:
 
     def _watch(self, case: Case, start: Parameters | None = None) -> None:
         WatchWindow(self._workspace, self._parent, case, start).show()
-
-    def _experiment(self) -> Experiment:
-        """The last one designed, or else the lesson's."""
-        designers = [designer for designer in self._parent.findChildren(DesignWindow) if designer.isVisible()]
-        if designers:
-            return designers[-1].experiment
-        return self._lesson_experiment() or FIRST

@@ -1,5 +1,6 @@
 """Repeat the experiment: the estimates against the truth, and power against sample size."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtWidgets import QLayout, QSpinBox, QWidget
@@ -14,11 +15,17 @@ from qtldesk.engine.analyses.classroom.repetition import (
     run_trials,
     significant_share,
 )
-from qtldesk.engine.analyses.classroom.repetition_sentences import about_the_threshold, findings, how_it_is_counted, what_is_repeated
+from qtldesk.engine.analyses.classroom.repetition_sentences import (
+    about_the_threshold,
+    findings,
+    how_it_is_counted,
+    what_is_repeated,
+)
 from qtldesk.ui.classroom.design_forms import qtl_titles
 from qtldesk.ui.classroom.repeat_plots import EstimatesPlot, PositionsPlot, PowerPlot, histogram_key
 from qtldesk.ui.classroom.repeat_tables import EstimatesTable, IntervalsTable
 from qtldesk.ui.classroom.tool import Tool
+from qtldesk.ui.kit.lecture.scene import Scene
 from qtldesk.ui.kit.widgets import STRETCH, button, column, combo, label, row, shared
 from qtldesk.ui.plots.key import Key
 from qtldesk.ui.state.workspace import Workspace
@@ -61,6 +68,16 @@ class RepeatWindow(Tool):
         plots = row(self.positions, self.effects, self.power)
         tables = row(column(self.table, STRETCH), column(self.intervals, STRETCH), spacing=24)
         return column(top, self.headline, self.key, plots, shared(tables, 2, 1), self.counting, spacing=8, grow=plots)
+
+    def scenes(self) -> Sequence[Scene]:
+        controls = (self.qtl, self.run_button)
+        scenes = [
+            Scene(plot.accessibleName(), [plot], above=[self.headline], below=below, controls=controls)
+            for plot, below in ((self.positions, [self.key]), (self.effects, [self.key]), (self.power, []))
+        ]
+        if self.experiment.has_effects:
+            scenes.append(Scene("Tables", [self.table], above=[self.about], below=[self.intervals], controls=controls))
+        return scenes
 
     def _stop(self) -> None:
         self.stop("threshold", "replicates", "sizes")

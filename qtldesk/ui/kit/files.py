@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from qtldesk.ui.kit.recent import recent_files
 
+DESIGN_FILES = "Lessons and designs (*.txt);;All files (*)"
+
 
 def _last_folder() -> Path:
     recent = recent_files()

@@ -14,8 +14,10 @@ from PySide6.QtWidgets import QDialog, QMainWindow, QStackedWidget
 from qtldesk.engine.analyses.classroom.experiment import study_of as simulated_study
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.study import Study
+from qtldesk.formats.designs.reading import is_design_file
 from qtldesk.formats.examples import Lesson, example_study
 from qtldesk.formats.reading import Attempt, study_of
+from qtldesk.ui.classroom.design_files import open_design_file
 from qtldesk.ui.classroom.lessons import LessonStrip, TruthBox
 from qtldesk.ui.dialogs.exporting import Exports
 from qtldesk.ui.dialogs.understood import UnderstoodCard
@@ -138,7 +140,9 @@ class MainWindow(QMainWindow):
 
     def open(self, paths: Sequence[Path]) -> None:
         self.banner.hide()
-        if self.saving.may_leave():
+        if len(paths) == 1 and is_design_file(paths[0]):
+            open_design_file(paths[0], self, self.workspace, self.begin_lesson)
+        elif self.saving.may_leave():
             self.workspace.open(paths)
         self.prepare()  # while the files are being read
 

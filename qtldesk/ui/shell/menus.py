@@ -13,6 +13,7 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.data.edits import Edit
 from qtldesk.engine.data.transforms import TRANSFORMS
 from qtldesk.formats.examples import Lesson, examples, lessons
+from qtldesk.ui.classroom.design_files import choose_lesson
 from qtldesk.ui.dialogs.about import AboutDialog
 from qtldesk.ui.dialogs.exporting import Exports
 from qtldesk.ui.dialogs.manual import ManualDialog
@@ -159,6 +160,11 @@ class Menus:
 
     def _fill_classroom(self) -> None:
         menu = self.classroom
+        _add(
+            menu,
+            "&Open a lesson or design…",
+            lambda: choose_lesson(self._window, self._workspace, self._opener.begin_lesson),
+        )
         _add(menu, "&Design a cross…", lambda: self._classroom().design())
         _add(menu, "&Repeat the experiment…", lambda: self._classroom().repeat())
         _add(menu, "&Watch EM at the pick…", lambda: self._classroom().watch())
@@ -221,7 +227,7 @@ class Menus:
     def _classroom(self) -> "Classroom":
         from qtldesk.ui.classroom.opening import Classroom
 
-        return Classroom(self._window, self._workspace, lambda: self._workspace.experiment)
+        return Classroom(self._window, self._workspace)
 
     def _on_table(self, action: Callable[[TableView], None]) -> None:
         """The page of results comes before the panes around it."""

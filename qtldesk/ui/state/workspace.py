@@ -64,7 +64,7 @@ class Workspace(QObject):
         self.study: Study | None = None
         #: The study before any edit.
         self.original: Study | None = None
-        #: The design behind the study, if it is a lesson's.
+        #: The design behind the study, if it is a lesson's or the designer's.
         self.experiment: Experiment | None = None
         #: The files that the user chose.
         self.paths: tuple[Path, ...] = ()

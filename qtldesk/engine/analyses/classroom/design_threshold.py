@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qtldesk.engine.analyses.classroom.experiment import TRAIT, Experiment
+from qtldesk.engine.analyses.classroom.populations import PopulationDesign
 from qtldesk.engine.analyses.classroom.replicates import sample_of
 from qtldesk.engine.analyses.relatives.thresholds import run_outbred_thresholds
 from qtldesk.engine.analyses.scan.settings import ScanSettings
@@ -18,9 +19,12 @@ from qtldesk.engine.core.run import Run, held_at
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.registry import models_for
 
-#: So many highest LODs give the threshold with a standard error of about 0.04.
-USUAL_COUNT = 2000
-_SAMPLES = 4
+# How many highest LODs are pooled: the more, the quicker each is found. They give the threshold a standard error of
+# about 0.02, 0.03 and 0.04.
+_WITH_TWO_GENOTYPES = 10_000
+_WITH_MORE_GENOTYPES = 4000
+_IN_OUTBRED_FAMILIES = 2000
+_SAMPLES = 10
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,15 @@ class NullDesign:
         return cls(bare, round(experiment.explained, 3) if experiment.design.is_outbred else 0.0)
 
 
-def run_design_threshold(null: NullDesign, count: int = USUAL_COUNT) -> Run[DesignThreshold]:
+def _count_for(design: PopulationDesign) -> int:
+    if design.is_outbred:
+        return _IN_OUTBRED_FAMILIES
+    return _WITH_MORE_GENOTYPES if design.has_dominance else _WITH_TWO_GENOTYPES
+
+
+def run_design_threshold(null: NullDesign, *, rough: bool = False) -> Run[DesignThreshold]:
+    """A `rough` one takes half the time."""
+    count = _count_for(null.experiment.design) // (2 if rough else 1)
     plan = null.experiment.plan()
     maxima = []
     for number in range(_SAMPLES):

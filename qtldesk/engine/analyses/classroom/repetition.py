@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from qtldesk.engine.analyses.by_model import run_any_scan
-from qtldesk.engine.analyses.classroom.design_threshold import DesignThreshold, NullDesign, run_design_threshold
+from qtldesk.engine.analyses.classroom.design_threshold import NullDesign, run_design_threshold
 from qtldesk.engine.analyses.classroom.experiment import Experiment
 from qtldesk.engine.analyses.classroom.replicates import (
     POSITION,
@@ -27,7 +27,6 @@ SIZE_FACTORS = (0.25, 0.5, 0.75, 1, 1.5, 2, 3)
 _SMALLEST_SAMPLE = 20
 # At each of the other sizes. This many give a power to within about 7%.
 _MOST_POWER_REPLICATES = 200
-_PERMUTATIONS_AT_OTHER_SIZES = 1000
 
 
 @dataclass(frozen=True)
@@ -157,7 +156,7 @@ def run_other_sizes(subject: Subject, count: int) -> Run[None]:
 def _run_at_size(subject: Subject, count: int) -> Run[AtSize]:
     experiment = subject.experiment
     null = NullDesign.of(experiment)
-    threshold: DesignThreshold = yield from run_design_threshold(null, _PERMUTATIONS_AT_OTHER_SIZES)
+    threshold = yield from run_design_threshold(null, rough=True)
     plan = experiment.plan()
     searched = subject.scanned if subject.chromosome is None else (subject.chromosome,)
     lods = []
