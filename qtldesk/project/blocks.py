@@ -190,6 +190,10 @@ class CurvesFigure(Figure):
     curves: tuple[Curve, ...]
     cofactors: tuple[str, ...] = ()
     test: PermutationResult | None = None
+    #: In place of a test: the autosomes' 5% threshold.
+    threshold: float | None = None
+    #: Of some chromosomes, each given the QTL of the others.
+    given_others: tuple[Curve, ...] = ()
     is_provisional: bool = False
     is_outdated: bool = False
     colour: int = 0

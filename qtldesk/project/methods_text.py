@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from qtldesk.engine.core.prose import counted
-from qtldesk.project.catalogue import analysis_of
+from qtldesk.engine.core.prose import counted, listing
+from qtldesk.project.catalogue import analysis_of, heading_of, is_outdated
 from qtldesk.project.record import Entry, Project
 from qtldesk.project.settings import ModelUse, model_in
+from qtldesk.project.wording.edits import edit_sentence
 from qtldesk.project.wording.methods import NEW_PARAGRAPH, errors_sentence
 from qtldesk.project.wording.references import Citations
-from qtldesk.project.wording.sentences import joined
+from qtldesk.project.wording.sentences import ALL, joined
 from qtldesk.version import VERSION
 
 
@@ -22,11 +23,17 @@ class Methods(NamedTuple):
 
 def methods_of(project: Project, entries: Sequence[Entry[Any, Any]], cite: Citations, last: Sequence[str]) -> Methods:
     """`last` are further sentences, for a paragraph at the end."""
-    by_topic: dict[object, list[str]] = {"data": _about_the_data(project)}
+    outdated = [entry for entry in entries if is_outdated(entry, project.study)]
+    by_topic: dict[object, list[str]] = {"data": [*_about_the_data(project), *_about_earlier_data(project, outdated)]}
     for entry in entries:
         sentences = analysis_of(entry.key).methods(entry, cite)
-        for number, paragraph in enumerate(_paragraphs(sentences)):
-            by_topic.setdefault((_topic(entry), number), []).extend(paragraph)
+        topic = _topic(entry)
+        own = _paragraphs(sentences)
+        if own and _has_a_rival(entry, entries):
+            topic = entry
+            own[0].insert(0, f"The results under “{heading_of(entry, project.study)}” came about as follows.")
+        for number, paragraph in enumerate(own):
+            by_topic.setdefault((topic, number), []).extend(paragraph)
     by_topic["last"] = list(last)
     pick = project.view.pick
     if pick is not None and pick.fit is not None:
@@ -47,13 +54,31 @@ def _about_the_data(project: Project) -> list[str]:
     individuals = f"{counted(len(study.individuals), 'individual')} ({study.population.title})"
     markers = counted(study.marker_count, "marker")
     sentences = [f"QTL were mapped with QTL Desk {VERSION}, in {individuals} typed at {markers}."]
-    if project.edits:
-        sentences.append(f"The data was edited as follows: {'; '.join(str(edit) for edit, _ in project.edits)}.")
-    return sentences
+    return sentences + [edit_sentence(edit) for edit, _ in project.edits]
+
+
+def _about_earlier_data(project: Project, outdated: Sequence[Entry[Any, Any]]) -> list[str]:
+    """Which results are not of the data that has just been described."""
+    headings_of: dict[str, list[str]] = {}
+    for entry in outdated:
+        size = (
+            f"{counted(len(entry.study.individuals), 'individual')} and {counted(entry.study.marker_count, 'marker')}"
+        )
+        headings_of.setdefault(size, []).append(f"“{heading_of(entry, project.study)}”")
+    return [
+        f"The results under {listing(headings, most=ALL)} are from before the data was last edited, with {size}."
+        for size, headings in headings_of.items()
+    ]
 
 
 def _paragraphs(sentences: list[str]) -> list[list[str]]:
     return [list(run) for is_break, run in groupby(sentences, lambda one: one == NEW_PARAGRAPH) if not is_break]
+
+
+def _has_a_rival(entry: Entry[Any, Any], entries: Sequence[Entry[Any, Any]]) -> bool:
+    """Whether it is one of several analyses of the same kind that each cover many traits."""
+    covers_many = analysis_of(entry.key).model_use is ModelUse.EVERY_TRAIT
+    return covers_many and sum(other.key == entry.key for other in entries) > 1
 
 
 def _topic(entry: Entry[Any, Any]) -> object:

@@ -36,6 +36,10 @@ from qtldesk.project.wording.references import Citations
 from qtldesk.project.wording.study import data_doubts, summary_lines
 
 _OUTDATED = "This result is for the data as it was before a later edit."
+_SCAN_ALONE = (
+    "These are the peaks of one scan. The table of QTL above judges each given the trait's others, so its positions, "
+    "LODs and effects differ from these."
+)
 _LINKED_ONLY = "Each LOD is that of the trait's scan, given any other QTL on the same chromosome."
 
 
@@ -45,6 +49,9 @@ def run_report(project: Project) -> Run[list[Block]]:
     entries = reported_entries(project)
     leading = [entry for entry in find.FIND.entries_in(project) if not is_outdated(entry, project.study)][::-1]
     others = [entry for entry in entries if entry not in leading]
+
+    rescanned = {trait.name for entry in leading for trait in entry.result.findings.traits if trait.given_others}
+    superseded = [entry for entry in scan_entries(project) if entry.result.trait in rescanned]
 
     cite = Citations()
     blocks: list[Block] = []
@@ -56,8 +63,9 @@ def run_report(project: Project) -> Run[list[Block]]:
         blocks += _qtl_of_scans_section(project, of_scans, checked.findings)
         how_fitted = find.estimation_sentences(project.study, list(of_scans.findings.traits), cite, rescanned=False)
     blocks += _data_section(project, checked.findings)
-    for entry in others:
-        blocks += yield from _section(project, entry, checked.findings)
+    for other in others:
+        heading, *rest = yield from _section(project, other, checked.findings)
+        blocks += [heading, Text(_SCAN_ALONE if other in superseded else ""), *rest]
 
     methods = methods_of(project, [*leading, *others], cite, how_fitted)
     blocks += [Heading("Methods"), *map(Text, methods.paragraphs)]

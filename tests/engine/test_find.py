@@ -1,13 +1,18 @@
 """Finding every trait's QTL."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import qtldesk
 from qtldesk import InputError
+from qtldesk.engine.analyses.find.clusters import clusters_of
 from qtldesk.engine.analyses.find.find import run_find
 from qtldesk.engine.analyses.find.names import abbreviations, qtl_names
 from qtldesk.engine.core.run import finish
+from qtldesk.engine.data.edits import Edit, apply_edit
+from qtldesk.engine.data.transforms import NORMAL_SCORES
 from qtldesk.engine.simulation.plan import PlannedQtl, PlannedTrait
 from tests.engine.test_x_chromosome import with_x
 from tests.support import command, family_study, lines_study, saved, small_study, with_trait
@@ -80,6 +85,30 @@ def test_places_that_traits_share_are_pointed_out(found):
     (cluster,) = found.to_dict()["clusters"]
     assert cluster["qtl"] == ["qHEIGHT-1.1", "qWEIGHT-1.1"]
     assert cluster["from"] <= 30 <= cluster["to"]
+
+
+def test_a_wide_interval_counts_in_every_place_that_it_holds(found):
+    template = found.findings.traits[1]
+
+    def trait(name, start, end):
+        (qtl,) = template.qtl
+        judged = replace(qtl.judged, peak=replace(qtl.peak, support=(start, end)))
+        qtl = replace(qtl, name=name, trait=name, judged=judged)
+        return replace(template, model=replace(template.model, trait=name), qtl=(qtl,))
+
+    traits = (trait("a", 0, 10), trait("b", 5, 12), trait("wide", 0, 70), trait("c", 60, 65), trait("d", 62, 80))
+    clusters = clusters_of(replace(found.findings, traits=traits), ["1"])
+    assert [(one.shared, one.traits) for one in clusters] == [
+        ((5, 10), ("a", "b", "wide")),
+        ((62, 65), ("wide", "c", "d")),
+    ]
+
+
+def test_a_trait_shares_no_place_with_its_own_transformation():
+    study = finish(apply_edit(three_traits(), Edit(NORMAL_SCORES, traits=("weight",))))
+    found = qtldesk.find(study, traits=[name for name in study.traits if "weight" in name], **QUICK)
+    assert len(found.findings.qtl) == 2
+    assert found.clusters == []
 
 
 def test_stopping_and_resuming_change_nothing(found):

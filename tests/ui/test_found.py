@@ -2,13 +2,15 @@
 
 from itertools import combinations
 
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.data.edits import Edit
 from tests.engine.test_find import three_traits
-from tests.support import command_json, family_study, lines_study, small_study
+from tests.support import command_json, family_study, lines_study, small_study, with_trait
 from tests.ui.user import column
 
 NAMES = ["qHEIGHT-1.1", "qHEIGHT-2.1", "qWEIGHT-1.1"]
@@ -58,6 +60,68 @@ def test_a_click_on_a_row_or_a_bar_opens_its_curve_and_peak(user, page):
     user.wait()
     fit = user.workspace.picking.fit
     assert (fit.settings.model.trait, fit.qtl[0].chromosome) == ("height", "2")
+
+
+def test_a_qtl_that_shows_only_given_the_others_opens_with_that_curve_and_verdict(user, page):
+    hidden = user.workspace.results.entries[-1].result.findings.qtl[1]
+    user.click_cell(page.table, 1, column=3)
+    user.wait()
+    assert user.workspace.picking.position == hidden.peak.position
+    assert user.bench.peak.verdict.text().startswith("qHEIGHT-2.1 is significant given the trait's other QTL")
+    (given,) = user.plot.given_lines.values()
+    x, lrt = given.getData()
+    at_the_peak = np.nanargmin(abs(x - user.plot.genome.offsets["2"] - hidden.peak.position))
+    assert lrt[at_the_peak] / LRT_PER_LOD == pytest.approx(hidden.peak.evidence)
+    report = user.save("Write a report", "report.html").read_text(encoding="utf-8")
+    assert "These are the peaks of one scan" in report
+    assert report.count("The dotted curves") == 1
+
+    user.turn_to("QTL table")
+    user.click_cell(page.table, 2, column=3)
+    user.wait()
+    assert "given" not in user.bench.peak.verdict.text()
+    assert not user.plot.given_lines
+
+
+def test_a_rows_method_does_not_become_the_toolbars(user):
+    study = three_traits()
+    page = ready(user, with_trait(study, "height", np.exp(study.traits["height"].values / 2)))
+    user.menu(user.window.menus.analyse, "Find all QTL")
+    user.wait()
+    assert user.bench.results.doubts.sentences == []
+    user.click_cell(page.table, 0, column=3)
+    user.wait()
+    assert user.workspace.scans.current.settings.model.key == "np"
+    assert user.window.toolbar.method.currentData() == "em"
+
+
+def test_other_data_starts_with_the_usual_method(user, page):
+    user.choose(user.window.toolbar.method, "Rank-based scan")
+    user.window.saving.forget_changes()
+    user.open(small_study())
+    assert user.window.toolbar.method.currentData() == "em"
+
+
+def test_a_name_outlasts_an_edit_and_the_methods_say_which_data_each_table_is_of(user, page):
+    rename(user, page, 0, "Dwarf1")
+    user.workspace.edit(Edit("exclude individuals", individuals=("7",)))
+    user.click(page.run_button)
+    user.wait()
+    assert column(page.table, "QTL") == ["Dwarf1", *NAMES[1:]]
+    report = user.save("Write a report", "report.html").read_text(encoding="utf-8")
+    assert "in 199 individuals" in report
+    assert "The individual 7 was excluded." in report
+    assert "are from before the data was last edited, with 200 individuals" in report
+    assert report.count("came about as follows") == 2
+
+
+def test_escape_ends_a_renaming_and_nothing_else(user, page):
+    user.click_cell(page.table, 0)
+    QTest.keyClicks(page.table.editor, "Oops")
+    QTest.keyClick(page.table.editor, Qt.Key.Key_Escape)
+    assert not page.table.editor.isVisible()
+    assert column(page.table, "QTL") == NAMES
+    assert user.bench.results.expanded
 
 
 def test_a_name_can_be_changed_and_is_kept_everywhere(user, page):

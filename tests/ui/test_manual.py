@@ -49,14 +49,14 @@ def test_a_section_needs_every_word_and_a_heading_with_them_comes_first():
 def test_a_search_shows_the_words_in_their_section(user, manual):
     user.qtbot.keyClicks(manual.search, "notarises")
     assert manual.count.text() == "Found in 1 section"
-    assert manual.hits.item(0).text() == "Installing: Releases"
+    assert manual.hits.item(0).text() == "Building and releasing: Releases"
     assert not manual.contents.isVisible()
     (highlight,) = manual.page.extraSelections()
     assert highlight.cursor.selectedText() == "notarises"
     assert manual.page.viewport().rect().contains(manual.page.cursorRect(highlight.cursor).center())
 
     manual.search.clear()
-    assert manual.contents.currentItem().text() == "Installing"
+    assert manual.contents.currentItem().text() == "Building and releasing"
     assert manual.contents.isVisible()
     assert manual.page.extraSelections() == []
 

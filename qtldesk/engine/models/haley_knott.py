@@ -30,7 +30,11 @@ class HaleyKnott(LinearModel):
     short_title = "Haley-Knott"
     hint = "Haley-Knott regression is a quick approximation."
     in_prose = "Haley-Knott regression"
-    citation = Reference("Haley and Knott 1992", "Haley CS, Knott SA (1992). Heredity 69:315–324.")
+    citation = Reference(
+        "Haley and Knott 1992",
+        "Haley CS, Knott SA (1992). A simple regression method for mapping quantitative trait loci in line crosses "
+        "using flanking markers. Heredity 69:315–324.",
+    )
 
     def curves(self, groups: Segregation, y: Floats, covariates: Floats, weights: Floats | None) -> Curves:
         _, bases = whitened_data(groups, y[:1], covariates.T[None], weights)

@@ -33,7 +33,11 @@ class IntervalMapping(QuantitativeModel):
     short_title = "interval"
     hint = "Interval mapping tests each position on its own."
     in_prose = "interval mapping"
-    citation = Reference("Lander and Botstein 1989", "Lander ES, Botstein D (1989). Genetics 121:185–199.")
+    citation = Reference(
+        "Lander and Botstein 1989",
+        "Lander ES, Botstein D (1989). Mapping Mendelian factors underlying quantitative traits using RFLP linkage "
+        "maps. Genetics 121:185–199.",
+    )
     assumes_normal = True
 
     algorithm: str = option(
@@ -85,7 +89,10 @@ class CompositeMapping(IntervalMapping):
     short_title = "composite"
     hint = "Composite interval mapping allows for other QTL, which helps when there are several."
     in_prose = "composite interval mapping"
-    citation = Reference("Zeng 1994", "Zeng ZB (1994). Genetics 136:1457–1468.")
+    citation = Reference(
+        "Zeng 1994",
+        "Zeng ZB (1994). Precision mapping of quantitative trait loci. Genetics 136:1457–1468.",
+    )
     scans_pairs = False
 
     cofactors: tuple[str, ...] = option(

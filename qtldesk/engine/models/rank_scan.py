@@ -34,7 +34,11 @@ class RankScan(LinearModel):
     short_title = "rank-based"
     hint = "The rank-based scan suits a trait with a spike, outliers or only a few values."
     in_prose = "a rank-based test"
-    citation = Reference("Kruglyak and Lander 1995", "Kruglyak L, Lander ES (1995). Genetics 139:1421–1428.")
+    citation = Reference(
+        "Kruglyak and Lander 1995",
+        "Kruglyak L, Lander ES (1995). A nonparametric approach for mapping quantitative trait loci. Genetics "
+        "139:1421–1428.",
+    )
     scans_pairs = False
     curve_is_weighted = False
 

@@ -1,8 +1,9 @@
 """Every significant QTL of every trait."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from qtldesk.engine.analyses.by_model import run_any_scan
 from qtldesk.engine.analyses.find.find import run_find
 from qtldesk.engine.analyses.find.result import Findings, MappedTrait
 from qtldesk.engine.analyses.find.settings import FindSettings
@@ -11,17 +12,20 @@ from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Appendix, Block, Notices, Text
+from qtldesk.project.blocks import Appendix, Block, CurvesFigure, Notices, Text
 from qtldesk.project.codecs.found import FIND_ENTRY
-from qtldesk.project.record import Entry
+from qtldesk.project.record import Entry, Project
 from qtldesk.project.results.found import FindResult
 from qtldesk.project.settings import ModelUse
 from qtldesk.project.wording import found, methods
 from qtldesk.project.wording.plain_text import table_csv
 from qtldesk.project.wording.references import Citations
+from qtldesk.project.wording.scans import scan_title
 from qtldesk.project.wording.sentences import for_traits, were
 
 FindEntry = Entry[FindSettings, FindResult]
+
+_MOST_CURVES = 40
 
 
 def run_from(
@@ -44,12 +48,33 @@ def _heading(entry: FindEntry) -> str:
     return ", ".join([f"QTL of {traits}", *settings.model.differences()])
 
 
-def describe(study: Study, result: FindResult) -> list[Block]:
+def describe(study: Study, result: FindResult, curves: Sequence[Block] = ()) -> list[Block]:
     blocks: list[Block] = [Text(found.count_sentence(result))]
     if result.findings.qtl:
         blocks += found.printed_qtl_tables(study, result)
         blocks += [found.map_figure(study, result, only_with_qtl=True), found.cluster_table(result)]
-    return [*blocks, Notices(result.warnings), Appendix([found.trait_table(result)])]
+    return [*blocks, Notices(result.warnings), Appendix([found.trait_table(result), *curves])]
+
+
+def _describe_with_curves(entry: FindEntry, project: Project) -> Run[list[Block]]:
+    """The appendix gets the curve of each trait that has QTL. They are not stored, and so are scanned again."""
+    with_qtl = [trait for trait in entry.result.findings.traits if trait.qtl]
+    figures: list[Block] = []
+    for trait in with_qtl[:_MOST_CURVES]:
+        scan = yield from run_any_scan(entry.study, entry.settings.scan_by(trait.model))
+        figures.append(
+            CurvesFigure(
+                study=entry.study,
+                title=scan_title(scan.settings),
+                curves=scan.curves,
+                cofactors=scan.cofactors,
+                threshold=trait.threshold,
+                given_others=trait.given_others,
+            )
+        )
+    if len(with_qtl) > _MOST_CURVES:
+        figures.append(Text(f"The curves of the first {_MOST_CURVES} traits of {len(with_qtl):,} are shown."))
+    return describe(entry.study, entry.result, figures)
 
 
 def _methods(entry: FindEntry, cite: Citations) -> list[str]:
@@ -62,7 +87,7 @@ def _methods(entry: FindEntry, cite: Citations) -> list[str]:
         model = own[0].model
         how = methods.how_scanned(study, settings.scan_by(model), cite)
         reason = ", being far from normal" if own[0].peculiarity else ""
-        is_of_all = len(own) == len(mapped) > 1 and not settings.traits
+        is_of_all = len(own) == len(mapped) > 2 and not settings.traits
         sentences.append(methods.NEW_PARAGRAPH)
         if is_of_all:
             sentences.append(f"All {counted(len(own), 'trait')} were scanned {how}{reason}.")
@@ -113,6 +138,7 @@ FIND: Analysis[FindSettings, FindResult] = Analysis(
     text=table_csv,
     heading=_heading,
     describe=lambda entry: describe(entry.study, entry.result),
+    describe_in_full=_describe_with_curves,
     methods=_methods,
     codec=FIND_ENTRY,
 )

@@ -5,7 +5,7 @@ from qtldesk.engine.analyses.find.settings import FindSettings
 from qtldesk.project.codecs.codec import Converted, EntryCodec, Field, ListOf, Maybe, Record
 from qtldesk.project.codecs.fits import ESTIMATE
 from qtldesk.project.codecs.models import MODEL
-from qtldesk.project.codecs.scans import JUDGED_PEAK, PERMUTATION_SETTINGS
+from qtldesk.project.codecs.scans import CURVE, JUDGED_PEAK, PERMUTATION_SETTINGS
 from qtldesk.project.codecs.values import COUNT, NUMBER, TEXT, TEXTS, TRAIT_NAME, TRUTH, WARNINGS
 from qtldesk.project.results.found import FindResult
 
@@ -19,6 +19,7 @@ FIND_SETTINGS = Record(
 FOUND_QTL = Record(
     FoundQtl,
     name=Field("name", TEXT),
+    is_renamed=Field("renamed", TRUTH),
     trait=Field("trait", TRAIT_NAME),
     judged=Field("judged", JUDGED_PEAK),
     threshold=Field("threshold", NUMBER),
@@ -35,6 +36,8 @@ MAPPED_TRAIT = Record(
     n=Field("n", Maybe(COUNT)),
     threshold=Field("threshold", Maybe(NUMBER)),
     qtl=Field("qtl", ListOf(FOUND_QTL)),
+    given_others=Field("given_others", ListOf(CURVE)),
+    origin=Field("origin", Maybe(TEXT)),
     r2=Field("r2", Maybe(NUMBER)),
     permuted=Field("permuted", TEXTS),
     warnings=Field("warnings", WARNINGS),

@@ -36,10 +36,10 @@ class FindResult(Tabular):
     def of(cls, findings: Findings) -> "FindResult":
         return cls(findings, (*_about_the_whole(findings), *_about_the_traits(findings)))
 
-    @property
+    @cached_property
     def clusters(self) -> list[Cluster]:
-        qtl = self.findings.qtl
-        return clusters_of(qtl, sorted({one.peak.chromosome for one in qtl}, key=lambda name: (len(name), name)))
+        chromosomes = {one.peak.chromosome for one in self.findings.qtl}
+        return clusters_of(self.findings, sorted(chromosomes, key=lambda name: (len(name), name)))
 
     @cached_property
     def labels(self) -> list[str]:
@@ -119,9 +119,15 @@ def _about_the_whole(findings: Findings) -> Iterator[str]:
         yield f"The normal model does not suit some traits, which were scanned by {method}: {listing(names, most=4)}."
     if any(trait.qtl and not trait.model.curve_is_likelihood for trait in findings.traits):
         yield (
-            "Ranks and regression give no estimates, so those of their rows are borrowed from the normal model, in the "
-            "trait's own units. With a long tail or a spike they can be far smaller or larger than the LOD suggests. "
-            "The logarithm or the normal scores of such a trait give surer ones."
+            "Ranks and regression only test for a QTL. In their rows the effects and the variance explained come from "
+            "the normal model, in the trait's own units, and a long tail or a spike can make them far smaller or "
+            "larger than the LOD suggests. The logarithm or the normal scores of such a trait give surer ones."
+        )
+    fitted = (one for trait, one in findings.with_traits() if trait.r2 is not None)
+    if without_share := [one.name for one in fitted if one.r2 is None]:
+        yield (
+            f"No share of the variance is given for {listing(without_share, most=40)}, since it would be negative. "
+            "That happens when linked QTL oppose each other. Only what they explain together then has a meaning."
         )
     if crowded := [one.name for one in findings.qtl if one.peak.rival is not None]:
         yield (

@@ -7,8 +7,9 @@ from qtldesk.project import blocks
 
 
 def _curves(figure: blocks.CurvesFigure) -> str:
-    threshold = " The dashed line is the 5% threshold." if figure.test else ""
-    return f"The LOD along the genome: {figure.title}. Ticks on the axis are markers.{threshold}"
+    threshold = " The dashed line is the 5% threshold." if figure.test or figure.threshold else ""
+    given = " The dotted curves are given the QTL of the other chromosomes." if figure.given_others else ""
+    return f"The LOD along the genome: {figure.title}. Ticks on the axis are markers.{threshold}{given}"
 
 
 def _qtl_map(figure: blocks.QtlMapFigure) -> str:

@@ -59,6 +59,15 @@ def count_sentence(result: FindResult) -> str:
     return f"{len(findings.qtl):,} significant QTL, for {of_how_many}{counted(len(mapped), 'trait')}."
 
 
+def listed_verdict(qtl: FoundQtl) -> str:
+    """For a peak of a trait's own curve, where the table has judged it given the trait's other QTL."""
+    peak = qtl.peak
+    return (
+        f"{qtl.name} is significant given the trait's other QTL: LOD {peak.evidence:.2f} at {peak.position:.1f} cM "
+        f"({qtl.judged.p_clause}). The other numbers here leave those QTL out."
+    )
+
+
 def method_text(trait: MappedTrait) -> str:
     unit = trait.model.effect_unit
     return f"{trait.model.short_title}, effects in {unit}" if unit else trait.model.short_title
@@ -116,6 +125,13 @@ def _caption(study: Study, result: FindResult, about_the_lod: str) -> str:
     ]
     if A.name in result.labels:
         sentences.append(f"A positive a means that the {study.population.founders[0]} allele raises the trait.")
+    borrowing = dict.fromkeys(
+        trait.model.short_title for trait in result.findings.traits if trait.qtl and not trait.model.curve_is_likelihood
+    )
+    if borrowing:
+        sentences.append(
+            f"In the {listing(borrowing)} rows these are the normal model's, which extreme values can swamp."
+        )
     return " ".join(sentences)
 
 
@@ -161,7 +177,7 @@ def cluster_table(result: FindResult) -> Table:
     ]
     caption = (
         "Places where the 1.5-LOD intervals of several traits' QTL overlap. One gene may affect them all, or linked "
-        "genes one each; wide intervals also overlap by chance."
+        "genes one each. Wide intervals also overlap by chance, and can be in several places."
     )
     return Table("Shared places", columns, rows, caption=caption)
 

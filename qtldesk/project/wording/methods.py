@@ -148,9 +148,10 @@ def thresholds_sentence(study: Study, settings: PermutationSettings, cite: Citat
 
 def rescan_sentence(cite: Citations) -> str:
     return (
-        f"The genome was then scanned again by regression {cite(HaleyKnott.citation)}, given the QTL found so far, "
-        "until each listed QTL passed the threshold given the trait's others and no further one did. Where a trait "
-        "has several QTL, their positions, intervals, LODs and p-values are from these curves."
+        f"After a scan without cofactors, the genome was scanned again by regression {cite(HaleyKnott.citation)}, "
+        "given the QTL found so far, until each listed QTL passed the threshold given the trait's others and no "
+        "further one did. Where a trait has several QTL, their positions, intervals, LODs and p-values are from these "
+        "curves."
     )
 
 

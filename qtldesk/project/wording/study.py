@@ -12,7 +12,7 @@ def summary_lines(study: Study) -> list[str]:
     return [
         capitalised(study.population.summary),
         counted(len(study.individuals), "individual"),
-        f"{counted(study.marker_count, 'marker')}, {study.typed_share:.0%} typed",
+        f"{counted(study.marker_count, 'marker')}, {_typed(study.typed_share)} typed",
         counted(len(study.chromosomes), "chromosome") if study.mapped else "No linkage groups",
     ]
 
@@ -22,3 +22,8 @@ def data_doubts(study: Study, findings: Iterable[Finding], columns: Collection[s
     decided = [decision.text for decision in doubtful_decisions(study, columns)]
     found = [finding.sentence for finding in findings if finding.key in GRAVE]
     return [*decided, *found]
+
+
+def _typed(share: float) -> str:
+    """It is 100% only if no call is missing."""
+    return "over 99%" if 0.99 < share < 1 else f"{share:.0%}"

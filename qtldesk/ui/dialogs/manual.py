@@ -23,6 +23,7 @@ PAGES = (
     "command-line",
     "python",
     "install",
+    "building",
     "architecture",
 )
 

@@ -1,4 +1,4 @@
-"""The files opened lately."""
+"""The files opened lately, and the folder last used."""
 
 import json
 from collections.abc import Sequence
@@ -24,3 +24,13 @@ def remember(paths: Sequence[Path]) -> None:
     older = [entry for entry in recent_files() if entry != newest]
     entries = [newest, *older][:_MOST_ENTRIES]
     QSettings().setValue("recent", json.dumps([[str(path) for path in entry] for entry in entries]))
+    remember_folder(newest[0].parent)
+
+
+def last_folder() -> Path:
+    """Of the file that was last opened or written."""
+    return Path(str(QSettings().value("folder", str(Path.home()))))
+
+
+def remember_folder(folder: Path) -> None:
+    QSettings().setValue("folder", str(folder))

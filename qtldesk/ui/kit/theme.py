@@ -24,6 +24,11 @@ _LECTURE_LINES = 2.0
 _POINTS_PER_INCH = 72
 
 
+def _screen_scale() -> float:
+    """Qt counts the width of a plot's lines in the screen's own pixels, which are smaller on a scaled screen."""
+    return QGuiApplication.primaryScreen().devicePixelRatio()
+
+
 class Theme(QObject):
     changed = Signal()
     #: The lecture view has begun or ended. It is sent before the type changes its size.
@@ -34,7 +39,7 @@ class Theme(QObject):
         self.colours = LIGHT
         self.mode = "system"
         #: How many times thicker than usual the plots' lines are.
-        self.thickness = 1.0
+        self.thickness = _screen_scale()
         self.is_lecturing = False
         #: How many times larger than the application's type that of the plots is.
         self._plot_type = 1.0
@@ -63,7 +68,7 @@ class Theme(QObject):
             points = _CONTROLS_SHARE * _lecture_points(screen or QGuiApplication.primaryScreen())
             font.setPointSizeF(max(points, font.pointSizeF()))
         self.is_lecturing = lecturing
-        self.thickness = _LECTURE_LINES if lecturing else 1.0
+        self.thickness = _screen_scale() * (_LECTURE_LINES if lecturing else 1.0)
         self._plot_type = 1 / _CONTROLS_SHARE if lecturing else 1.0
         self.lecturing_changed.emit(lecturing)
         QApplication.setFont(font)

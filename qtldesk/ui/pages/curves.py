@@ -14,7 +14,7 @@ from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, combo, holding, row, select, tool_button
 from qtldesk.ui.pages.page import Page
 from qtldesk.ui.pages.peak_table import PeakTable
-from qtldesk.ui.plots.key import Key, curve_entry
+from qtldesk.ui.plots.key import Key
 from qtldesk.ui.plots.live.curves import CurvePlot
 from qtldesk.ui.plots.live.effects import EffectsPlot
 from qtldesk.ui.state.results import Repeatable
@@ -117,7 +117,7 @@ class CurvesPage(Page):
 
     def _describe(self) -> None:
         scans = self.workspace.scans
-        self.key.set([curve_entry(scan.colour, scan.title) for scan in scans.visible])
+        self.key.set(self.curves.key())
         self.outdated.setVisible(scans.current is not None and scans.current.outdated)
         notes = self._notes()
         self.notes_button.setText(counted(len(notes), "note"))

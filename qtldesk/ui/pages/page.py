@@ -19,6 +19,8 @@ class Page(QWidget):
     analysis: ClassVar[Analysis[Any, Any]]
     #: The doubts above the page are then those about any trait.
     shows_every_trait: ClassVar[bool] = False
+    #: It gives each trait a method that suits its shape, so the doubts about shapes are left out.
+    allows_for_shapes: ClassVar[bool] = False
 
     #: It fills the window while it is in view, since it is wide and the other panes say nothing about it.
     wants_the_window: ClassVar[bool] = False

@@ -44,6 +44,7 @@ class DoubtsStrip(QWidget):
         self._workspace = workspace
         self._page_trait: str | None = None
         self._every_trait = False
+        self._shapes = True
         self._doubts: list[Doubt] = []
         self._unfolded = False
         self._column = column(spacing=3, margins=(0, 2, 0, 3))
@@ -58,10 +59,11 @@ class DoubtsStrip(QWidget):
     def sentences(self) -> list[str]:
         return [doubt.sentence for doubt in self._doubts]
 
-    def set_page(self, trait: str | None, *, every_trait: bool) -> None:
+    def set_page(self, trait: str | None, *, every_trait: bool, shapes: bool) -> None:
         """The page in view may have results of another trait than the toolbar's, or of all."""
         self._page_trait = trait
         self._every_trait = every_trait
+        self._shapes = shapes
         self._refresh()
 
     def _refresh(self) -> None:
@@ -74,7 +76,8 @@ class DoubtsStrip(QWidget):
 
     def _gather(self, study: Study) -> list[Doubt]:
         if self._every_trait:
-            return self._about_reading(study, list(study.traits)) + self._from_checks((*GRAVE, *_ABOUT_SHAPES))
+            keys = (*GRAVE, *_ABOUT_SHAPES) if self._shapes else tuple(GRAVE)
+            return self._about_reading(study, list(study.traits)) + self._from_checks(keys)
         scan = self._workspace.scans.current
         traits = [self._page_trait, scan.trait if scan else None, self._workspace.trait]
         covariates = scan.settings.model.covariates if scan else ()

@@ -6,6 +6,7 @@ from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.project import glossary
 from qtldesk.project.analyses.search import SEARCH
 from qtldesk.project.blocks import Figure, GenotypeFigure, ResemblanceFigure, SibPairsFigure
+from qtldesk.project.wording.found import listed_verdict
 from qtldesk.project.wording.peak import PeakWording
 from qtldesk.ui.kit.notices import explain
 from qtldesk.ui.kit.on_demand import OnDemand
@@ -16,6 +17,7 @@ from qtldesk.ui.panes.line_effects import LineEffects
 from qtldesk.ui.plots.by_genotype import ByGenotypePlot
 from qtldesk.ui.plots.resemblance import ResemblancePlot
 from qtldesk.ui.plots.sib_pairs import SibPairsPlot
+from qtldesk.ui.state.listed import listed_trait
 from qtldesk.ui.state.picking import Pick
 from qtldesk.ui.state.workspace import Workspace
 
@@ -104,7 +106,7 @@ class PeakPane(FitPane):
         # The scan's own warnings are shown with the scan, unless this pane hides it.
         beside = scan.result.warnings if scan.result and not self.expanded else ()
         self.doubts.set(wording.doubts(beside=beside, outdated=scan.outdated))
-        _say(self.verdict, wording.verdict)
+        _say(self.verdict, self._verdict_of_the_table(pick) or wording.verdict)
         if fit is self.fit:
             return
         # A pick that is being dragged is the same peak, and the reader may be watching a number further down.
@@ -115,8 +117,16 @@ class PeakPane(FitPane):
         self._show_tables(wording)
         self._show_figure(wording.figure)
         self.model.setText(f"n = {fit.n:,}; {scan.title}")
-        self.snap_button.setVisible(pick.on_outcome.is_by_hand)
+        self.snap_button.setVisible(pick.on_outcome.is_by_hand and not self._verdict_of_the_table(pick))
         self.add_button.setVisible(SEARCH.needs <= scan.study.capabilities)
+
+    def _verdict_of_the_table(self, pick: Pick) -> str:
+        """Empty unless the QTL table has a QTL here that it judged on another curve than the scan's."""
+        trait = listed_trait(self._workspace.results, pick.scan)
+        if trait is None or all(curve.chromosome != pick.chromosome for curve in trait.given_others):
+            return ""
+        qtl = trait.qtl_at(pick.chromosome, pick.position)
+        return listed_verdict(qtl) if qtl else ""
 
     def _show_words(self, wording: PeakWording) -> None:
         self.title.setText(wording.title)

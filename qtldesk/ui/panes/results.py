@@ -116,7 +116,7 @@ class ResultsPane(Pane):
     def _follow_page(self) -> None:
         page = self.page
         self._workspace.page = page.title
-        self.doubts.set_page(page.trait, every_trait=page.shows_every_trait)
+        self.doubts.set_page(page.trait, every_trait=page.shows_every_trait, shapes=not page.allows_for_shapes)
         page.leave_out(self.doubts.sentences)
 
     def _page_for(self, entry: AnyEntry) -> Page | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -31,6 +31,22 @@ _TICK_TOP = -0.0225
 _COFACTOR_HEIGHT = -0.027
 _OUTDATED_OPACITY = 0.35
 _THRESHOLD_DASHES = (4, 3)
+_GIVEN_DASHES = (0.5, 2)
+_GIVEN_WIDTH = 1.5
+
+
+class _Region(NamedTuple):
+    name: str
+    chromosomes: tuple[str, ...]
+    #: Its 5% threshold.
+    lod: float
+
+
+def _regions_of(scan: CurvesFigure) -> list[_Region]:
+    if scan.test is not None:
+        return [_Region(region.name, region.chromosomes, region.threshold()) for region in scan.test.regions]
+    autosomes = tuple(chromosome.name for chromosome in scan.study.chromosomes if not chromosome.is_x)
+    return [] if scan.threshold is None else [_Region("autosomes", autosomes, scan.threshold)]
 
 
 class CurvesDrawing(GenomePlot):
@@ -41,6 +57,7 @@ class CurvesDrawing(GenomePlot):
         self.set_lrt_axes()
         self.canvas.getAxis("left").setToolTip(tip("The likelihood-ratio test statistic."))
         self.lines: dict[Any, pg.PlotCurveItem] = {}
+        self.given_lines: dict[Any, pg.PlotCurveItem] = {}
         self.threshold_lines: dict[Any, pg.PlotCurveItem] = {}
         self._scans: dict[Hashable, CurvesFigure] = {}
         self._current: Hashable = None
@@ -62,7 +79,14 @@ class CurvesDrawing(GenomePlot):
         self.redraw()
 
     def key(self) -> list[Entry]:
-        return [curve_entry(scan.colour, scan.title) for scan in self._scans.values()]
+        entries = []
+        for scan in self._scans.values():
+            entries.append(curve_entry(scan.colour, scan.title))
+            if scan.given_others:
+                entries.append(
+                    Entry(colours().curve(scan.colour), "given other QTL", _GIVEN_DASHES, width=_GIVEN_WIDTH)
+                )
+        return entries
 
     def twin(self) -> "CurvesDrawing":
         """Greys are taken in turn, since the first few differ most."""
@@ -86,16 +110,21 @@ class CurvesDrawing(GenomePlot):
             self._draw_thresholds()
 
     def redraw(self) -> None:
-        self.remove([*self.lines.values(), *self.threshold_lines.values()])
+        self.remove([*self.lines.values(), *self.given_lines.values(), *self.threshold_lines.values()])
         self.threshold_lines = {key: pg.PlotCurveItem() for key in self._scans}
         self.lines = {
             key: line_item(colours().curve(scan.colour), dashes=colours().dashes_of(scan.colour))
             for key, scan in self._scans.items()
         }
+        self.given_lines = {
+            key: line_item(colours().curve(scan.colour), _GIVEN_WIDTH, _GIVEN_DASHES)
+            for key, scan in self._scans.items()
+            if scan.given_others
+        }
         for key, item in self.lines.items():
             item.setZValue(1 if key == self._current else 0)
             item.setOpacity(_OUTDATED_OPACITY if self._scans[key].is_outdated else 1)
-        self.add(*self.threshold_lines.values(), *self.lines.values())
+        self.add(*self.threshold_lines.values(), *self.given_lines.values(), *self.lines.values())
         self._draw_lines()
         self._set_top(self._needed_top())
 
@@ -115,6 +144,9 @@ class CurvesDrawing(GenomePlot):
         in_view = {name for name, (start, end) in self.genome.spans.items() if end >= left and start <= right}
         curves = [curve for curve in self._scans[key].curves if curve.chromosome in in_view]
         set_line(self.lines[key], *self.genome.lrt_line(curves, self.zoom))
+        if key in self.given_lines:
+            curves = [curve for curve in self._scans[key].given_others if curve.chromosome in in_view]
+            set_line(self.given_lines[key], *self.genome.lrt_line(curves, self.zoom))
 
     def _draw_thresholds(self) -> None:
         self._highest_threshold = 0.0
@@ -136,7 +168,7 @@ class CurvesDrawing(GenomePlot):
 
     def _levels(self, scan: CurvesFigure) -> list[Level]:
         """One for each region in view that has a threshold of its own, such as the X chromosome."""
-        regions = scan.test.regions if scan.test else ()
+        regions = _regions_of(scan)
         left, right = self.box.viewRange()[0]
         name = "Provisional 5% threshold" if scan.is_provisional else "5% threshold"
         levels: list[Level] = []
@@ -144,7 +176,7 @@ class CurvesDrawing(GenomePlot):
             extent = self.genome.extent(region.chromosomes)
             if extent is None or extent[1] <= left or extent[0] >= right:
                 continue
-            lrt = region.threshold() * LRT_PER_LOD
+            lrt = region.lod * LRT_PER_LOD
             value = f"{self.statistic} {lrt / LRT_PER_UNIT[self.statistic]:.2f}"
             if levels:
                 text = f"{region.name}: {value}"
@@ -164,12 +196,14 @@ class CurvesDrawing(GenomePlot):
                 text = "; ".join(level.text for level in own)
                 entries.append(Entry(colours().curve(scan.colour), text, self._threshold_dashes(scan), width=1))
                 levels = own if len(self._scans) == 1 else []
-        self.labels.set(levels, entries, [item.getData() for item in self.lines.values()])
+        self.labels.set(
+            levels, entries, [item.getData() for item in (*self.lines.values(), *self.given_lines.values())]
+        )
 
     def _needed_top(self) -> float:
         if self.chosen_top:
             return self.chosen_top
-        curves = (curve for scan in self._scans.values() for curve in scan.curves)
+        curves = (curve for scan in self._scans.values() for curve in (*scan.curves, *scan.given_others))
         highest = max((curve.lrt.max() for curve in curves if curve.chromosome in self.genome.spans), default=0.0)
         return max(_ABOVE_CURVE * highest, _ABOVE_THRESHOLD * self._highest_threshold, _LEAST_TOP)
 

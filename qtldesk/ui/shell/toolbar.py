@@ -41,6 +41,7 @@ class Toolbar(QToolBar):
         self.options_button.toggled.connect(options.setVisible)
         self.trait.currentIndexChanged.connect(lambda: workspace.set_trait(self.trait.currentData()))
         self.method.currentIndexChanged.connect(self._tell_the_options)
+        workspace.opened.connect(lambda: self.method.setCurrentIndex(0))
         workspace.study_changed.connect(self._list_traits)
         workspace.trait_changed.connect(self._follow_trait)
         workspace.scans.started.connect(self._show_method_of_scan)
@@ -114,7 +115,7 @@ class Toolbar(QToolBar):
 
     def _show_method_of_scan(self) -> None:
         scan = self._workspace.scans.current
-        if scan is not None:
+        if scan is not None and not scan.is_from_a_table:
             select(self.method, scan.settings.model.key)
             self._tell_the_options()
 

@@ -34,6 +34,8 @@ class LiveScan:
     stopped: bool = False
     #: The data that it used has been edited since.
     outdated: bool = False
+    #: A click on a table's row has opened it, so its method need not be one that the user chose.
+    is_from_a_table: bool = False
 
     @classmethod
     def of(cls, shown: ShownScan) -> "LiveScan":
@@ -109,7 +111,14 @@ class Scans(QObject):
     def visible(self) -> list[LiveScan]:
         return [scan for scan in self.all if scan.visible]
 
-    def start(self, study: Study, settings: ScanSettings, then: Callable[[LiveScan], None] | None = None) -> None:
+    def start(
+        self,
+        study: Study,
+        settings: ScanSettings,
+        then: Callable[[LiveScan], None] | None = None,
+        *,
+        is_from_a_table: bool = False,
+    ) -> None:
         """Scans of the same trait stay in view, for comparison. One with the same settings is replaced.
 
         With `then`, the user is waiting for what comes after the curve, so it is drawn at full speed.
@@ -121,7 +130,8 @@ class Scans(QObject):
         for other in self.all:
             if other.trait != settings.model.trait or other.outdated:
                 other.visible = False
-        scan = LiveScan(study, ScanOutcome(settings=settings, curves=()), colour=_free_colour(self.visible))
+        outcome = ScanOutcome(settings=settings, curves=())
+        scan = LiveScan(study, outcome, colour=_free_colour(self.visible), is_from_a_table=is_from_a_table)
         self.all.append(scan)
         self.set_current(scan)
         self._jobs.start(

@@ -23,7 +23,7 @@ from qtldesk.project.opening import Opened, run_open
 from qtldesk.ui.state.checks import DataChecks
 from qtldesk.ui.state.history import Change, EditChange
 from qtldesk.ui.state.jobs import JobRunner
-from qtldesk.ui.state.picking import Picking
+from qtldesk.ui.state.picking import Pick, Picking
 from qtldesk.ui.state.results import AnyEntry, Results
 from qtldesk.ui.state.scans import LiveScan, Scans
 from qtldesk.ui.state.teaching import Teaching
@@ -208,12 +208,17 @@ class Workspace(QObject):
         if self.study is not None:
             self.scans.start(self.study, settings)
 
-    def scan_and_pick(self, settings: ScanSettings, chromosome: str, position: float) -> None:
+    def scan_and_pick(self, settings: ScanSettings, chromosome: str, position: float, *, exactly: bool = False) -> None:
+        """For a peak in a table. Unless it is wanted `exactly` there, the pick climbs to the curve's summit."""
+
         def pick(scan: LiveScan) -> None:
-            self.picking.pick_peak(scan, chromosome, position)
+            if exactly:
+                self.picking.set(Pick(scan, chromosome, position, fixed=True))
+            else:
+                self.picking.pick_peak(scan, chromosome, position)
 
         if self.study is not None:
-            self.scans.start(self.study, settings, then=pick)
+            self.scans.start(self.study, settings, then=pick, is_from_a_table=True)
 
     def rescan(self) -> None:
         """Repeat the current scan on the data as it is. If its trait is gone, a related one stands in."""

@@ -12,6 +12,7 @@ from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.find.result import FoundQtl
 from qtldesk.engine.analyses.scan.result import ScanResult
+from qtldesk.engine.analyses.several_qtl.doubts import about_the_shares
 from qtldesk.engine.analyses.several_qtl.estimates import estimates_of
 from qtldesk.engine.analyses.several_qtl.state import first_state
 from qtldesk.engine.core.capability import Capability
@@ -82,7 +83,9 @@ def _together(study: Study, scan: ScanResult, qtl: list[FoundQtl]) -> Estimated:
         replace(one, estimates=_of_qtl(fit, number), r2=share, raised_by=_raised_by(study, fit, number))
         for number, (one, share) in enumerate(zip(qtl, shares, strict=True), 1)
     ]
-    return Estimated(estimated, fit.r2, list(fit.warnings))
+    # The table says this by the QTL's names.
+    said_elsewhere = about_the_shares(fit.terms, fit.r2 or 0.0)
+    return Estimated(estimated, fit.r2, [one for one in fit.warnings if one not in said_elsewhere])
 
 
 def _one_by_one(study: Study, scan: ScanResult, qtl: list[FoundQtl]) -> Run[Estimated]:
@@ -104,7 +107,7 @@ def _of_qtl(fit: FitResult, number: int) -> tuple[Estimate, ...]:
 
 
 def _share(fit: FitResult, number: int) -> float | None:
-    """None where it is negative, as between linked QTL that oppose each other. The fit's warning says so."""
+    """None where it is negative, as between linked QTL that oppose each other."""
     shares = [term.share for term in fit.terms if term.meaning.qtl == (number,)]
     total = sum(share or 0.0 for share in shares)
     return None if None in shares or total < -_AS_GOOD_AS_NONE else max(total, 0.0)

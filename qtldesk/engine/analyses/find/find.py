@@ -8,7 +8,7 @@ import numpy as np
 from qtldesk.engine.analyses.by_model import run_any_scan, run_any_thresholds
 from qtldesk.engine.analyses.find.choice import model_for
 from qtldesk.engine.analyses.find.effects import Estimated, run_estimates
-from qtldesk.engine.analyses.find.further import run_given_each_other
+from qtldesk.engine.analyses.find.further import Listed, run_given_each_other
 from qtldesk.engine.analyses.find.names import abbreviations, qtl_names
 from qtldesk.engine.analyses.find.result import Findings, FoundQtl, MappedTrait
 from qtldesk.engine.analyses.find.settings import FindSettings
@@ -60,12 +60,12 @@ def _run_trait(study: Study, settings: FindSettings, name: str, threads: int | N
     except InputError as error:
         return MappedTrait(model=model, warnings=(f"It could not be mapped. {error}",))
 
-    peaks = [one for one in test.peaks if one.significant]
+    listed = Listed([one for one in test.peaks if one.significant])
     # Cofactors allow for the other QTL already, as does the polygenic variance of outbred families.
     if study.can(Capability.GENOTYPES) and not model.is_composite:
-        peaks = yield from run_given_each_other(study, scan, test)
-    trait = yield from _run_mapped(study, scan, test, peaks)
-    return replace(trait, peculiarity=peculiarity)
+        listed = yield from run_given_each_other(study, scan, test)
+    trait = yield from _run_mapped(study, scan, test, listed.peaks)
+    return replace(trait, peculiarity=peculiarity, given_others=listed.curves)
 
 
 def run_findings_of_scans(study: Study, tested: Sequence[tuple[ScanResult, PermutationResult]]) -> Run[Findings]:
@@ -93,10 +93,16 @@ def _run_mapped(study: Study, scan: ScanResult, test: PermutationResult, peaks: 
         n=scan.n,
         threshold=test.regions[0].threshold(),
         qtl=tuple(estimated.qtl),
+        origin=_origin_of(study, scan.settings.model.trait),
         r2=estimated.r2,
         permuted=test.method[1:],
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def _origin_of(study: Study, name: str) -> str | None:
+    derivation = study.trait(name).derivation
+    return None if derivation is None else _origin_of(study, derivation.original) or derivation.original
 
 
 def _in_map_order(peaks: list[JudgedPeak], scan: ScanResult, test: PermutationResult) -> list[FoundQtl]:

@@ -9,6 +9,7 @@ the scan itself.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,13 +32,19 @@ _KEPT_NUMBERS = 30_000_000
 Peaks = dict[str, list[JudgedPeak]]
 
 
-def run_given_each_other(study: Study, scan: ScanResult, test: PermutationResult) -> Run[list[JudgedPeak]]:
+class Listed(NamedTuple):
+    peaks: list[JudgedPeak]
+    #: Of their chromosomes, each given the QTL of the others. Empty if the peaks are the scan's own.
+    curves: tuple[Curve, ...] = ()
+
+
+def run_given_each_other(study: Study, scan: ScanResult, test: PermutationResult) -> Run[Listed]:
     of_the_scan: Peaks = {}
     for one in test.peaks:
         if one.significant:
             of_the_scan.setdefault(one.peak.chromosome, []).append(one)
     if not of_the_scan:
-        return []
+        return Listed([])
 
     rescans = _Rescans(GenomeModel(study, scan.settings.model), test)
     found = dict(of_the_scan)
@@ -54,7 +61,8 @@ def run_given_each_other(study: Study, scan: ScanResult, test: PermutationResult
             break
     if _counts(found) != _counts(before) or not found:
         found = of_the_scan  # some QTL come and go by turns, so only the scan's own verdict is firm
-    return [one for peaks in found.values() for one in peaks]
+    curves = tuple(rescans.curves[name] for name, peaks in found.items() if peaks is not of_the_scan.get(name))
+    return Listed([one for peaks in found.values() for one in peaks], curves)
 
 
 def _positions(found: Peaks) -> set[tuple[str, float]]:
@@ -69,6 +77,8 @@ class _Rescans:
     def __init__(self, genome: GenomeModel, test: PermutationResult) -> None:
         self._genome = genome
         self._test = test
+        #: The latest of each chromosome.
+        self.curves: dict[str, Curve] = {}
         self._codes: dict[str, ChromosomeCodes] = {}
         self._covariates: dict[tuple[str, float], Floats] = {}
 
@@ -77,7 +87,7 @@ class _Rescans:
         curves = RegressionCurves(self._codes_of(name), self._genome.sample.y, elsewhere)
         lod = curves.given([])
         lod /= curves.inflation(int(lod.argmax()), [])
-        curve = Curve.bare(name, curves.positions, lod * LRT_PER_LOD)
+        curve = self.curves[name] = Curve.bare(name, curves.positions, lod * LRT_PER_LOD)
         bar = self._test.region_of(name).critical
         peaks = chromosome_peaks(self._genome.study.chromosome(name), curve, lambda: curves, bar)
         judged = (self._test.judge(replace(peak, given_others=peak.evidence)) for peak in peaks)

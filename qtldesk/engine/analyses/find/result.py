@@ -1,11 +1,12 @@
 """The QTL that were found, trait by trait."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from qtldesk.engine.analyses.estimates.result import Estimate
 from qtldesk.engine.analyses.find.settings import FindSettings
 from qtldesk.engine.analyses.scan.peaks import Peak
+from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.analyses.thresholds.significance import JudgedPeak
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.meaning import Effect
@@ -16,6 +17,8 @@ from qtldesk.version import VERSION
 @dataclass(frozen=True, kw_only=True)
 class FoundQtl:
     name: str
+    #: The user has chosen the name.
+    is_renamed: bool = False
     trait: str
     #: Given the trait's other QTL.
     judged: JudgedPeak
@@ -49,6 +52,10 @@ class MappedTrait:
     threshold: float | None = None
     #: In the order of the map.
     qtl: tuple[FoundQtl, ...] = ()
+    #: Where its QTL were judged given those of other chromosomes: the curves on which that was done.
+    given_others: tuple[Curve, ...] = field(default=(), compare=False)
+    #: The measured trait, if this one is a transformation of that.
+    origin: str | None = None
     #: The share of its variance that they explain together.
     r2: float | None = None
     #: Sentences on how its permutations were made, beyond their number and seed.
@@ -58,6 +65,11 @@ class MappedTrait:
     @property
     def name(self) -> str:
         return self.model.trait
+
+    def qtl_at(self, chromosome: str, position: float) -> FoundQtl | None:
+        """The nearest of those in whose 1.5-LOD interval the position lies."""
+        covering = (one for one in self.qtl if one.peak.chromosome == chromosome and one.peak.covers(position))
+        return min(covering, key=lambda one: abs(one.peak.position - position), default=None)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -83,6 +95,17 @@ class Findings:
             raise InputError(f"Another QTL is named {new} already.")
 
         def with_new_name(trait: MappedTrait) -> MappedTrait:
-            return replace(trait, qtl=tuple(replace(one, name=new) if one.name == old else one for one in trait.qtl))
+            qtl = (replace(one, name=new, is_renamed=True) if one.name == old else one for one in trait.qtl)
+            return replace(trait, qtl=tuple(qtl))
 
         return replace(self, traits=tuple(map(with_new_name, self.traits)))
+
+    def with_names_from(self, earlier: "Findings") -> "Findings":
+        """A name that the user chose goes to the same trait's QTL whose interval holds the earlier peak."""
+        findings = self
+        for old in (one for one in earlier.qtl if one.is_renamed):
+            same_trait = (trait for trait in findings.traits if trait.name == old.trait)
+            new = next((trait.qtl_at(old.peak.chromosome, old.peak.position) for trait in same_trait), None)
+            if new is not None and not new.is_renamed and all(one.name != old.name for one in findings.qtl):
+                findings = findings.renamed(new.name, old.name)
+        return findings

@@ -25,7 +25,11 @@ class BinaryTrait(CrossModel):
     short_title = "binary"
     hint = "The binary model suits a trait with two values, such as dead or alive. Its effects are log odds."
     in_prose = "interval mapping for a binary trait"
-    citation = Reference("Xu and Atchley 1996", "Xu S, Atchley WR (1996). Genetics 143:1417–1424.")
+    citation = Reference(
+        "Xu and Atchley 1996",
+        "Xu S, Atchley WR (1996). Mapping quantitative trait loci for complex binary diseases using line crosses. "
+        "Genetics 143:1417–1424.",
+    )
     effect_unit = "log odds"
     prediction = "probability of the higher value"
 

@@ -44,7 +44,11 @@ class VarianceComponents(SharingModel):
     short_title = "variance components"
     hint = "Variance components use all relatives and all of the data."
     in_prose = "maximum-likelihood variance components"
-    citation = Reference("Xu and Atchley 1995", "Xu S, Atchley WR (1995). Genetics 141:1189–1197.")
+    citation = Reference(
+        "Xu and Atchley 1995",
+        "Xu S, Atchley WR (1995). A random model approach to interval mapping of quantitative trait loci. Genetics "
+        "141:1189–1197.",
+    )
 
     next_markers: bool = option(
         False,
@@ -68,7 +72,9 @@ class SibRegression(SharingModel):
     hint = "The regression uses only the differences between full sibs, and has less power."
     in_prose = "sib-pair regression"
     citation = Reference(
-        "Fulker and Cardon 1994", "Fulker DW, Cardon LR (1994). American Journal of Human Genetics 54:1092–1103."
+        "Fulker and Cardon 1994",
+        "Fulker DW, Cardon LR (1994). A sib-pair approach to interval mapping of quantitative trait loci. American "
+        "Journal of Human Genetics 54:1092–1103.",
     )
     curve_is_likelihood = False
 

@@ -43,6 +43,8 @@ class FoundPage(Page):
     menu_text = "&Find all QTL"
     analysis = FIND
     wants_the_window = True
+    shows_every_trait = True
+    allows_for_shapes = True
 
     def __init__(self, workspace: Workspace, settings: Callable[[], ScanSettings]) -> None:
         super().__init__(workspace)
@@ -132,8 +134,12 @@ class FoundPage(Page):
     def _start(self, study: Study, settings: FindSettings, earlier: Findings | None) -> None:
         """The findings are kept after each trait, so that stopping or saving loses no more than one."""
 
-        def keep(result: FindResult) -> None:
-            self._chosen.keep(FIND.entry(study, settings, result))
+        newest_first = [entry.result.findings for entry in reversed(self.workspace.results.of(FIND))]
+
+        def keep(findings: Findings) -> None:
+            for other in newest_first:
+                findings = findings.with_names_from(other)
+            self._chosen.keep(FIND.entry(study, settings, FindResult.of(findings)))
 
         def fail(error: BaseException) -> None:
             self._show()
@@ -143,8 +149,8 @@ class FoundPage(Page):
             FIND.key,
             FIND.title,
             run_from(study, settings, earlier=earlier),
-            keep,
-            on_pieces=lambda so_far: keep(FindResult.of(so_far[-1])),
+            lambda result: keep(result.findings),
+            on_pieces=lambda so_far: keep(so_far[-1]),
             on_error=fail,
             on_stop=self._show,
         )
@@ -189,6 +195,7 @@ class FoundPage(Page):
         index = self.tabs.indexOf(tab)
         self.tabs.setTabText(index, f"{title} ({count:,})")
         self.tabs.setTabVisible(index, count > 0)
+        self.tabs.tabBar().setElideMode(self.tabs.elideMode())  # or Qt leaves a gap for a hidden tab
 
     def _choose_traits(self) -> None:
         assert self.workspace.study is not None
@@ -227,6 +234,9 @@ class FoundPage(Page):
     def _open_curve(self, qtl: FoundQtl) -> None:
         entry = self._chosen.entry
         assert entry is not None
-        model = next(trait.model for trait in entry.result.findings.traits if trait.name == qtl.trait)
+        trait = next(trait for trait in entry.result.findings.traits if trait.name == qtl.trait)
+        peak = qtl.peak
+        is_of_another_curve = any(curve.chromosome == peak.chromosome for curve in trait.given_others)
         self.workspace.set_trait(qtl.trait)
-        self.workspace.scan_and_pick(entry.settings.scan_by(model), qtl.peak.chromosome, qtl.peak.position)
+        settings = entry.settings.scan_by(trait.model)
+        self.workspace.scan_and_pick(settings, peak.chromosome, peak.position, exactly=is_of_another_curve)

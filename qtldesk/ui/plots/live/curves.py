@@ -15,6 +15,7 @@ from qtldesk.ui.plots.items import pen
 from qtldesk.ui.plots.live.genome import follow_view
 from qtldesk.ui.plots.live.marker_menu import offer_marker
 from qtldesk.ui.plots.live.truth import TruthMarks
+from qtldesk.ui.state.listed import listed_trait
 from qtldesk.ui.state.picking import Pick
 from qtldesk.ui.state.scans import LiveScan
 from qtldesk.ui.state.workspace import Workspace
@@ -29,19 +30,6 @@ _KEY_STEP = 1.0
 _FINE_KEY_STEP = 0.1
 
 Key = Qt.Key
-
-
-def _figure_of(scan: LiveScan) -> CurvesFigure:
-    return CurvesFigure(
-        study=scan.study,
-        title=scan.title,
-        curves=tuple(scan.curves.values()),
-        cofactors=scan.result.cofactors if scan.result else (),
-        test=scan.test,
-        is_provisional=scan.is_provisional,
-        is_outdated=scan.outdated,
-        colour=scan.colour,
-    )
 
 
 class CurvePlot(CurvesDrawing):
@@ -74,14 +62,30 @@ class CurvePlot(CurvesDrawing):
         workspace.thresholds.changed.connect(self._follow_threshold)
         workspace.picking.changed.connect(self._draw_pick)
 
+    def _figure_of(self, scan: LiveScan) -> CurvesFigure:
+        listed = listed_trait(self.workspace.results, scan)
+        return CurvesFigure(
+            study=scan.study,
+            title=scan.title,
+            curves=tuple(scan.curves.values()),
+            cofactors=scan.result.cofactors if scan.result else (),
+            test=scan.test,
+            given_others=listed.given_others if listed else (),
+            is_provisional=scan.is_provisional,
+            is_outdated=scan.outdated,
+            colour=scan.colour,
+        )
+
     def _follow_scans(self) -> None:
-        self.show_scans({scan: _figure_of(scan) for scan in self.workspace.scans.visible}, self.workspace.scans.current)
+        self.show_scans(
+            {scan: self._figure_of(scan) for scan in self.workspace.scans.visible}, self.workspace.scans.current
+        )
 
     def _follow_curve(self, scan: LiveScan) -> None:
-        self.update_curves(scan, _figure_of(scan))
+        self.update_curves(scan, self._figure_of(scan))
 
     def _follow_threshold(self, scan: LiveScan) -> None:
-        self.update_threshold(scan, _figure_of(scan))
+        self.update_threshold(scan, self._figure_of(scan))
 
     def redraw(self) -> None:
         super().redraw()
