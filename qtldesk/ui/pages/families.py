@@ -13,10 +13,12 @@ from qtldesk.project.wording.tables import FAMILY_COLUMNS, family_table
 from qtldesk.ui.kit.notices import explain
 from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.tables import RowsTable
+from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.kit.widgets import column, row
 from qtldesk.ui.pages.page import Page
 from qtldesk.ui.plots.design import DesignDiagram
 from qtldesk.ui.plots.family_curves import FamilyCurvesDrawing
+from qtldesk.ui.plots.key import Key
 from qtldesk.ui.plots.live.genome import follow_view
 from qtldesk.ui.plots.live.truth import TruthMarks
 from qtldesk.ui.state.glance import Glance
@@ -36,21 +38,25 @@ class FamiliesPage(Page):
         self._scans = Glance(workspace, FAMILIES, "Scanning each family", self)
         self.diagram = DesignDiagram()
         self.curves = OnDemand(self._make_curves)
+        #: For the lecture view, where the table cannot stand beside the curves to say which is which.
+        self.key = Key(lines=True)
         self.table = RowsTable("Families", FAMILY_COLUMNS)
         self.table.setSelectionMode(RowsTable.SelectionMode.SingleSelection)
 
         top = row(self.diagram, self.table)
         top.setStretch(0, 2)
         top.setStretch(1, 3)
-        layout = column(top, self.curves, margins=(0, 4, 0, 0))
+        layout = column(top, self.curves, self.key, margins=(0, 4, 0, 0))
         layout.setStretch(0, 1)
         layout.setStretch(1, 1)
         self.setLayout(layout)
+        self.key.hide()
 
         self.table.selectionModel().selectionChanged.connect(self._show_selected)
         self._scans.changed.connect(self._list_families)
         workspace.trait_changed.connect(self._look)
         workspace.restored.connect(self._look)
+        theme().lecturing_changed.connect(self._show_selected)
 
     def _make_curves(self) -> FamilyCurvesDrawing:
         curves = FamilyCurvesDrawing()
@@ -103,6 +109,10 @@ class FamiliesPage(Page):
         if not rows or not self.is_offered:
             return
         name = self.table.source.rows[rows[0]].subject
-        self.curves.widget.show_scans({one.name: one.scan for one in self._scanned if one.scan is not None}, name)
+        scans = {one.name: one.scan for one in self._scanned if one.scan is not None}
+        curves = self.curves.widget
+        curves.show_scans(scans, None if theme().is_lecturing else name)
+        self.key.set(curves.key())
+        self.key.setVisible(theme().is_lecturing)
         mating = next((family for family in self._design.families if family.name == name), None)
         self.diagram.show_design(self._design, mating)

@@ -3,9 +3,10 @@
 from itertools import accumulate
 
 import numpy as np
+from PySide6.QtCore import QTimer
 
 from qtldesk.engine.analyses.estimates.result import Estimate, margin
-from qtldesk.ui.kit.theme import colours
+from qtldesk.ui.kit.theme import colours, theme
 from qtldesk.ui.plots.axes import NamesAxis
 from qtldesk.ui.plots.base import Plot
 from qtldesk.ui.plots.items import dots, level_rule, level_segments, upright_rule
@@ -19,6 +20,10 @@ class AllelePlot(Plot):
         super().__init__("Allele effects of the lines", left=self._names)
         self.box.invertY(True)
         self.sets: list[list[Estimate]] = []
+        theme().lecturing_changed.connect(self._follow_lecture)
+
+    def _follow_lecture(self) -> None:
+        QTimer.singleShot(0, self, self._fit_height)  # once the type has its new size
 
     @property
     def _alleles(self) -> list[Estimate]:
@@ -28,12 +33,20 @@ class AllelePlot(Plot):
         """A rule divides sets of lines that cannot be compared."""
         self.sets = sets
         self._names.set_names({float(row): allele.name for row, allele in enumerate(self._alleles)})
-        self.setFixedHeight((len(self._alleles) + 4) * self.fontMetrics().height())
+        self._fit_height()
         self.set_title("bottom", title)
         self.redraw()
 
     def height_for(self, width: float) -> float:
         return (1.3 * len(self._alleles) + 4) * self.fontMetrics().height()
+
+    def _fit_height(self) -> None:
+        """A line for each allele, or in a lecture the whole screen."""
+        if theme().is_lecturing:
+            self.setMinimumHeight(0)
+            self.setMaximumHeight(self.screen().size().height())
+        else:
+            self.setFixedHeight((len(self._alleles) + 4) * self.fontMetrics().height())
 
     def redraw(self) -> None:
         self.canvas.clear()

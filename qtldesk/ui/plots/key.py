@@ -78,7 +78,9 @@ class Flow:
 
     def _paint_swatch(self, painter: QPainter, entry: Entry, x: float, y: float) -> None:
         if self._lines:
-            stroke = QPen(QColor(entry.ink), entry.width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap)
+            stroke = QPen(
+                QColor(entry.ink), entry.width * theme().magnification, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap
+            )
             painter.setPen(dashed(stroke, entry.dashes))
             painter.drawLine(QLineF(x + 1, y, x + self._swatch, y))
         else:

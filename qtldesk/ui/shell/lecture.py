@@ -183,7 +183,7 @@ class MainLecture(QObject):
         page = self._bench.results.families
         return [
             self._on_page(page, [page.diagram], beside=[page.table]),
-            self._on_page(page, [page.curves], "Each family", controls=[self._truth]),
+            self._on_page(page, [page.curves], "Each family", heading=[page.key], controls=[self._truth]),
         ]
 
     def _markers(self) -> Scene:
