@@ -289,14 +289,16 @@ def test_lesson_many_lines(teacher, user):
     families = qtldesk.families(user.workspace.study, "trait").families
     assert [family.scan.n for family in families] == [100, 100, 100]
 
-    teacher.next("P1 × P3 has a clear peak on chromosome 2", "of P2 stay below LOD 3")
+    teacher.next("P1 × P3 has a clear peak on chromosome 2", "of P2 stay below LOD 3", "would prove nothing")
     teacher.turn_to("Each family")
     assert teacher.sees(page.key)
     assert ["P2" in family.name for family in families] == [True, False, True]
     with_p1, widest, with_p3 = (family.scan.peaks[0] for family in families)
     assert widest.chromosome == "2"
     assert widest.lod > 5
-    assert max(with_p1.lod, with_p3.lod) < 2.5
+    assert max(with_p1.lod, with_p3.lod) < 3
+    for family in families[::2]:
+        assert family.scan.peaks[0].lod < threshold(user.workspace.study, family.scan)
 
     teacher.next("higher than any family’s")
     teacher.turn_to("Curves")

@@ -1,6 +1,6 @@
 """A lesson's step, in a strip across the top of a window, and the box that reveals the true QTL."""
 
-from PySide6.QtWidgets import QCheckBox, QFrame
+from PySide6.QtWidgets import QCheckBox, QFrame, QWidget
 
 from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, label, row, tip, tool_button
@@ -31,8 +31,7 @@ class LessonStrip(QFrame):
 
     def _show_step(self) -> None:
         lesson = self._teaching.lesson
-        if self.parentWidget() is not None or lesson is None:  # without a parent, it would be shown as a window
-            self.setVisible(lesson is not None)
+        _show_in_place(self, lesson is not None)
         if lesson is None:
             return
         step = self._teaching.step
@@ -48,17 +47,24 @@ class LessonStrip(QFrame):
 
 
 class TruthBox(QCheckBox):
-    """It is there only while the open data's design is known."""
+    """It is there only while the open data's design is known. One serves the desk, and another the lecture view."""
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, *, for_lecture: bool = False) -> None:
         super().__init__("Show the truth")
         self._workspace = workspace
+        self._for_lecture = for_lecture
         self.setToolTip(tip("Mark the simulated QTL on the curves."))
         self.clicked.connect(workspace.teaching.show_truth)
-        workspace.teaching.truth_changed.connect(self._follow)
-        workspace.opened.connect(self._follow)
-        self.hide()
+        for signal in (workspace.teaching.truth_changed, workspace.opened, theme().lecturing_changed):
+            signal.connect(self._follow)
+        self._follow()
 
     def _follow(self) -> None:
         self.setChecked(self._workspace.teaching.shows_truth)
-        self.setVisible(self._workspace.experiment is not None)
+        _show_in_place(self, self._workspace.experiment is not None and theme().is_lecturing == self._for_lecture)
+
+
+def _show_in_place(widget: QWidget, shown: bool) -> None:
+    """A widget that has no parent yet would be shown as a window. It will appear with its parent."""
+    if widget.parentWidget() is not None or not shown:
+        widget.setVisible(shown)

@@ -74,9 +74,13 @@ def style_sheet(colours: Colours) -> str:
 
 
 def lecture_sheet(*, large: float, usual: float) -> str:
-    """In points. What the class reads is `large`, as is all within a widget with the property `for_the_class`."""
+    """In points. What the class reads is `large`, as is all within a widget with the property `for_the_class`.
+
+    A table with the property `wide` has too many columns for that, and is a little smaller.
+    """
     return f"""
 *[for_the_class="true"], *[for_the_class="true"] * {{ font-size: {large:.2f}pt; }}
+*[for_the_class="true"] *[wide="true"], *[for_the_class="true"] *[wide="true"] * {{ font-size: {0.85 * large:.2f}pt; }}
 QMenuBar {{ font-size: {usual:.2f}pt; }}
 """
 

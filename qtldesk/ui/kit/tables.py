@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView, QWidget
 
@@ -46,6 +46,7 @@ class TableView(QTableView):
         if event.type() == QEvent.Type.FontChange:
             self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + _ROW_PADDING)
             self.refit()
+            QTimer.singleShot(0, self, self.refit)  # the headings get their new font after the table
 
     def refit(self) -> None:
         """Fit the table to its content, after a change of rows or font."""

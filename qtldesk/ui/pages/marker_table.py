@@ -31,6 +31,7 @@ class MarkerTablePage(Page):
         self._tests = Glance(workspace, MARKERS, "Testing each marker", self)
         self.about = ElidedLabel("", "muted")
         self.table = RowsTable("Marker by marker", MARKER_COLUMNS)
+        self.table.setProperty("wide", True)
         self.table.sort_by(MARKER_COLUMNS.index(LOD_COLUMN), Qt.SortOrder.DescendingOrder)
         self.table.addAction(_ESTIMATE, self._estimate_linkage)
         self.linkage_button = button(

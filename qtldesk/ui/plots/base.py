@@ -17,6 +17,7 @@ CLICK_SLACK = 4
 _SIDES = ("left", "bottom", "right")
 #: Around the axes, in pixels: left, top, right and bottom.
 MARGINS = (2, 8, 6, 2)
+_AROUND_TITLE = 4
 
 
 class Plot(pg.PlotWidget):
@@ -92,5 +93,6 @@ class Plot(pg.PlotWidget):
             axis.setPen(pen(translucent(colours().muted, 150), 1))
             axis.setTickFont(theme().plot_font)
             axis.label.setFont(theme().plot_font)
+            axis.label.document().setDocumentMargin(_AROUND_TITLE * theme().magnification)
             axis.setTextPen(pen(colours().muted, 1))
             axis.refit()

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtGui import QFontMetrics
 
 from qtldesk.engine.analyses.estimates.result import GenotypeClass
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.ui.kit.look import Choices, Look
-from qtldesk.ui.kit.theme import colours, translucent
+from qtldesk.ui.kit.theme import colours, theme, translucent
 from qtldesk.ui.kit.widgets import tip
 from qtldesk.ui.plots.base import Plot
 from qtldesk.ui.plots.items import at_most, level_segments, pen, upright_segments
@@ -71,7 +72,7 @@ class ByGenotypePlot(Plot):
             shown = values[at_most(len(values), _MOST_DOTS)]
             across = x + random.uniform(-_CLOUD, _CLOUD, len(shown))
             up = shown + random.uniform(-spread, spread, len(shown)) if spread else shown
-            return pg.ScatterPlotItem(across, up, size=_DOT_SIZE, antialias=True, **look)
+            return pg.ScatterPlotItem(across, up, size=_DOT_SIZE * theme().magnification, antialias=True, **look)
 
         ink = colours().call(genotype.call)
         self.add(cloud(genotype.values[genotype.certain], brush=translucent(ink, 140), pen=None))
@@ -98,4 +99,4 @@ class ByGenotypePlot(Plot):
         lines = 1 + max(text.count("\n") for text in labels)
         axis = self.canvas.getAxis("bottom")
         axis.setTicks([list(enumerate(labels))])
-        axis.setHeight(8 + lines * self.fontMetrics().height())
+        axis.setHeight(8 + lines * QFontMetrics(theme().plot_font).height())

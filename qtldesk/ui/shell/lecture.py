@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from qtldesk.engine.core.capability import Capability
+from qtldesk.ui.classroom.lessons import TruthBox
 from qtldesk.ui.kit.lecture.scene import Scene
 from qtldesk.ui.kit.lecture.stage import Stage
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, combo, holding, row, tool_button
@@ -28,13 +29,11 @@ class MainLecture(QObject):
         toolbar: Toolbar,
         *,
         strips: Sequence[QWidget],
-        truth: QWidget,
     ) -> None:
         super().__init__()
         self._workspace = workspace
         self._bench = bench
         self._toolbar = toolbar
-        self._truth = truth
         #: The scene that shows each page of results, or each pane when it fills the window.
         self._scene_of: dict[Page | Pane, Scene] = {}
         self._make_own_widgets()
@@ -63,8 +62,9 @@ class MainLecture(QObject):
         #: Where the pick is and its LOD, since the Peak pane is out of view.
         self.pick = ElidedLabel("", "strong")
         self.pick.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.truth = TruthBox(self._workspace, for_lecture=True)
         self._scan_controls = (self.trait, self.method, self.options_button, self.scan_button, self.stop_button)
-        self._shelf = holding(column(row(*self._scan_controls), self.pick))
+        self._shelf = holding(column(row(*self._scan_controls, self.truth), self.pick))
         for signal in (self._workspace.jobs.changed, self._workspace.trait_changed, toolbar.method.currentIndexChanged):
             signal.connect(self._follow_toolbar)
         self._follow_toolbar()
@@ -124,7 +124,7 @@ class MainLecture(QObject):
 
     def _curves(self) -> Scene:
         page = self._bench.results.scans
-        controls = (*self._scan_controls, self._bench.peak.add_button, self._truth)
+        controls = (*self._scan_controls, self._bench.peak.add_button, self.truth)
         heading = (page.key_or_readout, self.pick)
         return self._on_page(page, [page.curves], above=[page.outdated], heading=heading, controls=controls)
 
@@ -164,7 +164,7 @@ class MainLecture(QObject):
             return model.settings is not None
 
         profiles = self._on_page(
-            page, [page.plot], when=has_qtl, below=[page.readout], controls=[page.another_button, self._truth]
+            page, [page.plot], when=has_qtl, below=[page.readout], controls=[page.another_button, self.truth]
         )
         estimates = self._on_page(
             page, [], "Estimates", when=has_qtl, beside=[pane.title, pane.numbers, pane.terms, pane.doubts]
@@ -183,7 +183,7 @@ class MainLecture(QObject):
         page = self._bench.results.families
         return [
             self._on_page(page, [page.diagram], beside=[page.table]),
-            self._on_page(page, [page.curves], "Each family", heading=[page.key], controls=[self._truth]),
+            self._on_page(page, [page.curves], "Each family", heading=[page.key], controls=[self.truth]),
         ]
 
     def _markers(self) -> Scene:

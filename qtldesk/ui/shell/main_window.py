@@ -187,9 +187,7 @@ class MainWindow(QMainWindow):
             from qtldesk.ui.shell.lecture import MainLecture
 
             strips = (self.lesson, self.banner, self.options)
-            self.lecture = MainLecture(
-                self.overflow, self.workspace, self.bench, self.toolbar, strips=strips, truth=self.truth
-            )
+            self.lecture = MainLecture(self.overflow, self.workspace, self.bench, self.toolbar, strips=strips)
 
     def _choose_files(self) -> None:
         if paths := choose_files(self, "Open data"):

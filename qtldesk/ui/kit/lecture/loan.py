@@ -3,6 +3,7 @@
 The lecture view shows the window's own plots and controls, not copies, so they go on working as they did.
 """
 
+import shiboken6
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
@@ -46,6 +47,9 @@ def _exchange(old: QWidget, new: QWidget) -> None:
         return
     layout = owner.layout()
     assert layout is not None
-    layout.replaceWidget(old, new)
+    item = layout.replaceWidget(old, new)
+    # While the old item lives, the widget reports its changes of size there, and not to its next layout.
+    assert item is not None
+    shiboken6.delete(item)
     if isinstance(owner, QStackedWidget):
         new.setVisible(owner.currentWidget() is new)

@@ -103,6 +103,8 @@ class Stage(QWidget):
         # Preparing a scene turns the window's pages, and the window may answer by asking for another scene.
         if self._is_changing or scene is self.scene:
             return
+        if scene is not None and scene not in self._scenes:  # the lecture has just ended
+            return
         self._is_changing = True
         try:
             self._give_back()
@@ -125,7 +127,8 @@ class Stage(QWidget):
         self._borrow(scene.below, self._below)
         self._borrow(scene.beside, self._beside)
         self._side.setVisible(bool(scene.beside))
-        self._halves.setStretch(1, 1 if scene.figures else 0)
+        # Without a figure the numbers get more room, but not all, or each would lie far from its name.
+        self._halves.setStretch(0, 1 if scene.figures else 3)
         controls = (*scene.controls, *self._controls)
         self._loans += [Loan(control, self._bar) for control in controls]
         self._bar.set([self.tabs, *controls], [self.close_button, self.leave_button])
