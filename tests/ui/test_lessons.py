@@ -32,6 +32,12 @@ def z_value(fit, name):
     return abs(effect.estimate / effect.se)
 
 
+def numbers_by_heading(table, row):
+    headings, *rows = table.cells()
+    numbers = (float(cell.strip("%")) for cell in rows[row][1:])
+    return dict(zip(headings[1:], numbers, strict=True))
+
+
 def skewness(values):
     return np.mean((values - values.mean()) ** 3) / values.std() ** 3
 
@@ -153,7 +159,21 @@ def test_lesson_what_a_standard_error_says(teacher, user):
     assert teacher.sees(user.bench.peak.intervals)
     assert qtl.wald[1] < 33 - 10
     assert qtl.support[0] < 33 < qtl.support[1] - 10
-    # REPEAT
+    user.menu(user.window.menus.classroom, "Repeat the experiment")
+    window = teacher.window
+    user.wait_until(lambda: len(window.trials) == window.count.value())
+    user.workspace.jobs.stop_all()  # the lesson says nothing of other sample sizes
+
+    teacher.next("For a, it does", "For the position it is far too small")
+    teacher.turn_to("Tables")
+    assert teacher.sees(window.table)
+    position, effect = (numbers_by_heading(window.table, row) for row in (0, 1))
+    assert effect["Mean SE"] == pytest.approx(effect["SD"], rel=0.2)
+    assert position["Mean SE"] < 0.7 * position["SD"]
+
+    teacher.next("the effect is overstated")
+    assert effect["Mean if significant"] > 1.1 * effect["Truth"]
+    teacher.finish()
 
 
 def test_lesson_epistasis(teacher, user):
@@ -221,21 +241,21 @@ def test_lesson_em_beside_ecm(teacher, user):
 
     teacher.next("No iteration of either lowers it", "the same maximum")
     teacher.press("EM beside ECM")
-    teacher.turn_to("Likelihood")
+    teacher.turn_to("Climb")
     teacher.press("Play")
     user.wait_until(lambda: window.play_button.text() == "Play")
     em, ecm = (window.climbs[algorithm].loglik for algorithm in ("em", "ecm"))
     assert min(np.diff(em).min(), np.diff(ecm).min()) > -1e-9
     assert em[-1] == pytest.approx(ecm[-1], abs=1e-4)
 
-    teacher.next("flanking markers are cofactors", "two different maxima")
+    teacher.next("flanking markers are cofactors", "two maxima")
     teacher.press("Close")
     window = teacher.open_tool("EM and ECM part ways")
     teacher.reads("They need not")
     assert len(window.case.covariates) >= 2
-    teacher.turn_to("Likelihood")
+    teacher.turn_to("Climb")
     window.iteration.setValue(window.iteration.maximum())  # as Play does, in time
-    assert teacher.sees(window.verdict)
+    assert teacher.sees(window.rise)
     assert "two different maxima" in window.verdict.text()
     teacher.finish()
 

@@ -46,6 +46,7 @@ def test_on_a_laptop_every_window_is_whole_and_only_a_crowded_one_scrolls(laptop
     assert [name for name, place in places.items() if not place["whole"]] == []
     assert [name for name, place in places.items() if place["scrolls"]] == ["crowded"]
     assert places["welcome"]["size"][0] == 1366
+    assert places["after a lecture"]["size"] == places["welcome"]["size"]
     assert places["crowded"]["size"] == places["welcome"]["size"]
 
 

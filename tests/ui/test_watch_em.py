@@ -46,9 +46,9 @@ def test_the_e_step_moves_the_probabilities_and_the_m_step_the_estimates(user):
     assert after_m[0] == after_e[0]
     assert after_m[1] != after_e[1]
     assert after_m[2] != after_e[2]
-    user.press("Step back", window)
+    user.press("Undo step", window)
     assert state() == after_e
-    user.press("Step back", window)
+    user.press("Undo step", window)
     assert state() == start
     assert not window.advice.isVisible()
     assert not window.family.isVisible()

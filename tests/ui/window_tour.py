@@ -67,9 +67,16 @@ def tour(window, folder):
 
     window.saving.forget_changes()
     window.begin_lesson(lessons()[2])
+    command(window, "Lecture view")()
+    wait_until(lambda: window.geometry() == window.screen().geometry())
+    command(window, "Lecture view")()
+    wait_until(lambda: is_framed(window))
+    settle(window)
+    places["after a lecture"] = place_of(window)
+
     window.toolbar.options_button.setChecked(True)
     window.banner.inform("A long message. " * 30)
-    command(window, "Lecture view")()
+    window.setStyleSheet("* { font-size: 13pt; }")  # as for someone who has enlarged the system's type
     settle(window)
     places["crowded"] = place_of(window)
     return places

@@ -36,7 +36,7 @@ class WatchWindow(Tool):
         self._steps_left = 0
 
         self.play_button = button("Play", self._play_or_pause, "primary")
-        self.back_button = button("Back", self._step_back)
+        self.back_button = button("Undo step", self._step_back)
         self.step_button = button("Step", self._step_on)
         self.start_button = button("Usual start", lambda: self._restart(self.case.usual_start))
         self.iteration = QSlider(Qt.Orientation.Horizontal)
