@@ -50,6 +50,7 @@ WITHOUT_POWER = {"no QTL", "no effect", "idle", "epistatic"}
         ("Power:", DESIGNS.keys() - WITHOUT_POWER),
         ("False positives:", WITHOUT_POWER),
         ("no gene affects the trait", {"no QTL", "no effect"}),
+        ("usually gives 2% to 9%", {"no QTL", "no effect"}),
         ("Q1 has no effect", {"idle"}),
         ("Q1 acts only together with Q2", {"epistatic"}),
         ("from Q1 or Q2", {"ghost", "negligible neighbour"}),

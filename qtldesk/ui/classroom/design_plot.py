@@ -37,7 +37,9 @@ class DesignPlot(Sketch):
     ) -> None:
         """`chosen` is the index of the QTL that stands out. `threshold` is None until it has been found."""
         self.genome = GenomeLayout(study.chromosomes)
-        self._axis.set_names(self.genome.middles())
+        is_lone = len(study.chromosomes) == 1
+        self._axis.set_names({} if is_lone else self.genome.middles())
+        self.set_title("bottom", "Position, cM" if is_lone else "Chromosome")
         self.show_drawing(lambda: self._draw_scan(scan, truth, chosen, threshold))
 
     def _draw_scan(self, scan: ScanResult, truth: Sequence[PlannedQtl], chosen: int, threshold: float | None) -> None:

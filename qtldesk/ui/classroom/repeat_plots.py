@@ -86,7 +86,7 @@ class EstimatesPlot(Sketch):
     """Of the followed QTL's main effect. Without a QTL it shows the highest LODs instead."""
 
     def __init__(self) -> None:
-        super().__init__("Sizes", "", "Replicates")
+        super().__init__("Estimates", "", "Replicates")
 
     def show_trials(self, subject: Subject, trials: Sequence[Trial], threshold: float) -> None:
         lods = np.array([trial.lod for trial in trials])

@@ -26,7 +26,7 @@ _INTERVAL_COLUMNS = (Column("Interval"), Column("Covers", numeric=True), Column(
 
 class EstimatesTable(CompactTable):
     def __init__(self) -> None:
-        super().__init__("Estimates", _COLUMNS)
+        super().__init__("Estimates over the replicates", _COLUMNS)
 
     def show_trials(self, subject: Subject, trials: Sequence[Trial], threshold: float) -> None:
         every = _fits(trials)

@@ -38,7 +38,9 @@ class Sketch(Plot):
         self.add(rule)
         if text:
             template = text.replace("{", "{{").replace("}", "}}")  # pyqtgraph formats it with the rule's position
-            pg.InfLineLabel(rule, template, position=0.94, color=ink, fill=colours().surface)
+            # A level rule's text ends at the right edge, so that a long one is not cut off.
+            place = {"position": 0.995, "anchors": [(1, 0), (1, 1)]} if level else {"position": 0.94}
+            pg.InfLineLabel(rule, template, color=ink, fill=colours().surface, **place)
 
     def frame(self, x: tuple[float, float], y: tuple[float, float]) -> None:
         self.box.setRange(xRange=x, yRange=y, padding=0.02)

@@ -82,6 +82,7 @@ def _verdict(experiment: Experiment, place: int, judged: JudgedPeak, sharers: li
         return "missed: not significant"
     if len(sharers) > 1:
         return f"one peak for {listing(f'Q{k + 1}' for k in sharers)}"
-    if not judged.peak.covers(experiment.qtl[place].position):
-        return "found, but the interval misses it"
-    return "found"
+    found = "found" if judged.peak.covers(experiment.qtl[place].position) else "found, but the interval misses it"
+    if linked := [f"Q{k + 1}" for k in seen if k != place]:
+        return f"{found}; its estimates take in the linked {listing(linked)}"
+    return found

@@ -7,6 +7,7 @@ import numpy as np
 from qtldesk.engine.analyses.classroom.design_threshold import DesignThreshold
 from qtldesk.engine.analyses.classroom.repetition import Subject, Trial, significant_share
 from qtldesk.engine.analyses.classroom.replicates import Replicate, short_name
+from qtldesk.engine.analyses.thresholds.significance import USUAL_LEVEL
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.prose import listing, significant
 
@@ -36,7 +37,7 @@ def about_the_threshold(threshold: DesignThreshold | None) -> str:
     """For the designer. None stands for one that is still being found."""
     if threshold is None:
         return "Finding this design’s threshold…"
-    return f"The dashed line is this design’s genome-wide 5% threshold, from {threshold.source}."
+    return f"The horizontal line is this design’s genome-wide 5% threshold, from {threshold.source}."
 
 
 def how_it_is_counted(threshold: DesignThreshold) -> str:
@@ -59,13 +60,26 @@ def findings(subject: Subject, trials: Sequence[Trial], threshold: float) -> lis
 def _how_often(subject: Subject, trials: Sequence[Trial], threshold: float) -> str:
     how_many = f"{significant_share([trial.lod for trial in trials], threshold):.0%} of {len(trials):,} replicates"
     if subject.chromosome is None:
-        return f"False positives: {how_many} have a significant peak, though no gene affects the trait."
+        low, high = _usual_range(len(trials))
+        return (
+            f"False positives: {how_many} have a significant peak, though no gene affects the trait. "
+            f"With so many replicates, a 5% threshold usually gives {low:.0%} to {high:.0%}."
+        )
     found = f"{how_many} have a significant peak on chromosome {subject.chromosome}"
     if not subject.has_power:
         return f"False positives: {found}. {_why_unseen(subject)}"
     if subject.linked:
         return f"Power: {found}, from {_names(subject.seen_on_chromosome, last='or')}."
     return f"Power: {found}."
+
+
+def _usual_range(count: int) -> tuple[float, float]:
+    """The middle 95% of the binomial share of false positives."""
+    from scipy.special import bdtr  # slow to load
+
+    at_most = bdtr(np.arange(count + 1), count, USUAL_LEVEL)
+    low, high = np.searchsorted(at_most, [0.025, 0.975]) / count
+    return float(low), float(high)
 
 
 def _why_unseen(subject: Subject) -> str:
