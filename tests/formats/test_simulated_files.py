@@ -89,7 +89,9 @@ def test_the_verdicts_of_the_key():
     assert verdicts(one, peak("1", 80), peak("1", 30)) == ["found", "a further peak, with no QTL of its own"]
     linked = [("1", 30), ("1", 70)]
     assert verdicts(linked, peak("1", 50)) == ["one peak for Q1 and Q2"] * 2
-    assert verdicts(linked, peak("1", 68), peak("1", 31)) == [f"found; its estimates take in the linked {other}" for other in ("Q2", "Q1")]
+    assert verdicts(linked, peak("1", 68), peak("1", 31)) == [
+        f"found; its estimates take in the linked {other}" for other in ("Q2", "Q1")
+    ]
     assert verdicts([], peak("1", 30, p=0.3)) == ["rightly not significant"]
     assert verdicts([], peak("1", 30)) == ["false positive"]
     assert verdicts([("1", 30, 0)], peak("1", 30, p=0.3)) == ["has no effect"]
