@@ -94,8 +94,12 @@ def test_ecm_steps_one_parameter_at_a_time_to_another_maximum(user):
     assert window.mixture.handles[0] > window.mixture.handles[2]
     user.choose(window.algorithm, "Follow EM")
     assert window.mixture.handles[0] < window.mixture.handles[2]
+    user.press("Usual start", window)
+    user.wait()
+    assert "the same maximum" in window.verdict.text()
+    assert window.climbs["ecm"].loglik[-1] == pytest.approx(window.case.loglik(window.case.best.maximum.parameters))
     user.click(window.beside)
-    assert "maxima" not in window.verdict.text()
+    assert "maximum" not in window.verdict.text()
 
 
 def test_at_a_marker_a_button_moves_between_markers(user):
