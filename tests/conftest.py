@@ -23,3 +23,11 @@ def reference():
     if not folder:
         pytest.skip("QTLDESK_REFERENCE does not name the folder of reference data")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def qapp_cls():
+    """For pytest-qt. A process has one application, whichever folder's test is the first to need it."""
+    from qtldesk.ui.shell.file_requests import Application
+
+    return Application

@@ -7,14 +7,8 @@ from PySide6.QtWidgets import QFileDialog
 from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.shell import saving
 from qtldesk.ui.shell.app import application
-from qtldesk.ui.shell.file_requests import Application
 from qtldesk.ui.shell.main_window import MainWindow
 from tests.ui.user import PATIENCE, User, workers
-
-
-@pytest.fixture(scope="session")
-def qapp_cls():
-    return Application
 
 
 @pytest.fixture(scope="session")
