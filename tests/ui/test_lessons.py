@@ -164,14 +164,15 @@ def test_lesson_what_a_standard_error_says(teacher, user):
     user.wait_until(lambda: len(window.trials) == window.count.value())
     user.workspace.jobs.stop_all()  # the lesson says nothing of other sample sizes
 
-    teacher.next("For a, it does", "For the position it is far too small")
+    teacher.next("For a, it is close", "For the position it is only about half")
     teacher.turn_to("Tables")
     assert teacher.sees(window.table)
     position, effect = (numbers_by_heading(window.table, row) for row in (0, 1))
     assert effect["Mean SE"] == pytest.approx(effect["SD"], rel=0.2)
-    assert position["Mean SE"] < 0.7 * position["SD"]
+    assert position["Mean SE"] / position["SD"] == pytest.approx(0.5, abs=0.1)
 
-    teacher.next("the effect is overstated")
+    teacher.next("highest point overstates it", "overstate it more")
+    assert effect["Truth"] + 0.03 < effect["Mean"] < effect["Mean if significant"] - 0.03
     assert effect["Mean if significant"] > 1.1 * effect["Truth"]
     teacher.finish()
 
@@ -320,12 +321,12 @@ def test_lesson_many_lines(teacher, user):
     for family in families[::2]:
         assert family.scan.peaks[0].lod < threshold(user.workspace.study, family.scan)
 
-    teacher.next("higher than any family’s")
+    teacher.next("which is significant")
     teacher.turn_to("Curves")
     teacher.press("Scan")
     fit = teacher.click_peak()
     assert fit.qtl[0].chromosome == "2"
-    assert fit.lod > widest.lod + 1
+    assert fit.lod > 1 + threshold(user.workspace.study, user.workspace.scans.current.result)
 
     teacher.next("P1’s raises the trait, P3’s lowers it, and P2’s lies between", "1, 0 and −1")
     teacher.turn_to("Alleles")

@@ -42,6 +42,8 @@ class LessonStrip(QFrame):
         self.title.setHidden(theme().is_lecturing)
         self.counter.setVisible(theme().is_lecturing)
         self.text.setText(lesson.steps[step])
+        if step == count - 1 and self.next_button.hasFocus():
+            self.setFocus()  # or it would pass to the next button, and one more press of the space bar end the lesson
         self.back_button.setEnabled(step > 0)
         self.next_button.setEnabled(step < count - 1)
 

@@ -76,7 +76,7 @@ class RepeatWindow(Tool):
             for plot, below in ((self.positions, [self.key]), (self.effects, [self.key]), (self.power, []))
         ]
         if self.experiment.has_effects:
-            scenes.append(Scene("Tables", [self.table], above=[self.about], below=[self.intervals], controls=controls))
+            scenes.append(Scene("Tables", [], above=[self.about, self.table, self.intervals], controls=controls))
         return scenes
 
     def _stop(self) -> None:

@@ -15,6 +15,8 @@ from qtldesk.ui.plots.items import dashed
 _SQUARE = 12
 _LINE = 14
 _DASHED_LINE = 28
+# A wider swatch stands for a bar, and would touch its text if it grew with the type.
+_WIDEST_LINE = 3
 # From a swatch to its text, and from the text to the next entry.
 _AFTER_SWATCH = 6
 _GAP = 16
@@ -78,9 +80,8 @@ class Flow:
 
     def _paint_swatch(self, painter: QPainter, entry: Entry, x: float, y: float) -> None:
         if self._lines:
-            stroke = QPen(
-                QColor(entry.ink), entry.width * theme().magnification, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap
-            )
+            width = max(entry.width, min(entry.width, _WIDEST_LINE) * theme().magnification)
+            stroke = QPen(QColor(entry.ink), width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap)
             painter.setPen(dashed(stroke, entry.dashes))
             painter.drawLine(QLineF(x + 1, y, x + self._swatch, y))
         else:

@@ -70,7 +70,9 @@ class Stage(QWidget):
         self._below = column(spacing=2)
         self._beside = column()
         self._side: QScrollArea = scrolling(column(self._beside, STRETCH))
-        pictures = column(self._above, self._heading, self._figures, self._below, spacing=2, grow=self._figures)
+        # It takes the spare room even when there are no figures, so that the words above stay at the top.
+        room = holding(self._figures)
+        pictures = column(self._above, self._heading, room, self._below, spacing=2, grow=room)
         self._halves = shared(row(self._side, pictures, spacing=20), 1, 1)
         self._body = holding(self._halves)
         self._body.setProperty("for_the_class", True)

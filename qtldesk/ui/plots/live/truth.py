@@ -8,8 +8,8 @@ from qtldesk.ui.plots.genome import GenomePlot
 from qtldesk.ui.plots.items import DASHED, upright_rule
 from qtldesk.ui.state.workspace import Workspace
 
-# As a share of the plot's height. Peaks stand near a true QTL, so its label goes under them.
-_LABEL_HEIGHT = 0.13
+# As a share of the plot's height. The label goes under the peak, and above the threshold and the valleys.
+_LABEL_HEIGHT = 0.58
 
 
 class TruthMarks(QObject):
@@ -37,6 +37,7 @@ class TruthMarks(QObject):
         ink = colours().text
         self.none_at_all.setVisible(experiment is not None and not experiment.qtl)
         self.none_at_all.setColor(ink)
+        self.none_at_all.fill = pg.mkBrush(colours().surface)
         self.none_at_all.setFont(theme().plot_font)
         if experiment is None:
             return
@@ -48,7 +49,7 @@ class TruthMarks(QObject):
                 self._plot.add(rule)
                 label = pg.InfLineLabel(
                     rule,
-                    f"True QTL, {qtl.position:g} cM",
+                    f"True: {qtl.position:g} cM",
                     position=_LABEL_HEIGHT,
                     color=ink,
                     fill=translucent(colours().surface, 215),
