@@ -25,6 +25,7 @@ FIGURES = (
     ("listeria", "opened", "launch to listeria open", None),
     ("listeria", "curve", "Scan to the first painted curve, listeria", 0.2),
     ("listeria", "pause", "longest pause while scanning listeria", 0.1),
+    ("thresholds", "pause", "longest pause from Scan to the threshold, listeria", 0.1),
     ("large", "curve", "Scan to the first painted curve, 1,000 x 5,000", 0.2),
     ("large", "pause", "longest pause while scanning 1,000 x 5,000", 0.1),
 )
@@ -43,13 +44,15 @@ def probe(folder, *files, checkout=HERE, **variables):
 def medians(folder, checkouts):
     """For each of `FIGURES`, one for each checkout. They take turns, so that other work slows them all alike."""
     finish(load())  # or each window would start to compile the kernel
-    files = {"listeria": reference_data() / "listeria/listeria.csv", "large": saved(simulated_f2(1000, 5000), folder)}
+    listeria = reference_data() / "listeria/listeria.csv"
+    files = {"listeria": listeria, "thresholds": listeria, "large": saved(simulated_f2(1000, 5000), folder)}
     runs = {(data, checkout): [] for data in files for checkout in checkouts}
     for checkout in checkouts:
         probe(folder, files["listeria"], checkout=checkout)
     for _ in range(ROUNDS):
         for (data, checkout), results in runs.items():
-            results.append(probe(folder, files[data], checkout=checkout))
+            with_thresholds = "1" if data == "thresholds" else ""
+            results.append(probe(folder, files[data], checkout=checkout, PROBE_THRESHOLDS=with_thresholds))
     return [
         [statistics.median(run[key] for run in runs[data, checkout]) for checkout in checkouts]
         for data, key, _, _ in FIGURES

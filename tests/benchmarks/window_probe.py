@@ -58,7 +58,7 @@ class Probe(QObject):
 
     def scan(self):
         self.window.bench.results.scans.curves.viewport().installEventFilter(self)
-        timer = QTimer(self, interval=2, timerType=Qt.TimerType.PreciseTimer)
+        timer = self.timer = QTimer(self, interval=2, timerType=Qt.TimerType.PreciseTimer)
         timer.timeout.connect(self.beat)
         timer.start()
         self.clicked = self.last_beat = time.time()
@@ -79,6 +79,7 @@ class Probe(QObject):
             return
         self.figures.setdefault("checked", now - self.launched)
         if workspace.scans.current.test or not self.with_thresholds:
+            self.timer.stop()  # closing is no pause of the scan
             self.window.saving.forget_changes()
             self.window.close()
 

@@ -20,7 +20,7 @@ class MapPane(Pane):
         super().__init__("Map")
         self._workspace = workspace
         self.map = LinkageMap(workspace)
-        self.search = QLineEdit(placeholderText="Find a marker", clearButtonEnabled=True)
+        self.search = QLineEdit(placeholderText="Find a marker")
         self.search.setAccessibleName("Find a marker")
         self.search.setFixedWidth(22 * self.fontMetrics().averageCharWidth())
         self._names = QStringListModel(self)
@@ -40,6 +40,8 @@ class MapPane(Pane):
         completer.activated.connect(self._find)
         self.search.returnPressed.connect(self._find)
         self.search.textChanged.connect(lambda: self.not_found.set([]))
+        # Finding this button's icon takes long enough to slow the launch.
+        self.search.textEdited.connect(lambda: self.search.setClearButtonEnabled(True))
         workspace.study_changed.connect(self._follow_study)
 
     def _follow_study(self) -> None:

@@ -1,6 +1,5 @@
 """Starting and ending the application."""
 
-import gc
 import logging
 import os
 import sys
@@ -21,6 +20,7 @@ from qtldesk.formats.text.writing import write_file
 from qtldesk.locate import resource
 from qtldesk.project.record import Project
 from qtldesk.ui.kit.theme import theme
+from qtldesk.ui.shell.collector import Collector
 from qtldesk.ui.shell.file_requests import Application, FileRequests
 from qtldesk.ui.shell.main_window import MainWindow
 from qtldesk.ui.shell.saving import own_folder
@@ -29,7 +29,7 @@ from qtldesk.version import VERSION
 #: The plots load this long after the window is shown, in ms, so that it has been painted.
 _FIRST_PAINT_MS = 60
 #: The kernel for permutations is looked for this long after, so that it does not slow the launch.
-_KERNEL_MS = 1000
+_KERNEL_MS = 700
 #: Every call into Qt gives up the interpreter lock, and a busy worker then keeps it for this many seconds.
 #: Windows waits in whole milliseconds, and would round less down to none, so that waiting threads would spin.
 _SWITCH_INTERVAL = 0.001 if sys.platform == "win32" else 0.0001
@@ -53,30 +53,9 @@ def application() -> QApplication:
         app.setStyle("Fusion")
         app.setWindowIcon(QIcon(str(resource("icon.svg"))))
         theme().restore()
-        _collect_on_gui_thread(app)
+        Collector(app)
         sys.setswitchinterval(_SWITCH_INTERVAL)
     return app
-
-
-def _collect_on_gui_thread(app: QApplication) -> None:
-    """Python's collector may run on a worker thread, and Qt objects must not be destroyed there."""
-    gc.disable()
-    timer = QTimer(app, interval=1000)
-    timer.timeout.connect(_collect)
-    timer.start()
-
-
-def _collect() -> None:
-    """Much as Python would: older generations are searched less often."""
-    new_objects, young_collections, middle_collections = gc.get_count()
-    if new_objects <= 700:
-        return
-    if middle_collections > 10:
-        gc.collect(2)
-    elif young_collections > 5:
-        gc.collect(1)
-    else:
-        gc.collect(0)
 
 
 def _keep_a_log() -> None:
@@ -87,6 +66,10 @@ def _keep_a_log() -> None:
         )
         handler.setFormatter(logging.Formatter(f"%(asctime)s {VERSION} %(message)s"))
         logging.getLogger("qtldesk").addHandler(handler)
+
+
+def _look_for_the_kernel() -> None:
+    Thread(target=compile_in_background, name="kernel-check").start()
 
 
 def run_report(project: Project, target: Path, source: Path) -> int:
@@ -122,7 +105,8 @@ def run_window(files: Sequence[str]) -> int:
     window.offer_recovery()
     for name in files:
         requests.add(name)
+    requests.open_on_paint_of(window.welcome)
     if not files:
         QTimer.singleShot(_FIRST_PAINT_MS, window, window.prepare)
-    QTimer.singleShot(_KERNEL_MS, window, Thread(target=compile_in_background, name="kernel-check").start)
+    QTimer.singleShot(_KERNEL_MS, window, _look_for_the_kernel)
     return app.exec()

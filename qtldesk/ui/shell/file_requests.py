@@ -30,14 +30,26 @@ class FileRequests(QObject):
         self._open_files = open_files
         #: By their full paths, since macOS repeats each argument as an event.
         self._waiting: dict[Path, Path] = {}
-        self._timer = QTimer(self, interval=_TOGETHER_MS, singleShot=True)
+        self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._open)
 
     def add(self, name: str) -> None:
         path = Path(name)
         if not _is_the_program(path):
             self._waiting.setdefault(path.resolve(), path)
-            self._timer.start()
+            self._timer.start(_TOGETHER_MS)
+
+    def open_on_paint_of(self, widget: QObject) -> None:
+        """Arguments all come at once, so they need wait only until the window has been painted."""
+        if sys.platform != "darwin":
+            widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Paint:
+            watched.removeEventFilter(self)
+            if self._waiting:
+                self._timer.start(0)
+        return False
 
     def _open(self) -> None:
         paths = list(self._waiting.values())

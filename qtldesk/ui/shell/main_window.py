@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, QTimer
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import QDialog, QMainWindow, QStackedWidget
 
@@ -42,6 +42,7 @@ if TYPE_CHECKING:
 
 #: The window opens at this size, or fills a smaller screen.
 _FIRST_SIZE = QSize(1600, 1000)
+_CARD_LINGERS_MS = 250
 
 
 class MainWindow(QMainWindow):
@@ -102,6 +103,7 @@ class MainWindow(QMainWindow):
 
         workspace = self.workspace
         workspace.scans.started.connect(self._scan_started)
+        workspace.scans.finished.connect(self.understood.hide)
         workspace.failed.connect(self.banner.show_error)
         workspace.informed.connect(self.banner.inform)
         workspace.needs_answer.connect(self._ask)
@@ -237,8 +239,13 @@ class MainWindow(QMainWindow):
 
     def _scan_started(self) -> None:
         self.banner.hide()
-        self.understood.hide()
+        # Taking the card away redraws the whole window, so the curve is let begin first.
+        QTimer.singleShot(_CARD_LINGERS_MS, self, self._hide_card_if_scanned)
         self.bench.reveal_results()
+
+    def _hide_card_if_scanned(self) -> None:
+        if self.workspace.scans.all:
+            self.understood.hide()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         dropped_paths(event)  # which accepts the event if it carries files

@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import partial
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -24,8 +25,10 @@ _FRAME_MS = 33
 _LATE_FRAME = 1.2 * _FRAME_MS / 1000
 #: How often a paused job asks whether its turn has come, in seconds.
 _PAUSE = 0.01
-#: A paced job begins after the next frame, or after this many seconds. Work at the same time would slow that frame.
+#: A paced job begins once the window has been redrawn, which it would slow, or after this many seconds.
 _LONGEST_HEAD_START = 0.1
+#: How often the first piece of a paced job is looked for. It is drawn at once, without waiting for a frame.
+_EAGER_MS = 2
 #: The default on macOS is too small for OpenBLAS.
 _STACK_BYTES = 16 * 2**20
 
@@ -175,7 +178,9 @@ class JobRunner(QObject):
             progress=Progress(0, message),
             started=time.monotonic(),
         )
-        if not (paced and job.least_time):
+        if paced and job.least_time:
+            QTimer.singleShot(0, self, partial(self._await_first_piece, slot, job))
+        else:
             job.may_begin.set()
         self._jobs[slot] = job
         thread = threading.Thread(target=job.work, args=(self._has_turn,), name=f"qtldesk-{slot}", daemon=True)
@@ -212,6 +217,15 @@ class JobRunner(QObject):
             return False  # Python code on a worker would slow the busy GUI thread many times over
         return not any(other.holds_up_others and other.rank < job.rank for other in list(self._jobs.values()))
 
+    def _await_first_piece(self, slot: str, job: _Job) -> None:
+        job.may_begin.set()
+        if self._jobs.get(slot) is not job or job.shown:
+            return
+        if job.output:
+            self._deliver(slot, job)
+            self.changed.emit()
+        QTimer.singleShot(_EAGER_MS, self, partial(self._await_first_piece, slot, job))
+
     def _drain(self) -> None:
         self._last_frame = time.monotonic()
         for slot, job in list(self._jobs.items()):
@@ -222,7 +236,6 @@ class JobRunner(QObject):
         self.changed.emit()
 
     def _deliver(self, slot: str, job: _Job) -> None:
-        job.may_begin.set()
         pieces, end = job.take_output()
         if pieces and job.on_pieces is not None:
             job.on_pieces(pieces)
