@@ -92,6 +92,8 @@ def quadratic_form(gram: Floats, vector: Floats, least: Floats | float) -> Float
 
 def solved(gram: Floats, products: Floats, individuals: int) -> Floats:
     """(positions, effects): the coefficients, from each position's sums of squares and its products with y."""
+    if gram.shape[1] == 1:
+        return products / (gram[:, 0] + _RIDGE * individuals)
     ridge = _RIDGE * individuals * np.eye(gram.shape[1])
     return np.linalg.solve(gram + ridge, products[..., None])[..., 0]
 

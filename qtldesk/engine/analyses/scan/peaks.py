@@ -104,10 +104,11 @@ def credible_interval(positions: Floats, lod: Floats) -> Interval:
     nearer to it than to any other.
     """
     edges = np.concatenate([positions[:1], (positions[1:] + positions[:-1]) / 2, positions[-1:]])
-    area = np.append(0, np.cumsum(10 ** (lod - lod.max()) * np.diff(edges)))
     top = int(lod.argmax())
+    area = np.zeros(len(edges))
+    area[1:] = (10 ** (lod - lod[top]) * (edges[1:] - edges[:-1])).cumsum()
     # For each start up to the top, the edge at which enough area has been gathered.
-    stops = np.maximum(np.searchsorted(area, area[: top + 1] + CREDIBLE_MASS * area[-1]), top + 1)
+    stops = np.maximum(area.searchsorted(area[: top + 1] + CREDIBLE_MASS * area[-1]), top + 1)
     starts = np.flatnonzero(stops < len(area))
     widths = edges[stops[starts]] - edges[starts]
     shortest = starts[widths <= widths.min() + TIED]
@@ -117,10 +118,10 @@ def credible_interval(positions: Floats, lod: Floats) -> Interval:
 
 def _one_further(positions: Floats, inside: Floats) -> Interval:
     """The curve is known only at its positions, so the QTL may lie anywhere short of the next one out."""
-    before = positions[positions < inside[0] - TIED]
-    after = positions[positions > inside[-1] + TIED]
-    low = before[-1] if len(before) else inside[0]
-    high = after[0] if len(after) else inside[-1]
+    before = int(positions.searchsorted(inside[0] - TIED)) - 1
+    after = int(positions.searchsorted(inside[-1] + TIED, side="right"))
+    low = positions[before] if before >= 0 else inside[0]
+    high = positions[after] if after < len(positions) else inside[-1]
     return float(low), float(high)
 
 

@@ -24,7 +24,7 @@ from qtldesk.engine.genetics.segregation import consecutive_slices
 from qtldesk.engine.models.mixture.regression import Regression
 
 #: Positions times individuals in one block: enough to spread NumPy's overhead, few enough for the cache.
-BLOCK_CELLS = 150_000
+BLOCK_CELLS = 200_000
 _LEAST_POSITIONS = 4
 # The rule of thumb was made for an F2, which tests two effects.
 _USUAL_EFFECTS = 2

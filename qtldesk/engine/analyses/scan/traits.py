@@ -114,7 +114,8 @@ def _sets_of_traits(study: Study, result: TraitsScan) -> list[list[int]]:
     sets: dict[bytes | int, list[int]] = {}
     for row, name in enumerate(result.traits):
         trait = study.traits[name]
-        varies = trait.known.any() and np.nanmax(trait.values) > np.nanmin(trait.values)
+        values = trait.values[trait.known]
+        varies = len(values) > 0 and values.max() > values.min()
         can_share = isinstance(result.settings.model, LinearModel) and varies and trait.counts is None
         sets.setdefault(trait.known.tobytes() if can_share else row, []).append(row)
     return list(sets.values())
