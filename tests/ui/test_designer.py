@@ -12,6 +12,9 @@ import qtldesk
 from qtldesk.engine.analyses.classroom.populations import POPULATIONS
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.prose import capitalised
+from qtldesk.engine.core.run import finish
+from qtldesk.formats.designs.reading import parse_design
+from qtldesk.formats.writers.mystery import write_mysteries
 from tests.support import small_study
 
 LESSON = "Lesson: Größe\r\nPopulation: F2\r\nQTL: chr 2 at 30 cM, d = 0,5\r\nStep: Drücken Sie Scan.\r\n"
@@ -114,6 +117,34 @@ def test_a_backcross_keeps_no_dominance_in_its_answer_key(user, monkeypatch):
     assert fit.qtl[0].position == pytest.approx(float(row["fitted cM"]), abs=0.05)
     assert fit.parameter("Q1.a").estimate == pytest.approx(float(row["a"]), rel=1e-3)
     assert fit.qtl[0].support == (float(row["1.5-LOD from"]), float(row["1.5-LOD to"]))
+
+
+def test_the_key_for_linked_qtl_holds_what_a_click_on_each_row_shows(user):
+    qtl = "QTL: 1 at 30, a = 1, d = 1\nQTL: 1 at 70, a = -1"
+    design = parse_design(f"Population: F2\nIndividuals: 150\nChromosomes: 3\n{qtl}", "").experiment
+    folder, key = finish(write_mysteries(design, 2, user.folder))
+    rows = csv.DictReader(key.read_text(encoding="utf-8-sig").splitlines())
+    user.drop(folder / "student-02.csv")
+    user.scan()
+    user.turn_to("Thresholds")
+    user.press("Run permutations")
+    user.wait()
+    user.turn_to("Curves")
+    table = user.bench.results.scans.peaks
+    listed = [(row.subject[1].chromosome, row.subject[1].position) for row in table.source.rows]
+    stayed = []
+    for row in (row for row in rows if row["file"] == "student-02.csv"):
+        user.click_cell(table, listed.index((row["chr"], float(row["peak cM"]))), 1)
+        user.wait()
+        fit = user.bench.peak.fit
+        stayed.append(user.workspace.picking.pick.fixed)
+        assert user.bench.peak.title.text() == f"Chromosome {row['chr']} at {row['fitted cM']} cM"
+        assert fit.qtl[0].support == (float(row["1.5-LOD from"]), float(row["1.5-LOD to"]))
+        for name in "ad":
+            effect = fit.parameter(f"Q1.{name}")
+            in_the_key = [float(row[name]), float(row[f"SE of {name}"])]
+            assert [effect.estimate, effect.se] == pytest.approx(in_the_key, rel=1e-3)
+    assert stayed == [False, True]  # the second lies on a slope of the curve
 
 
 def test_planning_on_ones_own_map(user):

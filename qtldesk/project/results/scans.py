@@ -8,7 +8,7 @@ import numpy as np
 
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
-from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, Peak, nearest_summit
+from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, Peak, is_on_a_slope, nearest_summit
 from qtldesk.engine.analyses.scan.result import Curve, ScanResult
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import PermutationResult
@@ -102,8 +102,8 @@ class Pick:
     def of(cls, outcome: ScanOutcome, peak: Peak) -> "Pick":
         """One of two linked QTL may lie on the other's slope, and must not climb it."""
         curve = outcome.curve_of[peak.chromosome]
-        summit = curve.positions[nearest_summit(curve.positions, curve.lrt, peak.position, 0.0)]
-        return cls(outcome, peak.chromosome, peak.position, fixed=bool(summit != peak.position))
+        fixed = is_on_a_slope(curve.positions, curve.lrt, peak.position)
+        return cls(outcome, peak.chromosome, peak.position, fixed)
 
     @classmethod
     def near(cls, outcome: ScanOutcome, chromosome: str, position: float, reach: float = 0.0) -> "Pick | None":

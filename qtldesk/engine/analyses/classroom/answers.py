@@ -7,6 +7,7 @@ from qtldesk.engine.analyses.classroom.experiment import TRAIT, Experiment
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
+from qtldesk.engine.analyses.scan.peaks import is_on_a_slope
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.analyses.thresholds.significance import JudgedPeak
@@ -21,7 +22,7 @@ class Answer:
     #: The place of a true QTL among the design's. None for a peak that belongs to none.
     qtl: int | None
     peak: JudgedPeak
-    #: What a click on the peak gives.
+    #: What a click on the peak's row in the table of peaks gives.
     fit: FitResult
     verdict: str
 
@@ -43,8 +44,10 @@ def run_answers(experiment: Experiment, study: Study) -> Run[Answers]:
     for place, judged, verdict in matched(experiment, test.peaks):
         peak = judged.peak
         neighbours = tuple(one.peak for one in test.peaks if one.peak.chromosome == peak.chromosome)
-        settings = FitSettings(model=model, qtl=(Locus(peak.chromosome, peak.position),))
-        fit = yield from run_any_fit(study, settings, Scanned(curves[peak.chromosome], neighbours))
+        curve = curves[peak.chromosome]
+        fixed = is_on_a_slope(curve.positions, curve.lrt, peak.position)
+        settings = FitSettings(model=model, qtl=(Locus(peak.chromosome, peak.position),), fixed=fixed)
+        fit = yield from run_any_fit(study, settings, Scanned(curve, neighbours))
         answers.append(Answer(place, judged, fit, verdict))
     return Answers(test.regions[0].threshold(), tuple(answers))
 

@@ -150,6 +150,11 @@ def _territory(lod: Floats, index: int) -> slice:
             return slice(start, stop)
 
 
+def is_on_a_slope(positions: Floats, lod: Floats, position: float) -> bool:
+    """Whether the curve rises from a position. One of two linked QTL may lie so, and its fit must not climb."""
+    return bool(positions[nearest_summit(positions, lod, position, 0.0)] != position)
+
+
 def nearest_summit(positions: Floats, lod: Floats, position: float, reach: float) -> int:
     """The index of the peak that a click at `position` means.
 
