@@ -108,6 +108,10 @@ def test_a_saved_design_says_how_to_make_it_a_lesson(tmp_path):
         ("Step: Scan.", "Steps need a title"),
         ("Lesson: Mine", "has no steps"),
         ("Lesson: Mine\nStep: Scan.\nStep 2. Click.", "starts with “Step:”"),
+        ("Lesson: Mine\nStep: Scan.\nHeritibility: 60%", "Did you mean “Heritability”? If this line goes on"),
+        ("Lesson: Mine\nStep: Scan.\nSeeds: 5", "Did you mean “Seed”?"),
+        ("Lesson: Mine\nStep: Scan.\nSeed = 5", "has no colon"),
+        ("Individuals: 150 pairs", "not a whole number"),
     ],
 )
 def test_a_mistake_names_its_line_and_its_cause(lines, cause):
@@ -116,6 +120,36 @@ def test_a_mistake_names_its_line_and_its_cause(lines, cause):
         parse_design(text, "mine.txt")
     assert caught.value.text.startswith(f"mine.txt, line {len(text.splitlines())}: ")
     assert cause in caught.value.text
+    assert "\n" not in caught.value.text
+
+
+@pytest.mark.parametrize(
+    ("text", "lines"),
+    [
+        ("Population: F2\nQTL: 9 at 5\nIndividuals: many\nLesson: Mine\nStep: Scan.\nSeeds: 5", [2, 3, 6]),
+        # A line that is right is not blamed for another's mistake.
+        ("Popluation: F2\nQTL: 1 at 5, d = 1\nQTL: here\nHeritability: 20%", [1, 3]),
+        ("Population: bc\nChromosomes: eight\nQTL: 7 at 5\nQTL: 8 at 5\nEpistasis: Q1 x Q2, aa = 1", [2]),
+        ("Population: bc\nIndividuals: 1\nSeed: 4\nLeson: Mine\nStep: Scan.", [2, 4]),
+    ],
+)
+def test_all_mistakes_are_reported_at_once(text, lines):
+    with pytest.raises(InputError) as caught:
+        parse_design(text, "mine.txt")
+    assert [int(line) for line in re.findall(r"(?m)^mine.txt, line (\d+)", caught.value.text)] == lines
+
+
+@pytest.mark.parametrize("margin", ["", "  "])
+def test_a_line_that_is_indented_further_than_its_step_is_only_text(margin):
+    lines = ["Lesson: Mine", "Population: bc", "Step: One", "  step: two", "\tSeeds: 5", "Question: why?", "Step: End"]
+    lesson = parse_design("\n".join(margin + line for line in lines), "").lesson
+    assert lesson.steps == ("One step: two Seeds: 5 Question: why?", "End")
+
+
+@pytest.mark.parametrize("population", ["double haploids", "Doubled haploid", "double-haploid lines"])
+def test_a_breeders_words(population):
+    experiment = parse_design(f"Population: {population}\nIndividuals: 150 lines", "").experiment
+    assert (experiment.population, experiment.individuals) == ("dh", 150)
 
 
 def test_the_population_is_never_guessed():

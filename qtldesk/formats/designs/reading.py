@@ -9,7 +9,9 @@ from qtldesk.engine.analyses.classroom.experiment import Experiment
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted
 from qtldesk.formats.designs import values
-from qtldesk.formats.designs.lines import Name, Statement, meaningful_lines, name_on, statements
+from qtldesk.formats.designs.lines import Statement, meaningful_lines, statements
+from qtldesk.formats.designs.mistakes import Mistakes
+from qtldesk.formats.designs.names import Name, name_on
 from qtldesk.formats.text.source import Source
 
 #: The statements that set one field of an `Experiment`: the field, and how its value is read.
@@ -18,7 +20,7 @@ _FIELDS: dict[Name, tuple[str, Callable[[str], Any]]] = {
     Name.CHROMOSOMES: ("chromosomes", values.whole_number),
     Name.LENGTH: ("length", values.centimorgans),
     Name.SPACING: ("spacing", values.centimorgans),
-    Name.INDIVIDUALS: ("individuals", values.whole_number),
+    Name.INDIVIDUALS: ("individuals", values.individuals),
     Name.MISSING: ("missing", values.share),
     Name.ERRORS: ("errors", values.share),
     Name.HERITABILITY: ("heritability", values.share),
@@ -33,6 +35,8 @@ _RIVALS = (
     (Name.MARKERS, Name.LENGTH),
     (Name.MARKERS, Name.SPACING),
 )
+#: These decide where a QTL can lie, and which effects it can have.
+_QTL_REST_ON = (Name.POPULATION, Name.CHROMOSOMES, Name.LENGTH, Name.MARKERS)
 _LARGEST_FILE = 2**22
 _LINES_TO_JUDGE_BY = 10
 # Of each of these. The designer finds their genetic variance at every change, at a cost that grows with the square.
@@ -82,64 +86,74 @@ def read_design_file(path: Path) -> DesignFile:
 
 
 def parse_design(text: str, file: str) -> DesignFile:
-    """`file` is the name by which errors call it."""
+    """`file` is the name by which errors call it. The error has a line for each mistake."""
+    mistakes = Mistakes(file)
     stated: ByName = {name: [] for name in Name}
-    for statement in statements(text, file):
-        _require_new(statement, stated)
-        stated[statement.name].append(statement)
-    if not stated[Name.POPULATION]:
-        raise InputError(f"{file} does not say what is bred. Add a line such as “Population: backcross”.")
-    experiment = _with_qtl(_population_and_map(stated), stated)
-    return DesignFile(experiment, _lesson(experiment, stated))
+    for statement in statements(text, mistakes):
+        with mistakes.blamed_on(statement.line, statement.name):
+            _require_new(statement, stated)
+            stated[statement.name].append(statement)
+    if not stated[Name.POPULATION] and not mistakes.concern(Name.POPULATION):
+        mistakes.add(0, Name.POPULATION, "does not say what is bred. Add a line such as “Population: backcross”.")
+    experiment = _with_qtl(_population_and_map(stated, mistakes), stated, mistakes)
+    lesson = _lesson(experiment, stated, mistakes)
+    mistakes.require_none()
+    return DesignFile(experiment, lesson)
 
 
 def _require_new(statement: Statement, stated: ByName) -> None:
     name = statement.name
     if not statement.value:
-        raise statement.error(f"Nothing follows “{name.value}:”.")
+        raise InputError(f"Nothing follows “{name.value}:”.")
     if stated[name] and name not in _REPEATABLE:
-        raise statement.error(f"“{name.value}” was already given on line {stated[name][0].line}.")
+        raise InputError(f"“{name.value}” was already given on line {stated[name][0].line}.")
     if name in (Name.QTL, Name.EPISTASIS) and len(stated[name]) == _MOST_QTL_OR_PAIRS:
-        raise statement.error(f"A design can have at most {_MOST_QTL_OR_PAIRS} lines of “{name.value}”.")
+        raise InputError(f"A design can have at most {_MOST_QTL_OR_PAIRS} lines of “{name.value}”.")
     rivals = [other for pair in _RIVALS if name in pair for other in pair if other is not name]
     for rival in rivals:
         if stated[rival]:
             earlier = f"“{rival.value}” on line {stated[rival][0].line}"
-            raise statement.error(f"“{name.value}” and {earlier} settle the same thing. Keep one of them.")
+            raise InputError(f"“{name.value}” and {earlier} settle the same thing. Keep one of them.")
 
 
-def _population_and_map(stated: ByName) -> Experiment:
+def _population_and_map(stated: ByName, mistakes: Mistakes) -> Experiment:
     """One statement is applied at a time, so that the design's own checks fall on the line that fails them."""
     experiment = Experiment(heritability=None) if stated[Name.RESIDUAL_SD] else Experiment()
     for statement in stated[Name.MARKERS]:
-        with statement.blamed():
+        with mistakes.blamed_on(statement.line, statement.name):
             experiment = replace(experiment, maps=(*experiment.maps, values.marker_positions(statement.value)))
     for name, (field, read) in _FIELDS.items():
         for statement in stated[name]:
-            with statement.blamed():
-                experiment = replace(experiment, **{field: read(statement.value)})
-                experiment.plan()
+            with mistakes.blamed_on(statement.line, statement.name):
+                experiment = _checked(replace(experiment, **{field: read(statement.value)}))
     return experiment
 
 
-def _with_qtl(experiment: Experiment, stated: ByName) -> Experiment:
+def _checked(experiment: Experiment) -> Experiment:
+    experiment.plan()
+    return experiment
+
+
+def _with_qtl(experiment: Experiment, stated: ByName, mistakes: Mistakes) -> Experiment:
     for statement in stated[Name.QTL]:
         if statement.value.casefold() == "none":
             continue
-        with statement.blamed():
+        with mistakes.blamed_on(statement.line, statement.name):
             qtl = values.qtl(statement.value)
-            experiment.require_possible(qtl)
-            experiment = replace(experiment, qtl=(*experiment.qtl, qtl))
+            if not mistakes.concern(*_QTL_REST_ON):
+                experiment.require_possible(qtl)
+                experiment = replace(experiment, qtl=(*experiment.qtl, qtl))
+    has_every_qtl = not mistakes.concern(*_QTL_REST_ON, Name.QTL)
     for statement in stated[Name.EPISTASIS]:
-        with statement.blamed():
+        with mistakes.blamed_on(statement.line, statement.name):
             pair = values.epistasis(statement.value)
-            _require_two_qtl(experiment, {pair.first, pair.second})
-            experiment = replace(experiment, epistasis=(*experiment.epistasis, pair))
-            experiment.plan()
-    for statement in stated[Name.HERITABILITY]:
-        with statement.blamed():
-            if not experiment.has_effects:
-                raise InputError("A heritability needs a QTL with an effect. Add one, or remove this line.")
+            if has_every_qtl:
+                _require_two_qtl(experiment, {pair.first, pair.second})
+                experiment = _checked(replace(experiment, epistasis=(*experiment.epistasis, pair)))
+    if has_every_qtl and not mistakes.concern(Name.EPISTASIS, Name.HERITABILITY) and not experiment.has_effects:
+        for statement in stated[Name.HERITABILITY]:
+            cause = "A heritability needs a QTL with an effect. Add one, or remove this line."
+            mistakes.add(statement.line, statement.name, cause)
     return experiment
 
 
@@ -154,13 +168,14 @@ def _require_two_qtl(experiment: Experiment, places: set[int]) -> None:
         raise InputError("These two QTL already have an interaction.")
 
 
-def _lesson(experiment: Experiment, stated: ByName) -> Lesson | None:
+def _lesson(experiment: Experiment, stated: ByName, mistakes: Mistakes) -> Lesson | None:
     titles = stated[Name.LESSON]
     steps = stated[Name.STEP]
-    if steps and not titles:
-        raise steps[0].error("Steps need a title. Start the file with a line such as “Lesson: A first scan”.")
-    if titles and not steps:
-        raise titles[0].error("This lesson has no steps. Add a line such as “Step: Press Scan.”")
+    if steps and not titles and not mistakes.concern(Name.LESSON):
+        cause = "Steps need a title. Start the file with a line such as “Lesson: A first scan”."
+        mistakes.add(steps[0].line, Name.STEP, cause)
+    if titles and not steps and not mistakes.concern(Name.STEP):
+        mistakes.add(titles[0].line, Name.LESSON, "This lesson has no steps. Add a line such as “Step: Press Scan.”")
     if not titles:
         return None
     return Lesson(titles[0].value, experiment, tuple(step.value for step in steps))

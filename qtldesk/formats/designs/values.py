@@ -38,6 +38,11 @@ def whole_number(text: str) -> int:
     return int(text.replace(",", ""))
 
 
+def individuals(text: str) -> int:
+    """Such as 150 or "150 lines". Pairs and families are refused, since they are not what is counted."""
+    return whole_number(re.sub(r"(?i)\s+(individuals|lines|plants|animals|offspring|progeny|children)$", "", text))
+
+
 def seed(text: str) -> int:
     value = whole_number(text)
     if value > LARGEST_SEED:
@@ -61,12 +66,18 @@ def share(text: str) -> float:
 
 def population(text: str) -> str:
     """Its key, from that or its title."""
-    wanted = " ".join(text.casefold().split())
+    wanted = _plainly(text)
     for key, design in POPULATIONS.items():
-        if wanted in (key, design.title.casefold()):
+        if wanted in (key, _plainly(design.title)):
             return key
     titles = listing((design.title for design in POPULATIONS.values()), most=len(POPULATIONS), last="or")
     raise InputError(f"“{text}” is not a population that can be simulated. Use {titles}.")
+
+
+def _plainly(population: str) -> str:
+    """Without what varies between writers, so that "Double-haploid lines" and "doubled haploids" are the same."""
+    words = " ".join(population.casefold().replace("-", " ").split())
+    return re.sub(r"\bdoubled? haploid(s| lines)?$", "doubled haploids", words)
 
 
 def marker_positions(text: str) -> tuple[float, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from qtldesk.engine.analyses.classroom.experiment import Experiment
-from qtldesk.formats.designs.lines import Name
+from qtldesk.formats.designs.names import Name
 from qtldesk.formats.text.writing import write_file
 
 _HOW_TO_MAKE_A_LESSON = """
