@@ -6,12 +6,15 @@ from functools import cache
 import numpy as np
 import pytest
 
+import qtldesk
 from qtldesk.engine.analyses.classroom import repetition_sentences as sentences
 from qtldesk.engine.analyses.classroom.design_threshold import DesignThreshold, NullDesign, run_design_threshold
 from qtldesk.engine.analyses.classroom.experiment import Experiment, study_of
 from qtldesk.engine.analyses.classroom.repetition import Subject, other_sizes, run_trials
+from qtldesk.engine.analyses.classroom.replicates import POSITION, replicate, sample_of
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.simulation.plan import PlannedEpistasis, PlannedQtl
+from qtldesk.formats.examples import lessons
 
 
 def design(*qtl, **fields):
@@ -123,3 +126,10 @@ def test_only_in_families_does_the_threshold_depend_on_the_heritability():
 
 def test_other_sizes_are_whole_families():
     assert other_sizes(design(population="sibships", individuals=100)) == [24, 48, 76, 152, 200, 300]
+
+
+def test_a_repeat_of_sib_pairs_gives_the_position_the_error_that_a_fit_does():
+    plan = lessons()[-1].experiment.plan()
+    position = replicate(plan, 0).estimates[POSITION]
+    fit = qtldesk.fit(sample_of(plan, 0), "trait", [("2", position.value)])
+    assert position.se == pytest.approx(fit.parameter("Q1.position").se, rel=0.01)

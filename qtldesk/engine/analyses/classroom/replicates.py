@@ -11,6 +11,7 @@ from qtldesk.engine.analyses.estimates.assembly import wald_interval
 from qtldesk.engine.analyses.estimates.climb import ON_MARKER
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.one_qtl.locus import LocusLikelihood, Point
+from qtldesk.engine.analyses.relatives.position import locate_within
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.peaks import Interval, Peak
 from qtldesk.engine.analyses.scan.settings import ScanSettings
@@ -23,6 +24,7 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.segregation import Segregation
 from qtldesk.engine.models.mixture.regression import Regression
 from qtldesk.engine.models.registry import models_for
+from qtldesk.engine.models.relatives.models import bound_to
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.engine.simulation.plan import Plan
 from qtldesk.engine.simulation.simulate import simulate, simulator_for
@@ -117,9 +119,18 @@ def _variance_estimates(study: Study, model: TraitModel, peak: Peak) -> Estimate
     fit = finish(run_any_fit(study, settings))
     variance = next(parameter for parameter in fit.parameters if parameter.meaning == QTL_VARIANCE)
     return {
-        POSITION: Estimated(peak.position, np.nan),
+        POSITION: Estimated(peak.position, _position_se_in_families(study, model, peak)),
         QTL_VARIANCE: Estimated(variance.estimate or 0.0, variance.se or np.nan),
     }
+
+
+def _position_se_in_families(study: Study, model: TraitModel, peak: Peak) -> float:
+    """From the curve's bend at its summit, as in the Peak pane. NaN on a marker."""
+    chromosome = study.chromosome(peak.chromosome)
+    around = peak.position + np.array([-1, 0, 1]) * ScanSettings.step
+    bracket = np.clip(around, chromosome.positions[0], chromosome.positions[-1])
+    located = finish(locate_within(bound_to(study, model.for_fit()).model, chromosome, bracket, peak.position))
+    return located.se or np.nan
 
 
 def _mixture_estimates(study: Study, model: TraitModel, peak: Peak) -> Estimates:

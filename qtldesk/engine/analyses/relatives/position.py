@@ -1,5 +1,6 @@
 """The likeliest position of a QTL in outbred families, and its standard error."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,7 +41,12 @@ def locate(model: RandomModel, chromosome: Chromosome, curve: Curve, start: floa
     curvature too. SciPy's `minimize_scalar` needs a pass for each of about ten positions, and four times as long.
     """
     summit = nearest_summit(curve.positions, curve.lrt, start, 0.0)
-    low, middle, high = with_neighbours(curve.positions, summit)
+    return (yield from locate_within(model, chromosome, with_neighbours(curve.positions, summit), start))
+
+
+def locate_within(model: RandomModel, chromosome: Chromosome, bracket: Iterable[float], start: float) -> Run[Located]:
+    """`bracket` is a scan's summit, between the positions that were scanned before and after it."""
+    low, middle, high = bracket
     grid = np.union1d(np.linspace(low, middle, _FINE_POINTS), np.linspace(middle, high, _FINE_POINTS))
     sharing = yield from model.sharing(chromosome, grid)
     pieces = []
