@@ -83,6 +83,9 @@ class PapersWindow(Tool):
         self.setting.addItems([setting.title for setting in study.settings])
         self.setting.setCurrentText(study.opens_on)
         self.count.setValue(study.replicates)
+        with QSignalBlocker(self.sample):
+            self.sample.setMaximum(study.opens_on_sample)
+            self.sample.setValue(study.opens_on_sample)
         self.run()
 
     def run(self) -> None:
@@ -100,7 +103,7 @@ class PapersWindow(Tool):
         self.differences.setText(about_differences(*shown))
         self.table.set_table(figure_table(self._chosen_setting, self.replicates))
         with QSignalBlocker(self.sample):
-            self.sample.setMaximum(max(len(self.replicates), 1))
+            self.sample.setMaximum(max(len(self.replicates), self._chosen_study.opens_on_sample))
         self.sample.setVisible(bool(self.replicates and self.replicates[0].profiles and self._chosen_has_qtl))
         self._show_plots()
 
@@ -109,7 +112,7 @@ class PapersWindow(Tool):
         return bool(self._chosen_setting.plan.traits[0].qtl)
 
     def _show_plots(self) -> None:
-        if not self.replicates:
+        if len(self.replicates) < self.sample.value():
             for title, plot in zip(self._titles, self.plots, strict=True):
                 title.clear()
                 plot.show_chart(None)

@@ -74,6 +74,8 @@ class PaperStudy:
     settings: tuple[Setting, ...]
     #: As many as the paper had.
     replicates: int = 100
+    #: The replicate that a plot of a single sample draws at first, from 1. At most `LEAST_REPLICATES`.
+    opens_on_sample: int = 1
 
 
 def run_setting(study: PaperStudy, setting: Setting, count: int) -> Run[list[Sample]]:

@@ -8,18 +8,30 @@ from qtldesk.engine.core.prose import listing
 from qtldesk.project.blocks import Column, Row, Table
 from qtldesk.project.wording.numbers import number, with_error
 
-_COLUMNS = (
-    Column("Figure"),
-    Column("Printed", numeric=True),
-    Column("Re-run", "From an independent implementation, where there is one.", numeric=True),
-    Column("Here", "With its standard error over the replicates.", numeric=True),
-    Column("With print", "A figure differs if it is over four standard errors away, counting the paper’s own."),
+_PRINTED = Column("Printed", "The paper’s own figure.", numeric=True)
+_RERUN = Column(
+    "Re-run",
+    "What another program, independent of QTL Desk, gave for the same simulation. It is a second opinion where Here "
+    "differs from print.",
+    numeric=True,
 )
+_HERE = Column("Here", "From the fresh samples, with its standard error over them.", numeric=True)
+_VERDICT = Column("With print", "A figure differs if it is over four standard errors away, counting the paper’s own.")
+_COLUMNS = (Column("Figure"), _PRINTED, _RERUN, _HERE, _VERDICT)
 _VERDICTS = {None: "", True: "differs", False: "agrees"}
 
 
 def figure_table(setting: Setting, replicates: Sequence[Sample]) -> Table:
-    return Table("Printed and obtained figures", _COLUMNS, [_row(figure, replicates) for figure in setting.figures])
+    """Without the columns that the setting has nothing for."""
+    empty = []
+    if not any(figure.printed for figure in setting.figures):
+        empty += [_PRINTED, _VERDICT]
+    if not any(figure.rerun for figure in setting.figures):
+        empty.append(_RERUN)
+    kept = [k for k, column in enumerate(_COLUMNS) if column not in empty]
+    rows = [_row(figure, replicates) for figure in setting.figures]
+    narrowed = [Row([row.cells[k] for k in kept]) for row in rows]
+    return Table("Printed and obtained figures", [_COLUMNS[k] for k in kept], narrowed)
 
 
 def _row(figure: Figure, replicates: Sequence[Sample]) -> Row:

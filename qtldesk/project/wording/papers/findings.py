@@ -78,7 +78,11 @@ def ghost_peaks(setting: Setting, replicates: Sequence[Sample]) -> str:
     )
     if _clear_sign(ghosts[0] - ghosts[1]) > 0 and _clear_sign(found[0] - found[1]) > 0:
         sentence += " So the multiple model lowers the ghosts, but at a cost in power."
-    return sentence
+    as_in_the_paper = (ghosts[0] == 1) & (ghosts[1] == 0) & (found[1] == 1)
+    return (
+        f"{sentence} In {as_in_the_paper.mean():.0%} of samples, as in the paper’s, the multiple model finds both QTL "
+        "and only the single one passes between them."
+    )
 
 
 def liu_zeng(setting: Setting, replicates: Sequence[Sample]) -> str:
