@@ -23,7 +23,7 @@ ONE_QTL = (
     "miss both more often than one time in twenty."
 )
 WALD = (
-    "The position ± 1.96 standard errors. It is too narrow: it holds the true position in only 70 to 92% of "
+    "The position ± 1.96 standard errors. It is often too narrow: it holds the true position in only 70 to 92% of "
     "simulated experiments."
 )
 THRESHOLD = (

@@ -1,7 +1,7 @@
 """What a teacher does in the lecture view."""
 
 from PySide6.QtCore import QPoint, QRect, Qt
-from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog, QLabel
 
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.ui.classroom.lessons import LessonStrip
@@ -99,6 +99,16 @@ class Lecturer:
         let_layouts_settle()
         self.user.turn_to(title, self.stage.tabs)
         assert self.stage.scene.title == title
+
+    def sees_all_of_the_peak(self):
+        """Its tables and its notes, with nothing to scroll to."""
+        self.turn_to("Peak")
+        let_layouts_settle()
+        peak = self.user.bench.peak
+        parts = [peak.estimates, peak.intervals, *peak.doubts.findChildren(QLabel)]
+        shown = [part for part in parts if part.isVisible()]
+        is_whole = all(part.visibleRegion().boundingRect() == part.rect() for part in shown)
+        return is_whole and all(part.height() >= part.heightForWidth(part.width()) for part in shown)
 
     def click_peak(self, peak=None):
         """The highest of the current scan, unless another is given. Returns the fit there."""

@@ -5,10 +5,12 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
+from qtldesk.formats.designs.reading import parse_design
 from qtldesk.ui.classroom.sketch import Sketch
 from qtldesk.ui.classroom.tool import Tool
 from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.kit.widgets import button, column
+from qtldesk.ui.shell import saving
 from tests.support import small_study
 from tests.ui.lecturer import Lecturer, let_layouts_settle, place_in_window
 
@@ -204,3 +206,65 @@ def test_the_peak_pane_returns_to_its_top_for_a_new_peak(teacher, user):
     assert bar.value() == 40
     user.click_curve("5", 90)
     assert bar.value() == 0
+
+
+def test_nothing_moves_under_the_mouse(user):
+    teacher = Lecturer(user)
+    teacher.switch_view()
+    user.window.showNormal()
+    user.window.resize(1366, 768)
+    short, long = "Step: Look.", "Step: " + "Look again. " * 30
+    user.window.begin_lesson(
+        parse_design(f"Lesson: Mine\nPopulation: diallel\nQTL: 2 at 55\n{short}\n{long}", "").lesson
+    )
+    teacher.turn_to("Curves")
+
+    def places(*controls):
+        let_layouts_settle()
+        tabs = teacher.stage.tabs
+        of_tabs = {tabs.tabText(k): tabs.tabRect(k) for k in range(tabs.count()) if tabs.isTabVisible(k)}
+        of_controls = {one: place_in_window(one) for one in (*controls, teacher.strip.next_button)}
+        return {tabs: place_in_window(tabs).topLeft()} | of_tabs | of_controls
+
+    lecture = user.window.lecture
+    controls = (lecture.method, lecture.scan_button, lecture.truth)
+    before = places(*controls)
+    teacher.press("Scan")
+    teacher.click_peak()
+    teacher.press("Add to model")
+    teacher.turn_to("Curves")
+    height = teacher.strip.height()
+    teacher.next("Look again")
+    assert teacher.strip.height() > height
+    assert before.items() < places(*controls).items()
+
+    window = teacher.open_tool("Watch EM")
+    before = places(window.step_button, window.beside)
+    teacher.press("EM beside ECM")
+    window.play_button.setText("Pause")
+    assert before.items() < places(window.step_button, window.beside).items()
+
+
+def test_a_new_lesson_asks_about_saving_only_if_the_work_is_ones_own(teacher, user, monkeypatch):
+    asked = []
+    monkeypatch.setattr(saving, "ask_about_unsaved", lambda _, name: asked.append(name) or saving.Answer.Discard)
+    teacher.begin(4)
+    assert asked == []
+    assert user.window.saving.write(user.folder / "kept.qtldesk")
+    user.scan()
+    teacher.begin(4)
+    assert len(asked) == 1
+    user.open(small_study())
+    user.scan()
+    teacher.begin(4)
+    assert len(asked) == 2
+
+
+@pytest.mark.parametrize("is_revealed", [False, True])
+def test_the_designer_keeps_a_lessons_truth_as_it_is(user, is_revealed):
+    Lecturer(user).begin(4)
+    if is_revealed:
+        user.click(user.window.truth)
+    user.menu(user.window.menus.classroom, "Design a cross")
+    assert user.dialog.truth.isChecked() == is_revealed
+    assert user.dialog.qtl_form.isVisible() == is_revealed

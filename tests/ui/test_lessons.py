@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pyqtgraph as pg
 import pytest
 from PySide6.QtCore import Qt
 
@@ -11,6 +12,8 @@ from qtldesk.engine.analyses.classroom.experiment import study_of
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.formats.examples import lessons
 from tests.ui.lecturer import Lecturer
+
+ASCENDING = Qt.SortOrder.AscendingOrder
 
 
 @pytest.fixture
@@ -25,6 +28,17 @@ def teacher(user):
 
 def threshold(study, scan, level=0.05):
     return qtldesk.permute(study, scan, n=200).thresholds[level]
+
+
+def significant_peaks(user, scan=None):
+    """Their chromosomes and positions, at the sample's own threshold, in the order of the map."""
+    study = user.workspace.study
+    test = qtldesk.permute(study, scan or qtldesk.scan(study, "trait"), n=200)
+    return sorted((one.peak.chromosome, one.peak.position) for one in test.peaks if one.significant)
+
+
+def near(position, within=5):
+    return pytest.approx(position, abs=within)
 
 
 def z_value(fit, name):
@@ -70,6 +84,7 @@ def test_lesson_a_first_scan(teacher, user):
     teacher.turn_to("Curves")
     assert teacher.show_the_truth() == [user.plot.genome.offsets["3"] + 42]
     assert fit.qtl[0].chromosome == "3"
+    assert significant_peaks(user) == [("3", near(42))]
     assert fit.qtl[0].support[0] < 42 < fit.qtl[0].support[1]
     teacher.finish()
 
@@ -93,6 +108,7 @@ def test_lesson_why_a_threshold(teacher, user):
 
     teacher.next("More than one shuffle in ten", "no QTL at all")
     assert np.mean(scan.test.regions[0].maxima >= scan.peaks[0].lod) > 0.1
+    assert not scan.outcome.found
     teacher.turn_to("Curves")
     assert teacher.show_the_truth() == []
     assert user.plot.truth.none_at_all.isVisible()
@@ -101,7 +117,7 @@ def test_lesson_why_a_threshold(teacher, user):
 
 def test_lesson_a_ghost_qtl(teacher, user):
     teacher.begin(3)
-    teacher.reads("near 50 cM, far above the threshold")
+    teacher.reads("near 50 cM", "far above the threshold", "a = 1.8", "its interval is the whole chromosome")
     teacher.press("Scan")
     study = user.workspace.study
     plain = user.workspace.scans.current
@@ -109,9 +125,20 @@ def test_lesson_a_ghost_qtl(teacher, user):
     ghost = curve.positions[curve.lod.argmax()]
     assert abs(ghost - 50) < 5
     assert curve.lod.max() > 5 * threshold(study, plain.result)
+    user.click_curve("1", ghost, curve.lrt.max())
+    of_the_ghost = user.workspace.picking.fit
+    assert of_the_ghost.parameter("Q1.a").estimate == pytest.approx(1.8, abs=0.05)
+    assert of_the_ghost.qtl[0].support == (0, 100)
+    assert teacher.sees_all_of_the_peak()
+    teacher.turn_to("Curves")
 
     teacher.next("Two lie at 30 and 70 cM")
     assert teacher.show_the_truth() == [30, 70]
+
+    teacher.next("lists 32 and 69 cM, and not the ghost", "the curve is low everywhere")
+    assert sorted(peak.position for peak in plain.peaks) == [32, 69]
+    assert significant_peaks(user, plain.result) == [("1", 32), ("1", 69)]
+    assert any("its LOD is 0.6" in warning for warning in of_the_ghost.warnings)
 
     teacher.next("Composite interval mapping", "lower Cofactors to 2")
     teacher.choose("Composite interval mapping")
@@ -127,6 +154,7 @@ def test_lesson_a_ghost_qtl(teacher, user):
     composite = user.workspace.scans.current
     peaks = sorted(composite.peaks[:2], key=lambda peak: peak.position)
     assert [peak.position for peak in peaks] == pytest.approx([30, 70], abs=6)
+    assert significant_peaks(user, composite.result) == [("1", peak.position) for peak in peaks]
     curve = composite.curves["1"]
     assert np.interp(ghost, curve.positions, curve.lod) < 0.5 * min(peak.lod for peak in peaks)
     for peak in peaks:
@@ -134,14 +162,13 @@ def test_lesson_a_ghost_qtl(teacher, user):
         teacher.click_peak(peak)
         teacher.press("Add to model")
 
-    teacher.next("within 5 cM of the truth", "close to the true 1", "nearly twice that")
+    teacher.next("within 5 cM of the truth", "close to the true 1", "The ghost’s 1.8")
     assert teacher.sees(user.bench.results.model.plot)
     fit = user.workspace.model.fit
     assert [qtl.position for qtl in fit.qtl] == pytest.approx([30, 70], abs=5)
     teacher.turn_to("Estimates")
     for name in ("Q1.a", "Q2.a"):
         assert fit.parameter(name).estimate == pytest.approx(1, abs=0.25)
-    assert 1.75 < qtldesk.fit(study, "trait", [("1", ghost)], fixed=True).parameter("Q1.a").estimate < 2
     teacher.finish()
 
 
@@ -153,6 +180,7 @@ def test_lesson_what_a_standard_error_says(teacher, user):
     assert teacher.show_the_truth() == [33]
     assert user.workspace.experiment.qtl[0].a == 1
     assert abs(qtl.position - 33) > 20
+    assert significant_peaks(user) == [("1", near(qtl.position, 1))]
 
     teacher.next("misses the truth by over 10 cM", "the 1.5-LOD interval holds it")
     teacher.turn_to("Peak")
@@ -184,6 +212,7 @@ def test_lesson_epistasis(teacher, user):
     teacher.press("Scan")
     scan = user.workspace.scans.current
     assert scan.peaks[0].lod < threshold(user.workspace.study, scan.result, 0.1)
+    assert significant_peaks(user, scan.result) == []
 
     teacher.next("Scan pairs")
     teacher.turn_to("Pairs")
@@ -199,6 +228,9 @@ def test_lesson_epistasis(teacher, user):
     rows, columns = np.nonzero(lods > 0.5 * lods.max())
     assert set(zip(names[rows], names[columns], strict=True)) == {("1", "3")}
     row, column = np.unravel_index(lods.argmax(), lods.shape)
+    assert page.truth.rules == []
+    teacher.press("Show the truth")
+    assert sorted(rule.value() for rule in page.truth.rules) == near([row + 0.5] * 2 + [column + 0.5] * 2, 1)
     user.click(picture.viewport(), picture.pixel_at(row + 0.5, column + 0.5))
     user.wait()
 
@@ -224,6 +256,7 @@ def test_lesson_em_beside_ecm(teacher, user):
     assert set(np.diff(user.workspace.study.chromosomes[0].positions)) == {40}
     teacher.press("Scan")
     teacher.click_peak()
+    assert significant_peaks(user) == [("1", near(60))]
     window = teacher.open_tool("Watch EM")
     assert window.case.prior.max() < 0.99
 
@@ -240,7 +273,7 @@ def test_lesson_em_beside_ecm(teacher, user):
         steps.append(window.counter.text().split()[-1])
     assert steps == ["step", "a", "d", "mean", "variance"]
 
-    teacher.next("No iteration of either lowers it", "the same maximum")
+    teacher.next("open Climb", "nearly coincide", "Neither ever falls", "the same maximum")
     teacher.press("EM beside ECM")
     teacher.turn_to("Climb")
     teacher.press("Play")
@@ -248,6 +281,10 @@ def test_lesson_em_beside_ecm(teacher, user):
     em, ecm = (window.climbs[algorithm].loglik for algorithm in ("em", "ecm"))
     assert min(np.diff(em).min(), np.diff(ecm).min()) > -1e-9
     assert em[-1] == pytest.approx(ecm[-1], abs=1e-4)
+    both = min(len(em), len(ecm))
+    assert np.abs(em[:both] - ecm[:both]).max() < 0.05 * np.ptp(em)
+    under, over = (one.opts["pen"] for one in window.rise.scene().items(ASCENDING) if isinstance(one, pg.PlotCurveItem))
+    assert under.widthF() > over.widthF()
 
     teacher.next("flanking markers are cofactors", "two maxima")
     teacher.press("Close")
@@ -258,20 +295,30 @@ def test_lesson_em_beside_ecm(teacher, user):
     window.iteration.setValue(window.iteration.maximum())  # as Play does, in time
     assert teacher.sees(window.rise)
     assert "two different maxima" in window.verdict.text()
+    em, ecm = (window.climbs[algorithm].iterations for algorithm in ("em", "ecm"))
+    assert window.counter.text() == f"ECM’s iteration {ecm} of {ecm}; EM ended at iteration {em}"
+    window.iteration.setValue(em)
+    assert window.counter.text() == f"EM’s iteration {em} of {em}: M step"
     teacher.finish()
 
 
 def test_lesson_one_marker(teacher, user):
     teacher.begin(7)
-    teacher.reads("two, too far apart to help each other", "differs between the genotypes of D1M1")
+    teacher.reads("two markers, too far apart to help each other", "differs between the genotypes of D1M1")
     study = user.workspace.study
     experiment = user.workspace.experiment
     assert study.chromosomes[0].positions.tolist() == [0, 150]
     teacher.turn_to("Markers")
-    near, far = (row.subject for row in user.bench.results.markers.table.source.rows)
-    assert near.marker == "D1M1"
-    assert near.lod > 20
+    near_marker, far = (row.subject for row in user.bench.results.markers.table.source.rows)
+    assert near_marker.marker == "D1M1"
+    assert near_marker.lod > 20
     assert far.lod < 3
+    means = user.window.lecture.means
+    assert teacher.sees(means)
+    for row, test in ((1, far), (0, near_marker)):
+        user.click_cell(user.bench.results.markers.table, row)
+        assert means.widget.test is test
+    assert [chromosome for chromosome, _ in significant_peaks(user)] == ["1"]
 
     teacher.next("differ by about 1.4")
     teacher.press("Estimate linkage to a QTL")
@@ -327,6 +374,10 @@ def test_lesson_many_lines(teacher, user):
     fit = teacher.click_peak()
     assert fit.qtl[0].chromosome == "2"
     assert fit.lod > 1 + threshold(user.workspace.study, user.workspace.scans.current.result)
+    assert significant_peaks(user) == [("2", near(55))]
+    assert not fit.warnings
+    assert teacher.sees_all_of_the_peak()
+    assert np.ptp(fit.qtl[0].wald) < np.ptp(fit.qtl[0].support)
 
     teacher.next("P1’s raises the trait, P3’s lowers it, and P2’s lies between", "1, 0 and −1")
     teacher.turn_to("Alleles")
@@ -347,9 +398,12 @@ def test_lesson_sib_pairs(teacher, user):
     assert (experiment.population, experiment.individuals) == ("sibpairs", 1000)
     teacher.press("Scan")
     fit = teacher.click_peak()
+    assert significant_peaks(user, user.workspace.scans.current.result) == [("2", near(45))]
 
     teacher.next("sibs who share more at this position are more alike", "about half of all variance")
     teacher.turn_to("Peak")
+    assert user.bench.peak.doubts.sentences
+    assert teacher.sees_all_of_the_peak()
     plot = user.bench.peak.resemblance
     assert teacher.sees(plot)
     sharing, correlation, _, _ = plot.widget.resemblance.groups.T

@@ -123,7 +123,7 @@ class PeakWording:
             Row(("95% Bayes interval", span(self.qtl.credible)), hint=glossary.CREDIBLE),
         ]
         if self.qtl.wald is not None:
-            rows.append(Row(("± 1.96 SE (too narrow)", span(self.qtl.wald)), hint=glossary.WALD, faint=True))
+            rows.append(Row(("± 1.96 SE (often too narrow)", span(self.qtl.wald)), hint=glossary.WALD, faint=True))
         return Table("Intervals", INTERVAL_COLUMNS, rows)
 
     @property

@@ -1,6 +1,6 @@
 """The sentences of Watch EM. Each function gives an empty text where it has nothing true to say."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -47,7 +47,16 @@ def step_title(case: Case, stage: Stage) -> str:
         step = "M step"
     else:
         step = f"CM step for {listing((case.names[k] for k in stage.step.changes), most=_MOST_NAMED)}"
-    return f"Iteration {stage.iteration} of {stage.climb.iterations}: {step}"
+    return f"{stage.climb.algorithm.upper()}’s iteration {stage.iteration} of {stage.climb.iterations}: {step}"
+
+
+def counter(case: Case, stage: Stage, climbs: Collection[Climb], iteration: int) -> str:
+    """The title of the followed climb's `stage`, unless that has ended and another of those on show goes on."""
+    if iteration <= stage.climb.iterations:
+        return step_title(case, stage)
+    longest = max(climbs, key=lambda climb: climb.iterations)
+    ended = f"{stage.climb.algorithm.upper()} ended at iteration {stage.climb.iterations}"
+    return f"{longest.algorithm.upper()}’s iteration {iteration} of {longest.iterations}; {ended}"
 
 
 def step_sentence(watched: WatchedFamily, stage: Stage) -> str:

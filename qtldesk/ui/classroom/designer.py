@@ -67,7 +67,8 @@ class DesignWindow(Tool):
         self.seed = QSpinBox(maximum=LARGEST_SEED)
         self.students = QSpinBox(minimum=1, maximum=500, value=24, suffix=" students")
         self.truth = QCheckBox("Show the truth")
-        self.truth.setChecked(True)
+        is_a_secret = experiment is workspace.experiment and not workspace.teaching.shows_truth
+        self.truth.setChecked(not is_a_secret)
         self.new_sample = button("New sample", self.seed.stepUp)
         self.plot = DesignPlot()
         self.counting = label("", "muted", wrap=True)

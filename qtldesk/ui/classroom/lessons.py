@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QCheckBox, QFrame, QWidget
 
 from qtldesk.ui.kit.theme import theme
-from qtldesk.ui.kit.widgets import ElidedLabel, button, column, label, row, tip, tool_button
+from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, button, column, label, row, tip, tool_button
 from qtldesk.ui.state.teaching import Teaching
 from qtldesk.ui.state.workspace import Workspace
 
@@ -24,7 +24,9 @@ class LessonStrip(QFrame):
         self.end_button = tool_button("x", "End the lesson", lambda: teaching.begin(None))
         words = column(self.title, self.text, spacing=1)
         buttons = (self.back_button, self.counter, self.next_button, self.end_button)
-        self.setLayout(row(words, *controls, *buttons, margins=(14, 5, 10, 5), grow=words))
+        # At the top, so that Next stays under the mouse however long the step is.
+        corner = column(row(*controls, *buttons), STRETCH, spacing=0)
+        self.setLayout(row(words, corner, margins=(14, 5, 10, 5), grow=words))
         teaching.step_changed.connect(self._show_step)
         theme().lecturing_changed.connect(self._show_step)
         self._show_step()
@@ -55,7 +57,7 @@ class TruthBox(QCheckBox):
         super().__init__("Show the truth")
         self._workspace = workspace
         self._for_lecture = for_lecture
-        self.setToolTip(tip("Mark the simulated QTL on the curves."))
+        self.setToolTip(tip("Mark the simulated QTL on the plots."))
         self.clicked.connect(workspace.teaching.show_truth)
         for signal in (workspace.teaching.truth_changed, workspace.opened, theme().lecturing_changed):
             signal.connect(self._follow)

@@ -36,6 +36,7 @@ class WatchWindow(Tool):
         self._steps_left = 0
 
         self.play_button = button("Play", self._play_or_pause, "primary")
+        self.play_button.setProperty("longest_text", "Pause")
         self.back_button = button("Undo step", self._step_back)
         self.step_button = button("Step", self._step_on)
         self.start_button = button("Usual start", lambda: self._restart(self.case.usual_start))
@@ -109,7 +110,6 @@ class WatchWindow(Tool):
         return [
             Scene("Mixture", [self.mixture], above=words, controls=controls),
             Scene("Climb", [self.rise], above=[self.counter], controls=controls),
-            Scene("Paths", [self.path], below=[self.verdict], controls=controls, is_offered=self.beside.isChecked),
             of_tables("Estimates", [tables.estimates], self.sentence),
             of_tables("Q", [tables.people], self.sentence),
             of_tables("D", [tables.design]),
@@ -118,6 +118,8 @@ class WatchWindow(Tool):
             of_tables("Missing", [missing], tables.about_information),
             of_tables("Observed", [observed], tables.about_information),
             of_tables("Errors", [tables.errors], tables.about_errors),
+            # It comes and goes, so it is last, where it moves no other tab.
+            Scene("Paths", [self.path], below=[self.verdict], controls=controls, is_offered=self.beside.isChecked),
         ]
 
     def _take_case(self, case: Case, start: Parameters | None = None) -> None:
@@ -214,7 +216,7 @@ class WatchWindow(Tool):
         iterates = {algorithm: climb.iterate(completed) for algorithm, climb in shown.items()}
         iterates[self._followed] = stage.parameters
 
-        self.counter.setText(wording.step_title(self.case, stage))
+        self.counter.setText(wording.counter(self.case, stage, shown.values(), iteration))
         self.sentence.setText(wording.step_sentence(self.watched, stage))
         remarks = [self._comparison if is_beside else "", wording.covariate_caution(self.case)]
         self.verdict.setText(" ".join(filter(None, remarks)))

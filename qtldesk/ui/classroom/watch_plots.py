@@ -1,6 +1,7 @@
 """The pictures of EM at work: the mixture over the trait's histogram, the rising likelihood, and the paths uphill."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
@@ -13,16 +14,27 @@ from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.models.mixture.model import Parameters
 from qtldesk.project.wording.watch import trait_axis_title
 from qtldesk.ui.classroom.sketch import Sketch
-from qtldesk.ui.kit.palettes import Ink
+from qtldesk.ui.kit.palettes import Dashes, Ink
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.plots.items import bars, dots, line
-from qtldesk.ui.plots.key import Key
+from qtldesk.ui.plots.key import Entry, Key
 
 _POINTS_OF_A_CURVE = 150
-_COLOUR_OF = {"em": 0, "ecm": 1}
+
 # A bar at 0 and one at 1, with nothing between them.
 _BINARY_EDGES = np.array([-0.06, 0.06, 0.94, 1.06])
 _BAR_OPACITY = 110
+
+
+class _Stroke(NamedTuple):
+    colour: int
+    width: float
+    dashes: Dashes
+    dot_size: float
+
+
+#: The two climbs often coincide, so ECM's is dashed and thin, and lies on EM's without hiding it.
+_STROKE_OF = {"em": _Stroke(0, 4.0, (), 15), "ecm": _Stroke(1, 2.0, (5, 6), 8)}
 
 
 class MixturePlot(Sketch):
@@ -120,11 +132,14 @@ class _ClimbPlot(Sketch):
         self.setProperty("key", self.key)
 
     def _draw_climbs(self, climbs: Mapping[str, Climb], across: Mapping[str, Floats], iterations: int) -> None:
-        inks = {algorithm: colours().curve(_COLOUR_OF[algorithm]) for algorithm in climbs}
+        entries = []
         for algorithm, climb in climbs.items():
             x = across[algorithm][: iterations + 1]
             y = climb.loglik[: iterations + 1]
-            self.add(line(x, y, inks[algorithm]), dots(x[-1:], y[-1:], inks[algorithm]))
+            stroke = _STROKE_OF[algorithm]
+            ink = colours().curve(stroke.colour)
+            self.add(line(x, y, ink, stroke.width, stroke.dashes), dots(x[-1:], y[-1:], ink, stroke.dot_size))
+            entries.append(Entry(ink, algorithm.upper(), stroke.dashes))
         # A poor start would flatten the rest, so after a few iterations the axis leaves it behind.
         first_shown = 0 if iterations < 3 else 1
         low = min(climb.loglik[first_shown] for climb in climbs.values())
@@ -133,7 +148,7 @@ class _ClimbPlot(Sketch):
         everywhere = np.concatenate(list(across.values()))
         margin = 0.03 * np.ptp(everywhere) or 0.01
         self.frame((everywhere.min() - margin, everywhere.max() + margin), (low, high + 0.05 * (high - low)))
-        self.key.set([(ink, algorithm.upper()) for algorithm, ink in inks.items()])
+        self.key.set(entries)
 
 
 class RisePlot(_ClimbPlot):

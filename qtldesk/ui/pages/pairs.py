@@ -26,6 +26,7 @@ from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, button, column, combo, 
 from qtldesk.ui.pages.choices import offer
 from qtldesk.ui.pages.page import Page
 from qtldesk.ui.plots.heat_map import NO_CELL, ColourScale
+from qtldesk.ui.plots.live.truth import PairTruthMarks
 from qtldesk.ui.plots.lod_maps import PAIR_VIEWS, PairsPicture
 from qtldesk.ui.state.jobs import Priority
 from qtldesk.ui.state.results import AnyEntry, ChosenEntry, Repeatable
@@ -81,6 +82,7 @@ class PairsPage(Page):
 
     def _make_picture(self) -> PairsPicture:
         picture = PairsPicture(self.colour_scale)
+        self.truth = PairTruthMarks(picture, self.workspace)
         picture.hovered.connect(self._read_cell)
         picture.clicked.connect(lambda *cell: self._open_model(self._loci_in(*cell)))
         return picture
@@ -205,6 +207,7 @@ class PairsPage(Page):
             widget.setVisible(scan is not None)
         if scan is not None or self.picture.made is not None:
             self.picture.widget.show_scan(scan, self.view.currentData())
+            self.truth.draw()
         self._read_cell(*NO_CELL)
 
     def _loci_in(self, *cell: int) -> tuple[Locus, ...]:

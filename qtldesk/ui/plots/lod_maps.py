@@ -118,6 +118,13 @@ class PairsPicture(HeatMap):
             names = scan.chromosomes[:: self._stride]
             self.set_axes(names, names)
 
+    def along_axis(self, chromosome: str, position: float) -> float | None:
+        """Where a position lies on either axis, in cells. None if its chromosome was not scanned."""
+        if self._scan is None or chromosome not in self._scan.chromosomes:
+            return None
+        own = np.flatnonzero(np.array(self._scan.chromosomes) == chromosome)
+        return float(np.interp(position, self._scan.positions[own], own) + 0.5) / self._stride
+
     def place_of(self, row: int, column: int) -> tuple[int, int] | None:
         """The best pair in a cell, as two indices into the scan's positions, the lower first."""
         if self._scan is None or (row, column) == NO_CELL:

@@ -8,8 +8,10 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from qtldesk.engine.core.capability import Capability
 from qtldesk.ui.classroom.lessons import TruthBox
+from qtldesk.ui.classroom.marker_means import MarkerMeansPlot
 from qtldesk.ui.kit.lecture.scene import Scene
 from qtldesk.ui.kit.lecture.stage import Stage
+from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, combo, holding, row, tool_button
 from qtldesk.ui.pages.page import Page
 from qtldesk.ui.panes.pane import Pane
@@ -64,7 +66,8 @@ class MainLecture(QObject):
         self.pick.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.truth = TruthBox(self._workspace, for_lecture=True)
         self._scan_controls = (self.trait, self.method, self.options_button, self.scan_button, self.stop_button)
-        self._shelf = holding(column(row(*self._scan_controls, self.truth), self.pick))
+        self.means = OnDemand(partial(MarkerMeansPlot, self._bench.results.markers.table))
+        self._shelf = holding(column(row(*self._scan_controls, self.truth), self.pick, self.means))
         for signal in (self._workspace.jobs.changed, self._workspace.trait_changed, toolbar.method.currentIndexChanged):
             signal.connect(self._follow_toolbar)
         self._follow_toolbar()
@@ -73,12 +76,13 @@ class MainLecture(QObject):
         bench = self._bench
         scenes = [
             self._curves(),
-            *self._peak(),
             self._thresholds(),
-            *self._model(),
             self._pairs(),
             *self._families(),
             self._markers(),
+            # These appear in the course of the work, so they come last, where they move no other tab.
+            *self._peak(),
+            *self._model(),
         ]
         # The rest have a tab only while they are what the menus have put in view.
         for page in bench.results.pages:
@@ -124,7 +128,7 @@ class MainLecture(QObject):
 
     def _curves(self) -> Scene:
         page = self._bench.results.scans
-        controls = (*self._scan_controls, self._bench.peak.add_button, self.truth)
+        controls = (*self._scan_controls, self.truth, self._bench.peak.add_button)
         heading = (page.key_or_readout, self.pick)
         return self._on_page(page, [page.curves], above=[page.outdated], heading=heading, controls=controls)
 
@@ -134,7 +138,8 @@ class MainLecture(QObject):
         numbers = Scene(
             "Peak",
             [peak.plot, peak.resemblance, peak.sib_pairs],
-            beside=[peak.title, peak.numbers, peak.verdict, peak.estimates, peak.intervals, peak.slope, peak.doubts],
+            beside=[peak.title, peak.numbers, peak.verdict, peak.estimates, peak.intervals, peak.slope],
+            above=[peak.doubts],
             controls=[peak.add_button],
             is_offered=lambda: picking.pick is not None and picking.error is None,
         )
@@ -164,7 +169,7 @@ class MainLecture(QObject):
             return model.settings is not None
 
         profiles = self._on_page(
-            page, [page.plot], when=has_qtl, below=[page.readout], controls=[page.another_button, self.truth]
+            page, [page.plot], when=has_qtl, below=[page.readout], controls=[self.truth, page.another_button]
         )
         estimates = self._on_page(
             page, [], "Estimates", when=has_qtl, beside=[pane.title, pane.numbers, pane.terms, pane.doubts]
@@ -176,7 +181,7 @@ class MainLecture(QObject):
 
     def _pairs(self) -> Scene:
         page = self._bench.results.pairs
-        controls = (page.run_button, page.view, page.colour_scale)
+        controls = (page.run_button, page.view, self.truth, page.colour_scale)
         return self._on_page(page, [page.picture], below=[page.readout], controls=controls)
 
     def _families(self) -> list[Scene]:
@@ -188,7 +193,7 @@ class MainLecture(QObject):
 
     def _markers(self) -> Scene:
         page = self._bench.results.markers
-        return self._on_page(page, [page.table], above=[page.about], controls=[page.linkage_button])
+        return self._on_page(page, [self.means], above=[page.about], below=[page.table], controls=[page.linkage_button])
 
     def _follow_page(self) -> None:
         self._show(self._bench.results.page)

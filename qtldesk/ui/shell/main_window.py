@@ -66,6 +66,8 @@ class MainWindow(QMainWindow):
         self.status = Status(workspace.jobs)
         self.exports = Exports(self, workspace)
         self.saving = Saving(workspace, self)
+        #: The data of the lesson that was last begun.
+        self._lessons_study: Study | None = None
         self.menus = Menus(
             self,
             workspace,
@@ -175,8 +177,12 @@ class MainWindow(QMainWindow):
 
     def begin_lesson(self, lesson: Lesson) -> None:
         study = replace(simulated_study(lesson.experiment), name=f"{lesson.title} (simulated)")
+        is_on_a_lessons_data = self._lessons_study is not None and self.workspace.original is self._lessons_study
+        if is_on_a_lessons_data and self.saving.path is None:
+            self.saving.forget_changes()  # following that lesson again gives the same results
         if not self.open_study(study):
             return
+        self._lessons_study = study
         self.workspace.experiment = lesson.experiment
         self.toolbar.method.setCurrentIndex(0)
         self.workspace.teaching.begin(lesson)

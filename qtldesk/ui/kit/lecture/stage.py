@@ -77,9 +77,7 @@ class Stage(QWidget):
         self._body = holding(self._halves)
         self._body.setProperty("for_the_class", True)
         self._body.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self._bar = Bar()
-        for own in (self.tabs, self.close_button, self.leave_button):
-            own.setParent(self._bar)
+        self._bar = Bar(self.tabs, [self.close_button, self.leave_button])
         rest = column(self._body, self._bar, spacing=2, margins=(10, 4, 10, 4), grow=self._body)
         self.setLayout(column(self._top, rest, spacing=0, grow=rest))
 
@@ -133,7 +131,7 @@ class Stage(QWidget):
         self._halves.setStretch(0, 1 if scene.figures else 3)
         controls = (*scene.controls, *self._controls)
         self._loans += [Loan(control, self._bar) for control in controls]
-        self._bar.set([self.tabs, *controls], [self.close_button, self.leave_button])
+        self._bar.set(controls)
         self.show()
         # A plot that takes the arrow keys has the focus from the start.
         if not self.tabs.hasFocus():
@@ -146,7 +144,7 @@ class Stage(QWidget):
             box.addWidget(widget, stretch)
 
     def _give_back(self) -> None:
-        self._bar.set([], [])
+        self._bar.set([])
         while self._loans:
             self._loans.pop().give_back()
 
