@@ -174,6 +174,7 @@ def tools_for(command: str, arguments: list[str]) -> dict[str, str]:
 
 def python(*arguments: str, folder: Path | None = ROOT, path: tuple[Path, ...] = (ROOT,)) -> int:
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, path))}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or every process that a test starts would compile all modules
     return subprocess.run([str(PYTHON), *arguments], cwd=folder, env=environment).returncode
 
 
