@@ -11,10 +11,14 @@ from PySide6.QtTest import QTest
 
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.ui.kit import figures
+from qtldesk.ui.kit.icons import icon_family
 from qtldesk.ui.kit.offer import figures_in
 from qtldesk.ui.kit.theme import LIGHT, colours
 from tests.engine.test_find import three_traits
 from tests.support import small_study
+
+#: Every system has one of these.
+COMMON_FONTS = ("DejaVu Serif", "Times New Roman", "Liberation Serif", "DejaVu Sans", "Liberation Sans")
 
 
 def find_threshold(user):
@@ -96,8 +100,9 @@ def test_each_choice_reaches_the_file(scanned):
     scanned.choose(form.statistic, "LRT")
     form.top.setValue(510)
     form.across.setValue(85)
-    form.family.setCurrentIndex(form.family.count() - 1)
-    family, _, _foundry = form.family.currentText().partition(" [")
+    assert form.family.findText(icon_family()) == -1
+    family = next(name for name in COMMON_FONTS if form.family.findText(name) > 0)
+    form.family.setCurrentText(family)
     scanned.press("None", form)
     scanned.tick(form.chromosomes.list, 1)
     svg = export(scanned, "svg")

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout,
 
 from qtldesk.ui.dialogs.figure_chromosomes import ChromosomeChoice
 from qtldesk.ui.kit.figures import KINDS, paper_height
+from qtldesk.ui.kit.icons import icon_family
 from qtldesk.ui.kit.look import FULL_WIDTH, LRT_PER_UNIT, MM_PER_INCH, Choices, Look, choices_of
 from qtldesk.ui.kit.widgets import combo, holding, label, row, select, tip
 
@@ -252,7 +253,7 @@ def _set_quietly(box: QSpinBox | QDoubleSpinBox, value: float) -> None:
 
 def _font_families() -> list[str]:
     """Those that have Latin letters and can be drawn at any size."""
-    families = QFontDatabase.families(QFontDatabase.WritingSystem.Latin)
+    families = (name for name in QFontDatabase.families(QFontDatabase.WritingSystem.Latin) if name != icon_family())
     return [
         name for name in families if QFontDatabase.isSmoothlyScalable(name) and not QFontDatabase.isPrivateFamily(name)
     ]

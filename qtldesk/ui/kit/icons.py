@@ -26,7 +26,7 @@ class GlyphEngine(QIconEngine):
         self._disabled_ink = disabled_ink
 
     def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
-        font = QFont(_family())
+        font = QFont(icon_family())
         font.setPixelSize(max(round(_FILL * rect.height()), 1))
         painter.save()
         painter.setFont(font)
@@ -46,7 +46,7 @@ class GlyphEngine(QIconEngine):
 
 
 @cache
-def _family() -> str:
+def icon_family() -> str:
     number = QFontDatabase.addApplicationFontFromData(_font_file("phosphor*.ttf").read_bytes())
     families = QFontDatabase.applicationFontFamilies(number)
     return families[0] if families else ""  # a system may forbid fonts that it has not installed
