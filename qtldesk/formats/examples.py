@@ -3,9 +3,8 @@
 import json
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from qtldesk.engine.analyses.classroom.papers import PaperStudy
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import unknown_name
 from qtldesk.engine.core.json_values import from_json
@@ -16,6 +15,9 @@ from qtldesk.engine.simulation.simulate import simulate
 from qtldesk.formats.designs.reading import Lesson as Lesson
 from qtldesk.formats.designs.reading import read_design_file
 from qtldesk.locate import resource
+
+if TYPE_CHECKING:
+    from qtldesk.engine.analyses.classroom.papers import PaperStudy
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,9 @@ def examples() -> dict[str, Example]:
 
 
 @cache
-def paper_studies() -> list[PaperStudy]:
+def paper_studies() -> list["PaperStudy"]:
+    from qtldesk.engine.analyses.classroom.papers import PaperStudy  # or it would slow the launch
+
     return [from_json(PaperStudy, entry) for entry in _entries("papers.json")]
 
 

@@ -14,9 +14,7 @@ from qtldesk.engine.data.edits import Edit
 from qtldesk.engine.data.transforms import TRANSFORMS
 from qtldesk.formats.examples import Lesson, examples, lessons
 from qtldesk.ui.classroom.design_files import choose_lesson
-from qtldesk.ui.dialogs.about import AboutDialog
 from qtldesk.ui.dialogs.exporting import Exports
-from qtldesk.ui.dialogs.manual import ManualDialog
 from qtldesk.ui.kit.offer import figures_in
 from qtldesk.ui.kit.recent import recent_files
 from qtldesk.ui.kit.tables import TableView, table_in_view
@@ -194,13 +192,23 @@ class Menus:
 
     def _fill_help(self) -> None:
         menu = self.help
-        _add(menu, "&Manual", lambda: ManualDialog(self._window).show(), Key.HelpContents)
+        _add(menu, "&Manual", self._show_manual, Key.HelpContents)
         menu.addSeparator()
         for number, lesson in enumerate(lessons(), 1):
             _add(menu, f"Lesson &{number}: {lesson.title}", partial(self._opener.begin_lesson, lesson))
         menu.addSeparator()
-        about = _add(menu, "&About QTL Desk", lambda: AboutDialog(self._window).open())
+        about = _add(menu, "&About QTL Desk", self._show_about)
         about.setMenuRole(QAction.MenuRole.AboutRole)
+
+    def _show_manual(self) -> None:
+        from qtldesk.ui.dialogs.manual import ManualDialog
+
+        ManualDialog(self._window).show()
+
+    def _show_about(self) -> None:
+        from qtldesk.ui.dialogs.about import AboutDialog
+
+        AboutDialog(self._window).open()
 
     def _list_recent(self) -> None:
         self._recent.clear()
