@@ -75,6 +75,8 @@ def test_a_qtl_that_shows_only_given_the_others_opens_with_that_curve_and_verdic
     report = user.save("Write a report", "report.html").read_text(encoding="utf-8")
     assert "These are the peaks of one scan" in report
     assert report.count("The dotted curves") == 1
+    user.drop(user.save("Save the project", "work.qtldesk"))
+    assert len(user.plot.given_lines) == 1
 
     user.turn_to("QTL table")
     user.click_cell(page.table, 2, column=3)
@@ -92,6 +94,8 @@ def test_a_rows_method_does_not_become_the_toolbars(user):
     user.click_cell(page.table, 0, column=3)
     user.wait()
     assert user.workspace.scans.current.settings.model.key == "np"
+    assert user.window.toolbar.method.currentData() == "em"
+    user.drop(user.save("Save the project", "work.qtldesk"))
     assert user.window.toolbar.method.currentData() == "em"
 
 

@@ -11,6 +11,7 @@ from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.kit.widgets import button, combo, label, select, tip, tool_button
 from qtldesk.ui.pages.choices import offer
 from qtldesk.ui.shell.options import OptionsPanel
+from qtldesk.ui.state.listed import listed_trait
 from qtldesk.ui.state.workspace import Workspace
 
 # For a box's frame and arrow, in heights of a line.
@@ -120,10 +121,14 @@ class Toolbar(QToolBar):
             self._tell_the_options()
 
     def _show_settings_of_scan(self) -> None:
-        self._show_method_of_scan()
+        """A method that the QTL table gave to an awkward trait is not one that the user chose."""
         scan = self._workspace.scans.current
-        if scan is not None:
-            self._options.show_settings(scan.settings)
+        if scan is None:
+            return
+        listed = listed_trait(self._workspace.results, scan)
+        if listed is None or not listed.peculiarity:
+            self._show_method_of_scan()
+        self._options.show_settings(scan.settings)
 
     def _enable(self) -> None:
         for control in (self.scan_action, self.scan_button, self.options_action):

@@ -80,8 +80,9 @@ def restore(workspace: Workspace, project: Project) -> None:
 
     scan_of = {shown.entry: LiveScan.of(shown) for shown in view.scans}
     current = scan_of[view.current] if view.current else None
-    workspace.scans.restore(list(scan_of.values()), current, project.study)
+    # The results come first, since a scan is drawn with what the QTL table knows of it.
     workspace.results.reset([entry for entry in project.entries if entry not in scan_of], project.foreign)
+    workspace.scans.restore(list(scan_of.values()), current, project.study)
     if shown := view.pick:
         pick = Pick(scan_of[shown.entry], shown.chromosome, shown.position, shown.fixed)
         workspace.picking.restore(pick, shown.fit)
