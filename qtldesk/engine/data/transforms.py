@@ -18,6 +18,8 @@ class Transform:
     #: The kind of its `Edit`, which also names the new trait, as in log(weight).
     key: str
     title: str
+    #: For a paper's methods, where the title leaves something open.
+    full_title: str | None = None
     #: Of all known values at once.
     function: Callable[[Floats], Floats]
     #: Whether it is defined for a trait with this least value, and the same in words.
@@ -71,6 +73,7 @@ _ALL = (
     Transform(
         key="log",
         title="logarithm",
+        full_title="natural logarithm",
         function=np.log,
         allows_least=lambda least: least > 0,
         domain="numbers above zero",

@@ -11,7 +11,7 @@ _MOST_NAMES = 12
 def edit_sentence(edit: Edit) -> str:
     if edit.kind in TRANSFORMS:
         transform = TRANSFORMS[edit.kind]
-        title = "natural logarithm" if transform.key == "log" else transform.title
+        title = transform.full_title or transform.title
         each = "each of " if len(edit.traits) > 1 else ""
         return f"The {title} of {each}{listing(edit.traits, most=_MOST_NAMES)} served as a further trait."
     done = "set to missing" if edit.value is None else "corrected"

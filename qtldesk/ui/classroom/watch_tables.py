@@ -100,6 +100,7 @@ class WatchTables(QTabWidget):
     def _show_information(self, case: Case, parameters: Parameters) -> None:
         found = matrices_at(case, parameters)
         information = found.information
+        # An entry that is tiny beside its row's and column's diagonal is rounding, and is shown as 0.
         diagonal = np.abs(np.diag(information.complete))
         least = _NEGLIGIBLE * np.sqrt(np.outer(diagonal, diagonal))
         matrices = (information.complete, information.missing, information.observed)

@@ -25,5 +25,7 @@ def design_like(study: Study | None) -> Experiment:
         population = "diallel"
     else:
         population = "sibpairs"
-        individuals = int((study.population_as(OutbredFamilies).pedigree.parents[:, 0] >= 0).sum())
+        parents = study.population_as(OutbredFamilies).pedigree.parents
+        is_a_child = parents[:, 0] >= 0
+        individuals = int(is_a_child.sum())
     return replace(FIRST, population=population, individuals=min(max(individuals, _FEWEST), _MOST))

@@ -17,7 +17,6 @@ from qtldesk.engine.genetics.maps import distinct
 from qtldesk.engine.genetics.segregation import Segregation
 from qtldesk.engine.models.mixture.model import Parameters
 from qtldesk.engine.models.mixture.regression import Regression
-from qtldesk.engine.models.normal.regression import NormalRegression
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +61,7 @@ class Case:
     @property
     def is_normal(self) -> bool:
         """A mixture of normal distributions, with curves to draw and an ECM. Otherwise the trait is 0 or 1."""
-        return isinstance(self.regression, NormalRegression)
+        return self.regression.variance_count > 0
 
     @property
     def algorithms(self) -> tuple[str, ...]:
