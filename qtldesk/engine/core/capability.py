@@ -20,3 +20,7 @@ class Capability(Enum):
     DOMINANCE = auto()
     #: There is more than one numeric trait.
     SEVERAL_TRAITS = auto()
+    #: The study has a field book.
+    PLOTS = auto()
+    #: A column of the field book is known to hold the environments.
+    ENVIRONMENTS = auto()

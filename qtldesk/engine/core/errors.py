@@ -1,9 +1,13 @@
 """The one error that users are meant to read."""
 
-from collections.abc import Collection, Iterable
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
+from typing import TypeVar
 
 from qtldesk.engine.core.prose import listing
+
+T = TypeVar("T")
 
 
 class InputError(ValueError):
@@ -35,3 +39,14 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
             f"There is no {kind} “{name}”. Did you mean {listing([folded[c] for c in close], last='or')}?"
         )
     return InputError(f"There is no {kind} “{name}”. The data has {listing(names, most=24)}.")
+
+
+def look_up(kind: str, name: str, known: Mapping[str, T]) -> T:
+    """By the exact name, or else by the only one that differs just in case."""
+    if name in known:
+        return known[name]
+    wanted = unicodedata.normalize("NFC", name).strip().casefold()
+    alike = [other for other in known if other.casefold() == wanted]
+    if len(alike) != 1:
+        raise unknown_name(kind, name, known)
+    return known[alike[0]]

@@ -1,6 +1,5 @@
 """One experiment: its individuals, their marker calls and their traits."""
 
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,8 +9,9 @@ import numpy as np
 
 from qtldesk.engine.core.arrays import Ints
 from qtldesk.engine.core.capability import Capability
-from qtldesk.engine.core.errors import InputError, unknown_name
+from qtldesk.engine.core.errors import InputError, look_up
 from qtldesk.engine.data.decisions import Decision
+from qtldesk.engine.data.plots import Plots
 from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.populations.population import Population
 from qtldesk.engine.data.trait import Trait, column_for
@@ -20,7 +20,6 @@ from qtldesk.engine.genetics.maps import MAP_FUNCTIONS
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.engine.genetics.segregation import Segregation
 
-T = TypeVar("T")
 P = TypeVar("P", bound=Population)
 
 #: The distance in cM at which markers without a map are put from each other.
@@ -39,6 +38,8 @@ _WITHOUT = {
     Capability.RELATIVES: "This analysis is for outbred families, which this data ({}) is not.",
     Capability.DOMINANCE: "Dominance cannot be estimated from this data ({}).",
     Capability.SEVERAL_TRAITS: "This analysis needs at least two numeric traits.",
+    Capability.PLOTS: "This analysis needs a field book, with several plots or environments for each line.",
+    Capability.ENVIRONMENTS: "This analysis needs a field book that says in which environment each value was measured.",
 }
 
 
@@ -59,6 +60,8 @@ class Study:
     #: What was assumed, dropped or retyped while reading.
     warnings: tuple[str, ...] = ()
     decisions: tuple[Decision, ...] = ()
+    #: The field book, where the traits came with several rows or columns for each line.
+    plots: Plots | None = None
 
     def __repr__(self) -> str:
         return f"<Study {self.name}: {self.population.key}, {len(self.individuals)} x {self.marker_count}>"
@@ -70,6 +73,10 @@ class Study:
             offered.add(Capability.MAP)
         if len(self.numeric_traits) > 1:
             offered.add(Capability.SEVERAL_TRAITS)
+        if self.plots is not None:
+            offered.add(Capability.PLOTS)
+            if self.plots.layout.environment is not None:
+                offered.add(Capability.ENVIRONMENTS)
         return frozenset(offered)
 
     def can(self, *needs: Capability) -> bool:
@@ -127,7 +134,7 @@ class Study:
         return column_for(role, self.traits)
 
     def trait(self, name: str) -> Trait:
-        return _look_up("trait", name, self.traits)
+        return look_up("trait", name, self.traits)
 
     def chromosome(self, name: str) -> Chromosome:
         """By its name, with or without "chr" before it."""
@@ -137,7 +144,7 @@ class Study:
         alike = [chromosome for chromosome in self.chromosomes if _bare(chromosome.name) == _bare(name)]
         if len(alike) == 1:
             return alike[0]
-        return _look_up("chromosome", name, known)
+        return look_up("chromosome", name, known)
 
     def chromosomes_named(self, names: tuple[str, ...] | None) -> list[Chromosome]:
         """In the study's order. None stands for all."""
@@ -147,7 +154,7 @@ class Study:
         return [chromosome for chromosome in self.chromosomes if chromosome in wanted]
 
     def marker(self, name: str) -> tuple[Chromosome, int]:
-        return _look_up("marker", name, self.marker_index)
+        return look_up("marker", name, self.marker_index)
 
     def segregation(
         self, rows: Ints, effects: str = "full", *, on_x: bool = False, separate: bool = False
@@ -224,14 +231,3 @@ class Study:
 
 def _bare(chromosome: str) -> str:
     return chromosome.casefold().removeprefix("chr")
-
-
-def _look_up(kind: str, name: str, known: Mapping[str, T]) -> T:
-    """By the exact name, or else by the only one that differs just in case."""
-    if name in known:
-        return known[name]
-    wanted = unicodedata.normalize("NFC", name).strip().casefold()
-    alike = [other for other in known if other.casefold() == wanted]
-    if len(alike) != 1:
-        raise unknown_name(kind, name, known)
-    return known[alike[0]]
