@@ -5,9 +5,10 @@ EM. A model with a quicker way to its curve overrides `scan` and `statistics`.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from types import MappingProxyType
 from typing import ClassVar, NamedTuple
 
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
@@ -45,6 +46,8 @@ class BlockScan(NamedTuple):
     converged: Bools
     #: The model fits the trait exactly.
     collapsed: Bools
+    #: The LRT of each of the model's `parts`, by its key.
+    parts: Mapping[str, Floats] = MappingProxyType({})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -63,6 +63,13 @@ class Statistic(ABC):
     def highest(self, block: Floats, batch: Batch, in_use: Ints | None) -> Floats:
         return self.lrt(block, batch, in_use).max(axis=0)
 
+    def highest_of_each(self, block: Floats, batch: Batch, in_use: Ints | None) -> Floats:
+        """(curves, sets): the highest LRT of the main curve, and then of each of the model's `parts`.
+
+        The statistic of a model with parts overrides it.
+        """
+        return self.highest(block, batch, in_use)[None]
+
 
 def cofactor_masks(block: Floats, batch: Batch, in_use: Ints | None) -> Ints:
     """`in_use`, or zeros where there are no cofactors."""

@@ -38,6 +38,18 @@ NEUTRAL: Mapping[str, Any] = {
 }
 
 
+@dataclass(frozen=True)
+class CurvePart:
+    """A further curve of a scan, which tests a part of what the main curve tests, and has a threshold of its own."""
+
+    #: Stored in projects, and printed as `lod_KEY`.
+    key: str
+    #: A word or two with a capital, for a plot's key and a table's heading.
+    title: str
+    #: A whole sentence that says what the curve tests.
+    tests: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class TraitModel:
     #: Unique, and stored in projects.
@@ -111,6 +123,16 @@ class TraitModel:
     def columns(self) -> tuple[str, ...]:
         """The names of the study's columns that it reads."""
         return (self.trait, *self.covariates)
+
+    @property
+    def parts(self) -> tuple[CurvePart, ...]:
+        """The further curves of its scan. Its `scan` and its statistic give them in this order."""
+        return ()
+
+    @property
+    def whole(self) -> CurvePart:
+        """What its main curve is called beside the `parts`."""
+        return CurvePart("", "Full", "Tests for a QTL with any of these effects.")
 
     @property
     def is_composite(self) -> bool:

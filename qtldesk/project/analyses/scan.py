@@ -6,9 +6,9 @@ from qtldesk.engine.analyses.by_model import run_any_fit, run_any_scan, run_any_
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB
-from qtldesk.engine.analyses.scan.result import COLUMNS
+from qtldesk.engine.analyses.scan.result import part_column
 from qtldesk.engine.analyses.scan.settings import ScanSettings
-from qtldesk.engine.analyses.thresholds.result import LEVELS, PermutationSettings
+from qtldesk.engine.analyses.thresholds.result import LEVELS, PermutationResult, PermutationSettings
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Run
@@ -85,7 +85,7 @@ def _with_curve(shown: tuple[ShownScan, ...], entry: ScanEntry, replaced: list[S
 
 def _curve_text(outcome: ScanOutcome) -> str:
     assert outcome.scan is not None
-    return as_csv(COLUMNS, outcome.scan.rows())
+    return as_csv(outcome.scan.columns, outcome.scan.rows())
 
 
 def _selected_cofactors(outcome: ScanOutcome) -> list[str]:
@@ -102,20 +102,33 @@ def _test_text(outcome: ScanOutcome) -> str:
         for level in LEVELS:
             numbers = (f"{level:.0%}", f"{region.threshold(level):.3f}", scans.threshold_range(region, level))
             rows.append((test.name_of(region), str(len(region.maxima)), *numbers))
-    return f"{aligned(rows)}\n{_significant_peaks_text(outcome)}"
+    return f"{aligned(rows)}\n{_parts_text(test)}{_significant_peaks_text(outcome)}"
+
+
+def _parts_text(test: PermutationResult) -> str:
+    """The thresholds of the further curves."""
+    rows = [
+        (part_column(key), test.name_of(region), *(f"{region.part(key).threshold(level):.3f}" for level in LEVELS))
+        for region in test.regions
+        for key in region.parts
+    ]
+    headings = ("curve", "region", *(f"{level:.0%}" for level in LEVELS))
+    return f"{aligned([headings, *rows])}\n" if rows else ""
 
 
 def _significant_peaks_text(outcome: ScanOutcome) -> str:
     if not outcome.found:
         return "No peak is significant at 5%.\n"
     has_linked = any(peak.given_others is not None for peak in outcome.found)
-    rows = [
-        ("chr", "pos", "lod", "p", "1.5-LOD interval", "lod given the others, which p is for" if has_linked else "")
-    ]
+    of_parts = [name for part in outcome.settings.model.parts for name in (part_column(part.key), f"p_{part.key}")]
+    about_linked = "lod given the others, which p is for" if has_linked else ""
+    rows = [("chr", "pos", "lod", "p", *of_parts, "1.5-LOD interval", about_linked)]
     for peak in outcome.found:
         given = "" if peak.given_others is None else f"{peak.given_others:.3f}"
-        p = outcome.judged[peak].p_text
-        rows.append((peak.chromosome, f"{peak.position:.1f}", f"{peak.lod:.3f}", p, span(peak.support), given))
+        judged = outcome.judged[peak]
+        curves = (judged, *(part for _, part in judged.parts))
+        tests = [text for one in curves for text in (f"{one.peak.lod:.3f}", one.p_text)]
+        rows.append((peak.chromosome, f"{peak.position:.1f}", *tests, span(peak.support), given))
     return aligned(rows)
 
 

@@ -126,11 +126,16 @@ class Converted(Codec[T]):
         return self._from_stored(self._codec.read(plain, study))
 
 
+_REQUIRED: Any = object()
+
+
 @dataclass(frozen=True)
 class Field:
     #: In the file.
     name: str
     codec: Codec[Any]
+    #: The value of a field that the format has gained since a file was written.
+    default: Any = _REQUIRED
 
 
 class Record(Codec[T]):
@@ -162,6 +167,8 @@ class Record(Codec[T]):
 
 def read_field(plain: Plain, field: Field, study: Study | None = None) -> Any:
     """A complaint gets the field's name before it, so that it tells the way to the damage."""
+    if isinstance(plain, dict) and field.name not in plain and field.default is not _REQUIRED:
+        return field.default
     require(isinstance(plain, dict) and field.name in plain, f"{field.name} is missing")
     try:
         return field.codec.read(plain[field.name], study)

@@ -29,6 +29,7 @@ from qtldesk.project.codecs.values import (
     WARNING,
     WARNINGS,
     WHOLE,
+    by_name,
     finite_floats,
     floats,
 )
@@ -49,7 +50,8 @@ CURVE = Record(
     lrt=Field("lrt", floats("positions")),
     effect_names=Field("effect_names", ListOf(TEXT, "effects")),
     effects=Field("effects", floats("positions", "effects")),
-)
+    parts=Field("parts", by_name(floats(None)), default={}),
+).where(lambda curve: all(len(lrt) == len(curve.lrt) for lrt in curve.parts.values()), "a further curve is cut short")
 
 PEAK = Record(
     Peak,
@@ -62,6 +64,7 @@ PEAK = Record(
     territory=Field("territory", INTERVAL),
     given_others=Field("lod_given_others", Maybe(NUMBER)),
     rival=Field("lod_of_rival", Maybe(NUMBER)),
+    parts=Field("parts", ListOf(Pair(TEXT, NUMBER)), default=()),
 )
 
 SCAN_RESULT = Record(
@@ -89,7 +92,8 @@ REGION = Record(
     chromosomes=Field("chromosomes", ListOf(CHROMOSOME_NAME)),
     share=Field("share", NUMBER.where(lambda share: 0 < share <= 1, "it is no share")),
     maxima=Field("maxima", floats(None).where(len, "there are none")),
-)
+    parts=Field("parts", by_name(floats(None)), default={}),
+).where(lambda region: all(len(one) == len(region.maxima) for one in region.parts.values()), "maxima are missing")
 
 JUDGED_PEAK = Record(
     JudgedPeak,
@@ -97,6 +101,8 @@ JUDGED_PEAK = Record(
     p=Field("p", NUMBER.where(lambda p: 0 < p <= 1, "it is no probability")),
     is_bound=Field("p_is_bound", TRUTH),
 )
+# Its parts are judged peaks themselves.
+JUDGED_PEAK.fields["parts"] = Field("parts", ListOf(Pair(TEXT, JUDGED_PEAK)), default=())
 
 
 def _has_its_maxima(test: PermutationResult) -> bool:
@@ -131,6 +137,13 @@ def _has_a_curve_under_each_peak(outcome: ScanOutcome) -> bool:
     return all(peak.chromosome in outcome.curve_of for peak in peaks)
 
 
+def _has_its_parts(outcome: ScanOutcome) -> bool:
+    keys = [part.key for part in outcome.settings.model.parts]
+    regions = outcome.test.regions if outcome.test else ()
+    of_curves = all(set(curve.parts) == set(keys) for curve in outcome.curves)
+    return of_curves and all(list(region.parts) == keys for region in regions)
+
+
 _OUTCOME_FIELDS = Record(
     ScanOutcome,
     settings=Field("settings", SCAN_SETTINGS),
@@ -140,8 +153,10 @@ _OUTCOME_FIELDS = Record(
     wanted_permutations=Field("permutations_wanted", COUNT),
 )
 
-OUTCOME = Converted(_OUTCOME_FIELDS, to_stored=_without_repeated_curves, from_stored=_with_its_curves).where(
-    _has_a_curve_under_each_peak, "a peak has no curve"
+OUTCOME = (
+    Converted(_OUTCOME_FIELDS, to_stored=_without_repeated_curves, from_stored=_with_its_curves)
+    .where(_has_a_curve_under_each_peak, "a peak has no curve")
+    .where(_has_its_parts, "the further curves are not those of the model")
 )
 
 SCAN_ENTRY = EntryCodec(SCAN_SETTINGS, OUTCOME)

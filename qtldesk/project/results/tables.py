@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qtldesk.engine.analyses.scan.markers import MarkerTest
-from qtldesk.engine.analyses.scan.result import COLUMNS, ScanResult, peak_dict
+from qtldesk.engine.analyses.scan.result import ScanResult, curve_columns, peak_dict
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.scan.traits import TraitsScan
 from qtldesk.engine.core.options import option
@@ -89,7 +89,9 @@ class FamiliesResult(Tabular):
     families: tuple[FamilyScan, ...]
     warnings: tuple[str, ...] = ()
 
-    columns = ("family", *COLUMNS)
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return ("family", *curve_columns(self.settings.model))
 
     @classmethod
     def of(cls, settings: ScanSettings, families: Sequence[FamilyScan]) -> "FamiliesResult":

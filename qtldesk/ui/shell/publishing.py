@@ -5,7 +5,6 @@ from pathlib import Path
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.analyses.scan.result import COLUMNS
 from qtldesk.engine.core.errors import InputError
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.text.writing import write_file
@@ -57,7 +56,7 @@ class Publishing:
             self._workspace.informed.emit("There is no finished curve to export. Press Scan first.")
             return
         rows = [Row([Cell("", value) for value in values]) for values in scan.result.rows()]
-        self._exports.table(plot, Table("Curve", [Column(title) for title in COLUMNS], rows).export())
+        self._exports.table(plot, Table("Curve", [Column(title) for title in scan.result.columns], rows).export())
 
     def copy_command(self, repeatable: Repeatable) -> None:
         """The command reads the user's own files or, once the data has been edited, the saved project."""

@@ -33,6 +33,8 @@ class Peak:
     given_others: float | None = None
     #: Where it is the only one: the LOD that a second QTL there would add, if that is suggestive.
     rival: float | None = None
+    #: The key of each further curve of the scan, with its LOD at this position.
+    parts: tuple[tuple[str, float], ...] = ()
 
     @property
     def evidence(self) -> float:

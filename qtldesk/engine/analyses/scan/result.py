@@ -1,7 +1,7 @@
 """The curve that a scan produces."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,12 +11,22 @@ from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.json_values import to_json
 from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.version import VERSION
 
 if TYPE_CHECKING:
     import pandas as pd
 
 COLUMNS = ("chr", "pos", "marker", "lod", "lrt")
+
+
+def part_column(key: str) -> str:
+    return f"lod_{key}"
+
+
+def curve_columns(model: TraitModel) -> tuple[str, ...]:
+    """`COLUMNS`, and one for each of the model's further curves."""
+    return (*COLUMNS, *(part_column(part.key) for part in model.parts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +41,22 @@ class Curve:
     effect_names: tuple[str, ...]
     #: (positions, effects), in the trait's units.
     effects: Floats
+    #: The LRT of each further curve, by the key of the model's part.
+    parts: Mapping[str, Floats] = field(default_factory=dict)
 
     @property
     def lod(self) -> Floats:
         return self.lrt / LRT_PER_LOD
+
+    def part(self, key: str) -> "Curve":
+        """A further curve, as a curve of its own."""
+        return Curve.bare(self.chromosome, self.positions, self.parts[key])
+
+    def parts_at(self, position: float) -> tuple[tuple[str, float], ...]:
+        """Each further curve's key and LOD."""
+        return tuple(
+            (key, float(np.interp(position, self.positions, lrt)) / LRT_PER_LOD) for key, lrt in self.parts.items()
+        )
 
     @staticmethod
     def bare(chromosome: str, positions: Floats, lrt: Floats) -> "Curve":
@@ -52,6 +74,7 @@ class Curve:
             np.concatenate([piece.lrt for piece in pieces]),
             pieces[0].effect_names,
             np.concatenate([piece.effects for piece in pieces]),
+            {key: np.concatenate([piece.parts[key] for piece in pieces]) for key in pieces[0].parts},
         )
 
 
@@ -73,23 +96,28 @@ class ScanResult:
     def __repr__(self) -> str:
         return f"<ScanResult {self.settings.model.trait}: {self.settings.model.method}, n = {self.n}>"
 
-    def rows(self) -> list[tuple[str, float, str | None, float, float]]:
-        """One row of `COLUMNS` for each position."""
-        return [
-            (curve.chromosome, position, marker, lrt / LRT_PER_LOD, lrt)
-            for curve in self.curves
-            for position, marker, lrt in zip(curve.positions.tolist(), curve.markers, curve.lrt.tolist(), strict=True)
-        ]
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return curve_columns(self.settings.model)
+
+    def rows(self) -> list[tuple[Any, ...]]:
+        """One row of `columns` for each position."""
+        rows = []
+        for curve in self.curves:
+            further = [curve.part(part.key).lod.tolist() for part in self.settings.model.parts]
+            columns = (curve.positions.tolist(), curve.markers, curve.lod.tolist(), curve.lrt.tolist(), *further)
+            rows += [(curve.chromosome, *values) for values in zip(*columns, strict=True)]
+        return rows
 
     def to_frame(self) -> "pd.DataFrame":
-        """The curve, with the columns chr, pos, marker, lod and lrt."""
+        """The curve, with the columns chr, pos, marker, lod and lrt, and `lod_KEY` for each further curve."""
         import pandas as pd
 
-        return pd.DataFrame(self.rows(), columns=list(COLUMNS))
+        return pd.DataFrame(self.rows(), columns=list(self.columns))
 
     def to_dict(self) -> dict[str, Any]:
         """What `qtldesk scan --json` prints."""
-        positions = [dict(zip(COLUMNS, row, strict=True)) for row in self.rows()]
+        positions = [dict(zip(self.columns, row, strict=True)) for row in self.rows()]
         if self.settings.model.reports_effects:
             effects = np.vstack([curve.effects for curve in self.curves]).tolist()
             for position, values in zip(positions, effects, strict=True):
@@ -110,6 +138,7 @@ def peak_dict(peak: Peak) -> dict[str, Any]:
         "chr": peak.chromosome,
         "pos": peak.position,
         "lod": peak.lod,
+        **{part_column(key): lod for key, lod in peak.parts},
         "lod_given_others": peak.given_others,
         "support": list(peak.support),
         "credible": list(peak.credible),

@@ -1,7 +1,7 @@
 """A scan of a cross: one statistic at every position of the genome."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, islice
 
 import numpy as np
@@ -83,7 +83,8 @@ def curve_peaks(genome: GenomeModel, curve: Curve, bar: float | None = None) -> 
         return RegressionCurves(ChromosomeCodes(genome, chromosome), genome.sample.y)
 
     has_cofactors = any(cofactor.chromosome == chromosome.name for cofactor in genome.cofactors)
-    return chromosome_peaks(chromosome, curve, conditional, bar, cut=has_cofactors)
+    peaks = chromosome_peaks(chromosome, curve, conditional, bar, cut=has_cofactors)
+    return [replace(peak, parts=curve.parts_at(peak.position)) for peak in peaks]
 
 
 def scanned_chromosomes(genome: GenomeModel, settings: ScanSettings) -> list[Chromosome]:
@@ -133,7 +134,8 @@ def curve_pieces(genome: GenomeModel, chromosomes: Sequence[Chromosome], step: f
             unsettled += [name] * int((~found.converged[part]).sum())
             collapsed += [name] * int(found.collapsed[part].sum())
             effect_names, effects = groups.reported(found.effects[part])
-            yield Curve(name, segment.positions, segment.markers, found.lrt[part], effect_names, effects)
+            further = {key: lrt[part] for key, lrt in found.parts.items()}
+            yield Curve(name, segment.positions, segment.markers, found.lrt[part], effect_names, effects, further)
     if unsettled:
         genome.warn(
             f"The fit did not converge at {_places(unsettled)}, so the LOD there may be too low. "

@@ -25,13 +25,13 @@ class _Task:
     block: Block
     batch: Batch
     data: Permuted
-    #: Those permutations' highest LOD so far, a view that is raised in place.
+    #: (curves, permutations): their highest LOD so far, a view that is raised in place.
     maxima: Floats
     #: The number of permutations that are complete once this task and all before it are.
     completes: int
 
     def __call__(self) -> tuple["_Task", Floats]:
-        return self, self.statistic.highest(self.block.values, self.batch, self.data.in_use(self.block))
+        return self, self.statistic.highest_of_each(self.block.values, self.batch, self.data.in_use(self.block))
 
 
 def run_permutations(
@@ -43,14 +43,18 @@ def run_permutations(
     """
     plan = Plan(study, settings)
     yield from plan.prepare()
-    maxima: list[Floats] = [np.zeros(settings.count * region.repeats) for region in plan.regions]
+    keys = [part.key for part in settings.scan.model.parts]
+    # For each region, the main curve's and then each further curve's.
+    maxima: list[Floats] = [np.zeros((1 + len(keys), settings.count * region.repeats)) for region in plan.regions]
     done = 0
     if earlier is not None:
         done = min(earlier.settings.count, settings.count)
         for found, region, old in zip(maxima, plan.regions, earlier.regions, strict=True):
-            found[: done * region.repeats] = old.maxima[: done * region.repeats]
+            kept = np.stack([old.maxima, *(old.parts[key] for key in keys)])
+            found[:, : done * region.repeats] = kept[:, : done * region.repeats]
 
     for task, lrt in in_order(_tasks(plan, maxima, done, settings.count), threads):
+        assert len(lrt) == len(task.maxima), "a statistic must give each of its model's parts"
         np.maximum(task.maxima, lrt / LRT_PER_LOD, out=task.maxima)
         piece = None
         if task.completes > done:
@@ -62,11 +66,12 @@ def run_permutations(
 
 def _result(plan: Plan, settings: PermutationSettings, maxima: list[Floats]) -> PermutationResult:
     """Of the first `settings.count` permutations. Views are safe to hand out, since finished maxima never change."""
-    regions = tuple(
-        Region(region.name, region.names, region.share, found[: settings.count * region.repeats])
-        for region, found in zip(plan.regions, maxima, strict=True)
-    )
-    result = PermutationResult(settings, regions, tuple(plan.sentences))
+    keys = [part.key for part in settings.scan.model.parts]
+    regions = []
+    for region, found in zip(plan.regions, maxima, strict=True):
+        main, *further = found[:, : settings.count * region.repeats]
+        regions.append(Region(region.name, region.names, region.share, main, dict(zip(keys, further, strict=True))))
+    result = PermutationResult(settings, tuple(regions), tuple(plan.sentences))
     return replace(result, advice=rank_advice(plan, result))
 
 
@@ -89,4 +94,4 @@ def _batch_tasks(plan: Plan, maxima: list[Floats], start: int, stop: int) -> Ite
         for part in plan.parts[region]:
             batch = part.statistic.batch(data.batch(part.statistic.groups.rows))
             for block in part.blocks():
-                yield _Task(part.statistic, block, batch, data, found[numbers], completes=start)
+                yield _Task(part.statistic, block, batch, data, found[:, numbers], completes=start)

@@ -1,7 +1,7 @@
 """The settings of a permutation test, and the thresholds and p-values that its maxima give."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,21 @@ class Region:
     chromosomes: tuple[str, ...]
     share: float
     maxima: Floats
+    #: The same for each further curve, by the key of the model's part.
+    parts: Mapping[str, Floats] = field(default_factory=dict)
+
+    def part(self, key: str) -> "Region":
+        """With a further curve's maxima, and so its thresholds and p-values."""
+        return Region(self.name, self.chromosomes, self.share, self.parts[key])
+
+    def judge(self, peak: Peak) -> JudgedPeak:
+        parts = tuple(
+            (key, self.part(key).judge(replace(peak, lod=lod, given_others=None, parts=())))
+            for key, lod in peak.parts
+            if key in self.parts
+        )
+        is_bound = bool(peak.evidence - _TIED > self.maxima.max())
+        return JudgedPeak(peak, self.p_value(peak.evidence), is_bound, parts)
 
     def _quantile(self, level: float) -> float:
         return (1 - level) ** self.share
@@ -77,11 +92,14 @@ class Region:
         return float(np.sort(self.maxima)[-allowed]) + _TIED if allowed else np.inf
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        own = {
             "thresholds": {str(level): self.threshold(level) for level in LEVELS},
             "intervals": {str(level): list(self.interval(level)) for level in LEVELS},
             "maxima": self.maxima.tolist(),
         }
+        if not self.parts:
+            return own
+        return own | {"parts": {key: self.part(key).to_dict() for key in self.parts}}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -154,8 +172,7 @@ class PermutationResult:
         return region.name if is_whole else f"chr {listing(region.chromosomes)}"
 
     def judge(self, peak: Peak) -> JudgedPeak:
-        region = self.region_of(peak.chromosome)
-        return JudgedPeak(peak, region.p_value(peak.evidence), bool(peak.evidence - _TIED > region.maxima.max()))
+        return self.region_of(peak.chromosome).judge(peak)
 
     def judge_so_far(self, peaks: Iterable[Peak]) -> list[JudgedPeak]:
         """For a scan's own peaks, highest first. A chromosome's highest stands alone if it fails given the others."""

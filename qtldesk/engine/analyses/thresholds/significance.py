@@ -18,6 +18,8 @@ class JudgedPeak:
     p: float
     #: No permutation reached it, so p is the least that their number allows.
     is_bound: bool = False
+    #: The key of each further curve, with its LOD at the peak judged against that curve's own permutations.
+    parts: tuple[tuple[str, "JudgedPeak"], ...] = ()
 
     @property
     def significant(self) -> bool:
@@ -33,7 +35,8 @@ class JudgedPeak:
         return f"p {self.p_text}" if self.is_bound else f"p = {self.p_text}"
 
     def to_dict(self) -> dict[str, Any]:
-        return peak_dict(self.peak) | {"p": self.p, "p_is_bound": self.is_bound, "significant": self.significant}
+        own = {"p": self.p, "p_is_bound": self.is_bound, "significant": self.significant}
+        return peak_dict(self.peak) | own | {f"p_{key}": part.p for key, part in self.parts}
 
 
 def p_text(p: float, *, is_bound: bool = False) -> str:
