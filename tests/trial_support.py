@@ -1,0 +1,65 @@
+"""Field books with a known truth."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qtldesk.engine.data.plots import EntryKind, Layout, Plots
+from qtldesk.engine.data.trait import Trait
+
+IN_BLOCKS = Layout(environment="env", replicate="rep", block="block")
+IN_REPLICATES = Layout(environment="env", replicate="rep")
+IN_ROWS = Layout(environment="env", replicate="rep", field_row="row", field_column="col")
+
+
+class KnownTrial(NamedTuple):
+    plots: Plots
+    #: Each line's effect, and that plus the mean of the fixed effects.
+    effects: np.ndarray
+    means: np.ndarray
+
+
+def field_book(entries, columns, layout, checks=()):
+    """From an entry's name and a value of each column for every plot. A column of text becomes categories."""
+    names, entry = np.unique(entries, return_inverse=True)
+    traits = {}
+    for name, values in columns.items():
+        if np.asarray(values).dtype.kind in "OU":
+            levels, codes = np.unique(values, return_inverse=True)
+            traits[name] = Trait(name, codes.astype(float), tuple(map(str, levels)))
+        else:
+            traits[name] = Trait(name, np.asarray(values, dtype=float))
+    kinds = tuple(EntryKind.CHECK if name in checks else EntryKind.LINE for name in names)
+    return Plots(entries=tuple(map(str, names)), kinds=kinds, entry=entry, columns=traits, layout=layout)
+
+
+def known_trial(
+    seed=1, lines=40, environments=3, replicates=2, *, line=1.0, by_env=0.5, block=0.0, rows=0.0, residual=1.0, lost=0.0
+):
+    """The keywords are variances, and the share of plots that is `lost`. Each block of ten is one row of the field."""
+    random = np.random.default_rng(seed)
+    fields = environments * replicates
+    env, rep, place = np.indices((environments, replicates, lines)).reshape(3, -1)
+    entry = np.concatenate([random.permutation(lines) for _ in range(fields)])
+    blocks = -(-lines // 10)
+
+    def drawn(variance, *shape):
+        return random.normal(0, np.sqrt(variance), shape)
+
+    effects = drawn(line, lines)
+    fixed = 20 + drawn(9, environments, 1) + drawn(1, environments, replicates)
+    y = fixed[env, rep] + effects[entry] + drawn(by_env if environments > 1 else 0, lines, environments)[entry, env]
+    y += drawn(block, environments, replicates, blocks)[env, rep, place // 10]
+    y += drawn(rows, environments, 10)[env, place % 10]
+    y += drawn(1, len(y)) * np.sqrt(np.broadcast_to(residual, environments))[env]
+    y[random.random(len(y)) < lost] = np.nan
+    columns = {
+        "env": [f"E{k + 1:02}" for k in env],
+        "rep": rep + 1,
+        "block": place // 10 + 1,
+        "row": rep * blocks + place // 10 + 1,
+        "col": place % 10 + 1,
+        "yield": y,
+    }
+    plots = field_book([f"L{k + 1:04}" for k in entry], columns, IN_BLOCKS)
+    return KnownTrial(plots, effects, effects + fixed.mean())
