@@ -1,10 +1,12 @@
 """What each parameter of a model stands for. Its printed name follows from that, and is never read back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 ADDITIVE = "additive"
 DOMINANCE = "dominance"
+#: The predictor of the two-part model that gives the log odds of being in the spike.
+SPIKE = "spike"
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,8 @@ class Meaning:
     effects: tuple[Effect, ...] = ()
     #: The family, group or genotype of a mean or variance; or a covariate's whole name.
     of: str = ""
+    #: Where a model has several linear predictors, the one to which it belongs. The first has no name.
+    predictor: str = ""
 
     @classmethod
     def effect(cls, qtl: int, effect: Effect) -> "Meaning":
@@ -74,7 +78,14 @@ class Meaning:
 
     @property
     def name(self) -> str:
-        """Such as Q1.position, Q1.a:Q2.d, mean[male] or variance."""
+        """Such as Q1.position, Q1.a:Q2.d, mean[male], Q1.a[spike] or variance."""
+        return _bracketed(self._name_within_predictor, self.predictor)
+
+    def within(self, predictor: str) -> "Meaning":
+        return replace(self, predictor=predictor)
+
+    @property
+    def _name_within_predictor(self) -> str:
         if self.role is Role.COVARIATE:
             return self.of
         if self.role is Role.EFFECT:

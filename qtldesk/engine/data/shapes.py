@@ -20,6 +20,8 @@ _SPIKE_COUNT = 8
 _SPIKE_RATIO = 4
 # On a shorter scale, such as scores from 1 to 5, one value may well hold most individuals.
 _SPIKE_LEAST_DISTINCT = 8
+_HEAP_COUNT = 5
+_HEAP_RATIO = 2
 
 # In SD: how far the 90% point of a normal distribution is from its median.
 _DECILE_DISTANCE = 1.2816
@@ -45,6 +47,11 @@ class Shape:
     skew: float | None = None
     #: Places among the values.
     outliers: Ints = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has neither strong skew nor outliers."""
+        return self.skew is None and not len(self.outliers)
 
 
 def shape_of(values: Floats, tests: int = 1) -> Shape:
@@ -74,6 +81,17 @@ def _spike(distinct: Floats, counts: Ints) -> Spike | None:
     if len(distinct) < _SPIKE_LEAST_DISTINCT or first < max(_SPIKE_SHARE * n, _SPIKE_COUNT, _SPIKE_RATIO * second):
         return None
     return Spike(float(distinct[counts.argmax()]), first / n)
+
+
+def heap_of(values: Floats) -> Spike | None:
+    """The most common value, if it stands out enough to be what a user means by a spike. `shape_of` asks for more."""
+    distinct, counts = np.unique(values, return_counts=True)
+    if len(distinct) < 2:
+        return None
+    second, first = np.sort(counts)[-2:].tolist()
+    if first < max(_HEAP_COUNT, _HEAP_RATIO * second):
+        return None
+    return Spike(float(distinct[counts.argmax()]), first / len(values))
 
 
 def _robust_deviations(values: Floats) -> tuple[Floats, Floats]:

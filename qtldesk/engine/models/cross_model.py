@@ -132,6 +132,14 @@ class CrossModel(TraitModel, ABC):
         """The values on which linked peaks are told apart, by regression."""
         return y
 
+    def responses(self, y: Floats) -> list[Floats]:
+        """The same for each of its predictors. NaN marks an individual who has no part in one."""
+        return [self.scores(y)]
+
+    def settled(self, study: Study) -> "CrossModel":
+        """With what it would find in a sample found from the whole trait, so that all samples agree on it."""
+        return self
+
     def comparison(self, high: str, low: str, means: tuple[float, float]) -> str:
         """A clause on two genotypes' means, the higher first."""
         return f"{high} individuals average {significant(means[0] - means[1])} more than {low}"
@@ -142,4 +150,4 @@ def as_cross_model(model: TraitModel, study: Study) -> CrossModel:
     study.require(Capability.GENOTYPES)
     if not isinstance(model, CrossModel):
         raise InputError(f"The method {model.method} does not fit this data ({study.population.title}).")
-    return model
+    return model.settled(study)

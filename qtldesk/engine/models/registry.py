@@ -16,6 +16,7 @@ from qtldesk.engine.models.interval_mapping import CompositeMapping, IntervalMap
 from qtldesk.engine.models.rank_scan import RankScan
 from qtldesk.engine.models.relatives.models import SibRegression, VarianceComponents
 from qtldesk.engine.models.trait_model import NEUTRAL, TraitModel
+from qtldesk.engine.models.two_part.model import TwoPart
 
 #: The first that fits a study is its default.
 MODELS: tuple[type[TraitModel], ...] = (
@@ -24,6 +25,7 @@ MODELS: tuple[type[TraitModel], ...] = (
     HaleyKnott,
     RankScan,
     BinaryTrait,
+    TwoPart,
     VarianceComponents,
     SibRegression,
 )
@@ -44,7 +46,7 @@ def models_for(study: Study, trait: str | None = None) -> list[type[TraitModel]]
 
 def made_for(study: Study, trait: str) -> list[type[TraitModel]]:
     """The models that suit the trait and give it a distribution other than the usual one."""
-    return [model for model in models_for(study, trait) if model.trait_model != TraitModel.trait_model]
+    return [model for model in models_for(study, trait) if model.is_made_for(study.trait(trait))]
 
 
 def choose_model(

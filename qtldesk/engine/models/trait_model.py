@@ -73,8 +73,6 @@ class TraitModel:
     reports_effects: ClassVar[bool] = False
     #: Whether its curve weights means by their counts.
     curve_is_weighted: ClassVar[bool] = True
-    #: The unit of its effects, if that is not the trait's.
-    effect_unit: ClassVar[str] = ""
     #: What a fit predicts: "each individual's `prediction`".
     prediction: ClassVar[str] = "genotypic value"
 
@@ -110,6 +108,20 @@ class TraitModel:
     def suits(cls, trait: Trait) -> bool:
         """Whether to offer it for this trait."""
         return True
+
+    @classmethod
+    def is_made_for(cls, trait: Trait) -> bool:
+        """Whether the trait has the shape for which this model exists, so that it should replace the usual one."""
+        return False
+
+    def fitted_to(self, study: Study) -> "TraitModel":
+        """With the options that the shape of its trait calls for."""
+        return self
+
+    @property
+    def effect_unit(self) -> str:
+        """The unit of its effects, if that is not the trait's."""
+        return ""
 
     @classmethod
     def option_names(cls) -> list[str]:

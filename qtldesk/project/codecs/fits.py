@@ -72,6 +72,7 @@ MEANING = Record(
     qtl=Field("qtl", ListOf(WHOLE)),
     effects=Field("effects", ListOf(EFFECT)),
     of=Field("of", TEXT),
+    predictor=Field("predictor", TEXT, default=""),
 ).where(_names_its_qtl, "it does not name its QTL")
 
 ESTIMATE = Record(

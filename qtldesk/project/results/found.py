@@ -24,7 +24,11 @@ _USUAL_COLUMNS = (
 def label_of(estimate: Estimate) -> str:
     """Without the number of its QTL: a, d, a[male] or, for a QTL in outbred families, variance."""
     assert estimate.meaning is not None
-    return estimate.meaning.effects[0].name if estimate.meaning.effects else "variance"
+    meaning = estimate.meaning
+    if not meaning.effects:
+        return "variance"
+    name = meaning.effects[0].name
+    return f"{name}[{meaning.predictor}]" if meaning.predictor else name
 
 
 @dataclass(frozen=True, eq=False, repr=False)

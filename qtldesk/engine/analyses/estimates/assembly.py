@@ -14,7 +14,7 @@ from qtldesk.engine.analyses.scan.peaks import Interval, Peak, flanking_markers
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.lod import Z_95
-from qtldesk.engine.core.meaning import Meaning
+from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.models.mixture.regression import Regression
 
@@ -36,10 +36,14 @@ def parameter_table(
 ) -> ParameterTable:
     """`estimates` holds the `first` parameters, the regression's kept columns, and the `last`.
 
-    The table also has the columns that were left out, without numbers.
+    Any further predictor's effects and columns come before the `last`. The table also has the columns that were left
+    out, without numbers.
     """
-    meanings = [*first, *regression.columns.meanings, *last]
-    places = parameter_places(len(first), regression, len(last))
+    effects = [meaning for meaning in first if meaning.role is Role.EFFECT]
+    repeated = [*effects, *regression.columns.meanings]
+    further = [meaning.within(predictor) for predictor in regression.predictors[1:] for meaning in repeated]
+    meanings = [*first, *regression.columns.meanings, *further, *last]
+    places = parameter_places(len(first), regression, len(last), positions=len(first) - len(effects))
     parameters = [Estimate(meaning.name, None, None, meaning) for meaning in meanings]
     for place, unit in zip(places, np.eye(len(places)), strict=True):
         parameters[place] = replace(estimates.of(meanings[place].name, unit), meaning=meanings[place])
@@ -51,10 +55,16 @@ def parameter_table(
     return ParameterTable(parameters, covariance)
 
 
-def parameter_places(first: int, regression: Regression, last: int) -> list[int]:
-    """Where the parameters that were fitted stand in such a table."""
-    after = first + len(regression.columns.meanings)
-    return [*range(first), *(first + column for column in regression.kept), *range(after, after + last)]
+def parameter_places(first: int, regression: Regression, last: int, positions: int = 0) -> list[int]:
+    """Where the parameters that were fitted stand in such a table. Of the `first`, all but `positions` are effects."""
+    places = list(range(positions))
+    effects = first - positions
+    start = positions
+    for _ in regression.predictors:
+        places += range(start, start + effects)
+        places += [start + effects + column for column in regression.kept]
+        start += effects + len(regression.columns.meanings)
+    return [*places, *range(start, start + last)]
 
 
 def fit_result(

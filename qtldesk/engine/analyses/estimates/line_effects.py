@@ -1,11 +1,12 @@
 """Among several lines, a fit's free effects become every line's effect, each with a test (Liu and Zeng 2000)."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.result import Comparison, Estimate, FitResult, TermTest
-from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.core.prose import listing, significant
 from qtldesk.engine.core.run import Progress, Run
@@ -59,9 +60,11 @@ def _reported(fit: FitResult, model: AlleleModel) -> tuple[list[Meaning], Floats
         elif meaning.effects[0] == model.effects[0]:
             # All of a QTL's reported effects take the place of its first free one.
             (number,) = meaning.qtl
-            free = units[[fitted.index(Meaning.effect(number, effect)) for effect in model.effects]]
+            free = units[
+                [fitted.index(Meaning.effect(number, effect).within(meaning.predictor)) for effect in model.effects]
+            ]
             for effect, row in model.reported.items():
-                meanings.append(Meaning.effect(number, effect))
+                meanings.append(Meaning.effect(number, effect).within(meaning.predictor))
                 rows.append(np.zeros(len(fitted)) if row is None else row @ free)
     return meanings, np.array(rows)
 
@@ -93,16 +96,18 @@ def effect_tests(fit: FitResult, model: AlleleModel, mixture: Mixture, prior: Fl
     estimated = {parameter.meaning for parameter in fit.parameters if parameter.estimate is not None}
     width = len(model.effects)
     tests = []
+    predictors = list(dict.fromkeys(one.meaning.predictor for one in fit.parameters if one.meaning))
     for number in range(1, len(fit.qtl) + 1):
-        for effect, row in model.reported.items():
-            meaning = Meaning.effect(number, effect)
+        for (place, predictor), (effect, row) in product(enumerate(predictors), model.reported.items()):
+            meaning = Meaning.effect(number, effect).within(predictor)
             if row is None or meaning not in estimated:
                 continue
             yield Progress(0.9, "Testing each effect")
             constraint = np.pad(row, (width * (number - 1), width * (len(fit.qtl) - number)))
-            # The effects that obey the constraint. With only one effect, none is left.
-            free = null_space(constraint[None]) if len(constraint) > 1 else np.zeros((1, 1))
-            lower = _maximum(mixture.with_design(mixture.design @ free), prior)
+            # In this basis the first effect is the one tested, and the others leave it at zero.
+            basis = np.column_stack([constraint, null_space(constraint[None])])
+            held = np.arange(len(constraint) * len(predictors)) == len(constraint) * place
+            lower = _maximum(mixture.with_design(mixture.design @ basis), prior, held[None])
             tests.append(TermTest(meaning, share=None, lrt=max(2 * (loglik - lower), 0.0)))
     return replace(fit, terms=tuple(tests))
 
@@ -111,12 +116,12 @@ def against_separate_effects(separate: Floats, mixture: Mixture, prior: Floats, 
     """The test of shared alleles against effects of each family's own, whose D is `separate`."""
     from scipy.special import chdtrc
 
-    freedom = separate.shape[2] - mixture.effect_count
+    freedom = (separate.shape[2] - mixture.effect_count) * mixture.predictor_count
     if freedom <= 0:
         return Comparison(0.0, 0, None)
     lrt = max(2 * (_maximum(mixture.with_design(separate), prior) - loglik), 0.0)
     return Comparison(lrt, freedom, float(chdtrc(freedom, lrt)))
 
 
-def _maximum(mixture: Mixture, prior: Floats) -> float:
-    return float(maximise(mixture, prior[None], tolerance=_TOLERANCE).loglik[0])
+def _maximum(mixture: Mixture, prior: Floats, held: Bools | None = None) -> float:
+    return float(maximise(mixture, prior[None], held=held, tolerance=_TOLERANCE).loglik[0])

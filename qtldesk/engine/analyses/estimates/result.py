@@ -221,8 +221,8 @@ class FitResult:
         return [self.difference(*pair, number) for number in range(1, len(self.qtl) + 1) for pair in pairs]
 
     def overall_verdict(self, number: int = 1) -> UnionIntersection | None:
-        """With several lines, once a QTL's effects have been tested one by one."""
-        if not self.line_sets:
+        """With several lines, once a QTL's effects have been tested one by one, and if it has only one set of them."""
+        if not self.line_sets or any(term.meaning.predictor for term in self.terms):
             return None
         own = [term for term in self.terms if term.meaning.qtl == (number,)]
         lrts = {term.meaning.effects[0]: term.lrt for term in own if term.lrt is not None}

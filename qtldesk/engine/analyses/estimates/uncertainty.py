@@ -32,9 +32,13 @@ def undetermined_directions(mixture: Mixture, prior: Floats, parameters: Paramet
     owners, classes = mixture.components()
     weights = prior.ravel()
     used = np.flatnonzero(_plausible(mixture, prior))
-    used = used[~mixture.is_saturated(parameters, owners[used], classes[used])]
     rows = mixture.regressors(owners[used], classes[used])
-    sizes, directions = np.linalg.eigh(rows.T @ (rows * weights[used, None]))
+    width = rows.shape[1]
+    products = np.zeros((width * mixture.predictor_count,) * 2)
+    for k, informs in enumerate(mixture.informing(parameters, owners[used], classes[used])):
+        own = slice(k * width, (k + 1) * width)
+        products[own, own] = rows.T @ (rows * (weights[used] * informs)[:, None])
+    sizes, directions = np.linalg.eigh(products)
     return directions[:, sizes <= _SINGULAR * sizes[-1] / len(mixture.y) ** 0.5]
 
 
@@ -89,12 +93,12 @@ class Estimates:
         variance = contrast[used] @ self.covariance[np.ix_(used, used)] @ contrast[used]
         return Estimate(name, float(contrast @ self.values), float(np.sqrt(variance)) if variance > 0 else None)
 
-    def mean_of(self, name: str, contrast: Floats, regression: Regression) -> Estimate:
-        """The trait's mean where D E + X beta is this contrast, with its error by the delta method."""
-        linear = self.of(name, contrast)
+    def mean_of(self, name: str, row: Floats, regression: Regression, of: str = "") -> Estimate:
+        """The mean or chance that the predictor `of` gives for a `row` of D and X. Its error is by the delta method."""
+        linear = self.of(name, regression.contrast(row, of))
         if linear.estimate is None:
             return linear
-        mean, slope = regression.expected_trait(np.array(linear.estimate))
+        mean, slope = regression.expected_trait(np.array(linear.estimate), of)
         return Estimate(name, float(mean), None if linear.se is None else linear.se * float(slope))
 
 

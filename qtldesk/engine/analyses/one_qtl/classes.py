@@ -22,7 +22,6 @@ def genotype_classes(
     mixture = regression.mixture
     x = regression.columns.values[:, regression.kept]
     beta = estimates.values[mixture.effect_count :][: len(regression.kept)]
-    no_variances = np.zeros(regression.variance_count)
     mean_of = np.repeat([family.name for family in groups.families], groups.sizes)
     classes = []
     for family, part, expected in zip(groups.families, mixture.members, class_counts(mixture, prior), strict=True):
@@ -31,8 +30,8 @@ def genotype_classes(
         likeliest = prior[:, part].argmax(axis=0)
         for g, genotype in enumerate(family.cross.genotypes):
             name = study.population.class_name(genotype, family.name)
-            contrast = np.concatenate([family.design[g], average, no_variances])
-            members = likeliest == g
+            contrast = np.concatenate([family.design[g], average])
+            members = (likeliest == g) & ~np.isnan(adjusted)
             one = GenotypeClass(
                 mean=or_common_value(estimates.mean_of(name, contrast, regression), regression.y[part][members]),
                 call=family.cross.bits[g],

@@ -34,7 +34,7 @@ class ChromosomeCodes:
 
     def __init__(self, model: GenomeModel, chromosome: Chromosome) -> None:
         self.groups = model.groups(chromosome)
-        self.scores = model.settings.scores
+        self.responses = model.settings.responses
         rows = self.groups.rows
         # Its own grid, since a QTL that lies between two points of a coarse scan would look like one at each.
         step = max(1.0, float(np.ptp(chromosome.positions)) / _MOST_GRID_POINTS)
@@ -93,45 +93,74 @@ class RegressionCurves:
     """
 
     def __init__(self, codes: ChromosomeCodes, values: Floats, elsewhere: Floats | None = None) -> None:
-        self._codes = codes
         own = values[codes.groups.rows]
-        self._elsewhere: Floats = np.empty((len(own), 0))
+        given: Floats = np.empty((len(own), 0))
         if elsewhere is not None:
-            self._elsewhere = codes.beyond_covariates(elsewhere[codes.groups.rows].T).T
-        self._y = codes.beyond_covariates(codes.scores(own))
+            given = codes.beyond_covariates(elsewhere[codes.groups.rows].T).T
+        self._responses = [_Response(codes, response, given) for response in codes.responses(own)]
         self.positions = codes.positions
         self.least_gap = least_gap(len(own))
 
     def given(self, others: Sequence[int]) -> Floats:
-        """The LOD at each position."""
+        """The LOD at each position. The parts of a trait that has several are independent, so their LODs add."""
+        return np.sum([response.given(others) for response in self._responses], axis=0)
+
+    def inflation(self, place: int, others: Sequence[int]) -> float:
+        """By what factor that LOD is too high, at least 1."""
+        factors = np.array([response.inflation(place, others) for response in self._responses])
+        if len(factors) == 1:
+            return float(factors[0])
+        lods = np.array([response.given(others)[place] for response in self._responses])
+        return float(lods.sum() / (lods / factors).sum()) if lods.any() else 1.0
+
+
+class _Response:
+    """One regression. Those whose value is NaN have no part in it, and stand as zeros in all its arrays."""
+
+    def __init__(self, codes: ChromosomeCodes, values: Floats, elsewhere: Floats) -> None:
+        self._codes = codes
+        self._members = ~np.isnan(values)
+        self._count = int(self._members.sum())
+        self._is_everyone = self._count == len(values)
+        self._y = codes.beyond_covariates(np.nan_to_num(values)) * self._members
+        # What is beyond the covariates in the whole sample is not so in a part of it.
+        self._elsewhere = elsewhere if self._is_everyone else np.hstack([codes.basis, elsewhere])
+
+    def given(self, others: Sequence[int]) -> Floats:
         basis, residual = self._without(others)
         shares = []
-        for codes, squares in self._codes.blocks():
+        for codes, squares in self._blocks():
             overlap = _times(codes, basis)
             gram = squares - overlap @ overlap.transpose(0, 2, 1)
             products = codes @ residual
-            shares.append((products * solved(gram, products, len(residual))).sum(axis=1))
+            shares.append((products * solved(gram, products, self._count)).sum(axis=1))
         share = np.concatenate(shares) / max(float(residual @ residual), 1e-300)
-        return regression_lrt(share, len(residual)) / LRT_PER_LOD
+        return regression_lrt(share, self._count) / LRT_PER_LOD
+
+    def _blocks(self) -> Iterator[tuple[Floats, Floats]]:
+        for codes, squares in self._codes.blocks():
+            if self._is_everyone:
+                yield codes, squares
+            else:
+                own = codes * self._members
+                yield own, own @ own.transpose(0, 2, 1)
 
     def inflation(self, place: int, others: Sequence[int]) -> float:
-        """By what factor that LOD is too high, at least 1.
-
-        Regression assumes one residual variance. Where the individuals that inform the test vary more than the rest, as
-        under selective genotyping, the sandwich estimate sum(h e^2) / (sum(h) mean(e^2)) says by how much; h is each
-        one's leverage on the effects tested.
+        """Regression assumes one residual variance. Where the individuals that inform the test vary more than the rest,
+        as under selective genotyping, the sandwich estimate sum(h e^2) / (sum(h) mean(e^2)) says by what factor the LOD
+        is too high; h is each one's leverage on the effects tested.
         """
         basis, residual = self._without(others)
-        own = self._codes.at([place])
+        own = self._codes.at([place]) * self._members[:, None]
         own = orthonormal_basis(own - basis @ (basis.T @ own))[0]
         squares = (residual - own @ (own.T @ residual)) ** 2
         if not own.size or not squares.any():
             return 1.0
         leverage = (own**2).sum(axis=1)
-        return max(1.0, float(leverage @ squares / (leverage.sum() * squares.mean())))
+        return max(1.0, float(leverage @ squares / (leverage.sum() * squares[self._members].mean())))
 
     def _without(self, others: Sequence[int]) -> tuple[Floats, Floats]:
         """An orthonormal basis of their codes, and the residuals that they leave."""
         given = np.hstack([self._elsewhere, self._codes.at(others)]) if others else self._elsewhere
-        basis = orthonormal_basis(given)[0] if given.size else given
+        basis = orthonormal_basis(given * self._members[:, None])[0] if given.size else given
         return basis, self._y - basis @ (basis.T @ self._y)

@@ -48,9 +48,11 @@ def _null_estimates(regression: Regression) -> tuple[Estimates, float]:
     prior = np.full((genotypes, len(regression.y)), 1 / genotypes)
     null = maximise(mixture, prior[None], tolerance=_TOLERANCE)
 
-    rest = slice(mixture.effect_count, None)
-    information = louis_information(mixture, prior, null.parameters).observed[rest, rest]
-    jacobian = regression.jacobian[rest, rest]
+    effects = np.append(np.ones(mixture.effect_count), np.zeros(len(regression.kept)))
+    is_effect = sum(regression.contrast(effects, predictor) for predictor in regression.predictors)
+    rest = np.flatnonzero(is_effect == 0)
+    information = louis_information(mixture, prior, null.parameters).observed[np.ix_(rest, rest)]
+    jacobian = regression.jacobian[np.ix_(rest, rest)]
     covariance = jacobian @ np.linalg.pinv(information) @ jacobian.T
     values = regression.natural(null.parameters)[0, rest]
     return Estimates(values, covariance, undetermined=np.empty((len(values), 0))), float(null.loglik[0])

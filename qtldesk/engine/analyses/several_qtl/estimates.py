@@ -29,13 +29,14 @@ def estimates_of(state: State, settings: FitSettings, *, settled: bool) -> FitRe
     uncertainty = uncertainty_of(state, fixed=settings.fixed)
     table = _table(state, uncertainty)
     position_errors = [parameter.se for parameter in table.parameters[:count]]
-    effects = table.parameters[count : count + len(model.terms)]
+    effects = [one for one in table.parameters if one.meaning and one.meaning.role is Role.EFFECT]
+    meanings = [term.meaning.within(name) for name in model.regression.predictors for term in model.terms.all]
 
     r2 = model.regression.explained(state.mixture, state.prior, state.parameters)
     own_doubts = model.regression.doubts(state.mixture, state.prior, state.parameters)
     # An effect that is on its way to infinity would take a share that depends only on where EM stopped.
-    shares = [None] * len(model.terms) if own_doubts else _shares(state, r2).tolist()
-    terms = tuple(TermTest(term.meaning, share) for term, share in zip(model.terms.all, shares, strict=True))
+    shares = [None] * len(meanings) if own_doubts else _shares(state, r2).tolist()
+    terms = tuple(TermTest(meaning, share) for meaning, share in zip(meanings, shares, strict=True))
 
     bound = _pruning_bound(state)
     warnings = [
@@ -99,8 +100,8 @@ def _shares(state: State, r2: float) -> Floats:
     posterior = mixture.posterior(state.prior[None], state.parameters)[0][0]
     residuals = mixture.weights * state.model.regression.null_residuals
     by_class = np.bincount(classes, posterior * residuals[owners], len(mixture.stacked_design))
-    effects = state.parameters.coefficients[0, : mixture.effect_count]
-    parts = effects * (by_class @ mixture.stacked_design)
+    effects = state.model.regression.trait_effects(state.parameters)
+    parts = (effects * (by_class @ mixture.stacked_design)).ravel()
     if parts.sum() <= _NOTHING_EXPLAINED:
         return np.zeros_like(parts)
     return parts * (r2 / parts.sum())

@@ -49,8 +49,9 @@ def run_model(study: Study, settings: FitSettings) -> Run[FitResult]:
 def _with_tests(result: FitResult, state: State) -> Run[tuple[FitResult, list[str]]]:
     """Drop each term, and each QTL with all its terms."""
     terms = state.model.terms
-    each_term = np.eye(len(result.terms), len(terms), dtype=bool)
-    each_qtl = [terms.involving(qtl) for qtl in range(len(result.qtl))]
+    predictors = state.mixture.predictor_count
+    each_term = np.eye(len(result.terms), len(terms) * predictors, dtype=bool)
+    each_qtl = [np.tile(terms.involving(qtl), predictors) for qtl in range(len(result.qtl))]
     lost = yield from lrt_lost(state, np.vstack([each_term, each_qtl]))
 
     # If a smaller model fits better, the two are at different maxima, and their ratio tests nothing.

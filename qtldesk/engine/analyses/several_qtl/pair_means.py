@@ -46,7 +46,7 @@ def run_pair_means(study: Study, settings: FitSettings, pair: tuple[int, int]) -
     def mean(at_first: int, at_second: int) -> Estimate:
         combinations = others.with_genotype(first, at_first).with_genotype(second, at_second)
         codes = frequencies @ model.terms.design(combinations)
-        contrast = np.concatenate([codes, covariates, np.zeros(regression.variance_count)])
+        contrast = np.concatenate([codes, covariates])
         is_in_cell = is_member & (all_combinations.at(first) == at_first) & (all_combinations.at(second) == at_second)
         chances = np.bincount(state.components.owners, state.prior * is_in_cell)
         return or_common_value(estimates.mean_of("", contrast, regression), regression.y[chances > 0.5])

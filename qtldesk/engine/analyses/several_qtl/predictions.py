@@ -43,17 +43,20 @@ def run_predictions(study: Study, fit: FitResult) -> Run[Predictions]:
     state = first_state(study, fit.as_fixed())
     if undetermined_directions(state.mixture, state.prior, state.parameters).size:
         raise InputError("Some effects of this model cannot be estimated, so it cannot predict. Simplify it.")
-    effects, baselines = _estimates(state)
 
     yield Progress(0.5, message)
     everyone = _with_the_unmeasured(state.model)
     terms = Terms(everyone.groups, state.model.interactions)
     components = everyone.components(state.positions, FINE)
-    coefficients = np.array([effects.get(term.meaning, 0.0) for term in terms.all])
-    by_family = np.array([baselines.get(family.name, np.nan) for family in everyone.layout.families])
     combinations = components.combinations
-    predictors = by_family[combinations.family] + terms.design(combinations) @ coefficients
-    by_component, _ = state.model.regression.expected_trait(predictors)
+    design = terms.design(combinations)
+    predictors = []
+    for predictor in range(state.mixture.predictor_count):
+        effects, baselines = _estimates(state, predictor)
+        coefficients = np.array([effects.get(term.meaning, 0.0) for term in terms.all])
+        by_family = np.array([baselines.get(family.name, np.nan) for family in everyone.layout.families])
+        predictors.append(by_family[combinations.family] + design @ coefficients)
+    by_component = state.model.regression.predicted(np.array(predictors), state.parameters)
     means = components.expectation(by_component)
     variances = components.expectation((by_component - means[components.owners]) ** 2)
 
@@ -64,12 +67,12 @@ def run_predictions(study: Study, fit: FitResult) -> Run[Predictions]:
     return Predictions(values, spread, study.trait(fit.settings.model.trait).values)
 
 
-def _estimates(state: State) -> tuple[dict[Meaning, float], dict[str, float]]:
+def _estimates(state: State, predictor: int) -> tuple[dict[Meaning, float], dict[str, float]]:
     """In natural units: each term's effect, and the mean of X beta in each family, by its name."""
     model = state.model
     regression = model.regression
-    natural = regression.natural(state.parameters)[0]
     term_count = len(model.terms)
+    natural = regression.natural(state.parameters)[0, predictor * (term_count + len(regression.kept)) :]
     effects = {term.meaning: effect for term, effect in zip(model.terms.all, natural[:term_count], strict=True)}
 
     beta = natural[term_count : term_count + len(regression.kept)]

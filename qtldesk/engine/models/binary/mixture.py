@@ -67,7 +67,7 @@ class LogisticMixture(Mixture):
     def _shaped(self, by_component: Floats) -> Floats:
         return by_component.reshape(len(by_component), -1, len(self.y))
 
-    def _normalised(self, joint: Floats) -> Floats:
+    def normalised(self, joint: Floats) -> Floats:
         """Divides by each individual's total, in place, and returns those totals."""
         totals = joint.sum(axis=1)
         joint /= totals[:, None, :]
@@ -82,7 +82,7 @@ class LogisticMixture(Mixture):
     def posterior(self, prior: Floats, parameters: Parameters) -> tuple[Floats, Floats]:
         joint = self.densities(parameters)
         joint *= prior
-        likelihoods = self._normalised(joint)
+        likelihoods = self.normalised(joint)
         return joint, np.log(likelihoods).sum(axis=1)
 
     def class_sums(self, probabilities: Floats) -> Floats:
@@ -154,7 +154,7 @@ class _PrunedMixture(LogisticMixture):
     def _shaped(self, by_component: Floats) -> Floats:
         return by_component
 
-    def _normalised(self, joint: Floats) -> Floats:
+    def normalised(self, joint: Floats) -> Floats:
         totals = np.add.reduceat(joint, self._firsts, axis=1)
         joint /= totals[:, self._owners]
         return totals

@@ -37,6 +37,10 @@ class BinaryTrait(CrossModel):
     def suits(cls, trait: Trait) -> bool:
         return len(_values_of(trait)) == 2
 
+    @classmethod
+    def is_made_for(cls, trait: Trait) -> bool:
+        return cls.suits(trait)
+
     def check(self, study: Study) -> None:
         super().check(study)
         trait = study.trait(self.trait)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.columns import Columns, orthonormal_basis
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.models.binary.mixture import LogisticMixture, probability
@@ -51,26 +51,33 @@ class LogisticRegression(Regression):
         fall = (float(self.null_residuals @ self.null_residuals) - squares) / len(self.y)
         return max(0.0, fall / float(self.y.var()))
 
-    def expected_trait(self, predictor: Floats) -> tuple[Floats, Floats]:
+    def expected_trait(self, predictor: Floats, of: str = "") -> tuple[Floats, Floats]:
         p = probability(predictor)
         return p, p * (1 - p)
+
+    def outcomes(self, of: str = "") -> Bools:
+        return self.y == 1
 
     def adjusted(self, rows: slice, covariate_effects: Floats) -> Floats:
         """Log odds cannot be taken from a zero or a one."""
         return self.y[rows]
 
     def doubts(self, mixture: Mixture, prior: Floats, parameters: Parameters) -> list[str]:
-        """Separation: some estimates rest only on individuals whose fitted probability is 0 or 1."""
-        is_seen = prior.ravel() >= _UNLIKELY
-        owners, classes = (places[is_seen] for places in mixture.components())
-        regressors = mixture.regressors(owners, classes)
-        informative = regressors[~mixture.is_saturated(parameters, owners, classes)]
-        if len(informative) and _rank(informative) == _rank(regressors):
+        if not is_separated(mixture, prior, parameters):
             return []
         return [
             "All individuals of some genotype, family or covariate value have the same value of the trait. Their log "
             "odds are infinite, so the estimates that involve them have no number. The LOD still holds."
         ]
+
+
+def is_separated(mixture: Mixture, prior: Floats, parameters: Parameters) -> bool:
+    """Whether some estimates rest only on individuals whose fitted probability is 0 or 1."""
+    is_seen = prior.ravel() >= _UNLIKELY
+    owners, classes = (places[is_seen] for places in mixture.components())
+    regressors = mixture.regressors(owners, classes)
+    informative = regressors[~mixture.is_saturated(parameters, owners, classes)]
+    return not len(informative) or _rank(informative) < _rank(regressors)
 
 
 def _rank(regressors: Floats) -> int:

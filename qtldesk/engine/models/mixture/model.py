@@ -55,6 +55,9 @@ class Derivatives(NamedTuple):
 class Mixture(ABC):
     """The data and design. `design` is (families, genotypes, effects); `sizes` counts each family's members."""
 
+    #: How many such linear predictors it has, each with an E and a beta of its own, one after another.
+    predictor_count = 1
+
     def __init__(
         self,
         y: Floats,
@@ -139,7 +142,10 @@ class Mixture(ABC):
     def m_step(
         self, sums: Floats, current: Parameters | None = None, algorithm: str = "em", held: Bools | None = None
     ) -> Parameters:
-        """New parameters from the class sums. `held` is (block, effects), true where an effect stays at zero."""
+        """New parameters from the class sums. `held` is (block, effects), true where an effect stays at zero.
+
+        With several predictors that holds in all of them, unless `held` has columns for each in turn.
+        """
 
     @abstractmethod
     def derivatives(self, parameters: Parameters, owners: Ints, classes: Ints, posterior: Floats) -> Derivatives:
@@ -156,6 +162,10 @@ class Mixture(ABC):
     def is_saturated(self, parameters: Parameters, owners: Ints, classes: Ints) -> Bools:
         """For some components, whether their fitted value is at a limit that no finite estimate reaches."""
         return np.zeros(len(owners), dtype=bool)
+
+    def informing(self, parameters: Parameters, owners: Ints, classes: Ints) -> list[Bools]:
+        """For each predictor, which of these components say something about its coefficients."""
+        return [~self.is_saturated(parameters, owners, classes)]
 
 
 def hold_at_zero(matrix: Floats, right: Floats, held: Bools | None) -> None:

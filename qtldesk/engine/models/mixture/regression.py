@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.columns import Columns
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.meaning import Meaning
@@ -15,8 +15,11 @@ from qtldesk.engine.models.mixture.model import Mixture, Parameters
 class Regression(ABC):
     """The mixture works in whatever units keep its arithmetic accurate, and `natural` converts back.
 
-    The parameters are ordered: effects, kept columns, variances.
+    The parameters are ordered: effects and kept columns, for each of the `predictors` in turn; then variances.
     """
+
+    #: The names of the mixture's linear predictors.
+    predictors: tuple[str, ...] = ("",)
 
     #: The trait in its own units, and the null model's columns, in the order of the families' rows.
     y: Floats
@@ -65,9 +68,26 @@ class Regression(ABC):
         `mixture` is this regression's own, or one made from it for several QTL.
         """
 
-    def expected_trait(self, predictor: Floats) -> tuple[Floats, Floats]:
-        """The trait's mean where D E + X beta has these natural values, and that mean's derivative."""
+    def contrast(self, row: Floats, of: str = "") -> Floats:
+        """Over all parameters, from a `row` of D and X in the predictor `of`."""
+        rows = [row if name == of else np.zeros_like(row) for name in self.predictors]
+        return np.concatenate([*rows, np.zeros(self.variance_count)])
+
+    def expected_trait(self, predictor: Floats, of: str = "") -> tuple[Floats, Floats]:
+        """The mean or chance where the predictor `of`, D E + X beta, has these natural values, and its derivative."""
         return predictor, np.ones_like(predictor)
+
+    def predicted(self, predictors: Floats, parameters: Parameters) -> Floats:
+        """The trait's mean, from the natural values of all predictors, which are along the first axis."""
+        return self.expected_trait(predictors[0])[0]
+
+    def trait_effects(self, parameters: Parameters) -> Floats:
+        """(predictors, effects): in proportion to what each effect does to the trait's mean."""
+        return parameters.coefficients[:, : self.mixture.effect_count]
+
+    def outcomes(self, of: str = "") -> Bools | None:
+        """Where the predictor `of` is the log odds of something: to whom that happened."""
+        return None
 
     def adjusted(self, rows: slice, covariate_effects: Floats) -> Floats:
         """These individuals' values to plot, less what their covariates add, if that can be taken away."""
