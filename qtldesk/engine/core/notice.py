@@ -12,6 +12,8 @@ class Code(StrEnum):
 
     #: Means were weighted by their counts: `repeatability`, `source`.
     WEIGHTED_MEANS = "weighted-means"
+    #: Adjusted means were mapped: `trait`, and the `layout` in words.
+    ADJUSTED_MEANS = "adjusted-means"
     #: A value looks like a code for a missing one: `trait`, `value`.
     MISSING_CODE = "missing-code"
     #: A trait has values far from the rest: `trait`.

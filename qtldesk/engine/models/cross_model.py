@@ -20,6 +20,7 @@ from qtldesk.engine.core.prose import significant
 from qtldesk.engine.core.run import Run, at_once
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.models.field_book_options import FieldBookModel
 from qtldesk.engine.models.mixture.regression import Regression
 from qtldesk.engine.models.statistic import GeneralEm, Statistic
 from qtldesk.engine.models.trait_model import TraitModel
@@ -51,7 +52,7 @@ class BlockScan(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CrossModel(TraitModel, ABC):
+class CrossModel(FieldBookModel, ABC):
     needs = frozenset({Capability.MAP, Capability.GENOTYPES})
     #: Whether it can test two positions together.
     scans_pairs: ClassVar[bool] = True

@@ -160,6 +160,14 @@ class TraitModel:
         """Refuse a study that it cannot be used on."""
         study.require(*self.needs)
 
+    def measured_in(self, study: Study) -> tuple[Study, list[str]]:
+        """The study with the values that are mapped in the trait's place, such as adjusted means; and what to say."""
+        return study, []
+
+    def as_used_on(self, study: Study) -> "TraitModel":
+        """Without the options that this trait has no use for, so that no title claims them."""
+        return self
+
     def outcome(self, study: Study) -> str:
         """What a positive effect raises, in the user's own names."""
         trait = study.trait(self.trait)

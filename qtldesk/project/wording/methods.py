@@ -74,7 +74,11 @@ def model_sentences(
     study: Study, model: TraitModel, cofactors: tuple[str, ...], warnings: Iterable[str], cite: Citations
 ) -> list[str]:
     """How the likelihood at a position came about. `warnings` are those of the result."""
-    sentences = []
+    sentences = [
+        f"The values that were mapped were the lines' means, adjusted for {notice.values['layout']} in a linear model "
+        "with the lines fixed (BLUEs)."
+        for notice in notices_with(Code.ADJUSTED_MEANS, warnings)
+    ]
     if model.curve_is_likelihood and study.can(Capability.GENOTYPES):
         sentences.append(f"The likelihood was maximised by {algorithm_name(model, cite)}.")
     if cofactors:

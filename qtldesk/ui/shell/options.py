@@ -13,10 +13,13 @@ from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.options import Option
 from qtldesk.engine.core.prose import capitalised
+from qtldesk.engine.data.trials.traits import has_plots
+from qtldesk.engine.models.field_book_options import LAYOUT_OPTIONS
 from qtldesk.engine.models.interval_mapping import DEFAULT_COFACTORS
 from qtldesk.engine.models.registry import MODEL_OPTIONS, MODELS, choose_model
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.ui.kit.widgets import STRETCH, button, column, holding, label, row, tip
+from qtldesk.ui.shell.field_book_control import FieldBookChoice
 from qtldesk.ui.shell.option_controls import (
     Control,
     CountsChoice,
@@ -44,6 +47,8 @@ _LINE_GROUPS = {
     "Families": {"alleles": "", "variances": ""},
     "Means of repeats": {"counts": "", "repeatability": "Repeatability"},
 }
+#: The trait is chosen in the toolbar, and one choice stands for the field book's layout.
+_ELSEWHERE = ("trait", *LAYOUT_OPTIONS)
 _COVARIATES = "Other things that affect the trait, such as sex, diet or block. Allowing for them sharpens the curve."
 _COFACTORS = "Markers that stand in for other QTL, so that those do not blur the one being tested."
 _HINTS = {
@@ -77,8 +82,9 @@ class OptionsPanel(QFrame):
         self.setObjectName("strip")
         self._workspace = workspace
         self._kind: type[TraitModel] = MODELS[0]
-        #: By the option's name. The trait is chosen in the toolbar.
-        self.controls = {name: self._control_for(option) for name, option in MODEL_OPTIONS.items() if name != "trait"}
+        #: By the option's name.
+        self.controls = {name: self._control_for(one) for name, one in MODEL_OPTIONS.items() if name not in _ELSEWHERE}
+        self.line_values = FieldBookChoice()
         self.step = QDoubleSpinBox(decimals=1, maximum=100, suffix=" cM")
         self.step.setSpecialValueText("Markers only")
         self.step.setToolTip(tip("The distance between test positions. Every marker is tested too."))
@@ -129,7 +135,8 @@ class OptionsPanel(QFrame):
         form.addRow("", button("Restore defaults", self._restore_defaults, "link"))
         scan = column(label("Scan", "section"), form, STRETCH, spacing=4)
         columns = row(*(group.widget for group in upper), scan, STRETCH, spacing=28)
-        line = row(*(group.widget for group in lower), STRETCH, spacing=28)
+        self._field_book = holding(row(label("Line values", "section"), self.line_values.box))
+        line = row(self._field_book, *(group.widget for group in lower), STRETCH, spacing=28)
         self.setLayout(column(columns, line, margins=(16, 8, 16, 10)))
 
     def _column_group(self, title: str, labels: dict[str, str]) -> _Group:
@@ -159,12 +166,20 @@ class OptionsPanel(QFrame):
             if name in self.controls:
                 self.controls[name].set(value)
         self.step.setValue(settings.step)
+        self._show_line_values(settings.model)
         self._show_what_applies()
+
+    def _show_line_values(self, model: TraitModel) -> None:
+        """A scan that had nothing to adjust says nothing about the user's choice."""
+        study = self._workspace.study
+        if study is not None and model.trait in study.traits and has_plots(study, model.trait):
+            self.line_values.show(model.options)
 
     def _model(self, trait: str, names: list[str]) -> TraitModel:
         assert self._workspace.study is not None
         kind = self._kind
         stated: dict[str, Any] = {name: self.controls[name].value() for name in names}
+        stated |= {name: value for name, value in self.line_values.values().items() if name in kind.option_names()}
         model, _ = choose_model(self._workspace.study, kind.method, kind.trait_model, trait=trait, **stated)
         return model
 
@@ -187,6 +202,7 @@ class OptionsPanel(QFrame):
             return
         shown = self._shown_options()
         idle = self._idle_options(shown)
+        self._field_book.setVisible(self.line_values.applies and "mean_over" in self._kind.option_names())
         for group in self._groups:
             group.widget.setVisible(any(name in shown for name in group.forms))
             for name, form in group.forms.items():
@@ -198,12 +214,14 @@ class OptionsPanel(QFrame):
         assert self._workspace.study is not None
         for control in self.controls.values():
             control.follow(self._workspace.study)
+        self.line_values.follow(self._workspace.study)
         self._show_what_applies()
 
     def _restore_defaults(self) -> None:
         for control in self.controls.values():
             control.set(control.option.default)
         self.step.setValue(ScanSettings.step)
+        self.line_values.restore_default()
         self._show_what_applies()
 
     def _possible_covariates(self) -> dict[str, str]:

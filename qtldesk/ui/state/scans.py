@@ -124,6 +124,8 @@ class Scans(QObject):
         With `then`, the user is waiting for what comes after the curve, so it is drawn at full speed.
         """
         self._jobs.stop("scan")
+        if settings.model.trait in study.traits:
+            settings = replace(settings, model=settings.model.as_used_on(study))
         repeated = [old for old in self.all if old.settings == settings and not old.outdated]
         if repeated:
             self.remove(repeated[-1])

@@ -15,7 +15,7 @@ from qtldesk.engine.models.trait_model import TraitModel
 
 def model_for(study: Study, chosen: TraitModel, trait: str) -> tuple[TraitModel, str]:
     """With what is unusual about the trait, if that has led to another model."""
-    model = replace(chosen, trait=trait)
+    model = replace(chosen, trait=trait).as_used_on(study)
     peculiarity = peculiarity_of(study.trait(trait)) if model.assumes_normal else ""
     if not peculiarity:
         return model, ""
@@ -24,7 +24,7 @@ def model_for(study: Study, chosen: TraitModel, trait: str) -> tuple[TraitModel,
     for kind in best_first:
         keeps_the_covariates = not model.covariates or "covariates" in kind.option_names()
         if kind in possible and keeps_the_covariates:
-            return model.converted(kind), peculiarity
+            return model.converted(kind).as_used_on(study), peculiarity
     return model, ""
 
 

@@ -58,12 +58,15 @@ def _agree(one: FoundQtl, other: FoundQtl) -> bool:
 def _with_scores(study: Study, scan: ScanResult) -> Study | None:
     """With the values that the scan tested in place of the trait's. None if it tested the trait's own."""
     model = as_cross_model(scan.settings.model, study)
-    trait = study.trait(model.trait)
+    trait = model.measured_in(study)[0].trait(model.trait)
     scores = trait.values.copy()
     scores[trait.known] = model.scores(trait.values[trait.known])
     if np.array_equal(scores, trait.values, equal_nan=True):
         return None
-    return replace(study, traits={**study.traits, trait.name: replace(trait, values=scores, levels=None)})
+    # As a trait that the field book does not have, they are not adjusted again.
+    scored = replace(trait, values=scores, levels=None, derivation=None)
+    plots = study.plots and replace(study.plots, columns={})
+    return replace(study, traits={**study.traits, trait.name: scored}, plots=plots)
 
 
 def _settings(scan: ScanResult, qtl: list[FoundQtl]) -> FitSettings:

@@ -52,12 +52,13 @@ class MarkerLikelihood:
                 f"The single-marker analysis is for the normal trait model, not the {model.trait_model} one."
             )
         chromosome, index = study.marker(marker)
+        study, about_the_values = model.measured_in(study)
         sample = select_sample(study, model.trait, model.covariates)
         groups = _one_group(study, sample.rows, model, marker)
         (family,) = groups.families
         self.cross = family.cross
         self.effects = groups.effects
-        self.warnings = list(sample.warnings)
+        self.warnings = [*about_the_values, *sample.warnings]
         self._algorithm = model.algorithm
 
         calls = chromosome.calls[index] & sum(self.cross.bits)

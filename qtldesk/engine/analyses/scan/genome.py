@@ -35,7 +35,8 @@ class GenomeModel:
         self.study = study
         self.settings = settings = as_cross_model(model, study)
         settings.check(study)
-        self.sample = select_sample(study, settings.trait, settings.covariates, settings.doubts(study))
+        measured, about_the_values = settings.measured_in(study)
+        self.sample = select_sample(measured, settings.trait, settings.covariates, settings.doubts(measured))
         rows = self.sample.rows
         wanted = settings.cofactor_choice.to_select
         most = len(rows) // _PER_COFACTOR
@@ -44,10 +45,10 @@ class GenomeModel:
         self.map_function = settings.map_function or study.map_function
         self.cofactors: list[Cofactor] = []
         #: For all individuals of the study; None if they are equal.
-        self.weights, notes = settings.weights(study, rows, self.sample.covariates.values)
+        self.weights, notes = settings.weights(measured, rows, self.sample.covariates.values)
         self._autosomal = study.segregation(rows, settings.effects, separate=settings.alleles == "separate")
         self._on_x: Segregation | None = None
-        self.warnings = [*self.sample.warnings, *notes, *self._autosomal.notes]
+        self.warnings = [*about_the_values, *self.sample.warnings, *notes, *self._autosomal.notes]
         #: By whether they are for X, and by the cofactors in use.
         self._regressions: dict[tuple[bool, tuple[int, ...]], Regression] = {}
         self._grids: dict[tuple[Chromosome, float], tuple[Floats, Ints]] = {}

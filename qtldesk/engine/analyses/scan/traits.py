@@ -20,6 +20,7 @@ from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trials.traits import has_plots
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import require_grid, scan_positions
 from qtldesk.engine.genetics.segregation import Segregation
@@ -116,7 +117,8 @@ def _sets_of_traits(study: Study, result: TraitsScan) -> list[list[int]]:
         trait = study.traits[name]
         values = trait.values[trait.known]
         varies = len(values) > 0 and values.max() > values.min()
-        can_share = isinstance(result.settings.model, LinearModel) and varies and trait.counts is None
+        is_plain = trait.counts is None and not has_plots(study, name)
+        can_share = isinstance(result.settings.model, LinearModel) and varies and is_plain
         sets.setdefault(trait.known.tobytes() if can_share else row, []).append(row)
     return list(sets.values())
 

@@ -64,7 +64,8 @@ def run_predictions(study: Study, fit: FitResult) -> Run[Predictions]:
     spread = np.full(len(study.individuals), np.nan)
     values[everyone.layout.rows] = means
     spread[everyone.layout.rows] = np.sqrt(variances)
-    return Predictions(values, spread, study.trait(fit.settings.model.trait).values)
+    measured, _ = fit.settings.model.measured_in(study)
+    return Predictions(values, spread, measured.trait(fit.settings.model.trait).values)
 
 
 def _estimates(state: State, predictor: int) -> tuple[dict[Meaning, float], dict[str, float]]:

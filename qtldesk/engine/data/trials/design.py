@@ -107,6 +107,12 @@ def design_of(
     if fixed.size == environment.size:
         fixed = replace(fixed, title=environment.title)
     notes += _about_levels(layout, environment, fixed)
+    if found := plots.layout.environment:
+        is_ignored = found not in layout.named.values() and found not in further
+        if is_ignored and not fixed.lies_within(book.factor("", "", book.levels(found))):
+            notes.append(
+                f"“{found}” seems to hold environments, but is not in the layout, so they were not allowed for."
+            )
     notes += _about_blanks(book, layout, environment)
 
     is_renumbered = _renumbered(book, layout, environment, fixed)
