@@ -84,6 +84,10 @@ def add_reading_flags(add: AddFlag) -> None:
         metavar="file|prefix|COLUMN",
         help="what a family's key is (default: the file, or an ID's prefix)",
     )
+    parts = ", ".join(reading.LAYOUT_PARTS)
+    add("--layout", action="append", metavar="PART=COLUMN", help=f"a field book's column for: {parts}")
+    add("--entry", dest="entries", action="append", metavar="NAME=KIND", help="an entry is a line, parent or check")
+    add("--wide", choices=reading.WIDE, help="what columns such as yield_A and yield_B are")
     add("--outside-files", choices=["allow"], help="let a control file name files outside its folder")
     add("--map-function", choices=MAP_FUNCTIONS, help="default: the file's, or haldane")
 

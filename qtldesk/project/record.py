@@ -8,6 +8,7 @@ from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.data.edits import Edit
+from qtldesk.engine.data.plots import Plots
 from qtldesk.engine.data.study import Study
 from qtldesk.project.results.scans import Pick, ScanOutcome
 
@@ -121,4 +122,13 @@ def holds_for(study: Study, *, used: Study, columns: Collection[str] | None) -> 
     if any(chromosome.is_x for chromosome in study.chromosomes):
         # Sex and the direction of the cross decide which genotypes X can have.
         columns = [*columns, *(trait.name for trait in traits if trait.describes_the_cross)]
-    return all(study.traits.get(name) is used.traits.get(name) for name in columns)
+    are_same = all(study.traits.get(name) is used.traits.get(name) for name in columns)
+    return are_same and _plots_hold(study.plots, used.plots, wanted)
+
+
+def _plots_hold(plots: Plots | None, used: Plots | None, wanted: Collection[str]) -> bool:
+    """A plot of an untyped line is in no trait, and yet it counts in a trial. The `wanted` names are case-folded."""
+    if plots is None or used is None:
+        return plots is used
+    names = [name for name in used.columns if name.casefold() in wanted]
+    return all(plots.columns.get(name) is used.columns[name] for name in names)

@@ -1,19 +1,21 @@
 """Changes to a study. Each is a value that round-trips through JSON, and applying it makes a new study."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
 
 from qtldesk.engine.core.arrays import Calls
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError, require_choice, unknown_name
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.map_estimation import estimate_map, swappable_cross
+from qtldesk.engine.data.plot_edits import plots_behind, with_means_renewed, with_plot_values, with_transformed_columns
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Trait
-from qtldesk.engine.data.transforms import TRANSFORMS
+from qtldesk.engine.data.transforms import TRANSFORMS, follow_originals
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.correlation import with_alleles_swapped
 from qtldesk.engine.genetics.crosses import MISSING
@@ -25,6 +27,8 @@ SET_VALUES = "set values"
 SET_CALLS = "set calls"
 SWAP_ALLELES = "swap alleles"
 ESTIMATE_MAP = "estimate map"
+EXCLUDE_PLOTS = "exclude plots"
+SET_PLOTS = "set plots"
 
 
 class Target(Enum):
@@ -35,6 +39,8 @@ class Target(Enum):
     TRAITS = auto()
     #: Each of `individuals` is paired with one of `traits` or of `markers`.
     CELLS = auto()
+    #: The values of all of `traits`, which are columns of the field book, in all of `plots`.
+    PLOTS = auto()
     WHOLE_STUDY = auto()
 
 
@@ -48,6 +54,8 @@ class Edit:
     traits: tuple[str, ...] = ()
     #: The new number, category or call. None is missing.
     value: float | str | None = None
+    #: Rows of the field book, counted from 0.
+    plots: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         require_choice("edit", self.kind, KINDS)
@@ -67,7 +75,7 @@ class Edit:
                 return cls(kind, traits=tuple(dict.fromkeys(traits)))
             case Target.CELLS:
                 return cls(kind, tuple(individuals), tuple(markers), tuple(traits))
-            case Target.WHOLE_STUDY:
+            case Target.PLOTS | Target.WHOLE_STUDY:
                 return cls(kind)
 
     @property
@@ -136,26 +144,30 @@ def without_markers(study: Study, excluded: set[str]) -> tuple[Chromosome, ...]:
 
 
 def _set_values(study: Study, edit: Edit) -> Study:
+    names = [study.trait(name).name for name in edit.traits]
+    cells = list(zip(_rows(study, edit.individuals), names, strict=True))
+    if behind := plots_behind(study, cells, blanked=edit.value is None):
+        study = _with_plots_set(study, behind, edit.value)
     traits = dict(study.traits)
-    for row, given_name in zip(_rows(study, edit.individuals), edit.traits, strict=True):
-        name = study.trait(given_name).name
+    for row, name in cells:
         traits[name] = _with_value(traits[name], row, edit.value)
-    _follow_originals(traits, study)
+    follow_originals(traits, study.traits)
     return replace(study, traits=traits)
 
 
-def _follow_originals(traits: dict[str, Trait], before: Study) -> None:
-    """Transform anew each trait whose original has changed. An original comes before all that were made from it."""
-    for name, trait in traits.items():
-        if trait.derivation is None:
-            continue
-        original = traits[trait.derivation.original]
-        if original is before.traits[original.name]:
-            continue
-        transform = TRANSFORMS[trait.derivation.transform]
-        if not transform.suits(original):
-            raise InputError(f"“{name}” is made from “{original.name}”, which must therefore hold {transform.domain}.")
-        traits[name] = transform.applied_to(original, name)
+def _set_plots(study: Study, edit: Edit) -> Study:
+    """The plots stay in the field book, so that each keeps its number. Without `traits`, it is all measurements."""
+    study.require(Capability.PLOTS)
+    assert study.plots is not None
+    names = [study.plots.column(name).name for name in edit.traits]
+    names = names or [name for name in study.plots.measured if study.plots.columns[name].derivation is None]
+    return _with_plots_set(study, dict.fromkeys(names, edit.plots), edit.value)
+
+
+def _with_plots_set(study: Study, cells: Mapping[str, Sequence[int]], value: float | str | None) -> Study:
+    assert study.plots is not None
+    plots = with_plot_values(study.plots, cells, None if value is None else float(value))
+    return with_means_renewed(study, plots, list(cells))
 
 
 def _with_value(trait: Trait, row: int, value: float | str | None) -> Trait:
@@ -208,7 +220,7 @@ def _transform(study: Study, edit: Edit) -> Study:
             new_name = transform.free_name(name, taken)
             taken.add(new_name.casefold())
             traits[new_name] = transform.applied_to(trait, new_name)
-    return replace(study, traits=traits)
+    return replace(study, traits=traits, plots=with_transformed_columns(study.plots, traits))
 
 
 def _rows(study: Study, individuals: tuple[str, ...]) -> list[int]:
@@ -241,6 +253,12 @@ def _describe_cells(edit: Edit) -> str:
     return f"{verb} {counted(len(columns), 'cell')}"
 
 
+def _describe_plots(edit: Edit) -> str:
+    verb = "Leave out" if edit.value is None else "Correct"
+    which = f"{listing(edit.traits, most=2)} of " if edit.traits else ""
+    return f"{verb} {which}{counted(len(edit.plots), 'plot')}"
+
+
 def _describe_transform(edit: Edit) -> str:
     return f"Take the {TRANSFORMS[edit.kind].title} of {listing(edit.traits, most=2)}"
 
@@ -258,6 +276,8 @@ KINDS = {
     ),
     SET_VALUES: EditKind(target=Target.CELLS, apply=_set_values, describe=_describe_cells),
     SET_CALLS: EditKind(target=Target.CELLS, apply=_set_calls, describe=_describe_cells),
+    EXCLUDE_PLOTS: EditKind(target=Target.PLOTS, apply=_set_plots, describe=_describe_plots),
+    SET_PLOTS: EditKind(target=Target.PLOTS, apply=_set_plots, describe=_describe_plots),
     SWAP_ALLELES: EditKind(
         target=Target.MARKERS,
         apply=_swap_alleles,

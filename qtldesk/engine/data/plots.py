@@ -1,7 +1,7 @@
 """The field book: a row for each plot, as it was before any rows were averaged."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 
 import numpy as np
@@ -31,8 +31,17 @@ class Layout:
     @property
     def named(self) -> dict[str, str]:
         """The columns that are given, by their part in the layout."""
-        columns = {field.name: getattr(self, field.name) for field in fields(self)}
+        columns = {part.name: getattr(self, part.name) for part in fields(self)}
         return {part: name for part, name in columns.items() if name is not None}
+
+
+@dataclass(frozen=True)
+class Portion:
+    """The plots of which a trait is the mean, such as those of "yield" in the environment E1."""
+
+    column: str
+    #: Pairs of a column of categories, and the level that the plots have there.
+    where: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,6 +55,8 @@ class Plots:
     columns: Mapping[str, Trait]
     #: What was recognised or stated when the file was read.
     layout: Layout
+    #: By the name of each trait that is made from only some plots. Any other is the mean of the column of its name.
+    portions: Mapping[str, Portion] = field(default_factory=dict)
 
     @property
     def is_of_a_line(self) -> Bools:
@@ -60,3 +71,51 @@ class Plots:
 
     def column(self, name: str) -> Trait:
         return look_up("column", name, self.columns)
+
+    def entries_of(self, kind: EntryKind) -> list[str]:
+        return [name for name, own in zip(self.entries, self.kinds, strict=True) if own is kind]
+
+    def owners_among(self, individuals: Sequence[str]) -> Ints:
+        """For each plot: its place among the individuals, or -1."""
+        place = {name: k for k, name in enumerate(individuals)}
+        return np.array([place.get(name, -1) for name in self.entries], dtype=np.intp)[self.entry]
+
+    def portion_of(self, trait: str) -> Portion | None:
+        """None for a trait that does not come from the plots."""
+        portion = self.portions.get(trait, Portion(trait))
+        return portion if portion.column in self.measured else None
+
+    def within(self, portion: Portion) -> Bools:
+        chosen = np.ones(len(self.entry), dtype=bool)
+        for name, level in portion.where:
+            column = self.columns[name]
+            chosen &= column.values == (column.levels or ()).index(level)
+        return chosen
+
+    def without(self, names: Collection[str]) -> "Plots":
+        """Without these entries and their plots."""
+        stays = np.array([name not in names for name in self.entries])
+        if stays.all():
+            return self
+        rows = np.flatnonzero(stays[self.entry])
+        return replace(
+            self,
+            entries=tuple(name for name in self.entries if name not in names),
+            kinds=tuple(kind for kind, kept in zip(self.kinds, stays, strict=True) if kept),
+            entry=(np.cumsum(stays) - 1)[self.entry[rows]],
+            columns={name: column.only(rows) for name, column in self.columns.items()},
+        )
+
+    def is_consistent(self) -> bool:
+        count = len(self.entries)
+        if len(self.kinds) != count or len(set(self.entries)) != count or not np.isin(self.entry, range(count)).all():
+            return False
+        if not all(
+            name == column.name and column.is_consistent(len(self.entry)) for name, column in self.columns.items()
+        ):
+            return False
+        named = [*self.layout.named.values(), *(portion.column for portion in self.portions.values())]
+        named += [column.derivation.original for column in self.columns.values() if column.derivation]
+        levels = {name: column.levels or () for name, column in self.columns.items()}
+        pairs = [pair for portion in self.portions.values() for pair in portion.where]
+        return set(named) <= levels.keys() and all(level in levels.get(name, ()) for name, level in pairs)

@@ -175,10 +175,13 @@ class Study:
         return self.population.call_text(int(call), individual)
 
     def only(self, rows: Ints) -> "Study":
+        """The other individuals lose their plots too. Parents, checks and untyped lines keep theirs."""
+        individuals = tuple(self.individuals[k] for k in rows)
         return replace(
             self,
             population=self.population.only(rows),
-            individuals=tuple(self.individuals[k] for k in rows),
+            individuals=individuals,
+            plots=self.plots and self.plots.without(set(self.individuals) - set(individuals)),
             chromosomes=tuple(replace(c, calls=c.calls[:, rows]) for c in self.chromosomes),
             traits={name: trait.only(rows) for name, trait in self.traits.items()},
         )
@@ -207,6 +210,8 @@ class Study:
                 raise ValueError(f"the values of {name} do not fit the individuals")
             if trait.derivation is not None and trait.derivation.original not in self.traits:
                 raise ValueError(f"the trait from which {name} was made is missing")
+        if self.plots is not None and not self.plots.is_consistent():
+            raise ValueError("the plots do not fit their entries or their layout")
         if not self.population.is_consistent(n, [chromosome.calls for chromosome in self.chromosomes]):
             raise ValueError("the population does not fit the individuals or their calls")
 

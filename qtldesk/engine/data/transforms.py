@@ -95,3 +95,17 @@ _ALL = (
     ),
 )
 TRANSFORMS = {transform.key: transform for transform in _ALL}
+
+
+def follow_originals(traits: dict[str, Trait], before: Mapping[str, Trait]) -> None:
+    """Transform anew each trait whose original has changed. An original comes before all that were made from it."""
+    for name, trait in traits.items():
+        if trait.derivation is None:
+            continue
+        original = traits[trait.derivation.original]
+        if original is before[original.name]:
+            continue
+        transform = TRANSFORMS[trait.derivation.transform]
+        if not transform.suits(original):
+            raise InputError(f"“{name}” is made from “{original.name}”, which must therefore hold {transform.domain}.")
+        traits[name] = transform.applied_to(original, name)

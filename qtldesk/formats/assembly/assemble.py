@@ -17,6 +17,7 @@ from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.crosses import F2, FOUR_WAY, Cross
 from qtldesk.engine.genetics.matings import COLUMNS
 from qtldesk.formats.assembly.distances import with_distances
+from qtldesk.formats.assembly.field_book import with_plots
 from qtldesk.formats.assembly.individuals import individuals_of, traits_of, without_founders
 from qtldesk.formats.calls.families import read_families
 from qtldesk.formats.calls.family_assignment import assign_families
@@ -179,7 +180,8 @@ def _study(
 ) -> Study:
     """`draft` holds the offspring alone, and `whole` every row."""
     individuals = individuals_of(draft, calls, population, placed, options, warnings)
-    traits = by_unique_name(traits_of(draft, whole, individuals, population, options, findings, warnings), warnings)
+    tables = traits_of(draft, whole, individuals, population, options, findings, warnings)
+    traits = by_unique_name([trait for table in tables for trait in table.traits], warnings)
     markers = made_unique(draft.markers, "marker", warnings)
     has_sexes = any(group.cross.has_sexes for group in population.crosses(np.arange(calls.shape[1])))
     chromosomes = [
@@ -193,7 +195,7 @@ def _study(
         for p in placed
     ]
     declared_function = None if draft.map is None else draft.map.function
-    return Study(
+    study = Study(
         name=draft.name,
         population=population.only(individuals.first_rows),
         individuals=tuple(made_unique(individuals.names, "individual", warnings)),
@@ -202,3 +204,4 @@ def _study(
         map_function=options.map_function or declared_function or "haldane",
         format=draft.format,
     )
+    return with_plots(study, tables, options, findings, warnings)

@@ -1,5 +1,6 @@
 """Who the individuals are, once founders are set aside and replicates joined, and what their traits are."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,8 +9,8 @@ import numpy as np
 from qtldesk.engine.core.arrays import Calls, Ints
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.populations.population import Population
-from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.genetics.crosses import AA, AB, BB
+from qtldesk.formats.assembly.field_book import ReadTable
 from qtldesk.formats.assembly.parent_values import ParentRows, with_parent_values
 from qtldesk.formats.calls.genotypes import Genotypes
 from qtldesk.formats.common.options import ReadOptions
@@ -22,6 +23,7 @@ from qtldesk.formats.drafts.traits import read_traits
 from qtldesk.formats.evidence.founders import FOUNDERS, find_founders
 from qtldesk.formats.evidence.non_individuals import set_aside
 from qtldesk.formats.evidence.repeats import Individuals, each_row_apart, join_repeats
+from qtldesk.formats.fieldbook.book import Rows
 
 #: So many first columns of traits are tried as the names of lines.
 _NAMING_COLUMNS = 8
@@ -96,13 +98,13 @@ def traits_of(
     options: ReadOptions,
     findings: Findings,
     warnings: Remarks,
-) -> list[Trait]:
+) -> list[ReadTable]:
     """From all of the draft's tables of traits, with a value for each individual.
 
     `draft` holds the offspring alone, and `whole` also the rows that were set aside.
     """
     parent_rows = ParentRows(population.founders, findings.founders)
-    traits = []
+    tables = []
     for part, whole_part in zip(draft.traits, whole.traits, strict=True):
         owners = _owners(part, draft, individuals, options, findings, warnings)
         # Rows of nobody's, such as units and totals, must have no say in what a column is.
@@ -113,13 +115,25 @@ def traits_of(
         names = part.individuals
         if names is None:
             names = findings.row_names or whole.names
-            owner_of = dict(zip(draft.names, owners.tolist(), strict=True))
-            owners = np.array([owner_of.get(name, -1) for name in names])
+            owners = _of_all_rows(names, draft.names, owners)
         parent_by_row = parent_rows.parent_by_row(names, (owners < 0).tolist())
-        traits += with_parent_values(own, whole_part, owners, parent_by_row, options)
-    if not traits:
+        ids = [
+            name if row in parent_by_row or owners[row] >= 0 or part.individuals else ""
+            for row, name in enumerate(names)
+        ]
+        whose = Rows(part=whole_part, ids=ids, owners=owners, individuals=individuals.names, parents=parent_by_row)
+        tables.append(ReadTable(whose, with_parent_values(own, whole_part, owners, parent_by_row, options)))
+    if not any(table.traits for table in tables):
         warnings.append("There are no traits. Open the genotypes together with a table of traits.")
-    return traits
+    return tables
+
+
+def _of_all_rows(names: list[str], offspring: list[str], owners: Ints) -> Ints:
+    """`owners` are those of the `offspring`. Rows of one name may be different individuals, so each has its turn."""
+    waiting = defaultdict(list)
+    for name, owner in zip(offspring, owners.tolist(), strict=True):
+        waiting[name].append(owner)
+    return np.array([waiting[name].pop(0) if waiting[name] else -1 for name in names])
 
 
 def _owners(

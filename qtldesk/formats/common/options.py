@@ -10,6 +10,7 @@ from typing import Any
 from qtldesk.engine.core.errors import InputError, require_choice
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.decisions import Answer
+from qtldesk.engine.data.plots import EntryKind
 from qtldesk.engine.genetics.crosses import CROSSES, Cross
 from qtldesk.engine.genetics.maps import MAP_FUNCTIONS
 
@@ -20,9 +21,25 @@ ROLES = ("id", "trait", "category", "marker", "chromosome", "position", "sex", "
 ID_MATCHES = ("exact", "number")
 DISTANCES = ("positions", "previous", "next")
 REPEATS = ("mean", "separate")
+WIDE = ("environments", "traits")
+#: By the word that a user gives: the field of `Layout`.
+LAYOUT_PARTS = {
+    "environment": "environment",
+    "replicate": "replicate",
+    "block": "block",
+    "row": "field_row",
+    "column": "field_column",
+}
 
 #: The options whose flag is given once for each value. An answer adds to these, and replaces any other.
-_REPEATED_FLAGS = {"columns": "--column", "families": "--family", "keep": "--keep", "no_call": "--no-call"}
+_REPEATED_FLAGS = {
+    "columns": "--column",
+    "families": "--family",
+    "keep": "--keep",
+    "no_call": "--no-call",
+    "layout": "--layout",
+    "entries": "--entry",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +75,12 @@ class ReadOptions:
     #: With several lines: what tells the families apart (file, prefix or a column), and KEY=CROSS,PARENT,... for each.
     family_by: str | None = None
     families: tuple[str, ...] = ()
+    #: PART=COLUMN, for a field book. Several columns can make the environment, and PART= says that there is none.
+    layout: tuple[str, ...] = ()
+    #: NAME=KIND, for an entry of a field book that is a line, a parent or a check.
+    entries: tuple[str, ...] = ()
+    #: Whether columns such as yield_A and yield_B are one trait in several "environments", or separate "traits".
+    wide: str | None = None
 
     def __post_init__(self) -> None:
         self._check_choices()
@@ -79,6 +102,9 @@ class ReadOptions:
             ("treatment of repeated rows", self.repeats, REPEATS),
             ("meaning of a row", self.rows, ROWS),
             ("answer about outside files", self.outside_files, ("allow",)),
+            ("meaning of similar columns", self.wide, WIDE),
+            *(("part of a layout", entry.partition("=")[0], LAYOUT_PARTS) for entry in self.layout),
+            *(("kind of entry", kind, list(EntryKind)) for kind in self.stated_entries.values()),
             *(("role of a column", role, ROLES) for role in self.roles.values()),
         ):
             if value is not None:
@@ -92,6 +118,19 @@ class ReadOptions:
     def roles(self) -> dict[str, str]:
         """By the name of a column: the role that the user gave it."""
         return {name: role for name, _, role in (entry.rpartition("=") for entry in self.columns)}
+
+    @cached_property
+    def stated_layout(self) -> dict[str, list[str]]:
+        """By each field of `Layout` that the user has spoken of: its columns. Only the environment has several."""
+        stated: dict[str, list[str]] = {}
+        for word, _, name in (entry.partition("=") for entry in self.layout):
+            earlier = stated.get("environment", []) if word == "environment" else []
+            stated[LAYOUT_PARTS[word]] = list(dict.fromkeys([*earlier, name])) if name else []
+        return stated
+
+    @cached_property
+    def stated_entries(self) -> dict[str, str]:
+        return {name: kind for name, _, kind in (entry.rpartition("=") for entry in self.entries)}
 
     def named(self, role: str) -> set[str]:
         """The columns to which the user gave this role."""

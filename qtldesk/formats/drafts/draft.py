@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.genetics.crosses import CROSSES, Cross
-from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.drafts.codes import Coding
 from qtldesk.formats.text.table import Table
@@ -124,3 +124,5 @@ class Findings:
     #: What tells the families apart, and each one's cross and parents, as far as they are known.
     family_by: str | None = None
     families: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    #: What the files open without, but the window asks.
+    open_question: Question | None = None

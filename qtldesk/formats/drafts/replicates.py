@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Floats, Ints
+from qtldesk.engine.core.arrays import Ints
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.decisions import Decision
+from qtldesk.engine.data.line_means import averaged, means_of, residuals_of
 from qtldesk.engine.data.trait import Trait
 from qtldesk.formats.common.remarks import Remarks, doubt
 
@@ -27,7 +28,7 @@ def by_individual(table: str, traits: list[Trait], owners: Ints, count: int, war
     varying = []
     for trait in traits:
         if trait.is_numeric:
-            kept.append(_averaged(trait, owners, count))
+            kept.append(averaged(trait, owners, count))
         elif _is_constant(trait, owners, count):
             kept.append(_in_order(trait, owners, count))
         else:
@@ -59,7 +60,7 @@ def _by_level(traits: list[Trait], varying: list[Trait], owners: Ints, count: in
         ]
         for one in own:
             is_repeated = np.bincount(owners[one.known], minlength=1).max() > 1
-            apart.append(_averaged(one, owners, count) if is_repeated else _in_order(one, owners, count))
+            apart.append(averaged(one, owners, count) if is_repeated else _in_order(one, owners, count))
         text = (
             f"“{trait.name}” is a mean over rows that differ greatly by “{kind.name}”. Each kind is also a trait of "
             f"its own, such as “{own[0].name}”."
@@ -79,34 +80,10 @@ def _share_between(trait: Trait, kind: Trait) -> float:
     return float(means[levels].var() / values.var())
 
 
-def _means(trait: Trait, owners: Ints, count: int) -> Floats:
-    """By individual; NaN for one without a value."""
-    times = np.bincount(owners[trait.known], minlength=count)
-    sums = np.bincount(owners[trait.known], trait.values[trait.known], count)
-    return np.divide(sums, times, out=np.full(count, np.nan), where=times > 0)
-
-
-def _residuals(trait: Trait, owners: Ints, count: int) -> Floats:
-    """Each known value less the mean of its individual."""
-    return (trait.values - _means(trait, owners, count)[owners])[trait.known]
-
-
 def _is_constant(trait: Trait, owners: Ints, count: int) -> bool:
-    return not _residuals(trait, owners, count).any()
+    return not residuals_of(trait, owners, count).any()
 
 
 def _in_order(trait: Trait, owners: Ints, count: int) -> Trait:
     """For a column that has one value for each individual."""
-    return Trait(trait.name, _means(trait, owners, count), trait.levels)
-
-
-def _averaged(trait: Trait, owners: Ints, count: int) -> Trait:
-    """With what a weighted analysis needs: each mean's number of values, and the pooled variance within individuals.
-
-    That variance is sum (y_ij - mean_i)^2 / (values - individuals), the error mean square of a one-way analysis.
-    """
-    times = np.bincount(owners[trait.known], minlength=count).astype(float)
-    residuals = _residuals(trait, owners, count)
-    freedom = len(residuals) - np.count_nonzero(times)
-    within = float((residuals**2).sum() / freedom) if freedom else None
-    return Trait(trait.name, _means(trait, owners, count), counts=times, within_variance=within)
+    return Trait(trait.name, means_of(trait, owners, count), trait.levels)

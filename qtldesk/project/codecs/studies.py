@@ -5,6 +5,7 @@ from typing import Any
 
 from qtldesk.engine.data.decisions import Answer, Decision
 from qtldesk.engine.data.edits import Edit
+from qtldesk.engine.data.plots import EntryKind, Layout, Plots, Portion
 from qtldesk.engine.data.populations.line_families import LineFamilies
 from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.populations.outbred import OutbredFamilies
@@ -31,6 +32,7 @@ from qtldesk.project.codecs.codec import (
 )
 from qtldesk.project.codecs.values import (
     ANY_SCALAR,
+    COUNT,
     FINITE,
     NUMBER,
     TEXT,
@@ -74,6 +76,17 @@ TRAIT = Record(
     parents=Field("parents", ListOf(Pair(TEXT, FINITE))),
     derivation=Field("derivation", Maybe(DERIVATION)),
 )
+
+LAYOUT = Record(
+    Layout,
+    environment=Field("environment", Maybe(TEXT)),
+    replicate=Field("replicate", Maybe(TEXT)),
+    block=Field("block", Maybe(TEXT)),
+    field_row=Field("row", Maybe(TEXT)),
+    field_column=Field("column", Maybe(TEXT)),
+)
+
+PORTION = Record(Portion, column=Field("column", TEXT), where=Field("where", ListOf(Pair(TEXT, TEXT))))
 
 ONE_CROSS = Record(
     OneCross,
@@ -149,6 +162,7 @@ EDIT = Record(
     markers=Field("markers", TEXTS),
     traits=Field("traits", TEXTS),
     value=Field("value", ANY_SCALAR),
+    plots=Field("plots", ListOf(COUNT), default=()),
 )
 
 
@@ -168,6 +182,15 @@ def study_record(tables: Mapping[str, list[Plain]]) -> Record[Study]:
         to_stored=lambda traits: tuple(traits.values()),
         from_stored=lambda traits: {trait.name: trait for trait in traits},
     )
+    plots = Record(
+        Plots,
+        entries=Field("entries", ListOf(TEXT, "entries")),
+        kinds=Field("kinds", ListOf(OneOf("kind of entry", {kind.value: kind for kind in EntryKind}), "entries")),
+        entry=Field("entry_of", Array("i", "plots")),
+        columns=Field("columns", traits),
+        layout=Field("layout", LAYOUT),
+        portions=Field("portions", by_name(PORTION)),
+    )
     return Record(
         Study,
         name=Field("name", TEXT),
@@ -181,6 +204,7 @@ def study_record(tables: Mapping[str, list[Plain]]) -> Record[Study]:
         description=Field("description", TEXT),
         warnings=Field("notes", WARNINGS),
         decisions=Field("decisions", ListOf(DECISION)),
+        plots=Field("plots", Maybe(plots), default=None),
     )
 
 

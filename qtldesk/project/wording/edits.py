@@ -26,6 +26,9 @@ def edit_sentence(edit: Edit) -> str:
             return _cells("value", edit.traits, edit.individuals, done)
         case edits.SET_CALLS:
             return _cells("genotype", edit.markers, edit.individuals, done)
+        case edits.EXCLUDE_PLOTS | edits.SET_PLOTS:
+            which = listing(edit.traits, most=_MOST_NAMES) or "every trait"
+            return f"In {counted(len(edit.plots), 'plot')}, the value of {which} was {done}."
         case edits.ESTIMATE_MAP:
             return "The map's distances were estimated from these genotypes."
     return f"The data was edited: {edit}."

@@ -1,0 +1,95 @@
+"""A study gets its plots from the table of traits that has the most."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.data.decisions import Decision
+from qtldesk.engine.data.line_means import averaged, means_of
+from qtldesk.engine.data.plots import EntryKind, Plots, Portion
+from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import Remarks
+from qtldesk.formats.drafts.draft import Findings
+from qtldesk.formats.fieldbook.book import Rows, read_book
+
+
+@dataclass(frozen=True)
+class ReadTable:
+    rows: Rows
+    #: What it gave, with a value for each individual.
+    traits: list[Trait]
+
+
+def with_plots(
+    study: Study, tables: Sequence[ReadTable], options: ReadOptions, findings: Findings, warnings: Remarks
+) -> Study:
+    """The study's traits are those of the tables, in order, though some may have been renamed."""
+    names = iter(study.traits)
+    books = []
+    for table in tables:
+        own = [(trait.name, next(names)) for trait in table.traits]
+        renamed = {old: new for old, new in own if old not in (name for _, name in own)}
+        rows = replace(table.rows, individuals=study.individuals)
+        rows = replace(rows, part=replace(rows.part, names=[renamed.get(name, name) for name in rows.part.names]))
+        if len(tables) == 1 or _has_stated_columns(rows, options):
+            books.append((rows.part.name, read_book(rows, options, study.traits)))
+    with_any = [(name, book) for name, book in books if book.plots is not None]
+    if not with_any and (options.layout or options.entries or options.wide == "environments"):
+        raise InputError(
+            "No table of traits has those columns, with several rows or columns for each line, so there is no "
+            "trial to describe."
+        )
+    if not books:
+        return study
+    name, book = max(books, key=lambda named: (_size(named[1].plots), len(named[1].remarks)))
+    warnings += book.remarks
+    warnings += [Decision("layout", f"plots from {name}, not {other}") for other, _ in with_any if other != name]
+    findings.open_question = book.question
+    if book.plots is None:
+        return study
+    plots = _with_kinds_of_rows(book.plots, study)
+    return replace(study, plots=plots, traits={**study.traits, **_stacked_traits(plots, study)})
+
+
+def _has_stated_columns(rows: Rows, options: ReadOptions) -> bool:
+    known = {name.casefold() for name in (*rows.part.names, "environment", "replicate")}
+    return all(name.casefold() in known for names in options.stated_layout.values() for name in names)
+
+
+def _size(plots: Plots | None) -> int:
+    return 0 if plots is None else len(plots.entry)
+
+
+def _with_kinds_of_rows(plots: Plots, study: Study) -> Plots:
+    """In long format, a trait such as "value (height)" is the mean of the rows of one kind."""
+    portions = dict(plots.portions)
+    for factor, column in plots.columns.items():
+        for level in column.levels or ():
+            named = {f"{name} ({level})": name for name in plots.measured}
+            portions |= {own: Portion(named[own], ((factor, level),)) for own in named if own in study.traits}
+    return replace(plots, portions=portions)
+
+
+def _stacked_traits(plots: Plots, study: Study) -> dict[str, Trait]:
+    """For each trait that the sheet has only in several columns: the means over those."""
+    individuals = study.individuals
+    stacked = {portion.column for portion in plots.portions.values()} - study.traits.keys()
+    owners = plots.owners_among(individuals)
+    rows = np.flatnonzero(owners >= 0)
+    traits = {}
+    for name in plots.measured:
+        if name not in stacked:
+            continue
+        column = plots.columns[name]
+        means = means_of(column, plots.entry, len(plots.entries))
+        parents = tuple(
+            (entry, float(mean))
+            for entry, kind, mean in zip(plots.entries, plots.kinds, means, strict=True)
+            if kind is EntryKind.PARENT and np.isfinite(mean)
+        )
+        traits[name] = replace(averaged(column.only(rows), owners[rows], len(individuals)), parents=parents)
+    return traits
