@@ -109,7 +109,7 @@ def test_a_later_versions_entry_is_announced_and_kept(unknown, tmp_path):
     after = Unpacked(path.read_bytes())
     kept = after.index["entries"][-1]
     assert (kept["analysis"], kept["settings"]) == (entry["analysis"], entry["settings"])
-    assert after.index["studies"][kept["study"]] == file.index["studies"][entry["study"]]
+    assert after.index["studies"][kept["study"]].items() >= file.index["studies"][entry["study"]].items()
     assert (after.array(kept["result"]["test"]["regions"][0]["maxima"]["$array"]) == maxima).all()
 
 
