@@ -11,6 +11,7 @@ from typing import Any
 
 from qtldesk.engine.analyses.by_model import run_any_thresholds
 from qtldesk.engine.analyses.classroom.experiment import Experiment, study_of, with_effects
+from qtldesk.engine.analyses.classroom.populations import population_name
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import Interaction, Locus
 from qtldesk.engine.analyses.marker.result import MarkerResult
@@ -60,6 +61,7 @@ def example(name: str = "mouse") -> Study:
 def simulate(
     cross: str = "f2",
     *,
+    generations: int | None = None,
     individuals: int = 200,
     chromosomes: int = 5,
     length: float = 100.0,
@@ -77,11 +79,12 @@ def simulate(
 
     `additive` and `dominance` give each QTL's own a and d, which by default are 1 and 0.
     `length` and `spacing` are in cM. `missing` and `errors` are shares of the calls.
+    `generations` goes with the cross "ail".
     """
     if residual_sd is not None and heritability != Experiment.heritability:
         raise InputError("The heritability and the residual SD both set the noise. Give one of them.")
     experiment = Experiment(
-        population=cross,
+        population=population_name(cross, generations),
         individuals=individuals,
         chromosomes=chromosomes,
         length=length,

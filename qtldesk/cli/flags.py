@@ -6,17 +6,19 @@ from dataclasses import fields
 from typing import Any
 
 from qtldesk.engine.analyses.classroom.experiment import Experiment, with_effects
-from qtldesk.engine.analyses.classroom.populations import POPULATIONS
+from qtldesk.engine.analyses.classroom.populations import population_name
 from qtldesk.engine.analyses.estimates.settings import Locus
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.options import REQUIRED, Listed, Option
-from qtldesk.engine.genetics.crosses import CROSSES
+from qtldesk.engine.genetics.crosses.naming import NAMES
 from qtldesk.engine.genetics.maps import MAP_FUNCTIONS
 from qtldesk.formats.common import options as reading
 from qtldesk.formats.common.options import ReadOptions
 
 #: The `add_argument` of a parser, or of a group of its flags.
 AddFlag = Callable[..., object]
+
+_GENERATIONS_HELP = "of an advanced intercross: 8 for an F8"
 
 
 def add_options(add: AddFlag, options: Iterable[Option]) -> None:
@@ -60,7 +62,8 @@ def _comma_list(text: str) -> tuple[str, ...]:
 
 def add_reading_flags(add: AddFlag) -> None:
     roles = ", ".join(reading.ROLES)
-    add("--cross", choices=CROSSES, help="the kind of cross")
+    add("--cross", metavar="NAME", help=f"the kind of cross: {NAMES}")
+    add("--generations", type=int, metavar="N", help=_GENERATIONS_HELP)
     add("--codes", type=_comma_list, metavar="AA,AB,BB", help="the genotype codes; then, if any, not BB and not AA")
     add("--missing", type=_comma_list, metavar="WORDS", help="further spellings of a missing value")
     add("--no-call", action="append", metavar="CODE", help="a further spelling of a missing call; may be repeated")
@@ -94,7 +97,14 @@ def add_reading_flags(add: AddFlag) -> None:
 
 def add_simulation_flags(add: AddFlag) -> None:
     locus = _converter(Locus)
-    add("--cross", dest="population", choices=POPULATIONS, default="f2", help="default f2")
+    add(
+        "--cross",
+        dest="population",
+        metavar="NAME",
+        default="f2",
+        help=f"diallel, sibpairs, sibships, {NAMES} (default f2)",
+    )
+    add("--generations", type=int, metavar="N", help=_GENERATIONS_HELP)
     add("--individuals", type=int, metavar="N", help="default 200")
     add("--chromosomes", type=int, metavar="K", help="default 5")
     add("--length", type=float, metavar="CM", help="of each chromosome (default 100)")
@@ -130,6 +140,7 @@ def read_options(parsed: argparse.Namespace) -> ReadOptions:
 
 def experiment(parsed: argparse.Namespace) -> Experiment:
     stated = given(parsed, (field.name for field in fields(Experiment)))
+    stated["population"] = population_name(parsed.population, parsed.generations)
     if "residual_sd" in stated:
         if "heritability" in stated:
             raise InputError("--heritability and --residual-sd both set the noise. Give one of them.")

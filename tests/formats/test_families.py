@@ -89,7 +89,7 @@ def test_crosses_in_files_of_their_own(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        (",f2,A,B,", ",f7,A,B,", "cross type"),
+        (",f2,A,B,", ",magic,A,B,", "no cross “magic”"),
         (",f2,A,B,", ",bc,A,B,", "3 parents"),
         (",f2,A,B,", ",dh,A,B,", "does not fit"),
     ],

@@ -6,7 +6,7 @@ effects. That makes the a_i sum to zero within each connected set of lines, and 
 paper's three contrasts.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,9 +44,10 @@ class _AllEffects:
     pairs: list[tuple[str, ...]]
 
     @classmethod
-    def of(cls, families: Sequence[Mating], choice: str) -> "_AllEffects":
+    def of(cls, families: Sequence[Mating], choice: str, without: Collection[tuple[str, ...]]) -> "_AllEffects":
         lines = {line for family in families for line in family.parents}
         pairs = {tuple(sorted((i, j))) for family in families for i, j in family.genotypes if i != j}
+        pairs -= set(without)
         return cls(sorted(lines) if A.is_among(choice) else [], sorted(pairs) if D.is_among(choice) else [])
 
     @property
@@ -59,20 +60,23 @@ class _AllEffects:
         rows = []
         for genotype in family.genotypes:
             additive = [genotype.count(line) / 2 for line in self.lines]
-            dominance = [float(tuple(sorted(genotype)) == pair) for pair in self.pairs]
+            dominance = [family.cross.dominance_seen if tuple(sorted(genotype)) == pair else 0.0 for pair in self.pairs]
             rows.append(additive + dominance)
         return np.array(rows)
 
 
-def allele_model(families: Sequence[Mating], effects: str) -> AlleleModel:
-    """`effects` is "full", "additive" or "dominance"."""
-    everything = _AllEffects.of(families, effects)
+def allele_model(families: Sequence[Mating], effects: str, without: Collection[tuple[str, ...]] = ()) -> AlleleModel:
+    """`effects` is "full", "additive" or "dominance". The sorted pairs of lines in `without` get no dominance."""
+    everything = _AllEffects.of(families, effects, without)
     all_effects = everything.effects
     line_count = len(everything.lines)
     codes = [everything.codes(family) for family in families]
     seen = np.vstack([table[1:] - table[0] for table in codes])
     if not seen.any():
-        raise InputError("Dominance cannot be estimated, since no family has heterozygotes. Use the full model.")
+        enough = "enough " if without else ""
+        raise InputError(
+            f"Dominance cannot be estimated, since no family has {enough}heterozygotes. Use the full model."
+        )
     hidden = null_space(seen)
     free, basis = _free_effects(seen, _allowed(seen, hidden, line_count), line_count)
 
@@ -89,7 +93,7 @@ def allele_model(families: Sequence[Mating], effects: str) -> AlleleModel:
 
     testers = sorted(set(everything.lines) - compared)
     notes = _notes(families, sets, testers, [all_effects[k] for k in lost])
-    if D.is_among(effects) and not everything.pairs:
+    if D.is_among(effects) and not everything.pairs and not without:
         notes.append("No family has heterozygotes, so only additive effects are fitted.")
     return AlleleModel(
         effects=tuple(all_effects[k] for k in free),

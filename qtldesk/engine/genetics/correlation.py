@@ -36,12 +36,16 @@ def standard_codes(cross: Cross, calls: Calls, effect: int) -> Codes:
     return centred / np.sqrt(np.maximum(variance, _LEAST_VARIANCE))
 
 
-def z_to_previous(codes: Codes) -> Codes:
-    """(markers, `NEIGHBOURS`): z with the marker before, with the one before that, and so on."""
+def z_to_previous(codes: Codes, *, by_count: bool = False) -> Codes:
+    """(markers, `NEIGHBOURS`): z with the marker before, with the one before that, and so on.
+
+    The sum of the codes' products is scaled by the root of their sum of squares, or else `by_count`.
+    """
     z = np.zeros((len(codes), NEIGHBOURS), dtype=np.float32)
     for lag in range(1, min(NEIGHBOURS + 1, len(codes))):
         products = codes[lag:] * codes[:-lag]
-        z[lag:, lag - 1] = products.sum(axis=1) / np.sqrt(np.maximum((products**2).sum(axis=1), 1))
+        variances = np.count_nonzero(products, axis=1) if by_count else (products**2).sum(axis=1)
+        z[lag:, lag - 1] = products.sum(axis=1) / np.sqrt(np.maximum(variances, 1))
     return z
 
 
@@ -56,7 +60,11 @@ def swapped_markers(cross: Cross, calls: Calls, effect: int = 0) -> Ints:
     Each marker takes its phase, 1 or -1, from the earlier neighbour that says most about it, and joins that one's
     group. A marker that is linked to none starts a group.
     """
-    z = z_to_previous(standard_codes(cross, calls, effect))
+    # Where one allele is rare, two unlinked markers often share no carrier of it. The squares of the products are then
+    # far too small, and would make a slight negative correlation look certain.
+    z = z_to_previous(
+        standard_codes(cross, calls, effect), by_count=cross.has_rare_genotypes and cross.has_recurrent_parent
+    )
     lags = np.abs(z).argmax(axis=1)
     strongest = z[np.arange(len(z)), lags]
     phase = np.ones(len(z), dtype=int)

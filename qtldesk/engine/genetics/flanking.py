@@ -31,7 +31,9 @@ class Flanking:
 
     def __init__(self, cross: Cross, markers: Floats, calls: Calls, map_function: str) -> None:
         if not cross.has_flanking_tables:
-            raise InputError(f"The flanking-marker tables do not cover an {cross.title}. Use all markers (multipoint).")
+            raise InputError(
+                f"The flanking-marker tables do not cover this cross ({cross.title}). Use all markers (multipoint)."
+            )
         self.cross = cross
         self.markers = markers
         self.map_function = map_function

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from qtldesk.engine.core.errors import InputError, require_choice
-from qtldesk.engine.genetics.crosses import BACKCROSS, BACKCROSS_TO_B, CROSSES, THREE_WAY, Cross
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.genetics.crosses import BACKCROSS, THREE_WAY, Cross, backcrossed_to, cross_named
 
 #: The columns that describe a family in a table.
 COLUMNS = ("cross_type", "parent1", "parent2", "parent3", "parent4")
@@ -14,13 +14,14 @@ COLUMNS = ("cross_type", "parent1", "parent2", "parent3", "parent4")
 class Mating:
     """The F1 is the first parent by the second. A backcross has a third parent, and a four-way cross a second F1."""
 
-    #: The key of its type of cross.
+    #: The name of its type of cross. The parents say which is the recurrent one.
     kind: str
     parents: tuple[str, ...]
 
     def __post_init__(self) -> None:
-        require_choice("cross type", self.kind, CROSSES)
-        count = CROSSES[self.kind].parent_count
+        cross = backcrossed_to(cross_named(self.kind), second_parent=False)
+        object.__setattr__(self, "kind", cross.name)  # so that bc1 and bc are one family
+        count = cross.parent_count
         if len(self.parents) != count or not all(self.parents):
             message = f"A family of type {self.kind} takes {count} parents, parent1 to parent{count}."
             if count == 3:
@@ -28,6 +29,10 @@ class Mating:
             raise InputError(message)
         if any(first == second for first, second in self.f1_parents):
             raise InputError(f"An F1 needs two different parents, but this family is {self.name}.")
+        if count == 3 and cross is not BACKCROSS and self.parents[2] not in self.parents[:2]:
+            raise InputError(
+                f"In a family of type {self.kind}, the recurrent parent must be one of the F1's, not {self.parents[2]}."
+            )
 
     @property
     def f1_parents(self) -> list[tuple[str, str]]:
@@ -41,16 +46,18 @@ class Mating:
         if not mate:
             return f"{f1} {self.kind}"
         if len(mate) == 1:
-            return f"({f1}) x {mate[0]}"
+            crossed = f"({f1}) x {mate[0]}"
+            return crossed if self.kind == BACKCROSS.key else f"{crossed} {self.kind}"
         return f"({f1}) x ({' x '.join(mate)})"
 
-    @property
+    @cached_property
     def plain_cross(self) -> Cross:
         """With its genotypes named AA, AB and so on."""
-        if len(self.parents) != 3:
-            return CROSSES[self.kind]
+        cross = cross_named(self.kind)
+        if not cross.has_recurrent_parent:
+            return cross
         first, second, recurrent = self.parents
-        return {first: BACKCROSS, second: BACKCROSS_TO_B}.get(recurrent, THREE_WAY)
+        return backcrossed_to(cross, second_parent=recurrent == second) if recurrent in (first, second) else THREE_WAY
 
     @property
     def genotypes(self) -> list[tuple[str, str]]:

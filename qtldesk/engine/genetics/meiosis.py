@@ -19,8 +19,18 @@ class Breeder:
     def __init__(self, positions: Floats, count: int, random: np.random.Generator) -> None:
         # The chance of changing strands before each locus. One half for the first picks a strand at random.
         self._switch = np.concatenate([[0.5], recombination(np.diff(positions), "haldane")])[:, None]
+        self._positions = positions
+        self.count = count
         self._shape = len(positions), count
         self._random = random
+
+    def of_at_least(self, count: int) -> "Breeder":
+        return Breeder(self._positions, max(count, self.count), self._random)
+
+    def shuffled(self, individuals: Individuals) -> Individuals:
+        order = self._random.permutation(self.count)
+        first, second = individuals
+        return first[:, order], second[:, order]
 
     def line(self, founder: int) -> Haplotypes:
         return np.full(self._shape, founder, dtype=np.int8)

@@ -2,12 +2,16 @@
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.arrays import Calls, Floats
 from qtldesk.engine.genetics import links
 from qtldesk.engine.genetics.chromosome import Chromosome
+from qtldesk.engine.genetics.crosses import MISSING
 from qtldesk.engine.genetics.flanking import Flanking
 from qtldesk.engine.genetics.hmm import Multipoint
 from qtldesk.engine.genetics.segregation import Segregation, side_by_side
+
+# In cM. A point of the grid that is this close to a marker is left out, as in R/qtl2.
+_BESIDE_A_MARKER = 0.01
 
 
 class GenotypeProbabilities:
@@ -22,7 +26,8 @@ class GenotypeProbabilities:
             if source == "flanking":
                 self._chains.append(Flanking(family.cross, chromosome.positions, calls, map_function))
             else:
-                self._chains.append(Multipoint(family.cross, chromosome.positions, calls, error_prob, map_function))
+                loci, calls = _with_grid(chromosome.positions, calls, family.cross.chain_step)
+                self._chains.append(Multipoint(family.cross, loci, calls, error_prob, map_function))
 
     def at(self, positions: Floats) -> Floats:
         return side_by_side([chain.at(positions) for chain in self._chains])
@@ -44,3 +49,14 @@ class GenotypeProbabilities:
 
     def link_derivatives(self, left: float | None, right: float | None) -> Floats:
         return side_by_side([links.link_derivatives(chain, left, right) for chain in self._chains])
+
+
+def _with_grid(markers: Floats, calls: Calls, step: float | None) -> tuple[Floats, Calls]:
+    """With an untyped marker at every `step` cM from the first, if there is a step."""
+    if step is None:
+        return markers, calls
+    grid = np.arange(markers[0], markers[-1], step)[1:]
+    after = np.searchsorted(markers, grid).clip(max=len(markers) - 1)
+    is_apart = np.minimum(markers[after] - grid, grid - markers[after - 1]) > _BESIDE_A_MARKER
+    places = after[is_apart]
+    return np.insert(markers, places, grid[is_apart]), np.insert(calls, places, MISSING, axis=0)

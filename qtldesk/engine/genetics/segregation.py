@@ -1,5 +1,6 @@
 """How a chromosome segregates: groups of individuals, each with its own chain and its own D."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, groupby, pairwise
 
@@ -88,6 +89,12 @@ class Segregation:
         """(positions, effects, individuals): D weighted by Q."""
         parts = zip(self.families, consecutive_slices(self.sizes), strict=True)
         return side_by_side([family.design.T @ prior[:, :, members] for family, members in parts])
+
+
+def with_spare_rows(designs: Sequence[Floats]) -> list[Floats]:
+    """A family with fewer genotypes than another repeats its first row of D, for genotypes whose Q is zero."""
+    most = max(len(design) for design in designs)
+    return [np.vstack([design, np.repeat(design[:1], most - len(design), axis=0)]) for design in designs]
 
 
 def consecutive_slices(sizes: list[int]) -> list[slice]:

@@ -182,4 +182,5 @@ class LinesSimulator(InbredSimulator):
         a = dict(zip(lines, qtl.alleles, strict=True))
         # A QTL without dominance lists none.
         d = dict(zip(combinations(lines, 2), qtl.dominance, strict=False))
-        return np.array([(a[i] + a[j]) / 2 + d.get((min(i, j), max(i, j)), 0) for i, j in family.genotypes])
+        seen = family.cross.dominance_seen
+        return np.array([(a[i] + a[j]) / 2 + seen * d.get((min(i, j), max(i, j)), 0) for i, j in family.genotypes])

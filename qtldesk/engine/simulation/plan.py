@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.core.errors import InputError, require_choice
+from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.meaning import ADDITIVE, Effect
 from qtldesk.engine.data.trait import Trait
-from qtldesk.engine.genetics.crosses import BACKCROSS_TO_B, CROSSES, Cross
+from qtldesk.engine.genetics.crosses import Cross, backcrossed_to, cross_named
 from qtldesk.engine.genetics.maps import TIED
 from qtldesk.engine.genetics.matings import Mating
 
@@ -96,7 +96,7 @@ class Plan:
     seed: int = 1
 
     def __post_init__(self) -> None:
-        require_choice("cross", self.cross, CROSSES)
+        cross_named(self.cross)  # it refuses an unknown name
         if self.individuals < 2 or not self.lengths or min(self.lengths) < 0 or not self.spacing > 0:
             raise InputError("A simulation needs two individuals, a chromosome and a marker spacing above 0.")
         if not (0 <= self.missing < 1 and 0 <= self.errors < 1) or self.seed < 0:
@@ -130,8 +130,8 @@ class Plan:
 
     @property
     def single_cross(self) -> Cross:
-        cross = CROSSES[self.cross]
-        return BACKCROSS_TO_B if cross.is_backcross and self.to_second_parent else cross
+        cross = cross_named(self.cross)
+        return backcrossed_to(cross, second_parent=True) if self.to_second_parent else cross
 
     @property
     def lines(self) -> list[str]:

@@ -12,7 +12,7 @@ from qtldesk.engine.data.populations.line_families import LineFamilies
 from qtldesk.engine.data.populations.one_cross import UNNAMED, OneCross
 from qtldesk.engine.data.populations.population import Population
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.data.trait import DIRECTION
+from qtldesk.engine.data.trait import DIRECTION, SEX, column_for
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.crosses import F2, FOUR_WAY, Cross
 from qtldesk.engine.genetics.matings import COLUMNS
@@ -183,7 +183,10 @@ def _study(
     tables = traits_of(draft, whole, individuals, population, options, findings, warnings)
     traits = by_unique_name([trait for table in tables for trait in table.traits], warnings)
     markers = made_unique(draft.markers, "marker", warnings)
-    has_sexes = any(group.cross.has_sexes for group in population.crosses(np.arange(calls.shape[1])))
+    crosses = [group.cross for group in population.crosses(np.arange(calls.shape[1]))]
+    # Selfed plants have no sex. If an "F5" has one, its X is no autosome, and must not be scanned as one.
+    is_sex_given = column_for(SEX, traits) is not None
+    has_sexes = any(cross.has_sexes or (is_sex_given and cross.has_heterozygotes) for cross in crosses)
     chromosomes = [
         Chromosome(
             name=p.name,

@@ -13,7 +13,7 @@ from qtldesk.engine.core.prose import listing
 from qtldesk.engine.core.run import Run, labelled
 from qtldesk.engine.data.combining import combined
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.genetics.crosses import AA
+from qtldesk.engine.genetics.crosses import backcrossed_to
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.formats.assembly.assemble import assemble
 from qtldesk.formats.assembly.combining import combine, rqtl_layouts
@@ -131,7 +131,8 @@ def _describe_families(
             findings.families[draft.name] = (mating.kind, *mating.parents)
         elif not stated:
             alone = yield from labelled(assemble(draft, options, Findings(), trial=True), draft.name)
-            findings.families[draft.name] = (alone.population.key, *_named_parents(alone, draft))
+            kind = backcrossed_to(alone.population.cross_of(0), second_parent=False).name
+            findings.families[draft.name] = (kind, *_named_parents(alone, draft))
     if unknown := [key for key, fields in findings.families.items() if len(fields) < 3]:
         raise ask_for_families(
             f"Several files hold genotypes. To map them jointly, name the parents in {listing(unknown)}."
@@ -145,9 +146,9 @@ def _named_parents(study: Study, draft: Draft) -> tuple[str, ...]:
     are_named = draft.parents is not None or set(parents) <= set(draft.individuals or ())
     if not study.can(Capability.ONE_CROSS) or not cross.is_biallelic or not are_named:
         return ()
-    if not cross.is_backcross:
+    if not cross.has_recurrent_parent:
         return parents
-    recurrent = parents[0] if AA in cross.bits else parents[1]
+    recurrent = parents[1] if cross.is_to_second_parent else parents[0]
     return (*parents, recurrent)
 
 

@@ -8,7 +8,7 @@ from qtldesk.engine.core.arrays import Calls, Ints
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.populations.line_families import LineFamilies
-from qtldesk.engine.genetics.crosses import AB, CROSSES, DOUBLED_HAPLOID, MISSING, Cross
+from qtldesk.engine.genetics.crosses import AB, DOUBLED_HAPLOID, MISSING, Cross, cross_named
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.formats.calls.genotypes import Genotypes, refuse_unknown, translate
 from qtldesk.formats.common.options import Question, ReadOptions
@@ -120,8 +120,8 @@ def _by_codes(draft: Draft, mating: Mating, placed: list[Placed], options: ReadO
     """`draft` has the calls of this family alone."""
     # A three-way cross gives the F1's gamete as A or B, just as doubled haploids do.
     is_three_way = mating.cross.is_backcross and AB not in mating.cross.bits
-    coded_as = DOUBLED_HAPLOID if is_three_way else CROSSES[mating.kind]
-    options = replace(options, cross=coded_as.key)
+    coded_as = DOUBLED_HAPLOID if is_three_way else cross_named(mating.kind)
+    options = replace(options, cross=coded_as.name, generations=None)
     used = markers_on(placed)
     findings = Findings(code_counts=draft.calls.cut(used).word_counts())
     missing = no_calls_in(draft, findings.code_counts, neighbours_on(placed), options, warnings)
@@ -132,6 +132,8 @@ def _by_codes(draft: Draft, mating: Mating, placed: list[Placed], options: ReadO
         cross = settle_cross(calls, autosomal_markers(placed), coded_as, draft.calls, warnings)
     except Question as question:  # its answer would be for all families
         raise InputError(f"Family {mating.name}: {question.finding}") from None
+    if not cross.is_backcross and cross.is_to_second_parent != mating.cross.is_to_second_parent:
+        warnings.append("Most of its calls are the donor's. Check that parent3 is the recurrent parent.")
     if cross.bits != mating.cross.bits:
         raise InputError(
             f"The calls of family {mating.name} are those of a backcross to the other parent. One to parent1 has A "

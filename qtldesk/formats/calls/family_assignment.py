@@ -139,4 +139,4 @@ def _matings_of(
     warnings.append(
         f"The families were told apart by {found.by}, and their parents found from the genotypes. {described}."
     )
-    return {key: Mating(cross.key, parents) for key, parents in found.parents.items()}
+    return {key: Mating(cross.name, parents) for key, parents in found.parents.items()}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.genetics.crosses.naming import cross_named, is_bare_intercross
 from qtldesk.engine.genetics.matings import COLUMNS, Mating
 from qtldesk.formats.common.names import ID_NAMES
 from qtldesk.formats.common.options import ReadOptions
@@ -37,7 +38,10 @@ def mating_of(fields: Sequence[str], options: ReadOptions, where: str) -> Mating
     while parents and not parents[-1]:
         parents.pop()
     try:
-        return Mating(kind.casefold() or options.cross or "", tuple(parents))
+        name = kind or options.cross or ""
+        if is_bare_intercross(name):
+            name = cross_named(name, options.generations).name
+        return Mating(name, tuple(parents))
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
 

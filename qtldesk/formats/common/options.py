@@ -11,7 +11,9 @@ from qtldesk.engine.core.errors import InputError, require_choice
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.decisions import Answer
 from qtldesk.engine.data.plots import EntryKind
-from qtldesk.engine.genetics.crosses import CROSSES, Cross
+from qtldesk.engine.genetics.crosses import Cross, cross_named
+from qtldesk.engine.genetics.crosses.naming import is_bare_intercross
+from qtldesk.engine.genetics.crosses.scheme import INTERCROSS, Scheme
 from qtldesk.engine.genetics.maps import MAP_FUNCTIONS
 
 DECIMAL_MARKS = ("point", "comma")
@@ -46,7 +48,10 @@ _REPEATED_FLAGS = {
 class ReadOptions:
     """None, or empty, leaves the matter to the file."""
 
+    #: Any name that `cross_named` takes.
     cross: str | None = None
+    #: Of an advanced intercross.
+    generations: int | None = None
     #: The codes of AA, AB, BB, not BB and not AA; or of the cross's two genotypes. “|” separates spellings.
     codes: tuple[str, ...] = ()
     #: Further spellings of a missing value. TRAIT=VALUE is for that trait alone.
@@ -83,6 +88,7 @@ class ReadOptions:
     wide: str | None = None
 
     def __post_init__(self) -> None:
+        self._check_cross()
         self._check_choices()
         if self.codes and not 2 <= len(self.codes) <= 5:
             raise InputError("Give two to five genotype codes, in the order AA, AB, BB, not BB, not AA.")
@@ -91,9 +97,14 @@ class ReadOptions:
         if self.encoding is not None:
             _require_encoding(self.encoding)
 
+    def _check_cross(self) -> None:
+        if self.generations is not None:
+            Scheme.intercross(self.generations)
+        if self.cross is not None and not is_bare_intercross(self.cross):
+            cross_named(self.cross, self.generations)
+
     def _check_choices(self) -> None:
         for what, value, choices in (
-            ("cross", self.cross, CROSSES),
             ("decimal mark", self.decimal, DECIMAL_MARKS),
             ("unit of positions", self.positions, POSITION_UNITS),
             ("map function", self.map_function, MAP_FUNCTIONS),
@@ -112,7 +123,26 @@ class ReadOptions:
 
     @property
     def stated_cross(self) -> Cross | None:
-        return None if self.cross is None else CROSSES[self.cross]
+        return None if self.cross is None else self.cross_given(None)
+
+    def cross_given(self, declared: str | None) -> Cross | None:
+        """The stated cross, or else the one that a file has `declared`. Either may give an intercross's generations."""
+        is_file_an_intercross = declared is not None and declared.casefold().startswith(INTERCROSS)
+        name = self.cross or declared
+        if self.cross is None or is_bare_intercross(self.cross):
+            if self.generations is not None and is_file_an_intercross:
+                name = INTERCROSS
+            elif is_file_an_intercross:
+                name = declared
+        if name is None:
+            if self.generations is not None:
+                text = "A number of generations was given, but the data does not say that it is an advanced intercross."
+                raise Question(text, "cross", [(INTERCROSS, "an advanced intercross")])
+            return None
+        if is_bare_intercross(name) and self.generations is None:
+            text = "Which generation of the advanced intercross is this?"
+            raise Question(text, "generations", hint="with its number, such as 8 for an F8")
+        return cross_named(name, self.generations)
 
     @cached_property
     def roles(self) -> dict[str, str]:
@@ -156,9 +186,9 @@ def flag_of(option: str) -> str:
     return _REPEATED_FLAGS.get(option, "--" + option.replace("_", "-"))
 
 
-def as_flags(option: str, answer: Answer) -> str:
+def as_flags(option: str, answer: Answer | int) -> str:
     """An answer as it is typed on the command line."""
-    values = (answer,) if isinstance(answer, str) else answer
+    values = (str(answer),) if isinstance(answer, str | int) else answer
     if option not in _REPEATED_FLAGS:
         values = (",".join(values),)
     flags = []

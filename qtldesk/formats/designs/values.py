@@ -6,6 +6,8 @@ import re
 from qtldesk.engine.analyses.classroom.populations import POPULATIONS
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import listing
+from qtldesk.engine.genetics.crosses import cross_named, is_cross_name
+from qtldesk.engine.genetics.crosses.naming import cross_titled
 from qtldesk.engine.simulation.plan import PlannedEpistasis, PlannedQtl
 
 # With a decimal point or a decimal comma, and either minus sign.
@@ -70,8 +72,14 @@ def population(text: str) -> str:
     for key, design in POPULATIONS.items():
         if wanted in (key, _plainly(design.title)):
             return key
+    if is_cross_name(text):
+        return cross_named(text).name
+    if cross := cross_titled(text):
+        return cross.name
     titles = listing((design.title for design in POPULATIONS.values()), most=len(POPULATIONS), last="or")
-    raise InputError(f"“{text}” is not a population that can be simulated. Use {titles}.")
+    raise InputError(
+        f"“{text}” is not a population that can be simulated. Use {titles}, or a later generation such as F5 or BC2F4."
+    )
 
 
 def _plainly(population: str) -> str:

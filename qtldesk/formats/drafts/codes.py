@@ -74,7 +74,7 @@ def _order(count: int, cross: Cross | None) -> tuple[int, ...]:
     if cross is None:
         return (AA, BB)
     if len(cross.bits) > 2:
-        raise InputError("An F2 or F3 has three genotypes, but only two codes were given.")
+        raise InputError(f"This cross ({cross.title}) has three genotypes, but only two codes were given.")
     return cross.bits
 
 

@@ -12,7 +12,6 @@ from qtldesk.engine.genetics.crosses import (
     AA,
     AB,
     BACKCROSS,
-    BACKCROSS_TO_B,
     BB,
     CALL_VALUES,
     DOUBLED_HAPLOID,
@@ -23,6 +22,7 @@ from qtldesk.engine.genetics.crosses import (
     SELFED_RIL,
     SIB_RIL,
     Cross,
+    backcrossed_to,
 )
 from qtldesk.formats.common.options import Question
 from qtldesk.formats.common.remarks import Remarks, doubt
@@ -31,7 +31,7 @@ from qtldesk.formats.text.table import Table
 #: In the order in which they are offered.
 INBRED = (SELFED_RIL, SIB_RIL, DOUBLED_HAPLOID)
 
-#: A column of this name that holds one key of `CROSSES` throughout states the cross.
+#: A column of this name that holds the name of one cross throughout states the cross.
 CROSS_COLUMN = "cross_type"
 
 #: The largest share of impossible calls that is put down to the material, and blanked.
@@ -64,10 +64,8 @@ class _Shares:
         return min(self.aa, self.bb) > _MOST_STRAY_CALLS
 
     def directed(self, cross: Cross) -> Cross:
-        """A backcross is to the parent whose homozygote it has."""
-        if not cross.is_backcross:
-            return cross
-        return BACKCROSS if self.aa >= self.bb else BACKCROSS_TO_B
+        """Unless it is stated to be the second, the recurrent parent is the one whose homozygote is commoner."""
+        return backcrossed_to(cross, second_parent=cross.is_to_second_parent or self.bb > self.aa)
 
 
 def ask_for_cross(text: str, crosses: Iterable[Cross], finding: str = "") -> Question:
@@ -75,7 +73,7 @@ def ask_for_cross(text: str, crosses: Iterable[Cross], finding: str = "") -> Que
 
 
 def _choices(crosses: Iterable[Cross]) -> list[tuple[str, str]]:
-    return [(cross.key, cross.title) for cross in crosses]
+    return [(cross.name, cross.title) for cross in crosses]
 
 
 def _which_cross(finding: str, crosses: Iterable[Cross]) -> Question:
@@ -86,7 +84,8 @@ def unmodelled(name: str, population: str, *, can_be_overruled: bool = True) -> 
     """For a file that declares a type of population in its format's own word."""
     text = (
         f"{name} holds a population of type “{population}”, which is not modelled. QTL Desk analyses backcrosses, "
-        "F2, F3, doubled haploids, recombinant inbred lines and phase-known four-way crosses."
+        "F2, their later generations, advanced intercrosses, doubled haploids, recombinant inbred lines and "
+        "phase-known four-way crosses."
     )
     if not can_be_overruled:
         return InputError(text)
@@ -96,9 +95,11 @@ def unmodelled(name: str, population: str, *, can_be_overruled: bool = True) -> 
 
 def cross_from_x(calls: Calls, stated: Cross | None, name: str, *, has_direction: bool) -> Cross | None:
     """With calls on X alone, and from both sexes, the males' would pass for homozygotes. None in any other case."""
-    if stated is not None and not stated.has_hemizygous_males:
+    if stated is not None and not (stated.has_hemizygous_males and stated.is_biallelic):
         return None
     shares = _Shares.of(np.bincount(calls.ravel(), minlength=CALL_VALUES))
+    if stated is not None and stated.has_rare_genotypes:  # its shares are too small for the test below
+        return shares.directed(stated)
     if not shares.has_both_homozygotes or not _LEAST_ON_X < shares.ab < _LEAST_IN_F2:
         return None
     if stated is None and not has_direction:
@@ -122,9 +123,12 @@ def settle_cross(
         raise InputError(f"{name} holds no genotypes: every call is missing.")
     has_only_homozygotes = counts[:, AA].any() and counts[:, BB].any() and not counts[:, AB].any()
     if stated is not None and stated.is_backcross and has_only_homozygotes:
-        warnings.append("This backcross has no heterozygous code, so the second parent's code was taken as that.")
-        calls[autosomal] = np.where(calls[autosomal] == BB, AB, calls[autosomal])
-        counts[:, [AB, BB]] = counts[:, [BB, AB]]
+        # After more than one backcross, the recurrent parent's code is plainly the commoner.
+        is_second_commoner = stated.start[0] != stated.start[1] and counts[:, BB].sum() > counts[:, AA].sum()
+        donor, ordinal = (AA, "first") if stated.is_to_second_parent or is_second_commoner else (BB, "second")
+        warnings.append(f"This backcross has no heterozygous code, so the {ordinal} parent's code was taken as that.")
+        calls[autosomal] = np.where(calls[autosomal] == donor, AB, calls[autosomal])
+        counts[:, [AB, donor]] = counts[:, [donor, AB]]
 
     # A dominant marker shows only one homozygote, so the shares are those of the others, if any have calls.
     codominant = counts[counts[:, NOT_AA] + counts[:, NOT_BB] == 0].sum(axis=0)
@@ -137,7 +141,7 @@ def settle_cross(
     allowed = np.arange(CALL_VALUES, dtype=np.uint8) & np.uint8(sum(cross.bits))  # by call: what is left of it
     if impossible := [call for call in range(1, CALL_VALUES) if totals[call] and not allowed[call]]:
         _report_impossible(impossible, totals, _first_cell(impossible, calls, autosomal, cells), cross, warnings)
-    _doubt_absent_genotypes(cross, totals, warnings)
+    _doubt_absent_genotypes(cross, totals, len(autosomal), warnings)
     for marker in autosomal:
         calls[marker] = allowed[calls[marker]]
     return cross
@@ -192,14 +196,17 @@ def _report_impossible(impossible: list[int], totals: Ints, first: Table, cross:
         f"the first is “{first.text(0, 0)}” in {first.where(0, 0)}."
     )
     if share > (_MOST_STRAY_CALLS if cross.has_heterozygotes else _MOST_RESIDUAL_HETEROZYGOTES):
-        tried = BACKCROSS if cross.is_backcross else cross
+        tried = backcrossed_to(cross, second_parent=False)
         others = [other for other in (F2, F3, BACKCROSS, SELFED_RIL) if other is not tried]
         raise _which_cross(finding, others)
     warnings.append(f"{finding} Such calls were read as missing.")
 
 
-def _doubt_absent_genotypes(cross: Cross, totals: Ints, warnings: Remarks) -> None:
-    absent = [genotype for genotype, call in zip(cross.genotypes, cross.bits, strict=True) if not totals[call]]
+def _doubt_absent_genotypes(cross: Cross, totals: Ints, markers: int, warnings: Remarks) -> None:
+    # A rare genotype may be absent by chance, unless some are expected at each marker.
+    is_expected = (cross.start * totals[1:].sum() / markers >= 1) | (not cross.has_rare_genotypes)
+    genotypes = zip(cross.genotypes, cross.bits, is_expected, strict=True)
+    absent = [genotype for genotype, call, expected in genotypes if expected and not totals[call]]
     if absent and not totals[NOT_AA] and not totals[NOT_BB]:
         text = f"No call is {' or '.join(absent)}, though this cross ({cross.title}) should have such calls."
         warnings.append(doubt(text, "cross"))

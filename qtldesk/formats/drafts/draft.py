@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from qtldesk.engine.core.arrays import Floats, Ints
-from qtldesk.engine.genetics.crosses import CROSSES, Cross
+from qtldesk.engine.genetics.crosses import Cross
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.drafts.codes import Coding
@@ -66,7 +66,7 @@ class Draft(Part):
     individuals: list[str] | None = None
     map: MapDraft | None = None
     traits: list[TraitDraft] = field(default_factory=list)
-    #: What the file declares. `cross` is a key of `CROSSES`.
+    #: What the file declares. `cross` is a name that `cross_named` takes.
     coding: Coding | None = None
     cross: str | None = None
     parents: tuple[str, str] | None = None
@@ -86,8 +86,7 @@ class Draft(Part):
 
     def known_cross(self, options: ReadOptions) -> Cross | None:
         """The cross that the user has stated, or else the file."""
-        key = options.cross or self.cross
-        return None if key is None else CROSSES[key]
+        return options.cross_given(self.cross)
 
     @property
     def has_traits(self) -> bool:

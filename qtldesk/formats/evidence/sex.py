@@ -53,7 +53,8 @@ def with_sexes(study: Study, cross: Cross, options: ReadOptions, warnings: Remar
     on_x = [chromosome.calls for chromosome in study.chromosomes if chromosome.is_x]
     if not on_x or not cross.has_hemizygous_males:
         return study
-    x = _OnX.of(np.concatenate(on_x))
+    # A four-way cross's calls are not AA, AB and BB, so there only a column's words can show the sex.
+    x = _OnX.of(np.concatenate(on_x) * cross.is_biallelic)
     study = _with_sex(study, x, options, warnings)
     sex = study.column_for(SEX)
     if sex is None and all(x.has[kind].mean() > 0.1 for kind in (AA, AB, BB)):
@@ -62,8 +63,10 @@ def with_sexes(study: Study, cross: Cross, options: ReadOptions, warnings: Remar
             "A difference between the sexes would show as a false peak on X. Add a column “sex”."
         )
         warnings.append(doubt(text, "columns"))
-    direction_matters = any(group.direction is not None for group in cross.x_groups)
-    if direction_matters and sex is not None and (codes := sex.coded_as or _by_words(sex, is_the_sex=True)):
+    calls_show_direction = any(group.direction is not None for group in cross.x_groups) and all(
+        len(group.cross.bits) == 2 for group in cross.x_groups
+    )
+    if calls_show_direction and sex is not None and (codes := sex.coded_as or _by_words(sex, is_the_sex=True)):
         female, _ = codes
         study = _with_direction(study, x, sex.values == female, options, warnings)
     return study

@@ -29,7 +29,7 @@ def with_unnamed_x(draft: Draft, placed: list[Placed], options: ReadOptions, war
     if not autosomes or any(p.is_x for p in placed) or last.name in options.keep or len(last.markers) < 4:
         return draft
     cross = draft.known_cross(options)
-    if cross is not None and not cross.has_hemizygous_males:
+    if cross is not None and not (cross.has_hemizygous_males and cross.is_biallelic):
         return draft
     coding = draft.coding or STANDARD_CODING
     if options.codes:

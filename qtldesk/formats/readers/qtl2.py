@@ -17,17 +17,20 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.trait import DIRECTION, SEX
 from qtldesk.engine.genetics.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
+from qtldesk.engine.genetics.crosses.scheme import INTERCROSS
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.drafts.codes import Coding
 from qtldesk.formats.drafts.cross_type import unmodelled
 from qtldesk.formats.drafts.draft import Draft, MapDraft, TraitDraft
 from qtldesk.formats.drafts.genetic_map import read_positions
 from qtldesk.formats.readers.qtl2_control import Control
+from qtldesk.formats.readers.qtl2_intercross import add_intercross_information
 from qtldesk.formats.text.table import ALL, Table, table_of
 
-_CROSSES = {"bc": "bc", "f2": "f2", "riself": "riself", "risib": "risib", "dh": "dh", "haploid": "dh"}
+_CROSSES = {"bc": "bc", "f2": "f2", "riself": "riself", "risib": "risib", "dh": "dh", "haploid": "dh", "ail": "ail"}
 #: By type of cross: the call that each of R/qtl2's numbers stands for. A backcross has 3 for males on X.
 _NUMBERS = {"f2": {"1": AA, "2": AB, "3": BB, "4": NOT_BB, "5": NOT_AA}, "bc": {"1": AA, "2": AB, "3": BB}}
+_NUMBERS["ail"] = _NUMBERS["f2"]
 _INBRED_NUMBERS = {"1": AA, "2": BB}
 
 
@@ -74,7 +77,10 @@ def read_control(control: Control, options: ReadOptions) -> Run[Draft]:
     is_genetic = bool(control.texts("gmap"))
     maps = yield from control.tables("gmap" if is_genetic else "pmap")
     draft.map = _map(maps, "cM" if is_genetic else "Mb", options)
-    draft.traits = yield from _traits_and_covariates(control, missing)
+    is_intercross = population == INTERCROSS
+    draft.traits = yield from _traits_and_covariates(control, missing, _FOR_X[:1] if is_intercross else _FOR_X)
+    if is_intercross:
+        yield from add_intercross_information(draft, control, options)
     draft.warnings += [warning for source in control.used for warning in source.warnings]
     return draft
 
@@ -102,10 +108,12 @@ def _parents(control: Control) -> tuple[str, str] | None:
     return None
 
 
-def _traits_and_covariates(control: Control, missing: tuple[str, ...]) -> Run[list[TraitDraft]]:
+def _traits_and_covariates(
+    control: Control, missing: tuple[str, ...], recoded: tuple[_ForX, ...]
+) -> Run[list[TraitDraft]]:
     covariates = yield from control.tables("covar")
     for_x = []
-    for wanted in _FOR_X:
+    for wanted in recoded:
         # The entry names a file or a covariate, and all its other keys are codes.
         meanings = control.mapping(wanted.key)
         files = [meanings.pop("file")] if "file" in meanings else []

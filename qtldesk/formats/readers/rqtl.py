@@ -7,7 +7,8 @@ import numpy as np
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.decisions import Decision
-from qtldesk.engine.genetics.crosses import CROSSES
+from qtldesk.engine.genetics.crosses import is_cross_name
+from qtldesk.engine.genetics.crosses.naming import is_bare_intercross
 from qtldesk.formats.common.names import ID_NAMES, POSITION_NAMES, column_name, unit_of
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks
@@ -84,7 +85,7 @@ def _stated_cross(
         return None, None
     column = by_heading[CROSS_COLUMN]
     words = {cell.casefold() for cell in body.column(column)}
-    if len(words) != 1 or not words <= CROSSES.keys():
+    if len(words) != 1 or not all(is_cross_name(word) or is_bare_intercross(word) for word in words):
         return None, None
     return column, words.pop()
 

@@ -7,7 +7,7 @@ import hashlib
 import re
 from pathlib import Path
 
-from qtldesk.engine.genetics.crosses import CROSSES
+from qtldesk.engine.genetics.crosses import is_cross_name
 from qtldesk.formats.text.writing import write_file
 
 _LARGEST_NOTE = 1000
@@ -28,14 +28,14 @@ def write_cross_note(table: Path, data: bytes, cross: str) -> None:
 
 
 def noted_cross(table: Path, data: bytes) -> str | None:
-    """A key of `CROSSES`, if a note names one for just this data."""
+    """The name of a cross, if a note gives one for just this data."""
     try:
         note = note_beside(table)
         if not note.is_file() or note.stat().st_size > _LARGEST_NOTE:
             return None
-        stated = dict(re.findall(r"(?m)^(\w+): (\w+)", note.read_text(encoding="utf-8")))
+        stated = dict(re.findall(r"(?m)^(\w+): (\S+)", note.read_text(encoding="utf-8")))
     except (OSError, ValueError):
         return None
-    if stated.get("cross_type") not in CROSSES or stated.get("sha256") != hashlib.sha256(data).hexdigest():
+    if not is_cross_name(stated.get("cross_type", "")) or stated.get("sha256") != hashlib.sha256(data).hexdigest():
         return None
     return stated["cross_type"]

@@ -3,7 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,24 +18,27 @@ from qtldesk.engine.genetics.crosses import (
     AB,
     BB,
     CALL_VALUES,
+    CROSSES,
     FOUR_WAY_NUMBERS,
     NOT_AA,
     NOT_BB,
     Cross,
+    Ending,
+    backcrossed_to,
 )
 from qtldesk.engine.genetics.matings import COLUMNS
+from qtldesk.formats.drafts.cross_type import CROSS_COLUMN
 from qtldesk.formats.text.writing import as_text_cell, csv_text
 from qtldesk.formats.writers.pedigree import pedigree_rows
 
 _LETTERS = {AA: "A", AB: "H", BB: "B", NOT_BB: "D", NOT_AA: "C"}
-_PARENTS_SWAPPED = _LETTERS | {AA: "B", BB: "A"}
+_PARENTS_SWAPPED = _LETTERS | {AA: "B", BB: "A", NOT_BB: "C", NOT_AA: "D"}
 _NUMBERS = {call: word for word, call in FOUR_WAY_NUMBERS.items()}
 _NEEDS_QUOTES = re.compile("[,\"'\n\r]")
 #: What R's read.cross has to be told about each type of cross. It finds a backcross and an F2 by itself.
 _R_ARGUMENTS = {
     "bc": "",
     "f2": "",
-    "f3": ", F.gen = 3",
     "dh": ', crosstype = "dh", genotypes = c("A", "B")',
     "riself": ', crosstype = "riself", genotypes = c("A", "B")',
     "risib": ', crosstype = "risib", genotypes = c("A", "B")',
@@ -44,8 +47,16 @@ _R_ARGUMENTS = {
 
 
 def rqtl_csv(study: Study, *, recurrent_first: bool = False) -> str:
-    """R/qtl knows backcrosses to the first parent only; `recurrent_first` swaps the parents of one to the second."""
+    """`recurrent_first` is for an export. R/qtl knows backcrosses to the first parent only, so it swaps the parents of
+    one to the second. It also adds a column that names a later generation.
+    """
     return _writer_for(study).csv(recurrent_first=recurrent_first)
+
+
+def with_cross_column(study: Study, cross: str) -> Study:
+    """R/qtl takes the column that names the cross for one more trait."""
+    column = Trait(CROSS_COLUMN, np.zeros(len(study.individuals)), (cross,))
+    return replace(study, traits={**study.traits, CROSS_COLUMN: column})
 
 
 def how_to_read_in_r(study: Study, name: str) -> str:
@@ -67,17 +78,21 @@ class _Writer(ABC):
 class _OneCrossWriter(_Writer):
     def csv(self, *, recurrent_first: bool) -> str:
         cross = self.study.population_as(OneCross).cross
-        letters = _PARENTS_SWAPPED if recurrent_first and _is_to_second_parent(cross) else _LETTERS
-        return _in_rqtl_layout(self.study, letters, families=[()] * len(self.study.individuals))
+        letters = _PARENTS_SWAPPED if recurrent_first and cross.is_to_second_parent else _LETTERS
+        study = self.study
+        # The calls do not show a later generation, and the file must not open again as an F2 or a first backcross.
+        if recurrent_first and cross.key not in CROSSES:
+            study = with_cross_column(study, backcrossed_to(cross, second_parent=False).name)
+        return _in_rqtl_layout(study, letters, families=[()] * len(study.individuals))
 
     def advice(self, name: str) -> str:
         population = self.study.population_as(OneCross)
-        arguments = _R_ARGUMENTS.get(population.key, f', crosstype = "{population.key}"')
+        arguments, remark = _for_r(population.cross)
         escaped = name.replace("\\", "\\\\").replace('"', '\\"')
-        text = f'In R/qtl: read.cross("csv", file = "{escaped}"{arguments}).'
+        text = f'In R/qtl: read.cross("csv", file = "{escaped}"{arguments}).{remark}'
         if self.study.map_function != "haldane":
             text += f' Give calc.genoprob map.function = "{self.study.map_function}".'
-        if _is_to_second_parent(population.cross):
+        if population.cross.is_to_second_parent:
             text += f" The recurrent parent, {population.parents[1]}, is written as A."
         return text
 
@@ -111,8 +126,26 @@ def _writer_for(study: Study) -> _Writer:
     return _WRITERS[type(study.population)](study)
 
 
-def _is_to_second_parent(cross: Cross) -> bool:
-    return cross.is_backcross and AA not in cross.bits
+def _for_r(cross: Cross) -> tuple[str, str]:
+    """The further arguments of read.cross, and any sentence that must go with them."""
+    scheme = cross.scheme
+    if scheme is None or cross.key in _R_ARGUMENTS:
+        return _R_ARGUMENTS[cross.key], ""
+    if scheme.intercrosses:
+        return "", f' R/qtl takes it for an F2. In R/qtl2 it is crosstype "ail", with {scheme.generation} generations.'
+    if scheme.ending:
+        nearest = "dh" if scheme.ending is Ending.DOUBLED else "riself"
+        return _R_ARGUMENTS[nearest], f" R/qtl has no {scheme.label}, and this is the nearest type that it has."
+    remark = ""
+    if scheme.progeny_selfings and not cross.is_backcross:
+        remark = f" R/qtl does not know of the progeny, so multiply its dominance by {1 / cross.dominance_seen:g}."
+    if scheme.backcrosses + scheme.selfings == 1:
+        return "", remark
+    if not scheme.backcrosses:
+        return f", F.gen = {scheme.generation}", remark
+    if scheme.selfings:
+        remark = f" After a backcross, its F.gen counts the selfings, one fewer than in {scheme.label}.{remark}"
+    return f", BC.gen = {scheme.backcrosses}, F.gen = {scheme.selfings}", remark
 
 
 def _in_rqtl_layout(study: Study, letters: dict[int, str], families: Sequence[tuple[str, ...]]) -> str:

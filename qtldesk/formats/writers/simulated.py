@@ -1,6 +1,5 @@
 """Simulated data as a file that opens without a question. The calls of DH and RIL, for instance, look alike."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,18 +7,16 @@ import numpy as np
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.data.trait import Trait
-from qtldesk.formats.drafts.cross_type import CROSS_COLUMN, is_evident
+from qtldesk.formats.drafts.cross_type import is_evident
 from qtldesk.formats.text.cross_note import write_cross_note
 from qtldesk.formats.text.writing import write_file
-from qtldesk.formats.writers.rqtl import rqtl_csv
+from qtldesk.formats.writers.rqtl import rqtl_csv, with_cross_column
 
 
 def write_to_hand_out(study: Study, path: Path) -> None:
     """One file that can travel alone. Where needed, a column names the cross; R/qtl takes it for one more trait."""
     if cross := _cross_to_state(study):
-        column = Trait(CROSS_COLUMN, np.zeros(len(study.individuals)), (cross,))
-        study = replace(study, traits={**study.traits, CROSS_COLUMN: column})
+        study = with_cross_column(study, cross)
     write_file(path, rqtl_csv(study).encode())
 
 
@@ -39,4 +36,4 @@ def _cross_to_state(study: Study) -> str | None:
         return None
     cross = study.population_as(OneCross).cross
     calls = np.concatenate([chromosome.calls for chromosome in study.chromosomes])
-    return None if is_evident(cross, calls) else cross.key
+    return None if is_evident(cross, calls) else cross.name

@@ -14,7 +14,7 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Derivation, Trait
 from qtldesk.engine.data.transforms import TRANSFORMS
 from qtldesk.engine.genetics.chromosome import Chromosome
-from qtldesk.engine.genetics.crosses import BACKCROSS_TO_B, CROSSES, THREE_WAY
+from qtldesk.engine.genetics.crosses import THREE_WAY, Cross, cross_named, is_cross_name
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.engine.genetics.pedigree import FEMALE, MALE, UNKNOWN_SEX, Pedigree
 from qtldesk.project.codecs.codec import (
@@ -28,6 +28,7 @@ from qtldesk.project.codecs.codec import (
     Plain,
     Record,
     Shared,
+    Unknown,
     read_field,
 )
 from qtldesk.project.codecs.values import (
@@ -88,15 +89,33 @@ LAYOUT = Record(
 
 PORTION = Record(Portion, column=Field("column", TEXT), where=Field("where", ListOf(Pair(TEXT, TEXT))))
 
+
+class _NamedCross(Codec[Cross]):
+    """By `Cross.name`, which says all of its scheme."""
+
+    _THREE_WAY = "three-way"
+
+    def write(self, value: Cross) -> Plain:
+        return self._THREE_WAY if value is THREE_WAY else value.name
+
+    def read(self, plain: Plain, study: Study | None) -> Cross:
+        name = TEXT.read(plain, study)
+        if name == self._THREE_WAY:
+            return THREE_WAY
+        if not is_cross_name(name):
+            raise Unknown(f"the type of cross “{name}”")
+        return cross_named(name)
+
+
 ONE_CROSS = Record(
     OneCross,
-    cross=Field("cross", OneOf("type of cross", {**CROSSES, "bc-to-second": BACKCROSS_TO_B, "three-way": THREE_WAY})),
+    cross=Field("cross", _NamedCross()),
     parents=Field("parents", Pair(TEXT, TEXT)),
 )
 
 MATING = Record(
     Mating,
-    kind=Field("cross", OneOf("type of cross", {key: key for key in CROSSES})),
+    kind=Field("cross", Converted(_NamedCross(), to_stored=cross_named, from_stored=lambda cross: cross.name)),
     parents=Field("parents", TEXTS),
 )
 

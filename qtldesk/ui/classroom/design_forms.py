@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QWidget
 
 from qtldesk.engine.analyses.classroom.experiment import Experiment, own_maps
-from qtldesk.engine.analyses.classroom.populations import POPULATIONS
+from qtldesk.engine.analyses.classroom.populations import listed_populations
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import capitalised
 from qtldesk.engine.data.study import Study
@@ -39,7 +39,7 @@ class PopulationForm(QWidget):
         self._experiment = experiment
         #: What the box puts in place of evenly spaced markers.
         self._offered_maps = own_maps(open_study) if open_study is not None and open_study.mapped else ()
-        self.population = combo((key, capitalised(design.title)) for key, design in POPULATIONS.items())
+        self.population = combo((key, capitalised(design.title)) for key, design in listed_populations().items())
         #: By the field of `Experiment` that each one sets.
         self.sliders = {
             "individuals": Slider("Individuals", low=20, high=2000, step=20),
@@ -65,6 +65,8 @@ class PopulationForm(QWidget):
 
     def show_experiment(self, experiment: Experiment) -> None:
         self._experiment = experiment
+        if self.population.findData(experiment.population) < 0:
+            self.population.addItem(capitalised(experiment.design.title), experiment.population)
         select(self.population, experiment.population)
         for field, slider in self.sliders.items():
             slider.set(experiment.explained if field == "heritability" else getattr(experiment, field))

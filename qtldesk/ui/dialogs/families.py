@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QSpinBox, QWidget
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import capitalised
-from qtldesk.engine.genetics.crosses import CROSSES
+from qtldesk.engine.genetics.crosses import cross_named, is_cross_name, listed_crosses
 from qtldesk.formats.calls.family_assignment import family_keys
 from qtldesk.formats.calls.stated_families import entry, mating_of
 from qtldesk.formats.reading import Attempt
@@ -102,8 +102,12 @@ class FamiliesDialog(Dialog):
 
     def _fields_of(self, key: str, lines: list[str]) -> list[QComboBox]:
         known_cross, *known_parents = self._findings.families.get(key) or ("",)
-        kind = combo([("", "Choose…"), *((name, capitalised(cross.title)) for name, cross in CROSSES.items())])
-        select(kind, known_cross or self._options.cross)
+        crosses = listed_crosses()
+        chosen = known_cross or self._options.cross or ""
+        if is_cross_name(chosen):
+            crosses[chosen] = cross_named(chosen)
+        kind = combo([("", "Choose…"), *((name, capitalised(cross.title)) for name, cross in crosses.items())])
+        select(kind, chosen)
         kind.activated.connect(self._cross_chosen)
         unknown_parents = [""] * (_MOST_PARENTS - len(known_parents))
         return [kind, *(_parent_field(lines, name) for name in known_parents + unknown_parents)]
@@ -117,8 +121,7 @@ class FamiliesDialog(Dialog):
 
     def _enable_parents(self) -> None:
         for kind, *parents in self.fields.values():
-            cross = CROSSES.get(kind.currentData())
-            needed = 2 if cross is None else cross.parent_count
+            needed = cross_named(kind.currentData()).parent_count if kind.currentData() else 2
             for index, field in enumerate(parents):
                 field.setEnabled(index < needed)
 

@@ -12,7 +12,7 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.prose import capitalised
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.genetics.crosses import CROSSES
+from qtldesk.engine.genetics.crosses import listed_crosses
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt
 from qtldesk.ui.dialogs.code_table import CodeTable
@@ -47,7 +47,7 @@ class _Choice:
 
 
 _CHOICES = {
-    "cross": _Choice("Cross", {key: capitalised(cross.title) for key, cross in CROSSES.items()}),
+    "cross": _Choice("Cross", {key: capitalised(cross.title) for key, cross in listed_crosses().items()}),
     "rows": _Choice("Rows are", {"individuals": "Individuals", "markers": "Markers"}),
     "positions": _Choice("Positions", {"cM": "Centimorgans", "morgan": "Morgans", "order": "Only an order"}),
     "decimal": _Choice("Decimal mark", {"point": "Point: 1.5", "comma": "Comma: 1,5"}),

@@ -3,6 +3,9 @@
 Each autosomal marker gets Pearson's test, X^2 = sum over classes of (seen - expected)^2 / expected, with one degree of
 freedom fewer than it has classes, at Bonferroni's limit for all markers. The classes are the genotypes, with those
 merged that the marker's partial calls cannot tell apart: 1 : 3 at a dominant marker of an F2.
+
+X^2 is far from chi-square where a genotype is rare, as in an F6 or a BC3. There each class gets an exact binomial test
+against the rest, and the smallest p is multiplied by the number of tails that were tried.
 """
 
 from collections.abc import Iterator
@@ -51,11 +54,14 @@ def _distorted_markers(study: Study, chromosome: Chromosome) -> Iterator[tuple[f
         genotype_in_class = (classes[:, None] & cross.bits) > 0
         seen = counts[markers] @ call_in_class
         expected = seen.sum(axis=1, keepdims=True) * (genotype_in_class @ cross.start)
-        p = _pearson_p(seen, expected)
-        is_distorted = (expected.min(axis=1) >= _LEAST_EXPECTED) & (p < FALSE_ALARM / study.marker_count)
+        if cross.has_rare_genotypes:
+            p = _binomial_p(seen, genotype_in_class @ cross.start)
+        else:
+            p = np.where(expected.min(axis=1) >= _LEAST_EXPECTED, _pearson_p(seen, expected), 1.0)
+        is_distorted = p < FALSE_ALARM / study.marker_count
         for k in np.flatnonzero(is_distorted):
             tally = ", ".join(f"{n} {study.call_text(call)}" for call, n in zip(classes, seen[k], strict=True))
-            ratio = " : ".join(f"{n:.0f}" for n in expected[k])
+            ratio = " : ".join(f"{n:.0f}" if n >= _LEAST_EXPECTED else f"{n:.1f}" for n in expected[k])
             yield p[k], about_marker(study, chromosome, markers[k], tally, ratio, f"{p[k]:.1e}")
 
 
@@ -77,3 +83,15 @@ def _pearson_p(seen: Ints, expected: Floats) -> Floats:
 
     terms = np.divide((seen - expected) ** 2, expected, out=np.zeros_like(expected), where=expected > 0)
     return chdtrc(max(seen.shape[1] - 1, 1), terms.sum(axis=1))
+
+
+def _binomial_p(seen: Ints, shares: Floats) -> Floats:
+    """`seen` is (markers, classes). With two classes, one's upper tail is the other's lower."""
+    from scipy.special import bdtr
+
+    typed = seen.sum(axis=1, keepdims=True)
+    shares = np.minimum(shares, 1)
+    as_few = bdtr(seen, typed, shares)
+    as_many = bdtr(typed - seen, typed, 1 - shares)
+    tails = 2 * len(shares) if len(shares) > 2 else 2
+    return np.minimum(tails * np.minimum(as_few, as_many).min(axis=1), 1)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qtldesk.engine.analyses.classroom.populations import POPULATIONS, PopulationDesign
+from qtldesk.engine.analyses.classroom.populations import PopulationDesign, population_design
 from qtldesk.engine.analyses.estimates.settings import Locus
-from qtldesk.engine.core.errors import InputError, require_choice
+from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted, significant
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.simulation.plan import Plan, PlannedEpistasis, PlannedQtl, PlannedTrait
@@ -27,7 +27,7 @@ _NOISE_DIGITS = 4
 
 @dataclass(frozen=True, kw_only=True)
 class Experiment:
-    #: A key of `POPULATIONS`.
+    #: A name that `population_design` takes.
     population: str = "bc"
     individuals: int = 200
     chromosomes: int = 5
@@ -48,7 +48,7 @@ class Experiment:
     seed: int = 1
 
     def __post_init__(self) -> None:
-        require_choice("cross", self.population, POPULATIONS)
+        population_design(self.population)  # it refuses an unknown name
         has_genome = 1 <= self.chromosomes <= _MOST_CHROMOSOMES and 0 <= self.length <= _LONGEST_CM
         if not (has_genome and self.spacing >= _CLOSEST_CM):
             raise InputError(
@@ -67,7 +67,7 @@ class Experiment:
 
     @property
     def design(self) -> PopulationDesign:
-        return POPULATIONS[self.population]
+        return population_design(self.population)
 
     @property
     def lengths(self) -> tuple[float, ...]:
@@ -102,12 +102,14 @@ class Experiment:
     def seen_on(self, chromosome: str) -> list[int]:
         """The places of its QTL that can move a scan for one QTL.
 
-        An interaction with another chromosome averages out. One within the chromosome shows as dominance, if the
-        population has any.
+        An interaction with another chromosome averages out, if both alleles are equally common. One within the
+        chromosome shows as dominance, if the population has any.
         """
         own = [k for k, qtl in enumerate(self.qtl) if qtl.chromosome == chromosome]
 
         def is_seen(k: int) -> bool:
+            if self.partners_of(k) and not self.design.is_balanced:
+                return True
             has_linked_partner = any(partner in own for partner in self.partners_of(k))
             return bool(self.qtl[k].a or self.qtl[k].d or (has_linked_partner and self.design.has_dominance))
 

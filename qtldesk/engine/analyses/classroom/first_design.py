@@ -20,7 +20,7 @@ def design_like(study: Study | None) -> Experiment:
         return FIRST
     individuals = len(study.individuals)
     if study.can(Capability.ONE_CROSS):
-        population = study.population_as(OneCross).cross.key
+        population = study.population_as(OneCross).cross.name
     elif study.can(Capability.GENOTYPES):
         population = "diallel"
     else:

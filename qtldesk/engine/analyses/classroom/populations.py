@@ -1,12 +1,15 @@
 """The populations that an experiment can have, and how each enters the plan of a simulation."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import combinations
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.meaning import D
-from qtldesk.engine.genetics.crosses import CROSSES, F2, Cross
+from qtldesk.engine.core.prose import listing
+from qtldesk.engine.genetics.crosses import CROSSES, F2, Cross, cross_named, listed_crosses
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.engine.simulation.plan import Plan, PlannedQtl
 
@@ -21,6 +24,8 @@ class PopulationDesign:
     #: Which effects a QTL can be given.
     has_dominance: bool
     has_epistasis: bool
+    #: Whether the additive code averages 0. After repeated backcrosses, the recurrent parent's allele is commoner.
+    is_balanced: bool = True
     #: From a QTL with an `a` and a `d` to the QTL that this population's plan needs.
     planned_qtl: Callable[[PlannedQtl], PlannedQtl] = lambda qtl: qtl
 
@@ -40,7 +45,11 @@ class PopulationDesign:
 
 def _one_cross(cross: Cross) -> PopulationDesign:
     return PopulationDesign(
-        title=cross.title, breeding=Plan(cross=cross.key), has_dominance=D in cross.effects, has_epistasis=True
+        title=cross.title,
+        breeding=Plan(cross=cross.name),
+        has_dominance=D in cross.effects,
+        has_epistasis=True,
+        is_balanced=math.isclose(cross.start[0], cross.start[-1]),
     )
 
 
@@ -63,3 +72,25 @@ POPULATIONS = {
         title="outbred sibships of four", breeding=Plan(sibship=4), has_dominance=True, has_epistasis=False
     ),
 }
+
+
+@cache
+def population_design(name: str) -> PopulationDesign:
+    """By a key of `POPULATIONS`, or the name of any cross."""
+    if name in POPULATIONS:
+        return POPULATIONS[name]
+    try:
+        return _one_cross(cross_named(name))
+    except InputError as error:
+        others = listing((key for key in POPULATIONS if key not in CROSSES), last="or")
+        raise InputError(f"{error} A simulation can also be of {others}.") from None
+
+
+def population_name(name: str, generations: int | None) -> str:
+    """One name that also says an advanced intercross's `generations`."""
+    return name if generations is None else cross_named(name, generations).name
+
+
+def listed_populations() -> dict[str, PopulationDesign]:
+    """For a list to choose from: `POPULATIONS`, and then the commoner later generations."""
+    return {name: population_design(name) for name in (*POPULATIONS, *listed_crosses())}

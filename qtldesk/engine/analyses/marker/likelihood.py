@@ -58,7 +58,7 @@ class MarkerLikelihood:
         (family,) = groups.families
         self.cross = family.cross
         self.effects = groups.effects
-        self.warnings = [*about_the_values, *sample.warnings]
+        self.warnings = [*about_the_values, *sample.warnings, *groups.notes]
         self._algorithm = model.algorithm
 
         calls = chromosome.calls[index] & sum(self.cross.bits)

@@ -3,6 +3,7 @@
 A call gives parental origin within the individual's own family.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +11,14 @@ import numpy as np
 from qtldesk.engine.core.arrays import Calls, Floats, Ints
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.meaning import Effect
-from qtldesk.engine.core.prose import counted
+from qtldesk.engine.core.meaning import D, Effect
+from qtldesk.engine.core.prose import counted, listing
+from qtldesk.engine.data.populations.dominance import LEAST_EXPECTED, expected_of_rarest, lacks_a_genotype
 from qtldesk.engine.data.populations.population import CrossGroup, Population, are_calls_of, calls_in
 from qtldesk.engine.genetics.alleles import allele_model
 from qtldesk.engine.genetics.crosses import F2, Cross
 from qtldesk.engine.genetics.matings import Mating
-from qtldesk.engine.genetics.segregation import Family, Segregation
+from qtldesk.engine.genetics.segregation import Family, Segregation, with_spare_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +78,15 @@ class LineFamilies(Population):
     def segregation(self, rows: Ints, effects: str, *, separate: bool) -> Segregation:
         groups = self.groups(rows)
         matings = [mating for mating, _ in groups]
-        shared = allele_model(matings, effects)
+        pairs = _scarce_pairs(groups)
+        shared = allele_model(matings, effects, without=pairs)
         if separate:
-            own_effects, designs = _separate_effects(matings, effects)
-            return Segregation(_families(groups, designs), own_effects)
-        return Segregation(_families(groups, shared.designs), shared.effects, shared.notes, shared)
+            scarce = [mating for mating, members in groups if lacks_a_genotype(mating.cross, len(members))]
+            own_effects, designs = _separate_effects(matings, effects, scarce)
+            notes = _notes_on_scarcity([mating.name for mating in scarce], effects)
+            return Segregation(_families(groups, designs), own_effects, notes)
+        notes = shared.notes + _notes_on_scarcity([" x ".join(pair) for pair in pairs], effects)
+        return Segregation(_families(groups, shared.designs), shared.effects, notes, shared)
 
     def class_name(self, genotype: str, family: str) -> str:
         return f"{genotype} in {family}"
@@ -107,13 +113,15 @@ class LineFamilies(Population):
         return are_calls_of(widest, calls)
 
 
-def _separate_effects(matings: list[Mating], effects: str) -> tuple[tuple[Effect, ...], tuple[Floats, ...]]:
-    """Each family's own effects, and each family's D, which is zero for those of the others."""
+def _separate_effects(
+    matings: list[Mating], effects: str, scarce: list[Mating]
+) -> tuple[tuple[Effect, ...], tuple[Floats, ...]]:
+    """Each family's own effects, and each family's D, which is zero for those of the others. The `scarce` have no d."""
     columns = [
         (mating, k, effect)
         for mating in matings
         for k, effect in enumerate(mating.cross.effects)
-        if effect.is_among(effects)
+        if effect.is_among(effects) and not (effect == D and mating in scarce)
     ]
     if not columns:
         raise InputError("No family can estimate dominance by itself. Use the full model.")
@@ -132,10 +140,21 @@ def _separate_effects(matings: list[Mating], effects: str) -> tuple[tuple[Effect
 
 
 def _families(groups: list[tuple[Mating, Ints]], designs: tuple[Floats, ...]) -> tuple[Family, ...]:
-    """A family with fewer genotypes than another repeats its first row of D, for genotypes whose Q is zero."""
-    most = max(len(design) for design in designs)
-    families = []
-    for (mating, rows), design in zip(groups, designs, strict=True):
-        spare = np.repeat(design[:1], most - len(design), axis=0)
-        families.append(Family(mating.name, mating.cross, rows, np.vstack([design, spare])))
-    return tuple(families)
+    padded = zip(groups, with_spare_rows(designs), strict=True)
+    return tuple(Family(mating.name, mating.cross, rows, design) for (mating, rows), design in padded)
+
+
+def _scarce_pairs(groups: list[tuple[Mating, Ints]]) -> list[tuple[str, ...]]:
+    """The sorted pairs of lines whose families, taken together, have too few of a genotype to show dominance."""
+    expected: dict[tuple[str, ...], float] = defaultdict(float)
+    for mating, rows in groups:
+        for pair in {tuple(sorted(lines)) for lines in mating.genotypes if lines[0] != lines[1]}:
+            expected[pair] += expected_of_rarest(mating.cross, len(rows))
+    return [pair for pair, count in expected.items() if count < LEAST_EXPECTED]
+
+
+def _notes_on_scarcity(names: list[str], effects: str) -> tuple[str, ...]:
+    if not names or not D.is_among(effects):
+        return ()
+    reason = f"fewer than {LEAST_EXPECTED} individuals are expected to have the rarest genotype at a locus"
+    return (f"Dominance was left out for {listing(names, most=6)}: {reason}.",)

@@ -10,11 +10,12 @@ from qtldesk.engine.core.arrays import Calls, Ints
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.meaning import ADDITIVE, DOMINANCE, D, Effect
+from qtldesk.engine.data.populations.dominance import lacks_a_genotype, note_on_leaving_out, why_too_few
 from qtldesk.engine.data.populations.population import CrossGroup, Population, are_calls_of, calls_in
 from qtldesk.engine.data.populations.x_chromosome import x_groups
 from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.genetics.crosses import F2, Cross
-from qtldesk.engine.genetics.segregation import Family, Segregation
+from qtldesk.engine.genetics.segregation import Family, Segregation, with_spare_rows
 
 #: The parents' names where the files give none.
 UNNAMED = ("A", "B")
@@ -60,24 +61,35 @@ class OneCross(Population):
     def segregation(self, rows: Ints, effects: str, *, separate: bool) -> Segregation:
         cross = self.cross
         self._require_effects(effects)
+        notes: tuple[str, ...] = ()
+        if D.is_among(effects) and lacks_a_genotype(cross, len(rows)):
+            if effects == DOMINANCE:
+                raise InputError(f"Dominance cannot be estimated: {why_too_few(cross, len(rows))}. Use the full model.")
+            effects = ADDITIVE
+            notes = (note_on_leaving_out(cross, len(rows)),)
         kept = [k for k, effect in enumerate(cross.effects) if effect.is_among(effects)]
         family = Family("", cross, rows, cross.design[:, kept])
-        return Segregation((family,), tuple(cross.effects[k] for k in kept))
+        return Segregation((family,), tuple(cross.effects[k] for k in kept), notes)
 
     def x_segregation(self, rows: Ints, effects: str, traits: Mapping[str, Trait], calls: Calls) -> Segregation:
-        """Each named group is a backcross with a mean and an effect of its own. Sib-mated lines share both."""
+        """Each named group has a mean and effects of its own. Sib-mated lines share both."""
         self._require_effects(effects)
         if effects == DOMINANCE:
-            raise InputError("The X chromosome has no dominance effect to test.")
+            raise InputError("The X chromosome has no dominance effect to test by itself.")
         groups, notes = x_groups(self.cross, rows, traits, calls, first_parent=self.parents[0])
         if len({group.name for group in groups}) == 1:
             groups = [group._replace(name="") for group in groups]
-        names = list(dict.fromkeys(group.name for group in groups))
-        families = []
-        for name, cross, members in groups:
-            is_own_effect = np.array(names) == name
-            families.append(Family(name, cross, members, cross.design * is_own_effect))
-        return Segregation(tuple(families), tuple(Effect(ADDITIVE, name) for name in names), tuple(notes))
+        kinds = {group.name: [e.kind for e in group.cross.effects if e.is_among(effects)] for group in groups}
+        all_effects = [Effect(kind, name) for name, own in kinds.items() for kind in own]
+        designs = []
+        for name, cross, _ in groups:
+            design = np.zeros((len(cross.genotypes), len(all_effects)))
+            for column, kind in enumerate(kinds[name]):  # a comes before d
+                design[:, all_effects.index(Effect(kind, name))] = cross.design[:, column]
+            designs.append(design)
+        padded = zip(groups, with_spare_rows(designs), strict=True)
+        families = tuple(Family(name, cross, members, design) for (name, cross, members), design in padded)
+        return Segregation(families, tuple(all_effects), tuple(notes))
 
     def _require_effects(self, effects: str) -> None:
         if effects == DOMINANCE and D not in self.cross.effects:

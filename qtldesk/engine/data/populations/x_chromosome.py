@@ -10,16 +10,18 @@ import numpy as np
 
 from qtldesk.engine.core.arrays import Bools, Calls, Floats, Ints
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.prose import counted
+from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.populations.population import CrossGroup
 from qtldesk.engine.data.trait import DIRECTION, SEX, Trait, column_for
 from qtldesk.engine.genetics.crosses import AA, AB, BB, CALL_VALUES, Cross
 from qtldesk.engine.genetics.crosses.backcross import GAMETE_WITH_A, GAMETE_WITH_B
-from qtldesk.engine.genetics.crosses.cross import FEMALE, FORWARD, MALE, REVERSE, XGroup
+from qtldesk.engine.genetics.crosses.cross import FEMALE, FORWARD, MALE, RECIPROCAL, REVERSE, XGroup
+from qtldesk.engine.genetics.crosses.four_way import WITH_C, WITH_D
 
 _SEXES = {"0": FEMALE, "f": FEMALE, "female": FEMALE, "1": MALE, "m": MALE, "male": MALE}
-_DIRECTIONS = {"0": FORWARD, "1": REVERSE}
+_DIRECTION_NAMES = {FORWARD: "forward", REVERSE: "reverse", RECIPROCAL: "reciprocal"}
 _UNKNOWN = ("", "u", "unknown")
+# These two are for genotypes that are expected in equal numbers, and `_evenness` scales them for others.
 # A kind of call with less than this share of a group's calls is taken for errors.
 _FEW = 0.05
 # With more than this share, it is taken for one of the group's two genotypes.
@@ -31,8 +33,11 @@ def x_groups(
 ) -> tuple[list[CrossGroup], list[str]]:
     """The groups that have members among `rows`, and what had to be assumed. `calls` are everyone's on X."""
     if not cross.x_groups:
-        raise InputError(f"The X chromosome is not modelled for this cross ({cross.title}).")
-    notes: list[str] = []
+        raise InputError(
+            f"The X chromosome is not modelled for this cross ({cross.title}), since selfing does not say how a sex "
+            "chromosome is inherited. A population that was bred by mating is an advanced intercross."
+        )
+    notes = [cross.x_assumption] if cross.x_assumption else []
     members = _members(cross, rows, traits, calls, first_parent, notes)
     if not members:
         raise InputError("No individual has a known sex and direction of cross.")
@@ -59,9 +64,11 @@ def _members(
     cross: Cross, rows: Ints, traits: Mapping[str, Trait], calls: Calls, first_parent: str, notes: list[str]
 ) -> dict[XGroup, Ints]:
     by_sex = any(group.sex is not None for group in cross.x_groups)
-    by_direction = any(group.direction is not None for group in cross.x_groups)
-    direction = _coded(column_for(DIRECTION, traits), _DIRECTIONS, "0 or 1") if by_direction else None
-    sex = _sexes(traits, calls, notes) if by_sex else None
+    # The first is assumed where no column gives the direction.
+    directions = list(dict.fromkeys(group.direction for group in cross.x_groups if group.direction is not None))
+    codes = {str(direction): direction for direction in sorted(directions)}
+    direction = _coded(column_for(DIRECTION, traits), codes, listing(codes, last="or")) if codes else None
+    sex = _sexes(cross, traits, calls, notes) if by_sex else None
 
     members = {}
     for group in cross.x_groups:
@@ -70,24 +77,28 @@ def _members(
             own = own[sex[own] == group.sex]
         if direction is not None and group.direction is not None:
             own = own[direction[own] == group.direction]
-        is_assumed_away = direction is None and group.direction == REVERSE
+        is_assumed_away = direction is None and group.direction in directions[1:]
         if len(own) and not is_assumed_away:
             members[group] = own
 
     if direction is None and any(group.direction is not None for group in members):
-        if by_sex:
+        if directions[0] == RECIPROCAL:
+            notes.append("There is no pgm column, so on X the founders were taken to have been crossed both ways.")
+        elif by_sex:
             notes.append("There is no pgm column, so on X one direction of the cross was assumed.")
         else:
             notes.append(f"There is no pgm column, so on X the lines' first mother was taken to be {first_parent}.")
     return members
 
 
-def _sexes(traits: Mapping[str, Trait], calls: Calls, notes: list[str]) -> Floats:
+def _sexes(cross: Cross, traits: Mapping[str, Trait], calls: Calls, notes: list[str]) -> Floats:
     stated = _coded(column_for(SEX, traits), _SEXES, "female and male, f and m, or 0 and 1")
     if stated is not None:
         return stated
+    if not cross.is_biallelic:
+        return _sexes_by_fathers_allele(calls, notes)
     shares = _call_shares(calls)
-    if shares[AB] < _FEW < min(shares[AA], shares[BB]):
+    if shares[AB] < _FEW * _evenness(cross) < min(shares[AA], shares[BB]):
         notes.append(
             "There is no sex column, so on X all individuals were taken to be male, since none is heterozygous."
         )
@@ -96,14 +107,28 @@ def _sexes(traits: Mapping[str, Trait], calls: Calls, notes: list[str]) -> Float
     return np.full(calls.shape[1], float(FEMALE))
 
 
+def _sexes_by_fathers_allele(calls: Calls, notes: list[str]) -> Floats:
+    """In a four-way cross. Those whose calls show neither of his alleles are taken as female."""
+    with_c, with_d = (((calls > 0) & (calls | allowed == allowed)).sum(axis=0) for allowed in (WITH_C, WITH_D))
+    notes.append(
+        "There is no sex column, so on X those with the father's D were taken to be male, and the rest female."
+    )
+    return np.where(with_d > with_c, float(MALE), float(FEMALE))
+
+
+def _evenness(cross: Cross) -> float:
+    """1, or for a repeated backcross its rarer genotype's share of the one half that a first backcross has."""
+    return 2 * float(cross.start.min()) if cross.is_backcross else 1.0
+
+
 def _name(group: XGroup, present: list[XGroup]) -> str:
     """Groups with one name share their mean and effect. The direction is named only where it divides a sex."""
     if group.sex is None:
         return ""
     sex = "male" if group.sex == MALE else "female"
-    if sum(other.sex == group.sex for other in present) == 1:
+    if group.direction is None or sum(other.sex == group.sex for other in present) == 1:
         return sex
-    return f"{sex} forward" if group.direction == FORWARD else f"{sex} reverse"
+    return f"{sex} {_DIRECTION_NAMES[group.direction]}"
 
 
 def _call_shares(calls: Calls) -> Floats:
@@ -119,13 +144,16 @@ def _impossible(calls: Calls, cross: Cross) -> Bools:
 def _as_coded(group: XGroup, name: str, shares: Floats, notes: list[str]) -> Cross:
     """Files often write a group's two genotypes with other codes. Where the calls leave no doubt, follow them."""
     cross = group.cross
-    has_first, has_second = (shares[bit] > _FEW for bit in cross.bits)
+    if len(cross.bits) != 2 or not set(cross.bits) < {AA, AB, BB}:
+        return cross
+    has_first, has_second = (shares[bit] > _FEW * _evenness(cross) for bit in cross.bits)
     (spare,) = {AA, AB, BB} - set(cross.bits)
-    spare_replaces_one = has_first != has_second and shares[spare] > _MANY
+    spare_replaces_one = has_first != has_second and shares[spare] > _MANY * _evenness(cross)
     if group.sex == MALE and spare_replaces_one:
         notes.append("On X, males are coded with heterozygous calls. These were read as the other parent's allele.")
         return replace(cross, bits=(AA, AB) if has_first else (AB, BB))
-    if group.sex == FEMALE and spare_replaces_one and shares[AB] > _FEW:
+    is_one_gamete = cross in (GAMETE_WITH_A, GAMETE_WITH_B)
+    if group.sex == FEMALE and is_one_gamete and spare_replaces_one and shares[AB] > _FEW:
         notes.append(f"On X, the calls of the {name} group show the other direction of cross, which was followed.")
         return GAMETE_WITH_B if spare == BB else GAMETE_WITH_A
     return cross

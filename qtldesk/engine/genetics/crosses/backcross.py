@@ -16,6 +16,7 @@ from qtldesk.engine.genetics.crosses.cross import (
     XGroup,
     two_states,
 )
+from qtldesk.engine.genetics.crosses.scheme import Scheme
 from qtldesk.engine.genetics.meiosis import Breeder
 
 
@@ -41,8 +42,12 @@ GAMETE_WITH_Y = replace(GAMETE_WITH_A, genotypes=("AY", "BY"), bits=(AA, BB))
 
 MALES = XGroup(MALE, None, GAMETE_WITH_Y)
 
-BACKCROSS = replace(GAMETE_WITH_A, x_groups=(XGroup(FEMALE, None, GAMETE_WITH_A), MALES))
-BACKCROSS_TO_B = replace(GAMETE_WITH_B, x_groups=(XGroup(FEMALE, None, GAMETE_WITH_B), MALES))
+BACKCROSS = replace(GAMETE_WITH_A, scheme=Scheme(backcrosses=1), x_groups=(XGroup(FEMALE, None, GAMETE_WITH_A), MALES))
+BACKCROSS_TO_B = replace(
+    GAMETE_WITH_B,
+    scheme=Scheme(backcrosses=1, to_second_parent=True),
+    x_groups=(XGroup(FEMALE, None, GAMETE_WITH_B), MALES),
+)
 
 #: The F1 is mated to a third line, C. A call gives the F1's gamete, as A or B.
 THREE_WAY = replace(GAMETE_WITH_A, title="three-way cross", genotypes=("AC", "BC"), bits=(AA, BB))

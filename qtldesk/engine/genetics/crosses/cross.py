@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from math import comb
 
 import numpy as np
-from numpy.polynomial import Polynomial, polynomial
+from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
 from qtldesk.engine.core.meaning import Effect
 from qtldesk.engine.genetics.crosses.calls import CALL_VALUES
+from qtldesk.engine.genetics.crosses.scheme import TO_SECOND, Scheme
 from qtldesk.engine.genetics.meiosis import Breeder
 
 #: The recombination fraction of one meiosis, and its complement, from which each cross writes its transitions.
@@ -22,10 +24,14 @@ MALE = 1
 #: The direction of a cross, R/qtl's `pgm`: A x B or B x A, with the mother first.
 FORWARD = 0
 REVERSE = 1
+#: An advanced intercross may have been founded by both.
+RECIPROCAL = 2
 
 # Conflicting calls at tied markers must stay possible, however unlikely.
 _LEAST_ERROR = 1e-50
 _LEAST_RECOMBINATION = 1e-14
+# No genotype of a first generation is rarer than a quarter.
+_RARE = 0.24
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,16 +45,19 @@ class XGroup:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Cross:
-    #: As in `--cross`.
+    #: As in `--cross`. See also `name`.
     key: str
     title: str
+    #: How it was bred from one F1. None for sib mating, and for crosses of more than two lines.
+    scheme: Scheme | None = None
     genotypes: tuple[str, ...]
     #: The call that stands for each genotype.
     bits: tuple[int, ...]
     #: Each genotype's frequency.
     start: Floats
-    #: (degree + 1, from, to): a matrix polynomial in the recombination fraction of one meiosis. It equals
-    #: the transition matrix times a factor that is the same for every row. Make it with `transition_table`.
+    #: (n + 1, from, to): a matrix polynomial in the recombination fraction r of one meiosis, whose entry k multiplies
+    #: r^k (1 - r)^(n - k). In plain powers of r, a late generation's terms would be huge and cancel. It equals the
+    #: transition matrix times a factor that is the same for every row. `transition_table` and `two_loci` make it.
     steps: Floats
     effects: tuple[Effect, ...]
     #: D: (genotypes, effects).
@@ -61,8 +70,19 @@ class Cross:
     has_sexes: bool = True
     #: How the X chromosome is inherited. Empty if it is not modelled.
     x_groups: tuple[XGroup, ...] = ()
+    #: What `x_groups` take for granted, where the name of the cross leaves it open.
+    x_assumption: str = ""
     #: Whether Kao and Zeng's tables for two flanking markers apply.
     has_flanking_tables: bool = True
+    #: In cM. If it is set, the chain of Q passes through a grid this fine as well as through the markers.
+    chain_step: float | None = None
+
+    @property
+    def name(self) -> str:
+        """What `cross_named` makes it from: the key, with an intercross's generation or a second recurrent parent."""
+        if self.scheme is not None and self.scheme.intercrosses:
+            return f"{self.key}{self.scheme.generation}"
+        return self.key + TO_SECOND if self.is_to_second_parent else self.key
 
     @property
     def is_biallelic(self) -> bool:
@@ -74,9 +94,29 @@ class Cross:
         return any(genotype[0] != genotype[-1] for genotype in self.genotypes)
 
     @property
-    def is_backcross(self) -> bool:
-        """Whether the F1 was crossed to an inbred line."""
+    def has_recurrent_parent(self) -> bool:
+        """Whether the F1 was crossed to an inbred line, whatever came after."""
         return self.parent_count == 3
+
+    @property
+    def is_to_second_parent(self) -> bool:
+        return self.scheme is not None and self.scheme.to_second_parent
+
+    @property
+    def is_backcross(self) -> bool:
+        """Whether each individual has an inbred line for a parent, and so one of two genotypes."""
+        was_selfed_since = self.scheme is not None and bool(self.scheme.selfings or self.scheme.ending)
+        return self.has_recurrent_parent and not was_selfed_since
+
+    @property
+    def has_rare_genotypes(self) -> bool:
+        """Whether one is rarer than any in an F2, so that a sample may hold few or none of it."""
+        return bool(self.start.min() < _RARE)
+
+    @property
+    def dominance_seen(self) -> float:
+        """The share of d that a heterozygote's trait shows. It is less than 1 in the mean of its selfed progeny."""
+        return 1.0 if self.scheme is None else 0.5**self.scheme.progeny_selfings
 
     @property
     def has_hemizygous_males(self) -> bool:
@@ -102,8 +142,12 @@ class Cross:
 
     def unscaled_transition(self, r: Floats, derivative: int = 0) -> Floats:
         """The polynomial `steps`, or a derivative by r: (len(r), from, to)."""
-        steps = polynomial.polyder(self.steps, derivative) if derivative else self.steps
-        powers = np.maximum(r, _LEAST_RECOMBINATION)[:, None] ** np.arange(len(steps))
+        steps = self.steps
+        for _ in range(derivative):
+            steps = _derivative(steps)
+        r = np.maximum(r, _LEAST_RECOMBINATION)[:, None]
+        k = np.arange(len(steps))
+        powers = r**k * (1 - r) ** k[::-1]
         return (powers @ steps.reshape(len(steps), -1)).reshape(len(r), *steps.shape[1:])
 
     def emission(self, error_prob: float) -> Floats:
@@ -150,14 +194,24 @@ class Cross:
         return " or ".join(allowed)
 
 
+def _derivative(steps: Floats) -> Floats:
+    """With s = 1 - r, the derivative of r^k s^(n - k) is k r^(k - 1) s^(n - k) - (n - k) r^k s^(n - k - 1)."""
+    if len(steps) == 1:
+        return np.zeros_like(steps)
+    k = np.arange(1, len(steps))[:, None, None]
+    return k * steps[1:] - k[::-1] * steps[:-1]
+
+
 def transition_table(rows: list[list[Polynomial]]) -> Floats:
-    """A cross's `steps`, from a square table of polynomials in `R`."""
+    """A cross's `steps`, from a square table of polynomials in `R`. Each r^j is multiplied by (r + s)^(n - j) = 1."""
     terms = max(len(cell.coef) for row in rows for cell in row)
     table = np.zeros((terms, len(rows), len(rows)))
     for i, row in enumerate(rows):
         for j, cell in enumerate(row):
             table[: len(cell.coef), i, j] = cell.coef
-    return table
+    n = terms - 1
+    expansion = [[comb(n - j, k - j) if j <= k else 0 for j in range(terms)] for k in range(terms)]
+    return np.tensordot(expansion, table, axes=1)
 
 
 def two_states(stay: Polynomial, switch: Polynomial) -> Floats:

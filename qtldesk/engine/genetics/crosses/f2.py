@@ -7,6 +7,7 @@ from qtldesk.engine.core.meaning import A, D
 from qtldesk.engine.genetics.crosses.backcross import GAMETE_WITH_A, GAMETE_WITH_B, MALES
 from qtldesk.engine.genetics.crosses.calls import AA, AB, BB
 from qtldesk.engine.genetics.crosses.cross import FEMALE, FORWARD, REVERSE, Cross, R, S, XGroup, transition_table
+from qtldesk.engine.genetics.crosses.scheme import Scheme
 from qtldesk.engine.genetics.meiosis import Breeder
 
 
@@ -18,6 +19,7 @@ def _breed(breeder: Breeder) -> Ints:
 F2 = Cross(
     key="f2",
     title="F2 intercross",
+    scheme=Scheme(selfings=1),
     genotypes=("AA", "AB", "BB"),
     bits=(AA, AB, BB),
     start=np.array([0.25, 0.5, 0.25]),

@@ -37,6 +37,7 @@ _AUTOSOME = replace(
     DOUBLED_HAPLOID,
     key="risib",
     title="sib-mated recombinant inbred lines",
+    scheme=None,
     steps=two_states(stay=1 + 2 * R, switch=4 * R),
     breed=_breed,
     has_sexes=True,
