@@ -13,12 +13,13 @@ from qtldesk.cli.flags import given, read_options
 from qtldesk.cli.progress import finish_visibly
 from qtldesk.cli.projects import add_to_project, check_target
 from qtldesk.engine.analyses.checks.checks import run_checks
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.formats.reading import study_of
 from qtldesk.formats.text.writing import require_writable, write_file
 from qtldesk.formats.writers.rqtl import how_to_read_in_r, rqtl_csv
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.opening import run_open
+from qtldesk.project.opening import run_open, run_open_trial
 from qtldesk.project.record import Project
 from qtldesk.project.settings import ModelUse, own_options
 
@@ -39,14 +40,19 @@ class Input:
         return [] if self.is_project else self.paths
 
 
-def _read(parsed: argparse.Namespace) -> Input:
-    opened = finish_visibly(run_open([Path(name) for name in parsed.files], read_options(parsed)))
+def _read(parsed: argparse.Namespace, needs: frozenset[Capability] = frozenset()) -> Input:
+    paths = [Path(name) for name in parsed.files]
+    if Capability.PLOTS in needs or getattr(parsed, "environment", None):
+        needs_markers = Capability.MAP in needs
+        opened = finish_visibly(run_open_trial(paths, read_options(parsed), needs_markers=needs_markers))
+    else:
+        opened = finish_visibly(run_open(paths, read_options(parsed)))
     project = opened.project or Project(original=study_of(opened.attempt))
     return Input(project, opened.attempt.files, is_project=opened.project is not None)
 
 
 def run_analysis(analysis: Analysis[Any, Any], parsed: argparse.Namespace) -> None:
-    source = _read(parsed)
+    source = _read(parsed, analysis.needs)
     study = source.project.study
     options = [*analysis.model_use.options, *own_options(analysis.settings)]
     settings, unused = analysis.settings_from(study, given(parsed, (one.name for one in options)))
@@ -88,6 +94,8 @@ def run_export(parsed: argparse.Namespace) -> None:
         raise InputError("export writes CSV, so it takes no --json.")
     source = _read(parsed)
     study = source.project.study
+    if not study.chromosomes:
+        study.require(Capability.GENOTYPES)
     in_r = how_to_read_in_r(study, parsed.out or "cross.csv")
     warnings = with_flags(study, [], from_files=not source.is_project)
     _deliver(rqtl_csv(study, recurrent_first=True), parsed.out, source.paths, warnings)

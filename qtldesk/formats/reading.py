@@ -12,14 +12,15 @@ from qtldesk.engine.data.study import Study
 from qtldesk.formats.assembly import companions
 from qtldesk.formats.assembly.answers import with_tried_answers
 from qtldesk.formats.assembly.assemble import assemble
-from qtldesk.formats.assembly.completing import completed_draft, lacks
+from qtldesk.formats.assembly.book_alone import lone_book, study_of_book
+from qtldesk.formats.assembly.completing import add_genotypes, completed_draft, lacks
 from qtldesk.formats.assembly.pedigree import assemble_pedigree
 from qtldesk.formats.assembly.recognition import Contents, contents_of
 from qtldesk.formats.assembly.several_files import assemble_families, family_drafts, genotype_sources
 from qtldesk.formats.calls.stated_families import take_family_table
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import remarks_of, with_remarks
-from qtldesk.formats.drafts.draft import Draft, Findings
+from qtldesk.formats.drafts.draft import Draft, Findings, TraitDraft
 from qtldesk.formats.readers.merlin import merlin_files, read_merlin
 from qtldesk.formats.readers.pedigree_sheet import pedigree_sheet
 from qtldesk.formats.readers.qtl2_control import is_control_file
@@ -49,6 +50,10 @@ class Attempt:
     findings: Findings = field(default_factory=Findings)
     study: Study | None = None
     error: InputError | None = None
+    #: The table, if a field book was given without genotypes.
+    book: TraitDraft | None = None
+    #: That field book as a study of its own, even if genotypes were found beside it.
+    book_alone: Study | None = None
 
     @property
     def wanted(self) -> list[str]:
@@ -71,7 +76,15 @@ class Attempt:
     @property
     def needs_the_user(self) -> bool:
         """Whether an answer, a correction or another file could complete it."""
-        return isinstance(self.error, Question) or bool(self.wanted and self.study)
+        is_open = self.wanted or self.findings.open_question
+        return isinstance(self.error, Question) or bool(is_open and self.study)
+
+    def without_unasked_genotypes(self) -> "Attempt":
+        """For a caller that can do without markers: the field book alone, if the genotypes beside it do not open."""
+        if self.error is None or self.book_alone is None:
+            return self
+        text = f"The field book was read alone, since the genotypes beside it did not open: {self.error}"
+        return replace(self, study=with_remarks(self.book_alone, [*remarks_of(self.book_alone), text]), error=None)
 
 
 def run_read(paths: Sequence[Path], options: ReadOptions) -> Run[Study]:
@@ -197,7 +210,8 @@ def _study(attempt: Attempt, contents: Contents, *, trial: bool) -> Run[Study]:
 
     attempt.options = take_family_table(contents.tables, attempt.options)
     options = attempt.options
-    sources = genotype_sources(contents, options)
+    attempt.book_alone = _book_alone(attempt, contents)
+    sources = [] if attempt.book_alone else genotype_sources(contents, options)
     if len(sources) > 1:
         drafts = family_drafts(contents, sources, options)
         attempt.draft = drafts[0]
@@ -205,12 +219,26 @@ def _study(attempt: Attempt, contents: Contents, *, trial: bool) -> Run[Study]:
         study = yield from assemble_families(drafts, options, attempt.findings, name, trial=trial)
         return with_remarks(study, [*contents.warnings, *remarks_of(study)])
 
+    if attempt.book_alone is not None:
+        has_genotypes = yield from add_genotypes(contents, attempt.paths, attempt.files, options)
+        if not has_genotypes:
+            return attempt.book_alone
+        attempt.book = None
+        attempt.findings.open_question = None
     draft = yield from completed_draft(contents, attempt.paths, attempt.files, options)
     if options.cross is None and draft.name in contents.noted_crosses:
         draft.cross = contents.noted_crosses[draft.name]
         draft.warnings.append(Decision("cross", f"cross named by {note_beside(Path(draft.name)).name}"))
     attempt.draft = _named_after_its_file(draft, attempt.paths)
     return (yield from assemble(attempt.draft, options, attempt.findings, trial=trial))
+
+
+def _book_alone(attempt: Attempt, contents: Contents) -> Study | None:
+    warnings = list(contents.warnings)
+    attempt.book = lone_book(contents, attempt.options, warnings)
+    if attempt.book is None:
+        return None
+    return study_of_book(attempt.book, attempt.options, attempt.findings, warnings)
 
 
 def _named_after_its_file(draft: Draft, paths: Sequence[Path]) -> Draft:

@@ -49,7 +49,18 @@ def run_open(paths: Sequence[Path], options: ReadOptions, *, judge_peaks: bool =
 def run_open_study(paths: Sequence[Path], options: ReadOptions) -> Run[Study]:
     """The data alone. A project gives its data with all of its edits made."""
     opened = yield from run_open(paths, options, judge_peaks=False)
-    return study_of(opened.attempt)
+    return study_of(opened.attempt.without_unasked_genotypes())
+
+
+def run_open_trial(paths: Sequence[Path], options: ReadOptions, *, needs_markers: bool) -> Run[Opened]:
+    """For an analysis of plots. To ask for one is to say that columns which may be environments are."""
+    opened = yield from run_open(paths, options)
+    attempt = opened.attempt
+    question = attempt.findings.open_question
+    has_plots = attempt.study is not None and attempt.study.plots is not None
+    if question is not None and question.option == "wide" and not has_plots:
+        opened = yield from run_open(paths, options.answered("wide", "environments"))
+    return opened if needs_markers else replace(opened, attempt=opened.attempt.without_unasked_genotypes())
 
 
 def _project_among(files: GivenFiles) -> Source | None:

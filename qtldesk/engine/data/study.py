@@ -41,6 +41,9 @@ _WITHOUT = {
     Capability.PLOTS: "This analysis needs a field book, with several plots or environments for each line.",
     Capability.ENVIRONMENTS: "This analysis needs a field book that says in which environment each value was measured.",
 }
+#: What a field book can offer without markers.
+_OF_THE_TRAITS = frozenset({Capability.SEVERAL_TRAITS, Capability.PLOTS, Capability.ENVIRONMENTS})
+ADD_GENOTYPES = "There are no genotypes in it. To map QTL, open it together with the file of genotypes."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,6 +86,8 @@ class Study:
         return self.capabilities.issuperset(needs)
 
     def require(self, *needs: Capability) -> None:
+        if not self.chromosomes and not _OF_THE_TRAITS.issuperset(needs):
+            raise InputError(f"{self.name} is a field book alone. {ADD_GENOTYPES}")
         for capability, reason in _WITHOUT.items():
             if capability in needs and capability not in self.capabilities:
                 raise InputError(reason.format(self.population.title))
@@ -127,7 +132,7 @@ class Study:
     @cached_property
     def typed_share(self) -> float:
         typed = sum(int(np.count_nonzero(chromosome.calls)) for chromosome in self.chromosomes)
-        return typed / (len(self.individuals) * self.marker_count)
+        return typed / max(len(self.individuals) * self.marker_count, 1)
 
     def column_for(self, role: str) -> Trait | None:
         """The column of `SEX` or of `DIRECTION`."""
@@ -200,7 +205,7 @@ class Study:
     def check_consistency(self) -> None:
         """Raise ValueError if its parts disagree, as in a damaged project."""
         n = len(self.individuals)
-        if not n or not self.chromosomes or self.map_function not in MAP_FUNCTIONS:
+        if not n or not (self.chromosomes or self.plots) or self.map_function not in MAP_FUNCTIONS:
             raise ValueError("it has no individuals, chromosomes or map function")
         for chromosome in self.chromosomes:
             if not chromosome.is_consistent(n):

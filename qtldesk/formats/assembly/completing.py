@@ -34,24 +34,32 @@ def completed_draft(contents: Contents, given: Sequence[Path], files: list[Path]
         if not lacks(draft):
             return draft
 
-    def add(role: str) -> Run[None]:
-        for path in companions.candidates(files, role):
-            extra = yield from _if_it_fills(role, path, contents, options, name)
-            if extra is not None:
-                contents.add(extra)
-                contents.warnings.append(f"Took the {role} from {path.name}, which lies beside {given[0].name}.")
-                files.append(path)
-                return
-
     # A table of scores can pass for genotypes, so here the names of the files count.
-    if all(companions.is_named_as(path, "traits", "map") for path in given):
-        yield from add("genotypes")
+    has_companion = any(companions.is_named_as(path, "genotypes") for path in files)
+    if not has_companion and all(companions.is_named_as(path, "traits", "map") for path in given):
+        yield from _add("genotypes", contents, given, files, options)
     missing = _missing(contents, options, name)
     for role in ("genotypes", "map", "traits"):
         if role in missing:
-            yield from add(role)
+            yield from _add(role, contents, given, files, options)
             missing = _missing(contents, options, name)
     return combine(contents, options, name)
+
+
+def add_genotypes(contents: Contents, given: Sequence[Path], files: list[Path], options: ReadOptions) -> Run[bool]:
+    """For a field book: whether genotypes that belong to it lie beside it."""
+    return _add("genotypes", contents, given, files, options)
+
+
+def _add(role: str, contents: Contents, given: Sequence[Path], files: list[Path], options: ReadOptions) -> Run[bool]:
+    for path in companions.candidates(files, role):
+        extra = yield from _if_it_fills(role, path, contents, options, listing(path.name for path in given))
+        if extra is not None:
+            contents.add(extra)
+            contents.warnings.append(f"Took the {role} from {path.name}, which lies beside {given[0].name}.")
+            files.append(path)
+            return True
+    return False
 
 
 def _missing(contents: Contents, options: ReadOptions, name: str) -> list[str]:

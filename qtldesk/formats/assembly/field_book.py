@@ -52,7 +52,10 @@ def with_plots(
     if book.plots is None:
         return study
     plots = _with_kinds_of_rows(book.plots, study)
-    return replace(study, plots=plots, traits={**study.traits, **_stacked_traits(plots, study)})
+    # A trait that the sheet has only in several columns can be chosen too.
+    stacked = {portion.column for portion in plots.portions.values()} - study.traits.keys()
+    means = {name: means_of_plots(plots, name, study.individuals) for name in plots.measured if name in stacked}
+    return replace(study, plots=plots, traits={**study.traits, **means})
 
 
 def _has_stated_columns(rows: Rows, options: ReadOptions) -> bool:
@@ -74,22 +77,18 @@ def _with_kinds_of_rows(plots: Plots, study: Study) -> Plots:
     return replace(plots, portions=portions)
 
 
-def _stacked_traits(plots: Plots, study: Study) -> dict[str, Trait]:
-    """For each trait that the sheet has only in several columns: the means over those."""
-    individuals = study.individuals
-    stacked = {portion.column for portion in plots.portions.values()} - study.traits.keys()
+def means_of_plots(plots: Plots, name: str, individuals: Sequence[str]) -> Trait:
+    """The trait of this name, with the parents' values."""
+    portion = plots.portion_of(name)
+    assert portion is not None
+    column = plots.columns[portion.column]
+    column = Trait(name, np.where(plots.within(portion), column.values, np.nan))
+    means = means_of(column, plots.entry, len(plots.entries))
+    parents = tuple(
+        (entry, float(mean))
+        for entry, kind, mean in zip(plots.entries, plots.kinds, means, strict=True)
+        if kind is EntryKind.PARENT and np.isfinite(mean)
+    )
     owners = plots.owners_among(individuals)
     rows = np.flatnonzero(owners >= 0)
-    traits = {}
-    for name in plots.measured:
-        if name not in stacked:
-            continue
-        column = plots.columns[name]
-        means = means_of(column, plots.entry, len(plots.entries))
-        parents = tuple(
-            (entry, float(mean))
-            for entry, kind, mean in zip(plots.entries, plots.kinds, means, strict=True)
-            if kind is EntryKind.PARENT and np.isfinite(mean)
-        )
-        traits[name] = replace(averaged(column.only(rows), owners[rows], len(individuals)), parents=parents)
-    return traits
+    return replace(averaged(column.only(rows), owners[rows], len(individuals)), parents=parents)

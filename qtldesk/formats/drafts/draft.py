@@ -44,6 +44,7 @@ class TraitDraft(Part):
     values: Table
     #: Each row's ID; None if the rows are the genotypes' individuals, in order.
     individuals: list[str] | None = None
+    id_heading: str = ""
     #: The file's own spellings of a missing value.
     missing: tuple[str, ...] = ()
     #: Columns that hold categories, even if they look like numbers.

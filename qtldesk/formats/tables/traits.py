@@ -16,6 +16,8 @@ from qtldesk.formats.text.margins import require_even_rows
 from qtldesk.formats.text.numbers import is_number
 from qtldesk.formats.text.table import ALL, Table
 
+_ONLY_A_PLACE = re.compile(r"(e|env|loc|site|r|rep)[ _.]?\d+|(19[5-9]|20[0-4])\d", re.IGNORECASE)
+
 
 class _Heading(IntEnum):
     """How surely a column's heading marks it as the IDs."""
@@ -37,6 +39,8 @@ class IdColumn:
     #: It matches by names as they stand, and not just by numbers, which any table may have.
     by_name: bool
     heading: _Heading
+    #: A row above the headings, which groups them.
+    groups: list[str] | None = None
 
     @property
     def merit(self) -> tuple[float, ...]:
@@ -46,31 +50,79 @@ class IdColumn:
 
     def read(self, individuals: Sequence[str]) -> TraitDraft:
         table = self.table
-        require_even_rows(table)
         top = table.row(0)
-        columns = [k for k in range(len(top)) if k != self.index]
-        is_data = sum(is_fraction(top[k]) for k in columns) > len(columns) / 2
+        is_data = sum(map(is_fraction, top)) - is_fraction(top[self.index]) > (len(top) - 1) / 2
         if is_data and key_of(top[self.index]) in keys_of(individuals):
+            require_even_rows(table)
             raise InputError(f"{table.sheet.name} has no row of names for its traits. Add one at the top.")
-        found = TraitDraft(
-            name=table.sheet.name,
-            names=[column_name(top, k) for k in columns],
-            values=table.cut(slice(1, None), columns),
-            individuals=table.column(self.index)[1:],
-            roles=[("id", table.column_table(self.index)), ("trait", table)],
-            header=table,
-        )
-        if filled := filled_down(table.column(self.index)[1:]):
-            found.individuals = filled
-            text = f"Rows of {found.name} without an ID were taken as more of the individual above."
-            found.warnings.append(doubt(text))
-        return found
+        return traits_by_column(table, self.index, self.groups)
+
+
+def traits_by_column(table: Table, index: int, groups: list[str] | None) -> TraitDraft:
+    """Column `index` holds the IDs. `groups` is a row that stood above the table's headings."""
+    require_even_rows(table)
+    top = table.row(0)
+    first = 1
+    if groups is not None:
+        top = _under_groups(groups, top, index) or top
+    elif _has_second_headings(table, index) and (both := _under_groups(top, table.row(1), index)):
+        top = both
+        first = 2
+    columns = [k for k in range(len(top)) if k != index]
+    ids = table.column(index)[first:]
+    found = TraitDraft(
+        name=table.sheet.name,
+        names=[column_name(top, k) for k in columns],
+        values=table.cut(slice(first, None), columns),
+        individuals=ids,
+        id_heading=column_name(top, index),
+        roles=[("id", table.column_table(index)), ("trait", table)],
+        header=table,
+    )
+    if filled := filled_down(ids):
+        found.individuals = filled
+        text = f"Rows of {found.name} without an ID were taken as more of the individual above."
+        found.warnings.append(doubt(text))
+    return found
+
+
+def _has_second_headings(table: Table, index: int) -> bool:
+    """Whether the first row only groups the columns, as merged cells do, and the second is nobody's."""
+    top = table.row(0)
+    if table.shape[0] < 3 or table.text(1, index) not in ("", top[index]):
+        return False
+    named = [cell for k, cell in enumerate(top) if k != index]
+    below = [cell for k, cell in enumerate(table.row(1)) if k != index and cell]
+    is_grouped = "" in named or len(set(named)) < len(named)
+    return is_grouped and len(below) > len(named) / 2 and not any(map(is_fraction, below))
+
+
+def _under_groups(groups: list[str], headings: list[str], index: int) -> list[str] | None:
+    """Each heading with its group's name, where it needs that to differ from the others. None if that does not help.
+
+    Years and environments need it too, since they name no trait.
+    """
+    above = ""
+    joined = []
+    for k, (group, heading) in enumerate(zip(groups, headings, strict=True)):
+        above = "" if k == index else group or above
+        is_enough = headings.count(heading) == 1 and not _ONLY_A_PLACE.fullmatch(heading)
+        if not heading:
+            joined.append(group)
+        elif is_enough or above in ("", heading):
+            joined.append(heading)
+        else:
+            joined.append(f"{above} {heading}")
+    named = [name for name in joined if name]
+    return joined if len(set(named)) == len(named) else None
 
 
 def find_ids(table: Table, individuals: Sequence[str], options: ReadOptions) -> IdColumn | None:
     """The column that best names the individuals, with the table either way round."""
-    ways = [_below_group_names(table), _below_group_names(table.turn())]
-    offers = [offer for way in ways if min(way.shape) > 1 for offer in _possible_ids(way, individuals, options)]
+    ways = [(way, groups) for way, groups in headed_ways(table) if min(way.shape) > 1]
+    offers = [
+        replace(offer, groups=groups) for way, groups in ways for offer in _possible_ids(way, individuals, options)
+    ]
     return max(offers, key=lambda offer: offer.merit, default=None)
 
 
@@ -94,14 +146,22 @@ def _possible_ids(table: Table, individuals: Sequence[str], options: ReadOptions
             yield IdColumn(table, k, fit=pairing.strength / len(individuals), by_name=by_name, heading=heading)
 
 
-def _below_group_names(table: Table) -> Table:
-    """Without a first row that only groups the headings of the second."""
+def headed_ways(table: Table) -> list[tuple[Table, list[str] | None]]:
+    """The table as it lies and turned, each without any first row that only groups the headings, and that row."""
+    return [(way.below(1), way.row(0)) if _has_group_names(way) else (way, None) for way in (table, table.turn())]
+
+
+def _has_group_names(table: Table) -> bool:
     if table.shape[0] < 3:
-        return table
+        return False
     first = table.row(0)
     second = table.row(1)
-    has_headings = any(map(ID_NAMES.fullmatch, second)) and not any(map(is_number, second))
-    return table.below(1) if has_headings and not any(map(ID_NAMES.fullmatch, first)) else table
+    has_headings = any(map(ID_NAMES.fullmatch, second)) and not any(map(_is_measurement, second))
+    return has_headings and not any(map(ID_NAMES.fullmatch, first))
+
+
+def _is_measurement(cell: str) -> bool:
+    return is_number(cell) and not _ONLY_A_PLACE.fullmatch(cell)
 
 
 def _kind_of_heading(title: str, options: ReadOptions) -> _Heading:

@@ -40,7 +40,7 @@ def _text(result: InfoResult) -> str:
         *(("family", f"{family.name}: {len(members)}") for family, members in population.groups()),
         ("individuals", str(len(study.individuals))),
         ("markers", f"{study.marker_count} ({study.typed_share:.1%} of calls typed)"),
-        ("chromosomes", ", ".join(chromosome.name for chromosome in study.chromosomes)),
+        ("chromosomes", ", ".join(chromosome.name for chromosome in study.chromosomes) or "none"),
         ("traits", listing(study.traits, most=_MOST_TRAITS) or "none"),
         *(("read", decision.summary) for decision in study.decisions if decision.summary),
         ("checks", "; ".join(finding.title for finding in result.findings) or "nothing found"),

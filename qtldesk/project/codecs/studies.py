@@ -10,6 +10,7 @@ from qtldesk.engine.data.populations.line_families import LineFamilies
 from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.populations.outbred import OutbredFamilies
 from qtldesk.engine.data.populations.population import Population
+from qtldesk.engine.data.populations.untyped import UntypedLines
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Derivation, Trait
 from qtldesk.engine.data.transforms import TRANSFORMS
@@ -143,7 +144,12 @@ OUTBRED_FAMILIES = Record(OutbredFamilies, pedigree=Field("pedigree", PEDIGREE))
 
 
 class _Population(Codec[Population]):
-    _KINDS: Mapping[str, Record[Any]] = {"cross": ONE_CROSS, "lines": LINE_FAMILIES, "outbred": OUTBRED_FAMILIES}
+    _KINDS: Mapping[str, Record[Any]] = {
+        "cross": ONE_CROSS,
+        "lines": LINE_FAMILIES,
+        "outbred": OUTBRED_FAMILIES,
+        "untyped": Record(UntypedLines),
+    }
     _KIND = Field("kind", OneOf("kind of population", _KINDS))
 
     def write(self, value: Population) -> Plain:

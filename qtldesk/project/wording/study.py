@@ -9,6 +9,8 @@ from qtldesk.engine.data.study import Study
 
 
 def summary_lines(study: Study) -> list[str]:
+    if not study.chromosomes:
+        return [capitalised(study.population.summary), counted(len(study.individuals), "line"), "No genotypes"]
     return [
         capitalised(study.population.summary),
         counted(len(study.individuals), "individual"),

@@ -1,0 +1,70 @@
+"""A field book without genotypes becomes a study that has lines and plots, but no chromosomes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.data.decisions import Decision
+from qtldesk.engine.data.plots import EntryKind
+from qtldesk.engine.data.populations.untyped import UntypedLines
+from qtldesk.engine.data.study import Study
+from qtldesk.formats.assembly.combining import rqtl_layouts
+from qtldesk.formats.assembly.field_book import means_of_plots
+from qtldesk.formats.assembly.recognition import Contents
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.common.remarks import Remarks, with_remarks
+from qtldesk.formats.drafts.draft import Findings, TraitDraft
+from qtldesk.formats.drafts.traits import read_traits
+from qtldesk.formats.fieldbook.alone import as_field_book
+from qtldesk.formats.fieldbook.book import Rows, entries_of, read_book
+from qtldesk.formats.tables.cells import likely_codes
+from qtldesk.formats.tables.pieces import with_pieces_joined
+
+
+def lone_book(contents: Contents, options: ReadOptions, warnings: Remarks) -> TraitDraft | None:
+    """The largest field book, if nothing else among the contents could be genotypes."""
+    if contents.parts or not any(as_field_book(table, options) for table in contents.tables):
+        return None
+    if rqtl_layouts(contents.tables, options):
+        return None
+    tables = with_pieces_joined(contents.tables, options, warnings)
+    books = {table: book for table in tables if (book := as_field_book(table, options)) is not None}
+    others = [table for table in tables if table not in books]
+    if not books or any(likely_codes(table).cells or not table.sheet.worksheet for table in others):
+        return None
+    chosen = max(books, key=lambda table: table.shape[0])
+    for table in tables:
+        if table is not chosen:
+            text = f"{table.sheet.name} was left out. Without genotypes, only one table of plots is read."
+            warnings.append(Decision("preview", f"{table.sheet.title} left out", text))
+    return books[chosen]
+
+
+def study_of_book(part: TraitDraft, options: ReadOptions, findings: Findings, warnings: Remarks) -> Study | None:
+    """None if the table has only one value of each trait for each line."""
+    ids = part.individuals or []
+    rows = Rows(part=part, ids=ids, owners=np.full(len(ids), -1), individuals=(), parents={})
+    book = read_book(rows, options)
+    findings.open_question = book.question
+    plots = book.plots
+    if plots is None:
+        return None
+    lines = tuple(plots.entries_of(EntryKind.LINE))
+    if len(lines) < 2:
+        raise InputError(f"{part.name} has fewer than two lines, besides its parents and checks.")
+    remarks = [*warnings, *part.warnings]
+    read_traits(replace(part, values=part.values.cut(entries_of(rows)[0])), options, remarks)  # for what it says
+    remarks += [Decision("columns", f"lines named by “{part.id_heading}”"), *book.remarks]
+    names = [*plots.measured, *plots.portions]
+    study = Study(
+        name=part.values.sheet.workbook or part.name,
+        population=UntypedLines(),
+        individuals=lines,
+        chromosomes=(),
+        traits={name: means_of_plots(plots, name, lines) for name in names if plots.portion_of(name)},
+        mapped=False,
+        format="field book",
+        plots=plots,
+    )
+    return with_remarks(study, remarks)
