@@ -1,8 +1,12 @@
 """The means of individuals that have several values. `owners` gives the individual of each value."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from qtldesk.engine.core.arrays import Floats, Ints
+from qtldesk.engine.data.plots import EntryKind, Plots
 from qtldesk.engine.data.trait import Trait
 
 
@@ -28,3 +32,20 @@ def averaged(column: Trait, owners: Ints, count: int) -> Trait:
     freedom = len(residuals) - np.count_nonzero(times)
     within = float((residuals**2).sum() / freedom) if freedom else None
     return Trait(column.name, means_of(column, owners, count), counts=times, within_variance=within)
+
+
+def means_of_plots(plots: Plots, name: str, individuals: Sequence[str]) -> Trait:
+    """The trait of this name, with the parents' values."""
+    portion = plots.portion_of(name)
+    assert portion is not None
+    column = plots.columns[portion.column]
+    column = Trait(name, np.where(plots.within(portion), column.values, np.nan))
+    means = means_of(column, plots.entry, len(plots.entries))
+    parents = tuple(
+        (entry, float(mean))
+        for entry, kind, mean in zip(plots.entries, plots.kinds, means, strict=True)
+        if kind is EntryKind.PARENT and np.isfinite(mean)
+    )
+    owners = plots.owners_among(individuals)
+    rows = np.flatnonzero(owners >= 0)
+    return replace(averaged(column.only(rows), owners[rows], len(individuals)), parents=parents)

@@ -6,11 +6,11 @@ import numpy as np
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.decisions import Decision
+from qtldesk.engine.data.line_means import means_of_plots
 from qtldesk.engine.data.plots import EntryKind
 from qtldesk.engine.data.populations.untyped import UntypedLines
 from qtldesk.engine.data.study import Study
 from qtldesk.formats.assembly.combining import rqtl_layouts
-from qtldesk.formats.assembly.field_book import means_of_plots
 from qtldesk.formats.assembly.recognition import Contents
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks, with_remarks
@@ -46,7 +46,7 @@ def study_of_book(part: TraitDraft, options: ReadOptions, findings: Findings, wa
     ids = part.individuals or []
     rows = Rows(part=part, ids=ids, owners=np.full(len(ids), -1), individuals=(), parents={})
     book = read_book(rows, options)
-    findings.open_question = book.question
+    book.report_to(findings)
     plots = book.plots
     if plots is None:
         return None

@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.decisions import Decision
-from qtldesk.engine.data.line_means import averaged, means_of
-from qtldesk.engine.data.plots import EntryKind, Plots, Portion
+from qtldesk.engine.data.line_means import means_of_plots
+from qtldesk.engine.data.plots import Plots, Portion
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Trait
 from qtldesk.formats.common.options import ReadOptions
@@ -48,7 +46,7 @@ def with_plots(
     name, book = max(books, key=lambda named: (_size(named[1].plots), len(named[1].remarks)))
     warnings += book.remarks
     warnings += [Decision("layout", f"plots from {name}, not {other}") for other, _ in with_any if other != name]
-    findings.open_question = book.question
+    book.report_to(findings)
     if book.plots is None:
         return study
     plots = _with_kinds_of_rows(book.plots, study)
@@ -75,20 +73,3 @@ def _with_kinds_of_rows(plots: Plots, study: Study) -> Plots:
             named = {f"{name} ({level})": name for name in plots.measured}
             portions |= {own: Portion(named[own], ((factor, level),)) for own in named if own in study.traits}
     return replace(plots, portions=portions)
-
-
-def means_of_plots(plots: Plots, name: str, individuals: Sequence[str]) -> Trait:
-    """The trait of this name, with the parents' values."""
-    portion = plots.portion_of(name)
-    assert portion is not None
-    column = plots.columns[portion.column]
-    column = Trait(name, np.where(plots.within(portion), column.values, np.nan))
-    means = means_of(column, plots.entry, len(plots.entries))
-    parents = tuple(
-        (entry, float(mean))
-        for entry, kind, mean in zip(plots.entries, plots.kinds, means, strict=True)
-        if kind is EntryKind.PARENT and np.isfinite(mean)
-    )
-    owners = plots.owners_among(individuals)
-    rows = np.flatnonzero(owners >= 0)
-    return replace(averaged(column.only(rows), owners[rows], len(individuals)), parents=parents)

@@ -126,3 +126,5 @@ class Findings:
     families: dict[str, tuple[str, ...]] = field(default_factory=dict)
     #: What the files open without, but the window asks.
     open_question: Question | None = None
+    #: The columns of a field book from which its environments were made.
+    environment_columns: list[str] = field(default_factory=list)

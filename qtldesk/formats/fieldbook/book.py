@@ -14,7 +14,7 @@ from qtldesk.formats.common.names import filled_down, made_unique
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.drafts.categories import read_categories
-from qtldesk.formats.drafts.draft import TraitDraft
+from qtldesk.formats.drafts.draft import Findings, TraitDraft
 from qtldesk.formats.drafts.traits import read_traits
 from qtldesk.formats.fieldbook import telling
 from qtldesk.formats.fieldbook.entries import Entries, as_stated, kinds_of
@@ -55,6 +55,11 @@ class Book:
     remarks: Remarks
     #: What only the user can know. The table opens without an answer, so only the window asks.
     question: Question | None = None
+    environment_columns: Sequence[str] = ()
+
+    def report_to(self, findings: Findings) -> None:
+        findings.open_question = self.question
+        findings.environment_columns = list(self.environment_columns)
 
 
 def read_book(rows: Rows, options: ReadOptions, taken: Collection[str] = ()) -> Book:
@@ -86,7 +91,8 @@ def read_book(rows: Rows, options: ReadOptions, taken: Collection[str] = ()) -> 
     if not plots.measured:
         return Book(None, remarks, question)
     remarks += [*telling.on_layout(plots, found), *telling.on_entries(plots)]
-    return Book(plots, remarks, question or telling.ask_about_layout(plots, found, rows.part.name))
+    question = question or telling.ask_about_layout(plots, found, rows.part.name)
+    return Book(plots, remarks, question, found.parts.get("environment", ()))
 
 
 def entries_of(rows: Rows) -> tuple[Ints, Entries]:

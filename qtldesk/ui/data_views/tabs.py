@@ -13,6 +13,7 @@ from qtldesk.ui.data_views.data_table import DataTable
 from qtldesk.ui.data_views.genotypes import GenotypesView
 from qtldesk.ui.data_views.linkage import LinkageView
 from qtldesk.ui.data_views.pedigrees import PedigreesView
+from qtldesk.ui.data_views.plot_table import PlotsView
 from qtldesk.ui.data_views.summary import SummaryView
 from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.widgets import ElidedLabel, column, holding
@@ -30,6 +31,7 @@ class DataViews(QTabWidget):
         self._workspace = workspace
         self.table = DataTable(workspace)
         self.table_page = holding(column(self.table, ElidedLabel(_HOW_TO_EDIT, "muted"), grow=self.table))
+        self.plots = OnDemand(partial(PlotsView, workspace))
         self.genotypes = OnDemand(partial(GenotypesView, workspace))
         self._trait: Trait | None = None
         self.histogram = OnDemand(self._make_histogram)
@@ -42,6 +44,7 @@ class DataViews(QTabWidget):
         self.pedigrees = OnDemand(partial(PedigreesView, workspace))
 
         self.addTab(self.table_page, "Table")
+        self.addTab(self.plots, "Plots")
         self.addTab(self.genotypes, "Genotypes")
         self.addTab(self.histogram_page, "Histogram")
         self.addTab(self.summary, "Summary")
@@ -69,6 +72,7 @@ class DataViews(QTabWidget):
     def _offer_views(self) -> None:
         study = self._workspace.study
         needs: dict[QWidget, tuple[Capability, ...]] = {
+            self.plots: PlotsView.needs,
             self.genotypes: GenotypesView.needs,
             self.linkage: LinkageView.needs,
             self.pedigrees: PedigreesView.needs,

@@ -154,6 +154,10 @@ class ImportDialog(Dialog):
         if isinstance(error, Question):
             answers = self._answers_to(error)
             way = "" if answers else _WAYS_TO_ANSWER.get(error.option, "")
+            if error.option == "files" and attempt.findings.open_question is not None:
+                answers = [
+                    ("Open it as a trial in several environments", partial(self._answer, "wide", "environments"))
+                ]
             self.question.ask(f"{error.text} {way}".strip(), "caution", answers)
         elif error is not None:
             self.question.ask(error.text, "error")
@@ -161,6 +165,8 @@ class ImportDialog(Dialog):
             lacks = listing(attempt.wanted, last="or")
             text = f"No {lacks} came with these genotypes. Add the file, or open them as they are."
             self.question.ask(text, "caution")
+        elif question := attempt.findings.open_question:
+            self.question.ask(question.text, "caution", self._answers_to(question))
         elif attempt.study is not None:
             parts = "; ".join(part.text for part in understood(attempt.study))
             self.question.ask(f"Understood: {parts}.\nPress Open, or change what is wrong below.", "note")

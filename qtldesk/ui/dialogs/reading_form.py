@@ -16,6 +16,7 @@ from qtldesk.engine.genetics.crosses import listed_crosses
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt
 from qtldesk.ui.dialogs.code_table import CodeTable
+from qtldesk.ui.dialogs.field_book_form import FieldBookForm
 from qtldesk.ui.kit.notices import Notices
 from qtldesk.ui.kit.widgets import STRETCH, column, combo, label, literal, row, scrolling, select, tip
 
@@ -62,6 +63,7 @@ _CHOICES = {
         "Repeated rows", {"mean": "Are one individual", "separate": "Are different individuals"}, on_demand=True
     ),
 }
+_PARENTS_ROW = 1
 _ORDINALS = ("First", "Second")
 
 
@@ -83,6 +85,8 @@ class ReadingForm(QWidget):
         self.missing.editingFinished.connect(self._missing_named)
         self.codes = CodeTable()
         self.codes.changed.connect(self._codes_chosen)
+        self.book = FieldBookForm()
+        self.book.stated.connect(self.state)
         self.set_aside: dict[str, QCheckBox] = {}
         self.notes = Notices("info")
         self._codes_title = label("Genotype codes", "section")
@@ -90,7 +94,7 @@ class ReadingForm(QWidget):
         self._aside_box = column(spacing=3)
 
         self._form = self._make_form()
-        later = (self._aside_title, self._aside_box, self.notes)
+        later = (self.book, self._aside_title, self._aside_box, self.notes)
         self._area = scrolling(column(self._form, *later, STRETCH, spacing=8, margins=(0, 0, 6, 0)))
         self._area.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.setLayout(column(self._area))
@@ -116,7 +120,7 @@ class ReadingForm(QWidget):
             if choice.on_demand:
                 form.setRowVisible(self.choices[option], False)
         # These belong with the cross, which is the first of the choices.
-        form.insertRow(1, "Parents", row(*self.parents))
+        form.insertRow(_PARENTS_ROW, "Parents", row(*self.parents))
         form.insertRow(2, column(self._codes_title, self.codes, margins=(0, 4, 0, 4)))
         form.insertRow(3, "Also missing", self.missing)
         return form
@@ -134,7 +138,7 @@ class ReadingForm(QWidget):
             "keep": next(iter(self.set_aside.values()), None),
             "parents": self.parents[0],
         }
-        control = controls.get(option) or self.choices.get(option) or self.notes
+        control = controls.get(option) or self.book.control_for(option) or self.choices.get(option) or self.notes
         control.setFocus(Qt.FocusReason.TabFocusReason)
         self._area.ensureWidgetVisible(control)
 
@@ -148,8 +152,16 @@ class ReadingForm(QWidget):
             self.missing.setText(", ".join(self.options.missing))
         self._show_codes(attempt)
         self._show_encodings(decisions)
+        self.book.show_attempt(attempt)
+        self._show_for_genotypes(study is None or bool(study.chromosomes))
         self._show_set_aside(decisions)
         self.notes.set(study.warnings if study else [])
+
+    def _show_for_genotypes(self, has_genotypes: bool) -> None:
+        """A field book alone has no cross and no map."""
+        for option in ("cross", "rows", "positions"):
+            self._form.setRowVisible(self.choices[option], has_genotypes)
+        self._form.setRowVisible(_PARENTS_ROW, has_genotypes)
 
     def _show_choices(self, study: Study | None, decisions: Sequence[Decision]) -> None:
         decided = {decision.option for decision in decisions}

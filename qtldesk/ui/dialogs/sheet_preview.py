@@ -151,6 +151,8 @@ class SheetPreview(QWidget):
         roles = [("aside", _whole_lines(calls)) for calls in attempt.findings.set_aside.values()]
         if attempt.draft is not None:
             roles += [role for part in attempt.draft.parts for role in part.roles]
+        elif attempt.book is not None:
+            roles += attempt.book.roles
         tables = [*(table for _, table in roles), *attempt.tables]
         for sheet in dict.fromkeys(table.sheet for table in tables):
             self._add_sheet(sheet, roles)

@@ -24,6 +24,8 @@ class Part(NamedTuple):
 
 def understood(study: Study) -> list[Part]:
     parts = [Part(_individuals(study), "cross"), Part(_markers(study), "positions"), Part(_traits(study), "columns")]
+    if not study.chromosomes:
+        parts = [Part("a field book without genotypes", "preview"), parts[-1]]
     parts += dict.fromkeys(Part(decision.summary, decision.option) for decision in study.decisions if decision.summary)
     if len(parts) <= _MOST_PARTS:
         return parts

@@ -31,6 +31,7 @@ class DataPane(Pane):
         self.table_link = button(
             "Table and genotypes", lambda: self.show_view(self.views.table_page), "link", glyph="table"
         )
+        self.plots_link = button("", lambda: self.show_view(self.views.plots), "link", glyph="table")
         self.families_link = button(
             "Pedigrees", lambda: self.show_view(self.views.pedigrees), "link", glyph="tree-structure"
         )
@@ -49,7 +50,7 @@ class DataPane(Pane):
         workspace.scans.changed.connect(self._follow_scans)
 
     def _lay_out(self) -> None:
-        links = (self.table_link, self.families_link, self.checks_link, self.notes_link)
+        links = (self.table_link, self.plots_link, self.families_link, self.checks_link, self.notes_link)
         side = column(column(self.name, self.summary, *links, spacing=2, margins=(4, 2, 4, 4)), spacing=4)
         indent = (4, 0, 0, 0)
         side.addLayout(row(label("Traits", "section"), margins=indent))
@@ -81,6 +82,10 @@ class DataPane(Pane):
         files = "\n".join(map(str, self._workspace.files))
         self.name.setToolTip(tip(files or study.description))
         self.summary.setText("\n".join(summary_lines(study)))
+        self.table_link.setText("Table and genotypes" if study.chromosomes else "Table of means")
+        self.plots_link.setVisible(study.plots is not None)
+        if study.plots is not None:
+            self.plots_link.setText(counted(len(study.plots.entry), "plot"))
         self.families_link.setVisible(study.can(Capability.RELATIVES))
 
         notes = list(study.warnings)

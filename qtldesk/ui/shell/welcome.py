@@ -15,6 +15,7 @@ from qtldesk.ui.kit.notices import Notice
 from qtldesk.ui.kit.widgets import STRETCH, button, clear, column, holding, label, row
 
 _MOST_RECENT = 5
+_TILES_IN_A_ROW = 3
 
 
 class Welcome(QWidget):
@@ -39,7 +40,9 @@ class Welcome(QWidget):
         self._recent = column(spacing=0)
 
         opening = row(self.open_button, label("or drop files here", "muted"), STRETCH, self.template_button, spacing=12)
-        tiles = row(*self.example_buttons.values(), spacing=10)
+        buttons = list(self.example_buttons.values())
+        rows = (row(*buttons[k : k + _TILES_IN_A_ROW], spacing=10) for k in range(0, len(buttons), _TILES_IN_A_ROW))
+        tiles = column(*rows, spacing=10)
         trying = column(label("Or try an example", "section"), tiles, spacing=8)
         page = holding(column(_heading(), self._recovery, opening, trying, self._recent, spacing=26))
         page.setFixedWidth(144 * self.fontMetrics().averageCharWidth())
@@ -81,5 +84,5 @@ def _tile(example: Example, on_click: Callable[[], object]) -> QPushButton:
     for text in texts:
         text.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
     tile.setLayout(column(*texts, STRETCH, margins=(14, 12, 14, 12), spacing=4))
-    tile.setFixedHeight(tile.fontMetrics().height() * 6 + 26)
+    tile.setFixedHeight(tile.fontMetrics().height() * 3 + 32)
     return tile
