@@ -1,7 +1,7 @@
 """Scans, thresholds and fits under any trait model: the one entrance for the window, the command line and the API.
 
-Models are of two families, those of QTL genotypes in a cross and those of relatives' sharing. Each has its own way to
-do the four things below, and only this module chooses between them.
+Models are of three families: those of QTL genotypes in a cross, those of several values of each line, and those of
+relatives' sharing. Each has its own way to do the four things below, and only this module chooses between them.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,11 @@ from typing import NamedTuple
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings
+from qtldesk.engine.analyses.joint.fit import run_joint_fit
+from qtldesk.engine.analyses.joint.genome import JointGenome
+from qtldesk.engine.analyses.joint.linked import joint_peaks
+from qtldesk.engine.analyses.joint.scan import run_joint_scan
+from qtldesk.engine.analyses.joint.thresholds import run_joint_thresholds
 from qtldesk.engine.analyses.one_qtl.fit import run_fit
 from qtldesk.engine.analyses.relatives.fit import run_outbred_fit
 from qtldesk.engine.analyses.relatives.linked import family_peaks
@@ -28,6 +33,7 @@ from qtldesk.engine.analyses.thresholds.result import PermutationResult, Permuta
 from qtldesk.engine.core.run import Progress, Run, at_once, held_at
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.cross_model import CrossModel
+from qtldesk.engine.models.joint.model import JointModel
 from qtldesk.engine.models.relatives.models import SharingModel, bound_to
 from qtldesk.engine.models.trait_model import TraitModel
 
@@ -56,7 +62,12 @@ def _sharing_peak_finder(study: Study, model: TraitModel) -> Run[PeakFinder]:
     return at_once(partial(family_peaks, bound_to(study, model)))
 
 
+def _joint_peak_finder(study: Study, model: TraitModel) -> Run[PeakFinder]:
+    return at_once(partial(joint_peaks, JointGenome(study, model)))
+
+
 _APPROACHES = {
+    JointModel: _Approach(run_joint_scan, run_joint_thresholds, _joint_peak_finder, run_joint_fit),
     CrossModel: _Approach(run_scan, run_permutations, _cross_peak_finder, _cross_fit),
     SharingModel: _Approach(run_outbred_scan, run_outbred_thresholds, _sharing_peak_finder, run_outbred_fit),
 }

@@ -52,10 +52,10 @@ class BlockScan(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CrossModel(FieldBookModel, ABC):
+class GenotypeModel(FieldBookModel):
+    """The options that say which genotypes and effects a QTL has."""
+
     needs = frozenset({Capability.MAP, Capability.GENOTYPES})
-    #: Whether it can test two positions together.
-    scans_pairs: ClassVar[bool] = True
 
     effects: str = option(
         "full",
@@ -88,15 +88,6 @@ class CrossModel(FieldBookModel, ABC):
             raise InputError(f"The genotyping error rate must be from 0 to below 0.5, not {self.error_prob}.")
 
     @property
-    def algorithm(self) -> str:
-        """How the M step is taken."""
-        return "em"
-
-    @property
-    def cofactor_choice(self) -> CofactorChoice:
-        return CofactorChoice()
-
-    @property
     def idle_options(self) -> tuple[str, ...]:
         # The papers' tables take every call as right.
         return ("error_prob",) if self.probabilities == "flanking" else ()
@@ -105,6 +96,21 @@ class CrossModel(FieldBookModel, ABC):
         super().check(study)
         if self.alleles == "separate" and not study.can(Capability.LINES):
             raise InputError("Separate effects for each family need crosses among several lines.", setting="alleles")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrossModel(GenotypeModel, ABC):
+    #: Whether it can test two positions together.
+    scans_pairs: ClassVar[bool] = True
+
+    @property
+    def algorithm(self) -> str:
+        """How the M step is taken."""
+        return "em"
+
+    @property
+    def cofactor_choice(self) -> CofactorChoice:
+        return CofactorChoice()
 
     def weights(self, study: Study, rows: Ints, covariates: Floats) -> tuple[Floats | None, list[str]]:
         """For all individuals of the study, or None if they are equal; and what to say about them."""
@@ -149,6 +155,11 @@ class CrossModel(FieldBookModel, ABC):
 def as_cross_model(model: TraitModel, study: Study) -> CrossModel:
     """For an analysis that needs QTL genotypes."""
     study.require(Capability.GENOTYPES)
+    if model.is_joint:
+        raise InputError(
+            f"This analysis takes one value for each line, so it cannot be made with “{model.title}”. That method "
+            "has scans, thresholds, fits and Find all QTL."
+        )
     if not isinstance(model, CrossModel):
         raise InputError(f"The method {model.method} does not fit this data ({study.population.title}).")
     return model.settled(study)

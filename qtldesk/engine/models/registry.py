@@ -13,6 +13,7 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.binary.model import BinaryTrait
 from qtldesk.engine.models.haley_knott import HaleyKnott
 from qtldesk.engine.models.interval_mapping import CompositeMapping, IntervalMapping
+from qtldesk.engine.models.joint.model import AllEnvironments, SeveralTraits
 from qtldesk.engine.models.rank_scan import RankScan
 from qtldesk.engine.models.relatives.models import SibRegression, VarianceComponents
 from qtldesk.engine.models.trait_model import NEUTRAL, TraitModel
@@ -26,6 +27,8 @@ MODELS: tuple[type[TraitModel], ...] = (
     RankScan,
     BinaryTrait,
     TwoPart,
+    AllEnvironments,
+    SeveralTraits,
     VarianceComponents,
     SibRegression,
 )
@@ -41,7 +44,7 @@ MODEL_OPTIONS: Mapping[str, Option] = {one.name: one for model in MODELS for one
 def models_for(study: Study, trait: str | None = None) -> list[type[TraitModel]]:
     """Those that fit its population and, if one is named, that trait. One marker can be analysed without a map."""
     fitting = [model for model in MODELS if study.can(*model.needs - {Capability.MAP})]
-    return fitting if trait is None else [model for model in fitting if model.suits(study.trait(trait))]
+    return fitting if trait is None else [model for model in fitting if model.is_offered(study, trait)]
 
 
 def made_for(study: Study, trait: str) -> list[type[TraitModel]]:
@@ -69,7 +72,11 @@ def choose_model(
     model = kind(**{name: value for name, value in stated.items() if name in kind.option_names()})
 
     unused = [one for one in asked if one in _lacking(kind, asked) or one.name in model.idle_options]
-    return model, [_unused(model, one) for one in unused]
+    notices = [_unused(model, one) for one in unused]
+    if method is not None and method != model.method:
+        sentence = f"The method {method} maps one value of each line, so {model.in_prose} was used in its place."
+        notices.append(Notice(sentence, Code.UNUSED_OPTION, option="method"))
+    return model, notices
 
 
 def model_from_dict(data: Mapping[str, Any]) -> TraitModel:
@@ -93,11 +100,11 @@ def _candidates(study: Study, method: str | None, trait_model: str) -> list[type
     if method is None:
         return fitting
     require_choice("method", method, METHODS)
-    chosen = [model for model in fitting if model.method == method]
+    chosen = [model for model in fitting if method in (model.method, *model.also_chosen_by)]
     if not chosen:
         fits_the_data = any(model.method == method for model in models_for(study))
         what = f"the {trait_model} trait model" if fits_the_data else f"this data ({study.population.title})"
-        offered = listing((model.method for model in fitting), last="or")
+        offered = listing((model.method for model in fitting if not model.is_joint), last="or")
         raise InputError(f"The method {method} does not fit {what}. Use {offered}.")
     return chosen
 
@@ -108,7 +115,7 @@ def _lacking(model: type[TraitModel], options: list[Option]) -> list[Option]:
 
 def _refusal(study: Study, kind: type[TraitModel], one: Option) -> InputError:
     owners = [model for model in models_for(study) if one.name in model.option_names()]
-    methods = [f"{model.in_prose} ({model.method})" for model in owners if model.trait_model == kind.trait_model]
+    methods = [f"{model.in_prose} ({model.method})" for model in owners if _is_alike(model, kind, one)]
     no_part = f"The option “{one.label}” has no part in {kind.in_prose}."
     if methods:
         reason = f"{no_part} Leave it out, or use {listing(methods, last='or')}."
@@ -117,6 +124,12 @@ def _refusal(study: Study, kind: type[TraitModel], one: Option) -> InputError:
     else:
         reason = f"The option “{one.label}” does not apply to this data ({study.population.title}). Leave it out."
     return InputError(reason, setting=one.flag.replace("-", "_"))
+
+
+def _is_alike(model: type[TraitModel], kind: type[TraitModel], one: Option) -> bool:
+    """Whether to suggest it in the place of `kind`, for an option. A joint model is suggested only for its own."""
+    is_its_own = one.name not in IntervalMapping.option_names()
+    return model.trait_model == kind.trait_model and (is_its_own or not model.is_joint)
 
 
 def _unused(model: TraitModel, one: Option) -> Notice:

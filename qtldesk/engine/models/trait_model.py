@@ -57,6 +57,8 @@ class TraitModel:
     #: The values of `--method` and `--trait-model` that choose it.
     method: ClassVar[str]
     trait_model: ClassVar[str] = "normal"
+    #: Other values of `--method` that choose it, where one of its own options is stated with them.
+    also_chosen_by: ClassVar[tuple[str, ...]] = ()
     #: For the list of methods, for a curve's title, and for its tooltip.
     title: ClassVar[str]
     short_title: ClassVar[str]
@@ -67,6 +69,8 @@ class TraitModel:
     needs: ClassVar[frozenset[Capability]]
     #: Whether its curve is the likelihood that a fit climbs. If not, a fit borrows the model `for_fit`.
     curve_is_likelihood: ClassVar[bool] = True
+    #: Whether each individual has several values. Then it only scans, permutes and fits.
+    is_joint: ClassVar[bool] = False
     #: Whether it can mistake a spike or a long tail in the trait for a QTL.
     assumes_normal: ClassVar[bool] = False
     #: Whether what its curve holds beside the LRT is printed with each position.
@@ -124,6 +128,10 @@ class TraitModel:
         return ""
 
     @classmethod
+    def is_offered(cls, study: Study, trait: str) -> bool:
+        return cls.suits(study.trait(trait))
+
+    @classmethod
     def option_names(cls) -> list[str]:
         return [one.name for one in options_of(cls)]
 
@@ -135,6 +143,11 @@ class TraitModel:
     def columns(self) -> tuple[str, ...]:
         """The names of the study's columns that it reads."""
         return (self.trait, *self.covariates)
+
+    @property
+    def mapped_traits(self) -> tuple[str, ...]:
+        """Those whose QTL its scan finds."""
+        return (self.trait,)
 
     @property
     def parts(self) -> tuple[CurvePart, ...]:

@@ -2,9 +2,11 @@
 
 from qtldesk.engine.analyses.estimates.result import (
     Comparison,
+    EffectSpread,
     Estimate,
     FitResult,
     GenotypeClass,
+    JointEffects,
     Qtl,
     Resemblance,
     SibPairs,
@@ -12,6 +14,7 @@ from qtldesk.engine.analyses.estimates.result import (
     VariancePart,
 )
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Interaction, Locus
+from qtldesk.engine.analyses.estimates.stability import Stability, Verdict
 from qtldesk.engine.core.meaning import ADDITIVE, DOMINANCE, Effect, Meaning, Role
 from qtldesk.project.codecs.codec import (
     EntryCodec,
@@ -92,6 +95,39 @@ GENOTYPE_CLASS = Record(
     certain=Field("certain", Array("b", "individuals")),
 )
 
+EFFECT_SPREAD = Record(
+    EffectSpread,
+    effect=Field("effect", EFFECT),
+    each=Field("each", ListOf(ESTIMATE)),
+    average=Field("average", Maybe(ESTIMATE)),
+)
+
+STABILITY = Record(
+    Stability,
+    verdict=Field("verdict", OneOf("verdict on stability", {verdict.value: verdict for verdict in Verdict})),
+    p=Field("p", NUMBER),
+    pointwise_p=Field("pointwise_p", NUMBER),
+    is_bound=Field("p_is_bound", TRUTH),
+    pointwise_is_bound=Field("pointwise_p_is_bound", TRUTH),
+    common_lrt=Field("common_lrt", NUMBER),
+    interaction_lrt=Field("interaction_lrt", NUMBER),
+)
+
+
+def _has_one_of_each(joint: JointEffects) -> bool:
+    lengths = {len(joint.counts), len(joint.shares), *(len(spread.each) for spread in joint.spreads)}
+    return bool(joint.spreads and joint.counts) and len(lengths) == 1
+
+
+JOINT_EFFECTS = Record(
+    JointEffects,
+    noun=Field("over", TEXT),
+    spreads=Field("effects", ListOf(EFFECT_SPREAD)),
+    counts=Field("n", ListOf(COUNT)),
+    shares=Field("r2", ListOf(NUMBER)),
+    stability=Field("stability", Maybe(STABILITY)),
+).where(_has_one_of_each, "its effects do not fit its environments")
+
 QTL = Record(
     Qtl,
     chromosome=Field("chr", CHROMOSOME_NAME),
@@ -102,6 +138,7 @@ QTL = Record(
     wald=Field("wald", Maybe(INTERVAL)),
     classes=Field("genotypes", ListOf(GENOTYPE_CLASS)),
     sentence=Field("sentence", TEXT),
+    joint=Field("joint", Maybe(JOINT_EFFECTS), default=None),
     lrt=Field("lrt", Maybe(NUMBER)),
 )
 

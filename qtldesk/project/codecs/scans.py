@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from qtldesk.engine.analyses.scan.peaks import Peak
+from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, Peak
 from qtldesk.engine.analyses.scan.result import Curve, ScanResult
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import PermutationResult, PermutationSettings, Region
@@ -77,6 +77,7 @@ SCAN_RESULT = Record(
     warnings=Field("warnings", WARNINGS),
     advice=Field("advice", Maybe(WARNING)),
     version=Field("made_by", TEXT),
+    rule_of_thumb=Field("rule_of_thumb", NUMBER, default=RULE_OF_THUMB),
 )
 
 PERMUTATION_SETTINGS = Record(

@@ -48,10 +48,14 @@ _LINE_GROUPS = {
     "Means of repeats": {"counts": "", "repeatability": "Repeatability"},
 }
 #: The trait is chosen in the toolbar, and one choice stands for the field book's layout.
-_ELSEWHERE = ("trait", *LAYOUT_OPTIONS)
+_ELSEWHERE = ("trait", "environment", *LAYOUT_OPTIONS)
 _COVARIATES = "Other things that affect the trait, such as sex, diet or block. Allowing for them sharpens the curve."
 _COFACTORS = "Markers that stand in for other QTL, so that those do not blur the one being tested."
+_WITH_TRAITS = "Tick the traits to scan together with the chosen one. A handful of related traits works best."
 _HINTS = {
+    "with_traits": _WITH_TRAITS,
+    "covariance": "Unstructured gives each environment a variance, and each pair a covariance. Compound symmetry has "
+    "one of each, and is for trials with too few lines for that.",
     "covariates": _COVARIATES,
     "effects": "Which effects the QTL may have.",
     "algorithm": "EM updates all effects at once, and ECM one at a time. They nearly always agree.",
@@ -103,6 +107,8 @@ class OptionsPanel(QFrame):
             case "cofactors":
                 about = f"{_COFACTORS} Tick none to have them selected."
                 return Names(option, empty="Pick markers…", about=about, offered=self._possible_cofactors)
+            case "with_traits":
+                return Names(option, empty="Choose traits…", about=_WITH_TRAITS, offered=self._other_traits)
             case "cofactor_count":
                 box = QDoubleSpinBox(decimals=0, minimum=1, maximum=50, suffix=" selected automatically")
                 return Number(option, box, unstated=DEFAULT_COFACTORS)
@@ -172,7 +178,12 @@ class OptionsPanel(QFrame):
     def _show_line_values(self, model: TraitModel) -> None:
         """A scan that had nothing to adjust says nothing about the user's choice."""
         study = self._workspace.study
-        if study is not None and model.trait in study.traits and has_plots(study, model.trait):
+        if (
+            study is not None
+            and model.trait in study.traits
+            and has_plots(study, model.trait)
+            and "mean_over" in model.options
+        ):
             self.line_values.show(model.options)
 
     def _model(self, trait: str, names: list[str]) -> TraitModel:
@@ -231,6 +242,12 @@ class OptionsPanel(QFrame):
             for name, trait in self._workspace.study.traits.items()
             if name != self._workspace.trait
         }
+
+    def _other_traits(self) -> dict[str, str]:
+        study = self._workspace.study
+        assert study is not None
+        names = (name for name in study.scannable_traits if not study.traits[name].describes_the_cross)
+        return {name: name for name in names if name != self._workspace.trait}
 
     def _possible_cofactors(self) -> dict[str, str]:
         assert self._workspace.study is not None

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
+from qtldesk.engine.analyses.estimates.stability import Stability
 from qtldesk.engine.analyses.estimates.union_intersection import UnionIntersection, union_intersection
 from qtldesk.engine.analyses.scan.peaks import Interval
 from qtldesk.engine.core.arrays import Bools, Floats
@@ -58,6 +59,44 @@ class GenotypeClass:
     certain: Bools
 
 
+@dataclass(frozen=True)
+class EffectSpread:
+    """One of a QTL's effects in each environment, or on each trait. Those give the estimates their names."""
+
+    effect: Effect
+    each: tuple[Estimate, ...]
+    #: With equal weights. Traits have none.
+    average: Estimate | None
+
+
+@dataclass(frozen=True)
+class JointEffects:
+    #: "environment" or "trait".
+    noun: str
+    spreads: tuple[EffectSpread, ...]
+    #: For each of those: the lines with a value, and the share of the variance that the QTL explains.
+    counts: tuple[int, ...]
+    shares: tuple[float, ...]
+    #: Traits have none.
+    stability: Stability | None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(one.name for one in self.spreads[0].each)
+
+    @property
+    def share(self) -> float:
+        return sum(self.shares) / len(self.shares)
+
+    def to_dict(self) -> dict[str, Any]:
+        own = zip(self.names, self.counts, self.shares, strict=True)
+        return {
+            f"{self.noun}s": [{"name": name, "n": count, "r2": share} for name, count, share in own],
+            "average": [spread.average.to_dict() for spread in self.spreads if spread.average],
+            **(self.stability.to_dict() if self.stability else {}),
+        }
+
+
 @dataclass(frozen=True, eq=False)
 class Qtl:
     chromosome: str
@@ -71,6 +110,8 @@ class Qtl:
     sentence: str
     #: In a model with others: what the LRT loses without this QTL and its interactions.
     lrt: float | None = None
+    #: Under a joint model.
+    joint: JointEffects | None = None
 
 
 @dataclass(frozen=True)
@@ -273,4 +314,5 @@ def _qtl_dict(qtl: Qtl, verdict: UnionIntersection | None) -> dict[str, Any]:
         "sentence": qtl.sentence or None,
         "lrt": qtl.lrt,
         "overall_verdict": verdict and verdict.to_dict(),
+        **(qtl.joint.to_dict() if qtl.joint else {}),
     }

@@ -10,6 +10,7 @@ from qtldesk.engine.analyses.estimates.line_effects import with_line_effects
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
+from qtldesk.engine.analyses.find.joint import with_joint_effects
 from qtldesk.engine.analyses.find.result import FoundQtl
 from qtldesk.engine.analyses.scan.result import ScanResult
 from qtldesk.engine.analyses.several_qtl.doubts import about_the_shares
@@ -17,7 +18,7 @@ from qtldesk.engine.analyses.several_qtl.estimates import estimates_of
 from qtldesk.engine.analyses.several_qtl.state import first_state
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.meaning import ADDITIVE
-from qtldesk.engine.core.run import Progress, Run
+from qtldesk.engine.core.run import Progress, Run, held_at
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.cross_model import as_cross_model
 
@@ -34,6 +35,9 @@ class Estimated(NamedTuple):
 
 def run_estimates(study: Study, scan: ScanResult, qtl: list[FoundQtl]) -> Run[Estimated]:
     yield Progress(1, "Fitting the QTL")
+    if scan.settings.model.is_joint:
+        fit = yield from held_at(run_any_fit(study, _settings(scan, qtl)), 1, "Fitting the QTL")
+        return Estimated(with_joint_effects(study, qtl, fit), fit.r2, list(fit.warnings))
     if not study.can(Capability.GENOTYPES):
         return (yield from _one_by_one(study, scan, qtl))
     estimated = _together(study, scan, qtl)

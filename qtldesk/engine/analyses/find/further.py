@@ -8,14 +8,19 @@ The curves are by regression, which no spike can mislead. A chromosome that is a
 the scan itself.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from qtldesk.engine.analyses.joint.genome import JointGenome
+from qtldesk.engine.analyses.joint.linked import rescanned
 from qtldesk.engine.analyses.scan.conditional import ChromosomeCodes, RegressionCurves
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.linked import chromosome_peaks
+from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.result import Curve, ScanResult
 from qtldesk.engine.analyses.thresholds.result import PermutationResult
 from qtldesk.engine.analyses.thresholds.significance import JudgedPeak
@@ -23,6 +28,7 @@ from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.trait_model import TraitModel
 
 _MOST_ROUNDS = 8
 # Of so many numbers, the codes of all chromosomes are kept from one round to the next.
@@ -30,6 +36,8 @@ _KEPT_NUMBERS = 30_000_000
 
 #: By the chromosome's name. One without any is left out.
 Peaks = dict[str, list[JudgedPeak]]
+#: From a chromosome, the QTL of the others and the LOD that a further peak must add, to its curve and peaks.
+Rescan = Callable[[str, Sequence[tuple[str, float]], float], tuple[Curve, list[Peak]]]
 
 
 class Listed(NamedTuple):
@@ -46,7 +54,9 @@ def run_given_each_other(study: Study, scan: ScanResult, test: PermutationResult
     if not of_the_scan:
         return Listed([])
 
-    rescans = _Rescans(GenomeModel(study, scan.settings.model), test)
+    model = scan.settings.model
+    rescan = partial(rescanned, JointGenome(study, model)) if model.is_joint else _OneTrait(study, model).rescanned
+    rescans = _Rescans(rescan, test)
     found = dict(of_the_scan)
     for _ in range(_MOST_ROUNDS):
         before = dict(found)
@@ -74,24 +84,31 @@ def _counts(found: Peaks) -> dict[str, int]:
 
 
 class _Rescans:
-    def __init__(self, genome: GenomeModel, test: PermutationResult) -> None:
-        self._genome = genome
+    def __init__(self, rescan: Rescan, test: PermutationResult) -> None:
+        self._rescan = rescan
         self._test = test
         #: The latest of each chromosome.
         self.curves: dict[str, Curve] = {}
+
+    def significant_on(self, name: str, given: Peaks) -> list[JudgedPeak]:
+        self.curves[name], peaks = self._rescan(name, sorted(_positions(given)), self._test.region_of(name).critical)
+        judged = (self._test.judge(replace(peak, given_others=peak.evidence)) for peak in peaks)
+        return [one for one in judged if one.significant]
+
+
+class _OneTrait:
+    def __init__(self, study: Study, model: TraitModel) -> None:
+        self._genome = GenomeModel(study, model)
         self._codes: dict[str, ChromosomeCodes] = {}
         self._covariates: dict[tuple[str, float], Floats] = {}
 
-    def significant_on(self, name: str, given: Peaks) -> list[JudgedPeak]:
-        elsewhere = np.hstack([self._covariate(*place) for place in sorted(_positions(given))])
+    def rescanned(self, name: str, given: Sequence[tuple[str, float]], bar: float) -> tuple[Curve, list[Peak]]:
+        elsewhere = np.hstack([self._covariate(*place) for place in given])
         curves = RegressionCurves(self._codes_of(name), self._genome.sample.y, elsewhere)
         lod = curves.given([])
         lod /= curves.inflation(int(lod.argmax()), [])
-        curve = self.curves[name] = Curve.bare(name, curves.positions, lod * LRT_PER_LOD)
-        bar = self._test.region_of(name).critical
-        peaks = chromosome_peaks(self._genome.study.chromosome(name), curve, lambda: curves, bar)
-        judged = (self._test.judge(replace(peak, given_others=peak.evidence)) for peak in peaks)
-        return [one for one in judged if one.significant]
+        curve = Curve.bare(name, curves.positions, lod * LRT_PER_LOD)
+        return curve, chromosome_peaks(self._genome.study.chromosome(name), curve, lambda: curves, bar)
 
     def _covariate(self, name: str, position: float) -> Floats:
         if (name, position) not in self._covariates:

@@ -32,9 +32,13 @@ class FindSettings:
         """Those that were named. By default all, but for covariates and the columns that describe the cross."""
         if self.traits:
             return list(dict.fromkeys(study.trait(name).name for name in self.traits))
+        if len(self.model.columns) > 1 + len(self.model.covariates) and self.model.is_joint:
+            raise InputError("Name the trait that the others are to be scanned together with.", setting="trait")
         covariates = {study.trait(name) for name in self.model.covariates}
         traits = (study.traits[name] for name in study.scannable_traits)
         names = [trait.name for trait in traits if trait not in covariates and not trait.describes_the_cross]
+        if self.model.is_joint:
+            names = [name for name in names if self.model.is_offered(study, name)] or names
         if not names:
             raise InputError("The data has no trait to map.")
         return names

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qtldesk.engine.analyses.scan.peaks import Peak
+from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, Peak
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.json_values import to_json
@@ -92,6 +92,8 @@ class ScanResult:
     #: The one of the warnings that says why the rank-based scan would serve better, if it would.
     advice: str | None = None
     version: str = VERSION
+    #: The LOD from which a peak is worth noting, until there is a threshold.
+    rule_of_thumb: float = RULE_OF_THUMB
 
     def __repr__(self) -> str:
         return f"<ScanResult {self.settings.model.trait}: {self.settings.model.method}, n = {self.n}>"

@@ -41,7 +41,12 @@ def run_permutations(
 
     No result depends on the number of threads.
     """
-    plan = Plan(study, settings)
+    return (yield from run_plan(Plan(study, settings), settings, threads, earlier))
+
+
+def run_plan(
+    plan: Plan, settings: PermutationSettings, threads: int | None, earlier: PermutationResult | None
+) -> Run[PermutationResult]:
     yield from plan.prepare()
     keys = [part.key for part in settings.scan.model.parts]
     # For each region, the main curve's and then each further curve's.

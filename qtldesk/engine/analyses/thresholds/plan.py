@@ -20,7 +20,7 @@ from qtldesk.engine.models.statistic import Batch
 # Each cofactor has a bit in a 64-bit mask.
 _MOST_COFACTORS = 62
 # Blocks are kept between batches if they hold no more numbers than this.
-_KEPT_NUMBERS = 60_000_000
+KEPT_NUMBERS = 60_000_000
 _LARGEST_BATCH = 250
 
 
@@ -105,7 +105,7 @@ class Plan:
                     continue
                 part = Part(genome, chromosomes, self.scan.step, statistic_of(genome.groups(chromosomes[0])))
                 self.parts[region].append(part)
-                yield from part.keep_blocks(_KEPT_NUMBERS)
+                yield from part.keep_blocks(KEPT_NUMBERS)
         statistic = self.parts[self.regions[0]][0].statistic
         work = statistic.cells_per_task(covariates=len(genome.sample.covariates.meanings))
         self.batch_size = int(np.clip(work // min(cells, BLOCK_CELLS), 1, _LARGEST_BATCH))

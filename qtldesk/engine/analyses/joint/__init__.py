@@ -1,0 +1,1 @@
+"""Scans, thresholds and fits of several values of each line at once: environments, or traits."""
