@@ -29,6 +29,7 @@ if TYPE_CHECKING:
         Study,
         SummaryResult,
         TraitsResult,
+        TrialResult,
         another,
         example,
         families,
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
         simulate,
         summary,
         traits,
+        trial,
     )
 
 __all__ = [
@@ -71,6 +73,7 @@ __all__ = [
     "Study",
     "SummaryResult",
     "TraitsResult",
+    "TrialResult",
     "__version__",
     "another",
     "example",
@@ -92,6 +95,7 @@ __all__ = [
     "simulate",
     "summary",
     "traits",
+    "trial",
 ]
 
 

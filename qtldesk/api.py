@@ -32,6 +32,7 @@ from qtldesk.project.results.pairs import PairsResult
 from qtldesk.project.results.result import with_warnings
 from qtldesk.project.results.summary import SummaryResult
 from qtldesk.project.results.tables import FamiliesResult, MarkersResult, TraitsResult
+from qtldesk.project.results.trial import TrialResult
 from qtldesk.project.settings import names_in
 
 #: (chromosome, cM) pairs.
@@ -119,6 +120,28 @@ def summary(
     """
     chosen = {"traits": traits, "most_traits": max_traits, "around": around}
     return _analyse("summary", study, correlation=correlation, pooled=pooled, **chosen)
+
+
+def trial(
+    study: Study,
+    trait: str,
+    *,
+    environment: str | None = None,
+    replicate: str | None = None,
+    block: str | None = None,
+    field_row: str | None = None,
+    field_column: str | None = None,
+    random: Sequence[str] = (),
+    no_layout: bool = False,
+) -> TrialResult:
+    """The variances and heritability of a field trial by REML, and each line's adjusted mean and BLUP.
+
+    The layout's keywords name columns. If none is given, the layout that was found is used, unless `no_layout`.
+    Each further `random` term is a column, or several joined by colons.
+    """
+    layout = {"environment": environment, "replicate": replicate, "block": block}
+    places = {"field_row": field_row, "field_column": field_column}
+    return _analyse("trial", study, trait=trait, random=random, no_layout=no_layout, **layout, **places)
 
 
 def linkage(study: Study, *, max_markers: int = 400, include: Sequence[str] = ()) -> LinkageResult:

@@ -1,11 +1,14 @@
 """Field books with a known truth."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from qtldesk.engine.data.line_means import averaged
 from qtldesk.engine.data.plots import EntryKind, Layout, Plots
 from qtldesk.engine.data.trait import Trait
+from tests.support import small_study
 
 IN_BLOCKS = Layout(environment="env", replicate="rep", block="block")
 IN_REPLICATES = Layout(environment="env", replicate="rep")
@@ -63,3 +66,18 @@ def known_trial(
     }
     plots = field_book([f"L{k + 1:04}" for k in entry], columns, IN_BLOCKS)
     return KnownTrial(plots, effects, effects + fixed.mean())
+
+
+def with_column(plots, name, values):
+    return replace(plots, columns={**plots.columns, name: Trait(name, np.asarray(values, dtype=float))})
+
+
+def trial_study(*, slip=25.0, **trial):
+    """Sixty doubled haploids with a QTL at 1@33, in a trial with blocks. The sixth plot is too high by the `slip`."""
+    study = small_study("dh", individuals=60, sd=0.7, a=2.0)
+    plots = known_trial(**{"lines": 60, "line": 0.0, "block": 1.0, "lost": 0.1} | trial).plots
+    values = plots.columns["yield"].values + study.traits["trait"].values[plots.entry]
+    values[5] += slip
+    plots = replace(with_column(plots, "yield", values), entries=study.individuals)
+    traits = {name: averaged(plots.columns[name], plots.entry, 60) for name in ("rep", "block", "yield")}
+    return replace(study, traits=traits, plots=plots)

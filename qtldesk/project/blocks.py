@@ -20,6 +20,7 @@ from qtldesk.engine.analyses.scan.traits import TraitsScan
 from qtldesk.engine.analyses.several_qtl.pair_means import PairMeans
 from qtldesk.engine.analyses.summary.correlations import Correlations
 from qtldesk.engine.analyses.thresholds.result import PermutationResult, Region
+from qtldesk.engine.analyses.trial.field import FieldMap
 from qtldesk.engine.data.pairwise import Pairs
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.chromosome import Chromosome
@@ -317,6 +318,19 @@ class CorrelationsFigure(Figure):
     correlations: Correlations
     #: Which kind they are, for the key.
     title: str
+
+
+class EnvironmentsFigure(CorrelationsFigure):
+    """The heat map of the correlations between a trial's environments."""
+
+
+@dataclass(frozen=True, eq=False)
+class FieldFigure(Figure):
+    """The residuals of a trial's plots, environment by environment."""
+
+    field: FieldMap
+    #: By their rows in the field book.
+    outliers: tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)

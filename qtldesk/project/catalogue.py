@@ -19,6 +19,7 @@ from qtldesk.project.analyses.scan import PERMUTE, SCAN
 from qtldesk.project.analyses.search import SEARCH
 from qtldesk.project.analyses.summary import SUMMARY
 from qtldesk.project.analyses.traits import TRAITS
+from qtldesk.project.analyses.trial import TRIAL
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.record import Entry
 
@@ -26,6 +27,7 @@ from qtldesk.project.record import Entry
 ANALYSES: tuple[Analysis[Any, Any], ...] = (
     INFO,
     SUMMARY,
+    TRIAL,
     LINKAGE,
     SCAN,
     PERMUTE,

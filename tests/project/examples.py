@@ -11,6 +11,7 @@ from qtldesk.engine.core.run import finish
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.project.catalogue import analysis_of
 from tests.support import family_study, lines_study, small_study, with_trait
+from tests.trial_support import trial_study
 
 TWO_QTL = (Locus("1", 33.0), Locus("2", 20.0))
 
@@ -19,6 +20,8 @@ TWO_QTL = (Locus("1", 33.0), Locus("2", 20.0))
 def study_named(name):
     if name == "outbred":
         return family_study(sibship=4, individuals=120)
+    if name == "trial":
+        return trial_study()
     if name == "lines":
         return lines_study((Mating("f2", ("A", "B")), Mating("f2", ("B", "C"))), individuals=120)
     ages = np.random.default_rng(1).integers(20, 60, 120)
@@ -51,6 +54,8 @@ EXAMPLES = {
     "info": Example("info"),
     "summary": Example("summary", {"traits": ["trait", "age"], "correlation": "spearman", "around": "age"}),
     "summary, lines": Example("summary", {"pooled": True, "most_traits": 5}, "lines"),
+    "trial": Example("trial", {"trait": "yield", "environment": "env", "block": "block", "random": ["col"]}, "trial"),
+    "scan, adjusted means": Example("scan", {"trait": "yield", "mean_over": "env", "replicate": "rep"}, "trial"),
     "linkage": Example("linkage", {"most_markers": 6, "include": ["D1M2"]}),
     "scan": of_the_trait("scan", step=5.0, chromosomes=["1", "2"], covariates=["age"], error_prob=0.01),
     "scan, selected cofactors": of_the_trait("scan", method="cim", step=5.0, window=15.0),

@@ -14,8 +14,9 @@ from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.map_estimation import estimate_map, swappable_cross
 from qtldesk.engine.data.plot_edits import plots_behind, with_means_renewed, with_plot_values, with_transformed_columns
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.data.trait import Adjustment, Trait
 from qtldesk.engine.data.transforms import TRANSFORMS, follow_originals
+from qtldesk.engine.data.trials.made_traits import with_made_traits, with_made_traits_renewed
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.correlation import with_alleles_swapped
 from qtldesk.engine.genetics.crosses import MISSING
@@ -29,6 +30,7 @@ SWAP_ALLELES = "swap alleles"
 ESTIMATE_MAP = "estimate map"
 EXCLUDE_PLOTS = "exclude plots"
 SET_PLOTS = "set plots"
+ADJUST_MEANS = "adjust means"
 
 
 class Target(Enum):
@@ -56,6 +58,8 @@ class Edit:
     value: float | str | None = None
     #: Rows of the field book, counted from 0.
     plots: tuple[int, ...] = ()
+    #: Of the means that become traits.
+    adjustment: Adjustment | None = None
 
     def __post_init__(self) -> None:
         require_choice("edit", self.kind, KINDS)
@@ -167,7 +171,14 @@ def _set_plots(study: Study, edit: Edit) -> Study:
 def _with_plots_set(study: Study, cells: Mapping[str, Sequence[int]], value: float | str | None) -> Study:
     assert study.plots is not None
     plots = with_plot_values(study.plots, cells, None if value is None else float(value))
-    return with_means_renewed(study, plots, list(cells))
+    changed = [name for name, column in plots.columns.items() if column is not study.plots.columns[name]]
+    return with_made_traits_renewed(with_means_renewed(study, plots, list(cells)), changed)
+
+
+def _adjust_means(study: Study, edit: Edit) -> Study:
+    if edit.adjustment is None:
+        raise InputError("To make adjusted means, name the measurement and the layout.")
+    return with_made_traits(study, edit.adjustment)
 
 
 def _with_value(trait: Trait, row: int, value: float | str | None) -> Trait:
@@ -182,7 +193,7 @@ def _with_value(trait: Trait, row: int, value: float | str | None) -> Trait:
         if str(value) not in levels:
             levels = (*levels, str(value))
         values[row] = levels.index(str(value))
-    return replace(trait, values=values, levels=levels, derivation=None)
+    return replace(trait, values=values, levels=levels, derivation=None, adjustment=None)
 
 
 def _set_calls(study: Study, edit: Edit) -> Study:
@@ -277,6 +288,11 @@ KINDS = {
     SET_VALUES: EditKind(target=Target.CELLS, apply=_set_values, describe=_describe_cells),
     SET_CALLS: EditKind(target=Target.CELLS, apply=_set_calls, describe=_describe_cells),
     EXCLUDE_PLOTS: EditKind(target=Target.PLOTS, apply=_set_plots, describe=_describe_plots),
+    ADJUST_MEANS: EditKind(
+        target=Target.WHOLE_STUDY,
+        apply=_adjust_means,
+        describe=lambda edit: f"Make traits of the adjusted means of {edit.adjustment and edit.adjustment.column}",
+    ),
     SET_PLOTS: EditKind(target=Target.PLOTS, apply=_set_plots, describe=_describe_plots),
     SWAP_ALLELES: EditKind(
         target=Target.MARKERS,

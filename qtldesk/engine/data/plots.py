@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -69,6 +70,15 @@ class Plots:
         of_the_layout = self.layout.named.values()
         return [name for name, column in self.columns.items() if column.is_numeric and name not in of_the_layout]
 
+    @cached_property
+    def bookkeeping(self) -> frozenset[str]:
+        """The names that say nothing of a line: the layout's, those of numbers that follow from one of its columns,
+        such as a centred row, and the count of each line's rows that reading adds.
+        """
+        parts = [self.columns[name] for name in self.layout.named.values()]
+        following = [name for name in self.measured if any(_follows_from(self.columns[name], part) for part in parts)]
+        return frozenset({*self.layout.named.values(), *following} | ({"count"} - self.columns.keys()))
+
     def column(self, name: str) -> Trait:
         return look_up("column", name, self.columns)
 
@@ -119,3 +129,11 @@ class Plots:
         levels = {name: column.levels or () for name, column in self.columns.items()}
         pairs = [pair for portion in self.portions.values() for pair in portion.where]
         return set(named) <= levels.keys() and all(level in levels.get(name, ()) for name, level in pairs)
+
+
+def _follows_from(column: Trait, part: Trait) -> bool:
+    """Whether it has one value at each level of the part, and those levels are no mere numbering of the plots."""
+    known = column.known & part.known
+    _, first, level = np.unique(part.values[known], return_index=True, return_inverse=True)
+    values = column.values[known]
+    return 0 < 2 * len(first) <= len(values) and np.array_equal(values[first][level], values)

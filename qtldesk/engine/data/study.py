@@ -113,13 +113,17 @@ class Study:
     def numeric_traits(self) -> list[str]:
         """Those that describe the cross come last."""
         numeric = [name for name, trait in self.traits.items() if trait.is_numeric]
-        return sorted(numeric, key=lambda name: self.traits[name].describes_the_cross)
+        return sorted(numeric, key=self.is_bookkeeping)
 
     @property
     def scannable_traits(self) -> list[str]:
         """The numeric traits, then columns of two-valued text, and last the numbers that describe the cross."""
         texts = [name for name, t in self.traits.items() if t.is_two_valued_text and not t.describes_the_cross]
-        return sorted([*self.numeric_traits, *texts], key=lambda name: self.traits[name].describes_the_cross)
+        return sorted([*self.numeric_traits, *texts], key=self.is_bookkeeping)
+
+    def is_bookkeeping(self, name: str) -> bool:
+        """Whether the trait describes the cross or the field, and so is mapped only if it is asked for by name."""
+        return self.traits[name].describes_the_cross or (self.plots is not None and name in self.plots.bookkeeping)
 
     @cached_property
     def marker_index(self) -> dict[str, tuple[Chromosome, int]]:

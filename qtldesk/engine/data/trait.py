@@ -21,6 +21,18 @@ class Derivation:
     original: str
 
 
+@dataclass(frozen=True)
+class Adjustment:
+    """How adjusted means are made from a column of the field book."""
+
+    column: str
+    #: Each part of the layout with its column, and any further random terms.
+    layout: tuple[tuple[str, str], ...]
+    further: tuple[str, ...] = ()
+    #: None for the means over all.
+    environment: str | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Trait:
     """A column of measurements, NaN where missing. A category's values are indices into `levels`."""
@@ -39,6 +51,8 @@ class Trait:
     parents: tuple[tuple[str, float], ...] = ()
     #: Of a transformed trait, for as long as it follows its original.
     derivation: Derivation | None = None
+    #: Of adjusted means, for as long as they follow the plots.
+    adjustment: Adjustment | None = None
 
     @property
     def describes_the_cross(self) -> bool:

@@ -12,8 +12,9 @@ from qtldesk.engine.data.populations.outbred import OutbredFamilies
 from qtldesk.engine.data.populations.population import Population
 from qtldesk.engine.data.populations.untyped import UntypedLines
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.data.trait import Derivation, Trait
+from qtldesk.engine.data.trait import Adjustment, Derivation, Trait
 from qtldesk.engine.data.transforms import TRANSFORMS
+from qtldesk.engine.data.trials.traits import PARTS
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.crosses import THREE_WAY, Cross, cross_named, is_cross_name
 from qtldesk.engine.genetics.matings import Mating
@@ -66,6 +67,14 @@ DERIVATION = Record(
     original=Field("original", TEXT),
 )
 
+ADJUSTMENT = Record(
+    Adjustment,
+    column=Field("column", TEXT),
+    layout=Field("layout", ListOf(Pair(OneOf("part of a layout", {part: part for part in PARTS}), TEXT))),
+    further=Field("further", TEXTS),
+    environment=Field("environment", Maybe(TEXT)),
+)
+
 TRAIT = Record(
     Trait,
     name=Field("name", TEXT),
@@ -77,6 +86,7 @@ TRAIT = Record(
     coded_as=Field("coded_as", Maybe(Pair(NUMBER, NUMBER))),
     parents=Field("parents", ListOf(Pair(TEXT, FINITE))),
     derivation=Field("derivation", Maybe(DERIVATION)),
+    adjustment=Field("adjustment", Maybe(ADJUSTMENT), default=None),
 )
 
 LAYOUT = Record(
@@ -188,6 +198,7 @@ EDIT = Record(
     traits=Field("traits", TEXTS),
     value=Field("value", ANY_SCALAR),
     plots=Field("plots", ListOf(COUNT), default=()),
+    adjustment=Field("adjustment", Maybe(ADJUSTMENT), default=None),
 )
 
 

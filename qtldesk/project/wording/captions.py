@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from qtldesk.project import blocks
+from qtldesk.project.wording.trial import OUTLIER_RULE, arrangement_sentence
 
 
 def _curves(figure: blocks.CurvesFigure) -> str:
@@ -24,6 +25,10 @@ def _interaction(figure: blocks.InteractionFigure) -> str:
     return f"The mean of {figure.trait} for each pair of genotypes at Q{first} and Q{second}."
 
 
+def _field(figure: blocks.FieldFigure) -> str:
+    return f"The standardised residuals. {arrangement_sentence(figure.field.is_true_to_place)} {OUTLIER_RULE}"
+
+
 _CAPTIONS: dict[type[blocks.Figure], str | Callable[[Any], str]] = {
     blocks.CurvesFigure: _curves,
     blocks.QtlMapFigure: _qtl_map,
@@ -40,6 +45,8 @@ _CAPTIONS: dict[type[blocks.Figure], str | Callable[[Any], str]] = {
     blocks.PairsFigure: "The LOD of two QTL and their interaction, at every pair of positions.",
     blocks.TraitsFigure: "The LOD of every trait along the genome.",
     blocks.CorrelationsFigure: "The correlation of each two traits.",
+    blocks.EnvironmentsFigure: "The correlation of the lines' adjusted means in each two environments.",
+    blocks.FieldFigure: _field,
     blocks.LinkageFigure: "The recombination fraction and the LOD for linkage of each two markers.",
     blocks.RecombinationFigure: "The LOD by the recombination fraction between the marker and the QTL.",
     blocks.MarkerClassFigure: "The trait in one class of the marker, with the fitted mixture.",

@@ -3,7 +3,10 @@
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data import edits
 from qtldesk.engine.data.edits import Edit
+from qtldesk.engine.data.trait import Adjustment
 from qtldesk.engine.data.transforms import TRANSFORMS
+from qtldesk.engine.data.trials.made_traits import layout_of
+from qtldesk.engine.data.trials.traits import layout_in_words
 
 _MOST_NAMES = 12
 
@@ -29,9 +32,21 @@ def edit_sentence(edit: Edit) -> str:
         case edits.EXCLUDE_PLOTS | edits.SET_PLOTS:
             which = listing(edit.traits, most=_MOST_NAMES) or "every trait"
             return f"In {counted(len(edit.plots), 'plot')}, the value of {which} was {done}."
+        case edits.ADJUST_MEANS if edit.adjustment is not None:
+            return _adjusted(edit.adjustment)
         case edits.ESTIMATE_MAP:
             return "The map's distances were estimated from these genotypes."
     return f"The data was edited: {edit}."
+
+
+def _adjusted(adjustment: Adjustment) -> str:
+    layout = layout_of(adjustment)
+    terms = listing(filter(None, (layout_in_words(layout), *adjustment.further)), most=_MOST_NAMES) or "nothing"
+    which = "Those over all environments, and those in each," if layout.environment else "They"
+    return (
+        f"The lines' means of {adjustment.column} were adjusted for {terms} in a linear model with the lines fixed "
+        f"(BLUEs). {which} served as further traits."
+    )
 
 
 def _named(noun: str, names: tuple[str, ...], done: str) -> str:

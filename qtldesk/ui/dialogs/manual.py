@@ -17,6 +17,7 @@ PAGES = (
     "choosing",
     "window",
     "classroom",
+    "trials",
     "projects",
     "methods",
     "validation",

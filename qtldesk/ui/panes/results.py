@@ -17,6 +17,7 @@ from qtldesk.ui.pages.page import Page
 from qtldesk.ui.pages.pairs import PairsPage
 from qtldesk.ui.pages.project import ProjectPage
 from qtldesk.ui.pages.thresholds import ThresholdsPage
+from qtldesk.ui.pages.trial.page import TrialPage
 from qtldesk.ui.panes.doubts import DoubtsStrip
 from qtldesk.ui.panes.pane import Pane
 from qtldesk.ui.state.results import AnyEntry, Repeatable
@@ -37,6 +38,7 @@ class ResultsPane(Pane):
         self.markers = MarkerTablePage(workspace)
         self.traits = AllTraitsPage(workspace, settings)
         self.found = FoundPage(workspace, settings)
+        self.trial = TrialPage(workspace)
         self.project = ProjectPage(workspace, has_own_page=lambda entry: self._page_for(entry) is not None)
         #: In the order of their tabs.
         self.pages: list[Page] = [
@@ -48,6 +50,7 @@ class ResultsPane(Pane):
             self.markers,
             self.traits,
             self.found,
+            self.trial,
             self.project,
         ]
         self.doubts = DoubtsStrip(workspace)
@@ -100,6 +103,8 @@ class ResultsPane(Pane):
         assert study is not None
         if self.families.is_offered:
             return self.families
+        if self.trial.is_offered and not study.marker_count:
+            return self.trial
         has_curves = self.scans.is_offered and study.marker_count > 1
         return self.markers if self.markers.is_offered and not has_curves else self.scans
 

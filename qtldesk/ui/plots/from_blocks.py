@@ -19,6 +19,7 @@ from qtldesk.ui.plots.correlations import CorrelationsPicture
 from qtldesk.ui.plots.curves import CurvesDrawing
 from qtldesk.ui.plots.design import DesignDiagram
 from qtldesk.ui.plots.family_curves import FamilyCurvesDrawing
+from qtldesk.ui.plots.field import FieldPicture
 from qtldesk.ui.plots.interaction import InteractionPlot
 from qtldesk.ui.plots.key import Entries, Key
 from qtldesk.ui.plots.linkage_map import MapDrawing, ScanQtl
@@ -172,6 +173,12 @@ def _correlations(figure: blocks.CorrelationsFigure) -> Drawing:
     return Drawing(plot, _FULL_WIDTH, min(14 + 13 * len(figure.correlations.traits), 125))
 
 
+def _field(figure: blocks.FieldFigure) -> Drawing:
+    plot = FieldPicture()
+    plot.show_figure(figure)
+    return Drawing(plot, _FULL_WIDTH, min(90 + 4 * len(figure.field.environments), 170))
+
+
 def _recombination(figure: blocks.RecombinationFigure) -> Drawing:
     return Drawing(FractionPlot(figure.result), *_SMALL)
 
@@ -198,6 +205,8 @@ _KINDS: dict[type[blocks.Figure], Callable[[Any], Drawing]] = {
     blocks.TraitsFigure: _traits,
     blocks.LinkageFigure: _linkage,
     blocks.CorrelationsFigure: _correlations,
+    blocks.EnvironmentsFigure: _correlations,
+    blocks.FieldFigure: _field,
     blocks.RecombinationFigure: _recombination,
     blocks.MarkerClassFigure: _marker_class,
 }

@@ -101,6 +101,8 @@ def _run_mapped(study: Study, scan: ScanResult, test: PermutationResult, peaks: 
 
 
 def _origin_of(study: Study, name: str) -> str | None:
+    if adjustment := study.trait(name).adjustment:
+        return adjustment.column
     derivation = study.trait(name).derivation
     return None if derivation is None else _origin_of(study, derivation.original) or derivation.original
 

@@ -36,7 +36,7 @@ class FindSettings:
             raise InputError("Name the trait that the others are to be scanned together with.", setting="trait")
         covariates = {study.trait(name) for name in self.model.covariates}
         traits = (study.traits[name] for name in study.scannable_traits)
-        names = [trait.name for trait in traits if trait not in covariates and not trait.describes_the_cross]
+        names = [trait.name for trait in traits if trait not in covariates and not study.is_bookkeeping(trait.name)]
         if self.model.is_joint:
             names = [name for name in names if self.model.is_offered(study, name)] or names
         if not names:

@@ -91,7 +91,7 @@ def _blank_scan(study: Study, settings: ScanSettings) -> TraitsScan:
     usable = (
         one for one in study.scannable_traits if study.traits[one].is_numeric or type(model) in made_for(study, one)
     )
-    candidates = [name for name in usable if name not in covariates and not study.traits[name].describes_the_cross]
+    candidates = [name for name in usable if name not in covariates and not study.is_bookkeeping(name)]
     traits = tuple(name for name in candidates if model.suits(study.traits[name]))
     unsuited = [name for name in candidates if name not in traits]
     chromosomes = study.chromosomes_named(settings.chromosomes)

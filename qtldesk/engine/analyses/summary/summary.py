@@ -53,7 +53,7 @@ class Summary:
 
 def measured_traits(study: Study) -> list[str]:
     """The numbers and the two-valued text, without the columns that describe the cross."""
-    return [name for name, trait in study.traits.items() if _has_numbers(trait) and not trait.describes_the_cross]
+    return [name for name, trait in study.traits.items() if _has_numbers(trait) and not study.is_bookkeeping(name)]
 
 
 def run_summary(study: Study, settings: SummarySettings) -> Run[Summary]:

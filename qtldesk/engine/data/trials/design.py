@@ -70,9 +70,17 @@ class Design:
     notes: tuple[str, ...]
 
 
+def plot_values(plots: Plots, trait: str) -> Trait:
+    """Its column. A trait that is made from only some plots is blank in the others."""
+    if trait not in plots.portions:
+        return plots.column(trait)
+    portion = plots.portions[trait]
+    return Trait(trait, np.where(plots.within(portion), plots.columns[portion.column].values, np.nan))
+
+
 def spelled(plots: Plots, trait: str, layout: Layout) -> tuple[Trait, Layout]:
-    """The trait's column, and the layout in the field book's own spelling. Whatever cannot be modelled is refused."""
-    measured = plots.column(trait)
+    """The trait's values, and the layout in the field book's own spelling. Whatever cannot be modelled is refused."""
+    measured = plot_values(plots, trait)
     if not measured.is_numeric:
         raise InputError(f"“{measured.name}” holds categories, not numbers, so it has no mean over plots.")
     names = {part: plots.column(name).name for part, name in layout.named.items()}

@@ -15,7 +15,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.core.run import Run, finish
 from qtldesk.engine.data.plots import Layout, Plots
-from qtldesk.engine.data.trials.design import Design, design_of, spelled
+from qtldesk.engine.data.trials.design import Design, design_of, plot_values, spelled
 from qtldesk.engine.data.trials.mixed_model import MixedModel, Solution
 from qtldesk.engine.data.trials.reml import maximise
 
@@ -53,6 +53,12 @@ class EnvironmentMeans:
     def of(self, individuals: Sequence[str]) -> Floats:
         """(individuals, environments)."""
         return _in_order(self.lines, self.means, individuals)
+
+    def in_one(self, environment: str, individuals: Sequence[str]) -> Floats:
+        """All NaN if no line has a value there."""
+        if environment not in self.environments:
+            return np.full(len(individuals), np.nan)
+        return self.of(individuals)[:, self.environments.index(environment)].copy()
 
 
 @lru_cache(maxsize=_KEPT_FITS)
@@ -180,7 +186,7 @@ def _parents_and_checks(plots: Plots, trait: str, solution: Solution) -> tuple[t
     for term in model.random:
         if term in model.columns:
             field += np.where(term.everywhere >= 0, solution.effects_of(term)[term.everywhere], 0.0)
-    values = plots.column(trait).values - model.scale * field
+    values = plot_values(plots, trait).values - model.scale * field
     is_used = ~plots.is_of_a_line & (fixed.everywhere >= 0) & ~np.isnan(values)
     counts = np.bincount(plots.entry[is_used])
     sums = np.bincount(plots.entry[is_used], values[is_used])

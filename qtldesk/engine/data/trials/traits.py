@@ -4,16 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.notice import Code, Notice
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.plots import EntryKind, Layout, Plots
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.data.trait import Derivation, Trait
 from qtldesk.engine.data.transforms import TRANSFORMS
-from qtldesk.engine.data.trials.design import spelled
 from qtldesk.engine.data.trials.means import LineMeans, adjusted_means
 
 #: Each part of a layout, as a sentence names it.
@@ -37,65 +35,58 @@ def field_book_of(study: Study) -> Plots:
     return study.plots
 
 
+def measurements(plots: Plots) -> list[str]:
+    return [name for name in plots.measured if name not in plots.bookkeeping]
+
+
 def has_plots(study: Study, name: str) -> bool:
-    """Whether the trait, or the one from which it was transformed, was measured plot by plot."""
+    """Whether the trait, or the one from which it was transformed, differs between the plots of a line."""
     trait = study.trait(name)
     if trait.derivation is not None:
         return has_plots(study, trait.derivation.original)
-    if study.plots is None or trait.name not in study.plots.measured:
+    plots = study.plots
+    portion = None if plots is None else plots.portion_of(trait.name)
+    if plots is None or portion is None or not trait.is_numeric:
         return False
-    return _differs_within_lines(study.plots, trait.name)
+    column = plots.columns[portion.column]
+    rows = np.flatnonzero(column.known & plots.is_of_a_line & plots.within(portion))
+    _, first, line = np.unique(plots.entry[rows], return_index=True, return_inverse=True)
+    return not np.array_equal(column.values[rows[first]][line], column.values[rows])
 
 
 def with_adjusted_means(study: Study, name: str, layout: Layout) -> tuple[Study, list[str]]:
     """A study in which this trait holds the adjusted means, and what to say about them."""
     plots = field_book_of(study)
     trait = study.trait(name)
-    if trait.derivation is not None and has_plots(study, name):
-        adjusted, notes = with_adjusted_means(study, trait.derivation.original, layout)
-        original = adjusted.traits[trait.derivation.original]
-        transform = TRANSFORMS[trait.derivation.transform]
-        if not transform.suits(original):
-            raise InputError(
-                f"The {transform.title} needs {transform.domain}, and some adjusted means of “{original.name}” are "
-                "not. Take normal scores, or map the plain averages."
-            )
-        return _with_trait(study, transform.applied_to(original, trait.name)), notes
-    if trait.name in plots.columns and trait.is_numeric:
-        _, layout = spelled(plots, trait.name, layout)
+    layout = Layout(**{part: plots.column(column).name for part, column in layout.named.items()})
     if not has_plots(study, name):
         return study, [f"“{trait.name}” has one value for each line, so it was mapped as it stands."]
+    if trait.derivation is not None and trait.name not in plots.columns:
+        return _transformed_afterwards(study, trait.name, trait.derivation, layout)
 
     means = adjusted_means(plots, trait.name, layout)
-    values = means.of(study.individuals)
     words = layout_in_words(layout)
     sentence = f"“{trait.name}” was mapped as line means adjusted for {words}."
     notes = [Notice(sentence, Code.ADJUSTED_MEANS, trait=trait.name, layout=words), *means.warnings]
-    return _with_trait(study, Trait(trait.name, values, parents=parents_in(plots, means))), notes
+    return _with_trait(study, Trait(trait.name, means.of(study.individuals), parents=parents_in(plots, means))), notes
+
+
+def _transformed_afterwards(study: Study, name: str, derivation: Derivation, layout: Layout) -> tuple[Study, list[str]]:
+    """For a transformation that the field book has no column of, since some plots lie outside its domain."""
+    adjusted, notes = with_adjusted_means(study, derivation.original, layout)
+    original = adjusted.traits[derivation.original]
+    transform = TRANSFORMS[derivation.transform]
+    if not transform.suits(original):
+        raise InputError(
+            f"The {transform.title} needs {transform.domain}, and some adjusted means of “{original.name}” are not. "
+            "Take normal scores, or map the plain averages."
+        )
+    return _with_trait(study, transform.applied_to(original, name)), notes
 
 
 def parents_in(plots: Plots, means: LineMeans) -> tuple[tuple[str, float], ...]:
     kind_of = dict(zip(plots.entries, plots.kinds, strict=True))
     return tuple((name, mean) for name, _, mean in means.others if kind_of[name] is EntryKind.PARENT)
-
-
-def _averages(plots: Plots, column: Trait) -> Floats:
-    """For each entry; NaN for one without a value."""
-    size = len(plots.entries)
-    counts = np.bincount(plots.entry[column.known], minlength=size)
-    sums = np.bincount(plots.entry[column.known], column.values[column.known], size)
-    return np.divide(sums, counts, out=np.full(size, np.nan), where=counts > 0)
-
-
-def _rounding(column: Trait) -> float:
-    return 1e-13 * float(np.abs(column.values[column.known]).max(initial=0))
-
-
-def _differs_within_lines(plots: Plots, name: str) -> bool:
-    column = plots.columns[name]
-    is_used = column.known & plots.is_of_a_line
-    deviations = (column.values - _averages(plots, column)[plots.entry])[is_used]
-    return bool((np.abs(deviations) > _rounding(column)).any())
 
 
 def _with_trait(study: Study, trait: Trait) -> Study:

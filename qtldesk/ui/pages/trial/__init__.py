@@ -1,0 +1,1 @@
+"""The Trial page: the mixed model of a field book."""
