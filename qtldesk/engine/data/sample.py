@@ -1,7 +1,7 @@
 """The individuals that an analysis can use, and their covariates as regressors."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,6 +58,14 @@ def select_sample(
     for covariate in covariates:
         columns += _regressors(covariate, rows)
     return Sample(rows, trait.values, columns, tuple(warnings))
+
+
+def without_covariate(sample: Sample, covariate: Trait) -> Sample:
+    """The same individuals, for a model in which something else takes the place of this covariate's columns."""
+    own = _regressors(covariate, sample.rows).meanings
+    kept = [k for k, meaning in enumerate(sample.covariates.meanings) if meaning not in own]
+    meanings = tuple(sample.covariates.meanings[k] for k in kept)
+    return replace(sample, covariates=Columns(meanings, sample.covariates.values[:, kept]))
 
 
 def _scannable(study: Study, name: str) -> Trait:

@@ -1,5 +1,7 @@
 """Q, the probability of each QTL genotype given the markers, for all families of a study together."""
 
+from itertools import groupby
+
 import numpy as np
 
 from qtldesk.engine.core.arrays import Calls, Floats
@@ -21,13 +23,16 @@ class GenotypeProbabilities:
         self, chromosome: Chromosome, groups: Segregation, source: str, error_prob: float, map_function: str
     ) -> None:
         self._chains: list[Multipoint | Flanking] = []
-        for family in groups.families:
-            calls = chromosome.calls[:, family.rows]
+        # Neighbouring families of one cross share a chain, since an interacting number can make hundreds of them.
+        for _, run in groupby(groups.families, lambda family: id(family.cross)):
+            families = list(run)
+            cross = families[0].cross
+            calls = chromosome.calls[:, np.concatenate([family.rows for family in families])]
             if source == "flanking":
-                self._chains.append(Flanking(family.cross, chromosome.positions, calls, map_function))
+                self._chains.append(Flanking(cross, chromosome.positions, calls, map_function))
             else:
-                loci, calls = _with_grid(chromosome.positions, calls, family.cross.chain_step)
-                self._chains.append(Multipoint(family.cross, loci, calls, error_prob, map_function))
+                loci, calls = _with_grid(chromosome.positions, calls, cross.chain_step)
+                self._chains.append(Multipoint(cross, loci, calls, error_prob, map_function))
 
     def at(self, positions: Floats) -> Floats:
         return side_by_side([chain.at(positions) for chain in self._chains])

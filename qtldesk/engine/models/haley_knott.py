@@ -9,6 +9,7 @@ from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.core.references import Reference
 from qtldesk.engine.core.run import Run, at_once
 from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.models.interacting import MayInteract
 from qtldesk.engine.models.least_squares import (
     NOTHING,
     centred,
@@ -23,7 +24,7 @@ from qtldesk.engine.models.statistic import Batch, Statistic
 
 
 @dataclass(frozen=True, kw_only=True)
-class HaleyKnott(LinearModel):
+class HaleyKnott(MayInteract, LinearModel):
     key = "hk"
     method = "hk"
     title = "Haley-Knott regression"

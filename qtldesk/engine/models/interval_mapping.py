@@ -9,13 +9,14 @@ import numpy as np
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.options import Listed, option
+from qtldesk.engine.core.options import Listed, fixed, option
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.core.references import Reference
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.segregation import Segregation, consecutive_slices
 from qtldesk.engine.models.cross_model import CofactorChoice
+from qtldesk.engine.models.interacting import MayInteract, refuse_interacting
 from qtldesk.engine.models.normal import compiled
 from qtldesk.engine.models.normal.model import QuantitativeModel
 from qtldesk.engine.models.normal.statistic import CompiledEm
@@ -26,7 +27,7 @@ _LEAST_FOR_A_VARIANCE = 8
 
 
 @dataclass(frozen=True, kw_only=True)
-class IntervalMapping(QuantitativeModel):
+class IntervalMapping(MayInteract, QuantitativeModel):
     key = "em"
     method = "em"
     title = "Interval mapping"
@@ -61,6 +62,8 @@ class IntervalMapping(QuantitativeModel):
         super().check(study)
         if self.variances == "family" and not study.can(Capability.LINES):
             raise InputError("A variance for each family needs crosses among several lines.", setting="variances")
+        if self.variances == "family":
+            refuse_interacting(self, "A model with a variance for each family")
 
     def _own_variances(self, groups: Segregation, y: Floats) -> list[str]:
         if self.variances == "common":
@@ -95,6 +98,8 @@ class CompositeMapping(IntervalMapping):
     )
     scans_pairs = False
 
+    # Cofactors have one effect in everyone, so they would leave other QTL's interactions to pass for this one's.
+    interacting: str | None = fixed(None)
     cofactors: tuple[str, ...] = option(
         (),
         label="Cofactors",

@@ -1,5 +1,6 @@
 """The stored form of a fit, whether of one QTL or several, in a cross or in families."""
 
+from qtldesk.engine.analyses.estimates.dependence import Dependence
 from qtldesk.engine.analyses.estimates.result import (
     Comparison,
     EffectSpread,
@@ -128,6 +129,15 @@ JOINT_EFFECTS = Record(
     stability=Field("stability", Maybe(STABILITY)),
 ).where(_has_one_of_each, "its effects do not fit its environments")
 
+DEPENDENCE = Record(
+    Dependence,
+    covariate=Field("covariate", TEXT),
+    lrt=Field("lrt", NUMBER),
+    df=Field("df", WHOLE),
+    pointwise_p=Field("pointwise_p", NUMBER),
+    p=Field("p", NUMBER),
+)
+
 QTL = Record(
     Qtl,
     chromosome=Field("chr", CHROMOSOME_NAME),
@@ -138,6 +148,8 @@ QTL = Record(
     wald=Field("wald", Maybe(INTERVAL)),
     classes=Field("genotypes", ListOf(GENOTYPE_CLASS)),
     sentence=Field("sentence", TEXT),
+    contrasts=Field("contrasts", ListOf(ESTIMATE), default=()),
+    dependence=Field("dependence", Maybe(DEPENDENCE), default=None),
     joint=Field("joint", Maybe(JOINT_EFFECTS), default=None),
     lrt=Field("lrt", Maybe(NUMBER)),
 )

@@ -112,6 +112,9 @@ class Qtl:
     lrt: float | None = None
     #: Under a joint model.
     joint: JointEffects | None = None
+    #: With an interacting covariate: the effects' differences between its groups, or their slopes; and their test.
+    contrasts: tuple[Estimate, ...] = ()
+    dependence: Dependence | None = None
 
 
 @dataclass(frozen=True)
@@ -314,5 +317,7 @@ def _qtl_dict(qtl: Qtl, verdict: UnionIntersection | None) -> dict[str, Any]:
         "sentence": qtl.sentence or None,
         "lrt": qtl.lrt,
         "overall_verdict": verdict and verdict.to_dict(),
+        "interaction": qtl.dependence
+        and qtl.dependence.to_dict() | {"contrasts": [c.to_dict() for c in qtl.contrasts]},
         **(qtl.joint.to_dict() if qtl.joint else {}),
     }

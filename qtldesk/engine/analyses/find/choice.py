@@ -8,6 +8,7 @@ from qtldesk.engine.data.shapes import shape_of
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.models.haley_knott import HaleyKnott
+from qtldesk.engine.models.interacting import interacting_in
 from qtldesk.engine.models.rank_scan import RankScan
 from qtldesk.engine.models.registry import made_for, models_for
 from qtldesk.engine.models.trait_model import TraitModel
@@ -23,7 +24,8 @@ def model_for(study: Study, chosen: TraitModel, trait: str) -> tuple[TraitModel,
     best_first: list[type[TraitModel]] = [*made_for(study, trait), RankScan, HaleyKnott]
     for kind in best_first:
         keeps_the_covariates = not model.covariates or "covariates" in kind.option_names()
-        if kind in possible and keeps_the_covariates:
+        keeps_the_interaction = interacting_in(model) is None or "interacting" in kind.option_names()
+        if kind in possible and keeps_the_covariates and keeps_the_interaction:
             return model.converted(kind).as_used_on(study), peculiarity
     return model, ""
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qtldesk.engine.models.interacting import refuse_interacting
 from qtldesk.engine.analyses.marker.moments import moment_solution
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
 from qtldesk.engine.core.capability import Capability
@@ -52,6 +53,7 @@ class MarkerLikelihood:
                 f"The single-marker analysis is for the normal trait model, not the {model.trait_model} one."
             )
         chromosome, index = study.marker(marker)
+        refuse_interacting(model, "The single-marker analysis")
         study, about_the_values = model.measured_in(study)
         sample = select_sample(study, model.trait, model.covariates)
         groups = _one_group(study, sample.rows, model, marker)

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.result import GenotypeClass
-from qtldesk.engine.analyses.estimates.uncertainty import Estimates, class_counts, or_common_value
+from qtldesk.engine.analyses.estimates.uncertainty import Estimates, or_common_value
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.genetics.segregation import Segregation, consecutive_slices
 from qtldesk.engine.models.mixture.regression import Regression
 
 # The markers leave little doubt about a genotype that is this likely.
@@ -24,7 +24,8 @@ def genotype_classes(
     beta = estimates.values[mixture.effect_count :][: len(regression.kept)]
     mean_of = np.repeat([family.name for family in groups.families], groups.sizes)
     classes = []
-    for family, part, expected in zip(groups.families, mixture.members, class_counts(mixture, prior), strict=True):
+    for family, part in zip(groups.families, consecutive_slices(groups.sizes), strict=True):
+        expected = prior[:, part].sum(axis=1)
         average = x[mean_of == family.name].mean(axis=0)
         adjusted = regression.adjusted(part, (x[part] - average) @ beta)
         likeliest = prior[:, part].argmax(axis=0)

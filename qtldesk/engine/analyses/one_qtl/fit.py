@@ -17,6 +17,8 @@ from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.estimates.uncertainty import to_natural
+from qtldesk.engine.analyses.interacting.effects import Fitted, with_dependence
+from qtldesk.engine.analyses.interacting.groups import groups_to_show, sentence_by_group
 from qtldesk.engine.analyses.one_qtl.classes import genotype_classes
 from qtldesk.engine.analyses.one_qtl.doubts import about_the_classes, about_the_maximum
 from qtldesk.engine.analyses.one_qtl.intervals import intervals_of, joint_share
@@ -47,6 +49,8 @@ def run_fit(study: Study, settings: FitSettings, scanned: Scanned | None = None)
 
     yield Progress(0.5, "Finding standard errors")
     result = _estimates(settings, likelihood, point)
+    if genome.interacting is not None:
+        result = _by_group(result, genome, chromosome, point)
     if scanned is None:
         scanned = yield from _scanned(genome, chromosome, settings.step)
     result = _with_intervals(result, likelihood, point, scanned)
@@ -70,7 +74,9 @@ def _estimates(settings: FitSettings, likelihood: LocusLikelihood, point: Point)
     table = parameter_table(meanings, regression, regression.variances, estimates)
     places = parameter_places(len(meanings), regression, regression.variance_count)
 
-    classes = genotype_classes(genome.study, groups, regression, point.prior, estimates)
+    classes = genotype_classes(
+        genome.study, groups_to_show(genome, likelihood.chromosome), regression, point.prior, estimates
+    )
     own_doubts = regression.doubts(regression.mixture, point.prior, maximum.parameters)
     fitted = [] if own_doubts else [table.parameters[place] for place in places]
     doubts = [
@@ -81,7 +87,7 @@ def _estimates(settings: FitSettings, likelihood: LocusLikelihood, point: Point)
     ]
     r2 = regression.explained(regression.mixture, point.prior, maximum.parameters)
     effects = dict(zip(groups.effects, table.parameters, strict=False))
-    sentence = plain_sentence(genome.study, genome.settings, groups, classes, effects, r2)
+    sentence = "" if genome.interacting else plain_sentence(genome.study, genome.settings, groups, classes, effects, r2)
     qtl = replace(qtl_at(likelihood.chromosome, point.position, errors.position_se), classes=classes, sentence=sentence)
     if not settings.fixed:
         table = _with_position(table, places, point, errors)
@@ -89,6 +95,14 @@ def _estimates(settings: FitSettings, likelihood: LocusLikelihood, point: Point)
     return fit_result(
         settings, regression, maximum.loglik, table, r2=r2, converged=converged, qtl=[qtl], warnings=doubts
     )
+
+
+def _by_group(result: FitResult, genome: GenomeModel, chromosome: Chromosome, point: Point) -> FitResult:
+    """What an interacting covariate adds."""
+    sentence = sentence_by_group(genome, groups_to_show(genome, chromosome), result)
+    result = replace(result, qtl=(replace(result.qtl[0], sentence=sentence),))
+    fitted = Fitted(point.regression.mixture, point.prior, point.maximum.parameters, point.maximum.loglik)
+    return with_dependence(result, genome, [chromosome], fitted)
 
 
 def _with_position(table: ParameterTable, places: list[int], point: Point, errors: Errors) -> ParameterTable:

@@ -22,6 +22,7 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.segregation import Segregation
 from qtldesk.engine.models.cross_model import as_cross_model
+from qtldesk.engine.models.interacting import refuse_interacting
 from qtldesk.engine.models.mixture.regression import require_enough
 from qtldesk.engine.models.statistic import Batch, Statistic
 
@@ -125,6 +126,7 @@ def prepare_scanner(
     study.require(Capability.GENOTYPES, Capability.EPISTASIS)
     if not as_cross_model(scan.model, study).scans_pairs:
         raise InputError(f"Pairs cannot be scanned by {scan.model.in_prose}. Use interval mapping or Haley-Knott.")
+    refuse_interacting(scan.model, "The scan of pairs")
     whole = Plan(study, settings)
     genome = whole.genome
     chromosomes = _usable(genome, [chromosome for region in whole.regions for chromosome in region.chromosomes])

@@ -1,6 +1,7 @@
 """A trait model bound to a study: what it implies at every position of the genome. Scans and fits share it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,16 +10,20 @@ from qtldesk.engine.analyses.scan.cofactors import Cofactor, cofactors_in_use, f
 from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.core.columns import Columns
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.meaning import ADDITIVE, Effect
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.core.run import Progress, Run
-from qtldesk.engine.data.sample import select_sample
+from qtldesk.engine.data.interacting import InteractingCovariate, Split
+from qtldesk.engine.data.sample import select_sample, without_covariate
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import scan_positions
 from qtldesk.engine.genetics.probabilities import GenotypeProbabilities
 from qtldesk.engine.genetics.segregation import Segregation, consecutive_slices
-from qtldesk.engine.models.cross_model import as_cross_model
+from qtldesk.engine.models.cross_model import BlockScan, as_cross_model
+from qtldesk.engine.models.interacting import ADDITIVE_PART, INTERACTION_PART, interacting_in
 from qtldesk.engine.models.mixture.regression import Regression
 from qtldesk.engine.models.trait_model import TraitModel
 
@@ -55,6 +60,24 @@ class GenomeModel:
         self._probabilities: dict[Chromosome, GenotypeProbabilities] = {}
         self._keeps_chains = study.marker_count * len(rows) <= _KEPT_CALLS
 
+        self.interacting: InteractingCovariate | None = None
+        #: With an interacting covariate, by whether they are for X: its groups, and the additive model's null.
+        self._splits: dict[bool, Split] = {}
+        self._additive: dict[bool, Regression] = {}
+        self._head_start_on_x = 0.0
+        if (name := interacting_in(settings)) is not None:
+            self._let_interact(study.trait(name))
+
+    def _let_interact(self, column: Trait) -> None:
+        self.interacting = interacting = InteractingCovariate.of(column, self.sample.rows)
+        if interacting.levels:
+            self.sample = without_covariate(self.sample, column)  # each group has a mean instead
+        else:
+            slopes = interacting.family_slopes(self._autosomal)
+            self.sample = replace(self.sample, covariates=self.sample.covariates + slopes)
+        self._splits[False] = interacting.split(self._autosomal, on_x=False)
+        self._autosomal = self._splits[False].full
+
     def warn(self, sentence: str) -> None:
         if sentence not in self.warnings:
             self.warnings.append(sentence)
@@ -66,7 +89,62 @@ class GenomeModel:
             self._on_x = self.study.segregation(self.sample.rows, self.settings.effects, on_x=True)
             for note in self._on_x.notes:
                 self.warn(note)
+            if self.interacting is not None:
+                self._splits[True] = self.interacting.split(self._on_x, on_x=True)
+                self._on_x = self._splits[True].full
         return self._on_x
+
+    def split(self, chromosome: Chromosome) -> Split | None:
+        """How an interacting covariate divides the individuals. Its `full` model has the chromosome's `groups`."""
+        self.groups(chromosome)
+        return self._splits.get(chromosome.is_x)
+
+    def scan(self, chromosome: Chromosome, regression: Regression, prior: Floats) -> BlockScan:
+        """The model's curves at a block of positions."""
+        found = self.settings.scan(self.groups(chromosome), regression, prior)
+        split = self.split(chromosome)
+        if split is None:
+            return found
+        # A likelihood's curve has it already, from the regression's null model.
+        full = found.lrt if self.settings.curve_is_likelihood else found.lrt + self.head_start(chromosome)
+        additive = full
+        if not split.is_idle:
+            additive = self.settings.scan(split.additive, self._additive_null(chromosome, split), prior).lrt
+        parts = {ADDITIVE_PART: additive, INTERACTION_PART: np.maximum(full - additive, 0)}
+        return found._replace(lrt=full, parts=parts)
+
+    def head_start(self, chromosome: Chromosome) -> float:
+        """The LRT that an interacting category's full model has on X without any QTL.
+
+        There it gives each group its own mean in each sex and direction, which the null model lacks (as in R/qtl). The
+        permutations stay within those cells, so each has the same head start, and the threshold allows for it.
+        """
+        self.regression(chromosome)
+        return self._head_start_on_x if chromosome.is_x else 0.0
+
+    def _additive_null(self, chromosome: Chromosome, split: Split) -> Regression:
+        if chromosome.is_x not in self._additive:
+            groups = split.additive
+            columns = groups.means + (self.sample.covariates + split.additive_columns).only(groups.rows)
+            self._additive[chromosome.is_x] = self._bound(groups, columns, groups.design)
+        return self._additive[chromosome.is_x]
+
+    def _take_the_additive_null(self, regression: Regression, chromosome: Chromosome) -> None:
+        """All three curves of an interacting covariate are measured from one null model."""
+        split = self.split(chromosome)
+        if split is None or split.is_idle or not split.additive_columns.meanings:
+            return
+        null = self._additive_null(chromosome, split)
+        if len(null.kept) == len(regression.kept):
+            return
+        gain = regression.natural_loglik(regression.null_loglik) - null.natural_loglik(null.null_loglik)
+        regression.null_loglik -= gain
+        self._head_start_on_x = 2 * gain
+        self.warn(
+            f"On X the full and interaction curves include LOD {2 * gain / LRT_PER_LOD:.2f} that is due to no QTL, "
+            f"but to “{interacting_in(self.settings)}” acting differently by sex or direction of cross. X's own "
+            "thresholds allow for it."
+        )
 
     def grid(self, chromosome: Chromosome, step: float) -> tuple[Floats, Ints]:
         """The chromosome's `scan_positions`."""
@@ -112,15 +190,15 @@ class GenomeModel:
             columns = sum((self.cofactors[k].columns for k in cofactors), self.sample.covariates)
             columns = groups.means + columns.only(groups.rows)
             self._regressions[key] = self.null_model(groups, columns, groups.design, chromosome.is_x)
+            self._take_the_additive_null(self._regressions[key], chromosome)
         return self._regressions[key]
 
     def null_model(self, groups: Segregation, columns: Columns, design: Floats, on_x: bool) -> Regression:
         """`columns` are in the order of the groups' rows."""
-        weights = None if self.weights is None else self.weights[groups.rows]
-        regression = self.settings.bind(groups, self.sample.y[groups.rows], columns, weights, design)
+        regression = self._bound(groups, columns, design)
         if regression.dropped:
             names = listing(f"“{name}”" for name in regression.dropped)
-            if on_x and len(groups.families) > 1:
+            if on_x and len(groups.mean_slices()) > 1:
                 self.warn(
                     f"On X each group has its own mean, which takes the place of {names}, being collinear with it."
                 )
@@ -130,6 +208,10 @@ class GenomeModel:
                     "effect of its own to estimate. The LOD is not affected."
                 )
         return regression
+
+    def _bound(self, groups: Segregation, columns: Columns, design: Floats) -> Regression:
+        weights = None if self.weights is None else self.weights[groups.rows]
+        return self.settings.bind(groups, self.sample.y[groups.rows], columns, weights, design)
 
     def within_families(self, values: Floats) -> Floats:
         """Less each family's mean, where there are several. The last axis holds the sample's rows."""

@@ -127,7 +127,7 @@ def curve_pieces(genome: GenomeModel, chromosomes: Sequence[Chromosome], step: f
     for block in _blocks(segments(genome, chromosomes, step)):
         groups = genome.groups(block[0].chromosome)
         prior = block[0].prior if len(block) == 1 else np.concatenate([segment.prior for segment in block])
-        found = genome.settings.scan(groups, block[0].regression, prior)
+        found = genome.scan(block[0].chromosome, block[0].regression, prior)
         parts = consecutive_slices([len(segment.positions) for segment in block])
         for segment, part in zip(block, parts, strict=True):
             name = segment.chromosome.name

@@ -66,7 +66,7 @@ def run_traits_scan(study: Study, settings: ScanSettings) -> Run[TraitsScan]:
     peaks: list[tuple[str, Peak]] = []
     done = 0
     for rows in _sets_of_traits(study, result):
-        if isinstance(settings.model, LinearModel):
+        if isinstance(settings.model, LinearModel) and not settings.model.parts:
             work = _together(study, result, settings.model, rows, peaks)
         else:
             work = _alone(study, result, rows[0], peaks)
@@ -112,13 +112,14 @@ def about_unsuited(model: TraitModel, traits: list[str]) -> tuple[str, ...]:
 
 def _sets_of_traits(study: Study, result: TraitsScan) -> list[list[int]]:
     """Traits that were measured on the same individuals share all the work of a linear model. Others go alone."""
+    model = result.settings.model
     sets: dict[bytes | int, list[int]] = {}
     for row, name in enumerate(result.traits):
         trait = study.traits[name]
         values = trait.values[trait.known]
         varies = len(values) > 0 and values.max() > values.min()
         is_plain = trait.counts is None and not has_plots(study, name)
-        can_share = isinstance(result.settings.model, LinearModel) and varies and is_plain
+        can_share = isinstance(model, LinearModel) and not model.parts and varies and is_plain
         sets.setdefault(trait.known.tobytes() if can_share else row, []).append(row)
     return list(sets.values())
 

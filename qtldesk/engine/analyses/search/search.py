@@ -20,11 +20,13 @@ from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.run import Progress, Run, labelled
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.interacting import refuse_interacting
 
 
 def run_search(study: Study, settings: SearchSettings) -> Run[SearchResult]:
     """Yields each `Step`."""
     study.require_map()
+    refuse_interacting(settings.model, "The search for a model")
     model, notes = adjusted_for_x(study, settings.model)
     settings = replace(settings, model=model, epistasis=settings.epistasis and study.can(Capability.EPISTASIS))
     penalties = None

@@ -8,6 +8,7 @@ import numpy as np
 from qtldesk.engine.analyses.estimates.line_effects import effect_tests, with_line_effects
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
+from qtldesk.engine.analyses.interacting.effects import Fitted, with_dependence
 from qtldesk.engine.analyses.scan.peaks import peak_around
 from qtldesk.engine.analyses.several_qtl.doubts import about_a_higher_top, about_several_maxima
 from qtldesk.engine.analyses.several_qtl.drop_tests import lrt_lost
@@ -33,6 +34,8 @@ def run_model(study: Study, settings: FitSettings) -> Run[FitResult]:
 
     yield Progress(0.5, "Finding standard errors")
     result = estimates_of(state, settings, settled=settled)
+    fitted = Fitted(state.mixture, state.prior, state.parameters, state.loglik)
+    result = with_dependence(result, state.model.genome, state.model.chromosomes, fitted)
     alleles = state.model.layout.alleles
     if alleles:
         result = with_line_effects(result, alleles)

@@ -64,8 +64,11 @@ class JointGenotypes:
     def _in_the_layout(self, own: Segregation) -> Segregation:
         if own is self.layout:
             return own
-        (whole,) = own.families
-        families = tuple(replace(whole, name=group.name, rows=group.rows) for group in self.layout.families)
+        # Each group on X lies within one of these families.
+        family_of = {row: family for family in own.families for row in family.rows.tolist()}
+        families = tuple(
+            replace(family_of[group.rows[0]], name=group.name, rows=group.rows) for group in self.layout.families
+        )
         return replace(own, families=families)
 
     def probabilities(self, qtl: int) -> GenotypeProbabilities:

@@ -17,6 +17,7 @@ from qtldesk.engine.analyses.several_qtl.terms import Terms
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.genetics.chromosome import Chromosome
+from qtldesk.engine.models.interacting import refuse_interacting
 from qtldesk.engine.models.mixture.model import Mixture
 
 #: Two QTL come no nearer than this, in cM.
@@ -34,6 +35,7 @@ class JointModel(JointGenotypes):
         chains: Chains | None = None,
     ) -> None:
         if interactions:
+            refuse_interacting(genome.settings, "A model with epistasis")
             genome.study.require(Capability.EPISTASIS)
         super().__init__(genome, chromosomes, genome.groups, chains)
         self.interactions = tuple(interactions)

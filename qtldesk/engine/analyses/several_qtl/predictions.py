@@ -24,6 +24,7 @@ from qtldesk.engine.core.meaning import Meaning
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.models.interacting import refuse_interacting
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,7 @@ class Predictions:
 
 
 def run_predictions(study: Study, fit: FitResult) -> Run[Predictions]:
+    refuse_interacting(fit.settings.model, "A prediction")
     message = f"Predicting each individual's {fit.settings.model.prediction}"
     yield Progress(0, message)
     state = first_state(study, fit.as_fixed())

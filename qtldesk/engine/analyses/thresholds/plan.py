@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qtldesk.engine.analyses.interacting.statistic import statistic_for
 from qtldesk.engine.analyses.scan.cofactors import forward_selection
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.scan import scanned_chromosomes
@@ -103,7 +104,7 @@ class Plan:
                 chromosomes = [chromosome for chromosome in region.chromosomes if chromosome.is_x == on_x]
                 if not chromosomes:
                     continue
-                part = Part(genome, chromosomes, self.scan.step, statistic_of(genome.groups(chromosomes[0])))
+                part = Part(genome, chromosomes, self.scan.step, statistic_for(genome, chromosomes[0], statistic_of))
                 self.parts[region].append(part)
                 yield from part.keep_blocks(KEPT_NUMBERS)
         statistic = self.parts[self.regions[0]][0].statistic

@@ -1,5 +1,6 @@
 """Which chromosomes share a threshold, and which individuals may swap their traits for it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,12 +50,16 @@ def plan_regions(
 
     autosomes = [chromosome for chromosome in chromosomes if not chromosome.is_x]
     x = [chromosome for chromosome in chromosomes if chromosome.is_x]
+    within_groups = _by_interacting_group(genome, sentences)
     if not x:
-        return [RegionPlan("genome", chromosomes, 1.0, Shuffler(seed, 0, rows, strata))], sentences
+        return [RegionPlan("genome", chromosomes, 1.0, Shuffler(seed, 0, rows, within_groups(strata)))], sentences
 
-    x_groups = genome.groups(x[0])
-    x_strata = strata + 2 * _by_x_group(genome, x_groups, sentences)
-    if not autosomes or len(x_groups.effects) == len(genome.groups(autosomes[0]).effects):
+    split = genome.split(x[0])
+    x_groups = genome.groups(x[0]) if split is None else split.additive
+    x_strata = within_groups(strata + 2 * _by_x_group(genome, x_groups, sentences))
+    # An interacting covariate's three curves never all have the same degrees of freedom on X.
+    is_alike = split is None and all(len(x_groups.effects) == len(genome.groups(one).effects) for one in autosomes)
+    if not autosomes or is_alike:
         return [RegionPlan("genome", chromosomes, 1.0, Shuffler(seed, 0, rows, x_strata))], sentences
 
     # Broman et al. (2006): X gets its share of the error, and so needs more permutations for the same precision.
@@ -65,7 +70,7 @@ def plan_regions(
         "X and the autosomes share the error rate in proportion to their lengths."
     )
     regions = [
-        RegionPlan("autosomes", autosomes, 1 - share, Shuffler(seed, 0, rows, strata)),
+        RegionPlan("autosomes", autosomes, 1 - share, Shuffler(seed, 0, rows, within_groups(strata))),
         RegionPlan("X", x, share, Shuffler(seed, 1, rows, x_strata), repeats),
     ]
     return regions, sentences
@@ -74,6 +79,18 @@ def plan_regions(
 def _length(chromosomes: list[Chromosome]) -> float:
     """In cM. A chromosome with one marker counts as 1."""
     return sum(max(float(np.ptp(chromosome.positions)), 1.0) for chromosome in chromosomes)
+
+
+def _by_interacting_group(genome: GenomeModel, sentences: list[str]) -> Callable[[Ints], Ints]:
+    """What divides any strata further by an interacting category."""
+    interacting = genome.interacting
+    if interacting is None or not interacting.levels:
+        return lambda strata: strata
+    sentences.append(
+        f"The permutations were made within each group of {interacting.name}, so each kept its mean and variance."
+    )
+    group = interacting.values[genome.sample.rows].astype(np.intp)
+    return lambda strata: strata * len(interacting.levels) + group
 
 
 def _by_typing(genome: GenomeModel, sentences: list[str]) -> Ints:
@@ -114,6 +131,6 @@ def _by_x_group(genome: GenomeModel, groups: Segregation, sentences: list[str]) 
     for number, family in enumerate(groups.families, 1):
         number_of[family.rows] = number
     numbers = number_of[genome.sample.rows]
-    if len(set(numbers)) > 1:
+    if len(set(numbers)) > 1 and (genome.interacting is None or len(groups.mean_slices()) > 1):
         sentences.append("For the X chromosome, the permutations were stratified by sex and direction of cross.")
     return numbers

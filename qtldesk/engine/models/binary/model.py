@@ -13,11 +13,12 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.genetics.segregation import Segregation
 from qtldesk.engine.models.binary.regression import LogisticRegression
-from qtldesk.engine.models.cross_model import CrossModel
+from qtldesk.engine.models.component_em import LogisticComponents
+from qtldesk.engine.models.interacting import MayInteract
 
 
 @dataclass(frozen=True, kw_only=True)
-class BinaryTrait(CrossModel):
+class BinaryTrait(MayInteract):
     key = "binary"
     method = "em"
     trait_model = "binary"
@@ -31,6 +32,7 @@ class BinaryTrait(CrossModel):
         "Genetics 143:1417–1424.",
     )
     effect_unit = "log odds"
+    component_em = LogisticComponents
     prediction = "probability of the higher value"
 
     @classmethod

@@ -12,6 +12,8 @@ from qtldesk.engine.models.normal.pruned import PrunedMixture
 #: exp() of anything smaller in size leaves room to add and multiply without overflow.
 SAFE_EXPONENT = 300.0
 _MOST_FACTORS = 64
+# With more families, as an interacting number makes, a loop over them costs more than its short cuts save.
+_MANY_FAMILIES = 16
 # Among many lines only so many effects get starts of their own.
 _MOST_SINGLE_MOVES = 4
 # As a share of the trait's variance.
@@ -29,6 +31,10 @@ class DenseMixture(NormalMixture):
     @cached_property
     def _z_largest(self) -> Floats:
         return np.abs(self.weighted_z).max(axis=0)
+
+    @property
+    def _has_tiny_families(self) -> bool:
+        return len(self.members) > max(_MANY_FAMILIES, len(self.y) // _MANY_FAMILIES)
 
     def spread(self, values: Floats) -> Floats:
         return values[:, None, :]
@@ -54,6 +60,11 @@ class DenseMixture(NormalMixture):
     def class_sums(self, probabilities: Floats) -> Floats:
         """(block, families, genotypes, z): the sums of w z over each genotype class."""
         block, genotypes = probabilities.shape[:2]
+        if self._has_tiny_families:
+            terms = probabilities[:, :, None] * self._z_rows
+            if len(self.members) < len(self.y):
+                terms = np.add.reduceat(terms, [part.start for part in self.members], axis=3)
+            return terms.transpose(0, 3, 1, 2)
         flat = probabilities.reshape(block * genotypes, -1)
         sums = np.empty((block, len(self.members), genotypes, self.weighted_z.shape[1]))
         for family, part in enumerate(self.members):
@@ -76,6 +87,8 @@ class DenseMixture(NormalMixture):
 
         The exponent is linear in w z, so one matrix product gives it, and the first genotype needs no exp() at all.
         """
+        if self._has_tiny_families:
+            return super().expect(prior, parameters)
         values = self.genetic_values(parameters.coefficients)
         contrast = self.residual_contrast(parameters.coefficients)
         precision = 1 / parameters.variances

@@ -15,6 +15,7 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import distinct
 from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.models.interacting import refuse_interacting
 from qtldesk.engine.models.mixture.model import Parameters
 from qtldesk.engine.models.mixture.regression import Regression
 
@@ -152,6 +153,7 @@ class Case:
 
 def run_case(study: Study, settings: FitSettings, *, is_peak: bool = False) -> Run[Case]:
     """At the position of the first QTL."""
+    refuse_interacting(settings.model, "This view of EM")
     model = yield from prepare(study, settings.model)
     locus = settings.qtl[0]
     likelihood = LocusLikelihood(model, study.chromosome(locus.chromosome))
