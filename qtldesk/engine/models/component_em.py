@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.models.mixture.em import MAX_ITERATIONS, has_settled
 from qtldesk.engine.models.mixture.model import Mixture
 
@@ -59,8 +59,8 @@ class ComponentEm(ABC):
     def _climb(self, prior: Floats) -> Floats:
         estimate = self._start(prior)
         best = np.full(len(prior), -np.inf)
-        active = np.arange(len(prior))
-        gain = np.full(len(prior), np.inf)
+        active: Ints = np.arange(len(prior))
+        gain: Floats = np.full(len(prior), np.inf)
         for _ in range(MAX_ITERATIONS):
             loglik, estimate = self._step(prior, estimate)
             previous_gain = gain
@@ -70,7 +70,7 @@ class ComponentEm(ABC):
             if not going.any():
                 break
             if not going.all():
-                active, prior, estimate, gain = (array[going] for array in (active, prior, estimate, gain))
+                active, prior, estimate, gain = active[going], prior[going], estimate[going], gain[going]
         return best
 
     def _to_posterior(self, joint: Floats) -> Floats:
@@ -122,7 +122,7 @@ class LogisticComponents(ComponentEm):
         self._against = np.ascontiguousarray(-self._signed.T)
 
     def _start(self, prior: Floats) -> Floats:
-        estimate = np.zeros((len(prior), len(self._places)))
+        estimate: Floats = np.zeros((len(prior), len(self._places)))
         for _ in range(_FIRST_STEPS):
             estimate = self._newton_step(prior, self._densities(estimate), estimate)
         return estimate

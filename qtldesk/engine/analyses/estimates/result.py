@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from qtldesk.engine.analyses.estimates.dependence import Dependence
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.estimates.stability import Stability
 from qtldesk.engine.analyses.estimates.union_intersection import UnionIntersection, union_intersection

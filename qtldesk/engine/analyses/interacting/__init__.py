@@ -1,1 +1,1 @@
-"""A covariate that interacts with the QTL: the statistics for its permutations, and what a fit says of it."""
+"""What a fit says of a covariate that interacts with the QTL."""

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qtldesk.engine.models.interacting import refuse_interacting
 from qtldesk.engine.analyses.marker.moments import moment_solution
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
 from qtldesk.engine.core.capability import Capability
@@ -18,6 +17,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.sample import select_sample
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.models.interacting import refuse_interacting
 from qtldesk.engine.models.interval_mapping import IntervalMapping
 from qtldesk.engine.models.mixture.em import Solution, maximise
 from qtldesk.engine.models.mixture.model import Parameters

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qtldesk.engine.analyses.interacting.statistic import statistic_for
 from qtldesk.engine.analyses.scan.cofactors import forward_selection
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.scan import scanned_chromosomes
 from qtldesk.engine.analyses.thresholds.blocks import BLOCK_CELLS, Block, Part
+from qtldesk.engine.analyses.thresholds.interacting import statistic_for
 from qtldesk.engine.analyses.thresholds.regions import RegionPlan, plan_regions
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.arrays import Floats, Ints

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qtldesk.engine.analyses.interacting.slopes import regression_curves
 from qtldesk.engine.analyses.scan.genome import GenomeModel
+from qtldesk.engine.analyses.thresholds.slopes import regression_curves
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.data.interacting import Split
