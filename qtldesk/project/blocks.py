@@ -320,8 +320,12 @@ class CorrelationsFigure(Figure):
     title: str
 
 
-class EnvironmentsFigure(CorrelationsFigure):
+@dataclass(frozen=True, eq=False)
+class EnvironmentsFigure(Figure):
     """The heat map of the correlations between a trial's environments."""
+
+    correlations: Correlations
+    title: str
 
 
 @dataclass(frozen=True, eq=False)

@@ -87,7 +87,7 @@ def from_a_later_version(change):
 
 
 LATER = {
-    "the analysis “trial”": lambda entry: entry.update(analysis="trial"),
+    "the analysis “forecast”": lambda entry: entry.update(analysis="forecast"),
     "the trait model “ordinal”": lambda entry: entry["settings"]["scan"]["model"].update(key="ordinal"),
     "the option “kinship”": lambda entry: entry["settings"]["scan"]["model"]["options"].update(kinship="loco"),
 }

@@ -167,7 +167,7 @@ def _linkage(figure: blocks.LinkageFigure) -> Drawing:
     return Drawing(plot, *_SQUARE, plot.colour_scale)
 
 
-def _correlations(figure: blocks.CorrelationsFigure) -> Drawing:
+def _correlations(figure: blocks.CorrelationsFigure | blocks.EnvironmentsFigure) -> Drawing:
     plot = CorrelationsPicture()
     plot.show_correlations(figure.correlations, figure.title)
     return Drawing(plot, _FULL_WIDTH, min(14 + 13 * len(figure.correlations.traits), 125))

@@ -24,6 +24,8 @@ _FURTHER = "Other things that plots or samples had in common, such as the day of
 #: In characters, so that long names leave the line its width.
 _TRAIT_WIDTH = 12
 _COLUMN_WIDTH = 7
+#: In heights of a line.
+_LEAST_WIDTH = 4
 
 
 class Choosers(QWidget):
@@ -43,6 +45,7 @@ class Choosers(QWidget):
             box.setAccessibleName(_OPTIONS[name].label)
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.setMinimumContentsLength(_TRAIT_WIDTH if box is self.trait else _COLUMN_WIDTH)
+            box.setMinimumWidth(_LEAST_WIDTH * self.fontMetrics().height())
             line.addWidget(label(_OPTIONS[name].label, "muted"))
             line.addWidget(box)
             line.addSpacing(8)

@@ -89,7 +89,10 @@ class TrialPage(Page):
         self._body.hide()
         page = column(self.choosers, self.problem, self._body, STRETCH, spacing=8)
         page.setStretchFactor(self._body, 1000)
-        self.setLayout(page)
+        # Beside the other panes it scrolls, or it would make every page as wide as itself.
+        area = scrolling(page)
+        area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
+        self.setLayout(row(area))
 
     @property
     def trait(self) -> str | None:
