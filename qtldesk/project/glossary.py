@@ -44,6 +44,7 @@ COVARIATE = "The change in the trait for one unit of this covariate or cofactor,
 GENOTYPE_MEAN = "The estimated mean of individuals with this QTL genotype, at the covariates' averages."
 DOMINANCE = "How far the heterozygotes lie above the midpoint of the two homozygotes."
 FOUR_WAY = "How far AC and BD together lie above the mean, and AD and BC below it."
+INTERCROSS_X = "In females, half of AA less BB. In males, AY less BY."
 GROUP_EFFECT = "The difference between this group's, or this parent's, two alleles: positive if the first is higher."
 
 

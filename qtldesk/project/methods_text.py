@@ -8,6 +8,7 @@ from qtldesk.engine.core.prose import counted, listing
 from qtldesk.project.catalogue import analysis_of, heading_of, is_outdated
 from qtldesk.project.record import Entry, Project
 from qtldesk.project.settings import ModelUse, model_in
+from qtldesk.project.wording.breeding import breeding_sentences
 from qtldesk.project.wording.edits import edit_sentence
 from qtldesk.project.wording.methods import NEW_PARAGRAPH, errors_sentence
 from qtldesk.project.wording.references import Citations
@@ -54,7 +55,7 @@ def _about_the_data(project: Project) -> list[str]:
     individuals = f"{counted(len(study.individuals), 'individual')} ({study.population.title})"
     markers = counted(study.marker_count, "marker")
     sentences = [f"QTL were mapped with QTL Desk {VERSION}, in {individuals} typed at {markers}."]
-    return sentences + [edit_sentence(edit) for edit, _ in project.edits]
+    return sentences + breeding_sentences(study) + [edit_sentence(edit) for edit, _ in project.edits]
 
 
 def _about_earlier_data(project: Project, outdated: Sequence[Entry[Any, Any]]) -> list[str]:

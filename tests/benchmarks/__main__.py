@@ -9,7 +9,19 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-NAMES = ("scans", "permutations", "traits", "dense", "models", "lines", "families", "classroom", "window", "large")
+NAMES = (
+    "scans",
+    "permutations",
+    "traits",
+    "dense",
+    "models",
+    "lines",
+    "generations",
+    "families",
+    "classroom",
+    "window",
+    "large",
+)
 
 if __name__ == "__main__":
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")

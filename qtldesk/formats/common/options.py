@@ -123,17 +123,17 @@ class ReadOptions:
 
     @property
     def stated_cross(self) -> Cross | None:
-        return None if self.cross is None else self.cross_given(None)
+        """None too for an advanced intercross whose generation is left to the file."""
+        if self.cross is None or (is_bare_intercross(self.cross) and self.generations is None):
+            return None
+        return cross_named(self.cross, self.generations)
 
     def cross_given(self, declared: str | None) -> Cross | None:
         """The stated cross, or else the one that a file has `declared`. Either may give an intercross's generations."""
         is_file_an_intercross = declared is not None and declared.casefold().startswith(INTERCROSS)
         name = self.cross or declared
-        if self.cross is None or is_bare_intercross(self.cross):
-            if self.generations is not None and is_file_an_intercross:
-                name = INTERCROSS
-            elif is_file_an_intercross:
-                name = declared
+        if is_file_an_intercross and (self.cross is None or is_bare_intercross(self.cross)):
+            name = declared if self.generations is None else INTERCROSS
         if name is None:
             if self.generations is not None:
                 text = "A number of generations was given, but the data does not say that it is an advanced intercross."

@@ -149,11 +149,13 @@ def doubt_unlinked_neighbours(study: Study, cross: Cross, warnings: Remarks) -> 
     """The last test of a reading: markers that the map puts close together must mostly agree."""
     if not study.mapped or not cross.is_biallelic or len(study.individuals) < 20:
         return
+    # An advanced intercross stretches the map by half its number of generations.
+    close = _CLOSE / (cross.scheme.generation / 2 if cross.scheme and cross.scheme.intercrosses else 1)
     agreements: list[float] = []
     for chromosome in study.chromosomes:
         if not chromosome.is_x:
             start = chromosome.only(np.arange(min(len(chromosome.markers), _FIRST_MARKERS)))
-            is_close = np.diff(start.positions) < _CLOSE
+            is_close = np.diff(start.positions) < close
             agreements += neighbour_agreement(cross, start)[is_close].tolist()
     if len(agreements) < 8:
         return

@@ -96,6 +96,10 @@ def _effect_hint(study: Study, fit: FitResult, effect: Effect) -> str:
         return glossary.DOMINANCE if cross.is_biallelic else glossary.FOUR_WAY
     # On X, the individuals of one sex have one of two genotypes, whatever the cross has elsewhere.
     is_within_sexes = study.chromosome(fit.qtl[0].chromosome).is_x and cross.has_heterozygotes
+    # Not so an advanced intercross's females, who can have all three.
+    has_three_genotypes = any(len(group.cross.genotypes) == 3 for group in cross.x_groups)
+    if is_within_sexes and has_three_genotypes:
+        return glossary.INTERCROSS_X
     if effect.of or is_within_sexes:
         return glossary.GROUP_EFFECT
     genotypes = tuple(map(study.population.spelled, cross.genotypes))

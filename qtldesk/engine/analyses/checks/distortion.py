@@ -35,10 +35,12 @@ def distortion(study: Study) -> Findings:
     if not found:
         return
     found.sort(key=lambda p_and_row: p_and_row[0])
+    scheme = the_cross(study).scheme
+    cause = "drift over the generations" if scheme is not None and scheme.intercrosses else "selection"
     yield Finding(
         key=DISTORTION,
         title=f"{counted(len(found), 'marker')} with distorted segregation",
-        advice="A lone distorted marker is usually mistyped. A run of them usually reflects selection, and can stay.",
+        advice=f"A lone distorted marker is usually mistyped. A run of them usually reflects {cause}, and can stay.",
         columns=("Marker", "Place", "Seen", "Expected", "p"),
         rows=tuple(row for _, row in found),
         remedies=(EXCLUDE_MARKERS,),

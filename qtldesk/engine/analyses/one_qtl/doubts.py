@@ -7,6 +7,7 @@ import numpy as np
 from qtldesk.engine.analyses.estimates.result import Estimate, GenotypeClass
 from qtldesk.engine.analyses.estimates.uncertainty import EMPTY_CLASS
 from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.meaning import D
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.models.mixture.em import MAX_ITERATIONS
 from qtldesk.engine.models.mixture.regression import Regression
@@ -50,6 +51,9 @@ def about_the_maximum(maximum: Maximum, regression: Regression, has_covariance: 
 
 def about_the_classes(classes: Sequence[GenotypeClass], parameters: Sequence[Estimate]) -> list[str]:
     """`parameters` are those that were in the fit."""
+    has_dominance = any(one.meaning and D in one.meaning.effects for one in parameters)
+    if len(classes) == 3 and not has_dominance:  # the additive effect does not need the heterozygotes
+        classes = classes[::2]
     empty = [c.mean.name for c in classes if c.expected_count < EMPTY_CLASS]
     few = [c.mean.name for c in classes if EMPTY_CLASS <= c.expected_count < _FEW]
     lost = listing(p.name for p in parameters if p.estimate is None)

@@ -7,7 +7,7 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.meaning import A, D, Effect
 from qtldesk.engine.core.prose import significant
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.genetics.segregation import Segregation, consecutive_slices
 from qtldesk.engine.models.cross_model import CrossModel
 
 
@@ -38,11 +38,12 @@ def plain_sentence(
         unit = f" in {model.effect_unit}" if model.effect_unit else ""
         sentences.append(f"Heterozygotes lie {significant(abs(clear[D]))}{unit} {side} the homozygotes’ midpoint.")
     if len(groups.mean_slices()) > 1:
-        # On X each group has two genotypes and an effect of its own, and is compared within itself.
-        for effect, first, second in zip(effects, classes[::2], classes[1::2], strict=True):
-            if effect in clear:
-                low, high = sorted([first.mean, second.mean], key=_height)
-                sentences.append(f"{_comparison(model, high, low)}.")
+        # On X each group has effects of its own, and is compared within itself.
+        sizes = {family.name: len(family.cross.genotypes) for family in groups.families}
+        for name, own in zip(sizes, consecutive_slices(list(sizes.values())), strict=True):
+            ranked = sorted((one.mean for one in classes[own] if one.mean.estimate is not None), key=_height)
+            if len(ranked) > 1 and any(effect.of == name for effect in clear):
+                sentences.append(f"{_comparison(model, ranked[-1], ranked[0])}.")
     if not sentences:
         ranked = sorted(means, key=_height)
         sentences.append(f"Here {_comparison(model, ranked[-1], ranked[0])}.")

@@ -65,6 +65,20 @@ def about_close_qtl(state: State) -> list[str]:
     return doubts
 
 
+def about_progeny_means(state: State) -> list[str]:
+    """The progeny's mean of a product of codes is the product of their means only where the QTL are unlinked."""
+    model = state.model
+    if all(family.cross.dominance_seen == 1 for family in model.layout.families):
+        return []
+    linked = [term for term in model.terms.all if len({model.chromosomes[qtl] for qtl in term.qtl}) < len(term.qtl)]
+    if not linked:
+        return []
+    return [
+        f"The progeny means were scaled as for unlinked QTL, so {listing(term.meaning.name for term in linked)} and "
+        "these QTL's dominance are approximate: a plant that is heterozygous at both hands their alleles on together."
+    ]
+
+
 def about_the_pruning(state: State, bound: float) -> list[str]:
     if bound <= _VISIBLE:
         return []

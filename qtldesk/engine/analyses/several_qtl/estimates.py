@@ -10,6 +10,7 @@ from qtldesk.engine.analyses.estimates.result import FitResult, TermTest
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.estimates.uncertainty import to_natural
 from qtldesk.engine.analyses.several_qtl import doubts
+from qtldesk.engine.analyses.several_qtl.orthogonal import parts_of_variance
 from qtldesk.engine.analyses.several_qtl.standard_errors import Uncertainty, uncertainty_of
 from qtldesk.engine.analyses.several_qtl.state import State
 from qtldesk.engine.core.arrays import Floats
@@ -43,6 +44,7 @@ def estimates_of(state: State, settings: FitSettings, *, settled: bool) -> FitRe
         *doubts.about_the_climb(state, settled=settled, has_covariance=uncertainty.covariance is not None),
         *(own_doubts or doubts.about_absent_estimates(effects)),
         *doubts.about_close_qtl(state),
+        *doubts.about_progeny_means(state),
         *doubts.about_the_pruning(state, bound),
         *doubts.about_the_shares(terms, r2),
         *uncertainty.notes,
@@ -101,7 +103,7 @@ def _shares(state: State, r2: float) -> Floats:
     residuals = mixture.weights * state.model.regression.null_residuals
     by_class = np.bincount(classes, posterior * residuals[owners], len(mixture.stacked_design))
     effects = state.model.regression.trait_effects(state.parameters)
-    parts = (effects * (by_class @ mixture.stacked_design)).ravel()
+    parts = parts_of_variance(state, posterior, effects, by_class @ mixture.stacked_design).ravel()
     if parts.sum() <= _NOTHING_EXPLAINED:
         return np.zeros_like(parts)
     return parts * (r2 / parts.sum())

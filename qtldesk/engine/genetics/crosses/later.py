@@ -97,7 +97,7 @@ def _breed(scheme: Scheme, breeder: Breeder) -> Ints:
 
 
 def _title(scheme: Scheme) -> str:
-    typed = replace(scheme, ending=Ending.NONE, progeny_selfings=0).label
+    typed, *_ = scheme.label.split()
     if scheme.ending is Ending.DOUBLED:
         title = f"{typed} doubled haploids"
     elif scheme.ending is Ending.FIXED:
