@@ -259,6 +259,14 @@ class AllelesFigure(Figure):
 
 
 @dataclass(frozen=True, eq=False)
+class SpreadFigure(AllelesFigure):
+    """One effect of a QTL in each environment, or on each trait."""
+
+    #: "environment" or "trait".
+    noun: str
+
+
+@dataclass(frozen=True, eq=False)
 class ResemblanceFigure(Figure):
     """Sibs' correlation by their sharing at a QTL."""
 

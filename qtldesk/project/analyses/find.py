@@ -18,6 +18,7 @@ from qtldesk.project.record import Entry, Project
 from qtldesk.project.results.found import FindResult
 from qtldesk.project.settings import ModelUse
 from qtldesk.project.wording import found, methods
+from qtldesk.project.wording.joint import environments_table
 from qtldesk.project.wording.plain_text import table_csv
 from qtldesk.project.wording.references import Citations
 from qtldesk.project.wording.scans import scan_title
@@ -53,7 +54,8 @@ def describe(study: Study, result: FindResult, curves: Sequence[Block] = ()) -> 
     if result.findings.qtl:
         blocks += found.printed_qtl_tables(study, result)
         blocks += [found.map_figure(study, result, only_with_qtl=True), found.cluster_table(result)]
-    return [*blocks, Notices(result.warnings), Appendix([found.trait_table(result), *curves])]
+    details = [found.trait_table(result), environments_table(result.findings.qtl), *curves]
+    return [*blocks, Notices(result.warnings), Appendix(details)]
 
 
 def _describe_with_curves(entry: FindEntry, project: Project) -> Run[list[Block]]:
@@ -115,6 +117,12 @@ def estimation_sentences(study: Study, traits: list[MappedTrait], cite: Citation
     """How the table's QTL were chosen and fitted."""
     if not study.can(Capability.GENOTYPES):
         return ["Each QTL's variance was estimated at its peak.", methods.errors_sentence(study, cite)]
+    if joint_models := [trait.model for trait in traits if trait.model.is_joint]:
+        sentences = [methods.rescan_sentence(cite)] if rescanned else []
+        sentences.append("The QTL of each joint scan were fitted together at their peaks, without epistasis.")
+        sentences.append(methods.errors_sentence(study, cite, joint_models[0]))
+        others = [trait for trait in traits if not trait.model.is_joint]
+        return sentences + (estimation_sentences(study, others, cite, rescanned=rescanned) if others else [])
     sentences = []
     if rescanned and not all(trait.model.is_composite for trait in traits):
         sentences.append(methods.rescan_sentence(cite))

@@ -18,6 +18,7 @@ from qtldesk.project.codecs.fits import FIT_ENTRY
 from qtldesk.project.record import Entry, Project, ShownPick
 from qtldesk.project.settings import ModelUse
 from qtldesk.project.wording import models
+from qtldesk.project.wording.joint import several_qtl_blocks
 from qtldesk.project.wording.methods import fit_sentences
 from qtldesk.project.wording.peak import PeakWording
 from qtldesk.project.wording.plain_text import fit_text
@@ -26,6 +27,7 @@ FitEntry = Entry[FitSettings, FitResult]
 
 #: The window's page of the model that is being built.
 _MODEL_PAGE = "Model"
+_PROJECT_PAGE = "Project"
 
 
 def _is_a_peak(fit: FitResult) -> bool:
@@ -49,6 +51,8 @@ def _run_its_scan(entry: FitEntry) -> Run[list[Entry[Any, Any]]]:
 def _add(project: Project, entry: FitEntry) -> Project:
     fit = entry.result
     view = project.view
+    if fit.settings.model.is_joint and not _is_a_peak(fit):
+        return project.with_entry(entry).with_view(page=_PROJECT_PAGE)
     if not _is_a_peak(fit):
         project = _with_fit_kept(project, project.study, view.model_fit).with_entry(entry)
         trait = fit.settings.model.trait
@@ -81,6 +85,8 @@ def _describe(entry: FitEntry, profiles: Mapping[int, Curve] | None = None) -> l
     fit = entry.result
     if _is_a_peak(fit):
         return PeakWording(entry.study, None, fit).blocks(fit.warnings)
+    if fit.settings.model.is_joint:
+        return several_qtl_blocks(fit)
     blocks: list[Block] = [
         Text(f"LOD {fit.lod:.2f}, LRT {fit.lrt:.1f}; {models.about_model(fit)}."),
         *map(Text, models.qtl_sentences(fit)),

@@ -5,7 +5,6 @@ from dataclasses import replace
 from qtldesk.engine.analyses.by_model import run_any_fit, run_any_scan, run_any_thresholds
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
-from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB
 from qtldesk.engine.analyses.scan.result import part_column
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import LEVELS, PermutationResult, PermutationSettings
@@ -151,7 +150,7 @@ def _describe(entry: ScanEntry, colour: int = 0) -> list[Block]:
     peaks = scans.peak_table(outcome).without_empty(scans.SCAN_COLUMN, scans.GIVEN_COLUMN, *scans.TEST_COLUMNS)
     found = [row for row in peaks.rows if row.subject in outcome.found]
     flat = [row for row in peaks.rows if row.subject not in outcome.found]
-    bar = f"from LOD {RULE_OF_THUMB:g}" if test is None else "that are significant"
+    bar = f"from LOD {outcome.rule_of_thumb:g}" if test is None else "that are significant"
     blocks: list[Block] = [curves, Notices(_doubts(outcome))]
     blocks.append(replace(peaks, rows=found, caption=f"The peaks of {outcome.trait} {bar}."))
     if not found:
@@ -221,7 +220,7 @@ def _methods(entry: ScanEntry, cite: Citations) -> list[str]:
     if outcome.test is not None:
         sentences += methods.threshold_sentences(study, outcome.test, cite)
     if outcome.found:
-        sentences.append(methods.errors_sentence(study, cite))
+        sentences.append(methods.errors_sentence(study, cite, outcome.settings.model))
     return sentences
 
 

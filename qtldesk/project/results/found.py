@@ -54,7 +54,8 @@ class FindResult(Tabular):
     @property
     def columns(self) -> tuple[str, ...]:
         own = (label for label in self.labels if label not in _USUAL_COLUMNS)
-        return (*_USUAL_COLUMNS, *(name for label in own for name in (label, f"{label}_se")))
+        joint = dict.fromkeys(name for trait, one in self.findings.with_traits() for name in _of_joint(trait, one))
+        return (*_USUAL_COLUMNS, *(name for label in own for name in (label, f"{label}_se")), *joint)
 
     def rows(self) -> Iterator[list[Any]]:
         columns = self.columns
@@ -96,6 +97,20 @@ def _values(trait: MappedTrait, one: FoundQtl) -> dict[str, Any]:
     for estimate in one.estimates:
         label = label_of(estimate)
         values |= {label: estimate.estimate, f"{label}_se": estimate.se}
+    return values | _of_joint(trait, one)
+
+
+def _of_joint(trait: MappedTrait, one: FoundQtl) -> dict[str, Any]:
+    """The QTL's stability and its effects in each environment; or the traits that were scanned with its own."""
+    if one.joint is None:
+        return {}
+    if one.joint.stability is None:
+        return {"with_traits": " + ".join(trait.model.mapped_traits[1:])}
+    values: dict[str, Any] = dict(one.joint.stability.to_dict())
+    for spread in one.joint.spreads:
+        for each in spread.each:
+            label = f"{spread.effect.name}[{each.name}]"
+            values |= {label: each.estimate, f"{label}_se": each.se}
     return values
 
 

@@ -62,10 +62,14 @@ class ScanOutcome:
         return self.scan.peaks if self.scan else ()
 
     @property
+    def rule_of_thumb(self) -> float:
+        return self.scan.rule_of_thumb if self.scan else RULE_OF_THUMB
+
+    @property
     def found(self) -> tuple[Peak, ...]:
         """The significant peaks or, until there is a threshold, the high ones."""
         if self.test is None:
-            return tuple(peak for peak in self.peaks if peak.evidence >= RULE_OF_THUMB)
+            return tuple(peak for peak in self.peaks if peak.evidence >= self.rule_of_thumb)
         return tuple(peak for peak, judged in self.judged.items() if judged.significant)
 
     @property

@@ -39,6 +39,7 @@ _CAPTIONS: dict[type[blocks.Figure], str | Callable[[Any], str]] = {
     blocks.FamilyCurvesFigure: "The LOD along the genome in each family alone.",
     blocks.GenotypeFigure: "The individuals by their likeliest QTL genotype, and each genotype's mean ± 1 SE.",
     blocks.AllelesFigure: "Each line's allele effect, with its 95% interval.",
+    blocks.SpreadFigure: lambda figure: f"The QTL's effect by {figure.noun}, with 95% intervals.",
     blocks.ResemblanceFigure: "The correlation of full sibs, by their sharing of genes at the QTL.",
     blocks.SibPairsFigure: "The squared differences of sib pairs, by their sharing of genes at the QTL.",
     blocks.ProfilesFigure: "Each QTL's LOD along its chromosome, given the others.",

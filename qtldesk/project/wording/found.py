@@ -8,6 +8,7 @@ from qtldesk.engine.data.study import Study
 from qtldesk.project import glossary
 from qtldesk.project.blocks import Cell, Column, QtlMapFigure, Row, Table
 from qtldesk.project.results.found import FindResult, label_of
+from qtldesk.project.wording.joint import STABILITY_COLUMN, stability_cell
 from qtldesk.project.wording.numbers import (
     SE_COLUMN,
     error_text,
@@ -73,16 +74,20 @@ def method_text(trait: MappedTrait) -> str:
     return f"{trait.model.short_title}, effects in {unit}" if unit else trait.model.short_title
 
 
+def _traits_text(trait: MappedTrait) -> str:
+    return " + ".join(trait.model.mapped_traits)
+
+
 def qtl_table(study: Study, result: FindResult, about_the_lod: str = _GIVEN_ALL) -> Table:
     """Each row's subject is its trait and its QTL."""
     place_of = {chromosome.name: place for place, chromosome in enumerate(study.chromosomes)}
     rows = [_qtl_row(trait, one, result.labels, place_of) for trait, one in result.findings.with_traits()]
-    last = (_EXPLAINED_COLUMN, _RAISED_BY_COLUMN, METHOD_COLUMN)
+    last = (_EXPLAINED_COLUMN, _RAISED_BY_COLUMN, STABILITY_COLUMN, METHOD_COLUMN)
     columns = (*_PLACE_COLUMNS, *_TEST_COLUMNS, *map(_estimate_column, result.labels), *last)
     table = Table(
         "QTL of all traits", columns, rows, rows_to_print=_ALL_ROWS, caption=_caption(study, result, about_the_lod)
     )
-    return table.without_empty(_RAISED_BY_COLUMN)
+    return table.without_empty(STABILITY_COLUMN, _RAISED_BY_COLUMN)
 
 
 def _estimate_column(label: str) -> Column:
@@ -92,9 +97,10 @@ def _estimate_column(label: str) -> Column:
 def _qtl_row(trait: MappedTrait, one: FoundQtl, labels: list[str], place_of: dict[str, int]) -> Row:
     peak = one.peak
     estimates = {label_of(estimate): estimate for estimate in one.estimates}
+    stability = stability_cell(one.joint.stability if one.joint else None)
     return Row.sorted_by(
         (one.name, one.name),
-        (one.trait, one.trait),
+        (_traits_text(trait), one.trait),
         (peak.chromosome, (place_of[peak.chromosome], peak.position)),
         (number(peak.position, ".1f"), peak.position),
         (span(peak.support), peak.support[1] - peak.support[0]),
@@ -106,9 +112,10 @@ def _qtl_row(trait: MappedTrait, one: FoundQtl, labels: list[str], place_of: dic
         *(_estimate_cell(estimates.get(label)) for label in labels),
         (_NOTHING if one.r2 is None else percent(one.r2), one.r2 or 0.0),
         (one.raised_by or "", one.raised_by or ""),
+        (stability, stability),
         (method_text(trait), trait.model.key),
         subject=(trait, one),
-        group=f"{trait.name} ({method_text(trait)}; n = {trait.n:,})",
+        group=f"{_traits_text(trait)} ({method_text(trait)}; n = {trait.n:,})",
     )
 
 
@@ -125,6 +132,9 @@ def _caption(study: Study, result: FindResult, about_the_lod: str) -> str:
     ]
     if A.name in result.labels:
         sentences.append(f"A positive a means that the {study.population.founders[0]} allele raises the trait.")
+    for noun in dict.fromkeys(one.joint.noun for one in result.findings.qtl if one.joint):
+        averaged = "The effects and the shares" if noun == "environment" else "The shares"
+        sentences.append(f"{averaged} of a joint scan are averages over its {noun}s.")
     borrowing = dict.fromkeys(
         trait.model.short_title for trait in result.findings.traits if trait.qtl and not trait.model.curve_is_likelihood
     )
@@ -196,7 +206,7 @@ def trait_table(result: FindResult) -> Table:
     rows = [
         Row(
             (
-                trait.name,
+                _traits_text(trait),
                 trait.model.short_title if trait.n else "not mapped",
                 trait.peculiarity,
                 number(trait.n, ",d"),

@@ -12,7 +12,7 @@ from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.haley_knott import HaleyKnott
 from qtldesk.engine.models.trait_model import NEUTRAL, TraitModel
-from qtldesk.project.wording import references
+from qtldesk.project.wording import joint, references
 from qtldesk.project.wording.models import qtl_names
 from qtldesk.project.wording.numbers import unit_sentence
 from qtldesk.project.wording.references import Citations
@@ -59,7 +59,8 @@ def terms_clause(study: Study, model: TraitModel, cite: Citations) -> str:
         terms.append("a common family environment")
     if options["next_markers"]:
         terms.append("a variance for each next-to-flanking marker")
-    terms += _phrases_of_its_own(model)
+    if not model.is_joint:  # which has a sentence of its own
+        terms += _phrases_of_its_own(model)
     return f", with {listing(terms, most=ALL)}" if terms else ""
 
 
@@ -79,7 +80,9 @@ def model_sentences(
         "with the lines fixed (BLUEs)."
         for notice in notices_with(Code.ADJUSTED_MEANS, warnings)
     ]
-    if model.curve_is_likelihood and study.can(Capability.GENOTYPES):
+    if model.is_joint:
+        sentences.append(joint.model_sentence(model))
+    elif model.curve_is_likelihood and study.can(Capability.GENOTYPES):
         sentences.append(f"The likelihood was maximised by {algorithm_name(model, cite)}.")
     if cofactors:
         sentences.append(_cofactor_sentence(model, cofactors))
@@ -134,7 +137,9 @@ def _genotype_sentence(study: Study, model: TraitModel, cite: Citations) -> str:
     return f"Genotype probabilities came from {source}, with {function}."
 
 
-def errors_sentence(study: Study, cite: Citations) -> str:
+def errors_sentence(study: Study, cite: Citations, model: TraitModel | None = None) -> str:
+    if model is not None and model.is_joint:
+        return joint.errors_sentence(model)
     source = "the observed information"
     if study.can(Capability.GENOTYPES):
         source += f" by the method of Louis {cite(references.LOUIS)}"
@@ -179,7 +184,7 @@ def fit_sentences(study: Study, fit: FitResult, cite: Citations) -> list[str]:
     settings = fit.settings
     model = settings.model
     is_normal_mixture = study.can(Capability.GENOTYPES) and model.trait_model == TraitModel.trait_model
-    how = "" if is_normal_mixture else f" by {method_name(model, cite)}"
+    how = "" if is_normal_mixture and not model.is_joint else f" by {method_name(model, cite)}"
     if len(fit.qtl) == 1:
         positions = "its position held fixed" if settings.fixed else "its position refined"
     else:
@@ -190,7 +195,7 @@ def fit_sentences(study: Study, fit: FitResult, cite: Citations) -> list[str]:
     sentences = [
         f"{sentence}{terms_clause(study, model, cite)}.",
         *model_sentences(study, model, model.to_dict()["cofactors"], fit.warnings, cite),
-        errors_sentence(study, cite),
+        errors_sentence(study, cite, model),
     ]
     if unit := unit_sentence(fit):
         sentences.append(unit)

@@ -1,10 +1,9 @@
 """Everything that is said about one fitted QTL."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qtldesk.engine.analyses.estimates.result import FitResult, Qtl, SibPairs
-from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB
 from qtldesk.engine.analyses.thresholds.significance import p_text
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.lod import LRT_PER_LOD
@@ -28,6 +27,7 @@ from qtldesk.project.blocks import (
     Text,
 )
 from qtldesk.project.results.scans import Pick
+from qtldesk.project.wording.joint import effect_blocks
 from qtldesk.project.wording.lines import ALLELE_AXIS_TITLE, line_table, overall_sentence, sharing_sentence
 from qtldesk.project.wording.numbers import SE_COLUMN, error_text, estimate_row, estimate_text, span
 from qtldesk.project.wording.parameters import parameter_table, share_table
@@ -114,7 +114,11 @@ class PeakWording:
 
     @property
     def estimates(self) -> Table:
-        return parameter_table(self.study, self.fit)
+        fit = self.fit
+        if self.qtl.joint is not None:
+            # The effects have a table of their own, and a mean and a variance for each environment would bury it.
+            fit = replace(fit, parameters=fit.parameters[: 0 if fit.settings.fixed else 1])
+        return parameter_table(self.study, fit)
 
     @property
     def intervals(self) -> Table:
@@ -145,7 +149,7 @@ class PeakWording:
             return SibPairsFigure(self._sib_pairs)
         if self.fit.resemblance is not None:
             return ResemblanceFigure(self.fit.resemblance)
-        if not self.study.can(Capability.ONE_CROSS):
+        if not self.study.can(Capability.ONE_CROSS) or self.qtl.joint is not None:
             return None
         model = self.fit.settings.model
         is_adjusted = model.covariates or model.is_composite
@@ -154,8 +158,9 @@ class PeakWording:
     def doubts(self, *, beside: Collection[str] = (), outdated: bool = False) -> list[str]:
         """Those in `beside` are shown with the scan, and are repeated only where they may explain a gap."""
         doubts = []
-        if self.pick and self.pick.outcome.test is None and self.pick.lod < RULE_OF_THUMB:
-            doubts.append(f"A LOD below {RULE_OF_THUMB:g} often arises by chance somewhere in a genome.")
+        if self.pick and self.pick.outcome.test is None and self.pick.lod < self.pick.outcome.rule_of_thumb:
+            bar = self.pick.outcome.rule_of_thumb
+            doubts.append(f"A LOD below {bar:g} often arises by chance somewhere in a genome.")
         if outdated:
             doubts.append("These estimates are for the data as it was before your last edit.")
         lacks_estimates = any(parameter.estimate is None for parameter in self.fit.parameters)
@@ -171,6 +176,8 @@ class PeakWording:
         headline = " ".join(f"{clause}." for clause in (numbers, *self.verdict.splitlines(), self.flanks))
         blocks: list[Block] = [Text(text) for text in (headline, self.slope, self.borrowed, self.qtl.sentence)]
         blocks.append(Notices(tuple(doubts)))
+        if self.qtl.joint is not None:
+            blocks += effect_blocks(self.qtl.joint, self.fit)
         if self.fit.line_sets:
             blocks.append(AllelesFigure(self.fit.ranked_alleles(), ALLELE_AXIS_TITLE))
             blocks.append(line_table(self.fit))

@@ -90,6 +90,9 @@ def _qtl_texts(number: int, qtl: Qtl) -> list[str]:
     texts = [aligned(rows)]
     if qtl.classes:
         texts.append(estimates_text("genotype", [genotype.mean for genotype in qtl.classes]))
+    if qtl.joint is not None and qtl.joint.stability is not None:
+        averages = (spread.average for spread in qtl.joint.spreads if spread.average)
+        texts.append(estimates_text("average effect", averages))
     if qtl.sentence:
         texts.append(f"{qtl.sentence}\n")
     return texts

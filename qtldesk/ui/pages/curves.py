@@ -12,6 +12,7 @@ from qtldesk.project.analyses.scan import SCAN
 from qtldesk.ui.kit.notices import Notice, Notices
 from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, combo, holding, row, select, tool_button
+from qtldesk.ui.pages.environments_offer import EnvironmentsOffer
 from qtldesk.ui.pages.page import Page
 from qtldesk.ui.pages.peak_table import PeakTable
 from qtldesk.ui.plots.key import Key
@@ -36,6 +37,7 @@ class CurvesPage(Page):
         self.rescan_button = button("Scan again", workspace.rescan)
         self.outdated = Notice("The data has been edited since this scan.", "caution", self.rescan_button)
         self.outdated.hide()
+        self.environments = EnvironmentsOffer(workspace)
         self.notes_button = tool_button("info", "Notes on this scan", text="Notes")
         self.effects_button = tool_button(
             "activity", "Show the effects, or the markers' information, along the genome", text="Effects"
@@ -73,7 +75,7 @@ class CurvesPage(Page):
         split.setStretchFactor(0, 3)
         split.setStretchFactor(1, 1)
         split.setSizes([310, 112])
-        self.setLayout(column(top, self.outdated, self.notes, split, spacing=3, grow=split))
+        self.setLayout(column(top, self.environments, self.outdated, self.notes, split, spacing=3, grow=split))
 
     @cached_property
     def effects(self) -> EffectsPlot:

@@ -13,6 +13,7 @@ from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.tables import CompactTable
 from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, button, column, label, row
 from qtldesk.ui.panes.fit_pane import FitPane
+from qtldesk.ui.panes.joint_effects import JointEffectsView
 from qtldesk.ui.panes.line_effects import LineEffects
 from qtldesk.ui.plots.by_genotype import ByGenotypePlot
 from qtldesk.ui.plots.resemblance import ResemblancePlot
@@ -32,6 +33,7 @@ class PeakPane(FitPane):
         self.sentence = label(wrap=True)
         self.snap_button = button("Placed by hand. Go to the nearest peak", self._snap, "link", glyph="magnet")
         self.lines = LineEffects()
+        self.joint = JointEffectsView()
         self.estimates = CompactTable("Estimates")
         self.intervals = CompactTable("Intervals")
         self.flanks = label("", "muted", wrap=True, hint=glossary.FLANKS)
@@ -50,7 +52,7 @@ class PeakPane(FitPane):
     def _lay_out(self) -> None:
         words = (self.verdict, self.slope, self.borrowed, self.sentence, self.snap_button, self.doubts)
         top = column(self.headline(glossary.EXPLAINED), *words, margins=(6, 0, 4, 0))
-        numbers = column(top, self.lines, self.estimates, self.intervals, self.flanks, STRETCH, spacing=5)
+        numbers = column(top, self.joint, self.lines, self.estimates, self.intervals, self.flanks, STRETCH, spacing=5)
         plots: list[QWidget] = [self.plot, self.resemblance, self.sib_pairs]
         for plot in plots:
             plot.setMinimumHeight(130)
@@ -72,7 +74,7 @@ class PeakPane(FitPane):
     def cells(self) -> list[list[str]]:
         cells = [[self.title.text()], ["LOD", self.lod.text()], ["LRT", self.lrt.text()]]
         cells += [["Variance explained", self.explained.text()], [self.flanks.text()], [self.model.text()]]
-        for table in (self.lines.table, self.estimates, self.intervals, self.means):
+        for table in (self.joint.table, self.lines.table, self.estimates, self.intervals, self.means):
             if table.isVisibleTo(self):
                 cells += [[], *table.cells()]
         cells += [[], [self.verdict.text()]]
@@ -118,7 +120,7 @@ class PeakPane(FitPane):
         self._show_figure(wording.figure)
         self.model.setText(f"n = {fit.n:,}; {scan.title}")
         self.snap_button.setVisible(pick.on_outcome.is_by_hand and not self._verdict_of_the_table(pick))
-        self.add_button.setVisible(SEARCH.needs <= scan.study.capabilities)
+        self.add_button.setVisible(SEARCH.needs <= scan.study.capabilities and not fit.settings.model.is_joint)
 
     def _verdict_of_the_table(self, pick: Pick) -> str:
         """Empty unless the QTL table has a QTL here that it judged on another curve than the scan's."""
@@ -142,6 +144,11 @@ class PeakPane(FitPane):
         self.estimates.set_table(wording.estimates)
         self.intervals.set_table(wording.intervals)
         self.means.set_table(wording.means)
+        self.joint.setVisible(wording.qtl.joint is not None)
+        if wording.qtl.joint is not None:
+            self.joint.show_fit(wording.fit)
+        self.estimates.setVisible(bool(wording.estimates.rows))
+        self.means.setVisible(bool(wording.means.rows))
         self.lines.setVisible(bool(wording.fit.line_sets))
         if wording.fit.line_sets:
             self.lines.show_fit(wording.fit)

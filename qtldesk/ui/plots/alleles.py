@@ -1,4 +1,4 @@
-"""Each line's allele effect with its 95% interval, ranked."""
+"""Each line's allele effect with its 95% interval, ranked; or a QTL's effect in each environment."""
 
 from itertools import accumulate
 
@@ -15,9 +15,9 @@ from qtldesk.ui.plots.items import dots, level_rule, level_segments, upright_rul
 class AllelePlot(Plot):
     """An effect whose interval excludes 0 is coloured by its sign."""
 
-    def __init__(self) -> None:
+    def __init__(self, name: str = "Allele effects of the lines") -> None:
         self._names = NamesAxis("left")
-        super().__init__("Allele effects of the lines", left=self._names)
+        super().__init__(name, left=self._names)
         self.box.invertY(True)
         self.sets: list[list[Estimate]] = []
         theme().lecturing_changed.connect(self._follow_lecture)

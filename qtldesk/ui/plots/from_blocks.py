@@ -197,6 +197,7 @@ _KINDS: dict[type[blocks.Figure], Callable[[Any], Drawing]] = {
     blocks.FamilyCurvesFigure: _family_curves,
     blocks.GenotypeFigure: _by_genotype,
     blocks.AllelesFigure: _alleles,
+    blocks.SpreadFigure: _alleles,
     blocks.ResemblanceFigure: _resemblance,
     blocks.SibPairsFigure: _sib_pairs,
     blocks.ProfilesFigure: _profiles,

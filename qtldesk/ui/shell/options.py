@@ -161,7 +161,16 @@ class OptionsPanel(QFrame):
     def set_kind(self, kind: type[TraitModel]) -> None:
         """The values of other models' options are kept, for when those are chosen again."""
         self._kind = kind
+        self._workspace.set_joint(kind.is_joint)
         self._show_what_applies()
+
+    def ask_for_traits(self) -> bool:
+        """Open the list of the traits to scan together, if the model needs some and has none."""
+        control = self.controls["with_traits"]
+        is_needed = "with_traits" in self._kind.option_names() and not control.value()
+        if is_needed and isinstance(control, Names):
+            control.button.click()
+        return is_needed
 
     def scan_settings(self, trait: str) -> ScanSettings:
         in_force = [name for name in self._shown_options() if self.controls[name].widget.isEnabled()]

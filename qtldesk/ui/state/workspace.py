@@ -16,6 +16,7 @@ from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.edits import Edit, apply_edit
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.transforms import TRANSFORMS
+from qtldesk.engine.models.joint.model import AllEnvironments
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt, run_attempt
@@ -38,6 +39,8 @@ class Workspace(QObject):
     opened = Signal()
     study_changed = Signal()
     trait_changed = Signal()
+    #: The toolbar's method has become a joint one, or has ceased to be.
+    joint_changed = Signal()
     #: Another chromosome is in view.
     view_changed = Signal()
     #: An exception to show.
@@ -72,6 +75,8 @@ class Workspace(QObject):
         self.files: tuple[Path, ...] = ()
         self.read_options = ReadOptions()
         self.trait: str | None = None
+        #: Whether the toolbar's method takes several values of each line.
+        self.is_joint = False
         #: The chromosome in view, or None for all.
         self.chromosome: str | None = None
         #: The title of the page of results in view.
@@ -207,6 +212,16 @@ class Workspace(QObject):
     def scan(self, settings: ScanSettings) -> None:
         if self.study is not None:
             self.scans.start(self.study, settings)
+
+    def set_joint(self, is_joint: bool) -> None:
+        if is_joint != self.is_joint:
+            self.is_joint = is_joint
+            self.joint_changed.emit()
+
+    def scan_all_environments(self) -> None:
+        """The chosen trait, with the field book's layout."""
+        if self.study is not None and self.study.plots is not None and self.trait is not None:
+            self.scan(ScanSettings(model=AllEnvironments(trait=self.trait).with_layout(self.study.plots.layout)))
 
     def scan_and_pick(self, settings: ScanSettings, chromosome: str, position: float, *, exactly: bool = False) -> None:
         """For a peak in a table. Unless it is wanted `exactly` there, the pick climbs to the curve's summit."""

@@ -44,6 +44,8 @@ def run_find(
 
 
 def _with_names(trait: MappedTrait, short_name: str, so_far: Findings) -> MappedTrait:
+    if len(trait.model.mapped_traits) > 1:
+        short_name = "JOINT"  # its QTL need not affect the trait that comes first
     names = qtl_names(short_name, (one.peak.chromosome for one in trait.qtl), (one.name for one in so_far.qtl))
     return replace(trait, qtl=tuple(replace(one, name=name) for one, name in zip(trait.qtl, names, strict=True)))
 

@@ -32,7 +32,7 @@ class FindSettings:
         """Those that were named. By default all, but for covariates and the columns that describe the cross."""
         if self.traits:
             return list(dict.fromkeys(study.trait(name).name for name in self.traits))
-        if len(self.model.columns) > 1 + len(self.model.covariates) and self.model.is_joint:
+        if self.model.options.get("with_traits"):
             raise InputError("Name the trait that the others are to be scanned together with.", setting="trait")
         covariates = {study.trait(name) for name in self.model.covariates}
         traits = (study.traits[name] for name in study.scannable_traits)

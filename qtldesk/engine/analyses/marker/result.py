@@ -24,6 +24,10 @@ class MarkerSettings:
     moments: bool = option(False, label="Moments", help="report the moment solution")
 
     def __post_init__(self) -> None:
+        if self.model.is_joint:
+            raise InputError(
+                f"The single-marker analysis takes one value for each line, which “{self.model.title}” lacks."
+            )
         if self.model.is_composite:
             raise InputError("The single-marker analysis takes no cofactors.")
 

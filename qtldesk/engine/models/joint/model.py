@@ -1,7 +1,7 @@
 """The two joint models: a trait in all its environments, and several traits."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
@@ -18,13 +18,14 @@ from qtldesk.engine.data.sample import select_sample
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trials.traits import field_book_of, has_plots
 from qtldesk.engine.models.cross_model import GenotypeModel
+from qtldesk.engine.models.field_book_options import FieldBookModel
 from qtldesk.engine.models.haley_knott import HaleyKnott
 from qtldesk.engine.models.joint.compound import Compound
 from qtldesk.engine.models.joint.environments import environment_values
 from qtldesk.engine.models.joint.likelihood import JointLikelihood
 from qtldesk.engine.models.joint.unstructured import Unstructured
 from qtldesk.engine.models.joint.values import Values
-from qtldesk.engine.models.trait_model import CurvePart
+from qtldesk.engine.models.trait_model import CurvePart, M
 
 _STRUCTURES: dict[str, type[JointLikelihood]] = {"unstructured": Unstructured, "compound": Compound}
 
@@ -95,6 +96,16 @@ class AllEnvironments(JointModel):
     @property
     def whole(self) -> CurvePart:
         return CurvePart("", "Joint", "Tests for a QTL with an effect in any of the environments.")
+
+    def with_layout(self, layout: Layout) -> Self:
+        return replace(self, **asdict(layout))
+
+    def converted(self, kind: type[M]) -> M:
+        """Replicates lie within environments, so a model of means must know those too."""
+        model = super().converted(kind)
+        if isinstance(model, FieldBookModel):
+            return model.with_layout(replace(self.adjusted_for, environment=self.environment))
+        return model
 
     def as_used_on(self, study: Study) -> Self:
         if self.environment is not None or study.plots is None:

@@ -119,12 +119,16 @@ class FoundPage(Page):
             self._resume()
 
     def _settings(self, study: Study) -> FindSettings:
-        """Its model names the first trait, so that the toolbar's trait makes no difference."""
+        """Its model names the first trait, so that the toolbar's trait makes no difference to a table of many."""
         wanted = self.workspace.thresholds
         scan = self._scan_settings()
-        scan = replace(scan, model=replace(scan.model, trait=any_trait(study, scan.model.covariates)))
+        traits = self._traits
+        if len(scan.model.mapped_traits) > 1:
+            traits = (scan.model.trait,)  # the traits that are scanned together make one group
+        else:
+            scan = replace(scan, model=replace(scan.model, trait=any_trait(study, scan.model.covariates)))
         thresholds = PermutationSettings(scan=scan, count=wanted.count, seed=wanted.seed)
-        return FindSettings(thresholds=thresholds, traits=self._traits)
+        return FindSettings(thresholds=thresholds, traits=traits)
 
     def _resume(self) -> None:
         entry = self._chosen.entry

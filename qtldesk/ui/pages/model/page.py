@@ -32,6 +32,7 @@ class ModelPage(Page):
     title = "Model"
     menu_text = "Model with several &QTL"
     analysis = SEARCH
+    takes_one_value = True
 
     def __init__(self, workspace: Workspace, settings: Callable[[], ScanSettings]) -> None:
         super().__init__(workspace)
@@ -93,7 +94,7 @@ class ModelPage(Page):
         return offers
 
     def can_open(self, entry: AnyEntry) -> bool:
-        return entry.key in (FIT.key, SEARCH.key)
+        return entry.key in (FIT.key, SEARCH.key) and not entry.settings.model.is_joint
 
     def open(self, entry: AnyEntry) -> None:
         if entry.key == SEARCH.key:

@@ -1,0 +1,27 @@
+"""The way to the joint scan, for someone who has just opened a trial."""
+
+from qtldesk.engine.models.joint.model import AllEnvironments
+from qtldesk.ui.kit.notices import Notice
+from qtldesk.ui.kit.widgets import button
+from qtldesk.ui.state.workspace import Workspace
+
+_OFFER = "This trait was measured in several environments. Its means hide any QTL whose effect changes."
+
+
+class EnvironmentsOffer(Notice):
+    """It goes once the data has had a joint scan, since the user then knows the method."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        scan_button = button("Scan all environments together", workspace.scan_all_environments)
+        super().__init__(_OFFER, "note", scan_button)
+        self.scan_button = scan_button
+        self._workspace = workspace
+        self.hide()
+        workspace.trait_changed.connect(self._follow)
+        workspace.scans.changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        study = self._workspace.study
+        trait = self._workspace.trait
+        is_known = any(scan.settings.model.is_joint for scan in self._workspace.scans.all)
+        self.setVisible(bool(study and trait and not is_known and AllEnvironments.is_offered(study, trait)))
