@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QWidget
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import capitalised, counted, listing
 from qtldesk.engine.data.decisions import Answer
+from qtldesk.engine.data.study import ADD_GENOTYPES
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import quoted
 from qtldesk.formats.reading import Attempt
@@ -105,7 +106,7 @@ class ImportDialog(Dialog):
     def _add(self, paths: list[Path]) -> None:
         if not paths:
             return
-        last_did_not_fit = self.attempt.draft is None and len(self._paths) > 1
+        last_did_not_fit = self.attempt.draft is None and self.attempt.study is None and len(self._paths) > 1
         kept = self._paths[:-1] if last_did_not_fit else self._paths
         self._paths = (*kept, *paths)
         self._try(self.form.options)
@@ -167,6 +168,9 @@ class ImportDialog(Dialog):
             self.question.ask(text, "caution")
         elif question := attempt.findings.open_question:
             self.question.ask(question.text, "caution", self._answers_to(question))
+        elif attempt.study is not None and not attempt.study.chromosomes:
+            text = f"This is a field book alone. {ADD_GENOTYPES} Add that file, or open the field book as it is."
+            self.question.ask(text, "note", [("Add the genotypes…", self._add_files)])
         elif attempt.study is not None:
             parts = "; ".join(part.text for part in understood(attempt.study))
             self.question.ask(f"Understood: {parts}.\nPress Open, or change what is wrong below.", "note")

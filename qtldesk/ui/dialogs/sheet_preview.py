@@ -62,7 +62,7 @@ def _whole_lines(calls: Table) -> Table:
 
 def _heading_of(attempt: Attempt, sheet: Sheet, cell: QModelIndex) -> str | None:
     """That of the cell's column, or of its row in a table that was read turned."""
-    parts = attempt.draft.parts if attempt.draft else ()
+    parts = attempt.draft.parts if attempt.draft else filter(None, [attempt.book])
     headers = [part.header for part in parts if part.header is not None]
     for table in (*headers, *attempt.tables):
         is_own = table.rows == cell.row() if table.turned else table.columns == cell.column()

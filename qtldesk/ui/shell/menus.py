@@ -31,7 +31,15 @@ if TYPE_CHECKING:  # their plots take long to load
 Key = QKeySequence.StandardKey
 
 #: In the order of the data pane's tabs.
-_DATA_VIEWS = ("&Table", "&Genotype picture", "&Histogram", "&Summary of the traits", "&Linkage picture", "&Checks")
+_DATA_VIEWS = (
+    "&Table",
+    "&Plots",
+    "&Genotype picture",
+    "&Histogram",
+    "&Summary of the traits",
+    "&Linkage picture",
+    "&Checks",
+)
 #: In the order of `Workbench.panes`.
 _PANES = ("&Data", "&Results", "&Map", "&Peak")
 #: In the order of `MODES`.
@@ -103,6 +111,9 @@ class Menus:
             action.setEnabled(False)
             self._conditions[action] = when
 
+    def _has_markers(self) -> bool:
+        return self._workspace.study is not None and bool(self._workspace.study.chromosomes)
+
     def _fill_file(self, saving: Saving, exports: Exports) -> None:
         menu = self.file
         _place(menu, self._opener.open_action)
@@ -121,8 +132,11 @@ class Menus:
         self._need_data(
             _add(menu, "&Write a report…", self._publishing.write_report, "Ctrl+P"),
             _add(menu, "Export a &figure…", lambda: exports.figures(figures_in(self._window)), "Ctrl+E"),
+        )
+        self._need_data(
             _add(menu, "Export the c&urve’s numbers…", self._export_curve),
             _add(menu, "E&xport as one table, for R/qtl…", exports.rqtl),
+            when=self._has_markers,
         )
         _add(menu, "Save a &blank workbook…", exports.template)
         menu.addSeparator()
@@ -140,7 +154,9 @@ class Menus:
         _add(menu, "&Export table…", partial(self._on_table, TableView.export), "Ctrl+Shift+E")
         self.commands = menu.addMenu("Copy as a co&mmand")
         self.commands.aboutToShow.connect(self._list_commands)
-        self._need_data(_add(menu, "&Find a marker", lambda: self._bench().find_marker(), Key.Find))
+        self._need_data(
+            _add(menu, "&Find a marker", lambda: self._bench().find_marker(), Key.Find), when=self._has_markers
+        )
 
     def _fill_data(self) -> None:
         menu = self.data
@@ -181,7 +197,8 @@ class Menus:
         menu = self.view
         self._need_data(_add(menu, "&All panes", lambda: self._bench().expand(None), "Ctrl+0"))
         for index, text in enumerate(_PANES):
-            self._need_data(_add(menu, text, partial(self._expand, index), f"Ctrl+{index + 1}"))
+            action = _add(menu, text, partial(self._expand, index), f"Ctrl+{index + 1}")
+            self._need_data(action, when=partial(self._offers_pane, index))
         menu.addSeparator()
         one_of = QActionGroup(self._window)
         for mode, text in zip(MODES, _THEMES, strict=True):
@@ -252,6 +269,9 @@ class Menus:
     def _transform(self, kind: str) -> None:
         if self._workspace.trait is not None:
             self._workspace.transform(kind, [self._workspace.trait])
+
+    def _offers_pane(self, index: int) -> bool:
+        return self._bench().offers(self._bench().panes[index])
 
     def _offers_data_view(self, index: int) -> bool:
         return self._bench().data.views.isTabVisible(index)

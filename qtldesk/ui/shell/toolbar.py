@@ -66,13 +66,16 @@ class Toolbar(QToolBar):
 
         self.addWidget(self.open_button)
         self.addSeparator()
-        for name, control in (("Trait", self.trait), ("  Method", self.method)):
-            control.setAccessibleName(name.strip())
-            self.addWidget(label(name, "muted"))
-            self.addWidget(control)
-        self.addWidget(self.options_button)
+        self.trait.setAccessibleName("Trait")
+        self.method.setAccessibleName("Method")
+        self.addWidget(label("Trait", "muted"))
+        self.addWidget(self.trait)
+        #: A field book alone has nothing to scan, and does without these.
+        self._for_scans = [
+            self.addWidget(one) for one in (label("  Method", "muted"), self.method, self.options_button)
+        ]
         self.addSeparator()
-        self.addWidget(self.scan_button)
+        self._for_scans.append(self.addWidget(self.scan_button))
         self.addWidget(self.stop_button)
         rest = label()  # or the separators would take the room that the trait's box leaves
         rest.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
@@ -112,7 +115,8 @@ class Toolbar(QToolBar):
         self._tell_the_options()
 
     def _tell_the_options(self) -> None:
-        self._options.set_kind(MODELS_BY_KEY[self.method.currentData()])
+        if self.method.count():
+            self._options.set_kind(MODELS_BY_KEY[self.method.currentData()])
 
     def _show_method_of_scan(self) -> None:
         scan = self._workspace.scans.current
@@ -131,7 +135,13 @@ class Toolbar(QToolBar):
         self._options.show_settings(scan.settings)
 
     def _enable(self) -> None:
+        study = self._workspace.study
+        has_markers = study is not None and bool(study.chromosomes)
         for control in (self.scan_action, self.scan_button, self.options_action):
-            control.setEnabled(self._workspace.study is not None)
+            control.setEnabled(has_markers)
+        for action in self._for_scans:
+            action.setVisible(has_markers or study is None)
+        if not has_markers:
+            self.options_button.setChecked(False)
         for control in (self.stop_action, self.stop_button):
             control.setEnabled(self._workspace.jobs.busy)

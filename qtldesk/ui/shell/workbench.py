@@ -8,7 +8,9 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
 from qtldesk.engine.analyses.scan.settings import ScanSettings
-from qtldesk.ui.kit.widgets import column
+from qtldesk.engine.data.study import ADD_GENOTYPES
+from qtldesk.ui.kit.notices import Notice
+from qtldesk.ui.kit.widgets import button, column
 from qtldesk.ui.pages.page import Page
 from qtldesk.ui.panes.data import DataPane
 from qtldesk.ui.panes.map import MapPane
@@ -27,6 +29,7 @@ class Workbench(QWidget):
 
     def __init__(self, workspace: Workspace, settings: Callable[[], ScanSettings], width: int) -> None:
         super().__init__()
+        self._workspace = workspace
         self.data = DataPane(workspace)
         self.results = ResultsPane(workspace, settings)
         self.map = MapPane(workspace)
@@ -43,9 +46,13 @@ class Workbench(QWidget):
         left = max(220, int(width * 0.15))
         right = max(330, int(width * 0.23))
         across.setSizes([left, width - left - right, right])
-        self.setLayout(column(across, margins=(8, 8, 8, 0)))
+        self._add_genotypes = button("Add the genotypes…", partial(workspace.reading_questioned.emit, "files"))
+        self.no_genotypes = Notice(f"This is a field book alone. {ADD_GENOTYPES}", "note", self._add_genotypes)
+        self.no_genotypes.hide()
+        self.setLayout(column(self.no_genotypes, across, margins=(8, 8, 8, 0), grow=across))
 
         self.results.tabs.currentChanged.connect(self._follow_page)
+        workspace.opened.connect(self._follow_study)
         workspace.model.wanted.connect(self.reveal_results)
         for pane in (*self.panes, self.model):
             pane.expand_requested.connect(partial(self._set_expanded, pane))
@@ -57,14 +64,25 @@ class Workbench(QWidget):
         details = self.model if self.results.page is self.results.model else self.peak
         return [self.data, self.results, self.map, details]
 
+    @property
+    def _has_markers(self) -> bool:
+        return self._workspace.study is None or bool(self._workspace.study.chromosomes)
+
+    def offers(self, pane: Pane) -> bool:
+        return self._has_markers or pane in (self.data, self.results)
+
+    def _follow_study(self) -> None:
+        self.no_genotypes.setHidden(self._has_markers)
+        self._add_genotypes.setVisible(bool(self._workspace.paths))
+
     def expand(self, only: Pane | None) -> None:
         """Let one pane fill the window or, with None, show them all."""
         for pane in (self.data, self.results, self.map, self.peak, self.model):
             if pane.expanded != (pane is only):
                 pane.set_expanded(pane is only)
-        self._details.setVisible(only in (None, self.peak, self.model))
+        self._details.setVisible(only in (None, self.peak, self.model) and self.offers(self.peak))
         for pane in (self.data, self.results, self.map):
-            pane.setVisible(only in (None, pane))
+            pane.setVisible(only in (None, pane) and self.offers(pane))
         self._middle.setVisible(only in (None, self.results, self.map))
         self.expanded.emit(only)
 
