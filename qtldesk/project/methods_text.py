@@ -38,7 +38,7 @@ def methods_of(project: Project, entries: Sequence[Entry[Any, Any]], cite: Citat
     by_topic["last"] = list(last)
     pick = project.view.pick
     if pick is not None and pick.fit is not None:
-        by_topic["last"].append(errors_sentence(pick.entry.study, cite))
+        by_topic["last"].append(errors_sentence(pick.entry.study, cite, pick.fit.settings.model))
 
     said: set[str] = set()
     paragraphs = []

@@ -18,6 +18,7 @@ NAMES = (
     "lines",
     "generations",
     "families",
+    "environments",
     "classroom",
     "window",
     "large",

@@ -42,6 +42,7 @@ class Toolbar(QToolBar):
         self.options_button.toggled.connect(options.setVisible)
         self.trait.currentIndexChanged.connect(lambda: workspace.set_trait(self.trait.currentData()))
         self.method.currentIndexChanged.connect(self._tell_the_options)
+        self.method.activated.connect(self._ask_for_traits)
         workspace.opened.connect(lambda: self.method.setCurrentIndex(0))
         workspace.study_changed.connect(self._list_traits)
         workspace.trait_changed.connect(self._follow_trait)
@@ -117,6 +118,11 @@ class Toolbar(QToolBar):
     def _tell_the_options(self) -> None:
         if self.method.count():
             self._options.set_kind(MODELS_BY_KEY[self.method.currentData()])
+
+    def _ask_for_traits(self) -> None:
+        """The options are shown too, since that is where the choice can be changed."""
+        if self._options.ask_for_traits():
+            self.options_button.setChecked(True)
 
     def _show_method_of_scan(self) -> None:
         scan = self._workspace.scans.current

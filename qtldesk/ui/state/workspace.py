@@ -14,6 +14,7 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.edits import Edit, apply_edit
+from qtldesk.engine.data.plots import Layout
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.transforms import TRANSFORMS
 from qtldesk.engine.models.joint.model import AllEnvironments
@@ -218,10 +219,9 @@ class Workspace(QObject):
             self.is_joint = is_joint
             self.joint_changed.emit()
 
-    def scan_all_environments(self) -> None:
-        """The chosen trait, with the field book's layout."""
-        if self.study is not None and self.study.plots is not None and self.trait is not None:
-            self.scan(ScanSettings(model=AllEnvironments(trait=self.trait).with_layout(self.study.plots.layout)))
+    def scan_all_environments(self, trait: str, layout: Layout) -> None:
+        self.set_trait(trait)
+        self.scan(ScanSettings(model=AllEnvironments(trait=trait).with_layout(layout)))
 
     def scan_and_pick(self, settings: ScanSettings, chromosome: str, position: float, *, exactly: bool = False) -> None:
         """For a peak in a table. Unless it is wanted `exactly` there, the pick climbs to the curve's summit."""

@@ -12,6 +12,7 @@ import numpy as np
 from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.genetics.segregation import Segregation
 from qtldesk.engine.models.joint.likelihood import COMMON, INTERACTION, JOINT, JointLikelihood
+from qtldesk.engine.models.least_squares import whitened_codes
 from qtldesk.engine.models.statistic import Batch, Statistic
 
 # A hill is tried if it is within so many standard deviations of the quick curve's error from the highest.
@@ -44,7 +45,8 @@ class JointStatistic(Statistic):
         return len(self.groups.effects)
 
     def block(self, prior: Floats) -> Floats:
-        return self._likelihood.orthonormal(self.groups.expected_codes(prior))
+        """The covariates are not taken out of the codes, since they go with the values."""
+        return whitened_codes(self.groups, prior)
 
     def batch(self, batch: Batch) -> Batch:
         return replace(batch, y=donors_among(self.groups.rows, batch.y.astype(np.intp)).astype(float))

@@ -9,6 +9,7 @@ from qtldesk.engine.core.prose import counted
 from qtldesk.engine.data.edits import ADJUST_MEANS, Edit
 from qtldesk.engine.data.trials.made_traits import adjustment_of, made_by
 from qtldesk.engine.data.trials.traits import field_book_of, measurements
+from qtldesk.engine.models.joint.model import AllEnvironments
 from qtldesk.project.analyses.trial import TRIAL, TrialEntry
 from qtldesk.project.wording import trial as wording
 from qtldesk.ui.kit.notices import Notices, explain
@@ -55,6 +56,7 @@ class TrialPage(Page):
         self.notes = Notices("note")
         self.lines = RowsTable("Adjusted means and BLUPs")
         self.traits_button = button("", self._make_traits, hint="They follow any later change to the plots.")
+        self.joint_button = button("Scan all environments together", self._scan_jointly, hint=AllEnvironments.hint)
         self.field = FieldTab(workspace)
         self.correlations = CorrelationsPicture()
         self.correlations.setAccessibleName("Correlations between the environments")
@@ -82,7 +84,7 @@ class TrialPage(Page):
         self._environments = holding(column(about_environments, halves, margins=(4, 6, 0, 0), grow=halves))
         self.tabs.addTab(self._environments, "Environments")
 
-        summary = (self.heritability, self.about, self.variances, self.notes, self.others)
+        summary = (self.heritability, self.about, self.variances, self.joint_button, self.notes, self.others)
         side = scrolling(column(*summary, STRETCH, spacing=10, margins=(6, 6, 6, 0)))
         side.setFixedWidth(_SIDE_WIDTH * self.fontMetrics().height())
         self._body = holding(row(side, self.tabs, spacing=10, grow=self.tabs))
@@ -161,12 +163,18 @@ class TrialPage(Page):
             self._body.hide()
         self.changed.emit()
 
+    def _scan_jointly(self) -> None:
+        assert self._fit.result is not None
+        trial = self._fit.result.trial
+        self.workspace.scan_all_environments(trial.trait, trial.layout)
+
     def _fill(self, trial: Trial) -> None:
         study = self.workspace.study
         assert study is not None
         self.heritability.setText(wording.heritability_title(trial))
         self.about.setText(f"{wording.heritability_sentence(trial)} {wording.size_sentence(trial)}")
         self.variances.set_table(wording.variance_table(trial))
+        self.joint_button.setVisible(trial.layout.environment is not None and study.can(*AllEnvironments.needs))
         self.others.set_table(wording.others_table(trial))
         self.others.setVisible(bool(trial.others))
         self.notes.set(trial.warnings)
