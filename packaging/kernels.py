@@ -1,4 +1,4 @@
-"""Compiles the permutation kernel for each processor that a bundle serves. See engine/models/normal/cache."""
+"""Compiles the permutation kernels for each processor that a bundle serves. See engine/models/compiled."""
 
 import os
 import shutil
@@ -7,8 +7,8 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-from qtldesk.engine.models.normal.cache.background import COMPILE
-from qtldesk.engine.models.normal.cache.processors import Processor, bundled_processors
+from qtldesk.engine.models.compiled.processors import Processor, bundled_processors
+from qtldesk.engine.models.kernels import COMPILE
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -19,10 +19,10 @@ def compile_kernels(folder: Path) -> None:
     folder.mkdir(parents=True)
     if find_spec("numba") is None:
         return
-    from qtldesk.engine.models.normal.cache.machine_code import host
+    from qtldesk.engine.models.compiled.machine_code import host
 
     for processor in bundled_processors(host().architecture):
-        print(f"Compiling the kernel for {processor.model} {processor.features}.", flush=True)
+        print(f"Compiling the kernels for {processor.model} {processor.features}.", flush=True)
         _compile(processor, folder)
 
 

@@ -38,8 +38,10 @@ analysis = Analysis(
     # QtAwesome is here for its icon font.
     hiddenimports=["qtawesome", "PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"],
     excludes=UNUSED_MODULES,
-    # The compiled kernel's files are named after the source of every file in its package.
-    module_collection_mode={"qtldesk.engine.models.normal.kernel": "py"},
+    # A kernel's files are named after the source of every file in its package, and in the one that all share.
+    module_collection_mode={
+        f"qtldesk.engine.models.{package}": "py" for package in ("normal.kernel", "binary.kernel", "compiled")
+    },
 )
 for entries in (analysis.binaries, analysis.datas):
     entries[:] = [entry for entry in entries if not any(word in Path(entry[0]).as_posix() for word in UNUSED_FILES)]

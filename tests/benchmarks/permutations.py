@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tracemalloc
 from functools import partial
+from itertools import product
 
 import qtldesk
 from qtldesk.engine.analyses.scan.settings import ScanSettings
@@ -18,9 +19,12 @@ from qtldesk.engine.models.haley_knott import HaleyKnott
 from tests.benchmarks.harness import Figure, best_time, ratio, reference_data, rqtl_time, standard_sets
 from tests.support import saved
 
-LOAD = (
-    "from qtldesk.engine.core.run import finish; from qtldesk.engine.models.normal.compiled import load; finish(load())"
-)
+LOAD = """
+from qtldesk.engine.core.run import finish
+from qtldesk.engine.models.compiled.loading import load
+from qtldesk.engine.models.kernels import KERNELS
+finish(load(KERNELS[{}]))
+"""
 
 
 def peak_bytes(job):
@@ -31,12 +35,39 @@ def peak_bytes(job):
     return peak
 
 
-def measure(folder):
-    load = partial(
-        subprocess.run, [sys.executable, "-c", LOAD], env=os.environ | {"NUMBA_CACHE_DIR": str(folder)}, check=True
+def compiling(folder):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
+    for number, name in enumerate(("normal", "binary and two-part")):
+        load = partial(subprocess.run, [sys.executable, "-c", LOAD.format(number)], env=environment, check=True)
+        yield Figure(f"compiling the {name} kernel, on first use", best_time(load, 1), "s")
+        yield Figure("starting Python and loading it, afterwards", best_time(load, 1), "s")
+
+
+def traits_that_are_not_normal(folder):
+    """Listeria's genome, where both programs permute X more often for a threshold of its own; and its autosomes."""
+    path = reference_data().parent / "trials/data/listeria-survival.csv"
+    study = qtldesk.read(path)
+    read = f"""invisible(capture.output(x <- read.cross("csv", file = "{path.as_posix()}", estimate.map = FALSE)))
+        x <- calc.genoprob(subset(x, ind = !is.na(x$pheno$survived)), step = 1)"""
+    cases = (
+        ("binary", "survived", "binary", [], 'model = "binary"'),
+        ("binary + weight", "survived", "binary", ["weight"], 'model = "binary", addcovar = x$pheno$weight'),
+        ("two-part", "logT", "two-part", [], 'model = "2part", upper = TRUE'),
     )
-    yield Figure("compiling the kernel, on first use", best_time(load, 1), "s")
-    yield Figure("starting Python and loading it, afterwards", best_time(load, 1), "s")
+    regions = (("genome", None, "perm.Xsp = TRUE"), ("autosomes", range(1, 20), "chr = 1:19"))
+    for (name, trait, model, covariates, in_r), (region, chromosomes, where) in product(cases, regions):
+        scan = qtldesk.scan(study, trait, trait_model=model, covariates=covariates, chromosomes=chromosomes)
+        qtldesk.permute(study, scan, n=2)
+        job = f'scanone(x, pheno.col = "{trait}", {in_r}, {where}, n.perm = 20, verbose = FALSE)'
+        theirs = 50 * rqtl_time(path, job, repeats=2, setup=read)
+        for threads in (2, 1):
+            ours = best_time(partial(qtldesk.permute, study, scan, threads=threads), 2)
+            yield ratio(f"1,000 {name}, {threads} thread(s), {region}", ours, theirs, 20)
+
+
+def measure(folder):
+    yield from compiling(folder)
+    yield from traits_that_are_not_normal(folder)
     for name, study, trait, autosomes, path in standard_sets(folder):
         scans = {
             method: qtldesk.scan(study, trait, method=method, chromosomes=autosomes) for method in ("em", "cim", "hk")

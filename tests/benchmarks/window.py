@@ -13,7 +13,8 @@ import time
 from pathlib import Path
 
 from qtldesk.engine.core.run import finish
-from qtldesk.engine.models.normal.compiled import load
+from qtldesk.engine.models.compiled.loading import load
+from qtldesk.engine.models.normal.compiled import NORMAL_KERNEL
 from tests.benchmarks.harness import Figure, reference_data, simulated_f2
 from tests.support import saved
 
@@ -43,7 +44,7 @@ def probe(folder, *files, checkout=HERE, **variables):
 
 def medians(folder, checkouts):
     """For each of `FIGURES`, one for each checkout. They take turns, so that other work slows them all alike."""
-    finish(load())  # or each window would start to compile the kernel
+    finish(load(NORMAL_KERNEL))  # or each window would start to compile the kernel
     listeria = reference_data() / "listeria/listeria.csv"
     files = {"listeria": listeria, "thresholds": listeria, "large": saved(simulated_f2(1000, 5000), folder)}
     runs = {(data, checkout): [] for data in files for checkout in checkouts}

@@ -5,6 +5,7 @@ import pytest
 
 from qtldesk.engine.core.columns import Columns
 from qtldesk.engine.core.run import finish
+from qtldesk.engine.models.compiled.loading import load
 from qtldesk.engine.models.mixture.em import maximise
 from qtldesk.engine.models.normal import compiled
 from qtldesk.engine.models.normal.regression import NormalRegression
@@ -27,7 +28,7 @@ def general_lrt(prior, design, y, columns, weights):
 def kernel_lrt(prior, design, y, columns, weights, bits, in_use):
     layout = compiled.Layout(design, SIZES)
     return layout.lrt(
-        finish(compiled.load()),
+        finish(load(compiled.NORMAL_KERNEL)),
         layout.padded_prior(prior),
         layout.padded(y[None]),
         layout.padded(columns[None]),

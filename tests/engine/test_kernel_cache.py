@@ -1,20 +1,24 @@
-"""The files in which the compiled kernel is kept. Nothing here compiles it anew, which takes too long."""
+"""The files in which the compiled kernels are kept. Nothing here compiles one anew, which takes too long."""
 
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from qtldesk.engine.core.run import finish
-from qtldesk.engine.models.normal import compiled, kernel
-from qtldesk.engine.models.normal.cache import background, files
-from qtldesk.engine.models.normal.cache.processors import Processor, best_bundled, bundled_processors
+from qtldesk.engine.models import kernels
+from qtldesk.engine.models.compiled import background, files, loading
+from qtldesk.engine.models.compiled.processors import Processor, best_bundled, bundled_processors
+from qtldesk.engine.models.normal import kernel
+from qtldesk.engine.models.normal.compiled import NORMAL_KERNEL
 
 numba = pytest.importorskip("numba")
 
+PACKAGE = NORMAL_KERNEL.package
 AVX512, AVX2, BASELINE = bundled_processors("x86_64")
 HASWELL = Processor("x86_64", "haswell", "+sse2,+avx,+avx2,+fma,-avx512f,-avx512vl,-avx512dq")
 
@@ -33,8 +37,8 @@ def folders(tmp_path, monkeypatch):
 
 def bundle_with(folders, processor, code):
     bundle, user = folders
-    files.write(processor, code)
-    return Path(shutil.move(user / files.file_name(processor), bundle))
+    files.write(PACKAGE, processor, code)
+    return Path(shutil.move(user / files.file_name(PACKAGE, processor), bundle))
 
 
 @pytest.mark.parametrize(
@@ -59,7 +63,7 @@ def test_other_architectures():
 def test_the_bundle_serves_without_a_write(folders):
     for processor in (AVX512, AVX2, BASELINE):
         bundle_with(folders, processor, processor.features.encode())
-    assert files.read(HASWELL) == AVX2.features.encode()
+    assert files.read(PACKAGE, HASWELL) == AVX2.features.encode()
     assert not any(folders[1].iterdir())
 
 
@@ -67,67 +71,76 @@ def test_the_bundle_serves_without_a_write(folders):
 def test_a_damaged_file_gives_way_to_the_users_own(folders, damage):
     path = bundle_with(folders, AVX2, b"bundled")
     path.write_bytes(damage(path.read_bytes()))
-    assert files.read(HASWELL) is None
-    files.write(HASWELL, b"own")
-    assert files.read(HASWELL) == b"own"
+    assert files.read(PACKAGE, HASWELL) is None
+    files.write(PACKAGE, HASWELL, b"own")
+    assert files.read(PACKAGE, HASWELL) == b"own"
 
 
 def test_a_file_for_another_processor_is_refused_under_any_name(folders):
     path = bundle_with(folders, AVX512, b"too new")
-    path.rename(path.with_name(files.file_name(AVX2)))
-    assert files.read(HASWELL) is None
+    path.rename(path.with_name(files.file_name(PACKAGE, AVX2)))
+    assert files.read(PACKAGE, HASWELL) is None
 
 
 def test_the_name_follows_the_source_and_not_its_place(tmp_path, monkeypatch):
-    usual = files._program()
+    usual = files._program(PACKAGE)
     copy = shutil.copytree(Path(kernel.__file__).parent, tmp_path / "kernel", copy_function=shutil.copy)
-    monkeypatch.setattr(kernel, "__file__", str(copy / "__init__.py"))
-    assert files._program.__wrapped__() == usual
+    monkeypatch.setattr(kernel, "__path__", [str(copy)])
+    assert files._program.__wrapped__(PACKAGE) == usual
     (copy / "m_step.py").write_text("changed")
-    assert files._program.__wrapped__() != usual
+    assert files._program.__wrapped__(PACKAGE) != usual
 
 
 def test_another_process_compiles_nothing():
-    finish(compiled.load())
+    for source in kernels.KERNELS:
+        finish(loading.load(source))
     script = (
-        "from qtldesk.engine.models.normal.compiled import _read_or_compile;"
-        "from qtldesk.engine.models.normal.cache.machine_code import was_compiled_here;"
-        "assert not was_compiled_here(_read_or_compile())"
+        "from qtldesk.engine.models.kernels import KERNELS;"
+        "from qtldesk.engine.models.compiled.loading import _read_or_compile;"
+        "from qtldesk.engine.models.compiled.machine_code import was_compiled_here;"
+        "assert not any(was_compiled_here(_read_or_compile(source)) for source in KERNELS)"
     )
     subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[2], check=True)
 
 
 def test_code_that_numba_cannot_read_is_replaced(folders, monkeypatch):
-    from qtldesk.engine.models.normal.cache import machine_code
+    from qtldesk.engine.models.compiled import machine_code
     from qtldesk.engine.models.normal.kernel import scan
 
     monkeypatch.setattr(scan, "scan_lrt", numba.njit(lambda priors, families, data, limits, scratch, lrt: None))
-    files.write(machine_code.host(), b"nonsense")
-    assert machine_code.was_compiled_here(compiled._read_or_compile())
-    assert files.read(machine_code.host()) != b"nonsense"
+    files.write(PACKAGE, machine_code.host(), b"nonsense")
+    assert machine_code.was_compiled_here(loading._read_or_compile(NORMAL_KERNEL))
+    assert files.read(PACKAGE, machine_code.host()) != b"nonsense"
 
 
 def test_no_process_starts_where_it_could_not_help(folders, monkeypatch):
     _, user = folders
     user.write_text("A file is in the folder's way.")
-    compiled.compile_in_background()
+    kernels.compile_in_background()
     user.unlink()
     with monkeypatch.context() as patch:
         patch.setattr(sys, "frozen", True, raising=False)
-        compiled.compile_in_background()
-    files.write(HASWELL, b"warm")
-    compiled.compile_in_background()
+        kernels.compile_in_background()
+    for source in kernels.KERNELS:
+        files.write(source.package, HASWELL, b"warm")
+    kernels.compile_in_background()
     assert not background._children
 
 
 def test_loading_waits_for_the_background(folders, monkeypatch):
     _, user = folders
     wait_for_a_sign = "import os, time\nwhile not os.path.exists('sign'): time.sleep(0.01)"
-    monkeypatch.setattr(background, "COMPILE", wait_for_a_sign)
-    compiled.compile_in_background()
+    monkeypatch.setattr(kernels, "COMPILE", wait_for_a_sign)
+    kernels.compile_in_background()
     (child,) = background._children
     try:
-        assert next(compiled.load()).message.startswith("Compiling")
+        assert next(loading.load(NORMAL_KERNEL)).message.startswith("Compiling")
+        # One kernel's file ends the wait for that kernel, while the process goes on to the next.
+        files.write(PACKAGE, HASWELL, b"done")
+        with monkeypatch.context() as patch:
+            patch.setattr(loading, "_loading", lambda source: SimpleNamespace(result=lambda timeout: "loaded"))
+            assert finish(loading.load(NORMAL_KERNEL)) == "loaded"
+            assert next(loading.load(kernels.KERNELS[1])).message.startswith("Compiling")
         if sys.platform != "win32":
             assert os.getpriority(os.PRIO_PROCESS, child.pid) > 0
     finally:

@@ -17,8 +17,9 @@ from qtldesk.engine.analyses.thresholds.permute import run_permutations
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings, Region
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.genetics.crosses import AA, AB, BB
+from qtldesk.engine.models.compiled.loading import load
 from qtldesk.engine.models.interval_mapping import IntervalMapping
-from qtldesk.engine.models.normal import compiled
+from qtldesk.engine.models.normal.compiled import NORMAL_KERNEL
 from qtldesk.engine.models.registry import choose_model
 from tests.engine.test_x_chromosome import DIRECTION, SEX, with_x
 from tests.support import command, command_json, lods, saved, small_study, with_chromosome, with_trait
@@ -83,7 +84,7 @@ def test_each_maximum_equals_an_ordinary_scan_of_that_permutation(case):
 
 def test_the_kernel_is_what_ran():
     pytest.importorskip("numba")
-    assert finish(compiled.load()) is not None
+    assert finish(load(NORMAL_KERNEL)) is not None
 
 
 def test_it_works_with_numba_absent(tmp_path):
@@ -103,7 +104,7 @@ def test_threads_blocks_and_extension_change_nothing(method, monkeypatch):
     assert (qtldesk.permute(study, scan, n=90, threads=3).maxima == whole.maxima).all()
     assert (qtldesk.permute(study, scan, n=90, seed=2).maxima != whole.maxima).any()
     monkeypatch.setattr(blocks, "BLOCK_CELLS", 600)
-    monkeypatch.setattr(planning, "_KEPT_NUMBERS", 0)
+    monkeypatch.setattr(planning, "KEPT_NUMBERS", 0)
     extended = finish(run_permutations(study, whole.settings, 2, qtldesk.permute(study, scan, n=37)))
     for ours, theirs in zip(extended.regions, whole.regions, strict=True):
         np.testing.assert_allclose(ours.maxima, theirs.maxima, atol=1e-9)

@@ -1,7 +1,7 @@
 import numpy as np
 
 import qtldesk
-from qtldesk.engine.models.normal import compiled
+from qtldesk.engine.models.compiled import loading
 
 
 def test_hypers_stratified_threshold_agrees_with_rqtl(reference):
@@ -18,7 +18,7 @@ def test_listerias_spurious_peaks_are_found_by_both_ems_and_explained(reference,
     scan = qtldesk.scan(study, "T264", chromosomes=range(1, 20))
     test = qtldesk.permute(study, scan)
     assert 15 < test.thresholds[0.05] < 18 and "spike" in test.advice
-    monkeypatch.setattr(compiled, "find_spec", lambda name: None)
+    monkeypatch.setattr(loading, "find_spec", lambda name: None)
     general = qtldesk.permute(study, scan, n=80).maxima
     assert general.max() > 15
     np.testing.assert_allclose(test.maxima[:80], general, atol=1e-3, rtol=0)

@@ -15,9 +15,10 @@ from qtldesk.engine.core.references import Reference
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.segregation import Segregation, consecutive_slices
+from qtldesk.engine.models.compiled.loading import load
 from qtldesk.engine.models.cross_model import CofactorChoice
 from qtldesk.engine.models.interacting import MayInteract, refuse_interacting
-from qtldesk.engine.models.normal import compiled
+from qtldesk.engine.models.normal.compiled import NORMAL_KERNEL
 from qtldesk.engine.models.normal.model import QuantitativeModel
 from qtldesk.engine.models.normal.statistic import CompiledEm
 from qtldesk.engine.models.statistic import Statistic
@@ -78,7 +79,7 @@ class IntervalMapping(MayInteract, QuantitativeModel):
 
     def statistics(self, *, weighted: bool) -> Run[Callable[[Segregation], Statistic]]:
         if self.algorithm == "em" and self.variances == "common":
-            kernel = yield from compiled.load()
+            kernel = yield from load(NORMAL_KERNEL)
             if kernel is not None:
                 return partial(CompiledEm, kernel=kernel)
         return (yield from super().statistics(weighted=weighted))

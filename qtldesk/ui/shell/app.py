@@ -15,7 +15,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from qtldesk.engine.core.run import finish
-from qtldesk.engine.models.normal.compiled import compile_in_background
+from qtldesk.engine.models.kernels import compile_in_background
 from qtldesk.formats.text.writing import write_file
 from qtldesk.locate import resource
 from qtldesk.project.record import Project

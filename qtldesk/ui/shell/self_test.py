@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import TypeVar
 
 from qtldesk.engine.core.run import finish
-from qtldesk.engine.models.normal import compiled
+from qtldesk.engine.models.compiled.loading import load
+from qtldesk.engine.models.kernels import KERNELS
+from qtldesk.engine.models.normal.compiled import NORMAL_KERNEL
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.examples import examples
 from qtldesk.formats.reading import run_read
@@ -52,7 +54,7 @@ def run_self_test(screenshot: str | None) -> int:
             _publish(window, Path(folder))
             for example in ("diallel", "sibpairs"):
                 _find_a_true_qtl(window, example)
-            _check_the_bundled_kernel()
+            _check_the_bundled_kernels()
             _read_the_licences(window)
     except (SelfTestError, TimeoutError) as error:
         faults.append(error)
@@ -72,7 +74,7 @@ def _scan_and_click_a_peak(window: MainWindow) -> None:
     _require(painted(plot.grab().toImage(), colours().curves[0]) > 300, "the curve is painted")
     _require(scan.test is not None and not scan.is_provisional, "the permutations ended")
     if find_spec("numba") is not None:
-        _require(finish(compiled.load()) is not None, "the permutations ran on the compiled kernel")
+        _require(finish(load(NORMAL_KERNEL)) is not None, "the permutations ran on the compiled kernel")
     peak = scan.peaks[0]
     _require(peak in scan.found, "the peak is significant")
 
@@ -130,11 +132,13 @@ def _find_a_true_qtl(window: MainWindow, example: str) -> None:
     _require(peak.chromosome in true_chromosomes, "a true QTL was found")
 
 
-def _check_the_bundled_kernel() -> None:
+def _check_the_bundled_kernels() -> None:
     if getattr(sys, "frozen", False) and find_spec("numba") is not None:
-        from qtldesk.engine.models.normal.cache.machine_code import was_compiled_here
+        from qtldesk.engine.models.compiled.machine_code import was_compiled_here
 
-        _require(not was_compiled_here(finish(compiled.load())), "nothing had to be compiled")
+        for source in KERNELS:
+            kernel = _present(finish(load(source)), "the kernel could be loaded")
+            _require(not was_compiled_here(kernel), "nothing had to be compiled")
 
 
 def _read_the_licences(window: MainWindow) -> None:

@@ -1,6 +1,8 @@
 """Interval mapping for a binary trait."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,12 +11,17 @@ from qtldesk.engine.core.columns import Columns
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.core.references import Reference
+from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.models.binary.compiled import OUTCOME_KERNEL
 from qtldesk.engine.models.binary.regression import LogisticRegression
+from qtldesk.engine.models.binary.statistic import CompiledBinary
+from qtldesk.engine.models.compiled.loading import load
 from qtldesk.engine.models.component_em import LogisticComponents
 from qtldesk.engine.models.interacting import MayInteract
+from qtldesk.engine.models.statistic import Statistic
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +75,12 @@ class BinaryTrait(MayInteract):
         is_higher = (y > y.min()).astype(float)
         design = groups.design if design is None else design
         return LogisticRegression(self.trait, is_higher, columns, design, groups.sizes)
+
+    def statistics(self, *, weighted: bool) -> Run[Callable[[Segregation], Statistic]]:
+        kernel = yield from load(OUTCOME_KERNEL)
+        if kernel is None:
+            return (yield from super().statistics(weighted=weighted))
+        return partial(CompiledBinary, kernel=kernel)
 
     def outcome(self, study: Study) -> str:
         trait = study.trait(self.trait)

@@ -1,27 +1,20 @@
-"""Loading the kernel, and laying out its arrays. Without numba, the general EM does its job."""
+"""Laying out the kernel's arrays, and calling it."""
 
-import logging
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from functools import cache, partial
-from importlib.util import find_spec
-from time import monotonic, sleep
+from collections.abc import Callable
 
 import numpy as np
 
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
-from qtldesk.engine.core.run import Progress, Run
+from qtldesk.engine.models.compiled.limits import Limits
+from qtldesk.engine.models.compiled.memory import aligned_zeros
+from qtldesk.engine.models.compiled.source import KernelSource
 from qtldesk.engine.models.mixture.em import MAX_ITERATIONS, RIDGE, SCAN_TOLERANCE
-from qtldesk.engine.models.normal.cache import background, files
 from qtldesk.engine.models.normal.kernel.arrays import (
     LANES,
     NOT_FITTED,
     DataSets,
     Families,
-    Limits,
     Scratch,
-    aligned_zeros,
     scratch_for,
 )
 from qtldesk.engine.models.normal.mixture import VARIANCE_FLOOR
@@ -29,12 +22,8 @@ from qtldesk.engine.models.normal.mixture import VARIANCE_FLOOR
 #: The type of `kernel.scan.scan_lrt`.
 Kernel = Callable[[Floats, Families, DataSets, Limits, Scratch, Floats], None]
 
-_LIMITS = Limits(tolerance=SCAN_TOLERANCE, most_iterations=MAX_ITERATIONS, variance_floor=VARIANCE_FLOOR, ridge=RIDGE)
-# In seconds: how soon a job that waits for the kernel notices Stop, and how long loading it from the cache may take.
-_POLL = 0.05
-_USUAL_LOAD = 2.0
-_LOADING = "Loading the permutation engine"
-_COMPILING = "Compiling the permutation engine for this computer. This is done once, and takes under a minute."
+#: Those of the general EM.
+LIMITS = Limits(tolerance=SCAN_TOLERANCE, most_iterations=MAX_ITERATIONS, variance_floor=VARIANCE_FLOOR, ridge=RIDGE)
 
 
 class Layout:
@@ -89,7 +78,7 @@ class Layout:
         if weights is not None:
             return self._weighted_lrt(kernel, prior, data, weights)
         lrt = np.empty((len(prior), len(y)))
-        kernel(prior, self._unweighted, data, _LIMITS, scratch_for(self._unweighted, data), lrt)
+        kernel(prior, self._unweighted, data, LIMITS, scratch_for(self._unweighted, data), lrt)
         return lrt
 
     def _weighted_lrt(self, kernel: Kernel, prior: Floats, data: DataSets, weights: Floats) -> Floats:
@@ -98,7 +87,7 @@ class Layout:
         scratch = scratch_for(self._unweighted, data.only(0))
         for k, own in enumerate(weights):
             scratch.nulls.cofactors[0] = NOT_FITTED
-            kernel(prior, self._families(own), data.only(k), _LIMITS, scratch, lrt[k])
+            kernel(prior, self._families(own), data.only(k), LIMITS, scratch, lrt[k])
         return lrt[:, :, 0].T
 
     def _families(self, weights: Floats) -> Families:
@@ -112,78 +101,10 @@ class Layout:
         )
 
 
-def load() -> Run[Kernel | None]:
-    """The kernel, or None where numba cannot run. It yields while it waits, so that the job can be stopped."""
-    if not _has_numba():
-        return None
-    while background.is_running():
-        yield Progress(0, _COMPILING)
-        sleep(_POLL)
-    began = monotonic()
-    while True:
-        try:
-            return _loading().result(timeout=_POLL)
-        except TimeoutError:
-            yield Progress(0, _COMPILING if monotonic() - began > _USUAL_LOAD else _LOADING)
-
-
-def compile_in_background() -> None:
-    """For a program that will want the kernel later. It returns at once, and `load` waits for the result."""
-    if _has_numba():
-        with _doing_without_cache():
-            background.start()
-
-
-def _has_numba() -> bool:
-    try:
-        return find_spec("numba") is not None
-    except (ImportError, ValueError):
-        return False
-
-
-@cache
-def _loading() -> Future[Kernel | None]:
-    """It goes on when a job is stopped, so that the work is cached for next time."""
-    pool = ThreadPoolExecutor(1, "kernel-loader")
-    future = pool.submit(_read_or_compile)
-    pool.shutdown(wait=False)
-    return future
-
-
-def _read_or_compile() -> Kernel | None:
-    """Read the kernel's machine code from a file, or else compile it and write one."""
-    try:
-        from qtldesk.engine.models.normal.kernel.scan import scan_lrt
-    except (ImportError, OSError):
-        return None
-    with _doing_without_cache():
-        from qtldesk.engine.models.normal.cache import machine_code
-
-        if code := files.read(machine_code.host()):
-            machine_code.install(scan_lrt, code)
-    _call_on_sample(scan_lrt)  # numba compiles at the first call, if it has no code
-    with _doing_without_cache():
-        if machine_code.was_compiled_here(scan_lrt):
-            files.write(machine_code.host(), machine_code.code_of(scan_lrt))
-    return scan_lrt
-
-
-@contextmanager
-def _doing_without_cache() -> Iterator[None]:
-    """The cache only saves time, so neither a full disk nor a change within numba may stop an analysis."""
-    try:
-        yield
-    except Exception:
-        logging.getLogger("qtldesk").info("The compiled kernel's cache could not be used.", exc_info=True)
-
-
-def compile_only() -> None:
-    """Compile the kernel and write its file. It is not run, since it may be meant for a newer processor."""
-    from qtldesk.engine.models.normal.cache import machine_code
+def _entry() -> Kernel:
     from qtldesk.engine.models.normal.kernel.scan import scan_lrt
 
-    _call_on_sample(partial(machine_code.compile_for, scan_lrt))
-    files.write(machine_code.host(), machine_code.code_of(scan_lrt))
+    return scan_lrt
 
 
 def _call_on_sample(kernel: Kernel) -> None:
@@ -197,3 +118,6 @@ def _call_on_sample(kernel: Kernel) -> None:
         bits=np.zeros(0, dtype=np.int64),
         in_use=np.zeros((1, 1), dtype=np.int64),
     )
+
+
+NORMAL_KERNEL = KernelSource("qtldesk.engine.models.normal.kernel", _entry, _call_on_sample)

@@ -12,17 +12,20 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.options import option
 from qtldesk.engine.core.prose import counted
 from qtldesk.engine.core.references import Reference
-from qtldesk.engine.core.run import Run, at_once
+from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.shapes import heap_of, shape_of
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.models.binary.compiled import OUTCOME_KERNEL
+from qtldesk.engine.models.compiled.loading import load
 from qtldesk.engine.models.cross_model import BlockScan, CrossModel
 from qtldesk.engine.models.mixture.regression import Regression
 from qtldesk.engine.models.statistic import Batch, Statistic
 from qtldesk.engine.models.trait_model import CurvePart
 from qtldesk.engine.models.two_part.regression import Divided, TwoPartRegression
 from qtldesk.engine.models.two_part.scales import SCALES, fitting_scale
+from qtldesk.engine.models.two_part.statistic import CompiledTwoPart
 
 # With fewer different values outside the spike, a mixture can put a genotype on each and fit them exactly.
 _LEAST_OTHER_VALUES = 5
@@ -180,7 +183,10 @@ class TwoPart(CrossModel):
         return found._replace(parts={"p": of_spike, "mu": of_rest})
 
     def statistics(self, *, weighted: bool) -> Run[Callable[[Segregation], Statistic]]:
-        return at_once(partial(_GeneralTwoPart, model=self))
+        kernel = yield from load(OUTCOME_KERNEL)
+        if kernel is None:
+            return partial(_GeneralTwoPart, model=self)
+        return partial(CompiledTwoPart, kernel=kernel, divide=self.divide)
 
     def responses(self, y: Floats) -> list[Floats]:
         divided = self.divide(y)

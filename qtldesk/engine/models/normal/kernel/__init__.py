@@ -1,4 +1,4 @@
-"""The compiled EM scan, for jobs that repeat a scan thousands of times. Load it through `compiled.load`.
+"""The compiled EM scan, for jobs that repeat a scan thousands of times. `normal/compiled.py` calls it.
 
 It takes the same start, the same steps and the same stopping rule as the general EM, and is tested against it.
 Individual i of family f has genotype g with prior probability Q[g, i], and then

@@ -5,20 +5,17 @@ of individuals includes that padding. Each family's first genotype is its refere
 steps skip that genotype.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
+from qtldesk.engine.models.compiled.memory import aligned_zeros
 
 #: The processor takes up to this many individuals at once, so a padded family leaves none to be done singly.
 LANES = 16
 #: In `NullModels.cofactors`, where no set of bits could be mistaken for it.
 NOT_FITTED = -1
-
-# In bytes, of which a number has 8.
-_CACHE_LINE = 64
 
 
 class Families(NamedTuple):
@@ -53,16 +50,6 @@ class DataSets(NamedTuple):
     def only(self, data_set: int) -> "DataSets":
         one = slice(data_set, data_set + 1)
         return DataSets(self.traits[one], self.columns[one], self.column_bits, self.in_use[one], self.wanted[one])
-
-
-class Limits(NamedTuple):
-    #: How far the log likelihood may be from its maximum.
-    tolerance: float
-    most_iterations: int
-    #: As a share of the null model's variance.
-    variance_floor: float
-    #: Per individual. It keeps the equations solvable when a genotype class is empty.
-    ridge: float
 
 
 class NullModel(NamedTuple):
@@ -137,14 +124,6 @@ class Scratch(NamedTuple):
     sums: ClassSums
     equations: Equations
     posterior: Posterior
-
-
-def aligned_zeros(*shape: int) -> Floats:
-    """An array that starts on a line of the processor's cache. Then so does each family, and no load spans two."""
-    size = math.prod(shape)
-    memory = np.zeros(size + _CACHE_LINE // 8)
-    first = -memory.ctypes.data % _CACHE_LINE // 8
-    return memory[first : first + size].reshape(shape)
 
 
 def scratch_for(families: Families, data: DataSets) -> Scratch:

@@ -14,8 +14,8 @@ S = sum w (r - mean)^2 = n + beta'beta + sum_f total_f mean_f^2, the log likelih
 import numpy as np
 
 from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.models.compiled.compiling import loop, step
 from qtldesk.engine.models.normal.kernel.arrays import ClassSums, Equations, Families, NullModel, Posterior
-from qtldesk.engine.models.normal.kernel.compiling import loop, step
 from qtldesk.engine.models.normal.kernel.posteriors import (
     QUICK_EXPONENT,
     QUICK_GENOTYPES,

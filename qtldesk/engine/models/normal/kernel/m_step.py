@@ -15,8 +15,9 @@ and putting these into the equations for the effects leaves
 """
 
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.models.normal.kernel.arrays import ClassSums, Equations, Families, Limits
-from qtldesk.engine.models.normal.kernel.compiling import loop, step
+from qtldesk.engine.models.compiled.compiling import loop, step
+from qtldesk.engine.models.compiled.limits import Limits
+from qtldesk.engine.models.normal.kernel.arrays import ClassSums, Equations, Families
 
 
 @step

@@ -7,8 +7,8 @@ y. The LRT depends on neither the basis nor the trait's scale, so y is scaled to
 import numpy as np
 
 from qtldesk.engine.core.arrays import Floats, Ints
+from qtldesk.engine.models.compiled.compiling import routine, step
 from qtldesk.engine.models.normal.kernel.arrays import DataSets, Families, NullModel, NullModels
-from qtldesk.engine.models.normal.kernel.compiling import routine, step
 from qtldesk.engine.models.normal.kernel.vectors import add_multiple, copy, dot, rescale, weighted_dot
 
 # A column adds nothing if less than these shares of its sum of squares are left: about the family means, and about

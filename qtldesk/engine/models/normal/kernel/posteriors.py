@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.models.compiled.compiling import loop, routine, step
 from qtldesk.engine.models.normal.kernel.arrays import LANES, Posterior
-from qtldesk.engine.models.normal.kernel.compiling import loop, routine, step
 
 #: `quick_posterior` takes no weights, up to this many genotypes, and exponents a r + b up to this size.
 QUICK_GENOTYPES = 4

@@ -1,17 +1,13 @@
 """The kernel's entry: EM at each position, for each data set."""
 
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.models.normal.kernel.arrays import ClassSums, DataSets, Families, Limits, NullModel, Scratch
-from qtldesk.engine.models.normal.kernel.compiling import entry, loop, step
+from qtldesk.engine.models.compiled.compiling import entry, loop, step
+from qtldesk.engine.models.compiled.limits import HUGE, NO_GAIN, Limits
+from qtldesk.engine.models.normal.kernel.arrays import ClassSums, DataSets, Families, NullModel, Scratch
 from qtldesk.engine.models.normal.kernel.e_step import e_step
 from qtldesk.engine.models.normal.kernel.m_step import m_step
 from qtldesk.engine.models.normal.kernel.null_model import null_model
 from qtldesk.engine.models.normal.kernel.vectors import dot, weighted_dot
-
-# Stands for infinity, which the compiler is told never occurs. Its square is still a number.
-_HUGE = 1e150
-# A smaller gain in the log likelihood is rounding.
-_NO_GAIN = 1e-10
 
 
 @entry
@@ -33,8 +29,8 @@ def scan_lrt(priors: Floats, families: Families, data: DataSets, limits: Limits,
 @step
 def _maximise(prior: Floats, families: Families, null: NullModel, limits: Limits, scratch: Scratch) -> float:
     """EM from the class sums in `scratch`. Returns the log likelihood less the null model's."""
-    loglik = -_HUGE
-    gain = 10 * _HUGE
+    loglik = -HUGE
+    gain = 10 * HUGE
     for _ in range(limits.most_iterations + 1):
         previous_loglik = loglik
         previous_gain = gain
@@ -52,7 +48,7 @@ def _has_settled(gain: float, previous_gain: float, tolerance: float) -> bool:
 
     Gains that shrink by the factor c = gain / previous_gain leave gain c / (1 - c) to come (Aitken).
     """
-    if gain < _NO_GAIN:
+    if gain < NO_GAIN:
         return True
     return gain < tolerance and gain * gain <= tolerance * (previous_gain - gain)
 

@@ -1,7 +1,7 @@
 """Arithmetic on vectors, as loops that vectorise and allocate nothing."""
 
 from qtldesk.engine.core.arrays import Floats
-from qtldesk.engine.models.normal.kernel.compiling import loop
+from qtldesk.engine.models.compiled.compiling import loop
 
 
 @loop

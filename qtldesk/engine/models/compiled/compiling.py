@@ -1,4 +1,4 @@
-"""How numba compiles the kernel's functions."""
+"""How numba compiles the kernels' functions."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -40,5 +40,5 @@ def step(function: F) -> F:
 
 
 def entry(function: F) -> F:
-    """For the function that Python calls. The package `cache`, beside this one, keeps its machine code."""
+    """For the function that Python calls. `loading.py` keeps its machine code."""
     return njit(**_OPTIONS)(function)

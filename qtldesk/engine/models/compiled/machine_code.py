@@ -1,6 +1,6 @@
 """From a numba function to bytes and back, by the steps that numba's own cache takes (numba/core/caching.py).
 
-This is the only file that uses numba's internals. Should a new numba change them, the kernel is compiled at every
+This is the only file that uses numba's compiler directly. Should a new numba change it, a kernel is compiled at every
 start, and tests/engine/test_kernel_cache.py fails.
 """
 
@@ -14,7 +14,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
-from qtldesk.engine.models.normal.cache.processors import Processor
+from qtldesk.engine.models.compiled.processors import Processor
 
 
 def host() -> Processor:
