@@ -14,14 +14,14 @@ def test_a_field_book_alone_shows_its_data_and_its_trial(user, tmp_path):
     assert user.bench.no_genotypes.isVisible()
     assert not user.bench.map.isVisible()
     assert not user.window.toolbar.scan_button.isVisible()
-    for view in ("Table", "Plots", "Histogram", "Summary", "checks"):
+    for view in ("Table", "Plots", "Histogram", "Summary", "Checks"):
         user.menu(user.window.menus.data, view)
         user.wait()
     assert not user.window.banner.isVisible()
-    saved = user.save(user.window.saving.save_as, "book.qtldesk")
+    saved = user.save("Save the project as", "book.qtldesk")
     assert len(qtldesk.read(saved).individuals) == LINES
 
-    user.open(trial())
+    user.simulate(trial())
     assert user.bench.map.isVisible()
     assert user.window.toolbar.scan_button.isVisible()
     assert not user.bench.no_genotypes.isVisible()
@@ -60,7 +60,7 @@ def test_columns_that_may_be_environments_are_asked_about(user, tmp_path):
 
 
 def test_a_plot_is_corrected_in_the_table_and_that_is_undone(user):
-    user.open(trial())
+    user.simulate(trial())
     workspace = user.window.workspace
     user.click(user.bench.data.plots_link)
     table = user.bench.data.views.plots.widget.table
@@ -74,7 +74,9 @@ def test_a_plot_is_corrected_in_the_table_and_that_is_undone(user):
     user.wait_until(lambda: workspace.study is not trial())
     assert np.isclose(workspace.study.trait("yield").values[0], trial().trait("yield").values[0] + 1)
 
-    exported = user.save(table.export, "plots.csv")
+    exported = user.next_target = user.folder / "plots.csv"
+    user.press("Export", user.bench.data.views.plots)
+    user.wait()
     again = qtldesk.read(exported).plots
     assert again.kinds.count(EntryKind.PARENT) == 2
     assert np.allclose(again.column("yield").values, workspace.study.plots.column("yield").values)

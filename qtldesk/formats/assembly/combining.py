@@ -9,6 +9,7 @@ from qtldesk.formats.assembly.recognition import Contents
 from qtldesk.formats.common.ids import keys_of, overlap
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.drafts.draft import Draft, MapDraft, TraitDraft
+from qtldesk.formats.fieldbook.headings import part_named_by
 from qtldesk.formats.readers import rqtl
 from qtldesk.formats.readers.rqtl_layout import Layout, find_layout
 from qtldesk.formats.tables.cells import likely_codes
@@ -68,6 +69,7 @@ def rqtl_layouts(tables: list[Table], options: ReadOptions) -> dict[Table, Layou
     """The tables in R/qtl's layout. One whose "markers" are the individuals of a fuller table only looks so."""
     possible = (table for table in tables if not is_map(table, options))
     layouts = {table: layout for table in possible if (layout := find_layout(table, options.rows))}
+    layouts = {table: layout for table, layout in layouts.items() if not _is_a_field_book(table, layout)}
     if len(tables) < 2 or not layouts:
         return layouts
     fullest = max(tables, key=lambda table: likely_codes(table).cells)
@@ -79,6 +81,13 @@ def rqtl_layouts(tables: list[Table], options: ReadOptions) -> dict[Table, Layou
         return len(markers & individuals) > len(markers) / 2
 
     return {table: layout for table, layout in layouts.items() if table is fullest or not names_individuals(layout)}
+
+
+def _is_a_field_book(table: Table, layout: Layout) -> bool:
+    """Where its labels are written only once, its empty cells can look like those under R/qtl's traits."""
+    is_rotated = layout.table.turned != table.turned
+    names = table.row(0) if is_rotated else layout.table.cut([0], layout.markers).texts()
+    return len(set(map(part_named_by, names)) - {None}) > 1
 
 
 def _map_or_traits(table: Table, draft: Draft, options: ReadOptions) -> MapDraft | TraitDraft | None:

@@ -27,19 +27,26 @@ def with_plots(
 ) -> Study:
     """The study's traits are those of the tables, in order, though some may have been renamed."""
     names = iter(study.traits)
-    books = []
+    all_rows = []
     for table in tables:
         own = [(trait.name, next(names)) for trait in table.traits]
         renamed = {old: new for old, new in own if old not in (name for _, name in own)}
         rows = replace(table.rows, individuals=study.individuals)
-        rows = replace(rows, part=replace(rows.part, names=[renamed.get(name, name) for name in rows.part.names]))
-        if len(tables) == 1 or _has_stated_columns(rows, options):
-            books.append((rows.part.name, read_book(rows, options, study.traits)))
+        headings = [renamed.get(name, name) for name in rows.part.names]
+        all_rows.append(replace(rows, part=replace(rows.part, names=headings)))
+    return with_book(study, all_rows, options, findings, warnings)
+
+
+def with_book(
+    study: Study, tables: Sequence[Rows], options: ReadOptions, findings: Findings, warnings: Remarks
+) -> Study:
+    """The tables' columns have the names of the study's traits."""
+    possible = [rows for rows in tables if _has_stated_columns(rows, options)] or tables
+    books = [(rows.part.name, read_book(rows, options, study.traits)) for rows in possible]
     with_any = [(name, book) for name, book in books if book.plots is not None]
     if not with_any and (options.layout or options.entries or options.wide == "environments"):
         raise InputError(
-            "No table of traits has those columns, with several rows or columns for each line, so there is no "
-            "trial to describe."
+            "No table of traits has several rows or columns for each line, so there is no trial to describe."
         )
     if not books:
         return study

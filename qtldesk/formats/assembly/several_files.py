@@ -17,13 +17,16 @@ from qtldesk.engine.genetics.crosses import backcrossed_to
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.formats.assembly.assemble import assemble
 from qtldesk.formats.assembly.combining import combine, rqtl_layouts
+from qtldesk.formats.assembly.field_book import with_book
+from qtldesk.formats.assembly.parent_values import ParentRows
 from qtldesk.formats.assembly.recognition import Contents
 from qtldesk.formats.calls.family_assignment import ask_for_families, is_file
 from qtldesk.formats.calls.stated_families import entry, stated_families
 from qtldesk.formats.common.options import ReadOptions
-from qtldesk.formats.common.remarks import Remarks, about, remarks_of, with_remarks
-from qtldesk.formats.drafts.draft import Draft, Findings, Part
+from qtldesk.formats.common.remarks import Remark, Remarks, about, remarks_of, with_remarks
+from qtldesk.formats.drafts.draft import Draft, Findings, Part, TraitDraft
 from qtldesk.formats.drafts.joins import match_names, report_unmatched
+from qtldesk.formats.fieldbook.book import Rows
 from qtldesk.formats.tables.cells import likely_codes
 from qtldesk.formats.tables.maps import find_map, is_map
 from qtldesk.formats.tables.orientation import markers_are_rows
@@ -108,8 +111,10 @@ def assemble_families(
 ) -> Run[Study]:
     stated = stated_families(options)
     warnings: Remarks = []
+    shared = {part.name: part for draft in drafts for part in draft.traits if part.individuals is not None}
     _cut_traits(drafts, options, findings, warnings)
-    options = replace(options, families=(), family_by=None)
+    of_the_whole = options
+    options = replace(options, families=(), family_by=None, layout=(), entries=(), wide="traits")
     yield from _describe_families(drafts, stated, options, findings)
     studies = []
     for draft in drafts:
@@ -117,7 +122,29 @@ def assemble_families(
         own_options = replace(options, family_by="file", families=(family,))
         study = yield from labelled(assemble(draft, own_options, Findings(), trial=trial), draft.name)
         studies.append(study)
-    return with_remarks(combined(studies, name), [*warnings, *_remarks_of_all(studies)])
+    study = combined(studies, name)
+    warnings += filter(_is_not_about_plots, _remarks_of_all(studies))
+    tables = [_whose_rows(part, study, options) for part in shared.values()]
+    # A table of one family's plots would pass for the whole trial.
+    tables = [rows for rows in tables if _covers_all_families(rows, study)]
+    study = with_book(study, tables, of_the_whole, findings, warnings)
+    return with_remarks(study, warnings)
+
+
+def _is_not_about_plots(remark: Remark) -> bool:
+    """The field book is read once more, for all families together."""
+    return isinstance(remark, str) or remark.option not in ("layout", "entries")
+
+
+def _whose_rows(part: TraitDraft, study: Study, options: ReadOptions) -> Rows:
+    ids = part.individuals or []
+    owners = match_names(ids, study.individuals, options, [])
+    parents = ParentRows(study.population.founders, {}).parent_by_row(ids, (owners < 0).tolist())
+    return Rows(part=part, ids=ids, owners=owners, individuals=study.individuals, parents=parents)
+
+
+def _covers_all_families(rows: Rows, study: Study) -> bool:
+    return len(study.population.groups(np.unique(rows.owners[rows.owners >= 0]))) == study.population.family_count
 
 
 def _describe_families(

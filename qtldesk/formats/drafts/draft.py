@@ -45,6 +45,8 @@ class TraitDraft(Part):
     #: Each row's ID; None if the rows are the genotypes' individuals, in order.
     individuals: list[str] | None = None
     id_heading: str = ""
+    #: The file says that its columns are environments.
+    are_environments: bool = False
     #: The file's own spellings of a missing value.
     missing: tuple[str, ...] = ()
     #: Columns that hold categories, even if they look like numbers.

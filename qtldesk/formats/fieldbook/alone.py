@@ -26,6 +26,7 @@ _MOST_COLUMNS = 2000
 #: So many columns with a few values, each the same in all of an entry's rows, are markers.
 _LEAST_MARKERS = 5
 _MOST_CODES = 6
+_LEAST_AGREEING = 0.9
 
 
 def as_field_book(table: Table, options: ReadOptions) -> TraitDraft | None:
@@ -75,6 +76,6 @@ def _holds_markers(part: TraitDraft) -> bool:
     first_rows = np.unique(entry, return_index=True)[1]
     like_markers = 0
     for codes in part.values.codes.T:
-        is_constant = (codes == codes[first_rows][entry]).all()
+        is_constant = np.mean(codes == codes[first_rows][entry]) >= _LEAST_AGREEING
         like_markers += bool(is_constant and 1 < len(np.unique(codes)) <= _MOST_CODES)
     return like_markers >= max(_LEAST_MARKERS, len(part.names) / 2)

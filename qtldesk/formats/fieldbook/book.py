@@ -20,8 +20,8 @@ from qtldesk.formats.fieldbook import telling
 from qtldesk.formats.fieldbook.entries import Entries, as_stated, kinds_of
 from qtldesk.formats.fieldbook.headings import part_named_by
 from qtldesk.formats.fieldbook.layout import FoundLayout, find_layout, with_layout
-from qtldesk.formats.fieldbook.stacking import stacked
-from qtldesk.formats.fieldbook.wide import find_wide
+from qtldesk.formats.fieldbook.stacking import by_trait, stacked
+from qtldesk.formats.fieldbook.wide import Wide, all_environments, find_wide
 from qtldesk.formats.text.numbers import is_number, missing_words, number_in
 
 #: Without any layout, a table is a field book if this share of its entries has several rows.
@@ -66,14 +66,14 @@ def read_book(rows: Rows, options: ReadOptions, taken: Collection[str] = ()) -> 
     """`taken` are the names of the traits of other tables."""
     kept, entries = entries_of(rows)
     times = np.bincount(entries.entry)
-    if not len(kept) or (times.max() == 1 and find_wide(rows.part.names, options) is None):
+    if not len(kept) or (times.max() == 1 and _wide(rows.part, rows.part.names, options) is None):
         return Book(None, [])
-    columns = _columns(replace(rows.part, values=rows.part.values.cut(kept)), options)
+    columns = by_trait(_columns(replace(rows.part, values=rows.part.values.cut(kept)), options))
 
     remarks: Remarks = []
     question = None
     portions: dict[str, Portion] = {}
-    wide = find_wide([name for name, column in columns.items() if column.is_numeric], options, columns)
+    wide = _wide(rows.part, [name for name, column in columns.items() if column.is_numeric], options, columns)
     if wide is not None and wide.is_sure:
         source, columns, portions = stacked(columns, wide, taken)
         entries = replace(entries, entry=entries.entry[source])
@@ -85,7 +85,7 @@ def read_book(rows: Rows, options: ReadOptions, taken: Collection[str] = ()) -> 
         return Book(None, remarks, question)
 
     found = find_layout(columns, entries.entry, options)
-    if not portions and not found.parts and np.mean(times > 1) < _LEAST_REPEATED:
+    if not found.parts and _share_repeated(columns, entries) < _LEAST_REPEATED:
         return Book(None, remarks, question)
     plots = replace(_plots(rows, entries, columns, found, options), portions=portions)
     if not plots.measured:
@@ -93,6 +93,20 @@ def read_book(rows: Rows, options: ReadOptions, taken: Collection[str] = ()) -> 
     remarks += [*telling.on_layout(plots, found), *telling.on_entries(plots)]
     question = question or telling.ask_about_layout(plots, found, rows.part.name)
     return Book(plots, remarks, question, found.parts.get("environment", ()))
+
+
+def _share_repeated(columns: Mapping[str, Trait], entries: Entries) -> float:
+    """Of the entries: the share that has several values of a measurement, for the one that is repeated most."""
+    measured = (column.known for column in columns.values() if column.is_numeric)
+    return max((float(np.mean(np.bincount(entries.entry, known) > 1)) for known in measured), default=0.0)
+
+
+def _wide(
+    part: TraitDraft, headings: Sequence[str], options: ReadOptions, columns: Mapping[str, Trait] | None = None
+) -> Wide | None:
+    if part.are_environments and options.wide != "traits":
+        return all_environments(headings)
+    return find_wide(headings, options, columns)
 
 
 def entries_of(rows: Rows) -> tuple[Ints, Entries]:

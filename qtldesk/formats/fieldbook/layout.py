@@ -42,7 +42,7 @@ def find_layout(columns: Mapping[str, Trait], entry: Ints, options: ReadOptions)
     if len(set(taken)) < len(taken):
         raise InputError("One column cannot be two parts of the trial's layout.", setting="layout")
     free = [column for name, column in columns.items() if name not in taken and _could_be_a_factor(column)]
-    search = _Search(columns, entry, free, stated)
+    search = _Search(columns, entry, free, dict(stated))
     search.find_environment()
     search.find_replicate_and_block()
     search.find_rows_and_columns()
@@ -86,10 +86,14 @@ class _Search:
         """By their headings, or failing that by labels such as R1 and R2."""
         if part in self.parts:
             return []
-        headed = [column for column in self.free if part_named_by(column.name) == part]
+        # A line may keep its block, or be the only plot of its replicate in each environment.
+        may_be_constant = part in ("replicate", "block")
+        free = [column for column in self.free if may_be_constant or self._varies_within_entries(column)]
+        headed = [column for column in free if part_named_by(column.name) == part]
         if headed or part not in LABELS:
             return headed
-        unheaded = [column for column in self.free if part_named_by(column.name) is None]
+        unheaded = [column for column in free if part_named_by(column.name) is None]
+        unheaded = list(filter(self._varies_within_entries, unheaded))
         return [column for column in unheaded if all(map(LABELS[part].fullmatch, _labels(column)))]
 
     def _take(self, part: str, column: Trait) -> None:
@@ -108,8 +112,7 @@ class _Search:
 
     def find_environment(self) -> None:
         """The finest column, and each other that divides it further, as years divide places."""
-        suggested = [column for column in self._suggested("environment") if self._varies_within_entries(column)]
-        for column in sorted(suggested, key=lambda column: -_count(column.values)):
+        for column in sorted(self._suggested("environment"), key=lambda column: -_count(column.values)):
             so_far = self._within("environment")
             if _count(so_far, column.values) > _count(so_far):
                 self._take("environment", column)
@@ -147,8 +150,7 @@ class _Search:
         either = [column for column in either if self._varies_within_entries(column)]
         found = {}
         for part in ("field_row", "field_column"):
-            suggested = [column for column in self._suggested(part) if self._varies_within_entries(column)]
-            if suggested:
+            if suggested := self._suggested(part):
                 found[part] = suggested[0]
         named_plainly = dict(found)
         for part in ("field_row", "field_column"):

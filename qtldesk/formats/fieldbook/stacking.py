@@ -1,5 +1,6 @@
 """Columns that hold one trait in several environments are put below each other, to give a row for each plot."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
@@ -10,6 +11,9 @@ from qtldesk.engine.data.plots import Portion
 from qtldesk.engine.data.trait import Trait
 from qtldesk.formats.fieldbook.headings import names_a_direction, part_named_by
 from qtldesk.formats.fieldbook.wide import Wide
+
+_TRAIT_HEADING = re.compile(r"(trait|variable|measure|parameter|phenotype|character)([ _.]?name)?", re.IGNORECASE)
+_VALUE_HEADING = re.compile(r"(trait[ _.]?)?val(ue)?|measurement|observation|result", re.IGNORECASE)
 
 
 class Stacked(NamedTuple):
@@ -50,3 +54,18 @@ def stacked(columns: Mapping[str, Trait], wide: Wide, taken: Collection[str]) ->
         new[name].values[start : start + rows] = columns[heading].values
         portions[heading] = Portion(name, tuple((factor, layer[k] or "1") for k, factor in factors.items()))
     return Stacked(source, new, portions)
+
+
+def by_trait(columns: Mapping[str, Trait]) -> dict[str, Trait]:
+    """In long format a column says which trait a row's value is. Each gets a column, named as the study names it."""
+    kinds = [column for name, column in columns.items() if _TRAIT_HEADING.fullmatch(name) and not column.is_numeric]
+    values = [column for name, column in columns.items() if _VALUE_HEADING.fullmatch(name) and column.is_numeric]
+    if not kinds or not values:
+        return dict(columns)
+    kind = kinds[0]
+    value = values[0]
+    apart = {name: column for name, column in columns.items() if column not in (kind, value)}
+    for k, level in enumerate(kind.levels or ()):
+        name = f"{value.name} ({level})"
+        apart[name] = Trait(name, np.where(kind.values == k, value.values, np.nan))
+    return apart

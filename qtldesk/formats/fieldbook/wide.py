@@ -7,7 +7,7 @@ yield_Ames and yield_Lincoln only the user can be sure.
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -87,6 +87,21 @@ def find_wide(headings: Sequence[str], options: ReadOptions, columns: Mapping[st
     return Wide(places, is_sure=is_stated) if places else None
 
 
+def all_environments(headings: Sequence[str]) -> Wide | None:
+    """For a file which says that each column is an environment. The trait has a name if all headings share one."""
+    if len(headings) < 2:
+        return None
+    apart = _without_replicates(headings)
+    places = _surely_environments(apart)
+    if len(places) < len(headings):
+        places = _possibly_environments(apart, None, is_stated=True)
+        if len(places) < len(headings) or len({place.trait for place in places.values()}) > 1:
+            places = {heading: Place(UNNAMED_TRAIT, heading, "") for heading in headings}
+    if any(place.environment.isdigit() and len(place.environment) < 4 for place in places.values()):
+        places = {heading: replace(place, environment=heading) for heading, place in places.items()}
+    return Wide(places, is_sure=True)
+
+
 def _without_replicates(headings: Sequence[str]) -> dict[str, tuple[str, str]]:
     """By heading: the rest of it, and its replicate. Replicates count 1, 2 and on, as stages R1 and R8 do not."""
     apart = {}
@@ -140,15 +155,23 @@ def _surely_environments(apart: Mapping[str, tuple[str, str]]) -> dict[str, Plac
         readings[heading] = [
             Place(trait, label, replicate)
             for trait, label in cuts
-            if _names_an_environment(label) and not _ENVIRONMENT_WORD.search(trait) and not _TIME.fullmatch(name)
+            if _names_an_environment(label)
+            and not trait.isdigit()
+            and not _ENVIRONMENT_WORD.search(trait)
+            and not _TIME.fullmatch(name)
         ]
     readings = _without_traits_in_labels(readings)
     places = _grouped(readings)
-    labels = {place.environment for place in places.values()}
-    # Cd10 and Cd20 are doses. Places with years differ in their letters, or are years that follow each other.
-    if not any(map(_ENVIRONMENT_WORD.search, labels)) and len({re.sub(r"\d", "", label) for label in labels}) < 2:
-        return {}
-    return places
+    labels = defaultdict(set)
+    for place in places.values():
+        labels[place.trait].add(place.environment)
+    sure = {label for own in labels.values() if _are_environments(own) for label in own}
+    return {heading: place for heading, place in places.items() if labels[place.trait] <= sure}
+
+
+def _are_environments(labels: set[str]) -> bool:
+    """Cd10 and Cd20 may be doses, whereas places with their years differ in their letters."""
+    return any(map(_ENVIRONMENT_WORD.search, labels)) or len({re.sub(r"\d", "", label) for label in labels}) > 1
 
 
 def _without_traits_in_labels(readings: dict[str, list[Place]]) -> dict[str, list[Place]]:

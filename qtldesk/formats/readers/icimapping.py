@@ -9,10 +9,14 @@ m2 1 12.5
 m1 2 1 0           ! each marker's genotypes
 m2 2 1 1
 height 12.5 14 9   ! each trait's values
+
+The multi-environment form lacks the first setting. Its last counts environments, and it has a row of values for each.
 """
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -63,7 +67,9 @@ class _Settings:
     unit: int
     chromosomes: int
     individuals: int
+    #: Or environments, where the rows of values are those of one trait.
     traits: int
+    are_environments: bool = field(kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -76,10 +82,17 @@ class _Parts:
     traits: Table
 
 
-def read_bip(source: Source, options: ReadOptions) -> Draft:
+def _settings(numbers: list[int], *, are_environments: bool) -> _Settings:
+    if len(numbers) < _SETTING_COUNT:
+        numbers = [_FOR_MAPPING, *numbers]
+    return _Settings(*numbers, are_environments=are_environments)
+
+
+def read_text(source: Source, options: ReadOptions, *, setting_count: int = _SETTING_COUNT) -> Draft:
     name = source.name
     tokens = Tokens(name, content_lines(source.text, r"!.*"))
-    settings = _Settings(*(tokens.count("one of the eight settings") for _ in range(_SETTING_COUNT)))
+    numbers = [tokens.count("one of the settings") for _ in range(setting_count)]
+    settings = _settings(numbers, are_environments=setting_count < _SETTING_COUNT)
     cross = _cross(name, settings, options)  # at once, since a simulation's file goes on in another way
     chromosomes = []
     marker_count = 0
@@ -118,12 +131,17 @@ def _settings_on(sheet: Table) -> _Settings:
     """They start their rows, among rows of explanation."""
     starts = (next(filter(None, sheet.row(k)), "") for k in range(min(sheet.shape[0], 50)))
     words = [word for word in starts if word.isdigit()]
-    if len(words) != _SETTING_COUNT or words[0] not in ("1", "2") or "environment" in " ".join(sheet.texts()).lower():
+    explanations = " ".join(sheet.texts()).lower()
+    has_purpose = len(words) == _SETTING_COUNT and words[0] in ("1", "2")
+    # Seven numbers may also be eight of which one was lost, as the explanations would show.
+    lacks_purpose = len(words) == _SETTING_COUNT - 1 and not re.search("simulation|number of traits", explanations)
+    if not has_purpose and not lacks_purpose:
         raise InputError(
-            f"{sheet.sheet.name} does not have the eight settings of a mapping (BIP) workbook. Multi-environment "
-            "workbooks are not read."
+            f"{sheet.sheet.name} has neither the eight settings of a mapping (BIP) workbook, nor the seven of a "
+            "multi-environment (MET) workbook."
         )
-    return _Settings(*(count(sheet.sheet.name, k + 1, word, "a whole number") for k, word in enumerate(words)))
+    numbers = [count(sheet.sheet.name, k + 1, word, "a whole number") for k, word in enumerate(words)]
+    return _settings(numbers, are_environments=lacks_purpose or "environments" in explanations)
 
 
 def _cross(name: str, settings: _Settings, options: ReadOptions) -> str:
@@ -143,10 +161,12 @@ def _draft(name: str, parts: _Parts, cross: str, options: ReadOptions) -> Draft:
     warnings: Remarks = []
     check_count(name, "chromosomes", settings.chromosomes, len(parts.chromosomes), warnings)
     check_count(name, "individuals", settings.individuals, calls.shape[1], warnings)
-    check_count(name, "traits", settings.traits, parts.traits.shape[0], warnings)
+    rows = "environments" if settings.are_environments else "traits"
+    check_count(name, rows, settings.traits, parts.traits.shape[0], warnings)
     found = _map(parts, options)
     found.function = map_function(name, str(settings.map_function), _MAP_FUNCTIONS, warnings)
     traits = [_traits(name, parts.traits, calls.shape[1], warnings)] if parts.traits.shape[0] else []
+    traits = [replace(part, are_environments=settings.are_environments) for part in traits]
     return Draft(
         format="QTL IciMapping",
         name=name,
@@ -212,4 +232,10 @@ def _traits(name: str, table: Table, individuals: int, warnings: Remarks) -> Tra
 
 # Eight whole numbers, each on a line of its own, with nothing but comments before and between them.
 _BLANK_LINES = r"(?:[ \t]*(?:!.*)?\n)*"
-BIP = Reader(rf"\A{_BLANK_LINES}(?:[ \t]*\d+[ \t]*(?:!.*)?\n{_BLANK_LINES}){{{_SETTING_COUNT}}}", read_bip)
+_SETTING = rf"[ \t]*\d+[ \t]*(?:!.*)?\n{_BLANK_LINES}"
+BIP = Reader(rf"\A{_BLANK_LINES}(?:{_SETTING}){{{_SETTING_COUNT}}}", read_text)
+# One fewer, of which the last is said to count environments.
+MET = Reader(
+    rf"\A{_BLANK_LINES}(?:{_SETTING}){{{_SETTING_COUNT - 2}}}[ \t]*\d+[ \t]*!.*[Ee]nvironment",
+    partial(read_text, setting_count=_SETTING_COUNT - 1),
+)

@@ -18,6 +18,7 @@ READERS = (
     mapqtl.LOC,
     mapqtl.MAP,
     icimapping.BIP,
+    icimapping.MET,
     genenetwork.GENO,
 )
 

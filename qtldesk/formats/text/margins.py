@@ -10,6 +10,7 @@ from qtldesk.engine.core.arrays import Ints
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted
 from qtldesk.engine.data.decisions import Decision
+from qtldesk.formats.common.names import ID_NAMES
 from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.text.numbers import is_number
 from qtldesk.formats.text.table import ALL, Table
@@ -54,12 +55,22 @@ def _between_notes(table: Table, filled_cells: Ints) -> tuple[int, int]:
     while top < row_count - 1 and is_note(top, most_cells=min(int(usual) // 2, 2)):
         if table.text(top, 0) == "" and filled_cells[top] == filled_cells[top + 1] - 1:
             break  # a header with nothing above the names of the rows
+        if _groups_the_headings(table, top):
+            break
         top += 1
     bottom = row_count
     # A last row with separators in it is an individual without values, and no note.
     while bottom > top + 1 and is_note(bottom - 1, most_cells=1) and widths[bottom - 1] == 1 < usual_width:
         bottom -= 1
     return top, bottom
+
+
+def _groups_the_headings(table: Table, row: int) -> bool:
+    """As two years do, each above the same traits."""
+    headings = table.row(row + 1)
+    is_repeated = len(set(headings) - {""}) < sum(map(bool, headings))
+    has_groups = table.text(row, 0) == "" and sum(map(bool, table.row(row))) > 1
+    return has_groups and is_repeated and any(map(ID_NAMES.fullmatch, headings))
 
 
 def _comment_rows(table: Table, filled_cells: Ints) -> list[int]:
