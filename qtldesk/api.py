@@ -55,7 +55,7 @@ def read(*files: str | os.PathLike[str], cross: str | None = None, codes: Sequen
 
 
 def example(name: str = "mouse") -> Study:
-    """A built-in simulated study: "mouse", "barley", "tomato", "diallel" or "sibpairs"."""
+    """A built-in simulated study: "mouse", "barley", "tomato", "trial", "diallel" or "sibpairs"."""
     return example_study(name)
 
 

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QWidget
 from qtldesk.engine.data.plots import EntryKind, Plots
 from qtldesk.formats.common.options import LAYOUT_PARTS, ReadOptions
 from qtldesk.formats.reading import Attempt
-from qtldesk.ui.kit.widgets import ElidedLabel, column, combo, label, row, select
+from qtldesk.ui.kit.widgets import column, combo, label, row, select
 
 _WIDE = {"environments": "One trait in several environments", "traits": "Separate traits"}
-_NAME_WIDTH = 14  # characters
+_LONGEST_NAME = 24
 
 
 def _narrow(choice: QComboBox, name: str) -> QComboBox:
@@ -105,9 +105,7 @@ class FieldBookForm(QWidget):
                 choice = combo((one.value, one.value.capitalize()) for one in EntryKind)
                 choice.setAccessibleName(f"Kind of {name}")
                 choice.activated.connect(partial(self._kind_chosen, name))
-                title = ElidedLabel(name, "")
-                title.setFixedWidth(_NAME_WIDTH * self.fontMetrics().averageCharWidth())
-                self._entries.addRow(title, choice)
+                self._entries.addRow(label(name[:_LONGEST_NAME]), choice)
                 self.kinds[name] = choice
         for name, choice in self.kinds.items():
             self._entries.setRowVisible(choice, name in kinds)

@@ -13,6 +13,7 @@ from qtldesk.ui.kit.theme import colours, theme
 from qtldesk.ui.kit.widgets import column, label, row, tool_button
 
 _MOST_PARTS = 9
+_OF_A_FIELD_BOOK = ("wide", "layout", "entries")
 
 
 class Part(NamedTuple):
@@ -26,7 +27,9 @@ def understood(study: Study) -> list[Part]:
     parts = [Part(_individuals(study), "cross"), Part(_markers(study), "positions"), Part(_traits(study), "columns")]
     if not study.chromosomes:
         parts = [Part("a field book without genotypes", "preview"), parts[-1]]
-    parts += dict.fromkeys(Part(decision.summary, decision.option) for decision in study.decisions if decision.summary)
+    # A field book's layout is asked for nowhere else, so it must not be among what is cut off.
+    decisions = sorted(study.decisions, key=lambda decision: decision.option not in _OF_A_FIELD_BOOK)
+    parts += dict.fromkeys(Part(decision.summary, decision.option) for decision in decisions if decision.summary)
     if len(parts) <= _MOST_PARTS:
         return parts
     shown = parts[: _MOST_PARTS - 1]

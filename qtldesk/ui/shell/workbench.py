@@ -102,7 +102,7 @@ class Workbench(QWidget):
         self.map.search.selectAll()
 
     def _follow_page(self) -> None:
-        wants_the_window = self.results.page.wants_the_window
+        wants_the_window = self.results.page.wants_the_window and self._has_markers
         if wants_the_window:
             self.expand(self.results)
         elif self.peak.expanded or self.model.expanded or self._was_expanded_for_a_page:
