@@ -18,6 +18,7 @@ NAMES = (
     "lines",
     "generations",
     "families",
+    "trials",
     "environments",
     "classroom",
     "window",

@@ -61,3 +61,10 @@ class FieldBookModel(TraitModel):
     def differences(self) -> list[str]:
         phrases = super().differences()
         return ["adjusted means", *phrases] if self.adjusted_for.named else phrases
+
+
+def with_found_layout(model: TraitModel, study: Study | None) -> TraitModel:
+    """The model as the window has it by default: for adjusted means, if there is a field book."""
+    if isinstance(model, FieldBookModel) and study is not None and study.plots is not None:
+        return model.with_layout(study.plots.layout)
+    return model

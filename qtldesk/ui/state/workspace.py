@@ -17,6 +17,7 @@ from qtldesk.engine.data.edits import Edit, apply_edit
 from qtldesk.engine.data.plots import Layout
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.transforms import TRANSFORMS
+from qtldesk.engine.models.field_book_options import with_found_layout
 from qtldesk.engine.models.joint.model import AllEnvironments
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.formats.common.options import ReadOptions
@@ -250,7 +251,7 @@ class Workspace(QObject):
         """In place of the trait's current scan, if it has one, with those of its options that this model has."""
         current = self.scans.current
         if current is None or current.trait != trait:
-            self.scan(ScanSettings(model=kind(trait=trait)))
+            self.scan(ScanSettings(model=with_found_layout(kind(trait=trait), self.study)))
             return
         current.visible = False
         self.scan(replace(current.settings, model=current.settings.model.converted(kind)))

@@ -145,7 +145,9 @@ def _together(
     """The same for traits that were measured on the same individuals."""
     settings = result.settings_of(result.traits[rows[0]])
     genome = GenomeModel(study, settings.model)
-    y = np.stack([study.traits[result.traits[row]].values for row in rows])
+    # A trait whose means could be adjusted comes alone.
+    measured, _ = settings.model.measured_in(study)
+    y = np.stack([measured.traits[result.traits[row]].values for row in rows])
 
     @cache
     def curves_of(groups: Segregation) -> Curves:
@@ -161,12 +163,12 @@ def _together(
         result.lod[rows, part] = lrt.T / LRT_PER_LOD
         filled[name] = part.stop
         if part.stop == columns[name].stop:
-            peaks += _peaks_on(genome, segment.chromosome, result, rows, columns[name])
+            peaks += _peaks_on(genome, measured, segment.chromosome, result, rows, columns[name])
         yield part.stop / len(result.positions)
 
 
 def _peaks_on(
-    genome: GenomeModel, chromosome: Chromosome, result: TraitsScan, rows: list[int], part: slice
+    genome: GenomeModel, measured: Study, chromosome: Chromosome, result: TraitsScan, rows: list[int], part: slice
 ) -> Iterator[tuple[str, Peak]]:
     high = [row for row in rows if result.lod[row, part].max() >= RULE_OF_THUMB]
     if not high:
@@ -174,7 +176,7 @@ def _peaks_on(
     codes = ChromosomeCodes(genome, chromosome)
     bar = usual_bar(genome, chromosome)
     for row in high:
-        trait = genome.study.traits[result.traits[row]]
+        trait = measured.traits[result.traits[row]]
         curve = Curve.bare(chromosome.name, result.positions[part], result.lod[row, part].astype(float) * LRT_PER_LOD)
         conditional = partial(RegressionCurves, codes, trait.values)
         for peak in chromosome_peaks(chromosome, curve, conditional, bar):

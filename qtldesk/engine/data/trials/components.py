@@ -10,7 +10,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.trials.design import LINE, RESIDUAL, Design, Factor
 from qtldesk.engine.data.trials.mixed_model import MixedModel, Solution
-from qtldesk.engine.data.trials.reml import GREATEST_RATIO, LEAST_RATIO, fits_exactly, maximise
+from qtldesk.engine.data.trials.reml import GREATEST_RATIO, LEAST_RATIO, fits_exactly, has_no_maximum, maximise
 
 _FEWEST_LINES = 3
 
@@ -33,14 +33,20 @@ def fit_random_lines(design: Design, trait: str) -> Run[Solution]:
     if design.line.size < _FEWEST_LINES:
         raise InputError(f"Fewer than {_FEWEST_LINES} lines have a value of “{trait}”, too few for their variance.")
     if design.line.size == len(design.y):
-        raise InputError(
+        why = (
             f"Each line has only one value of “{trait}”, so the variance among lines cannot be told from the residual."
         )
+        raise InputError(" ".join([why, *design.notes]))
     if np.ptp(design.y) == 0:
         raise InputError(f"“{trait}” is {design.y[0]:.10g} in every plot, so it has no variance.")
     solution = yield from maximise(MixedModel(design, [design.line, *design.random]))
     if fits_exactly(solution):
         raise InputError(f"“{trait}” differs only between {design.fixed.title}, so the lines have no variance in it.")
+    if has_no_maximum(solution):
+        raise InputError(
+            f"The lines and the layout account for every value of “{trait}” all but exactly, so the residual variance "
+            "is zero and the others cannot be estimated. Check whether the values were measured plot by plot."
+        )
     return solution
 
 
@@ -97,8 +103,8 @@ def _about_zeros(design: Design, variances: Mapping[str, float]) -> tuple[str, .
     notes += [_about_a_zero(term) for term in design.random if not variances[term.name]]
     if not variances[RESIDUAL]:
         notes.append(
-            "The residual variance is estimated at zero: the model accounts for every plot. Check whether values were "
-            "copied from one plot to another."
+            "The residual variance is estimated at zero: the other terms account for all that varies, or too few plots "
+            "are repeated to tell it from them."
         )
     return tuple(notes)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.prose import counted
+from qtldesk.engine.core.prose import capitalised, counted
 from qtldesk.engine.data.plots import Layout, Plots
 from qtldesk.engine.data.trait import Trait
 
@@ -110,6 +110,11 @@ def design_of(
     book = _Book(plots, rows)
     line = book.factor(LINE, "the lines", plots.entry)
     environment = book.factor("environment", "the environments", book.levels(layout.environment))
+    cells = book.factor(LINE_BY_ENVIRONMENT, "line × environment", plots.entry, environment.everywhere)
+    one_of_each = cells.first_of(rows)
+    if cells.size < len(rows) and np.array_equal(measured.values[one_of_each][cells.codes], measured.values[rows]):
+        return _without_copies(plots, measured, layout, one_of_each, notes)
+
     replicate = book.factor("replicate", "the replicates", book.levels(layout.replicate))
     fixed = book.factor("fixed", "the replicates", environment.everywhere, replicate.everywhere)
     if fixed.size == environment.size:
@@ -138,11 +143,10 @@ def design_of(
             candidates.append(book.factor(name, title, environment.everywhere, within, book.levels(column)))
     candidates += [_further_term(book, name, measured, environment) for name in dict.fromkeys(further)]
 
-    cells = book.factor(LINE_BY_ENVIRONMENT, "line × environment", plots.entry, environment.everywhere)
     random = [cells] if line.size < cells.size < len(rows) else []
     for term in candidates:
         if reason := _confounding(term, fixed, [line, *random]):
-            notes.append(f"Left {term.title} out of the model: {reason}.")
+            notes.append(f"{capitalised(term.title)} were left out of the model: {reason}.")
         else:
             random.append(term)
     return Design(
@@ -156,6 +160,15 @@ def design_of(
         is_renumbered=is_renumbered,
         notes=tuple(notes),
     )
+
+
+def _without_copies(plots: Plots, measured: Trait, layout: Layout, kept: Ints, notes: list[str]) -> Design:
+    """For a value that was measured once, on a bulked sample say, and then written against each of the line's plots."""
+    among = np.isin(np.arange(len(plots.entry)), kept)
+    design = design_of(plots, measured.name, Layout(environment=layout.environment), among=among)
+    where = " in one environment" if layout.environment else ""
+    note = f"A line's plots{where} never differ in “{measured.name}”, so they were taken for copies of one measurement."
+    return replace(design, notes=(*notes, note, *design.notes))
 
 
 @dataclass(frozen=True)
@@ -206,7 +219,7 @@ def _renumbered(book: _Book, layout: Layout, environment: Factor, fixed: Factor)
 def _confounding(term: Factor, fixed: Factor, earlier: list[Factor]) -> str:
     """Why its variance cannot be estimated; empty if it can."""
     if term.size == 1:
-        return "there is only one"
+        return "that column has only one level"
     if fixed.lies_within(term):
         return f"they are confounded with {fixed.title}, each of which has only one"
     if term.size == len(term.codes):

@@ -9,13 +9,15 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.trials.mixed_model import MixedModel, Solution
 
-#: A variance that is this small beside another is taken for zero. The equations need the ratio's inverse.
+#: A variance that is this small beside the residual's is taken for zero. The equations need the ratio's inverse.
 LEAST_RATIO = 1e-8
-GREATEST_RATIO = 1e8
+#: Beside a variance that is this much greater the residual's is taken for zero. Beyond it, the equations lose accuracy.
+GREATEST_RATIO = 1e6
 
 # In the deviance. A step that promises less than this moves no variance by a thousandth of its standard error.
 _TOLERANCE = 1e-7
 _MOST_STEPS = 200
+_FAR_OUT = GREATEST_RATIO / 100
 _MOST_HALVINGS = 25
 # The share of the trait's variance below which nothing is left to divide among the terms.
 _EXACT = 1e-14
@@ -39,6 +41,14 @@ def maximise(model: MixedModel, start: Floats | None = None) -> Run[Solution]:
 def fits_exactly(solution: Solution) -> bool:
     """Whether the fixed effects alone account for every plot."""
     return solution.model.freedom == 0 or solution.squares < _EXACT * len(solution.residuals)
+
+
+def has_no_maximum(solution: Solution) -> bool:
+    """Whether the likelihood rises without end as the residual variance falls, since the terms fit every plot.
+
+    The deviance then falls by 1 for each residual degree of freedom, as the logarithms of all ratios rise by 1.
+    """
+    return solution.ratios.max() > _FAR_OUT and float(solution.derivatives()[0] @ solution.ratios) < -0.5
 
 
 def _bounded_step(ratios: Floats, gradient: Floats, curvature: Floats) -> tuple[Floats, float]:
@@ -67,7 +77,10 @@ def _descend(solution: Solution, step: Floats) -> Solution | None:
     """The step is halved until the deviance falls. None if rounding hides any further fall."""
     for halvings in range(_MOST_HALVINGS):
         ratios = np.clip(solution.ratios + step / 2**halvings, LEAST_RATIO, GREATEST_RATIO)
-        candidate = Solution(solution.model, ratios)
+        try:
+            candidate = Solution(solution.model, ratios)
+        except np.linalg.LinAlgError:
+            continue  # so far out that rounding has made the equations singular
         if candidate.deviance < solution.deviance:
             return candidate
     return None

@@ -41,7 +41,14 @@ class QuantitativeModel(CrossModel):
     def columns(self) -> tuple[str, ...]:
         return super().columns if self.counts is None else (*super().columns, self.counts)
 
+    @property
+    def idle_options(self) -> tuple[str, ...]:
+        weighting = ("counts", "repeatability") if self.adjusted_for.named else ()
+        return (*super().idle_options, *weighting)
+
     def weights(self, study: Study, rows: Ints, covariates: Floats) -> tuple[Floats | None, list[str]]:
+        if self.adjusted_for.named:
+            return None, []
         return repeat_weights(study, self.trait, rows, covariates, counts=self.counts, repeatability=self.repeatability)
 
     def doubts(self, study: Study) -> list[str]:

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QTabWidget
+from PySide6.QtWidgets import QSplitter, QTabWidget
 
 from qtldesk.engine.analyses.trial.trial import Trial
 from qtldesk.engine.core.prose import counted
@@ -23,7 +23,6 @@ from qtldesk.ui.state.glance import Glance
 from qtldesk.ui.state.results import AnyEntry, Repeatable
 from qtldesk.ui.state.workspace import Workspace
 
-_UNSORTED = -1
 #: In heights of a line.
 _SIDE_WIDTH = 21
 _ABOUT_LINES = (
@@ -74,7 +73,7 @@ class TrialPage(Page):
     def _lay_out(self) -> None:
         for table in (self.lines, self.by_environment):
             table.setProperty("framed", True)
-            table.sort_by(_UNSORTED, Qt.SortOrder.AscendingOrder)
+            table.sort_by(0, Qt.SortOrder.AscendingOrder)
         about_lines = label(_ABOUT_LINES, "muted", wrap=True)
         above_lines = row(about_lines, self.traits_button, spacing=12, grow=about_lines)
         self.tabs.addTab(holding(column(above_lines, self.lines, margins=(4, 6, 0, 0), grow=self.lines)), "Lines")
@@ -86,8 +85,12 @@ class TrialPage(Page):
 
         summary = (self.heritability, self.about, self.variances, self.joint_button, self.notes, self.others)
         side = scrolling(column(*summary, STRETCH, spacing=10, margins=(6, 6, 6, 0)))
-        side.setFixedWidth(_SIDE_WIDTH * self.fontMetrics().height())
-        self._body = holding(row(side, self.tabs, spacing=10, grow=self.tabs))
+        side.setMinimumWidth(_SIDE_WIDTH * self.fontMetrics().height())
+        self._body = QSplitter(childrenCollapsible=False, handleWidth=8)
+        self._body.addWidget(side)
+        self._body.addWidget(self.tabs)
+        self._body.setStretchFactor(1, 1)
+        self._body.setSizes([1, 1000])
         self._body.hide()
         page = column(self.choosers, self.problem, self._body, STRETCH, spacing=8)
         page.setStretchFactor(self._body, 1000)
