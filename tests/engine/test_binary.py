@@ -83,7 +83,7 @@ def test_on_a_typed_marker_the_means_are_proportions_and_the_share_is_the_usual_
         assert one.mean.estimate == pytest.approx(own.mean(), abs=1e-6)
         assert one.mean.se == pytest.approx(np.sqrt(own.var() / len(own)), rel=1e-4)
     assert fit.r2 == pytest.approx(qtldesk.fit(study, "ill", [("1", 30)], fixed=True, error_prob=0).r2, abs=1e-6)
-    assert "raises the chance that ill is 1: AA individuals have a chance of" in fit.qtl[0].sentence
+    assert "raises the chance that ill is 1: it is" in fit.qtl[0].sentence
 
 
 def test_a_genotype_with_only_one_outcome_keeps_its_lod_and_has_no_effects():
@@ -99,7 +99,7 @@ def test_a_genotype_with_only_one_outcome_keeps_its_lod_and_has_no_effects():
     assert fit.lod == pytest.approx(expected / np.log(10), abs=0.01)
     assert [parameter.estimate for parameter in fit.parameters] == [None] * 3
     assert fit.qtl[0].classes[0].mean.estimate == pytest.approx(ill[calls == 1].mean(), abs=1e-3)
-    assert any("log odds are infinite" in warning for warning in fit.warnings)
+    assert any("always or never happens" in warning for warning in fit.warnings)
     assert not any("collinear" in warning for warning in fit.warnings)
 
 

@@ -101,7 +101,7 @@ def test_infinite_log_odds_leave_a_lod_but_no_shares_or_predictions():
     fit = qtldesk.fit(study, "ill", LOCI, **options)
     assert fit.lod == pytest.approx(direct_fit(study, LOCI, epistasis=True)[0], abs=1e-3)
     assert {term.share for term in fit.terms} == {None}
-    assert any("infinite" in warning for warning in fit.warnings)
+    assert any("always or never happens" in warning for warning in fit.warnings)
     assert not any("does not occur" in warning for warning in fit.warnings)
     with pytest.raises(InputError, match="cannot predict"):
         qtldesk.predict(study, "ill", LOCI, **options)

@@ -132,9 +132,9 @@ def awkward():
 @pytest.mark.parametrize(
     ("options", "methods"),
     [
-        ({}, ["em", "np", "np", "binary"]),
-        ({"covariates": ["noise"]}, ["em", "hk", "hk", "binary"]),
-        ({"method": "cim"}, ["cim", "np", "np", "binary"]),
+        ({}, ["em", "np", "two-part", "binary"]),
+        ({"covariates": ["noise"]}, ["em", "hk", "two-part", "binary"]),
+        ({"method": "cim"}, ["cim", "np", "two-part", "binary"]),
         ({"method": "hk"}, ["hk"] * 4),
     ],
 )

@@ -20,6 +20,8 @@ class Code(StrEnum):
     OUTLIERS = "outliers"
     #: A trait is too far from normal for the models that assume it: `trait`.
     SHAPE = "shape"
+    #: The values outside a spike call for another scale: `scale`.
+    SCALE_OF_THE_REST = "scale-of-the-rest"
     #: Individuals without a value of the trait or of a covariate were left out: `remaining`.
     LEFT_OUT = "left-out"
     #: An option was stated that the model does not have: `option`.

@@ -147,6 +147,19 @@ class CrossModel(GenotypeModel, ABC):
         """With what it would find in a sample found from the whole trait, so that all samples agree on it."""
         return self
 
+    def event(self, study: Study) -> str:
+        """Where it gives the chance of something, a clause for that, such as "survived is 1"."""
+        return ""
+
+    def event_is_high(self, study: Study) -> bool:
+        """Whether a higher chance of that raises the trait."""
+        return True
+
+    @property
+    def average(self) -> str:
+        """What kind of average its genotypes' means are."""
+        return "mean"
+
     def comparison(self, high: str, low: str, means: tuple[float, float]) -> str:
         """A clause on two genotypes' means, the higher first."""
         return f"{high} individuals average {significant(means[0] - means[1])} more than {low}"

@@ -77,6 +77,8 @@ class TraitModel:
     reports_effects: ClassVar[bool] = False
     #: Whether its curve weights means by their counts.
     curve_is_weighted: ClassVar[bool] = True
+    #: Those of its options that describe one trait, and so do not carry over to another.
+    options_of_the_trait: ClassVar[tuple[str, ...]] = ()
     #: What a fit predicts: "each individual's `prediction`".
     prediction: ClassVar[str] = "genotypic value"
 
@@ -130,6 +132,15 @@ class TraitModel:
     @classmethod
     def is_offered(cls, study: Study, trait: str) -> bool:
         return cls.suits(study.trait(trait))
+
+    @property
+    def mean_title(self) -> str:
+        """What its genotypes' means are means of, for an axis."""
+        return self.trait
+
+    def why_chosen(self, study: Study) -> str:
+        """For a model that `is_made_for` its trait: one sentence that says so to someone who has not heard of it."""
+        return ""
 
     @classmethod
     def option_names(cls) -> list[str]:

@@ -18,6 +18,7 @@ from qtldesk.project.codecs.fits import FIT_ENTRY
 from qtldesk.project.record import Entry, Project, ShownPick
 from qtldesk.project.settings import ModelUse
 from qtldesk.project.wording import models
+from qtldesk.project.wording.chances import chance_table, odds_table
 from qtldesk.project.wording.joint import several_qtl_blocks
 from qtldesk.project.wording.methods import fit_sentences
 from qtldesk.project.wording.peak import PeakWording
@@ -94,7 +95,9 @@ def _describe(entry: FitEntry, profiles: Mapping[int, Curve] | None = None) -> l
     ]
     if profiles:
         blocks.append(ProfilesFigure(entry.study, fit, dict(profiles)))
-    return [*blocks, models.qtl_table(fit.as_fixed(), fit), models.term_table(fit), models.heritability_table(fit)]
+    blocks.append(models.qtl_table(fit.as_fixed(), fit))
+    blocks += [table for table in (chance_table(fit.qtl), odds_table(fit.qtl)) if table.rows]
+    return [*blocks, models.term_table(fit), models.heritability_table(fit)]
 
 
 def _describe_with_profiles(entry: FitEntry, project: Project) -> Run[list[Block]]:

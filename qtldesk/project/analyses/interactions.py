@@ -55,7 +55,7 @@ def run_interactions_for(study: Study, fit: FitResult) -> Run[InteractionsResult
 def _describe(entry: InteractionsEntry) -> list[Block]:
     result = entry.result
     fit = result.fit
-    trait = fit.settings.model.trait
+    trait = fit.settings.model.mean_title
     figures = [InteractionFigure(one.means, trait, one.pair) for one in result.pairs[:_MOST_FIGURES] if one.means]
     return [Notices(fit.warnings), qtl_table(fit.as_fixed(), fit), interaction_table(result), *figures]
 

@@ -2,12 +2,14 @@
 
 from qtldesk.engine.analyses.estimates.dependence import Dependence
 from qtldesk.engine.analyses.estimates.result import (
+    Chance,
     Comparison,
     EffectSpread,
     Estimate,
     FitResult,
     GenotypeClass,
     JointEffects,
+    OddsRatio,
     Qtl,
     Resemblance,
     SibPairs,
@@ -87,6 +89,31 @@ ESTIMATE = Record(
     meaning=Field("meaning", Maybe(MEANING)),
 )
 
+CHANCE = Record(
+    Chance,
+    estimate=Field("estimate", NUMBER),
+    interval=Field("interval", INTERVAL),
+    count=Field("count", COUNT),
+    total=Field("total", COUNT),
+    is_from_counts=Field("from_counts", TRUTH),
+)
+
+ODDS_RATIO = Record(
+    OddsRatio,
+    first=Field("first", TEXT),
+    second=Field("second", TEXT),
+    estimate=Field("estimate", Maybe(NUMBER)),
+    low=Field("low", NUMBER),
+    high=Field("high", Maybe(NUMBER)),
+)
+
+#: What a QTL has where its model gives chances.
+CHANCE_FIELDS = {
+    "event": Field("event", TEXT, default=""),
+    "odds_ratios": Field("odds_ratios", ListOf(ODDS_RATIO), default=()),
+    "acts_on": Field("acts_on", Maybe(TEXTS), default=None),
+}
+
 GENOTYPE_CLASS = Record(
     GenotypeClass,
     mean=Field("mean", ESTIMATE),
@@ -94,6 +121,7 @@ GENOTYPE_CLASS = Record(
     expected_count=Field("expected_count", NUMBER),
     values=Field("values", floats("individuals")),
     certain=Field("certain", Array("b", "individuals")),
+    chance=Field("chance", Maybe(CHANCE), default=None),
 )
 
 EFFECT_SPREAD = Record(
@@ -152,6 +180,7 @@ QTL = Record(
     dependence=Field("dependence", Maybe(DEPENDENCE), default=None),
     joint=Field("joint", Maybe(JOINT_EFFECTS), default=None),
     lrt=Field("lrt", Maybe(NUMBER)),
+    **CHANCE_FIELDS,
 )
 
 TERM_TEST = Record(

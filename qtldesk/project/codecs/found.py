@@ -3,7 +3,7 @@
 from qtldesk.engine.analyses.find.result import Findings, FoundQtl, MappedTrait
 from qtldesk.engine.analyses.find.settings import FindSettings
 from qtldesk.project.codecs.codec import Converted, EntryCodec, Field, ListOf, Maybe, Record
-from qtldesk.project.codecs.fits import ESTIMATE, JOINT_EFFECTS
+from qtldesk.project.codecs.fits import CHANCE_FIELDS, ESTIMATE, JOINT_EFFECTS
 from qtldesk.project.codecs.models import MODEL
 from qtldesk.project.codecs.scans import CURVE, JUDGED_PEAK, PERMUTATION_SETTINGS
 from qtldesk.project.codecs.values import COUNT, NUMBER, TEXT, TEXTS, TRAIT_NAME, TRUTH, WARNINGS
@@ -28,6 +28,7 @@ FOUND_QTL = Record(
     r2=Field("r2", Maybe(NUMBER)),
     raised_by=Field("raised_by", Maybe(TEXT)),
     joint=Field("joint", Maybe(JOINT_EFFECTS), default=None),
+    **CHANCE_FIELDS,
 )
 
 MAPPED_TRAIT = Record(

@@ -19,6 +19,7 @@ _USUAL_COLUMNS = (
     *("name", "trait", "chr", "pos", "lod", "threshold", "p", "from", "to", "left", "right"),
     *("a", "a_se", "d", "d_se", "r2", "raised_by", "method", "n", "lod_alone", "p_is_bound"),
 )
+_CHANCE_COLUMNS = ("event", "odds_ratio_of", "odds_ratio", "odds_ratio_from", "odds_ratio_to", "acts_on")
 
 
 def label_of(estimate: Estimate) -> str:
@@ -55,12 +56,13 @@ class FindResult(Tabular):
     def columns(self) -> tuple[str, ...]:
         own = (label for label in self.labels if label not in _USUAL_COLUMNS)
         joint = dict.fromkeys(name for trait, one in self.findings.with_traits() for name in _of_joint(trait, one))
-        return (*_USUAL_COLUMNS, *(name for label in own for name in (label, f"{label}_se")), *joint)
+        chances = _CHANCE_COLUMNS if any(one.event for one in self.findings.qtl) else ()
+        return (*_USUAL_COLUMNS, *(name for label in own for name in (label, f"{label}_se")), *joint, *chances)
 
     def rows(self) -> Iterator[list[Any]]:
         columns = self.columns
         for trait, one in self.findings.with_traits():
-            values = _values(trait, one)
+            values = _values(trait, one) | _of_chances(one)
             yield [values.get(column) for column in columns]
 
     def to_dict(self) -> dict[str, Any]:
@@ -114,6 +116,16 @@ def _of_joint(trait: MappedTrait, one: FoundQtl) -> dict[str, Any]:
     return values
 
 
+def _of_chances(one: FoundQtl) -> dict[str, Any]:
+    values: dict[str, Any] = {"event": one.event or None}
+    for ratio in one.odds_ratios[:1]:
+        values |= {"odds_ratio_of": ratio.name, "odds_ratio": ratio.estimate}
+        values |= {"odds_ratio_from": ratio.low, "odds_ratio_to": ratio.high}
+    if one.acts_on is not None:
+        values["acts_on"] = " and ".join(predictor or "rest" for predictor in one.acts_on) or None
+    return values
+
+
 def _trait_dict(trait: MappedTrait) -> dict[str, Any]:
     numbers = {"n": trait.n, "threshold": trait.threshold, "qtl": len(trait.qtl), "r2": trait.r2}
     return {"trait": trait.name, "method": trait.model.key, **numbers}
@@ -142,7 +154,7 @@ def _about_the_whole(findings: Findings) -> Iterator[str]:
             "the normal model, in the trait's own units, and a long tail or a spike can make them far smaller or "
             "larger than the LOD suggests. The logarithm or the normal scores of such a trait give surer ones."
         )
-    fitted = (one for trait, one in findings.with_traits() if trait.r2 is not None)
+    fitted = (one for trait, one in findings.with_traits() if trait.r2 is not None and not _is_separated(trait))
     if without_share := [one.name for one in fitted if one.r2 is None]:
         yield (
             f"No share of the variance is given for {listing(without_share, most=40)}, since it would be negative. "
@@ -153,6 +165,11 @@ def _about_the_whole(findings: Findings) -> Iterator[str]:
             f"There are signs of a second QTL, too weak to list, on the chromosome of {listing(crowded, most=40)}. "
             "Where there are two, the peak may lie between them, and its interval may miss both."
         )
+
+
+def _is_separated(trait: MappedTrait) -> bool:
+    """Then none of its QTL has a share, for a reason that its own warning gives."""
+    return all(one.event and one.r2 is None for one in trait.qtl)
 
 
 def _about_the_traits(findings: Findings) -> Iterator[str]:

@@ -2,12 +2,13 @@
 
 from qtldesk.engine.analyses.estimates.result import Estimate
 from qtldesk.engine.analyses.find.result import FoundQtl, MappedTrait
-from qtldesk.engine.core.meaning import A, D
+from qtldesk.engine.core.meaning import SPIKE, A, D
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.study import Study
 from qtldesk.project import glossary
 from qtldesk.project.blocks import Cell, Column, QtlMapFigure, Row, Table
 from qtldesk.project.results.found import FindResult, label_of
+from qtldesk.project.wording.chances import ODDS, odds_cell, odds_of_found, part_text
 from qtldesk.project.wording.joint import STABILITY_COLUMN, stability_cell
 from qtldesk.project.wording.numbers import (
     SE_COLUMN,
@@ -27,6 +28,8 @@ TRAIT_COLUMN = Column("Trait")
 METHOD_COLUMN = Column("Method", "A trait that is far from normal is given a method that suits it.")
 _THRESHOLD_COLUMN = Column("Threshold", f"At 5%. {glossary.THRESHOLD}", numeric=True)
 _RAISED_BY_COLUMN = Column("Raised by", "The parent whose allele raises the trait. Empty where that is not clear.")
+_ODDS_COLUMN = Column("Odds ratio", f"With its 95% interval, given the trait's other QTL. {ODDS}", numeric=True)
+_PART_COLUMN = Column("Acts on", "For a trait with a spike: on the chance of the spike, on the rest, or on both.")
 _ALONE_COLUMN = Column("LOD alone", "The height of the trait's own curve here.", numeric=True)
 _PLACE_COLUMNS = (NAME_COLUMN, TRAIT_COLUMN, Column("Chr"), POSITION_COLUMN, SUPPORT_COLUMN, FLANKS_COLUMN)
 _TEST_COLUMNS = (
@@ -41,6 +44,7 @@ _EXPLAINED_COLUMN = Column("Explained", glossary.EXPLAINED, numeric=True)
 _EFFECT_HINTS = {
     A.name: "The additive effect and its standard error. It is positive if the first parent's allele raises the trait.",
     D.name: glossary.DOMINANCE,
+    **{f"{one.name}[{SPIKE}]": "The same effect on the log odds of being in the spike." for one in (A, D)},
 }
 #: On paper, more estimates than this for a QTL go into a table of their own.
 _MOST_ESTIMATE_COLUMNS = 2
@@ -82,12 +86,12 @@ def qtl_table(study: Study, result: FindResult, about_the_lod: str = _GIVEN_ALL)
     """Each row's subject is its trait and its QTL."""
     place_of = {chromosome.name: place for place, chromosome in enumerate(study.chromosomes)}
     rows = [_qtl_row(trait, one, result.labels, place_of) for trait, one in result.findings.with_traits()]
-    last = (_EXPLAINED_COLUMN, _RAISED_BY_COLUMN, STABILITY_COLUMN, METHOD_COLUMN)
+    last = (_ODDS_COLUMN, _PART_COLUMN, _EXPLAINED_COLUMN, _RAISED_BY_COLUMN, STABILITY_COLUMN, METHOD_COLUMN)
     columns = (*_PLACE_COLUMNS, *_TEST_COLUMNS, *map(_estimate_column, result.labels), *last)
     table = Table(
         "QTL of all traits", columns, rows, rows_to_print=_ALL_ROWS, caption=_caption(study, result, about_the_lod)
     )
-    return table.without_empty(STABILITY_COLUMN, _RAISED_BY_COLUMN)
+    return table.without_empty(_ODDS_COLUMN, _PART_COLUMN, STABILITY_COLUMN, _RAISED_BY_COLUMN)
 
 
 def _estimate_column(label: str) -> Column:
@@ -110,6 +114,8 @@ def _qtl_row(trait: MappedTrait, one: FoundQtl, labels: list[str], place_of: dic
         (number(one.threshold), one.threshold),
         (p_cell(one.judged.p, is_bound=one.judged.is_bound), one.judged.p),
         *(_estimate_cell(estimates.get(label)) for label in labels),
+        (odds_cell(one.odds_ratios[0]), one.odds_ratios[0].low) if one.odds_ratios else (_NOTHING, 0.0),
+        (part_text(one.acts_on), part_text(one.acts_on)),
         (_NOTHING if one.r2 is None else percent(one.r2), one.r2 or 0.0),
         (one.raised_by or "", one.raised_by or ""),
         (stability, stability),
@@ -135,6 +141,15 @@ def _caption(study: Study, result: FindResult, about_the_lod: str) -> str:
     for noun in dict.fromkeys(one.joint.noun for one in result.findings.qtl if one.joint):
         averaged = "The effects and the shares" if noun == "environment" else "The shares"
         sentences.append(f"{averaged} of a joint scan are averages over its {noun}s.")
+    if events := dict.fromkeys(one.event for one in result.findings.qtl if one.odds_ratios):
+        sentences.append(
+            f"Odds ratios have their 95% intervals, and are of the odds that {listing(events, last='or')}."
+        )
+    if any(one.acts_on is not None for one in result.findings.qtl):
+        sentences.append(
+            f"In two-part rows the effects are on the values outside the spike, but those marked [{SPIKE}] are on the "
+            "log odds of being in it."
+        )
     borrowing = dict.fromkeys(
         trait.model.short_title for trait in result.findings.traits if trait.qtl and not trait.model.curve_is_likelihood
     )
@@ -148,8 +163,12 @@ def _caption(study: Study, result: FindResult, about_the_lod: str) -> str:
 def printed_qtl_tables(study: Study, result: FindResult, about_the_lod: str = _GIVEN_ALL) -> list[Table]:
     """Narrow enough for a page: each trait heads its own rows, and many estimates have a table of their own."""
     table = qtl_table(study, result, about_the_lod).without(TRAIT_COLUMN, _ALONE_COLUMN, METHOD_COLUMN)
+    odds = odds_of_found(result.findings.qtl)
+    if odds.rows:
+        table = table.without(*(column for column in (_ODDS_COLUMN, _PART_COLUMN) if column in table.columns))
+    further = [odds] if odds.rows else []
     if len(result.labels) <= _MOST_ESTIMATE_COLUMNS:
-        return [table]
+        return [table, *further]
     rows = [
         Row((one.name, label_of(estimate), estimate_text(estimate), error_text(estimate.se)))
         for one in result.findings.qtl
@@ -157,7 +176,7 @@ def printed_qtl_tables(study: Study, result: FindResult, about_the_lod: str = _G
     ]
     columns = (NAME_COLUMN, Column("Effect"), Column("Estimate", numeric=True), SE_COLUMN)
     effects = Table("Effects of the QTL", columns, rows, rows_to_print=_ALL_ROWS)
-    return [table.without(*map(_estimate_column, result.labels)), effects]
+    return [table.without(*map(_estimate_column, result.labels)), effects, *further]
 
 
 def map_figure(study: Study, result: FindResult, *, only_with_qtl: bool) -> QtlMapFigure:

@@ -30,7 +30,7 @@ from qtldesk.project.wording.numbers import (
     span,
     with_unit,
 )
-from qtldesk.project.wording.parameters import meaning_of, parameter_text, parameter_title
+from qtldesk.project.wording.parameters import meaning_of, parameter_text, parameter_title, with_predictor
 from qtldesk.project.wording.scans import FLANKS_COLUMN, LOD_COLUMN, POSITION_COLUMN, SUPPORT_COLUMN
 
 QTL_COLUMNS = (
@@ -123,9 +123,10 @@ def _term_title(parameter: Estimate) -> str:
         return f"Q{meaning.qtl[0]} cM"
     if len(meaning.qtl) > 2:  # spelled out, they would be cut off where they differ
         letters = "".join(effect.name for effect in meaning.effects)
-        return f"{letters} of {qtl_names(meaning.qtl)}"
+        return with_predictor(f"{letters} of {qtl_names(meaning.qtl)}", meaning)
     if meaning.role is Role.EFFECT:
-        return " × ".join(f"Q{qtl} {effect.name}" for qtl, effect in zip(meaning.qtl, meaning.effects, strict=True))
+        factors = (f"Q{qtl} {effect.name}" for qtl, effect in zip(meaning.qtl, meaning.effects, strict=True))
+        return with_predictor(" × ".join(factors), meaning)
     return parameter_title(parameter)
 
 

@@ -22,14 +22,22 @@ def with_unit(columns: Sequence[Column], fit: FitResult) -> tuple[Column, ...]:
     unit = fit.settings.model.effect_unit
     if not unit:
         return tuple(columns)
-    first = Column(f"Effects in {unit}", unit_sentence(fit), exported_as=f"Parameter (effects in {unit})")
+    whose = "The rest" if _has_a_spike(fit) else "Effects"
+    first = Column(f"{whose} in {unit}", unit_sentence(fit), exported_as=f"Parameter ({whose.lower()} in {unit})")
     return (first, *columns[1:])
 
 
 def unit_sentence(fit: FitResult) -> str:
     """Empty if the effects are in the trait's unit."""
     unit = fit.settings.model.effect_unit
+    if _has_a_spike(fit):
+        scale = unit or "the trait's units"
+        return f"The parameters of the spike are in log odds, and those of the other values in {scale}."
     return f"The effects, the mean and any covariates' coefficients are in {unit}." if unit else ""
+
+
+def _has_a_spike(fit: FitResult) -> bool:
+    return any(one.meaning and one.meaning.predictor for one in fit.parameters)
 
 
 def number(value: float | None, spec: str = ".2f") -> Cell:

@@ -51,6 +51,14 @@ def meaning_of(estimate: Estimate) -> Meaning:
 def parameter_title(estimate: Estimate) -> str:
     """Where the model has one QTL, which needs no number."""
     meaning = meaning_of(estimate)
+    return with_predictor(_title_within_predictor(meaning.within("")), meaning)
+
+
+def with_predictor(title: str, meaning: Meaning) -> str:
+    return f"{title}, log odds of {meaning.predictor}" if meaning.predictor else title
+
+
+def _title_within_predictor(meaning: Meaning) -> str:
     if len(meaning.effects) == 1:
         (effect,) = meaning.effects
         return _with_owner(_EFFECT_TITLES[effect.kind], effect.of)
@@ -58,7 +66,7 @@ def parameter_title(estimate: Estimate) -> str:
         return _with_owner(_TITLES[meaning.role], meaning.of)
     if meaning.role in _SOURCES:
         return f"{_SOURCES[meaning.role]} variance"
-    return estimate.name
+    return meaning.name
 
 
 def _with_owner(title: str, owner: str) -> str:
@@ -81,7 +89,7 @@ def parameter_table(study: Study, fit: FitResult) -> Table:
         if parameter.name in variances:
             rows.append(_variance_row(title, variances[parameter.name]))
         elif meaning.role is Role.EFFECT:
-            if not fit.line_sets:  # the lines' effects have a table of their own
+            if meaning.predictor or not fit.line_sets:  # the lines' effects have a table of their own
                 rows.append(estimate_row(title, parameter, _effect_hint(study, fit, meaning.effects[0])))
         elif meaning.role is Role.POSITION and parameter.se is None:
             rows.append(Row((title, parameter_text(parameter), NO_NUMBER), hint=glossary.POSITION))

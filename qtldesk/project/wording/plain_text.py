@@ -6,6 +6,7 @@ from typing import Any
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Qtl
 from qtldesk.formats.text.writing import as_text_cell, csv_text
 from qtldesk.project.results.result import Tabular
+from qtldesk.project.wording.chances import chance_table, odds_table
 from qtldesk.project.wording.lines import overall_sentence
 from qtldesk.project.wording.numbers import NO_NUMBER, span, unit_sentence
 
@@ -93,6 +94,9 @@ def _qtl_texts(number: int, qtl: Qtl) -> list[str]:
     if qtl.joint is not None and qtl.joint.stability is not None:
         averages = (spread.average for spread in qtl.joint.spreads if spread.average)
         texts.append(estimates_text("average effect", averages))
+    for table in (chance_table([qtl]), odds_table([qtl])):
+        if table.rows:
+            texts.append(aligned([[column.title for column in table.columns], *(row.cells for row in table.rows)]))
     if qtl.sentence:
         texts.append(f"{qtl.sentence}\n")
     return texts

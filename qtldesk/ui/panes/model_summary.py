@@ -2,6 +2,7 @@
 
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.project import glossary
+from qtldesk.project.wording.chances import chance_table, odds_table
 from qtldesk.project.wording.models import (
     HERITABILITY_COLUMNS,
     TERM_COLUMNS,
@@ -24,16 +25,21 @@ class ModelPane(FitPane):
         self._model = workspace.model
         self.about = label("", "muted", wrap=True)
         self.sentences = Notices("info")
+        self.chances = CompactTable("Chances")
+        self.odds_ratios = CompactTable("Odds ratios")
         self.terms = CompactTable("Terms", TERM_COLUMNS)
         self.heritability = CompactTable("Heritability", HERITABILITY_COLUMNS)
         top = column(self.headline(glossary.HERITABILITY), self.about, self.doubts, margins=(6, 0, 4, 0))
-        self.fill_with_fit(column(top, self.sentences, self.terms, self.heritability, STRETCH))
+        self.fill_with_fit(
+            column(top, self.sentences, self.chances, self.odds_ratios, self.terms, self.heritability, STRETCH)
+        )
         self._model.changed.connect(self._refresh)
 
     def cells(self) -> list[list[str]]:
         cells = [[self.title.text()], ["LOD", self.lod.text()], ["LRT", self.lrt.text()], [self.about.text()]]
-        for table in (self.terms, self.heritability):
-            cells += [[], *table.cells()]
+        for table in (self.chances, self.odds_ratios, self.terms, self.heritability):
+            if table.isVisibleTo(self):
+                cells += [[], *table.cells()]
         return [*cells, [], *([doubt] for doubt in self.doubts.sentences)]
 
     def _refresh(self) -> None:
@@ -56,5 +62,8 @@ class ModelPane(FitPane):
         self.about.setText(about_model(fit))
         self.doubts.set(fit.warnings)
         self.sentences.set(qtl_sentences(fit))
+        for view, table in ((self.chances, chance_table(fit.qtl)), (self.odds_ratios, odds_table(fit.qtl))):
+            view.set_table(table)
+            view.setVisible(bool(table.rows))
         self.terms.set_table(term_table(fit))
         self.heritability.set_table(heritability_table(fit))

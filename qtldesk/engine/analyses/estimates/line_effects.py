@@ -5,9 +5,10 @@ from itertools import product
 
 import numpy as np
 
+from qtldesk.engine.analyses.estimates.chance_words import which_part
 from qtldesk.engine.analyses.estimates.result import Comparison, Estimate, FitResult, TermTest
 from qtldesk.engine.core.arrays import Bools, Floats
-from qtldesk.engine.core.meaning import Meaning, Role
+from qtldesk.engine.core.meaning import SPIKE, Meaning, Role
 from qtldesk.engine.core.prose import listing, significant
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.genetics.alleles import AlleleModel
@@ -70,9 +71,24 @@ def _reported(fit: FitResult, model: AlleleModel) -> tuple[list[Meaning], Floats
 
 
 def _sentence(fit: FitResult, number: int) -> str:
+    """For a trait with two parts, it speaks of those on which the QTL acts."""
+    qtl = fit.qtl[number - 1]
     model = fit.settings.model
+    chance = f"a higher chance that {qtl.event}"
+    if qtl.acts_on is None:
+        higher = chance if qtl.event else f"higher {model.trait}"
+        return _about_the_lines(fit.ranked_alleles(number), higher, model.effect_unit)
+    sentences = [which_part(qtl)]
+    if SPIKE in qtl.acts_on:
+        sentences.append(_about_the_lines(fit.ranked_alleles(number, SPIKE), chance, "log odds"))
+    if "" in qtl.acts_on:
+        sentences.append(_about_the_lines(fit.ranked_alleles(number), f"higher {model.mean_title}", model.effect_unit))
+    return " ".join(sentences)
+
+
+def _about_the_lines(ranked_sets: list[list[Estimate]], higher: str, effect_unit: str) -> str:
     sentences = []
-    for alleles in fit.ranked_alleles(number):
+    for alleles in ranked_sets:
         clear = [(allele.name, allele.estimate or 0) for allele in alleles if allele.is_clear]
         if not clear:
             continue
@@ -81,9 +97,9 @@ def _sentence(fit: FitResult, number: int) -> str:
         raising = [line for line, effect in clear if effect > 0] or [highest.name]
         lowering = [line for line, effect in reversed(clear) if effect < 0] or [lowest.name]
         gap = significant((highest.estimate or 0) - (lowest.estimate or 0))
-        unit = f" in {model.effect_unit}" if model.effect_unit else ""
+        unit = f" in {effect_unit}" if effect_unit else ""
         sentences.append(
-            f"For higher {model.trait}, the favourable allele comes from {listing(raising)}; for lower, from "
+            f"For {higher}, the favourable allele comes from {listing(raising)}; for lower, from "
             f"{listing(lowering)}. The homozygotes of {highest.name} and {lowest.name} differ by {gap}{unit}."
         )
     return " ".join(sentences[:_MOST_SETS]) or "No line's allele differs clearly from the average."

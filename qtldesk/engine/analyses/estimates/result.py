@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
@@ -47,6 +47,47 @@ def margin(estimate: Estimate) -> float:
     return Z_95 * (estimate.se or 0)
 
 
+@dataclass(frozen=True)
+class Chance:
+    """Of something in one genotype, with its 95% interval."""
+
+    estimate: float
+    interval: Interval
+    #: Among the individuals likeliest to have the genotype: to how many it happened, and how many there are.
+    count: int
+    total: int
+    #: The model has no finite log odds for it, so these counts give the estimate and the interval.
+    is_from_counts: bool
+
+
+@dataclass(frozen=True)
+class OddsRatio:
+    """The odds in the `first` genotype over those in the `second`, with the ends of its 95% interval."""
+
+    first: str
+    second: str
+    #: None if it is zero or infinite.
+    estimate: float | None
+    low: float
+    #: None if there is no upper end.
+    high: float | None
+
+    @property
+    def name(self) -> str:
+        return f"{self.first} against {self.second}"
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether its interval leaves out 1."""
+        return self.low > 1 or (self.high is not None and self.high < 1)
+
+    @property
+    def reversed(self) -> "OddsRatio":
+        low = 1 / self.high if self.high else 0.0
+        high = 1 / self.low if self.low else None
+        return OddsRatio(self.second, self.first, 1 / self.estimate if self.estimate else None, low, high)
+
+
 @dataclass(frozen=True, eq=False)
 class GenotypeClass:
     """One QTL genotype: its mean at the covariates' averages, and the individuals likeliest to have it."""
@@ -58,6 +99,8 @@ class GenotypeClass:
     #: Their trait values, adjusted for covariates, and whether the markers leave little doubt about each.
     values: Floats
     certain: Bools
+    #: Where the model gives one. For a trait with a spike, the mean and the values are then those outside it.
+    chance: Chance | None = None
 
 
 @dataclass(frozen=True)
@@ -111,6 +154,11 @@ class Qtl:
     sentence: str
     #: In a model with others: what the LRT loses without this QTL and its interactions.
     lrt: float | None = None
+    #: Where the model gives the chance of something: what that is, such as "survived is 1".
+    event: str = ""
+    odds_ratios: tuple[OddsRatio, ...] = ()
+    #: Where the model has several predictors: those on which it clearly acts.
+    acts_on: tuple[str, ...] | None = None
     #: Under a joint model.
     joint: JointEffects | None = None
     #: With an interacting covariate: the effects' differences between its groups, or their slopes; and their test.
@@ -233,16 +281,16 @@ class FitResult:
     def parameter(self, name: str) -> Estimate:
         return {parameter.name: parameter for parameter in self.parameters}[name]
 
-    def _allele(self, number: int, line: str) -> int:
+    def _allele(self, number: int, line: str, predictor: str = "") -> int:
         """The place among the parameters of a line's additive effect at a QTL."""
         meanings = [parameter.meaning for parameter in self.parameters]
-        return meanings.index(Meaning.effect(number, Effect(ADDITIVE, line)))
+        return meanings.index(Meaning.effect(number, Effect(ADDITIVE, line)).within(predictor))
 
-    def ranked_alleles(self, number: int = 1) -> list[list[Estimate]]:
+    def ranked_alleles(self, number: int = 1, predictor: str = "") -> list[list[Estimate]]:
         """For each set of lines, their additive effects at a QTL, highest first and named after the lines."""
         ranked_sets = []
         for lines in self.line_sets:
-            alleles = [replace(self.parameters[self._allele(number, line)], name=line) for line in lines]
+            alleles = [replace(self.parameters[self._allele(number, line, predictor)], name=line) for line in lines]
             known = [allele for allele in alleles if allele.estimate is not None]
             if known:
                 ranked_sets.append(sorted(known, key=lambda allele: -(allele.estimate or 0)))
@@ -321,4 +369,18 @@ def _qtl_dict(qtl: Qtl, verdict: UnionIntersection | None) -> dict[str, Any]:
         "interaction": qtl.dependence
         and qtl.dependence.to_dict() | {"contrasts": [c.to_dict() for c in qtl.contrasts]},
         **(qtl.joint.to_dict() if qtl.joint else {}),
+        **_chances_dict(qtl),
+    }
+
+
+def _chances_dict(qtl: Qtl) -> dict[str, Any]:
+    """Empty unless the model gives chances."""
+    if not qtl.event:
+        return {}
+    chances = [(one.mean.name, one.chance) for one in qtl.classes if one.chance]
+    return {
+        "event": qtl.event,
+        "chances": [{"name": name, **asdict(chance), "interval": list(chance.interval)} for name, chance in chances],
+        "odds_ratios": [asdict(ratio) for ratio in qtl.odds_ratios],
+        "acts_on": None if qtl.acts_on is None else [predictor or "rest" for predictor in qtl.acts_on],
     }

@@ -26,7 +26,7 @@ def model_for(study: Study, chosen: TraitModel, trait: str) -> tuple[TraitModel,
         keeps_the_covariates = not model.covariates or "covariates" in kind.option_names()
         keeps_the_interaction = interacting_in(model) is None or "interacting" in kind.option_names()
         if kind in possible and keeps_the_covariates and keeps_the_interaction:
-            return model.converted(kind).as_used_on(study), peculiarity
+            return model.converted(kind).fitted_to(study).as_used_on(study), peculiarity
     return model, ""
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from qtldesk.engine.analyses.by_model import run_any_fit
 from qtldesk.engine.analyses.estimates.line_effects import with_line_effects
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
+from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Qtl
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.find.joint import with_joint_effects
@@ -17,7 +17,7 @@ from qtldesk.engine.analyses.several_qtl.doubts import about_the_shares
 from qtldesk.engine.analyses.several_qtl.estimates import estimates_of
 from qtldesk.engine.analyses.several_qtl.state import first_state
 from qtldesk.engine.core.capability import Capability
-from qtldesk.engine.core.meaning import ADDITIVE
+from qtldesk.engine.core.meaning import ADDITIVE, SPIKE
 from qtldesk.engine.core.run import Progress, Run, held_at
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.cross_model import as_cross_model
@@ -90,6 +90,10 @@ def _together(study: Study, scan: ScanResult, qtl: list[FoundQtl]) -> Estimated:
         replace(one, estimates=_of_qtl(fit, number), r2=share, raised_by=_raised_by(study, fit, number))
         for number, (one, share) in enumerate(zip(qtl, shares, strict=True), 1)
     ]
+    estimated = [
+        replace(one, event=fitted.event, odds_ratios=fitted.odds_ratios, acts_on=fitted.acts_on)
+        for one, fitted in zip(estimated, fit.qtl, strict=True)
+    ]
     # The table says this by the QTL's names.
     said_elsewhere = about_the_shares(fit.terms, fit.r2 or 0.0)
     return Estimated(estimated, fit.r2, [one for one in fit.warnings if one not in said_elsewhere])
@@ -122,14 +126,33 @@ def _share(fit: FitResult, number: int) -> float | None:
 
 def _raised_by(study: Study, fit: FitResult, number: int) -> str | None:
     """Among several lines, the one with the highest allele. In a cross of two, the parent on which all groups agree."""
+    qtl = fit.qtl[number - 1]
     if fit.line_sets:
+        if SPIKE in (qtl.acts_on or ()):
+            return None  # no one order of the lines holds for both parts
         highest = [alleles[0].name for alleles in fit.ranked_alleles(number) if alleles[0].is_clear]
         return ", ".join(highest) or None
     if not study.can(Capability.ONE_CROSS) or not study.population.cross_of(0).is_biallelic:
         return None
     additive = [one for one in _of_qtl(fit, number) if one.meaning and one.meaning.effects[0].kind == ADDITIVE]
     first_is_higher = {(one.estimate or 0) > 0 for one in additive if one.is_clear}
+    if qtl.event:
+        first_is_higher = _first_is_higher(study, fit, qtl, additive)
     if len(first_is_higher) != 1:
         return None
     first, second = study.population.founders
     return first if first_is_higher.pop() else second
+
+
+def _first_is_higher(study: Study, fit: FitResult, qtl: Qtl, additive: list[Estimate]) -> set[bool]:
+    """What each part on which the QTL acts says. Odds ratios have a direction even where log odds have no number."""
+    is_high = as_cross_model(fit.settings.model, study).event_is_high(study)
+    # The first ratio against each genotype is that of the two ends.
+    of_the_ends = {ratio.second: ratio for ratio in reversed(qtl.odds_ratios)}.values()
+    verdicts = set()
+    if qtl.acts_on is None or SPIKE in qtl.acts_on:
+        verdicts |= {(ratio.low > 1) == is_high for ratio in of_the_ends if ratio.is_clear}
+    if "" in (qtl.acts_on or ()):
+        of_the_rest = (one for one in additive if one.meaning and not one.meaning.predictor)
+        verdicts |= {(one.estimate or 0) > 0 for one in of_the_rest if one.is_clear}
+    return verdicts

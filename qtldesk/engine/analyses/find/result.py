@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from qtldesk.engine.analyses.estimates.result import Estimate, JointEffects
+from qtldesk.engine.analyses.estimates.result import Estimate, JointEffects, OddsRatio
 from qtldesk.engine.analyses.find.settings import FindSettings
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.result import Curve
@@ -32,6 +32,10 @@ class FoundQtl:
     r2: float | None = None
     #: The parent or line whose allele raises the trait, if that is clear.
     raised_by: str | None = None
+    #: As in the fit's `Qtl`.
+    event: str = ""
+    odds_ratios: tuple[OddsRatio, ...] = ()
+    acts_on: tuple[str, ...] | None = None
     #: Under a joint model. Its `estimates` are then the averages over the environments.
     joint: JointEffects | None = None
 

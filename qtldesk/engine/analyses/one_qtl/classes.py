@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qtldesk.engine.analyses.estimates.chances import Genotype
 from qtldesk.engine.analyses.estimates.result import GenotypeClass
 from qtldesk.engine.analyses.estimates.uncertainty import Estimates, or_common_value
 from qtldesk.engine.core.arrays import Floats
@@ -42,6 +43,21 @@ def genotype_classes(
             )
             classes.append(one)
     return tuple(_merged(classes))
+
+
+def class_genotypes(study: Study, groups: Segregation, regression: Regression, prior: Floats) -> list[Genotype]:
+    """In the order of `genotype_classes`."""
+    x = regression.columns.values[:, regression.kept]
+    mean_of = np.repeat([family.name for family in groups.families], groups.sizes)
+    genotypes: dict[str, Genotype] = {}
+    for family in groups.families:
+        is_member = mean_of == family.name
+        for g, genotype in enumerate(family.cross.genotypes):
+            name = study.population.class_name(genotype, family.name)
+            row = np.concatenate([family.design[g], x[is_member].mean(axis=0)])
+            members = is_member & (prior.argmax(axis=0) == g)
+            genotypes.setdefault(name, Genotype(name, family.cross.bits[g], family.name, row, members))
+    return list(genotypes.values())
 
 
 def _merged(classes: list[GenotypeClass]) -> list[GenotypeClass]:

@@ -12,19 +12,21 @@ from qtldesk.engine.analyses.estimates.assembly import (
     position_on_map,
     qtl_at,
 )
+from qtldesk.engine.analyses.estimates.chance_words import about_separation, with_chances
+from qtldesk.engine.analyses.estimates.chances import gives_chances, predictor_p_values
 from qtldesk.engine.analyses.estimates.line_effects import against_separate_effects, effect_tests, with_line_effects
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
+from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Qtl
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings
-from qtldesk.engine.analyses.estimates.uncertainty import to_natural
+from qtldesk.engine.analyses.estimates.uncertainty import Estimates, to_natural
 from qtldesk.engine.analyses.interacting.effects import Fitted, with_dependence
 from qtldesk.engine.analyses.interacting.groups import groups_to_show, sentence_by_group
-from qtldesk.engine.analyses.one_qtl.classes import genotype_classes
+from qtldesk.engine.analyses.one_qtl.classes import class_genotypes, genotype_classes
 from qtldesk.engine.analyses.one_qtl.doubts import about_the_classes, about_the_maximum
 from qtldesk.engine.analyses.one_qtl.intervals import intervals_of, joint_share
 from qtldesk.engine.analyses.one_qtl.locus import LocusLikelihood, Point
 from qtldesk.engine.analyses.one_qtl.position import Errors, errors_at
-from qtldesk.engine.analyses.one_qtl.sentence import plain_sentence
+from qtldesk.engine.analyses.one_qtl.sentence import plain_sentence, share_sentence
 from qtldesk.engine.analyses.scan.genome import GenomeModel, prepare
 from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.analyses.scan.scan import curve_peaks, curve_pieces
@@ -33,6 +35,7 @@ from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.alleles import AlleleModel
 from qtldesk.engine.genetics.chromosome import Chromosome
+from qtldesk.engine.genetics.segregation import Segregation
 
 
 def run_fit(study: Study, settings: FitSettings, scanned: Scanned | None = None) -> Run[FitResult]:
@@ -74,27 +77,38 @@ def _estimates(settings: FitSettings, likelihood: LocusLikelihood, point: Point)
     table = parameter_table(meanings, regression, regression.variances, estimates)
     places = parameter_places(len(meanings), regression, regression.variance_count)
 
-    classes = genotype_classes(
-        genome.study, groups_to_show(genome, likelihood.chromosome), regression, point.prior, estimates
-    )
+    shown = groups_to_show(genome, likelihood.chromosome)
+    classes = genotype_classes(genome.study, shown, regression, point.prior, estimates)
     own_doubts = regression.doubts(regression.mixture, point.prior, maximum.parameters)
     fitted = [] if own_doubts else [table.parameters[place] for place in places]
+    r2 = regression.explained(regression.mixture, point.prior, maximum.parameters)
+    qtl = replace(qtl_at(likelihood.chromosome, point.position, errors.position_se), classes=classes)
+    if gives_chances(regression):
+        qtl = _with_chances(qtl, genome, shown, point, estimates)
+        qtl = replace(qtl, sentence=f"{qtl.sentence} {share_sentence(genome.settings, r2)}".strip())
+    elif not genome.interacting:
+        effects = dict(zip(groups.effects, table.parameters, strict=False))
+        qtl = replace(qtl, sentence=plain_sentence(genome.study, genome.settings, groups, classes, effects, r2))
     doubts = [
         *errors.notes,
-        *own_doubts,
+        *(about_separation(qtl) or own_doubts),
         *about_the_maximum(maximum, regression, errors.covariance is not None),
         *about_the_classes(classes, fitted),
     ]
-    r2 = regression.explained(regression.mixture, point.prior, maximum.parameters)
-    effects = dict(zip(groups.effects, table.parameters, strict=False))
-    sentence = "" if genome.interacting else plain_sentence(genome.study, genome.settings, groups, classes, effects, r2)
-    qtl = replace(qtl_at(likelihood.chromosome, point.position, errors.position_se), classes=classes, sentence=sentence)
     if not settings.fixed:
         table = _with_position(table, places, point, errors)
     converged = maximum.converged and not maximum.collapsed
     return fit_result(
         settings, regression, maximum.loglik, table, r2=r2, converged=converged, qtl=[qtl], warnings=doubts
     )
+
+
+def _with_chances(qtl: Qtl, genome: GenomeModel, groups: Segregation, point: Point, estimates: Estimates) -> Qtl:
+    regression = point.regression
+    genotypes = class_genotypes(genome.study, groups, regression, point.prior)
+    every_effect = np.ones(regression.mixture.effect_count, dtype=bool)
+    p_values = predictor_p_values(regression.mixture, point.prior, point.maximum.loglik, every_effect)
+    return with_chances(qtl, genome.study, genome.settings, regression, estimates, genotypes, p_values)
 
 
 def _by_group(result: FitResult, genome: GenomeModel, chromosome: Chromosome, point: Point) -> FitResult:

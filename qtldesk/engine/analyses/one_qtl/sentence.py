@@ -19,7 +19,7 @@ def plain_sentence(
     effects: Mapping[Effect, Estimate],
     r2: float,
 ) -> str:
-    explains = f"This position explains {r2:.1%} of the variance in {model.trait}."
+    explains = share_sentence(model, r2)
     means = [one.mean for one in classes if one.mean.estimate is not None]
     if len(means) < 2 or not study.can(Capability.ONE_CROSS):
         return explains
@@ -50,6 +50,10 @@ def plain_sentence(
     if A not in clear and model.outcome(study) != model.trait:
         sentences.append(f"That is {model.outcome(study)}.")
     return " ".join([*sentences, explains])
+
+
+def share_sentence(model: CrossModel, r2: float) -> str:
+    return f"This position explains {r2:.1%} of the variance in {model.trait}."
 
 
 def _height(mean: Estimate) -> float:

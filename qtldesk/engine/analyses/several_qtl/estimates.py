@@ -6,10 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.assembly import ParameterTable, fit_result, parameter_table, qtl_at
+from qtldesk.engine.analyses.estimates.chance_words import about_separation
+from qtldesk.engine.analyses.estimates.chances import gives_chances
 from qtldesk.engine.analyses.estimates.result import FitResult, TermTest
 from qtldesk.engine.analyses.estimates.settings import FitSettings
-from qtldesk.engine.analyses.estimates.uncertainty import to_natural
+from qtldesk.engine.analyses.estimates.uncertainty import Estimates, to_natural
 from qtldesk.engine.analyses.several_qtl import doubts
+from qtldesk.engine.analyses.several_qtl.chances import with_its_chances
 from qtldesk.engine.analyses.several_qtl.orthogonal import parts_of_variance
 from qtldesk.engine.analyses.several_qtl.standard_errors import Uncertainty, uncertainty_of
 from qtldesk.engine.analyses.several_qtl.state import State
@@ -28,7 +31,8 @@ def estimates_of(state: State, settings: FitSettings, *, settled: bool) -> FitRe
     model = state.model
     count = len(state.positions)
     uncertainty = uncertainty_of(state, fixed=settings.fixed)
-    table = _table(state, uncertainty)
+    estimates = _estimates(state, uncertainty)
+    table = _table(state, estimates)
     position_errors = [parameter.se for parameter in table.parameters[:count]]
     effects = [one for one in table.parameters if one.meaning and one.meaning.role is Role.EFFECT]
     meanings = [term.meaning.within(name) for name in model.regression.predictors for term in model.terms.all]
@@ -38,6 +42,15 @@ def estimates_of(state: State, settings: FitSettings, *, settled: bool) -> FitRe
     # An effect that is on its way to infinity would take a share that depends only on where EM stopped.
     shares = [None] * len(meanings) if own_doubts else _shares(state, r2).tolist()
     terms = tuple(TermTest(meaning, share) for meaning, share in zip(meanings, shares, strict=True))
+
+    qtl = list(map(qtl_at, model.chromosomes, state.positions.tolist(), position_errors))
+    if gives_chances(model.regression):
+        others = Estimates(
+            estimates.values[count:], estimates.covariance[count:, count:], estimates.undetermined[count:]
+        )
+        qtl = [with_its_chances(one, index, state, others) for index, one in enumerate(qtl)]
+        counted = [doubt for one in qtl for doubt in about_separation(one, f"{one.chromosome}@{one.position:.0f}")]
+        own_doubts = counted or own_doubts
 
     bound = _pruning_bound(state)
     warnings = [
@@ -57,13 +70,13 @@ def estimates_of(state: State, settings: FitSettings, *, settled: bool) -> FitRe
         _in_printed_order(table, count, fixed=settings.fixed),
         r2=r2,
         converged=state.converged and settled,
-        qtl=list(map(qtl_at, model.chromosomes, state.positions.tolist(), position_errors)),
+        qtl=qtl,
         warnings=warnings,
     )
     return replace(result, terms=terms, heritability=_by_kind(terms), pruning_bound=bound)
 
 
-def _table(state: State, uncertainty: Uncertainty) -> ParameterTable:
+def _estimates(state: State, uncertainty: Uncertainty) -> Estimates:
     """In natural units: the positions, the terms, the null model's columns and the variances."""
     regression = state.model.regression
     count = len(state.positions)
@@ -72,9 +85,12 @@ def _table(state: State, uncertainty: Uncertainty) -> ParameterTable:
     jacobian[count:, count:] = regression.jacobian
     undetermined = np.pad(uncertainty.undetermined, ((count, 0), (0, 0)))
     values = np.concatenate([state.positions, regression.natural(state.parameters)[0]])
-    estimates = to_natural(values, uncertainty.covariance, undetermined, jacobian)
+    return to_natural(values, uncertainty.covariance, undetermined, jacobian)
 
-    meanings = [Meaning.position(qtl + 1) for qtl in range(count)]
+
+def _table(state: State, estimates: Estimates) -> ParameterTable:
+    regression = state.model.regression
+    meanings = [Meaning.position(qtl + 1) for qtl in range(len(state.positions))]
     meanings += [term.meaning for term in state.model.terms.all]
     return parameter_table(meanings, regression, regression.variances, estimates)
 

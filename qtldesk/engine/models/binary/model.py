@@ -82,9 +82,19 @@ class BinaryTrait(MayInteract):
             return (yield from super().statistics(weighted=weighted))
         return partial(CompiledBinary, kernel=kernel)
 
-    def outcome(self, study: Study) -> str:
+    def event(self, study: Study) -> str:
         trait = study.trait(self.trait)
-        return f"the chance that {trait.name} is {trait.text(int(np.nanargmax(trait.values)))}"
+        return f"{trait.name} is {trait.text(int(np.nanargmax(trait.values)))}"
+
+    def outcome(self, study: Study) -> str:
+        return f"the chance that {self.event(study)}"
+
+    @property
+    def mean_title(self) -> str:
+        return f"{self.trait} (chance of its higher value)"
+
+    def why_chosen(self, study: Study) -> str:
+        return f"“{self.trait}” has only two values, so the binary model was chosen: it maps {self.outcome(study)}."
 
     def comparison(self, high: str, low: str, means: tuple[float, float]) -> str:
         return f"{high} individuals have a chance of {means[0]:.0%}, against {means[1]:.0%} for {low}"

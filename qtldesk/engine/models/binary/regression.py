@@ -66,8 +66,9 @@ class LogisticRegression(Regression):
         if not is_separated(mixture, prior, parameters):
             return []
         return [
-            "All individuals of some genotype, family or covariate value have the same value of the trait. Their log "
-            "odds are infinite, so the estimates that involve them have no number. The LOD still holds."
+            "All individuals of some genotype, family or covariate value have the same value of the trait. Odds cannot "
+            "be put on something that always or never happens, so the estimates that involve them have no number. The "
+            "LOD still holds."
         ]
 
 

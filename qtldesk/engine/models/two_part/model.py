@@ -9,6 +9,7 @@ import numpy as np
 from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.core.columns import Columns
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.notice import Code, Notice
 from qtldesk.engine.core.options import option
 from qtldesk.engine.core.prose import counted
 from qtldesk.engine.core.references import Reference
@@ -54,6 +55,8 @@ class TwoPart(CrossModel):
         "Genetics 163:1169–1175.",
     )
     scans_pairs = False
+    options_of_the_trait = ("spike", "rest")
+    prediction = "expected value"
 
     #: None is the trait's most common value.
     spike: float | None = option(
@@ -68,7 +71,7 @@ class TwoPart(CrossModel):
         label="The other values",
         help="two-part: the scale of the values outside the spike (default measured)",
         choices={"measured": "As measured", "log": "As logarithms", "scores": "As normal scores"},
-        phrase=lambda scale: f"the rest as {SCALES[scale].unit.removeprefix('natural ')}",
+        phrase=lambda scale: f"the rest as {SCALES[scale].name}",
     )
 
     @property
@@ -160,11 +163,36 @@ class TwoPart(CrossModel):
                 "QTL. The rank-based scan does not."
             )
         elif self.rest == "measured" and (scale := fitting_scale(others)) != self.rest:
-            doubts.append(
+            sentence = (
                 f"Outside its spike “{self.trait}” has a long tail, which can raise false peaks and with them the "
-                f"threshold. Take the other values as {SCALES[scale].unit.removeprefix('natural ')}."
+                f"threshold. The other values are better taken as {SCALES[scale].name}."
             )
+            doubts.append(Notice(sentence, Code.SCALE_OF_THE_REST, scale=scale))
         return doubts
+
+    def event(self, study: Study) -> str:
+        return f"{self.trait} is {self._spike_in(_known(study, self.trait)):g}"
+
+    def event_is_high(self, study: Study) -> bool:
+        values = _known(study, self.trait)
+        return bool(self._spike_in(values) > values.mean())
+
+    @property
+    def average(self) -> str:
+        return SCALES[self.rest].average
+
+    @property
+    def mean_title(self) -> str:
+        return f"{self.trait} outside the spike"
+
+    def why_chosen(self, study: Study) -> str:
+        values = _known(study, self.trait)
+        spike = self._spike_in(values)
+        scale = f", taken as {SCALES[self.rest].name}" if self.effect_unit else ""
+        return (
+            f"“{self.trait}” is exactly {spike:g} in {np.mean(values == spike):.0%} of individuals, so the two-part "
+            f"model was chosen: it maps both the chance of that value (the spike) and the size of the others{scale}."
+        )
 
     def divide(self, y: Floats) -> Divided:
         spike = self._spike_in(y) if self.spike is None else self.spike

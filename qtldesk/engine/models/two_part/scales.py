@@ -13,6 +13,7 @@ _SPAN = 0.25
 
 
 class Scale(ABC):
+    name = "measured"
     #: Of an effect, if that is not the trait's.
     unit = ""
     #: What a mean on this scale is, back in the trait's units.
@@ -44,6 +45,7 @@ class _Measured(Scale):
 
 
 class _Logarithms(Scale):
+    name = "logarithms"
     unit = "natural logarithms"
     average = "geometric mean"
 
@@ -57,6 +59,7 @@ class _Logarithms(Scale):
 
 
 class _NormalScores(Scale):
+    name = "normal scores"
     unit = "normal scores"
     average = "median"
 

@@ -143,7 +143,7 @@ class InteractionsTab(FitTab):
             "pair means",
             "Estimating the pair's means",
             run_pair_means(self.workspace.study, fit.as_fixed(), pair),
-            lambda means: self.plot.widget.show_means(means, fit.settings.model.trait, pair),
+            lambda means: self.plot.widget.show_means(means, fit.settings.model.mean_title, pair),
             on_error=lambda error: self.caption.setText(explain(error)),
         )
 

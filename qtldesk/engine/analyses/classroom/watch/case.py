@@ -9,6 +9,7 @@ from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.one_qtl.locus import LocusLikelihood, Point
 from qtldesk.engine.analyses.scan.genome import prepare
 from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.study import Study
@@ -156,5 +157,11 @@ def run_case(study: Study, settings: FitSettings, *, is_peak: bool = False) -> R
     refuse_interacting(settings.model, "This view of EM")
     model = yield from prepare(study, settings.model)
     locus = settings.qtl[0]
-    likelihood = LocusLikelihood(model, study.chromosome(locus.chromosome))
+    chromosome = study.chromosome(locus.chromosome)
+    if len(model.regression(chromosome).predictors) > 1:
+        raise InputError(
+            f"EM can be watched for one mixture at a time, and {settings.model.in_prose} has two. Choose interval "
+            "mapping as the method, scan again and click the peak."
+        )
+    likelihood = LocusLikelihood(model, chromosome)
     return Case(likelihood, likelihood.point(locus.position), is_peak)

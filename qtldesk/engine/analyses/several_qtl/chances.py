@@ -1,0 +1,63 @@
+"""Each QTL's chances and odds ratios in a model of several, with everything else at its average."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qtldesk.engine.analyses.estimates.chance_words import with_chances
+from qtldesk.engine.analyses.estimates.chances import Genotype, predictor_p_values
+from qtldesk.engine.analyses.estimates.result import GenotypeClass, Qtl
+from qtldesk.engine.analyses.estimates.uncertainty import Estimates
+from qtldesk.engine.analyses.several_qtl.state import State
+from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.capability import Capability
+
+
+def with_its_chances(qtl: Qtl, index: int, state: State, estimates: Estimates) -> Qtl:
+    """`estimates` holds all parameters but the positions."""
+    model = state.model
+    study = model.genome.study
+    # Among several lines there would be a set of genotypes for each family. The lines' effects say it more briefly.
+    genotypes = _genotypes(state, index) if study.can(Capability.ONE_CROSS) else []
+    classes = tuple(
+        GenotypeClass(
+            mean=estimates.mean_of(one.name, one.row, model.regression),
+            call=one.call,
+            expected_count=count,
+            values=np.empty(0),
+            certain=np.empty(0, dtype=bool),
+        )
+        for one, count in genotypes
+    )
+    p_values = predictor_p_values(state.mixture, state.prior, state.loglik, model.terms.involving(index))
+    own = [one for one, _ in genotypes]
+    qtl = replace(qtl, classes=classes)
+    return with_chances(qtl, study, model.genome.settings, model.regression, estimates, own, p_values)
+
+
+def _genotypes(state: State, index: int) -> list[tuple[Genotype, float]]:
+    """Each with its expected count. A QTL on X has its own for each group; any other has one set for everyone."""
+    model = state.model
+    study = model.genome.study
+    combinations = state.components.combinations
+    owners = state.components.owners
+    covariates = model.regression.columns.values[:, model.regression.kept]
+    own_groups = model.genome.groups(model.chromosomes[index])
+    crosses = {family.name: family.cross for family in own_groups.families}
+
+    genotypes = []
+    for group, cross in crosses.items():
+        rows = np.concatenate([family.rows for family in own_groups.families if family.name == group])
+        is_member = np.isin(model.layout.rows, rows)
+        is_theirs = is_member[owners]
+        others, places = combinations.only(is_theirs).with_genotype(index, 0).distinct()
+        frequencies = np.bincount(places, state.prior[is_theirs]) / state.prior[is_theirs].sum()
+        chances: Floats = np.zeros((len(cross.genotypes), len(is_member)))
+        np.add.at(chances, (combinations.at(index)[is_theirs], owners[is_theirs]), state.prior[is_theirs])
+        for g, name in enumerate(cross.genotypes):
+            codes = frequencies @ model.terms.design(others.with_genotype(index, g))
+            row = np.concatenate([codes, covariates[is_member].mean(axis=0)])
+            members = is_member & (chances.argmax(axis=0) == g)
+            genotype = Genotype(study.population.class_name(name, group), cross.bits[g], group, row, members)
+            genotypes.append((genotype, float(chances[g].sum())))
+    return genotypes
