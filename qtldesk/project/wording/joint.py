@@ -23,8 +23,10 @@ STABILITY_COLUMN = Column(
 _AVERAGE = "Average"
 _ABOUT_THE_AVERAGE = "The plain average of the effects in the environments of this trial."
 _EFFECT_COLUMN = Column("Effect")
-_LINES_COLUMN = Column("n", "The lines that have a value.", numeric=True)
-_EXPLAINED_COLUMN = Column("Explained", "The QTL's share of the variance in this row's values.", numeric=True)
+LINES_COLUMN = Column("n", "The lines that have a value.", numeric=True)
+_EXPLAINED_COLUMN = Column(
+    "Share", "The share of the variance in this row's values that the QTL explains.", numeric=True
+)
 #: A report draws no more of a QTL's effects. Its table has them all.
 _MOST_FIGURES = 4
 _ALL_ROWS = 1_000_000
@@ -41,7 +43,7 @@ def spread_table(joint: JointEffects, spreads: Sequence[EffectSpread]) -> Table:
         for one, count, share in zip(spread.each, joint.counts, joint.shares, strict=True):
             rows.append(Row((name, one.name, *_numbers(one), number(count, "d"), percent(share))))
     estimate = Column(spreads[0].effect.name if len(spreads) == 1 else "Estimate", numeric=True)
-    columns = (_EFFECT_COLUMN, Column(capitalised(joint.noun)), estimate, SE_COLUMN, _LINES_COLUMN, _EXPLAINED_COLUMN)
+    columns = (_EFFECT_COLUMN, Column(capitalised(joint.noun)), estimate, SE_COLUMN, LINES_COLUMN, _EXPLAINED_COLUMN)
     table = Table(f"Effects by {joint.noun}", columns, rows, rows_to_print=_ALL_ROWS)
     return table.without(_EFFECT_COLUMN) if len(spreads) == 1 else table
 

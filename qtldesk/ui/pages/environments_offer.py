@@ -7,7 +7,7 @@ from qtldesk.ui.kit.notices import Notice
 from qtldesk.ui.kit.widgets import button
 from qtldesk.ui.state.workspace import Workspace
 
-_OFFER = "This trait was measured in several environments. Its means hide any QTL whose effect changes."
+_OFFER = "Means over the environments can hide a QTL whose effect changes."
 
 
 class EnvironmentsOffer(Notice):

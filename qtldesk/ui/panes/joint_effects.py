@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.analyses.estimates.result import FitResult
-from qtldesk.project.wording.joint import spread_figure, spread_table
+from qtldesk.project.wording.joint import LINES_COLUMN, spread_figure, spread_table
 from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.tables import CompactTable
 from qtldesk.ui.kit.widgets import column, combo, holding, label, row
@@ -38,4 +38,4 @@ class JointEffectsView(QWidget):
         spread = joint.spreads[self.effect.currentIndex()]
         figure = spread_figure(joint, spread, self._fit)
         self.plot.widget.show_effects(figure.sets, figure.axis_title)
-        self.table.set_table(spread_table(joint, [spread]))
+        self.table.set_table(spread_table(joint, [spread]).without(LINES_COLUMN))

@@ -38,7 +38,7 @@ def _small_sample(likelihood: JointLikelihood, effects: int) -> float:
     return float(lines / max(lines - likelihood.basis.shape[1] - (covariances + effects + 1) / 2, 1))
 
 
-def signal_share(likelihood: JointLikelihood, effects: int, lod: float) -> float:
+def _signal_share(likelihood: JointLikelihood, effects: int, lod: float) -> float:
     """The share of a peak's LOD that its further degrees of freedom would not give by chance."""
     further = effects * (likelihood.environments - 1) * _small_sample(likelihood, effects) / LRT_PER_LOD
     return max(1 - further / max(lod, 1e-9), _LEAST_SIGNAL)
@@ -51,6 +51,6 @@ def with_bayes_interval(peak: Peak, likelihood: JointLikelihood, effects: int, p
     normal prior on the effects, whose size is taken from the peak, the posterior is 10^(share x LOD).
     """
     inside = (peak.territory[0] <= positions) & (positions <= peak.territory[1])
-    share = signal_share(likelihood, effects, float(lod[inside].max()))
+    share = _signal_share(likelihood, effects, float(lod[inside].max()))
     low, high = credible_interval(positions[inside], share * lod[inside])
     return replace(peak, credible=(min(low, peak.position), max(high, peak.position)))

@@ -11,7 +11,7 @@ from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, JointE
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.joint import sentences
-from qtldesk.engine.analyses.joint.chance import signal_share, with_bayes_interval
+from qtldesk.engine.analyses.joint.chance import with_bayes_interval
 from qtldesk.engine.analyses.joint.estimates import JointEstimates
 from qtldesk.engine.analyses.joint.genome import JointGenome, Place
 from qtldesk.engine.analyses.joint.linked import JointCurves, joint_peaks
@@ -57,8 +57,6 @@ def run_joint_fit(study: Study, settings: FitSettings, scanned: Scanned | None =
             scanned = scanned or _scanned(genome, places[k], settings.step)
             peak = _peak_of_the_scan(genome, places[k], scanned)
             doubts += sentences.about_the_peak(peak, scanned, position)
-        effects = len(genome.groups(chromosome).effects)
-        doubts += sentences.about_the_support(signal_share(genome.likelihood(chromosome), effects, peak.evidence))
         bare = qtl_at(chromosome, position, errors[k], peak)
         qtl.append((yield from _with_effects(genome, bare, k + 1, estimates, shares[k], others)))
 

@@ -17,8 +17,6 @@ from qtldesk.engine.data.study import Study
 # Variances that differ by this factor, and by so many standard errors, are not the one that compound symmetry assumes.
 _UNEQUAL = 1.5
 _CLEARLY = 4.5
-# Where less than this share of a peak's LOD is signal, its 1.5-LOD interval is too narrow.
-_MOSTLY_SIGNAL = 0.8
 
 
 def raised_by(study: Study, joint: JointEffects) -> str | None:
@@ -156,12 +154,3 @@ def about_the_peak(peak: Peak, scanned: Scanned, position: float) -> list[str]:
             "there."
         )
     return doubts
-
-
-def about_the_support(signal: float) -> list[str]:
-    if signal >= _MOSTLY_SIGNAL:
-        return []
-    return [
-        "With so many effects the curve is ragged, and a 1.5-LOD interval misses the QTL more often than usual. The "
-        "Bayes interval allows for that."
-    ]

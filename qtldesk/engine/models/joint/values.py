@@ -1,7 +1,6 @@
 """The table that a joint model analyses, and whether the lines can support it."""
 
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from qtldesk.engine.models.joint.likelihood import JointLikelihood
 _SPARE_LINES = 4
 # With fewer lines than this for each column, most of the data goes into the covariances.
 _LINES_FOR_POWER = 4
-# Two columns whose correlation is this near to 1 or -1 are the same.
+# Two columns whose squared correlation is this near to 1 are the same.
 _SAME = 1e-9
 # The least eigenvalue of a correlation matrix that is not singular.
 _SINGULAR = 1e-7
@@ -76,16 +75,19 @@ def check_support(values: Values, likelihood: JointLikelihood, effects: int) -> 
 
 
 def _require_distinct(values: Values, likelihood: JointLikelihood, shared: Ints) -> None:
-    for first, second in combinations(range(len(values.names)), 2):
-        if shared[first, second] < 2 * _SPARE_LINES:
-            continue
-        pair = likelihood.y[:, [first, second]]
-        pair = pair[~np.isnan(pair).any(axis=1)]
-        if np.ptp(pair, axis=0).all() and abs(np.corrcoef(pair[:, 0], pair[:, 1])[0, 1]) > 1 - _SAME:
-            raise InputError(
-                f"{values.names[first]} and {values.names[second]} hold the same values, or a rescaling of them, so "
-                f"they are one {values.noun} and not two. Leave one of them out."
-            )
+    """By the correlation of each two columns among the lines that have both."""
+    y = np.nan_to_num(likelihood.y)
+    counts = np.maximum(shared, 1)
+    sums = y.T @ likelihood.known
+    squares = (y**2).T @ likelihood.known - sums**2 / counts
+    products = y.T @ y - sums * sums.T / counts
+    both_vary = np.minimum(squares, squares.T) > _SAME
+    is_same = (products**2 > (1 - _SAME) * squares * squares.T) & both_vary & (shared >= 2 * _SPARE_LINES)
+    for first, second in np.argwhere(np.triu(is_same, 1)):
+        raise InputError(
+            f"{values.names[first]} and {values.names[second]} hold the same values, or a rescaling of them, so they "
+            f"are one {values.noun} and not two. Leave one of them out."
+        )
 
 
 def _require_shared_lines(values: Values, shared: Ints, least: int) -> None:
