@@ -8,8 +8,10 @@ import pytest
 import qtldesk
 from qtldesk.engine.analyses.by_model import with_peaks
 from qtldesk.engine.analyses.estimates.stability import Verdict
+from qtldesk.engine.analyses.joint.genome import JointGenome
+from qtldesk.engine.analyses.thresholds.regions import plan_regions
 from qtldesk.engine.core.run import finish
-from tests.joint_support import FINE, joint_trial
+from tests.joint_support import FINE, joint_trial, with_table
 
 pytestmark = pytest.mark.validation
 
@@ -113,3 +115,19 @@ def test_a_changing_qtl_is_recognised_and_its_effects_are_covered(effects, trial
     assert rates["effects"] > 0.93
     assert rates["average"] > 0.95 - near(0.95, found)
     assert rates["Bayes"] > 0.95 - near(0.95, found)
+
+
+def test_with_missing_values_the_permutations_find_the_highest_lod_of_a_whole_scan():
+    study, table = joint_trial(1, environments=12, **GAPS)
+    scan = qtldesk.scan(study, "yield", environment="env", step=2)
+    (found,) = qtldesk.permute(study, scan, n=100, seed=1, threads=1).regions
+    lines = JointGenome(study, scan.settings.model).lines
+    (region,), _ = plan_regions(lines, list(study.chromosomes), 1, as_typed=True)
+    highest = []
+    for donors in region.shuffler.donors(0, 100, len(table)):
+        dealt = qtldesk.scan(with_table(study, table[donors]), "yield", environment="env", step=2)
+        highest.append(dealt.to_frame()[["lod", "lod_main", "lod_interaction"]].max())
+    short = np.transpose(highest) - [found.maxima, *found.parts.values()]
+    print(f"\n{(short > 0.001).sum()} of {short.size} maxima fall short, by at most {short.max():.4f} LOD")
+    assert (short > 0.001).mean() < 0.02
+    assert short.min() > -0.001
