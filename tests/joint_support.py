@@ -49,4 +49,4 @@ def joint_trial(
         table += np.outer((calls == AA) * 1.0 - (calls == BB), np.broadcast_to(effects, environments))
     table[random.random(table.shape) < missing] = np.nan
     typed = tuple(one.only(np.arange(0, len(one.markers), every)) for one in study.chromosomes)
-    return with_table(replace(study, chromosomes=typed), table), table
+    return with_table(replace(study, chromosomes=typed, traits={}), table), table

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtWidgets import QAbstractItemView
 
 from tests.joint_support import joint_trial
-from tests.support import with_trait
+from tests.support import command_json, with_trait
 from tests.ui.user import column
 
 SMALL = {"lines": 80, "environments": 3, "lengths": (40.0, 20.0)}
@@ -29,7 +29,6 @@ def test_from_a_trial_to_its_effects_the_table_the_project_and_the_report(user):
     assert "changes direction" in peak.sentence.text()
     assert column(peak.joint.table, "Environment") == ["Average", "E01", "E02", "E03"]
     assert not peak.add_button.isVisible()
-    assert "--environment=env" in user.copy_command("The picked peak")
     shown = peak.cells()
 
     user.workspace.thresholds.count = 40
@@ -37,10 +36,11 @@ def test_from_a_trial_to_its_effects_the_table_the_project_and_the_report(user):
     user.wait()
     assert column(results.found.table, "Stability") == ["changes direction"]
 
-    user.drop(user.save("Save project", "trial.qtldesk"))
+    user.drop(user.save("Save the project as", "trial.qtldesk"))
     assert column(results.found.table, "Stability") == ["changes direction"]
     user.turn_to("Curves")
     assert peak.cells() == shown
+    assert command_json(*user.copy_command("The picked peak"))["lod"] == pytest.approx(peak.fit.lod)
     report = user.save("Write a report", "report.html").read_text(encoding="utf-8")
     assert "unstructured covariance" in report
     assert "Louis" not in report
@@ -60,7 +60,7 @@ def test_the_trial_page_leads_to_the_joint_scan(user):
 
 def test_choosing_several_traits_asks_which(user):
     study, table = joint_trial(1, [("1", 14, [1.0, -1.0, 0])], cross="f2", **SMALL)
-    user.simulate(with_trait(with_trait(study, "height", table[:, 0]), "protein", 100 * table[:, 1]))
+    user.open(with_trait(with_trait(study, "height", table[:, 0]), "protein", 100 * table[:, 1]))
     user.choose(user.window.toolbar.trait, "height")
     user.choose(user.window.toolbar.method, "Several traits together")
     names = user.dialog.findChild(QAbstractItemView)

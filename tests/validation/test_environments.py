@@ -8,6 +8,7 @@ import pytest
 import qtldesk
 from qtldesk.engine.analyses.by_model import with_peaks
 from qtldesk.engine.analyses.estimates.stability import Verdict
+from qtldesk.engine.analyses.find.further import run_given_each_other
 from qtldesk.engine.analyses.joint.genome import JointGenome
 from qtldesk.engine.analyses.thresholds.regions import plan_regions
 from qtldesk.engine.core.run import finish
@@ -131,3 +132,21 @@ def test_with_missing_values_the_permutations_find_the_highest_lod_of_a_whole_sc
     print(f"\n{(short > 0.001).sum()} of {short.size} maxima fall short, by at most {short.max():.4f} LOD")
     assert (short > 0.001).mean() < 0.02
     assert short.min() > -0.001
+
+
+def test_find_lists_few_false_qtl_beside_five_true_ones():
+    """Five chromosomes have a QTL each, and five have none."""
+    with_false_qtl = []
+    found = []
+    for seed in range(150):
+        random = np.random.default_rng(seed)
+        qtl = [(name, FINE * random.integers(26), random.normal(0.2, 0.3, 16)) for name in "12345"]
+        study, _ = joint_trial(seed, qtl, environments=16, lengths=(50.0,) * 10)
+        scan = qtldesk.scan(study, "yield", environment="env", step=2)
+        test = finish(with_peaks(study, scan, qtldesk.permute(study, scan, n=199, seed=seed, threads=1)))
+        names = [one.peak.chromosome for one in finish(run_given_each_other(study, scan, test)).peaks]
+        found.append(len(set(names) & set("12345")) / 5)
+        with_false_qtl.append(len(names) > len(set(names) & set("12345")))
+    print(f"\nfound {np.mean(found):.1%} of the QTL; a false one in {np.mean(with_false_qtl):.1%} of trials")
+    assert np.mean(found) > 0.9
+    assert np.mean(with_false_qtl) < 0.05 + near(0.05, 150)

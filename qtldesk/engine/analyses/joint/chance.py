@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from qtldesk.engine.analyses.scan.peaks import Peak, credible_interval
+from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, Peak, credible_interval
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.models.joint.likelihood import JointLikelihood
 
+#: The rule of thumb, with an F2's two effects, is passed with this chance at one position.
+AS_RARE = 10**-RULE_OF_THUMB
 # A peak that is mostly noise still gets this share of its curve.
 _LEAST_SIGNAL = 0.25
 

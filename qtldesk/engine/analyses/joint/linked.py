@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qtldesk.engine.analyses.joint.chance import with_bayes_interval
+from qtldesk.engine.analyses.joint.chance import AS_RARE, chance_lod, with_bayes_interval
 from qtldesk.engine.analyses.joint.genome import JointGenome, Place
 from qtldesk.engine.analyses.scan.linked import chromosome_peaks
 from qtldesk.engine.analyses.scan.peaks import Peak
@@ -52,8 +52,16 @@ class JointCurves:
         return self._curves[frozenset(others)].copy()
 
     def inflation(self, place: int, others: Sequence[int]) -> float:
-        """As for one trait, with a line's squared Mahalanobis distance in the place of its squared residual."""
+        """As for one trait, with a line's squared Mahalanobis distance in the place of its squared residual.
+
+        The QTL that are given also use up lines, which raises a LOD of many degrees of freedom by chance.
+        """
         likelihood = self.likelihood(others)
+        effects = self.codes.shape[1]
+        plain = chance_lod(self.genome.likelihood(self.chromosome), effects, AS_RARE)
+        return max(1.0, chance_lod(likelihood, effects, AS_RARE) / plain) * self._sandwich(likelihood, place)
+
+    def _sandwich(self, likelihood: JointLikelihood, place: int) -> float:
         own = likelihood.orthonormal(self.codes[[place]])[0]
         residuals = likelihood.scores - own.T @ (own @ likelihood.scores)
         squares = (residuals**2).sum(axis=1)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qtldesk.engine.analyses.joint.chance import chance_lod
+from qtldesk.engine.analyses.joint.chance import AS_RARE, chance_lod
 from qtldesk.engine.analyses.joint.genome import JointGenome
 from qtldesk.engine.analyses.joint.linked import joint_peaks
 from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, highest_first
@@ -20,8 +20,6 @@ from qtldesk.engine.models.least_squares import solved
 
 # Positions times values in one piece of the curve.
 _PIECE_NUMBERS = 500_000
-# The rule of thumb, with an F2's two effects, is passed with this chance at one position.
-_AS_RARE = 10**-RULE_OF_THUMB
 
 
 def run_joint_scan(study: Study, settings: ScanSettings) -> Run[ScanResult]:
@@ -56,7 +54,7 @@ def run_joint_scan(study: Study, settings: ScanSettings) -> Run[ScanResult]:
 def usual_bar(genome: JointGenome, chromosome: Chromosome) -> float:
     """What a peak must reach to be worth noting, until there is a threshold."""
     effects = len(genome.groups(chromosome).effects)
-    return max(chance_lod(genome.likelihood(chromosome), effects, _AS_RARE), RULE_OF_THUMB)
+    return max(chance_lod(genome.likelihood(chromosome), effects, AS_RARE), RULE_OF_THUMB)
 
 
 def curve_pieces(genome: JointGenome, chromosome: Chromosome, step: float) -> Iterator[Curve]:
