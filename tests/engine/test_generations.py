@@ -212,6 +212,12 @@ def test_the_sex_in_a_four_way_cross_follows_from_the_fathers_allele():
     np.testing.assert_allclose(lods(found), lods(stated))
 
 
+def test_an_x_that_recombines_in_the_father_is_left_out():
+    scan = qtldesk.scan(with_chromosome(small_study("4way"), 0, name="X", is_x=True), "trait", step=20)
+    assert [curve.chromosome for curve in scan.curves] == ["2"]
+    assert any("both of the father's alleles" in warning for warning in scan.warnings)
+
+
 def test_an_intercross_follows_its_direction_on_x():
     study = with_bred_x("ail3", direction=REVERSE)
     on_x = with_trait(study, "pgm", np.ones(300)).segregation(study.all_rows, on_x=True)

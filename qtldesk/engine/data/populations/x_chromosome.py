@@ -26,6 +26,8 @@ _UNKNOWN = ("", "u", "unknown")
 _FEW = 0.05
 # With more than this share, it is taken for one of the group's two genotypes.
 _MANY = 0.25
+# Wrong calls can make this share of a four-way cross seem to have a recombinant X from the father.
+_MOST_WITH_BOTH = 0.15
 
 
 def x_groups(
@@ -37,6 +39,8 @@ def x_groups(
             f"The X chromosome is not modelled for this cross ({cross.title}), since selfing does not say how a sex "
             "chromosome is inherited. A population that was bred by mating is an advanced intercross."
         )
+    if not cross.is_biallelic:
+        _require_one_x_in_the_father(calls)
     notes = [cross.x_assumption] if cross.x_assumption else []
     members = _members(cross, rows, traits, calls, first_parent, notes)
     if not members:
@@ -107,9 +111,25 @@ def _sexes(cross: Cross, traits: Mapping[str, Trait], calls: Calls, notes: list[
     return np.full(calls.shape[1], float(FEMALE))
 
 
+def _fathers_alleles(calls: Calls) -> tuple[Ints, Ints]:
+    """By individual of a four-way cross: its calls that show the father's C, and those that show his D."""
+    with_c, with_d = (((calls > 0) & (calls | allowed == allowed)).sum(axis=0) for allowed in (WITH_C, WITH_D))
+    return with_c, with_d
+
+
+def _require_one_x_in_the_father(calls: Calls) -> None:
+    with_c, with_d = _fathers_alleles(calls)
+    has_both = np.minimum(with_c, with_d) > _FEW * (with_c + with_d)
+    if has_both.mean() > _MOST_WITH_BOTH:
+        raise InputError(
+            f"The X chromosome is not modelled here, since {has_both.mean():.0%} of the individuals have both of the "
+            "father's alleles on it, C and D. If it is an autosome, give it another name."
+        )
+
+
 def _sexes_by_fathers_allele(calls: Calls, notes: list[str]) -> Floats:
     """In a four-way cross. Those whose calls show neither of his alleles are taken as female."""
-    with_c, with_d = (((calls > 0) & (calls | allowed == allowed)).sum(axis=0) for allowed in (WITH_C, WITH_D))
+    with_c, with_d = _fathers_alleles(calls)
     notes.append(
         "There is no sex column, so on X those with the father's D were taken to be male, and the rest female."
     )
