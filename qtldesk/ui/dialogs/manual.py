@@ -14,6 +14,7 @@ from qtldesk.ui.kit.widgets import column, holding, label, row
 PAGES = (
     "tutorial",
     "data",
+    "generations",
     "choosing",
     "window",
     "classroom",
