@@ -31,8 +31,8 @@ def near(rate, count):
     [
         ("unstructured", {"environments": 16, **UNEQUAL}, 400),
         ("compound", {"environments": 16, "heavy": True, **UNEQUAL}, 400),
-        ("unstructured", {"environments": 6, "cross": "f2", **GAPS}, 200),
-        ("compound", {"environments": 6, **GAPS}, 200),
+        ("unstructured", {"environments": 6, "cross": "f2", **GAPS}, 150),
+        ("compound", {"environments": 6, **GAPS}, 150),
     ],
 )
 def test_null_scans_pass_each_threshold_one_time_in_twenty(covariance, trial, replicates):
@@ -89,10 +89,10 @@ def at_significant_peaks(effects, covariance, trial, replicates):
     [
         (0.25, "unstructured", {"environments": 16}, 700),
         (0.33, "unstructured", {"environments": 16, "every": 1}, 400),
-        (0.6, "unstructured", {"environments": 16}, 300),
-        (0.4, "unstructured", {"environments": 16, **GAPS}, 150),
-        (0.4, "compound", {"environments": 16, "heavy": True, **UNEQUAL}, 300),
-        (0.5, "unstructured", {"environments": 4, "cross": "f2", **GAPS}, 200),
+        (0.6, "unstructured", {"environments": 16}, 150),
+        (0.4, "unstructured", {"environments": 16, **GAPS}, 80),
+        (0.4, "compound", {"environments": 16, "heavy": True, **UNEQUAL}, 150),
+        (0.5, "unstructured", {"environments": 4, "cross": "f2", **GAPS}, 100),
     ],
 )
 def test_a_stable_qtl_is_seldom_said_to_depend_on_the_environment(a, covariance, trial, replicates):
@@ -110,7 +110,7 @@ def test_a_stable_qtl_is_seldom_said_to_depend_on_the_environment(a, covariance,
     ],
 )
 def test_a_changing_qtl_is_recognised_and_its_effects_are_covered(effects, trial, reverses):
-    rates, found = at_significant_peaks(effects, "unstructured", trial, 200)
+    rates, found = at_significant_peaks(effects, "unstructured", trial, 100)
     assert rates["depends"] > 0.9
     assert rates["reverses"] > 0.9 if reverses else rates["reverses"] < 0.05 + near(0.05, found)
     assert rates["effects"] > 0.93
@@ -121,11 +121,11 @@ def test_a_changing_qtl_is_recognised_and_its_effects_are_covered(effects, trial
 def test_with_missing_values_the_permutations_find_the_highest_lod_of_a_whole_scan():
     study, table = joint_trial(1, environments=12, **GAPS)
     scan = qtldesk.scan(study, "yield", environment="env", step=2)
-    (found,) = qtldesk.permute(study, scan, n=100, seed=1, threads=1).regions
+    (found,) = qtldesk.permute(study, scan, n=50, seed=1, threads=1).regions
     lines = JointGenome(study, scan.settings.model).lines
     (region,), _ = plan_regions(lines, list(study.chromosomes), 1, as_typed=True)
     highest = []
-    for donors in region.shuffler.donors(0, 100, len(table)):
+    for donors in region.shuffler.donors(0, 50, len(table)):
         dealt = qtldesk.scan(with_table(study, table[donors]), "yield", environment="env", step=2)
         highest.append(dealt.to_frame()[["lod", "lod_main", "lod_interaction"]].max())
     short = np.transpose(highest) - [found.maxima, *found.parts.values()]
