@@ -1,13 +1,14 @@
 """Adding the command line's flags to messages, which elsewhere name none."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.notice import Code, Notice, notices_with
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.models.registry import made_for
+from qtldesk.engine.models.registry import MODEL_OPTIONS, made_for
+from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.formats.common.options import as_flags, flag_of
 
 
@@ -23,12 +24,23 @@ def with_flags(study: Study, warnings: Iterable[str], *, from_files: bool) -> li
     sentences = list(dict.fromkeys([*study.warnings, *warnings]))
     advice = {}
     for notice in notices_with(Code.SHAPE, sentences):
-        for model in made_for(study, str(notice.values["trait"])):
-            advice[str(notice)] = f"A model that is made for it is chosen by --trait-model {model.trait_model}."
+        trait = str(notice.values["trait"])
+        for kind in made_for(study, trait):
+            flags = " ".join(_model_flags(kind(trait=trait).fitted_to(study)))
+            advice[str(notice)] = f"A model that is made for it is chosen by {flags}."
+    for notice in notices_with(Code.SCALE_OF_THE_REST, sentences):
+        advice[str(notice)] = f"Give --rest {notice.values['scale']}."
     if from_files:
         advice |= {decision.text: _other_readings(decision) for decision in study.decisions if decision.alternatives}
         advice |= {notice: _as_missing(notice) for notice in notices_with(Code.MISSING_CODE, sentences)}
     return [f"{sentence} {advice[sentence]}" if sentence in advice else sentence for sentence in sentences]
+
+
+def _model_flags(model: TraitModel) -> Iterator[str]:
+    yield f"--trait-model {model.trait_model}"
+    for name in model.options_of_the_trait:
+        if model.options[name] != MODEL_OPTIONS[name].default:
+            yield f"--{MODEL_OPTIONS[name].flag} {model.options[name]}"
 
 
 def _other_readings(decision: Decision) -> str:

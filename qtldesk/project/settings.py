@@ -94,6 +94,8 @@ def build_settings(kind: type[S], use: ModelUse, study: Study, stated: Mapping[s
     for name in stated.keys() - known.keys():
         raise TypeError(f"unexpected keyword argument {name!r}")
     values = {name: _tidied(known[name], value) for name, value in stated.items() if value is not None}
+    if TRAIT_MODEL.name in values and "keep_method" in known:
+        values["keep_method"] = True  # a trait model that is stated holds for every trait
     if use is ModelUse.NONE:
         return _assembled(kind, None, values), []
     for_the_model = {one.name: values[one.name] for one in use.options if one.name in values}

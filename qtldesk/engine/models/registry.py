@@ -52,6 +52,12 @@ def made_for(study: Study, trait: str) -> list[type[TraitModel]]:
     return [model for model in models_for(study, trait) if model.is_made_for(study.trait(trait))]
 
 
+def for_every_trait(study: Study, model: TraitModel) -> TraitModel:
+    """The usual model in place of one that is made for a trait's shape, which would leave other traits unmapped."""
+    is_special = type(model) in made_for(study, model.trait)
+    return model.converted(models_for(study)[0]) if is_special else model
+
+
 def choose_model(
     study: Study, method: str | None = None, trait_model: str | None = None, **stated: Any
 ) -> tuple[TraitModel, list[Notice]]:

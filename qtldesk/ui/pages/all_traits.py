@@ -1,6 +1,7 @@
 """Every trait's scan as one heat map, with one table of peaks."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QModelIndex, Qt
@@ -92,6 +93,7 @@ class AllTraitsPage(Page):
         assert study is not None
         try:
             settings = self._settings()
+            settings = replace(settings, model=self.workspace.method.for_any_trait(settings.model))
             run = TRAITS.run(study, settings)
         except InputError as error:
             self.workspace.failed.emit(error)

@@ -14,6 +14,7 @@ from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.models.cross_model import CrossModel
+from qtldesk.engine.models.haley_knott import HaleyKnott
 from qtldesk.engine.models.registry import MODELS_BY_KEY, models_for
 from qtldesk.project.analyses.pairs import PAIRS
 from qtldesk.project.record import Entry
@@ -133,7 +134,10 @@ class PairsPage(Page):
 
     def _note_the_toolbar(self) -> None:
         with suppress(InputError):
-            self._toolbars_key = self._settings().model.key
+            model = self._settings().model
+            # Where the trait's own model cannot scan pairs, regression is the method that its shape does not mislead.
+            needs_another = model.trait_model != HaleyKnott.trait_model and self.method.findData(model.key) < 0
+            self._toolbars_key = HaleyKnott.key if needs_another else model.key
 
     def _follow_the_toolbar(self) -> None:
         """A method that is newly chosen there is used here too, if it can scan pairs."""

@@ -47,10 +47,13 @@ class DoubtsStrip(QWidget):
         self._shapes = True
         self._doubts: list[Doubt] = []
         self._unfolded = False
+        #: Why the program chose the method for the toolbar's trait. Empty if it did not.
+        self.choice = ""
         self._column = column(spacing=3, margins=(0, 2, 0, 3))
         self.setLayout(self._column)
         self.hide()
         workspace.trait_changed.connect(self._refresh)
+        workspace.method.changed.connect(self._refresh)
         workspace.scans.changed.connect(self._refresh)
         workspace.checks.changed.connect(self._refresh)
         workspace.thresholds.changed.connect(self._refresh)
@@ -68,11 +71,24 @@ class DoubtsStrip(QWidget):
 
     def _refresh(self) -> None:
         study = self._workspace.study
-        before = self._doubts
+        before = (self.choice, self._doubts)
+        self.choice = self._about_the_choice(study) if study else ""
         self._doubts = self._gather(study) if study else []
-        if self._doubts != before:
+        if (self.choice, self._doubts) != before:
             self._unfolded = False
             self._draw()
+
+    def _about_the_choice(self, study: Study) -> str:
+        kind = self._workspace.method.kind
+        trait = self._workspace.trait
+        if kind is None or trait is None or not self._workspace.method.is_automatic or not study.mapped:
+            return ""
+        if self._every_trait or self._page_trait not in (None, trait):
+            return ""
+        scan = self._workspace.scans.current
+        is_scanned = scan is not None and scan.trait == trait and type(scan.settings.model) is kind
+        model = scan.settings.model if scan and is_scanned else kind(trait=trait).fitted_to(study)
+        return f"{model.why_chosen(study)} Another can be chosen under Method."
 
     def _gather(self, study: Study) -> list[Doubt]:
         if self._every_trait:
@@ -100,7 +116,8 @@ class DoubtsStrip(QWidget):
         if scan is not None and scan.trait != trait:
             scan = None
         in_use = type(scan.settings.model) if scan else None
-        if in_use in made_for(study, trait):
+        coming = self._workspace.method.kind if trait == self._workspace.trait else None
+        if (in_use or coming or TraitModel).trait_model != TraitModel.trait_model:
             return []
         advice = scan.test.advice if scan and scan.test else None
         sentences = (shape_doubt(study, study.traits[trait]), advice)
@@ -137,6 +154,8 @@ class DoubtsStrip(QWidget):
 
     def _draw(self) -> None:
         clear(self._column)
+        if self.choice:
+            self._column.addWidget(Notice(self.choice, "note"))
         shown = self._doubts[: _MOST_UNFOLDED if self._unfolded else 1]
         for index, doubt in enumerate(shown):
             buttons = []
@@ -146,7 +165,7 @@ class DoubtsStrip(QWidget):
                 text = "Fewer" if self._unfolded else f"{len(self._doubts) - 1} more"
                 buttons.append(button(text, self._fold_or_unfold, "link"))
             self._column.addWidget(Notice(doubt.sentence, "caution", *buttons))
-        self.setVisible(bool(self._doubts))
+        self.setVisible(bool(self._doubts or self.choice))
 
     def _apply_remedy(self, index: int) -> None:
         """It is looked up at the click, since a doubt can keep its words while its remedy changes."""

@@ -224,7 +224,8 @@ class MainWindow(QMainWindow):
         from qtldesk.ui.dialogs.marker import MarkerDialog
 
         try:
-            dialog = MarkerDialog(self.workspace, self.toolbar.scan_settings().model, marker, self)
+            model = self.workspace.method.for_any_trait(self.toolbar.scan_settings().model)
+            dialog = MarkerDialog(self.workspace, model, marker, self)
         except InputError as error:
             self.banner.show_error(error)
             return

@@ -1,6 +1,6 @@
 """The toolbar: open, choose a trait and a method, scan and stop."""
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QToolBar
 
@@ -11,7 +11,9 @@ from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.kit.widgets import button, combo, label, select, tip, tool_button
 from qtldesk.ui.pages.choices import offer
 from qtldesk.ui.shell.options import OptionsPanel
+from qtldesk.ui.shell.trait_options import TraitOptions
 from qtldesk.ui.state.listed import listed_trait
+from qtldesk.ui.state.scans import LiveScan
 from qtldesk.ui.state.workspace import Workspace
 
 # For a box's frame and arrow, in heights of a line.
@@ -23,6 +25,7 @@ class Toolbar(QToolBar):
         super().__init__("Analysis", movable=False)
         self._workspace = workspace
         self._options = options
+        self._trait_options = TraitOptions(workspace, options.controls, self)
         self.scan_action = QAction("&Scan", self, shortcut=QKeySequence("Ctrl+R"))
         self.stop_action = QAction("S&top", self, shortcut=QKeySequence("Ctrl+."))
         self.options_action = QAction("&Options", self, shortcut=QKeySequence("Ctrl+Shift+O"))
@@ -41,9 +44,10 @@ class Toolbar(QToolBar):
         self.options_action.triggered.connect(self.options_button.toggle)
         self.options_button.toggled.connect(options.setVisible)
         self.trait.currentIndexChanged.connect(lambda: workspace.set_trait(self.trait.currentData()))
-        self.method.currentIndexChanged.connect(self._tell_the_options)
+        self.method.currentIndexChanged.connect(self._take_the_users_choice)
+        self.method.activated.connect(self._take_the_users_choice)  # also sent where it is chosen once more
         self.method.activated.connect(self._ask_for_traits)
-        workspace.opened.connect(lambda: self.method.setCurrentIndex(0))
+        workspace.method.changed.connect(self._show_method)
         workspace.study_changed.connect(self._list_traits)
         workspace.trait_changed.connect(self._follow_trait)
         workspace.scans.started.connect(self._show_method_of_scan)
@@ -107,17 +111,22 @@ class Toolbar(QToolBar):
         self.trait.setMaximumWidth(max(needed, self.trait.sizeHint().width()))
 
     def _follow_trait(self) -> None:
+        select(self.trait, self._workspace.trait)
+
+    def _show_method(self) -> None:
         """Some models suit only some traits."""
         assert self._workspace.study is not None
-        select(self.trait, self._workspace.trait)
+        chosen = self._workspace.method.kind
         kinds = models_for(self._workspace.study, self._workspace.trait)
-        offer(self.method, {kind.key: kind.title for kind in kinds})
+        with QSignalBlocker(self.method):
+            offer(self.method, {kind.key: kind.title for kind in kinds})
+            select(self.method, chosen and chosen.key)
         self.method.setToolTip(tip(" ".join(kind.hint for kind in kinds)))
-        self._tell_the_options()
+        if chosen is not None:
+            self._options.set_kind(chosen)
 
-    def _tell_the_options(self) -> None:
-        if self.method.count():
-            self._options.set_kind(MODELS_BY_KEY[self.method.currentData()])
+    def _take_the_users_choice(self) -> None:
+        self._workspace.method.choose(MODELS_BY_KEY[self.method.currentData()])
 
     def _ask_for_traits(self) -> None:
         """The options are shown too, since that is where the choice can be changed."""
@@ -128,17 +137,22 @@ class Toolbar(QToolBar):
         scan = self._workspace.scans.current
         if scan is not None and not scan.is_from_a_table:
             select(self.method, scan.settings.model.key)
-            self._tell_the_options()
+            self._trait_options.show(scan.settings.model)
 
     def _show_settings_of_scan(self) -> None:
         """A method that the QTL table gave to an awkward trait is not one that the user chose."""
         scan = self._workspace.scans.current
         if scan is None:
             return
-        listed = listed_trait(self._workspace.results, scan)
-        if listed is None or not listed.peculiarity:
+        own = [one for one in (*self._workspace.scans.all, scan) if not self._is_by_the_table(one)]
+        self._workspace.method.remember(one.settings.model for one in own)
+        if scan in own:
             self._show_method_of_scan()
         self._options.show_settings(scan.settings)
+
+    def _is_by_the_table(self, scan: LiveScan) -> bool:
+        listed = listed_trait(self._workspace.results, scan)
+        return listed is not None and bool(listed.peculiarity)
 
     def _enable(self) -> None:
         study = self._workspace.study

@@ -18,7 +18,7 @@ class MethodChoice(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        #: None while no data is open.
+        #: None if the data allows no scan.
         self.kind: type[TraitModel] | None = None
         #: Whether the program chose it.
         self.is_automatic = False
@@ -55,9 +55,10 @@ class MethodChoice(QObject):
         """Those of a reopened project's scans. The last of each trait counts."""
         if self._study is None:
             return
-        for model in models:
-            if model.trait in self._study.traits and made_for(self._study, model.trait):
-                self._by_trait[model.trait] = type(model)
+        for trait, kind in {model.trait: type(model) for model in models}.items():
+            own = made_for(self._study, trait) if trait in self._study.traits else []
+            if own and kind not in own:
+                self._by_trait[trait] = kind
         self._settle()
 
     def for_any_trait(self, model: TraitModel) -> TraitModel:
@@ -71,6 +72,11 @@ class MethodChoice(QObject):
 
     def _settle(self) -> None:
         if self._study is None:
+            return
+        if not models_for(self._study, self._trait):
+            self.kind = None
+            self.is_automatic = False
+            self.changed.emit()
             return
         own = made_for(self._study, self._trait) if self._trait is not None else []
         stated = self._by_trait.get(self._trait or "") if own else None

@@ -26,6 +26,7 @@ from qtldesk.project.opening import Opened, run_open
 from qtldesk.ui.state.checks import DataChecks
 from qtldesk.ui.state.history import Change, EditChange
 from qtldesk.ui.state.jobs import JobRunner
+from qtldesk.ui.state.method import MethodChoice
 from qtldesk.ui.state.picking import Pick, Picking
 from qtldesk.ui.state.results import AnyEntry, Results
 from qtldesk.ui.state.scans import LiveScan, Scans
@@ -94,8 +95,11 @@ class Workspace(QObject):
         self.picking = Picking(self.jobs, self.scans, self)
         self.results = Results(self)
         self.teaching = Teaching(self)
+        self.method = MethodChoice(self)
         self.model = WorkingModel(self.jobs, self.history, self.results, self)
 
+        self.trait_changed.connect(self._choose_method)
+        self.teaching.step_changed.connect(self._choose_method)
         self.jobs.failed.connect(self.failed)
         self.thresholds.changed.connect(self.picking.follow_thresholds)
         self.picking.placed_on.connect(self._keep_in_view)
@@ -138,6 +142,7 @@ class Workspace(QObject):
         self.picking.reset()
         self.history.clear()
         self.model.reset()
+        self.method.reset()
         self.teaching.begin(None)
         self._show_study(study)
         self.opened.emit()
@@ -202,6 +207,9 @@ class Workspace(QObject):
             self.trait_changed.emit()
             self.scans.show_trait(name)
 
+    def _choose_method(self) -> None:
+        self.method.follow(self.study, self.trait, may_choose=self.teaching.lesson is None)
+
     def show_chromosome(self, name: str | None) -> None:
         if name != self.chromosome:
             self.chromosome = name
@@ -249,12 +257,13 @@ class Workspace(QObject):
 
     def scan_by(self, kind: type[TraitModel], trait: str) -> None:
         """In place of the trait's current scan, if it has one, with those of its options that this model has."""
+        assert self.study is not None
         current = self.scans.current
         if current is None or current.trait != trait:
-            self.scan(ScanSettings(model=with_found_layout(kind(trait=trait), self.study)))
+            self.scan(ScanSettings(model=with_found_layout(kind(trait=trait).fitted_to(self.study), self.study)))
             return
         current.visible = False
-        self.scan(replace(current.settings, model=current.settings.model.converted(kind)))
+        self.scan(replace(current.settings, model=current.settings.model.converted(kind).fitted_to(self.study)))
 
     def remove_result(self, entry: AnyEntry) -> None:
         """In a step that can be undone."""

@@ -13,6 +13,7 @@ from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.registry import for_every_trait
 from qtldesk.project.analyses.find import FIND, FindEntry, run_from
 from qtldesk.project.results.found import FindResult
 from qtldesk.project.settings import any_trait
@@ -122,6 +123,7 @@ class FoundPage(Page):
         """Its model names the first trait, so that the toolbar's trait makes no difference to a table of many."""
         wanted = self.workspace.thresholds
         scan = self._scan_settings()
+        scan = replace(scan, model=for_every_trait(study, self.workspace.method.for_any_trait(scan.model)))
         traits = self._traits
         if len(scan.model.mapped_traits) > 1:
             traits = (scan.model.trait,)  # the traits that are scanned together make one group
