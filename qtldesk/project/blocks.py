@@ -24,6 +24,7 @@ from qtldesk.engine.analyses.trial.field import FieldMap
 from qtldesk.engine.data.pairwise import Pairs
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.chromosome import Chromosome
+from qtldesk.engine.models.trait_model import CurvePart
 
 SECTION = 2
 SUBSECTION = 3
@@ -195,6 +196,10 @@ class CurvesFigure(Figure):
     threshold: float | None = None
     #: Of some chromosomes, each given the QTL of the others.
     given_others: tuple[Curve, ...] = ()
+    #: The further curves that its `curves` hold, the keys of those that are not drawn, and the main curve's name.
+    parts: tuple[CurvePart, ...] = ()
+    hidden_parts: frozenset[str] = frozenset()
+    whole: str = ""
     is_provisional: bool = False
     is_outdated: bool = False
     colour: int = 0

@@ -20,6 +20,7 @@ from qtldesk.project.results.scans import Pick, ScanOutcome
 from qtldesk.project.settings import ModelUse
 from qtldesk.project.wording import methods, scans
 from qtldesk.project.wording.numbers import span
+from qtldesk.project.wording.parts import curves_sentence
 from qtldesk.project.wording.peak import PeakWording
 from qtldesk.project.wording.plain_text import aligned, as_csv
 from qtldesk.project.wording.references import Citations
@@ -144,6 +145,8 @@ def _describe(entry: ScanEntry, colour: int = 0) -> list[Block]:
         curves=outcome.curves,
         cofactors=outcome.scan.cofactors if outcome.scan else (),
         test=test,
+        parts=outcome.settings.model.parts,
+        whole=outcome.settings.model.whole.title,
         is_provisional=outcome.is_provisional,
         colour=colour,
     )
@@ -152,6 +155,8 @@ def _describe(entry: ScanEntry, colour: int = 0) -> list[Block]:
     flat = [row for row in peaks.rows if row.subject not in outcome.found]
     bar = f"from LOD {outcome.rule_of_thumb:g}" if test is None else "that are significant"
     blocks: list[Block] = [curves, Notices(_doubts(outcome))]
+    if outcome.settings.model.parts:
+        blocks.insert(1, Text(curves_sentence(outcome.settings.model)))
     blocks.append(replace(peaks, rows=found, caption=f"The peaks of {outcome.trait} {bar}."))
     if not found:
         blocks.append(Text(f"There are no peaks {bar}."))
@@ -171,7 +176,7 @@ def _doubts(outcome: ScanOutcome) -> tuple[str, ...]:
     if outcome.test is not None and outcome.is_provisional:
         count = outcome.test.settings.count
         doubts.append(f"The permutations were stopped at {count:,}, so these thresholds and p-values are provisional.")
-    return tuple(dict.fromkeys(doubts))
+    return tuple(dict.fromkeys([*doubts, *outcome.found_by_parts_only]))
 
 
 def _describe_with_fits(entry: ScanEntry, project: Project) -> Run[list[Block]]:

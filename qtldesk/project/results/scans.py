@@ -1,6 +1,6 @@
 """A scan together with its permutation test: which of its peaks count, and what a position picked on it means."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,8 @@ from qtldesk.engine.analyses.scan.peaks import RULE_OF_THUMB, Peak, is_on_a_slop
 from qtldesk.engine.analyses.scan.result import Curve, ScanResult
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import PermutationResult
-from qtldesk.engine.analyses.thresholds.significance import JudgedPeak
+from qtldesk.engine.analyses.thresholds.significance import USUAL_LEVEL, JudgedPeak
+from qtldesk.engine.core.prose import listing
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -81,7 +82,29 @@ class ScanOutcome:
     def warnings(self) -> tuple[str, ...]:
         of_the_scan = self.scan.warnings if self.scan else ()
         of_the_test = self.test.warnings if self.test else ()
-        return (*of_the_scan, *of_the_test)
+        return (*of_the_scan, *of_the_test, *self.found_by_parts_only)
+
+    @cached_property
+    def found_by_parts_only(self) -> list[str]:
+        """A sentence for each further curve that is significant on a chromosome with no significant peak."""
+        if self.test is None or self.is_provisional:
+            return []
+        with_peaks = {peak.chromosome for peak in self.found}
+        sentences = []
+        for part in self.settings.model.parts:
+            test = self.test.part(part.key)
+            names = [
+                curve.chromosome
+                for curve in self.curves
+                if curve.chromosome not in with_peaks
+                and test.p_value(curve.chromosome, float(curve.part(part.key).lod.max())) <= USUAL_LEVEL
+            ]
+            if names:
+                sentences.append(
+                    f"The {part.title.lower()} curve passes its own threshold on chromosome {listing(names)}, where "
+                    "no peak is significant. That is worth a look, but each curve has its own 5% chance of a false QTL."
+                )
+        return sentences
 
     def to_dict(self) -> dict[str, Any]:
         """What `qtldesk scan --json` prints or, with a test, `qtldesk permute --json`."""
@@ -137,6 +160,14 @@ class Pick:
         """The listed peak in whose interval it lies."""
         covering = (peak for peak in self.neighbours if peak.covers(self.position))
         return min(covering, key=lambda peak: abs(peak.position - self.position), default=None)
+
+    @property
+    def judged_parts(self) -> dict[str, JudgedPeak]:
+        """Each further curve at this position, by its key. Empty without a test."""
+        if self.outcome.test is None or not self.neighbours:
+            return {}
+        here = replace(self.neighbours[0], parts=self.outcome.curve_of[self.chromosome].parts_at(self.position))
+        return dict(self.outcome.test.judge(here).parts)
 
     @property
     def is_by_hand(self) -> bool:

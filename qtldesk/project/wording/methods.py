@@ -15,6 +15,7 @@ from qtldesk.engine.models.trait_model import NEUTRAL, TraitModel
 from qtldesk.project.wording import joint, references
 from qtldesk.project.wording.models import qtl_names
 from qtldesk.project.wording.numbers import unit_sentence
+from qtldesk.project.wording.parts import part_thresholds_sentence
 from qtldesk.project.wording.references import Citations
 from qtldesk.project.wording.sentences import ALL, for_traits
 
@@ -172,6 +173,8 @@ def threshold_sentences(study: Study, test: PermutationResult, cite: Citations) 
     # The first of the test's own sentences gives only the count and the seed.
     sentences = [thresholds_sentence(study, test.settings, cite), *test.method[1:]]
     sentences.append(for_traits([trait], f"the threshold was {listing(levels)}."))
+    if test.settings.scan.model.parts:
+        sentences.append(part_thresholds_sentence(test))
     if any(one.peak.given_others is not None for one in test.peaks):
         sentences.append(
             "A further QTL on a chromosome was accepted if it raised the LOD by that much, and each such QTL's "

@@ -27,10 +27,12 @@ from qtldesk.project.blocks import (
     Text,
 )
 from qtldesk.project.results.scans import Pick
+from qtldesk.project.wording.interacting import dependence_sentence
 from qtldesk.project.wording.joint import effect_blocks
 from qtldesk.project.wording.lines import ALLELE_AXIS_TITLE, line_table, overall_sentence, sharing_sentence
 from qtldesk.project.wording.numbers import SE_COLUMN, error_text, estimate_row, estimate_text, span
 from qtldesk.project.wording.parameters import parameter_table, share_table
+from qtldesk.project.wording.parts import parts_line
 from qtldesk.project.wording.scans import verdict
 
 INTERVAL_COLUMNS = (
@@ -92,6 +94,12 @@ class PeakWording:
         lines = [verdict(self.pick)] if self.pick else []
         if self.fit.pointwise_p is not None and not self.is_borrowed:
             lines.append(f"At this position alone, p = {p_text(self.fit.pointwise_p)}")
+        return "\n".join(line for line in lines if line)
+
+    @property
+    def further(self) -> str:
+        """A line on the scan's further curves here, and one on whether the effect depends on a covariate."""
+        lines = [parts_line(self.pick) if self.pick else "", dependence_sentence(self.qtl, self.pick)]
         return "\n".join(line for line in lines if line)
 
     @property
@@ -175,6 +183,7 @@ class PeakWording:
         numbers = f"LOD {self.lod}, LRT {self.lrt}, {self.explained} of the variance, n = {self.fit.n:,}"
         headline = " ".join(f"{clause}." for clause in (numbers, *self.verdict.splitlines(), self.flanks))
         blocks: list[Block] = [Text(text) for text in (headline, self.slope, self.borrowed, self.qtl.sentence)]
+        blocks += [Text(f"{line.removesuffix('.')}.") for line in self.further.splitlines()]
         blocks.append(Notices(tuple(doubts)))
         if self.qtl.joint is not None:
             blocks += effect_blocks(self.qtl.joint, self.fit)

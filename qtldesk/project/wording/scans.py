@@ -1,5 +1,6 @@
 """A scan's title, its tables of peaks and thresholds, and the verdict on a position."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from qtldesk.engine.analyses.scan.peaks import Peak
@@ -7,10 +8,12 @@ from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import LEVELS, PermutationResult, Region
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.prose import capitalised, listing
+from qtldesk.engine.models.trait_model import CurvePart
 from qtldesk.project import glossary
 from qtldesk.project.blocks import TITLE, Cell, Column, Row, Table
 from qtldesk.project.results.scans import Pick, ScanOutcome
 from qtldesk.project.wording.numbers import flanks_text, number, p_cell, percent, span
+from qtldesk.project.wording.parts import part_cell, part_column
 
 SCAN_COLUMN = Column("Scan")
 POSITION_COLUMN = Column("cM", glossary.POSITION, numeric=True)
@@ -67,12 +70,22 @@ def given_text(peak: Peak) -> str:
     return "" if peak.given_others is None else number(peak.given_others)
 
 
-def peak_table(outcome: ScanOutcome, title: str = "", colour: int | None = None) -> Table:
-    """With all of `PEAK_COLUMNS`. Each row's subject is its peak."""
-    return Table("Peaks", PEAK_COLUMNS, [_peak_row(outcome, peak, title, colour) for peak in outcome.peaks])
+def peak_columns(parts: Sequence[CurvePart]) -> tuple[Column, ...]:
+    """`PEAK_COLUMNS`, with one for each further curve after the test."""
+    place = PEAK_COLUMNS.index(SUPPORT_COLUMN)
+    return (*PEAK_COLUMNS[:place], *map(part_column, parts), *PEAK_COLUMNS[place:])
 
 
-def _peak_row(outcome: ScanOutcome, peak: Peak, title: str, colour: int | None) -> Row:
+def peak_table(
+    outcome: ScanOutcome, title: str = "", colour: int | None = None, parts: Sequence[CurvePart] | None = None
+) -> Table:
+    """With all `peak_columns`, by default for its own further curves. Each row's subject is its peak."""
+    parts = outcome.settings.model.parts if parts is None else parts
+    rows = [_peak_row(outcome, peak, title, colour, parts) for peak in outcome.peaks]
+    return Table("Peaks", peak_columns(parts), rows)
+
+
+def _peak_row(outcome: ScanOutcome, peak: Peak, title: str, colour: int | None, parts: Sequence[CurvePart]) -> Row:
     p = _UNTESTED
     p_text = ""
     answer = ""
@@ -96,6 +109,7 @@ def _peak_row(outcome: ScanOutcome, peak: Peak, title: str, colour: int | None) 
         (given_text(peak), peak.evidence),
         (p_text, p),
         (answer, is_found),
+        *(part_cell(part, peak, judged) if part in outcome.settings.model.parts else ("", -1.0) for part in parts),
         (span(peak.support), peak.support[1] - peak.support[0]),
         (flanks, flanks),
         subject=peak,
@@ -120,13 +134,18 @@ def threshold_table(region: Region) -> Table:
 
 
 def all_thresholds_table(test: PermutationResult) -> Table:
-    """Every region's thresholds."""
+    """Every region's thresholds, for each curve."""
+    model = test.settings.scan.model
+    tests = {model.whole.title if model.parts else "": test} | {one.title: test.part(one.key) for one in model.parts}
     rows = [
-        Row((capitalised(test.name_of(region)), *row.cells))
-        for region in test.regions
+        Row((title, capitalised(test.name_of(region)), *row.cells))
+        for title, own in tests.items()
+        for region in own.regions
+        if region.is_tested or own is test
         for row in threshold_table(region).rows
     ]
-    return Table("Thresholds", (Column("Region"), *THRESHOLD_COLUMNS), rows)
+    curve = Column("Curve")
+    return Table("Thresholds", (curve, Column("Region"), *THRESHOLD_COLUMNS), rows).without_empty(curve)
 
 
 def verdict(pick: Pick) -> str:

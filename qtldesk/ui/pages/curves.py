@@ -9,9 +9,11 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.prose import counted
 from qtldesk.project.analyses.fit import FIT
 from qtldesk.project.analyses.scan import SCAN
+from qtldesk.project.wording.parts import curves_sentence
 from qtldesk.ui.kit.notices import Notice, Notices
 from qtldesk.ui.kit.theme import theme
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, combo, holding, row, select, tool_button
+from qtldesk.ui.pages.curve_choice import CurveChoice
 from qtldesk.ui.pages.environments_offer import EnvironmentsOffer
 from qtldesk.ui.pages.page import Page
 from qtldesk.ui.pages.peak_table import PeakTable
@@ -19,6 +21,7 @@ from qtldesk.ui.plots.key import Key
 from qtldesk.ui.plots.live.curves import CurvePlot
 from qtldesk.ui.plots.live.effects import EffectsPlot
 from qtldesk.ui.state.results import Repeatable
+from qtldesk.ui.state.scans import LiveScan
 from qtldesk.ui.state.workspace import Workspace
 
 
@@ -42,6 +45,7 @@ class CurvesPage(Page):
         self.effects_button = tool_button(
             "activity", "Show the effects, or the markers' information, along the genome", text="Effects"
         )
+        self.curve_choice = CurveChoice()
         self.chromosome = combo(hint="The whole genome, or one chromosome. A double click on the plot switches too.")
         self.chromosome.setAccessibleName("Chromosome in view")
         self.chromosome.setSizeAdjustPolicy(self.chromosome.SizeAdjustPolicy.AdjustToContents)
@@ -51,6 +55,9 @@ class CurvesPage(Page):
         self.chromosome.activated.connect(lambda: workspace.show_chromosome(self.chromosome.currentData()))
         self.effects_button.toggled.connect(self._show_effects)
         self.notes_button.toggled.connect(self._describe)
+        self.curve_choice.changed.connect(self.curves.hide_parts)
+        self.curve_choice.changed.connect(self._describe)
+        workspace.thresholds.changed.connect(self._follow_thresholds)
         workspace.study_changed.connect(self._follow_study)
         workspace.view_changed.connect(self._follow_view)
         workspace.scans.changed.connect(self._describe)
@@ -62,7 +69,14 @@ class CurvesPage(Page):
         line.addWidget(self.readout)
         line.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         top = row(
-            line, self.notes_button, self.effects_button, self.chromosome, spacing=4, margins=(6, 0, 0, 0), grow=line
+            line,
+            self.notes_button,
+            self.curve_choice,
+            self.effects_button,
+            self.chromosome,
+            spacing=4,
+            margins=(6, 0, 0, 0),
+            grow=line,
         )
 
         self.curves.setMinimumHeight(130)
@@ -117,8 +131,13 @@ class CurvesPage(Page):
         self.curves.canvas.showAxis("bottom", not shown)
         self.effects.redraw()
 
+    def _follow_thresholds(self, scan: LiveScan) -> None:
+        if scan.settings.model.parts and not scan.is_provisional:
+            self._describe()
+
     def _describe(self) -> None:
         scans = self.workspace.scans
+        self.curve_choice.offer(scans.current.settings.model.parts if scans.current else ())
         self.key.set(self.curves.key())
         self.outdated.setVisible(scans.current is not None and scans.current.outdated)
         notes = self._notes()
@@ -131,7 +150,9 @@ class CurvesPage(Page):
         scan = self.workspace.scans.current
         if scan is None or scan.result is None:
             return []
-        notes = list(scan.result.warnings)
+        notes = [*scan.result.warnings, *scan.outcome.found_by_parts_only]
+        if scan.settings.model.parts:
+            notes.append(curves_sentence(scan.settings.model))
         if scan.result.cofactors:
             notes.append(f"Cofactors, marked ▲ under the curve: {', '.join(scan.result.cofactors)}.")
         return notes

@@ -6,6 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import QModelIndex, QSize, Qt
 from PySide6.QtWidgets import QAbstractItemView
 
+from qtldesk.engine.models.trait_model import CurvePart
 from qtldesk.project.blocks import Cell, Column, Row
 from qtldesk.project.wording.scans import (
     GIVEN_COLUMN,
@@ -13,6 +14,7 @@ from qtldesk.project.wording.scans import (
     PEAK_COLUMNS,
     SCAN_COLUMN,
     TEST_COLUMNS,
+    peak_columns,
     peak_table,
     title_without_trait,
 )
@@ -53,13 +55,16 @@ class PeakTable(RowsTable):
 
     def _load(self) -> None:
         scans = self._workspace.scans.visible
+        parts = list(dict.fromkeys(part for scan in scans for part in scan.settings.model.parts))
+        # The columns that can be hidden come before those of the further curves, and so keep their places.
         self._show_column(SCAN_COLUMN, len(scans) > 1)
         self._show_column(GIVEN_COLUMN, any(peak.given_others is not None for scan in scans for peak in scan.peaks))
         for column in TEST_COLUMNS:
             self._show_column(column, any(scan.test for scan in scans))
         self.horizontalHeader().setStretchLastSection(False)
         share_trait = len({scan.trait for scan in scans}) == 1
-        self.set_rows([row for scan in scans for row in _rows(scan, with_trait=not share_trait)])
+        rows = [row for scan in scans for row in _rows(scan, parts, with_trait=not share_trait)]
+        self.set_rows(rows, peak_columns(parts))
         self._narrow_the_titles()
         self.horizontalHeader().setStretchLastSection(True)
 
@@ -68,7 +73,7 @@ class PeakTable(RowsTable):
 
     def _narrow_the_titles(self) -> None:
         """A scan's title gives way to the numbers, as long as its method can still be read."""
-        numbers = sum(self.columnWidth(index) for index in range(_CHROMOSOME, len(PEAK_COLUMNS)))
+        numbers = sum(self.columnWidth(index) for index in range(_CHROMOSOME, len(self.source.columns)))
         room = max(self.width() - numbers - 14, _NARROWEST_TITLE * self.fontMetrics().height())
         self.setColumnWidth(0, min(self.columnWidth(0), room))
 
@@ -101,8 +106,8 @@ class PeakTable(RowsTable):
         self._following = False
 
 
-def _rows(scan: LiveScan, *, with_trait: bool) -> list[Row]:
+def _rows(scan: LiveScan, parts: list[CurvePart], *, with_trait: bool) -> list[Row]:
     """An export has the whole title either way."""
     short = title_without_trait(scan.settings, stopped=scan.stopped, outdated=scan.outdated)
-    table = peak_table(scan.outcome, Cell(scan.title if with_trait else short, scan.title), scan.colour)
+    table = peak_table(scan.outcome, Cell(scan.title if with_trait else short, scan.title), scan.colour, parts)
     return [replace(row, subject=(scan, row.subject)) for row in table.rows]

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QSpinBox
 
 from qtldesk.engine.analyses.thresholds.result import PermutationResult, PermutationSettings
 from qtldesk.engine.core.capability import Capability
+from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.project import glossary
 from qtldesk.project.analyses.scan import PERMUTE
 from qtldesk.project.wording.scans import THRESHOLD_COLUMNS, threshold_table
@@ -32,6 +33,9 @@ class ThresholdsPage(Page):
         self.status = ElidedLabel("", "muted")
         self.region = combo([(0, "Autosomes"), (1, "X")])
         self.region.setAccessibleName("Region")
+        self.curve = combo(hint="Each curve of the scan has thresholds of its own.")
+        self.curve.setAccessibleName("Curve")
+        self.curve.setSizeAdjustPolicy(self.curve.SizeAdjustPolicy.AdjustToContents)
         self.plot = OnDemand(MaximaPlot)
         self.table = CompactTable("Thresholds", THRESHOLD_COLUMNS)
         self.method = label("", "muted", wrap=True)
@@ -46,7 +50,7 @@ class ThresholdsPage(Page):
 
         side = scrolling(column(self.table, self.method, STRETCH, spacing=8))
         side.setFixedWidth(44 * self.fontMetrics().averageCharWidth())
-        top = row(self.status, self.region, grow=self.status)
+        top = row(self.status, self.curve, self.region, grow=self.status)
         middle = row(self.plot, side, spacing=12, grow=self.plot)
         controls = row(
             self.run_button, self.count, label("at a time, seed", "muted"), self.seed, STRETCH, self.automatic
@@ -57,7 +61,7 @@ class ThresholdsPage(Page):
         self.automatic.toggled.connect(thresholds.set_automatic)
         for box in (self.count, self.seed):
             box.valueChanged.connect(self._apply_settings)
-        for signal in (workspace.scans.changed, thresholds.changed, self.region.activated):
+        for signal in (workspace.scans.changed, thresholds.changed, self.region.activated, self.curve.activated):
             signal.connect(self._refresh)
 
     def repeatable(self) -> list[Repeatable]:
@@ -117,16 +121,32 @@ class ThresholdsPage(Page):
     def _show_no_test(self, *, starting: bool) -> None:
         self.status.setText(f"The {self._runs} are starting…" if starting else f"No {self._runs} yet.")
         self.region.hide()
+        self.curve.hide()
         self.method.setText(glossary.THRESHOLD)
         self.plot.widget.show_region(None, None, 0)
         self.table.set_rows([])
 
     def _show_test(self, scan: LiveScan, test: PermutationResult) -> None:
         self.region.setVisible(len(test.regions) > 1)
-        region = test.regions[min(self.region.currentIndex(), len(test.regions) - 1)]
+        key = self._chosen_curve(scan.settings.model)
+        regions = test.part(key).regions if key else test.regions
+        region = regions[min(self.region.currentIndex(), len(regions) - 1)]
         so_far = " so far (provisional)" if scan.is_provisional else ""
         self.status.setText(f"{scan.title}: {len(region.maxima):,} {self._runs}{so_far}, over {test.searched}")
         self.method.setText(" ".join(test.warnings))
         observed = max((peak.lod for peak in scan.peaks if peak.chromosome in region.chromosomes), default=None)
-        self.plot.widget.show_region(region, observed, scan.colour)
+        if key:
+            curves = (curve for name, curve in scan.curves.items() if name in region.chromosomes)
+            observed = max((float(curve.part(key).lod.max()) for curve in curves), default=None)
+        self.plot.widget.show_region(region if region.is_tested else None, observed, scan.colour)
         self.table.set_table(threshold_table(region))
+
+    def _chosen_curve(self, model: TraitModel) -> str:
+        """A further curve's key, or nothing for the main one."""
+        curves = [(part.key, part.title) for part in (model.whole, *model.parts)]
+        if curves != [(self.curve.itemData(k), self.curve.itemText(k)) for k in range(self.curve.count())]:
+            self.curve.clear()
+            for key, title in curves:
+                self.curve.addItem(title, key)
+        self.curve.setVisible(bool(model.parts))
+        return str(self.curve.currentData())

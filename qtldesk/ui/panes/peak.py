@@ -28,6 +28,7 @@ class PeakPane(FitPane):
         super().__init__("Peak")
         self._workspace = workspace
         self.verdict = label("", "strong", wrap=True, hint=glossary.P_VALUE)
+        self.further = label(wrap=True)
         self.slope = label(wrap=True, hint=glossary.SIB_SLOPE)
         self.borrowed = label("", "muted", wrap=True)
         self.sentence = label(wrap=True)
@@ -50,7 +51,7 @@ class PeakPane(FitPane):
         workspace.thresholds.changed.connect(self._refresh)
 
     def _lay_out(self) -> None:
-        words = (self.verdict, self.slope, self.borrowed, self.sentence, self.snap_button, self.doubts)
+        words = (self.verdict, self.further, self.slope, self.borrowed, self.sentence, self.snap_button, self.doubts)
         top = column(self.headline(glossary.EXPLAINED), *words, margins=(6, 0, 4, 0))
         numbers = column(top, self.joint, self.lines, self.estimates, self.intervals, self.flanks, STRETCH, spacing=5)
         plots: list[QWidget] = [self.plot, self.resemblance, self.sib_pairs]
@@ -78,7 +79,7 @@ class PeakPane(FitPane):
             if table.isVisibleTo(self):
                 cells += [[], *table.cells()]
         cells += [[], [self.verdict.text()]]
-        cells += [[line.text()] for line in (self.slope, self.borrowed, self.sentence) if line.text()]
+        cells += [[line.text()] for line in (self.further, self.slope, self.borrowed, self.sentence) if line.text()]
         warnings = self.fit.warnings if self.fit else ()
         return cells + [[doubt] for doubt in dict.fromkeys([*self.doubts.sentences, *warnings])]
 
@@ -109,6 +110,7 @@ class PeakPane(FitPane):
         beside = scan.result.warnings if scan.result and not self.expanded else ()
         self.doubts.set(wording.doubts(beside=beside, outdated=scan.outdated))
         _say(self.verdict, self._verdict_of_the_table(pick) or wording.verdict)
+        _say(self.further, wording.further)
         if fit is self.fit:
             return
         # A pick that is being dragged is the same peak, and the reader may be watching a number further down.

@@ -13,6 +13,7 @@ from qtldesk.ui.kit.look import LRT_PER_UNIT
 from qtldesk.ui.kit.palettes import Dashes
 from qtldesk.ui.kit.theme import colours
 from qtldesk.ui.kit.widgets import tip
+from qtldesk.ui.plots.further_curves import Further, with_further_curves
 from qtldesk.ui.plots.genome import GenomePlot
 from qtldesk.ui.plots.items import dashed, line_item, pen, set_line
 from qtldesk.ui.plots.key import Entry, curve_entry
@@ -33,6 +34,8 @@ _OUTDATED_OPACITY = 0.35
 _THRESHOLD_DASHES = (4, 3)
 _GIVEN_DASHES = (0.5, 2)
 _GIVEN_WIDTH = 1.5
+_MAIN_WIDTH = 2.0
+_FURTHER_WIDTH = 1.2
 
 
 class _Region(NamedTuple):
@@ -44,9 +47,17 @@ class _Region(NamedTuple):
 
 def _regions_of(scan: CurvesFigure) -> list[_Region]:
     if scan.test is not None:
-        return [_Region(region.name, region.chromosomes, region.threshold()) for region in scan.test.regions]
+        return [
+            _Region(region.name, region.chromosomes, region.threshold())
+            for region in scan.test.regions
+            if region.is_tested
+        ]
     autosomes = tuple(chromosome.name for chromosome in scan.study.chromosomes if not chromosome.is_x)
     return [] if scan.threshold is None else [_Region("autosomes", autosomes, scan.threshold)]
+
+
+def _width_of(key: Hashable) -> float:
+    return _FURTHER_WIDTH if isinstance(key, Further) else _MAIN_WIDTH
 
 
 class CurvesDrawing(GenomePlot):
@@ -59,6 +70,8 @@ class CurvesDrawing(GenomePlot):
         self.lines: dict[Any, pg.PlotCurveItem] = {}
         self.given_lines: dict[Any, pg.PlotCurveItem] = {}
         self.threshold_lines: dict[Any, pg.PlotCurveItem] = {}
+        #: As they were given, and as they are drawn: with the current one's further curves.
+        self._given: dict[Hashable, CurvesFigure] = {}
         self._scans: dict[Hashable, CurvesFigure] = {}
         self._current: Hashable = None
         #: The top of the axis and the highest threshold, as LRT.
@@ -74,14 +87,15 @@ class CurvesDrawing(GenomePlot):
         self.box.sigXRangeChanged.connect(self._draw_lines)
 
     def show_scans(self, scans: Mapping[Any, CurvesFigure], current: Hashable) -> None:
-        self._scans = dict(scans)
+        self._given = dict(scans)
+        self._scans = with_further_curves(self._given, current)
         self._current = current
         self.redraw()
 
     def key(self) -> list[Entry]:
         entries = []
-        for scan in self._scans.values():
-            entries.append(curve_entry(scan.colour, scan.title))
+        for key, scan in self._scans.items():
+            entries.append(curve_entry(scan.colour, scan.title)._replace(width=_width_of(key)))
             if scan.given_others:
                 entries.append(
                     Entry(colours().curve(scan.colour), "given other QTL", _GIVEN_DASHES, width=_GIVEN_WIDTH)
@@ -90,7 +104,7 @@ class CurvesDrawing(GenomePlot):
 
     def twin(self) -> "CurvesDrawing":
         """Greys are taken in turn, since the first few differ most."""
-        scans = self._scans
+        scans = self._given
         if colours().is_grey:
             scans = {key: replace(scan, colour=index) for index, (key, scan) in enumerate(scans.items())}
         twin = CurvesDrawing()
@@ -99,21 +113,27 @@ class CurvesDrawing(GenomePlot):
 
     def update_curves(self, key: Hashable, scan: CurvesFigure) -> None:
         """Only this scan's curves are drawn again, since they grow many times a second."""
-        if key in self._scans:
-            self._scans[key] = scan
-            self._draw_line(key)
+        if key in self._given:
+            self._update(key, scan)
+            for line in self.lines:
+                if line == key or isinstance(line, Further):
+                    self._draw_line(line)
             self._fit_axis()
 
     def update_threshold(self, key: Hashable, scan: CurvesFigure) -> None:
-        if key in self._scans:
-            self._scans[key] = scan
+        if key in self._given:
+            self._update(key, scan)
             self._draw_thresholds()
+
+    def _update(self, key: Hashable, scan: CurvesFigure) -> None:
+        self._given[key] = scan
+        self._scans = with_further_curves(self._given, self._current)
 
     def redraw(self) -> None:
         self.remove([*self.lines.values(), *self.given_lines.values(), *self.threshold_lines.values()])
         self.threshold_lines = {key: pg.PlotCurveItem() for key in self._scans}
         self.lines = {
-            key: line_item(colours().curve(scan.colour), dashes=colours().dashes_of(scan.colour))
+            key: line_item(colours().curve(scan.colour), _width_of(key), dashes=colours().dashes_of(scan.colour))
             for key, scan in self._scans.items()
         }
         self.given_lines = {
@@ -166,11 +186,11 @@ class CurvesDrawing(GenomePlot):
             return tuple(2 * length for length in colours().dashes_of(scan.colour))
         return _THRESHOLD_DASHES
 
-    def _levels(self, scan: CurvesFigure) -> list[Level]:
+    def _levels(self, scan: CurvesFigure, name: str = "") -> list[Level]:
         """One for each region in view that has a threshold of its own, such as the X chromosome."""
         regions = _regions_of(scan)
         left, right = self.box.viewRange()[0]
-        name = "Provisional 5% threshold" if scan.is_provisional else "5% threshold"
+        name = name or ("Provisional 5% threshold" if scan.is_provisional else "5% threshold")
         levels: list[Level] = []
         for region in regions:
             extent = self.genome.extent(region.chromosomes)
@@ -191,8 +211,8 @@ class CurvesDrawing(GenomePlot):
         """Several scans' thresholds lie too close together for labels between them."""
         entries = []
         levels: list[Level] = []
-        for scan in self._scans.values():
-            if own := self._levels(scan):
+        for key, scan in self._scans.items():
+            if own := self._levels(scan, scan.title if isinstance(key, Further) else ""):
                 text = "; ".join(level.text for level in own)
                 entries.append(Entry(colours().curve(scan.colour), text, self._threshold_dashes(scan), width=1))
                 levels = own if len(self._scans) == 1 else []

@@ -35,6 +35,11 @@ class Control(QObject):
     def set(self, value: Any) -> None:
         raise NotImplementedError
 
+    @property
+    def is_of_use(self) -> bool:
+        """Whether the data leaves anything to choose."""
+        return True
+
     def follow(self, study: Study) -> None:
         """Called for new data and after each edit."""
 
@@ -92,6 +97,35 @@ class CountsChoice(Choice):
             self.box.addItem(f"Counts in {name[:_WIDEST]}", name)
         self.box.blockSignals(False)
         self.set(chosen)
+
+
+class ColumnChoice(Choice):
+    """One of the study's columns, or none."""
+
+    def __init__(self, option: Option, offered: Callable[[], list[str]]) -> None:
+        super().__init__(option)
+        self._offered = offered
+        self.box.setSizeAdjustPolicy(self.box.SizeAdjustPolicy.AdjustToContents)
+
+    @property
+    def is_of_use(self) -> bool:
+        return self.box.count() > 1
+
+    def set(self, value: str | None) -> None:
+        """A scan that is shown may have used a column beyond those on offer."""
+        if value is not None and self.box.findData(value) < 0:
+            self.box.addItem(value[:_WIDEST], value)
+        super().set(value)
+
+    def follow(self, study: Study) -> None:
+        chosen = self.value()
+        self.box.blockSignals(True)
+        self.box.clear()
+        self.box.addItem("Nothing", None)
+        for name in self._offered():
+            self.box.addItem(name[:_WIDEST], name)
+        self.box.blockSignals(False)
+        select(self.box, chosen)
 
 
 class Number(Control):

@@ -13,6 +13,7 @@ from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.options import Option
 from qtldesk.engine.core.prose import capitalised
+from qtldesk.engine.data.interacting import could_interact
 from qtldesk.engine.data.trials.traits import has_plots
 from qtldesk.engine.models.field_book_options import LAYOUT_OPTIONS
 from qtldesk.engine.models.interval_mapping import DEFAULT_COFACTORS
@@ -21,6 +22,7 @@ from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.ui.kit.widgets import STRETCH, button, column, holding, label, row, tip
 from qtldesk.ui.shell.field_book_control import FieldBookChoice
 from qtldesk.ui.shell.option_controls import (
+    ColumnChoice,
     Control,
     CountsChoice,
     MapFunctionChoice,
@@ -33,7 +35,12 @@ from qtldesk.ui.state.workspace import Workspace
 
 #: Each group's options, with their labels.
 _GROUPS = {
-    "Model": {"covariates": "Covariates", "effects": "Effects", "algorithm": "Algorithm"},
+    "Model": {
+        "covariates": "Covariates",
+        "interacting": "Effect may depend on",
+        "effects": "Effects",
+        "algorithm": "Algorithm",
+    },
     "Genotype probabilities": {"probabilities": "From", "error_prob": "Error rate", "map_function": "Map function"},
     "Composite mapping": {
         "cofactor_count": "Cofactors",
@@ -49,6 +56,7 @@ _LINE_GROUPS = {
 }
 #: The trait is chosen in the toolbar, and one choice stands for the field book's layout.
 _ELSEWHERE = ("trait", "environment", *LAYOUT_OPTIONS)
+_MOST_TO_INTERACT = 200
 _COVARIATES = "Other things that affect the trait, such as sex, diet or block. Allowing for them sharpens the curve."
 _COFACTORS = "Markers that stand in for other QTL, so that those do not blur the one being tested."
 _WITH_TRAITS = "Tick the traits to scan together with the chosen one. A handful of related traits works best."
@@ -57,6 +65,8 @@ _HINTS = {
     "covariance": "Unstructured gives each environment a variance, and each pair a covariance. Compound symmetry has "
     "one of each, and is for trials with too few lines for that.",
     "covariates": _COVARIATES,
+    "interacting": "A covariate, such as sex or diet, that may change a QTL's effect. The scan then has a full, an "
+    "additive and an interaction curve.",
     "effects": "Which effects the QTL may have.",
     "algorithm": "EM updates all effects at once, and ECM one at a time. They nearly always agree.",
     "probabilities": "All markers is the more exact. The flanking markers are the papers' way: Kao and Zeng's tables "
@@ -104,6 +114,8 @@ class OptionsPanel(QFrame):
         match option.name:
             case "covariates":
                 return Names(option, empty="None…", about=_COVARIATES, offered=self._possible_covariates)
+            case "interacting":
+                return ColumnChoice(option, self._could_interact)
             case "cofactors":
                 about = f"{_COFACTORS} Tick none to have them selected."
                 return Names(option, empty="Pick markers…", about=about, offered=self._possible_cofactors)
@@ -205,7 +217,8 @@ class OptionsPanel(QFrame):
 
     def _shown_options(self) -> list[str]:
         """The chosen model's, but for those that this data cannot use."""
-        own = [self.controls[name].option for name in self._kind.option_names() if name in self.controls]
+        controls = [self.controls[name] for name in self._kind.option_names() if name in self.controls]
+        own = [control.option for control in controls if control.is_of_use]
         return [option.name for option in own if option.shown_with is None or self._workspace.can(option.shown_with)]
 
     def _idle_options(self, shown: list[str]) -> set[str]:
@@ -257,6 +270,13 @@ class OptionsPanel(QFrame):
         assert study is not None
         names = (name for name in study.scannable_traits if not study.traits[name].describes_the_cross)
         return {name: name for name in names if name != self._workspace.trait}
+
+    def _could_interact(self) -> list[str]:
+        """Categories first, since thousands of numeric traits would crowd them out."""
+        assert self._workspace.study is not None
+        others = [one for name, one in self._workspace.study.traits.items() if name != self._workspace.trait]
+        others.sort(key=lambda one: one.is_numeric and not one.describes_the_cross)
+        return [one.name for one in others[:_MOST_TO_INTERACT] if could_interact(one)]
 
     def _possible_cofactors(self) -> dict[str, str]:
         assert self._workspace.study is not None

@@ -75,6 +75,11 @@ class GenomeModel:
         else:
             slopes = interacting.family_slopes(self._autosomal)
             self.sample = replace(self.sample, covariates=self.sample.covariates + slopes)
+        if self._autosomal.alleles is not None:
+            self.warn(
+                "With an interacting covariate, one line of each connected set has no effect listed. Its effect is "
+                "minus the sum of the others'."
+            )
         self._splits[False] = interacting.split(self._autosomal, on_x=False)
         self._autosomal = self._splits[False].full
 

@@ -56,6 +56,11 @@ class Region:
         """With a further curve's maxima, and so its thresholds and p-values."""
         return Region(self.name, self.chromosomes, self.share, self.parts[key])
 
+    @property
+    def is_tested(self) -> bool:
+        """A further curve can be zero throughout a region, as that of an interaction with sex is on X."""
+        return bool(self.maxima.any())
+
     def judge(self, peak: Peak) -> JudgedPeak:
         parts = tuple(
             (key, self.part(key).judge(replace(peak, lod=lod, given_others=None, parts=())))
@@ -182,6 +187,10 @@ class PermutationResult:
             is_highest = all(other.peak.chromosome != peak.chromosome for other in judged)
             judged.append(self.judge(replace(peak, given_others=None)) if is_highest and not one.significant else one)
         return judged
+
+    def part(self, key: str) -> "PermutationResult":
+        """The test of a further curve. It has no peaks of its own."""
+        return replace(self, regions=tuple(region.part(key) for region in self.regions), peaks=())
 
     def region_of(self, chromosome: str) -> Region:
         return next((region for region in self.regions if chromosome in region.chromosomes), self.regions[0])

@@ -46,6 +46,7 @@ class CurvePlot(CurvesDrawing):
         #: Where the button went down, for as long as that may still become a click.
         self._pressed: QPointF | None = None
         self._holds_pick = False
+        self._hidden_parts: frozenset[str] = frozenset()
 
         self._interval = pg.LinearRegionItem(movable=False, pen=pg.mkPen(None))
         self._interval.setZValue(-50)
@@ -71,10 +72,17 @@ class CurvePlot(CurvesDrawing):
             cofactors=scan.result.cofactors if scan.result else (),
             test=scan.test,
             given_others=listed.given_others if listed else (),
+            parts=scan.settings.model.parts,
+            hidden_parts=self._hidden_parts,
+            whole=scan.settings.model.whole.title,
             is_provisional=scan.is_provisional,
             is_outdated=scan.outdated,
             colour=scan.colour,
         )
+
+    def hide_parts(self, keys: frozenset[str]) -> None:
+        self._hidden_parts = keys
+        self._follow_scans()
 
     def _follow_scans(self) -> None:
         self.show_scans(
@@ -207,7 +215,7 @@ class CurvePlot(CurvesDrawing):
             advantage = _CURRENT_ADVANTAGE if scan is self.workspace.scans.current else 0
             return (drawn_at - pixel).manhattanLength() - advantage
 
-        scans = [scan for scan in self.lines if chromosome in scan.curves]
+        scans = [scan for scan in self.workspace.scans.visible if chromosome in scan.curves]
         if scans:
             self.workspace.picking.pick_peak(min(scans, key=distance), chromosome, position, reach)
 
@@ -237,7 +245,9 @@ class CurvePlot(CurvesDrawing):
         place = f"Chr {chromosome}, {position:.1f} cM, near {self._marker_near(chromosome, position)}"
         current = self.workspace.scans.current
         curve = current.curves.get(chromosome) if current else None
-        if curve is None or position > curve.positions[-1]:
+        if current is None or curve is None or position > curve.positions[-1]:
             return place
         lrt = float(np.interp(position, curve.positions, curve.lrt))
-        return f"{place}  ·  LOD {lrt / LRT_PER_LOD:.2f}, LRT {lrt:.1f}"
+        lods = dict(curve.parts_at(position))
+        further = "".join(f"; {part.title.lower()} {lods[part.key]:.2f}" for part in current.settings.model.parts)
+        return f"{place}  ·  LOD {lrt / LRT_PER_LOD:.2f}, LRT {lrt:.1f}{further}"
