@@ -7,9 +7,9 @@ import pytest
 
 import qtldesk
 from qtldesk.engine.analyses.by_model import run_any_thresholds
-from qtldesk.engine.core.run import finish
 from qtldesk.engine.analyses.thresholds.plan import Plan
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.core.run import finish
 from qtldesk.engine.genetics.crosses import AA, AB, BB
 from tests.interacting_support import Design
 from tests.support import command, command_json, saved, with_trait

@@ -13,6 +13,7 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.haley_knott import HaleyKnott
 from qtldesk.engine.models.trait_model import NEUTRAL, TraitModel
 from qtldesk.project.wording import joint, references
+from qtldesk.project.wording.interacting import interacting_sentences
 from qtldesk.project.wording.models import qtl_names
 from qtldesk.project.wording.numbers import unit_sentence
 from qtldesk.project.wording.parts import part_thresholds_sentence
@@ -81,6 +82,7 @@ def model_sentences(
         "with the lines fixed (BLUEs)."
         for notice in notices_with(Code.ADJUSTED_MEANS, warnings)
     ]
+    sentences += interacting_sentences(model)
     if model.is_joint:
         sentences.append(joint.model_sentence(model))
     elif model.curve_is_likelihood and study.can(Capability.GENOTYPES):

@@ -27,7 +27,7 @@ from qtldesk.project.blocks import (
     Text,
 )
 from qtldesk.project.results.scans import Pick
-from qtldesk.project.wording.interacting import dependence_sentence
+from qtldesk.project.wording.interacting import contrast_rows, dependence_sentence
 from qtldesk.project.wording.joint import effect_blocks
 from qtldesk.project.wording.lines import ALLELE_AXIS_TITLE, line_table, overall_sentence, sharing_sentence
 from qtldesk.project.wording.numbers import SE_COLUMN, error_text, estimate_row, estimate_text, span
@@ -126,7 +126,8 @@ class PeakWording:
         if self.qtl.joint is not None:
             # The effects have a table of their own, and a mean and a variance for each environment would bury it.
             fit = replace(fit, parameters=fit.parameters[: 0 if fit.settings.fixed else 1])
-        return parameter_table(self.study, fit)
+        table = parameter_table(self.study, fit)
+        return replace(table, rows=[*table.rows, *contrast_rows(fit)])
 
     @property
     def intervals(self) -> Table:

@@ -13,6 +13,7 @@ import numpy as np
 
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.thresholds.slopes import regression_curves
+from qtldesk.engine.analyses.thresholds.unequal_spread import dilution
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.data.interacting import Split
@@ -21,36 +22,64 @@ from qtldesk.engine.genetics.segregation import Segregation
 from qtldesk.engine.models.interacting import MayInteract
 from qtldesk.engine.models.statistic import Batch, Statistic
 
+StatisticOf = Callable[[Segregation], Statistic]
+
 # With a number, EM is run at every so many positions, and then around those within so many LOD of the highest.
 _STRIDE = 8
 _NEAR_THE_TOP = 0.5 * LRT_PER_LOD
 
 
 def statistic_for(
-    genome: GenomeModel, chromosome: Chromosome, statistic_of: Callable[[Segregation], Statistic]
+    genome: GenomeModel, chromosome: Chromosome, statistic_of: StatisticOf
 ) -> Statistic:
     """For the chromosomes that segregate as this one does. `statistic_of` is the trait model's own."""
-    split = genome.split(chromosome)
-    if split is None or genome.interacting is None:
+    if genome.interacting is None:
         return statistic_of(genome.groups(chromosome))
     if genome.interacting.levels:
-        return _ByGroup(split, statistic_of, genome.head_start(chromosome))
+        return _ByGroup(genome, chromosome, statistic_of)
     if genome.settings.curve_is_likelihood:
-        return _BySlopeWithEm(genome, chromosome, split, statistic_of(split.additive))
-    return _BySlope(genome, split)
+        return _BySlopeWithEm(genome, chromosome, statistic_of)
+    return _BySlope(genome, chromosome)
 
 
 class _ThreeCurves(Statistic):
+    """Its block has the `_arrays` and then the `dilution`, flattened and side by side."""
+
+    def __init__(self, genome: GenomeModel, chromosome: Chromosome) -> None:
+        split = genome.split(chromosome)
+        assert split is not None
+        super().__init__(split.additive)
+        self._genome = genome
+        self._split = split
+        self._regression = genome.regression(chromosome)
+        #: Of each array at one position. They are known once a block has been made.
+        self._shapes: list[tuple[int, ...]] = []
+
     @abstractmethod
-    def _curves(self, block: Floats, batch: Batch) -> tuple[Floats, Floats]:
+    def _arrays(self, prior: Floats) -> list[Floats]:
+        """What `_curves` needs of Q."""
+
+    @abstractmethod
+    def _curves(self, arrays: list[Floats], batch: Batch) -> tuple[Floats, Floats]:
         """The full and the additive LRT, each (positions, sets)."""
 
+    def block(self, prior: Floats) -> Floats:
+        arrays = [*self._arrays(prior), dilution(self._genome, self.groups, self._regression, prior)[:, None]]
+        self._shapes = [array.shape[1:] for array in arrays]
+        return np.hstack([array.reshape(len(prior), -1) for array in arrays])
+
+    def _unpacked(self, block: Floats) -> list[Floats]:
+        places = consecutive_slices([math.prod(shape) for shape in self._shapes])
+        pieces = zip(places, self._shapes, strict=True)
+        return [np.ascontiguousarray(block[:, place]).reshape(-1, *shape) for place, shape in pieces]
+
     def lrt(self, block: Floats, batch: Batch, in_use: Ints | None = None) -> Floats:
-        return self._curves(block, batch)[0]
+        return self._curves(self._unpacked(block)[:-1], batch)[0]
 
     def highest_of_each(self, block: Floats, batch: Batch, in_use: Ints | None) -> Floats:
-        full, additive = self._curves(block, batch)
-        return np.stack([full, additive, full - additive]).max(axis=1).clip(min=0)
+        *arrays, factor = self._unpacked(block)
+        full, additive = self._curves(arrays, batch)
+        return np.stack([full, additive, factor * (full - additive)]).max(axis=1).clip(min=0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,17 +89,11 @@ class _Both(Batch):
 
 
 class _ByGroup(_ThreeCurves):
-    """A block holds the two statistics' own blocks side by side, flattened."""
-
-    def __init__(self, split: Split, statistic_of: Callable[[Segregation], Statistic], head_start: float) -> None:
-        super().__init__(split.full)
-        self._split = split
-        self._head_start = head_start
-        self._full = statistic_of(split.full)
-        self._additive = statistic_of(split.additive)
-        genotypes = split.full.design.shape[1]
-        one_position = np.full((1, genotypes, len(split.full.rows)), 1 / genotypes)
-        self._shapes = [one.block(one_position).shape[1:] for one in (self._full, self._additive)]
+    def __init__(self, genome: GenomeModel, chromosome: Chromosome, statistic_of: StatisticOf) -> None:
+        super().__init__(genome, chromosome)
+        self._head_start = genome.head_start(chromosome)
+        self._full = statistic_of(self._split.full)
+        self._additive = statistic_of(self._split.additive)
 
     @property
     def width(self) -> int:
@@ -79,8 +102,8 @@ class _ByGroup(_ThreeCurves):
     def cells_per_task(self, covariates: int) -> int:
         return self._full.cells_per_task(covariates) // 2
 
-    def block(self, prior: Floats) -> Floats:
-        return np.hstack([one.block(prior).reshape(len(prior), -1) for one in (self._full, self._additive)])
+    def _arrays(self, prior: Floats) -> list[Floats]:
+        return [self._full.block(prior), self._additive.block(prior)]
 
     def batch(self, batch: Batch) -> Batch:
         fixed = self._split.additive_columns.values[self.groups.rows].T
@@ -88,10 +111,9 @@ class _ByGroup(_ThreeCurves):
         additive = self._additive.batch(Batch(batch.y, columns, np.zeros(columns.shape[1], np.int64), batch.weights))
         return _Both(batch.y, batch.columns, batch.bits, full=self._full.batch(batch), additive=additive)
 
-    def _curves(self, block: Floats, batch: Batch) -> tuple[Floats, Floats]:
+    def _curves(self, arrays: list[Floats], batch: Batch) -> tuple[Floats, Floats]:
         assert isinstance(batch, _Both)
-        halves = zip(np.split(block, [math.prod(self._shapes[0])], axis=1), self._shapes, strict=True)
-        for_full, for_additive = (np.ascontiguousarray(half).reshape(-1, *shape) for half, shape in halves)
+        for_full, for_additive = arrays
         full = self._full.lrt(for_full, batch.full) + self._head_start
         if self._split.is_idle:
             return full, full
@@ -101,16 +123,19 @@ class _ByGroup(_ThreeCurves):
 class _BySlope(_ThreeCurves):
     """By Haley-Knott regression."""
 
-    def __init__(self, genome: GenomeModel, split: Split) -> None:
-        super().__init__(split.additive)
+    def __init__(self, genome: GenomeModel, chromosome: Chromosome) -> None:
+        super().__init__(genome, chromosome)
         assert genome.interacting is not None
         self._column = genome.sample.covariates.names.index(genome.interacting.name)
 
     def cells_per_task(self, covariates: int) -> int:
         return 8_000_000
 
-    def _curves(self, block: Floats, batch: Batch) -> tuple[Floats, Floats]:
-        return regression_curves(self.groups, block, batch, self._column)
+    def _arrays(self, prior: Floats) -> list[Floats]:
+        return [prior]
+
+    def _curves(self, arrays: list[Floats], batch: Batch) -> tuple[Floats, Floats]:
+        return regression_curves(self.groups, arrays[0], batch, self._column)
 
 
 class _BySlopeWithEm(_BySlope):
@@ -121,12 +146,11 @@ class _BySlopeWithEm(_BySlope):
     markers. Elsewhere the full curve is given as the additive one, which it cannot lie below.
     """
 
-    def __init__(self, genome: GenomeModel, chromosome: Chromosome, split: Split, additive: Statistic) -> None:
-        super().__init__(genome, split)
+    def __init__(self, genome: GenomeModel, chromosome: Chromosome, statistic_of: StatisticOf) -> None:
+        super().__init__(genome, chromosome)
         assert isinstance(genome.settings, MayInteract)
-        self._regression = genome.regression(chromosome)
         self._em = genome.settings.component_em(self._regression.mixture)
-        self._additive = additive
+        self._additive = statistic_of(self.groups)
         rows = self.groups.rows
         weights = None if genome.weights is None else genome.weights[None, rows]
         observed = Batch(
@@ -137,7 +161,8 @@ class _BySlopeWithEm(_BySlope):
     def cells_per_task(self, covariates: int) -> int:
         return 600_000
 
-    def _curves(self, block: Floats, batch: Batch) -> tuple[Floats, Floats]:
+    def _curves(self, arrays: list[Floats], batch: Batch) -> tuple[Floats, Floats]:
+        (block,) = arrays
         additive = self._additive.lrt(self._additive.block(block), self._additive.batch(batch))
         # Dealing the records out to the genotypes is the same as dealing the genotypes out to the observed records.
         dealt = np.array([self._in_order(batch, k)[self._ranks] for k in range(len(batch.y))])
@@ -149,7 +174,7 @@ class _BySlopeWithEm(_BySlope):
                 prior = np.concatenate([block[wanted[:, k]][:, :, order] for k, order in enumerate(dealt)])
                 full[positions, sets] = self._regression.lrt(self._em.logliks(prior))
 
-        first = _near_either_top(*super()._curves(block, batch))
+        first = _near_either_top(*super()._curves(arrays, batch))
         first[::_STRIDE] = True
         first[-1] = True
         fit(first)
