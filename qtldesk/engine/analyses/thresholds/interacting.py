@@ -16,9 +16,8 @@ from qtldesk.engine.analyses.thresholds.slopes import regression_curves
 from qtldesk.engine.analyses.thresholds.unequal_spread import dilution
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
 from qtldesk.engine.core.lod import LRT_PER_LOD
-from qtldesk.engine.data.interacting import Split
 from qtldesk.engine.genetics.chromosome import Chromosome
-from qtldesk.engine.genetics.segregation import Segregation
+from qtldesk.engine.genetics.segregation import Segregation, consecutive_slices
 from qtldesk.engine.models.interacting import MayInteract
 from qtldesk.engine.models.statistic import Batch, Statistic
 
@@ -29,9 +28,7 @@ _STRIDE = 8
 _NEAR_THE_TOP = 0.5 * LRT_PER_LOD
 
 
-def statistic_for(
-    genome: GenomeModel, chromosome: Chromosome, statistic_of: StatisticOf
-) -> Statistic:
+def statistic_for(genome: GenomeModel, chromosome: Chromosome, statistic_of: StatisticOf) -> Statistic:
     """For the chromosomes that segregate as this one does. `statistic_of` is the trait model's own."""
     if genome.interacting is None:
         return statistic_of(genome.groups(chromosome))
