@@ -195,6 +195,11 @@ def test_families_in_several_files_share_a_field_book(tmp_path):
     assert study.plots.layout.named == FULL
 
 
+def test_a_field_book_needs_a_column_of_lines(tmp_path):
+    with pytest.raises(InputError, match="no column names the lines"):
+        qtldesk.read(written(tmp_path, plot_rows().drop(columns="line")))
+
+
 def test_a_field_book_alone_cannot_be_mapped(tmp_path):
     with pytest.raises(InputError, match="field book alone"):
         qtldesk.scan(qtldesk.read(written(tmp_path, plot_rows())), "yield")

@@ -16,7 +16,7 @@ from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks, with_remarks
 from qtldesk.formats.drafts.draft import Findings, TraitDraft
 from qtldesk.formats.drafts.traits import read_traits
-from qtldesk.formats.fieldbook.alone import as_field_book
+from qtldesk.formats.fieldbook.alone import as_field_book, lacks_named_lines
 from qtldesk.formats.fieldbook.book import Rows, entries_of, read_book
 from qtldesk.formats.tables.cells import likely_codes
 from qtldesk.formats.tables.pieces import with_pieces_joined
@@ -24,6 +24,8 @@ from qtldesk.formats.tables.pieces import with_pieces_joined
 
 def lone_book(contents: Contents, options: ReadOptions, warnings: Remarks) -> TraitDraft | None:
     """The largest field book, if nothing else among the contents could be genotypes."""
+    if not contents.parts and len(contents.tables) == 1 and lacks_named_lines(contents.tables[0], options):
+        _refuse_unless_genotypes(contents, options)
     if contents.parts or not any(as_field_book(table, options) for table in contents.tables):
         return None
     if rqtl_layouts(contents.tables, options):
@@ -39,6 +41,13 @@ def lone_book(contents: Contents, options: ReadOptions, warnings: Remarks) -> Tr
             text = f"{table.sheet.name} was left out. Without genotypes, only one table of plots is read."
             warnings.append(Decision("preview", f"{table.sheet.title} left out", text))
     return books[chosen]
+
+
+def _refuse_unless_genotypes(contents: Contents, options: ReadOptions) -> None:
+    """Or the numbers of its layout would be taken for genotype codes."""
+    if not rqtl_layouts(contents.tables, options):
+        name = contents.tables[0].sheet.name
+        raise InputError(f"{name} looks like a field book, but no column names the lines. Head that column “line”.")
 
 
 def study_of_book(part: TraitDraft, options: ReadOptions, findings: Findings, warnings: Remarks) -> Study | None:

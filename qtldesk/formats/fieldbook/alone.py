@@ -21,6 +21,7 @@ _ENTRY_HEADING = re.compile(
 )
 _PLOT_HEADING = re.compile(r"(plot|obs|observation|unit|record)[ _.-]?(id|name|no|nr|number)?", re.IGNORECASE)
 _LEAST_ENTRIES = 3
+_MOST_COLUMNS_OF_A_PLAIN_BOOK = 30
 #: A table with more columns than this is not looked at.
 _MOST_COLUMNS = 2000
 #: So many columns with a few values, each the same in all of an entry's rows, are markers.
@@ -79,3 +80,11 @@ def _holds_markers(part: TraitDraft) -> bool:
         is_constant = np.mean(codes == codes[first_rows][entry]) >= _LEAST_AGREEING
         like_markers += bool(is_constant and 1 < len(np.unique(codes)) <= _MOST_CODES)
     return like_markers >= max(_LEAST_MARKERS, len(part.names) / 2)
+
+
+def lacks_named_lines(table: Table, options: ReadOptions) -> bool:
+    """Whether it has the headings of a field book, but no column that could name the entries."""
+    headings = table.row(0)
+    has_layout = len(set(map(part_named_by, headings)) - {None}) > 1
+    is_plain = table.shape[0] > 1 and len(headings) <= _MOST_COLUMNS_OF_A_PLAIN_BOOK
+    return has_layout and is_plain and _entry_column(table, options) is None

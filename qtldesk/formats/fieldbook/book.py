@@ -1,6 +1,7 @@
 """The rows of a table of traits become plots."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -157,6 +158,7 @@ def _columns(part: TraitDraft, options: ReadOptions) -> dict[str, Trait]:
 def _as_labels(column: Trait, cells: list[str], options: ReadOptions) -> Trait:
     """In a column of the layout, 99 is no code for a missing value, and text among numbers is one more level."""
     missing = missing_words(options)
+    cells = [unicodedata.normalize("NFKC", cell) for cell in cells]  # or full-width letters would make a further level
     written = {cell for cell in cells if cell.upper() not in missing}
     if all(map(is_number, written)) and not all(cell.isdigit() for cell in written):
         return column
