@@ -55,6 +55,8 @@ def _about_the_data(project: Project) -> list[str]:
     individuals = f"{counted(len(study.individuals), 'individual')} ({study.population.title})"
     markers = counted(study.marker_count, "marker")
     sentences = [f"QTL were mapped with QTL Desk {VERSION}, in {individuals} typed at {markers}."]
+    if not study.chromosomes:
+        sentences = [f"A trial of {counted(len(study.individuals), 'line')} was analysed with QTL Desk {VERSION}."]
     return sentences + breeding_sentences(study) + [edit_sentence(edit) for edit, _ in project.edits]
 
 

@@ -142,6 +142,13 @@ def test_two_rows_of_headings(read, tmp_path, top):
     assert len(plots.column("environment").levels) == 2
 
 
+def test_an_environment_in_which_only_one_trait_was_measured(read, tmp_path):
+    path = tmp_path / "book.csv"
+    rows = wide_rows(str).assign(more=1.5).to_csv(index=False, header=False)
+    path.write_text(",yield,,,malt,\nline,MN92,ID91,NY92,MN92,ID91\n" + rows)
+    assert read(path).plots.column("environment").levels == ("MN92", "ID91", "NY92")
+
+
 @pytest.mark.parametrize(
     "headings",
     [

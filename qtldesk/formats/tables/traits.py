@@ -98,18 +98,23 @@ def _has_second_headings(table: Table, index: int) -> bool:
 
 
 def _under_groups(groups: list[str], headings: list[str], index: int) -> list[str] | None:
-    """Each heading with its group's name, where it needs that to differ from the others. None if that does not help.
+    """The headings, with the name of each group that needs it to tell its own apart. None if that does not help.
 
     Years and environments need it too, since they name no trait.
     """
-    above = ""
+    spread: list[str] = []
+    for k, group in enumerate(groups):
+        spread.append("" if k == index else group or (spread[-1] if spread else ""))
+    in_need = {
+        above
+        for above, heading in zip(spread, headings, strict=True)
+        if heading and (headings.count(heading) > 1 or _ONLY_A_PLACE.fullmatch(heading))
+    }
     joined = []
-    for k, (group, heading) in enumerate(zip(groups, headings, strict=True)):
-        above = "" if k == index else group or above
-        is_enough = headings.count(heading) == 1 and not _ONLY_A_PLACE.fullmatch(heading)
+    for group, above, heading in zip(groups, spread, headings, strict=True):
         if not heading:
             joined.append(group)
-        elif is_enough or above in ("", heading):
+        elif above not in in_need or above in ("", heading):
             joined.append(heading)
         else:
             joined.append(f"{above} {heading}")
