@@ -8,6 +8,7 @@ from typing import Any
 from qtldesk.engine.analyses.estimates.result import Estimate
 from qtldesk.engine.analyses.find.clusters import Cluster, clusters_of
 from qtldesk.engine.analyses.find.result import Findings, FoundQtl, MappedTrait
+from qtldesk.engine.analyses.scan.result import part_column
 from qtldesk.engine.core.meaning import A, D
 from qtldesk.engine.core.notice import Code, notices_with
 from qtldesk.engine.core.prose import counted, listing
@@ -56,8 +57,15 @@ class FindResult(Tabular):
     def columns(self) -> tuple[str, ...]:
         own = (label for label in self.labels if label not in _USUAL_COLUMNS)
         joint = dict.fromkeys(name for trait, one in self.findings.with_traits() for name in _of_joint(trait, one))
+        further = dict.fromkeys(name for one in self.findings.qtl for name in _of_parts(one) if name not in joint)
         chances = _CHANCE_COLUMNS if any(one.event for one in self.findings.qtl) else ()
-        return (*_USUAL_COLUMNS, *(name for label in own for name in (label, f"{label}_se")), *joint, *chances)
+        return (
+            *_USUAL_COLUMNS,
+            *(name for label in own for name in (label, f"{label}_se")),
+            *joint,
+            *chances,
+            *further,
+        )
 
     def rows(self) -> Iterator[list[Any]]:
         columns = self.columns
@@ -96,6 +104,7 @@ def _values(trait: MappedTrait, one: FoundQtl) -> dict[str, Any]:
         "lod_alone": one.lod_alone,
         "p_is_bound": one.judged.is_bound,
     }
+    values |= _of_parts(one)
     for estimate in one.estimates:
         label = label_of(estimate)
         values |= {label: estimate.estimate, f"{label}_se": estimate.se}
@@ -123,6 +132,14 @@ def _of_chances(one: FoundQtl) -> dict[str, Any]:
         values |= {"odds_ratio_from": ratio.low, "odds_ratio_to": ratio.high}
     if one.acts_on is not None:
         values["acts_on"] = " and ".join(predictor or "rest" for predictor in one.acts_on) or None
+    return values
+
+
+def _of_parts(one: FoundQtl) -> dict[str, float]:
+    """The LOD and p of each further curve of the trait's scan, at the QTL."""
+    values: dict[str, float] = {}
+    for key, part in one.judged.parts:
+        values |= {part_column(key): part.peak.lod, f"p_{key}": part.p}
     return values
 
 

@@ -9,6 +9,7 @@ from qtldesk.project import glossary
 from qtldesk.project.blocks import Cell, Column, QtlMapFigure, Row, Table
 from qtldesk.project.results.found import FindResult, label_of
 from qtldesk.project.wording.chances import ODDS, odds_cell, odds_of_found, part_text
+from qtldesk.project.wording.interacting import DEPENDENCE_COLUMN, dependence_cell
 from qtldesk.project.wording.joint import STABILITY_COLUMN, stability_cell
 from qtldesk.project.wording.numbers import (
     SE_COLUMN,
@@ -86,12 +87,20 @@ def qtl_table(study: Study, result: FindResult, about_the_lod: str = _GIVEN_ALL)
     """Each row's subject is its trait and its QTL."""
     place_of = {chromosome.name: place for place, chromosome in enumerate(study.chromosomes)}
     rows = [_qtl_row(trait, one, result.labels, place_of) for trait, one in result.findings.with_traits()]
-    last = (_ODDS_COLUMN, _PART_COLUMN, _EXPLAINED_COLUMN, _RAISED_BY_COLUMN, STABILITY_COLUMN, METHOD_COLUMN)
+    last = (
+        _ODDS_COLUMN,
+        _PART_COLUMN,
+        _EXPLAINED_COLUMN,
+        _RAISED_BY_COLUMN,
+        STABILITY_COLUMN,
+        DEPENDENCE_COLUMN,
+        METHOD_COLUMN,
+    )
     columns = (*_PLACE_COLUMNS, *_TEST_COLUMNS, *map(_estimate_column, result.labels), *last)
     table = Table(
         "QTL of all traits", columns, rows, rows_to_print=_ALL_ROWS, caption=_caption(study, result, about_the_lod)
     )
-    return table.without_empty(_ODDS_COLUMN, _PART_COLUMN, STABILITY_COLUMN, _RAISED_BY_COLUMN)
+    return table.without_empty(_ODDS_COLUMN, _PART_COLUMN, STABILITY_COLUMN, DEPENDENCE_COLUMN, _RAISED_BY_COLUMN)
 
 
 def _estimate_column(label: str) -> Column:
@@ -119,6 +128,7 @@ def _qtl_row(trait: MappedTrait, one: FoundQtl, labels: list[str], place_of: dic
         (_NOTHING if one.r2 is None else percent(one.r2), one.r2 or 0.0),
         (one.raised_by or "", one.raised_by or ""),
         (stability, stability),
+        dependence_cell(trait.model, one.judged),
         (method_text(trait), trait.model.key),
         subject=(trait, one),
         group=f"{_traits_text(trait)} ({method_text(trait)}; n = {trait.n:,})",

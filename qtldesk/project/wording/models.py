@@ -15,6 +15,7 @@ from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.project import glossary
 from qtldesk.project.blocks import TITLE, Cell, Column, Row, Table
 from qtldesk.project.results.models import InteractionsResult, PredictionsResult
+from qtldesk.project.wording.interacting import dependence_sentence
 from qtldesk.project.wording.lines import overall_sentence
 from qtldesk.project.wording.numbers import (
     ESTIMATE_COLUMNS,
@@ -86,7 +87,7 @@ def about_model(fit: FitResult) -> str:
 def qtl_sentences(fit: FitResult) -> list[str]:
     sentences = []
     for count, qtl in enumerate(fit.qtl, 1):
-        text = f"{qtl.sentence} {overall_sentence(fit, count)}".strip()
+        text = " ".join(filter(None, (qtl.sentence, overall_sentence(fit, count), dependence_sentence(qtl))))
         if text:
             sentences.append(f"Q{count}: {text}")
     return sentences

@@ -118,7 +118,10 @@ def _in_map_order(peaks: list[JudgedPeak], scan: ScanResult, test: PermutationRe
             threshold = test.region_of(curve.chromosome).threshold()
             alone = float(np.interp(one.peak.position, curve.positions, curve.lod))
             trait = scan.settings.model.trait
-            found.append(FoundQtl(name="", trait=trait, judged=one, threshold=threshold, lod_alone=alone))
+            # A curve given the other QTL has no further curves, so these are the scan's own.
+            peak = replace(one.peak, parts=curve.parts_at(one.peak.position))
+            judged = replace(one, peak=peak, parts=test.judge(peak).parts)
+            found.append(FoundQtl(name="", trait=trait, judged=judged, threshold=threshold, lod_alone=alone))
     return found
 
 
