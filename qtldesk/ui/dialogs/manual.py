@@ -19,6 +19,7 @@ PAGES = (
     "window",
     "classroom",
     "trials",
+    "interacting",
     "projects",
     "methods",
     "validation",
