@@ -124,8 +124,8 @@ def _require_a_maximum(values: Values, likelihood: JointLikelihood) -> None:
     involved = listing(np.array(values.names)[weights > 0.05 * weights.max()])
     if likelihood.is_complete:
         raise InputError(
-            f"Among {involved}, one follows exactly from the others or from the covariates, as a sum or an average "
-            "does. Leave it out."
+            f"The values of {involved} are tied: one follows exactly from the others or from the covariates, as a sum "
+            "or an average does. Leave it out."
         )
     raise InputError(
         f"The covariances of {involved} cannot be estimated: too few lines have a value in all of them, or one follows "
