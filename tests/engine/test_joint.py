@@ -227,3 +227,8 @@ def test_analyses_of_one_value_refuse_the_joint_model(analysis):
 def test_a_study_without_a_field_book_has_no_environments():
     with pytest.raises(qtldesk.InputError, match="Environment"):
         qtldesk.scan(replace(altered(lambda table: table), plots=None), "yield", **JOINTLY)
+
+
+def test_an_option_that_the_joint_model_lacks_is_named_beside_the_one_that_chose_it():
+    with pytest.raises(qtldesk.InputError, match="“Environment” and “Cofactors” cannot be used together"):
+        qtldesk.scan(altered(lambda table: table), "yield", cofactors=["D1M1"], **JOINTLY)

@@ -74,7 +74,7 @@ def choose_model(
     candidates = _candidates(study, method, trait_model or TraitModel.trait_model)
     kind = min(candidates, key=lambda model: len(_lacking(model, essential)))
     for one in _lacking(kind, essential):
-        raise _refusal(study, kind, one)
+        raise _clash(study, essential) or _refusal(study, kind, one)
     model = kind(**{name: value for name, value in stated.items() if name in kind.option_names()})
 
     unused = [one for one in asked if one in _lacking(kind, asked) or one.name in model.idle_options]
@@ -117,6 +117,17 @@ def _candidates(study: Study, method: str | None, trait_model: str) -> list[type
 
 def _lacking(model: type[TraitModel], options: list[Option]) -> list[Option]:
     return [one for one in options if one.name not in model.option_names()]
+
+
+def _clash(study: Study, essential: list[Option]) -> InputError | None:
+    """Where one option asks for a joint model that lacks another, neither method is worth suggesting."""
+    for model in (model for model in models_for(study) if model.is_joint):
+        lacking = _lacking(model, essential)
+        its_own = [one for one in _lacking(IntervalMapping, essential) if one not in lacking]
+        if its_own and lacking:
+            reason = f"The options “{its_own[0].label}” and “{lacking[0].label}” cannot be used together."
+            return InputError(reason, setting=lacking[0].flag.replace("-", "_"))
+    return None
 
 
 def _refusal(study: Study, kind: type[TraitModel], one: Option) -> InputError:

@@ -67,7 +67,7 @@ def about_the_qtl(genome: JointGenome, joint: JointEffects) -> str:
 def _about_the_traits(study: Study, joint: JointEffects) -> str:
     sentences = [f"The {parent} allele raises {listing(names)}." for parent, names in _by_parent(study, joint).items()]
     shares = (f"{max(share, 0):.1%} in {name}" for name, share in zip(joint.names, joint.shares, strict=True))
-    sentences.append(f"Of the variance, it explains {listing(shares, most=8)}.")
+    sentences.append(f"Of the variance, it explains {listing(shares, most=8)}: on average {joint.share:.1%}.")
     return " ".join([*sentences, "One QTL cannot be told here from closely linked ones that each affect one trait."])
 
 
@@ -145,8 +145,8 @@ def about_the_peak(peak: Peak, scanned: Scanned, position: float) -> list[str]:
     doubts = list(peak.doubts)
     if len(scanned.peaks) > 1:
         doubts.append(
-            "This chromosome has linked QTL, whose effects are mixed into these. For effects and a verdict that allow "
-            "for each other, fit them in one model, as Find all QTL does."
+            "This chromosome has linked QTL, whose effects are mixed into these. For effects that allow for each "
+            "other, fit them in one model, as Find all QTL does."
         )
     elif peak not in scanned.peaks or not peak.covers(position):
         doubts.append(

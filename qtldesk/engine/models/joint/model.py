@@ -130,7 +130,7 @@ class SeveralTraits(JointModel):
     key = "traits"
     method = "traits"
     title = "Several traits together"
-    short_title = "jointly"
+    short_title = "joint scan"
     hint = "Several traits together can find a QTL that is too weak in each of them alone."
     in_prose = "multivariate regression"
     has_one_unit = False
