@@ -248,6 +248,14 @@ class FamilyCurvesFigure(Figure):
 
 
 @dataclass(frozen=True, eq=False)
+class ChanceFigure(Figure):
+    """The chance that the `event` happens, by QTL genotype."""
+
+    classes: tuple[GenotypeClass, ...]
+    event: str
+
+
+@dataclass(frozen=True, eq=False)
 class GenotypeFigure(Figure):
     """The trait by QTL genotype."""
 

@@ -38,6 +38,7 @@ _CAPTIONS: dict[type[blocks.Figure], str | Callable[[Any], str]] = {
     blocks.DesignFigure: "The lines, and the crosses among them.",
     blocks.FamilyCurvesFigure: "The LOD along the genome in each family alone.",
     blocks.GenotypeFigure: "The individuals by their likeliest QTL genotype, and each genotype's mean ± 1 SE.",
+    blocks.ChanceFigure: "Each QTL genotype's chance with its 95% interval, and the counts of its likeliest members.",
     blocks.AllelesFigure: "Each line's allele effect, with its 95% interval.",
     blocks.SpreadFigure: lambda figure: f"The QTL's effect by {figure.noun}, with 95% intervals.",
     blocks.ResemblanceFigure: "The correlation of full sibs, by their sharing of genes at the QTL.",

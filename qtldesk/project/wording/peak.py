@@ -7,7 +7,9 @@ from qtldesk.engine.analyses.estimates.result import FitResult, Qtl, SibPairs
 from qtldesk.engine.analyses.thresholds.significance import p_text
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.prose import capitalised
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.cross_model import CrossModel
 from qtldesk.project import glossary
 from qtldesk.project.blocks import (
     SUBSECTION,
@@ -15,6 +17,7 @@ from qtldesk.project.blocks import (
     AllelesFigure,
     Block,
     Cell,
+    ChanceFigure,
     Column,
     Figure,
     GenotypeFigure,
@@ -27,6 +30,7 @@ from qtldesk.project.blocks import (
     Text,
 )
 from qtldesk.project.results.scans import Pick
+from qtldesk.project.wording.chances import chance_table, odds_table
 from qtldesk.project.wording.interacting import contrast_rows, dependence_sentence
 from qtldesk.project.wording.joint import effect_blocks
 from qtldesk.project.wording.lines import ALLELE_AXIS_TITLE, line_table, overall_sentence, sharing_sentence
@@ -145,11 +149,37 @@ class PeakWording:
         if self.fit.variances:
             return share_table(self.fit)
         rows = []
-        for genotype in self.qtl.classes:
+        for genotype in self.qtl.classes if self._has_means else ():
             count = len(genotype.values)
             title = Cell(f"{genotype.mean.name} (n = {count})", {TITLE: genotype.mean.name, "n": count})
             rows.append(estimate_row(title, genotype.mean, glossary.GENOTYPE_MEAN))
-        return Table("Genotype means", (Column("Genotype"), Column("Mean", numeric=True), SE_COLUMN), rows)
+        return Table("Genotype means", self._mean_columns, rows)
+
+    @property
+    def _has_means(self) -> bool:
+        """A binary trait has only chances."""
+        return not self.qtl.event or self.qtl.acts_on is not None
+
+    @property
+    def _mean_columns(self) -> tuple[Column, ...]:
+        model = self.fit.settings.model
+        if self.qtl.acts_on is None or not isinstance(model, CrossModel):
+            return Column("Genotype"), Column("Mean", numeric=True), SE_COLUMN
+        average = Column(capitalised(model.average), numeric=True)
+        return Column("Outside the spike", exported_as="Genotype"), average, SE_COLUMN
+
+    @property
+    def chances(self) -> Table:
+        return chance_table([self.qtl])
+
+    @property
+    def odds_ratios(self) -> Table:
+        return odds_table([self.qtl])
+
+    @property
+    def chance_figure(self) -> ChanceFigure | None:
+        is_drawn = self.qtl.event and self.study.can(Capability.ONE_CROSS)
+        return ChanceFigure(self.qtl.classes, self.qtl.event) if is_drawn else None
 
     @property
     def figure(self) -> Figure | None:
@@ -160,9 +190,11 @@ class PeakWording:
             return ResemblanceFigure(self.fit.resemblance)
         if not self.study.can(Capability.ONE_CROSS) or self.qtl.joint is not None:
             return None
+        if not self._has_means:
+            return None
         model = self.fit.settings.model
         is_adjusted = model.covariates or model.is_composite
-        return GenotypeFigure(self.qtl.classes, f"{model.trait}, adjusted" if is_adjusted else model.trait)
+        return GenotypeFigure(self.qtl.classes, f"{model.mean_title}, adjusted" if is_adjusted else model.mean_title)
 
     def doubts(self, *, beside: Collection[str] = (), outdated: bool = False) -> list[str]:
         """Those in `beside` are shown with the scan, and are repeated only where they may explain a gap."""
@@ -193,7 +225,13 @@ class PeakWording:
             blocks.append(line_table(self.fit))
             blocks.append(Text(overall_sentence(self.fit)))
             blocks.append(Text(sharing_sentence(self.fit)))
-        blocks += [self.estimates, self.intervals, self.means]
+        blocks += [self.estimates, self.intervals]
+        if self.qtl.event:
+            blocks += [self.chances, self.odds_ratios]
+        if self.chance_figure is not None:
+            blocks.append(self.chance_figure)
+        if self._has_means:
+            blocks.append(self.means)
         if self.figure is not None:
             blocks.append(self.figure)
         return blocks

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QBoxLayout, QLabel, QWidget
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.project import glossary
 from qtldesk.project.analyses.search import SEARCH
-from qtldesk.project.blocks import Figure, GenotypeFigure, ResemblanceFigure, SibPairsFigure
+from qtldesk.project.blocks import Figure, GenotypeFigure, ResemblanceFigure, SibPairsFigure, Table
 from qtldesk.project.wording.found import listed_verdict
 from qtldesk.project.wording.peak import PeakWording
 from qtldesk.ui.kit.notices import explain
@@ -16,6 +16,7 @@ from qtldesk.ui.panes.fit_pane import FitPane
 from qtldesk.ui.panes.joint_effects import JointEffectsView
 from qtldesk.ui.panes.line_effects import LineEffects
 from qtldesk.ui.plots.by_genotype import ByGenotypePlot
+from qtldesk.ui.plots.chances import ChancePlot
 from qtldesk.ui.plots.resemblance import ResemblancePlot
 from qtldesk.ui.plots.sib_pairs import SibPairsPlot
 from qtldesk.ui.state.listed import listed_trait
@@ -40,6 +41,9 @@ class PeakPane(FitPane):
         self.flanks = label("", "muted", wrap=True, hint=glossary.FLANKS)
         self.flanks.setIndent(7)
         self.plot = OnDemand(ByGenotypePlot)
+        self.chance_plot = OnDemand(ChancePlot)
+        self.chances = CompactTable("Chances")
+        self.odds_ratios = CompactTable("Odds ratios")
         self.resemblance = OnDemand(ResemblancePlot)
         self.sib_pairs = OnDemand(SibPairsPlot)
         self.means = CompactTable("Genotype means")
@@ -55,9 +59,11 @@ class PeakPane(FitPane):
         top = column(self.headline(glossary.EXPLAINED), *words, margins=(6, 0, 4, 0))
         numbers = column(top, self.joint, self.lines, self.estimates, self.intervals, self.flanks, STRETCH, spacing=5)
         plots: list[QWidget] = [self.plot, self.resemblance, self.sib_pairs]
-        for plot in plots:
+        for plot in (*plots, self.chance_plot):
             plot.setMinimumHeight(130)
-        picture = column(*plots, self.means, row(self.model, margins=(4, 0, 0, 0)), grow=self.plot)
+        of_chances = (self.chance_plot, self.chances, self.odds_ratios)
+        picture = column(*of_chances, *plots, self.means, row(self.model, margins=(4, 0, 0, 0)), grow=self.plot)
+        picture.setStretchFactor(self.chance_plot, 1)
         self._both = QBoxLayout(QBoxLayout.Direction.TopToBottom)
         self._both.setContentsMargins(0, 0, 0, 0)
         self._both.addLayout(numbers)
@@ -75,7 +81,15 @@ class PeakPane(FitPane):
     def cells(self) -> list[list[str]]:
         cells = [[self.title.text()], ["LOD", self.lod.text()], ["LRT", self.lrt.text()]]
         cells += [["Variance explained", self.explained.text()], [self.flanks.text()], [self.model.text()]]
-        for table in (self.joint.table, self.lines.table, self.estimates, self.intervals, self.means):
+        for table in (
+            self.joint.table,
+            self.lines.table,
+            self.estimates,
+            self.intervals,
+            self.chances,
+            self.odds_ratios,
+            self.means,
+        ):
             if table.isVisibleTo(self):
                 cells += [[], *table.cells()]
         cells += [[], [self.verdict.text()]]
@@ -120,6 +134,7 @@ class PeakPane(FitPane):
         self._show_words(wording)
         self._show_tables(wording)
         self._show_figure(wording.figure)
+        self._show_chances(wording)
         self.model.setText(f"n = {fit.n:,}; {scan.title}")
         self.snap_button.setVisible(pick.on_outcome.is_by_hand and not self._verdict_of_the_table(pick))
         self.add_button.setVisible(SEARCH.needs <= scan.study.capabilities and not fit.settings.model.is_joint)
@@ -145,7 +160,7 @@ class PeakPane(FitPane):
     def _show_tables(self, wording: PeakWording) -> None:
         self.estimates.set_table(wording.estimates)
         self.intervals.set_table(wording.intervals)
-        self.means.set_table(wording.means)
+        _fill(self.means, wording.means)
         self.joint.setVisible(wording.qtl.joint is not None)
         if wording.qtl.joint is not None:
             self.joint.show_fit(wording.fit)
@@ -154,6 +169,14 @@ class PeakPane(FitPane):
         self.lines.setVisible(bool(wording.fit.line_sets))
         if wording.fit.line_sets:
             self.lines.show_fit(wording.fit)
+
+    def _show_chances(self, wording: PeakWording) -> None:
+        _fill(self.chances, wording.chances)
+        _fill(self.odds_ratios, wording.odds_ratios)
+        figure = wording.chance_figure
+        self.chance_plot.setVisible(figure is not None)
+        if figure is not None:
+            self.chance_plot.widget.show_classes(figure.classes, figure.event)
 
     def _show_figure(self, figure: Figure | None) -> None:
         """The plots are kept and refilled, since making one anew at each step of a drag would be slow."""
@@ -176,6 +199,12 @@ class PeakPane(FitPane):
         pick = self._workspace.picking.pick
         if pick is not None:
             self._workspace.picking.pick_peak(pick.scan, pick.chromosome, pick.position)
+
+
+def _fill(view: CompactTable, table: Table) -> None:
+    """A table without rows takes no room."""
+    view.set_table(table)
+    view.setVisible(bool(table.rows))
 
 
 def _say(line: QLabel, text: str) -> None:

@@ -15,6 +15,7 @@ from qtldesk.project import blocks
 from qtldesk.ui.kit.look import Proportioned, units_per_mm
 from qtldesk.ui.plots.alleles import AllelePlot
 from qtldesk.ui.plots.by_genotype import ByGenotypePlot
+from qtldesk.ui.plots.chances import ChancePlot
 from qtldesk.ui.plots.correlations import CorrelationsPicture
 from qtldesk.ui.plots.curves import CurvesDrawing
 from qtldesk.ui.plots.design import DesignDiagram
@@ -115,6 +116,12 @@ def _by_genotype(figure: blocks.GenotypeFigure) -> Drawing:
     return Drawing(plot, *_SMALL)
 
 
+def _chances(figure: blocks.ChanceFigure) -> Drawing:
+    plot = ChancePlot()
+    plot.show_classes(figure.classes, figure.event)
+    return Drawing(plot, *_SMALL)
+
+
 def _alleles(figure: blocks.AllelesFigure) -> Drawing:
     plot = AllelePlot()
     plot.show_effects(figure.sets, figure.axis_title)
@@ -195,6 +202,7 @@ _KINDS: dict[type[blocks.Figure], Callable[[Any], Drawing]] = {
     blocks.MaximaFigure: _maxima,
     blocks.DesignFigure: _design,
     blocks.FamilyCurvesFigure: _family_curves,
+    blocks.ChanceFigure: _chances,
     blocks.GenotypeFigure: _by_genotype,
     blocks.AllelesFigure: _alleles,
     blocks.SpreadFigure: _alleles,
