@@ -107,6 +107,7 @@ class OptionsPanel(QFrame):
         for name, control in self.controls.items():
             control.widget.setToolTip(tip(_HINTS.get(name) or f"{capitalised(control.option.help)}."))
             control.changed.connect(self._show_what_applies)
+        self.line_values.box.currentIndexChanged.connect(self._show_what_applies)
         workspace.opened.connect(self._restore_defaults)
         workspace.trait_changed.connect(self._follow_study)  # which is also sent after every edit
 

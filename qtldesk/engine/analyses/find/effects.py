@@ -20,6 +20,7 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.meaning import ADDITIVE, SPIKE
 from qtldesk.engine.core.run import Progress, Run, held_at
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trials.traits import without_trait
 from qtldesk.engine.models.cross_model import as_cross_model
 
 # Chance correlation with the other QTL can leave a small share this far below zero.
@@ -69,7 +70,7 @@ def _with_scores(study: Study, scan: ScanResult) -> Study | None:
         return None
     # As a trait that the field book does not have, they are not adjusted again.
     scored = replace(trait, values=scores, levels=None, derivation=None)
-    plots = study.plots and replace(study.plots, columns={})
+    plots = study.plots and without_trait(study.plots, trait.name)
     return replace(study, traits={**study.traits, trait.name: scored}, plots=plots)
 
 

@@ -84,6 +84,13 @@ def _transformed_afterwards(study: Study, name: str, derivation: Derivation, lay
     return _with_trait(study, transform.applied_to(original, name)), notes
 
 
+def without_trait(plots: Plots, trait: str) -> Plots:
+    """The field book, were this trait not from it."""
+    columns = {name: column for name, column in plots.columns.items() if name != trait}
+    portions = {name: portion for name, portion in plots.portions.items() if name != trait}
+    return replace(plots, columns=columns, portions=portions)
+
+
 def parents_in(plots: Plots, means: LineMeans) -> tuple[tuple[str, float], ...]:
     kind_of = dict(zip(plots.entries, plots.kinds, strict=True))
     return tuple((name, mean) for name, _, mean in means.others if kind_of[name] is EntryKind.PARENT)
