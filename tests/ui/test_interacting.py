@@ -17,17 +17,17 @@ def test_the_choice_appears_once_a_column_could_interact(user):
 def test_three_curves_from_the_scan_to_the_reopened_project(user):
     user.simulate(Design(effect=0.5, interaction=2.5, spread=1).study())
     user.choose(user.window.toolbar.trait, "y")
+    user.choose(user.window.toolbar.method, "Haley-Knott")
     user.window.toolbar.options_button.setChecked(True)
     user.choose(user.window.options.controls["interacting"].widget, "c")
     user.scan()
     user.workspace.thresholds.start(user.workspace.scans.current, 100)
     user.wait()
-    page = user.bench.results.curves
+    page = user.bench.results.scans
     assert [entry.text.split(":")[0] for entry in page.key.entries] == ["Full", "Additive", "Interaction"]
     assert len({line.getData()[1][0] for line in user.plot.threshold_lines.values()}) == 3
     headings, top, *_ = page.peaks.cells()
     assert "p <" in top[headings.index("Interaction")]
-    assert "--interacting c" in " ".join(user.copy_command("The scan"))
 
     user.click_curve("1", 30)
     assert "The effect depends on c (p <" in user.bench.peak.further.text()
@@ -40,4 +40,5 @@ def test_three_curves_from_the_scan_to_the_reopened_project(user):
 
     user.drop(user.save("Save", "interacting.qtldesk"))
     assert user.bench.peak.further.text() == said
-    assert user.bench.results.curves.peaks.cells()[1] == top
+    assert "--interacting=c" in user.copy_command("The scan")
+    assert user.bench.results.scans.peaks.cells()[1] == top

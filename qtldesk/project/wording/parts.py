@@ -27,15 +27,17 @@ def part_cell(part: CurvePart, peak: Peak, judged: JudgedPeak | None) -> tuple[s
 
 
 def parts_line(pick: Pick) -> str:
-    """Each further curve's LOD at the position. Empty without any."""
+    """A line for each further curve, with its LOD at the position. Empty without any."""
     outcome = pick.outcome
     lods = dict(outcome.curve_of[pick.chromosome].parts_at(pick.position))
     judged = pick.judged_parts
     clauses = []
     for part in outcome.settings.model.parts:
-        chance = f" ({judged[part.key].p_clause})" if part.key in judged else ""
+        chance = ""
+        if outcome.test is not None and part.key in judged:
+            chance = f" ({outcome.test.qualified(judged[part.key].p_clause)})"
         clauses.append(f"{part.title}: LOD {lods[part.key]:.2f}{chance}")
-    return "; ".join(clauses)
+    return "\n".join(clauses)
 
 
 def curves_sentence(model: TraitModel) -> str:
