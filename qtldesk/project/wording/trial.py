@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from qtldesk.engine.analyses.summary.correlations import Correlations
 from qtldesk.engine.analyses.trial.outliers import FALSE_ALARMS
 from qtldesk.engine.analyses.trial.trial import Trial
 from qtldesk.engine.core.prose import counted, significant
@@ -60,7 +61,7 @@ def heritability_sentence(trial: Trial) -> str:
 def variance_table(trial: Trial) -> Table:
     titles = dict(_TERMS)
     if len(trial.field.environments) > 1 and LINE_BY_ENVIRONMENT not in trial.variances:
-        titles[RESIDUAL] = "Residual, with line × env."
+        titles[RESIDUAL] = "Residual and G × E"
     total = sum(trial.variances.values())
     rows = [
         Row((titles.get(term, term), Cell(significant(variance), variance), percent(variance / total, 0)))
@@ -128,6 +129,13 @@ def plot_sentence(trial: Trial, plots: Plots, place: int) -> str:
     if math.isnan(residual):
         return sentence
     return f"{sentence}, which is {abs(residual):.1f} SE {'above' if residual > 0 else 'below'} what was expected."
+
+
+def correlation_sentence(correlations: Correlations, first: int, second: int) -> str:
+    r = correlations.r[first, second]
+    found = "no correlation can be computed" if math.isnan(r) else f"r {r:.2f}"
+    lines = counted(int(correlations.n[first, second]), "line")
+    return f"{correlations.traits[first]} and {correlations.traits[second]}: {found}, from {lines} in both."
 
 
 def arrangement_sentence(is_true_to_place: tuple[bool, ...]) -> str:

@@ -14,7 +14,7 @@ from qtldesk.project.analyses.trial import TRIAL, TrialEntry
 from qtldesk.project.wording import trial as wording
 from qtldesk.ui.kit.notices import Notices, explain
 from qtldesk.ui.kit.tables import CompactTable, RowsTable
-from qtldesk.ui.kit.widgets import STRETCH, button, column, holding, label, row, scrolling, select, shared
+from qtldesk.ui.kit.widgets import STRETCH, ElidedLabel, button, column, holding, label, row, scrolling, select, shared
 from qtldesk.ui.pages.page import Page
 from qtldesk.ui.pages.trial.choosers import Choosers
 from qtldesk.ui.pages.trial.field_tab import FieldTab
@@ -60,11 +60,13 @@ class TrialPage(Page):
         self.correlations = CorrelationsPicture()
         self.correlations.setAccessibleName("Correlations between the environments")
         self.by_environment = RowsTable("Adjusted means in each environment")
+        self.readout = ElidedLabel(_ABOUT_ENVIRONMENTS, "muted")
         self.tabs = QTabWidget()
         self._lay_out()
 
         self._fit.changed.connect(self._show)
         self.choosers.trait_chosen.connect(workspace.set_trait)
+        self.correlations.hovered.connect(self._read)
         self.choosers.changed.connect(self._look)
         workspace.opened.connect(self._start_afresh)
         workspace.restored.connect(self._start_afresh)
@@ -79,8 +81,7 @@ class TrialPage(Page):
         self.tabs.addTab(holding(column(above_lines, self.lines, margins=(4, 6, 0, 0), grow=self.lines)), "Lines")
         self.tabs.addTab(self.field, "Field")
         halves = shared(row(self.correlations, self.by_environment), 1, 1)
-        about_environments = label(_ABOUT_ENVIRONMENTS, "muted", wrap=True)
-        self._environments = holding(column(about_environments, halves, margins=(4, 6, 0, 0), grow=halves))
+        self._environments = holding(column(self.readout, halves, margins=(4, 6, 0, 0), grow=halves))
         self.tabs.addTab(self._environments, "Environments")
 
         summary = (self.heritability, self.about, self.variances, self.joint_button, self.notes, self.others)
@@ -192,6 +193,13 @@ class TrialPage(Page):
         made = made_by(study, self._edit().adjustment)
         self.traits_button.setEnabled(not made)
         self.traits_button.setText(f"Made {counted(len(made), 'trait')}" if made else "Make adjusted means traits")
+
+    def _read(self, first: int, second: int) -> None:
+        correlations = self._fit.result.trial.correlations if self._fit.result else None
+        if correlations is None or first == second:  # the diagonal, or no cell
+            self.readout.setText(_ABOUT_ENVIRONMENTS)
+        else:
+            self.readout.setText(wording.correlation_sentence(correlations, first, second))
 
     def _edit(self) -> Edit:
         result = self._fit.result
