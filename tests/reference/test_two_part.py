@@ -17,7 +17,7 @@ def test_the_three_curves_agree_with_rqtl(reference):
 
 
 def test_find_reaches_the_qtl_of_listeria_unaided(reference):
-    found = qtldesk.find(qtldesk.read(reference / "data/rqtl/listeria.csv"), ["T264"], n=100).to_dict()["qtl"]
+    found = qtldesk.find(qtldesk.read(reference / "data/listeria/listeria.csv"), ["T264"], n=100).to_dict()["qtl"]
     acts_on = {one["chr"]: one["acts_on"] for one in found}
     assert acts_on["5"] == "spike"
     assert "spike" in acts_on["13"]

@@ -62,6 +62,7 @@ def test_a_stopped_test_is_provisional_and_its_verdicts_follow_p(user):
 def test_a_spike_is_named_on_every_result_of_its_trait(user):
     user.open(with_trait(spiked(small_study()), "other", np.random.default_rng(1).standard_normal(120)))
     results = user.bench.results
+    user.choose(user.window.toolbar.method, "Interval mapping")
     user.turn_to("Pairs")
     user.press("Scan pairs")
     user.wait()
@@ -72,10 +73,9 @@ def test_a_spike_is_named_on_every_result_of_its_trait(user):
     user.wait()
     assert "has a spike" in results.doubts.sentences[0]
     assert any("has a spike" in text for text in user.bench.model.doubts.sentences)
-    user.press("Use the rank-based scan")
+    user.press("Use the two-part model")
     user.wait()
-    assert user.workspace.scans.current.title == "trait, rank-based"
-    assert "has a spike" in results.doubts.sentences[0]
+    assert user.workspace.scans.current.title.startswith("trait, two-part")
 
 
 def test_an_empty_search_says_why(user):

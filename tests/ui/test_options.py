@@ -8,7 +8,7 @@ import pytest
 from qtldesk.engine.core.options import option, options_of
 from qtldesk.engine.models import registry
 from qtldesk.engine.models.haley_knott import HaleyKnott
-from qtldesk.engine.models.rank_scan import RankScan
+from qtldesk.engine.models.two_part.model import TwoPart
 from tests.engine.test_permutations import spiked
 from tests.support import family_study, lines_study, small_study, with_trait
 
@@ -48,9 +48,10 @@ def test_an_option_that_other_choices_leave_idle_is_disabled_and_not_recorded(us
     assert user.window.toolbar.scan_settings().model.differences() == ["flanking markers"]
 
 
-def test_ranks_are_one_click_away_from_a_variance_for_each_family(user):
+def test_the_fitting_model_is_one_click_away_from_a_variance_for_each_family(user):
     study = lines_study()
     user.simulate(with_trait(spiked(study), "age", np.sin(np.arange(len(study.individuals)))))
+    user.choose(user.window.toolbar.method, "Interval mapping")
     user.click(user.window.toolbar.options_button)
     controls = user.window.options.controls
     user.choose(controls["variances"].widget, "A variance for each")
@@ -58,10 +59,11 @@ def test_ranks_are_one_click_away_from_a_variance_for_each_family(user):
     controls["covariates"].set(["age"])
     user.scan()
     assert user.workspace.scans.current.settings.model.variances == "family"
-    user.press("Use the rank-based scan")
+    user.press("Use the two-part model")
     user.wait()
     assert not user.window.banner.isVisible()
-    assert user.workspace.scans.current.result.settings.model == RankScan(trait="trait", alleles="separate")
+    expected = TwoPart(trait="trait", alleles="separate", covariates=("age",))
+    assert user.workspace.scans.current.result.settings.model == expected
     assert user.window.toolbar.scan_settings() == user.workspace.scans.current.settings
 
 

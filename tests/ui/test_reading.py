@@ -128,8 +128,6 @@ def test_two_valued_text_can_be_chosen_and_scanned(user):
     user.drop(*with_cells(study, "rust", ["RS"[int(y > 20)] for y in study.traits["trait"].values]).write(user.folder))
     user.choose(user.window.toolbar.trait, "rust")
     user.scan()
-    user.press("Use the binary model")
-    user.wait()
     user.click_curve("1", 33.0)
     assert user.workspace.scans.current.result.peaks[0].chromosome == "1"
     assert user.workspace.picking.fit.lod > 3

@@ -86,19 +86,21 @@ def test_background_work_gives_way(user):
     assert order[-1] == "back"
 
 
-def test_a_spike_is_explained_and_ranks_are_one_click_away(user):
+def test_a_spike_is_explained_and_its_model_is_one_click_away(user):
     user.workspace.thresholds.count = 200
     user.open(spiked(small_study(spacing=80.0, lengths=(80.0,) * 4)))
+    user.choose(user.window.toolbar.method, "Interval mapping")
     user.scan()
     doubts = user.bench.results.doubts
     assert doubts.isVisible()
     assert "has a spike" in doubts.sentences[0]
     assert "unusually high" in doubts.sentences[1]
-    user.press("Use the rank-based scan")
+    misled = user.workspace.scans.current.test.thresholds[0.05]
+    user.press("Use the two-part model")
     user.wait()
-    assert user.window.toolbar.method.currentText() == "Rank-based scan"
-    assert user.workspace.scans.current.test.thresholds[0.05] < 3
-    assert len(doubts.sentences) == 1
+    assert user.window.toolbar.method.currentText() == "Two-part trait"
+    assert user.workspace.scans.current.test.thresholds[0.05] < misled / 2
+    assert not doubts.sentences
 
 
 def test_the_heat_map_of_all_traits_leads_to_each_curve(user):

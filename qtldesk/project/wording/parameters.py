@@ -51,14 +51,17 @@ def meaning_of(estimate: Estimate) -> Meaning:
 def parameter_title(estimate: Estimate) -> str:
     """Where the model has one QTL, which needs no number."""
     meaning = meaning_of(estimate)
-    return with_predictor(_title_within_predictor(meaning.within("")), meaning)
+    if not meaning.predictor:
+        return _plain_title(meaning)
+    # Short, so that there is room for its unit.
+    return with_predictor(meaning.effects[0].name if meaning.effects else meaning.within("").name, meaning)
 
 
 def with_predictor(title: str, meaning: Meaning) -> str:
-    return f"{title}, log odds of {meaning.predictor}" if meaning.predictor else title
+    return f"{meaning.predictor.title()} {title} (log odds)" if meaning.predictor else title
 
 
-def _title_within_predictor(meaning: Meaning) -> str:
+def _plain_title(meaning: Meaning) -> str:
     if len(meaning.effects) == 1:
         (effect,) = meaning.effects
         return _with_owner(_EFFECT_TITLES[effect.kind], effect.of)

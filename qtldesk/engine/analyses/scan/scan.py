@@ -70,7 +70,8 @@ def run_scan(study: Study, settings: ScanSettings) -> Run[ScanResult]:
 
 def usual_bar(genome: GenomeModel, chromosome: Chromosome) -> float:
     """What a further peak must add until there is a threshold. Many effects, as among many lines, raise it."""
-    effects = len(genome.groups(chromosome).effects)
+    parts = len(genome.settings.responses(genome.sample.y[genome.sample.rows]))
+    effects = len(genome.groups(chromosome).effects) * parts
     return as_rare(RULE_OF_THUMB, _USUAL_EFFECTS, max(effects, _USUAL_EFFECTS))
 
 

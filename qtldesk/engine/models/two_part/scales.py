@@ -46,7 +46,7 @@ class _Measured(Scale):
 
 class _Logarithms(Scale):
     name = "logarithms"
-    unit = "natural logarithms"
+    unit = "natural logs"
     average = "geometric mean"
 
     def _forward(self, measured: Floats) -> Floats:
