@@ -121,11 +121,11 @@ def test_a_changing_qtl_is_recognised_and_its_effects_are_covered(effects, trial
 def test_with_missing_values_the_permutations_find_the_highest_lod_of_a_whole_scan():
     study, table = joint_trial(1, environments=12, **GAPS)
     scan = qtldesk.scan(study, "yield", environment="env", step=2)
-    (found,) = qtldesk.permute(study, scan, n=50, seed=1, threads=1).regions
+    (found,) = qtldesk.permute(study, scan, n=100, seed=1, threads=1).regions
     lines = JointGenome(study, scan.settings.model).lines
     (region,), _ = plan_regions(lines, list(study.chromosomes), 1, as_typed=True)
     highest = []
-    for donors in region.shuffler.donors(0, 50, len(table)):
+    for donors in region.shuffler.donors(0, 100, len(table)):
         dealt = qtldesk.scan(with_table(study, table[donors]), "yield", environment="env", step=2)
         highest.append(dealt.to_frame()[["lod", "lod_main", "lod_interaction"]].max())
     short = np.transpose(highest) - [found.maxima, *found.parts.values()]

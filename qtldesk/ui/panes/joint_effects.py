@@ -19,8 +19,9 @@ class JointEffectsView(QWidget):
         self.effect.setAccessibleName("Effect to show")
         self._chooser = holding(row(label("Effect"), self.effect, margins=(6, 0, 4, 0), grow=self.effect))
         self.plot = OnDemand(lambda: AllelePlot("Effects of the QTL"))
+        #: Its pane gives it a place.
         self.table = CompactTable("Effects of the QTL")
-        self.setLayout(column(self._chooser, self.plot, self.table, spacing=4))
+        self.setLayout(column(self._chooser, self.plot, spacing=4))
         self.effect.activated.connect(self._show_effect)
 
     def show_fit(self, fit: FitResult) -> None:

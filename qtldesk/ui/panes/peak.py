@@ -1,5 +1,6 @@
 """The peak pane: estimates with standard errors for the picked position."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QLabel, QWidget
 
 from qtldesk.engine.analyses.estimates.result import FitResult
@@ -62,7 +63,9 @@ class PeakPane(FitPane):
         for plot in (*plots, self.chance_plot):
             plot.setMinimumHeight(130)
         of_chances = (self.chance_plot, self.chances, self.odds_ratios)
-        picture = column(*of_chances, *plots, self.means, row(self.model, margins=(4, 0, 0, 0)), grow=self.plot)
+        tables = (self.means, self.joint.table)
+        picture = column(*of_chances, *plots, *tables, row(self.model, margins=(4, 0, 0, 0)), grow=self.plot)
+        self._picture = picture
         picture.setStretchFactor(self.chance_plot, 1)
         self._both = QBoxLayout(QBoxLayout.Direction.TopToBottom)
         self._both.setContentsMargins(0, 0, 0, 0)
@@ -161,7 +164,9 @@ class PeakPane(FitPane):
         self.estimates.set_table(wording.estimates)
         self.intervals.set_table(wording.intervals)
         _fill(self.means, wording.means)
-        self.joint.setVisible(wording.qtl.joint is not None)
+        for widget in (self.joint, self.joint.table):
+            widget.setVisible(wording.qtl.joint is not None)
+        self._picture.setAlignment(Qt.AlignmentFlag.AlignTop if wording.qtl.joint else Qt.AlignmentFlag(0))
         if wording.qtl.joint is not None:
             self.joint.show_fit(wording.fit)
         self.estimates.setVisible(bool(wording.estimates.rows))

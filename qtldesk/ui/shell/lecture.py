@@ -137,7 +137,7 @@ class MainLecture(QObject):
         picking = self._workspace.picking
         numbers = Scene(
             "Peak",
-            [peak.chance_plot, peak.plot, peak.resemblance, peak.sib_pairs],
+            [peak.chance_plot, peak.plot, peak.resemblance, peak.sib_pairs, peak.joint],
             beside=[peak.title, peak.numbers, peak.verdict, peak.estimates, peak.intervals, peak.slope],
             above=[peak.doubts],
             controls=[peak.add_button],
