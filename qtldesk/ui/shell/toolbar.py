@@ -137,6 +137,8 @@ class Toolbar(QToolBar):
         scan = self._workspace.scans.current
         if scan is not None and not scan.is_from_a_table:
             select(self.method, scan.settings.model.key)
+            if MODELS_BY_KEY.get(self.method.currentData()) is not self._workspace.method.kind:
+                self._take_the_users_choice()  # or the list would show one method, and Scan use another
             self._trait_options.show(scan.settings.model)
 
     def _show_settings_of_scan(self) -> None:
