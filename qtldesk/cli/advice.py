@@ -30,6 +30,8 @@ def with_flags(study: Study, warnings: Iterable[str], *, from_files: bool) -> li
             advice[str(notice)] = f"A model that is made for it is chosen by {flags}."
     for notice in notices_with(Code.SCALE_OF_THE_REST, sentences):
         advice[str(notice)] = f"Give --rest {notice.values['scale']}."
+    for notice in notices_with(Code.RELATED, sentences):
+        advice[str(notice)] = "The commands scan, permute, fit and find allow for it with --kinship loco."
     if from_files:
         advice |= {decision.text: _other_readings(decision) for decision in study.decisions if decision.alternatives}
         advice |= {notice: _as_missing(notice) for notice in notices_with(Code.MISSING_CODE, sentences)}

@@ -13,6 +13,7 @@ from qtldesk.cli.flags import given, read_options
 from qtldesk.cli.progress import finish_visibly
 from qtldesk.cli.projects import add_to_project, check_target
 from qtldesk.engine.analyses.checks.checks import run_checks
+from qtldesk.engine.analyses.checks.structure import kinship_doubts
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.formats.reading import study_of
@@ -21,7 +22,7 @@ from qtldesk.formats.writers.rqtl import how_to_read_in_r, rqtl_csv
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.opening import run_open, run_open_trial
 from qtldesk.project.record import Project
-from qtldesk.project.settings import ModelUse, own_options
+from qtldesk.project.settings import ModelUse, model_in, own_options
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,8 @@ def run_analysis(analysis: Analysis[Any, Any], parsed: argparse.Namespace) -> No
     faults = []
     if analysis.model_use is not ModelUse.NONE or analysis.columns(settings):
         faults = [finding.sentence for finding in finish_visibly(run_checks(study, grave_only=True))]
+    if (model := model_in(settings)) is not None:
+        faults += kinship_doubts(study, model, None)
     doubts = [*source.project.notes, *faults, *result.warnings, *unused]
     warnings = with_flags(study, doubts, from_files=not source.is_project)
 

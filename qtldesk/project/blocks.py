@@ -22,6 +22,7 @@ from qtldesk.engine.analyses.summary.correlations import Correlations
 from qtldesk.engine.analyses.thresholds.result import PermutationResult, Region
 from qtldesk.engine.analyses.trial.field import FieldMap
 from qtldesk.engine.data.pairwise import Pairs
+from qtldesk.engine.data.relatedness import Clustered
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.models.trait_model import CurvePart
@@ -323,6 +324,14 @@ class TraitsFigure(Figure):
     """The heat map of every trait's LOD along the genome."""
 
     scan: TraitsScan
+
+
+@dataclass(frozen=True, eq=False)
+class KinshipFigure(Figure):
+    """The heat map of how alike each two individuals are."""
+
+    study: Study
+    shown: Clustered
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from qtldesk.engine.analyses.checks.finding import Finding
+from qtldesk.engine.analyses.checks.finding import STRUCTURE, Finding
+from qtldesk.engine.analyses.checks.structure import kinship_doubts
 from qtldesk.engine.analyses.find.find import run_findings_of_scans
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.run import Run
+from qtldesk.engine.data.relatedness import run_picture
 from qtldesk.project.analyses import find
 from qtldesk.project.analyses.fit import FIT
 from qtldesk.project.analyses.info import INFO
@@ -22,6 +24,7 @@ from qtldesk.project.blocks import (
     DesignFigure,
     Figure,
     Heading,
+    KinshipFigure,
     Notices,
     Table,
     Text,
@@ -30,6 +33,7 @@ from qtldesk.project.catalogue import analysis_of, heading_of, is_outdated
 from qtldesk.project.methods_text import methods_of
 from qtldesk.project.record import Entry, Project
 from qtldesk.project.results.found import FindResult
+from qtldesk.project.settings import model_in
 from qtldesk.project.wording import found
 from qtldesk.project.wording.captions import caption_of
 from qtldesk.project.wording.references import Citations
@@ -63,6 +67,8 @@ def run_report(project: Project) -> Run[list[Block]]:
         blocks += _qtl_of_scans_section(project, of_scans, checked.findings)
         how_fitted = find.estimation_sentences(project.study, list(of_scans.findings.traits), cite, rescanned=False)
     blocks += _data_section(project, checked.findings)
+    if _is_about_relatives(project, checked.findings):
+        blocks.append(KinshipFigure(project.study, (yield from run_picture(project.study))))
     for other in others:
         heading, *rest = yield from _section(project, other, checked.findings)
         blocks += [heading, Text(_SCAN_ALONE if other in superseded else ""), *rest]
@@ -133,6 +139,11 @@ def _data_section(project: Project, findings: tuple[Finding, ...]) -> list[Block
     return blocks
 
 
+def _is_about_relatives(project: Project, findings: tuple[Finding, ...]) -> bool:
+    models = (model_in(entry.settings) for entry in project.entries)
+    return any(one.key == STRUCTURE for one in findings) or any(model and model.has_kinship for model in models)
+
+
 def _section(project: Project, entry: Entry[Any, Any], findings: tuple[Finding, ...]) -> Run[list[Block]]:
     analysis = analysis_of(entry.key)
     if analysis.describe_in_full is None:
@@ -143,6 +154,8 @@ def _section(project: Project, entry: Entry[Any, Any], findings: tuple[Finding, 
     # Doubts about the data are repeated beside each result that they could change.
     columns = analysis.columns(entry.settings)
     doubts = data_doubts(project.study, findings, project.study.traits if columns is None else columns)
+    if (model := model_in(entry.settings)) is not None:
+        doubts += kinship_doubts(project.study, model, findings)
     if is_outdated(entry, project.study):
         doubts.insert(0, _OUTDATED)
         body = [replace(block, is_outdated=True) if isinstance(block, CurvesFigure) else block for block in body]

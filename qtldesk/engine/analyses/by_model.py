@@ -1,7 +1,8 @@
 """Scans, thresholds and fits under any trait model: the one entrance for the window, the command line and the API.
 
-Models are of three families: those of QTL genotypes in a cross, those of several values of each line, and those of
-relatives' sharing. Each has its own way to do the four things below, and only this module chooses between them.
+Models are of four families: those of QTL genotypes in a cross, the same with kinship, those of several values of each
+line, and those of relatives' sharing. Each has its own way to do the four things below, and only this module chooses
+between them.
 """
 
 from collections.abc import Callable
@@ -17,6 +18,11 @@ from qtldesk.engine.analyses.joint.genome import JointGenome
 from qtldesk.engine.analyses.joint.linked import joint_peaks
 from qtldesk.engine.analyses.joint.scan import run_joint_scan
 from qtldesk.engine.analyses.joint.thresholds import run_joint_thresholds
+from qtldesk.engine.analyses.kinship.fit import run_kinship_fit
+from qtldesk.engine.analyses.kinship.genome import prepare_kinship
+from qtldesk.engine.analyses.kinship.linked import kinship_peaks
+from qtldesk.engine.analyses.kinship.scan import run_kinship_scan
+from qtldesk.engine.analyses.kinship.thresholds import run_kinship_thresholds
 from qtldesk.engine.analyses.one_qtl.fit import run_fit
 from qtldesk.engine.analyses.relatives.fit import run_outbred_fit
 from qtldesk.engine.analyses.relatives.linked import family_peaks
@@ -34,6 +40,7 @@ from qtldesk.engine.core.run import Progress, Run, at_once, held_at
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.cross_model import CrossModel
 from qtldesk.engine.models.joint.model import JointModel
+from qtldesk.engine.models.kinship.model import WithKinship
 from qtldesk.engine.models.relatives.models import SharingModel, bound_to
 from qtldesk.engine.models.trait_model import TraitModel
 
@@ -66,7 +73,13 @@ def _joint_peak_finder(study: Study, model: TraitModel) -> Run[PeakFinder]:
     return at_once(partial(joint_peaks, JointGenome(study, model)))
 
 
+def _kinship_peak_finder(study: Study, model: TraitModel) -> Run[PeakFinder]:
+    genome = yield from prepare_kinship(study, model)
+    return partial(kinship_peaks, genome)
+
+
 _APPROACHES = {
+    WithKinship: _Approach(run_kinship_scan, run_kinship_thresholds, _kinship_peak_finder, run_kinship_fit),
     JointModel: _Approach(run_joint_scan, run_joint_thresholds, _joint_peak_finder, run_joint_fit),
     CrossModel: _Approach(run_scan, run_permutations, _cross_peak_finder, _cross_fit),
     SharingModel: _Approach(run_outbred_scan, run_outbred_thresholds, _sharing_peak_finder, run_outbred_fit),

@@ -14,6 +14,10 @@ class Code(StrEnum):
     WEIGHTED_MEANS = "weighted-means"
     #: Adjusted means were mapped: `trait`, and the `layout` in words.
     ADJUSTED_MEANS = "adjusted-means"
+    #: The model has a polygenic term from the markers: `h2`, and its 95% interval from `low` to `high`.
+    GENOMIC_HERITABILITY = "genomic-heritability"
+    #: The individuals of a cross are unequally related, and the model has no kinship.
+    RELATED = "related"
     #: A value looks like a code for a missing one: `trait`, `value`.
     MISSING_CODE = "missing-code"
     #: A trait has values far from the rest: `trait`.

@@ -20,8 +20,15 @@ class GenotypeProbabilities:
     """Along one chromosome: (positions, genotypes, individuals). `source` is "multipoint" or "flanking"."""
 
     def __init__(
-        self, chromosome: Chromosome, groups: Segregation, source: str, error_prob: float, map_function: str
+        self,
+        chromosome: Chromosome,
+        groups: Segregation,
+        source: str,
+        error_prob: float,
+        map_function: str,
+        chain_step: float | None = None,
     ) -> None:
+        """`chain_step` takes the place of the cross's own."""
         self._chains: list[Multipoint | Flanking] = []
         # Neighbouring families of one cross share a chain, since an interacting number can make hundreds of them.
         for _, run in groupby(groups.families, lambda family: id(family.cross)):
@@ -31,7 +38,7 @@ class GenotypeProbabilities:
             if source == "flanking":
                 self._chains.append(Flanking(cross, chromosome.positions, calls, map_function))
             else:
-                loci, calls = _with_grid(chromosome.positions, calls, cross.chain_step)
+                loci, calls = _with_grid(chromosome.positions, calls, chain_step or cross.chain_step)
                 self._chains.append(Multipoint(cross, loci, calls, error_prob, map_function))
 
     def at(self, positions: Floats) -> Floats:

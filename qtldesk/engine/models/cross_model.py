@@ -173,6 +173,11 @@ def as_cross_model(model: TraitModel, study: Study) -> CrossModel:
             f"This analysis takes one value for each line, so it cannot be made with “{model.title}”. That method "
             "has scans, thresholds, fits and Find all QTL."
         )
+    if model.has_kinship:
+        raise InputError(
+            "This analysis cannot allow for kinship. Scans, thresholds, fits and Find all QTL can. To make it without, "
+            "choose another method."
+        )
     if not isinstance(model, CrossModel):
         raise InputError(f"The method {model.method} does not fit this data ({study.population.title}).")
     return model.settled(study)

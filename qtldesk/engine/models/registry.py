@@ -14,6 +14,7 @@ from qtldesk.engine.models.binary.model import BinaryTrait
 from qtldesk.engine.models.haley_knott import HaleyKnott
 from qtldesk.engine.models.interval_mapping import CompositeMapping, IntervalMapping
 from qtldesk.engine.models.joint.model import AllEnvironments, SeveralTraits
+from qtldesk.engine.models.kinship.model import WithKinship
 from qtldesk.engine.models.rank_scan import RankScan
 from qtldesk.engine.models.relatives.models import SibRegression, VarianceComponents
 from qtldesk.engine.models.trait_model import NEUTRAL, TraitModel
@@ -24,6 +25,7 @@ MODELS: tuple[type[TraitModel], ...] = (
     IntervalMapping,
     CompositeMapping,
     HaleyKnott,
+    WithKinship,
     RankScan,
     BinaryTrait,
     TwoPart,
@@ -72,7 +74,10 @@ def choose_model(
     essential = [one for one in asked if not one.is_tuning]
 
     candidates = _candidates(study, method, trait_model or TraitModel.trait_model)
-    kind = min(candidates, key=lambda model: len(_lacking(model, essential)))
+    # Of two options that no model has together, the kinship stays, so that the refusal names the other.
+    kind = min(
+        candidates, key=lambda model: (len(_lacking(model, essential)), model.has_kinship != ("kinship" in stated))
+    )
     for one in _lacking(kind, essential):
         raise _clash(study, essential) or _refusal(study, kind, one)
     model = kind(**{name: value for name, value in stated.items() if name in kind.option_names()})
@@ -88,7 +93,8 @@ def choose_model(
 def model_from_dict(data: Mapping[str, Any]) -> TraitModel:
     """The reverse of `TraitModel.to_dict`."""
     chosen = (data["method"], data["trait_model"])
-    kind = next(model for model in MODELS if (model.method, model.trait_model) == chosen)
+    alike = [model for model in MODELS if (model.method, model.trait_model) == chosen]
+    kind = max(alike, key=lambda model: model.has_kinship == ("kinship" in data))
     return from_json(kind, {name: data[name] for name in kind.option_names() if name in data})
 
 
@@ -110,7 +116,7 @@ def _candidates(study: Study, method: str | None, trait_model: str) -> list[type
     if not chosen:
         fits_the_data = any(model.method == method for model in models_for(study))
         what = f"the {trait_model} trait model" if fits_the_data else f"this data ({study.population.title})"
-        offered = listing((model.method for model in fitting if not model.is_joint), last="or")
+        offered = listing(dict.fromkeys(model.method for model in fitting if not model.is_joint), last="or")
         raise InputError(f"The method {method} does not fit {what}. Use {offered}.")
     return chosen
 
@@ -134,7 +140,7 @@ def _refusal(study: Study, kind: type[TraitModel], one: Option) -> InputError:
     owners = [model for model in models_for(study) if one.name in model.option_names()]
     methods = [f"{model.in_prose} ({model.method})" for model in owners if _is_alike(model, kind, one)]
     no_part = f"The option “{one.label}” has no part in {kind.in_prose}."
-    if methods:
+    if methods and not kind.has_kinship:
         reason = f"{no_part} Leave it out, or use {listing(methods, last='or')}."
     elif owners:
         reason = f"{no_part} Leave it out."
@@ -144,9 +150,9 @@ def _refusal(study: Study, kind: type[TraitModel], one: Option) -> InputError:
 
 
 def _is_alike(model: type[TraitModel], kind: type[TraitModel], one: Option) -> bool:
-    """Whether to suggest it in the place of `kind`, for an option. A joint model is suggested only for its own."""
+    """Whether to suggest it in the place of `kind`, for an option. A special one is suggested only for its own."""
     is_its_own = one.name not in IntervalMapping.option_names()
-    return model.trait_model == kind.trait_model and (is_its_own or not model.is_joint)
+    return model.trait_model == kind.trait_model and (is_its_own or not model.only_scans_and_fits)
 
 
 def _unused(model: TraitModel, one: Option) -> Notice:

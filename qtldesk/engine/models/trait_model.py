@@ -69,8 +69,12 @@ class TraitModel:
     needs: ClassVar[frozenset[Capability]]
     #: Whether its curve is the likelihood that a fit climbs. If not, a fit borrows the model `for_fit`.
     curve_is_likelihood: ClassVar[bool] = True
-    #: Whether each individual has several values. Then it only scans, permutes and fits.
+    #: Whether each individual has several values.
     is_joint: ClassVar[bool] = False
+    #: Whether a polygenic term allows for relatives in a cross.
+    has_kinship: ClassVar[bool] = False
+    #: Whether it has no search, pairs, quick scan of all traits or model that is built by hand.
+    only_scans_and_fits: ClassVar[bool] = False
     #: Whether it can mistake a spike or a long tail in the trait for a QTL.
     assumes_normal: ClassVar[bool] = False
     #: Whether what its curve holds beside the LRT is printed with each position.

@@ -17,7 +17,7 @@ from qtldesk.project.codecs.found import FIND_ENTRY
 from qtldesk.project.record import Entry, Project
 from qtldesk.project.results.found import FindResult
 from qtldesk.project.settings import ModelUse
-from qtldesk.project.wording import found, methods
+from qtldesk.project.wording import found, kinship, methods
 from qtldesk.project.wording.joint import environments_table
 from qtldesk.project.wording.plain_text import table_csv
 from qtldesk.project.wording.references import Citations
@@ -117,6 +117,12 @@ def estimation_sentences(study: Study, traits: list[MappedTrait], cite: Citation
     """How the table's QTL were chosen and fitted."""
     if not study.can(Capability.GENOTYPES):
         return ["Each QTL's variance was estimated at its peak.", methods.errors_sentence(study, cite)]
+    if with_kinship := [trait.model for trait in traits if trait.model.has_kinship]:
+        sentences = [methods.rescan_sentence(cite)] if rescanned else []
+        sentences.append("The QTL of each scan with kinship were fitted together at their peaks, without epistasis.")
+        sentences += [kinship.SEVERAL_QTL_SENTENCE, methods.errors_sentence(study, cite, with_kinship[0])]
+        others = [trait for trait in traits if not trait.model.has_kinship]
+        return sentences + (estimation_sentences(study, others, cite, rescanned=rescanned) if others else [])
     if joint_models := [trait.model for trait in traits if trait.model.is_joint]:
         sentences = [methods.rescan_sentence(cite)] if rescanned else []
         sentences.append("The QTL of each joint scan were fitted together at their peaks, without epistasis.")

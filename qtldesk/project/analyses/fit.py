@@ -52,7 +52,7 @@ def _run_its_scan(entry: FitEntry) -> Run[list[Entry[Any, Any]]]:
 def _add(project: Project, entry: FitEntry) -> Project:
     fit = entry.result
     view = project.view
-    if fit.settings.model.is_joint and not _is_a_peak(fit):
+    if fit.settings.model.only_scans_and_fits and not _is_a_peak(fit):
         return project.with_entry(entry).with_view(page=_PROJECT_PAGE)
     if not _is_a_peak(fit):
         project = _with_fit_kept(project, project.study, view.model_fit).with_entry(entry)

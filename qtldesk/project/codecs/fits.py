@@ -178,6 +178,7 @@ QTL = Record(
     sentence=Field("sentence", TEXT),
     contrasts=Field("contrasts", ListOf(ESTIMATE), default=()),
     dependence=Field("dependence", Maybe(DEPENDENCE), default=None),
+    share=Field("share", Maybe(NUMBER), default=None),
     joint=Field("joint", Maybe(JOINT_EFFECTS), default=None),
     lrt=Field("lrt", Maybe(NUMBER)),
     **CHANCE_FIELDS,

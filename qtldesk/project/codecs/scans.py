@@ -7,6 +7,7 @@ from qtldesk.engine.analyses.scan.result import Curve, ScanResult
 from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.result import PermutationResult, PermutationSettings, Region
 from qtldesk.engine.analyses.thresholds.significance import JudgedPeak
+from qtldesk.engine.models.kinship.heritability import GenomicHeritability
 from qtldesk.project.codecs.codec import (
     Converted,
     EntryCodec,
@@ -67,6 +68,13 @@ PEAK = Record(
     parts=Field("parts", ListOf(Pair(TEXT, NUMBER)), default=()),
 )
 
+GENOMIC_HERITABILITY = Record(
+    GenomicHeritability,
+    h2=Field("h2", FINITE),
+    interval=Field("interval", INTERVAL),
+    spread=Field("spread", FINITE),
+)
+
 SCAN_RESULT = Record(
     ScanResult,
     settings=Field("settings", SCAN_SETTINGS),
@@ -78,6 +86,8 @@ SCAN_RESULT = Record(
     advice=Field("advice", Maybe(WARNING)),
     version=Field("made_by", TEXT),
     rule_of_thumb=Field("rule_of_thumb", NUMBER, default=RULE_OF_THUMB),
+    genomic_heritability=Field("genomic_heritability", Maybe(GENOMIC_HERITABILITY), default=None),
+    null_h2=Field("null_h2", by_name(NUMBER), default={}),
 )
 
 PERMUTATION_SETTINGS = Record(

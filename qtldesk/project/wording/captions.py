@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from qtldesk.project import blocks
+from qtldesk.project.wording.kinship import how_to_read
 from qtldesk.project.wording.trial import OUTLIER_RULE, arrangement_sentence
 
 
@@ -49,6 +50,7 @@ _CAPTIONS: dict[type[blocks.Figure], str | Callable[[Any], str]] = {
     blocks.CorrelationsFigure: "The correlation of each two traits.",
     blocks.EnvironmentsFigure: "The correlation of the lines' adjusted means in each two environments.",
     blocks.FieldFigure: _field,
+    blocks.KinshipFigure: lambda figure: how_to_read(figure.study, figure.shown),
     blocks.LinkageFigure: "The recombination fraction and the LOD for linkage of each two markers.",
     blocks.RecombinationFigure: "The LOD by the recombination fraction between the marker and the QTL.",
     blocks.MarkerClassFigure: "The trait in one class of the marker, with the fitted mixture.",

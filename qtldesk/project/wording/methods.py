@@ -12,7 +12,7 @@ from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.haley_knott import HaleyKnott
 from qtldesk.engine.models.trait_model import NEUTRAL, TraitModel
-from qtldesk.project.wording import joint, references
+from qtldesk.project.wording import joint, kinship, references
 from qtldesk.project.wording.interacting import interacting_sentences
 from qtldesk.project.wording.models import qtl_names
 from qtldesk.project.wording.numbers import unit_sentence
@@ -61,7 +61,7 @@ def terms_clause(study: Study, model: TraitModel, cite: Citations) -> str:
         terms.append("a common family environment")
     if options["next_markers"]:
         terms.append("a variance for each next-to-flanking marker")
-    if not model.is_joint:  # which has a sentence of its own
+    if not (model.is_joint or model.has_kinship):  # each has a sentence of its own
         terms += _phrases_of_its_own(model)
     return f", with {listing(terms, most=ALL)}" if terms else ""
 
@@ -85,6 +85,8 @@ def model_sentences(
     sentences += interacting_sentences(model)
     if model.is_joint:
         sentences.append(joint.model_sentence(model))
+    elif model.has_kinship:
+        sentences.append(kinship.model_sentence(study, model))
     elif model.curve_is_likelihood and study.can(Capability.GENOTYPES):
         sentences.append(f"The likelihood was maximised by {algorithm_name(model, cite)}.")
     if cofactors:
@@ -143,6 +145,8 @@ def _genotype_sentence(study: Study, model: TraitModel, cite: Citations) -> str:
 def errors_sentence(study: Study, cite: Citations, model: TraitModel | None = None) -> str:
     if model is not None and model.is_joint:
         return joint.errors_sentence(model)
+    if model is not None and model.has_kinship:
+        return kinship.ERRORS_SENTENCE
     source = "the observed information"
     if study.can(Capability.GENOTYPES):
         source += f" by the method of Louis {cite(references.LOUIS)}"
@@ -152,6 +156,8 @@ def errors_sentence(study: Study, cite: Citations, model: TraitModel | None = No
 def thresholds_sentence(study: Study, settings: PermutationSettings, cite: Citations) -> str:
     if study.can(Capability.RELATIVES):
         runs = "simulations under the null hypothesis"
+    elif settings.scan.model.has_kinship:
+        runs = kinship.permutations_phrase(cite)
     else:
         runs = f"permutations {cite(references.CHURCHILL_DOERGE)}"
     extent = "genome-wide 5% threshold" if settings.scan.chromosomes is None else "5% threshold for those chromosomes"
@@ -189,7 +195,7 @@ def fit_sentences(study: Study, fit: FitResult, cite: Citations) -> list[str]:
     settings = fit.settings
     model = settings.model
     is_normal_mixture = study.can(Capability.GENOTYPES) and model.trait_model == TraitModel.trait_model
-    how = "" if is_normal_mixture and not model.is_joint else f" by {method_name(model, cite)}"
+    how = "" if is_normal_mixture and not model.only_scans_and_fits else f" by {method_name(model, cite)}"
     if len(fit.qtl) == 1:
         positions = "its position held fixed" if settings.fixed else "its position refined"
     else:
@@ -202,6 +208,8 @@ def fit_sentences(study: Study, fit: FitResult, cite: Citations) -> list[str]:
         *model_sentences(study, model, model.to_dict()["cofactors"], fit.warnings, cite),
         errors_sentence(study, cite, model),
     ]
+    if model.has_kinship and len(fit.qtl) > 1:
+        sentences.append(kinship.SEVERAL_QTL_SENTENCE)
     if unit := unit_sentence(fit):
         sentences.append(unit)
     return sentences

@@ -5,8 +5,9 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QPushButton, QWidget
 
-from qtldesk.engine.analyses.checks.finding import Evidence, Finding, remedy
+from qtldesk.engine.analyses.checks.finding import STRUCTURE, Evidence, Finding, remedy
 from qtldesk.engine.data.transforms import TRANSFORMS
+from qtldesk.ui.data_views.kinship import KinshipView
 from qtldesk.ui.data_views.linkage import LinkageView
 from qtldesk.ui.kit.tables import Column, Row, RowsTable
 from qtldesk.ui.kit.widgets import STRETCH, button, clear, column, holding, label, row, shared
@@ -44,6 +45,8 @@ class ChecksView(QWidget):
         self.evidence = RowsTable("Evidence")
         self.evidence.setProperty("framed", True)
         self.linkage = LinkageView(workspace, "evidence")
+        self.kinship = KinshipView(workspace, "evidence of kinship")
+        self.kinship_button = button("", workspace.allow_for_kinship)
         self.histogram = HistogramPlot()
         #: To which rows a remedy would apply.
         self.scope = label("", "muted")
@@ -52,15 +55,19 @@ class ChecksView(QWidget):
         self._buttons = row()
         self.undo_button = button("", workspace.history.undo, "link", glyph="arrow-counter-clockwise")
 
-        actions = row(self._buttons, self.scope, STRETCH, spacing=10)
-        detail = column(self.heading, self.advice, actions, self.evidence, self.linkage, self.histogram, spacing=8)
-        self._detail = holding(shared(detail, 0, 0, 0, 2, 5, 3))
+        actions = row(self._buttons, self.kinship_button, self.scope, STRETCH, spacing=10)
+        detail = column(
+            self.heading, self.advice, actions, self.evidence, self.linkage, self.kinship, self.histogram, spacing=8
+        )
+        self._detail = holding(shared(detail, 0, 0, 0, 2, 5, 5, 3))
         body = row(self.list, self._detail, self.message, spacing=14)
         self.setLayout(column(body, row(self.undo_button, STRETCH), margins=(0, 10, 4, 0), grow=body))
         self.list.currentRowChanged.connect(self._show_finding)
         self.evidence.selectionModel().selectionChanged.connect(self._show_selection)
         workspace.checks.changed.connect(self._load)
         workspace.history.indexChanged.connect(self._offer_undo)
+        workspace.method.changed.connect(self._offer_kinship)
+        self._offer_kinship()
         self._offer_undo()
         self._load()
 
@@ -73,6 +80,12 @@ class ChecksView(QWidget):
     def _offer_undo(self) -> None:
         self.undo_button.setText(f"Undo: {self._workspace.history.undoText()}")
         self.undo_button.setVisible(self._workspace.history.canUndo())
+
+    def _offer_kinship(self) -> None:
+        kind = self._workspace.method.kind
+        is_chosen = kind is not None and kind.has_kinship
+        self.kinship_button.setText("The method allows for kinship" if is_chosen else "Allow for kinship")
+        self.kinship_button.setEnabled(not is_chosen)
 
     def _load(self) -> None:
         findings = self._workspace.checks.findings
@@ -97,6 +110,8 @@ class ChecksView(QWidget):
         rows = [Row(evidence.cells, subject=evidence) for evidence in finding.rows]
         self.evidence.set_rows(rows, [Column(title) for title in finding.columns])
         self.linkage.setVisible(finding.key in _WITH_PAIRS)
+        self.kinship.setVisible(finding.key == STRUCTURE)
+        self.kinship_button.setVisible(finding.key == STRUCTURE)
         self.histogram.setVisible(finding.rows[0].trait is not None)
         self._show_selection()
 
@@ -119,7 +134,9 @@ class ChecksView(QWidget):
 
     def _scope_text(self, chosen: int) -> str:
         row_count = len(self.evidence.source.rows)
-        if row_count == 1 or "estimate map" in self.remedies:  # the map is always estimated as a whole
+        if (
+            row_count == 1 or not self.remedies or "estimate map" in self.remedies
+        ):  # the map is always estimated as a whole
             return ""
         return "for all rows, or select some" if chosen == row_count else f"for the {chosen:,} selected"
 

@@ -5,12 +5,14 @@ from functools import partial
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from qtldesk.engine.analyses.checks.finding import STRUCTURE
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.data.summaries import describe
 from qtldesk.engine.data.trait import Trait
 from qtldesk.ui.data_views.checks import ChecksView
 from qtldesk.ui.data_views.data_table import DataTable
 from qtldesk.ui.data_views.genotypes import GenotypesView
+from qtldesk.ui.data_views.kinship import KinshipView
 from qtldesk.ui.data_views.linkage import LinkageView
 from qtldesk.ui.data_views.pedigrees import PedigreesView
 from qtldesk.ui.data_views.plot_table import PlotsView
@@ -40,6 +42,7 @@ class DataViews(QTabWidget):
         self.histogram_page = holding(histogram_box)
         self.summary = OnDemand(partial(SummaryView, workspace))
         self.linkage = OnDemand(partial(LinkageView, workspace, "linkage"))
+        self.kinship = OnDemand(partial(KinshipView, workspace, "kinship"))
         self.checks = OnDemand(partial(ChecksView, workspace))
         self.pedigrees = OnDemand(partial(PedigreesView, workspace))
 
@@ -49,9 +52,12 @@ class DataViews(QTabWidget):
         self.addTab(self.histogram_page, "Histogram")
         self.addTab(self.summary, "Summary")
         self.addTab(self.linkage, "Linkage")
+        self.addTab(self.kinship, "Kinship")
         self.addTab(self.checks, "Checks")
         self.addTab(self.pedigrees, "Families")
         workspace.opened.connect(self._offer_views)
+        workspace.checks.changed.connect(self._offer_kinship)
+        workspace.method.changed.connect(self._offer_kinship)
         workspace.study_changed.connect(self._fill_table)
 
     def show_trait(self, trait: Trait) -> None:
@@ -79,6 +85,13 @@ class DataViews(QTabWidget):
         }
         for view, needed in needs.items():
             self.setTabVisible(self.indexOf(view), study is not None and study.can(*needed))
+        self._offer_kinship()
+
+    def _offer_kinship(self) -> None:
+        """Only where it matters: the checks have found families, or the method allows for them."""
+        kind = self._workspace.method.kind
+        has_families = any(one.key == STRUCTURE for one in self._workspace.checks.findings or ())
+        self.setTabVisible(self.indexOf(self.kinship), has_families or bool(kind and kind.has_kinship))
         self.setElideMode(self.elideMode())  # or Qt leaves a gap for a hidden tab
 
     def _fill_table(self) -> None:

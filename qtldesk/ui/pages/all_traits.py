@@ -36,7 +36,7 @@ class AllTraitsPage(Page):
     title = "All traits"
     menu_text = "Scan &all traits"
     analysis = TRAITS
-    takes_one_value = True
+    needs_a_full_method = True
     shows_every_trait = True
     wants_the_window = True
 

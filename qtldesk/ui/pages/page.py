@@ -22,8 +22,8 @@ class Page(QWidget):
     #: It gives each trait a method that suits its shape, so the doubts about shapes are left out.
     allows_for_shapes: ClassVar[bool] = False
 
-    #: It works with the toolbar's model, and is not offered while that is a joint one.
-    takes_one_value: ClassVar[bool] = False
+    #: It works with the toolbar's model, and is not offered while that only scans and fits.
+    needs_a_full_method: ClassVar[bool] = False
 
     #: It fills the window while it is in view, since it is wide and the other panes say nothing about it.
     wants_the_window: ClassVar[bool] = False
@@ -38,7 +38,7 @@ class Page(QWidget):
     @property
     def is_offered(self) -> bool:
         study = self.workspace.study
-        if self.takes_one_value and self.workspace.is_joint:
+        if self.needs_a_full_method and self.workspace.method_is_limited:
             return False
         return study is not None and self.analysis.needs <= study.capabilities
 

@@ -43,7 +43,7 @@ class PairsPage(Page):
     title = "Pairs"
     menu_text = "&Pairs of positions"
     analysis = PAIRS
-    takes_one_value = True
+    needs_a_full_method = True
 
     def __init__(self, workspace: Workspace, settings: Callable[[], ScanSettings]) -> None:
         super().__init__(workspace)

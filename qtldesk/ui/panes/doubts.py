@@ -8,6 +8,7 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.analyses.checks.finding import GRAVE
+from qtldesk.engine.analyses.checks.structure import kinship_doubts
 from qtldesk.engine.data.doubts import doubtful_decisions, doubts_about, shape_doubt
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.transforms import NORMAL_SCORES
@@ -93,17 +94,27 @@ class DoubtsStrip(QWidget):
     def _gather(self, study: Study) -> list[Doubt]:
         if self._every_trait:
             keys = (*GRAVE, *_ABOUT_SHAPES) if self._shapes else tuple(GRAVE)
-            return self._about_reading(study, list(study.traits)) + self._from_checks(keys)
+            return (
+                self._about_reading(study, list(study.traits)) + self._from_checks(keys) + self._about_relatives(study)
+            )
         scan = self._workspace.scans.current
         traits = [self._page_trait, scan.trait if scan else None, self._workspace.trait]
         covariates = scan.settings.model.covariates if scan else ()
         columns = [name for name in dict.fromkeys([*traits, *covariates]) if name is not None and name in study.traits]
-        doubts = []
+        doubts = self._about_relatives(study)
         for name in columns:
             doubts += self._about_values(study, name)
             if name in traits:
                 doubts += self._about_shape(study, name)
         return doubts + self._about_reading(study, columns) + self._from_checks(tuple(GRAVE))
+
+    def _about_relatives(self, study: Study) -> list[Doubt]:
+        workspace = self._workspace
+        scan = workspace.scans.current
+        is_in_view = scan is not None and scan.trait == workspace.trait and not self._every_trait
+        model = scan.settings.model if scan and is_in_view else workspace.method.kind
+        sentences = kinship_doubts(study, model, workspace.checks.findings or ()) if model else []
+        return [Doubt(sentence, Remedy("Allow for kinship", workspace.allow_for_kinship)) for sentence in sentences]
 
     def _about_values(self, study: Study, name: str) -> list[Doubt]:
         return [
@@ -128,9 +139,11 @@ class DoubtsStrip(QWidget):
         workspace = self._workspace
         if not study.mapped or in_use is RankScan:
             return None
-        if kinds := made_for(study, trait):
+        # The other models would lose the kinship.
+        may_change = not (in_use or workspace.method.kind or TraitModel).has_kinship
+        if may_change and (kinds := made_for(study, trait)):
             return Remedy(f"Use the {kinds[0].trait_model} model", partial(workspace.scan_by, kinds[0], trait))
-        if RankScan in models_for(study):
+        if may_change and RankScan in models_for(study):
             return Remedy("Use the rank-based scan", partial(workspace.scan_by, RankScan, trait))
         measured = study.traits[trait]
         if len(np.unique(measured.values[measured.known])) <= 2:

@@ -140,7 +140,9 @@ class PeakPane(FitPane):
         self._show_chances(wording)
         self.model.setText(f"n = {fit.n:,}; {scan.title}")
         self.snap_button.setVisible(pick.on_outcome.is_by_hand and not self._verdict_of_the_table(pick))
-        self.add_button.setVisible(SEARCH.needs <= scan.study.capabilities and not fit.settings.model.is_joint)
+        self.add_button.setVisible(
+            SEARCH.needs <= scan.study.capabilities and not fit.settings.model.only_scans_and_fits
+        )
 
     def _verdict_of_the_table(self, pick: Pick) -> str:
         """Empty unless the QTL table has a QTL here that it judged on another curve than the scan's."""

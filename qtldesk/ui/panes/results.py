@@ -70,7 +70,7 @@ class ResultsPane(Pane):
         self.tabs.currentChanged.connect(self._follow_page)
         self.project.opening.connect(self._open_entry)
         workspace.study_changed.connect(self._offer_pages)
-        workspace.joint_changed.connect(self._offer_pages)
+        workspace.limits_changed.connect(self._offer_pages)
         workspace.opened.connect(lambda: self.show_page(self._first_page()))
         workspace.restored.connect(self._restore)
         workspace.scans.started.connect(lambda: self.show_page(self.scans))

@@ -23,6 +23,7 @@ from qtldesk.ui.plots.family_curves import FamilyCurvesDrawing
 from qtldesk.ui.plots.field import FieldPicture
 from qtldesk.ui.plots.interaction import InteractionPlot
 from qtldesk.ui.plots.key import Entries, Key
+from qtldesk.ui.plots.kinship import KinshipPicture
 from qtldesk.ui.plots.linkage_map import MapDrawing, ScanQtl
 from qtldesk.ui.plots.lod_maps import LinkagePicture, PairsPicture, TraitsPicture
 from qtldesk.ui.plots.marker import ClassPlot, FractionPlot, mixture_key
@@ -168,6 +169,12 @@ def _traits(figure: blocks.TraitsFigure) -> Drawing:
     return Drawing(plot, _FULL_WIDTH, _height_of(plot), plot.colour_scale)
 
 
+def _kinship(figure: blocks.KinshipFigure) -> Drawing:
+    plot = KinshipPicture()
+    plot.show_kinship(figure.shown)
+    return Drawing(plot, *_SQUARE, plot.colour_scale)
+
+
 def _linkage(figure: blocks.LinkageFigure) -> Drawing:
     plot = LinkagePicture()
     plot.show_pairs(figure.pairs)
@@ -212,6 +219,7 @@ _KINDS: dict[type[blocks.Figure], Callable[[Any], Drawing]] = {
     blocks.InteractionFigure: _interaction,
     blocks.PairsFigure: _pairs,
     blocks.TraitsFigure: _traits,
+    blocks.KinshipFigure: _kinship,
     blocks.LinkageFigure: _linkage,
     blocks.CorrelationsFigure: _correlations,
     blocks.EnvironmentsFigure: _correlations,

@@ -134,7 +134,7 @@ class MainWindow(QMainWindow):
         self.workspace.opened.connect(self._study_opened)
         self.workspace.opened.connect(self.menus.follow_study)
         self.workspace.study_changed.connect(self.menus.follow_study)
-        self.workspace.joint_changed.connect(self.menus.follow_study)
+        self.workspace.limits_changed.connect(self.menus.follow_study)
         if not gc.get_freeze_count():
             gc.freeze()  # the libraries stay for good, so collections need not walk through them
         return bench

@@ -67,6 +67,8 @@ _HINTS = {
     "covariates": _COVARIATES,
     "interacting": "A covariate, such as sex or diet, that may change a QTL's effect. The scan then has a full, an "
     "additive and an interaction curve.",
+    "kinship": "Leaving out the scanned chromosome keeps a QTL from being absorbed by the polygenic term. With all "
+    "chromosomes, a peak must stand out from the polygenes around it.",
     "effects": "Which effects the QTL may have.",
     "algorithm": "EM updates all effects at once, and ECM one at a time. They nearly always agree.",
     "probabilities": "All markers is the more exact. The flanking markers are the papers' way: Kao and Zeng's tables "
@@ -174,7 +176,7 @@ class OptionsPanel(QFrame):
     def set_kind(self, kind: type[TraitModel]) -> None:
         """The values of other models' options are kept, for when those are chosen again."""
         self._kind = kind
-        self._workspace.set_joint(kind.is_joint)
+        self._workspace.set_limited(kind.only_scans_and_fits)
         self._show_what_applies()
 
     def ask_for_traits(self) -> bool:

@@ -4,14 +4,17 @@ from collections.abc import Iterable
 
 from PySide6.QtCore import QObject, Signal
 
+from qtldesk.engine.data.relatedness import was_intermated
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.kinship.model import WithKinship
 from qtldesk.engine.models.registry import made_for, models_for
 from qtldesk.engine.models.trait_model import TraitModel
 
 
 class MethodChoice(QObject):
     """A method that the user chooses goes along to other traits. For a trait that has a model made for it, it gives
-    way to that model if it assumes a normal trait, unless it was chosen for that very trait.
+    way to that model if it assumes a normal trait, unless it was chosen for that very trait. Until the user
+    chooses one, an advanced intercross has kinship.
     """
 
     changed = Signal()
@@ -68,7 +71,11 @@ class MethodChoice(QObject):
     def _usual(self) -> type[TraitModel]:
         assert self._study is not None
         offered = models_for(self._study, self._trait)
-        return self._carried if self._carried is not None and self._carried in offered else offered[0]
+        if self._carried is not None and self._carried in offered:
+            return self._carried
+        return (
+            WithKinship if self._may_choose and WithKinship in offered and was_intermated(self._study) else offered[0]
+        )
 
     def _settle(self) -> None:
         if self._study is None:
@@ -85,4 +92,5 @@ class MethodChoice(QObject):
         usual = self._usual()
         self.is_automatic = bool(own) and stated is None and self._may_choose and usual.assumes_normal
         self.kind = own[0] if self.is_automatic else stated or usual
+        self.is_automatic |= self.kind is WithKinship and self._carried is None
         self.changed.emit()

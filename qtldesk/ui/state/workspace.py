@@ -19,6 +19,7 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.transforms import TRANSFORMS
 from qtldesk.engine.models.field_book_options import with_found_layout
 from qtldesk.engine.models.joint.model import AllEnvironments
+from qtldesk.engine.models.kinship.model import WithKinship
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt, run_attempt
@@ -43,7 +44,7 @@ class Workspace(QObject):
     study_changed = Signal()
     trait_changed = Signal()
     #: The toolbar's method has become a joint one, or has ceased to be.
-    joint_changed = Signal()
+    limits_changed = Signal()
     #: Another chromosome is in view.
     view_changed = Signal()
     #: An exception to show.
@@ -79,7 +80,7 @@ class Workspace(QObject):
         self.read_options = ReadOptions()
         self.trait: str | None = None
         #: Whether the toolbar's method takes several values of each line.
-        self.is_joint = False
+        self.method_is_limited = False
         #: The chromosome in view, or None for all.
         self.chromosome: str | None = None
         #: The title of the page of results in view.
@@ -223,10 +224,10 @@ class Workspace(QObject):
         if self.study is not None:
             self.scans.start(self.study, settings)
 
-    def set_joint(self, is_joint: bool) -> None:
-        if is_joint != self.is_joint:
-            self.is_joint = is_joint
-            self.joint_changed.emit()
+    def set_limited(self, is_limited: bool) -> None:
+        if is_limited != self.method_is_limited:
+            self.method_is_limited = is_limited
+            self.limits_changed.emit()
 
     def scan_all_environments(self, trait: str, layout: Layout) -> None:
         self.set_trait(trait)
@@ -264,6 +265,13 @@ class Workspace(QObject):
             return
         current.visible = False
         self.scan(replace(current.settings, model=current.settings.model.converted(kind).fitted_to(self.study)))
+
+    def allow_for_kinship(self) -> None:
+        """From now on, and in the current scan."""
+        current = self.scans.current
+        self.method.choose(WithKinship)
+        if current is not None and current.trait == self.trait and not current.settings.model.has_kinship:
+            self.scan_by(WithKinship, current.trait)
 
     def remove_result(self, entry: AnyEntry) -> None:
         """In a step that can be undone."""

@@ -22,6 +22,7 @@ from qtldesk.engine.analyses.checks.finding import (
     SPARSE_INDIVIDUALS,
     SPARSE_MARKERS,
     SPIKE,
+    STRUCTURE,
     SWAPPED,
     UNFITTING_MAP,
     WRONG_CALLS,
@@ -31,6 +32,7 @@ from qtldesk.engine.analyses.checks.finding import (
 from qtldesk.engine.analyses.checks.mendel import mendelian_errors
 from qtldesk.engine.analyses.checks.missing import sparse_individuals, sparse_markers
 from qtldesk.engine.analyses.checks.placement import misplaced_markers, swapped_alleles
+from qtldesk.engine.analyses.checks.structure import family_structure
 from qtldesk.engine.analyses.checks.traits import trait_shapes
 from qtldesk.engine.analyses.checks.wrong_calls import wrong_calls
 from qtldesk.engine.core.capability import Capability
@@ -69,10 +71,11 @@ CHECKS = (
     Check(misplaced_markers, finds=(MISPLACED,), needs=_A_MAPPED_CROSS),
     Check(crossovers, finds=(CROSSOVERS, UNFITTING_MAP), needs=_A_MAPPED_CROSS, ignores=(SWAPPED, MISPLACED)),
     Check(wrong_calls, finds=(WRONG_CALLS,), needs=_A_MAPPED_CROSS, ignores=(SWAPPED, MISPLACED, CROSSOVERS)),
+    Check(family_structure, finds=(STRUCTURE,), needs=_A_MAPPED_CROSS),
 )
 
 # These findings are shown first, in this order. The others follow as they were found.
-_GRAVEST_FIRST = (MENDEL, *GRAVE, CROSSOVERS, UNFITTING_MAP, OUTLIERS, SPIKE, SKEW, WRONG_CALLS)
+_GRAVEST_FIRST = (MENDEL, *GRAVE, STRUCTURE, CROSSOVERS, UNFITTING_MAP, OUTLIERS, SPIKE, SKEW, WRONG_CALLS)
 _SMALLEST_FAMILY_TO_CHECK = 10
 _MESSAGE = "Checking the data"
 

@@ -24,6 +24,7 @@ DISTORTION = "distortion"
 OUTLIERS = "outliers"
 SPIKE = "spike"
 SKEW = "skew"
+STRUCTURE = "structure"
 
 #: Faults in the genotypes that can make, hide or move a peak of any trait. They are shown beside every result.
 GRAVE = (SWAPPED, MISPLACED, DUPLICATE_INDIVIDUALS)

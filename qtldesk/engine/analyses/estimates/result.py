@@ -159,6 +159,8 @@ class Qtl:
     odds_ratios: tuple[OddsRatio, ...] = ()
     #: Where the model has several predictors: those on which it clearly acts.
     acts_on: tuple[str, ...] | None = None
+    #: With kinship: its share of the variance.
+    share: float | None = None
     #: Under a joint model.
     joint: JointEffects | None = None
     #: With an interacting covariate: the effects' differences between its groups, or their slopes; and their test.

@@ -39,6 +39,9 @@ def run_estimates(study: Study, scan: ScanResult, qtl: list[FoundQtl]) -> Run[Es
     if scan.settings.model.is_joint:
         fit = yield from held_at(run_any_fit(study, _settings(scan, qtl)), 1, "Fitting the QTL")
         return Estimated(with_joint_effects(study, qtl, fit), fit.r2, list(fit.warnings))
+    if scan.settings.model.has_kinship:
+        fit = yield from held_at(run_any_fit(study, _settings(scan, qtl)), 1, "Fitting the QTL")
+        return _with_kinship(study, qtl, fit)
     if not study.can(Capability.GENOTYPES):
         return (yield from _one_by_one(study, scan, qtl))
     estimated = _together(study, scan, qtl)
@@ -98,6 +101,16 @@ def _together(study: Study, scan: ScanResult, qtl: list[FoundQtl]) -> Estimated:
     # The table says this by the QTL's names.
     said_elsewhere = about_the_shares(fit.terms, fit.r2 or 0.0)
     return Estimated(estimated, fit.r2, [one for one in fit.warnings if one not in said_elsewhere])
+
+
+def _with_kinship(study: Study, qtl: list[FoundQtl], fit: FitResult) -> Estimated:
+    estimated = []
+    for number, (one, fitted) in enumerate(zip(qtl, fit.qtl, strict=True), 1):
+        share = None if fitted.share is None or fitted.share < -_AS_GOOD_AS_NONE else max(fitted.share, 0.0)
+        estimated.append(
+            replace(one, estimates=_of_qtl(fit, number), r2=share, raised_by=_raised_by(study, fit, number))
+        )
+    return Estimated(estimated, fit.r2, list(fit.warnings))
 
 
 def _one_by_one(study: Study, scan: ScanResult, qtl: list[FoundQtl]) -> Run[Estimated]:

@@ -17,6 +17,8 @@ import numpy as np
 
 from qtldesk.engine.analyses.joint.genome import JointGenome
 from qtldesk.engine.analyses.joint.linked import rescanned
+from qtldesk.engine.analyses.kinship.genome import prepare_kinship
+from qtldesk.engine.analyses.kinship.linked import rescanned_with_kinship
 from qtldesk.engine.analyses.scan.conditional import ChromosomeCodes, RegressionCurves
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.linked import chromosome_peaks
@@ -26,7 +28,7 @@ from qtldesk.engine.analyses.thresholds.result import PermutationResult
 from qtldesk.engine.analyses.thresholds.significance import JudgedPeak
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.lod import LRT_PER_LOD
-from qtldesk.engine.core.run import Progress, Run
+from qtldesk.engine.core.run import Progress, Run, held_at
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.trait_model import TraitModel
 
@@ -54,8 +56,7 @@ def run_given_each_other(study: Study, scan: ScanResult, test: PermutationResult
     if not of_the_scan:
         return Listed([])
 
-    model = scan.settings.model
-    rescan = partial(rescanned, JointGenome(study, model)) if model.is_joint else _OneTrait(study, model).rescanned
+    rescan = yield from held_at(_rescan_under(study, scan.settings.model), 1, "Looking for further QTL")
     rescans = _Rescans(rescan, test)
     found = dict(of_the_scan)
     for _ in range(_MOST_ROUNDS):
@@ -73,6 +74,12 @@ def run_given_each_other(study: Study, scan: ScanResult, test: PermutationResult
         found = of_the_scan  # some QTL come and go by turns, so only the scan's own verdict is firm
     curves = tuple(rescans.curves[name] for name, peaks in found.items() if peaks is not of_the_scan.get(name))
     return Listed([one for peaks in found.values() for one in peaks], curves)
+
+
+def _rescan_under(study: Study, model: TraitModel) -> Run[Rescan]:
+    if model.has_kinship:
+        return partial(rescanned_with_kinship, (yield from prepare_kinship(study, model)))
+    return partial(rescanned, JointGenome(study, model)) if model.is_joint else _OneTrait(study, model).rescanned
 
 
 def _positions(found: Peaks) -> set[tuple[str, float]]:

@@ -2,12 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.assembly import ParameterTable, position_on_map, qtl_at
-from qtldesk.engine.analyses.estimates.climb import ON_MARKER, Profile, climb
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, JointEffects, Qtl
+from qtldesk.engine.analyses.estimates.assembly import qtl_at
+from qtldesk.engine.analyses.estimates.climb import Profile
+from qtldesk.engine.analyses.estimates.places import (
+    apart_from,
+    between_neighbours,
+    climbed,
+    position_error,
+    starting_places,
+    with_positions,
+)
+from qtldesk.engine.analyses.estimates.result import FitResult, JointEffects, Qtl
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.joint import sentences
@@ -21,16 +30,9 @@ from qtldesk.engine.analyses.scan.peaks import Peak, highest_peak
 from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.meaning import Meaning
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.joint.likelihood import FIT_TOLERANCE
-
-_MOST_ROUNDS = 10
-# In cM: a QTL that moves less has settled; two that are nearer are one; and the step for the curve's bend.
-_SETTLED = 0.05
-_APART = 1.0
-_NUDGE = 0.2
 
 
 def run_joint_fit(study: Study, settings: FitSettings, scanned: Scanned | None = None) -> Run[FitResult]:
@@ -41,7 +43,7 @@ def run_joint_fit(study: Study, settings: FitSettings, scanned: Scanned | None =
     genome = JointGenome(study, settings.model)
     places = _starts(genome, settings)
     if not settings.fixed:
-        places = yield from _climbed(genome, places)
+        places = yield from climbed(partial(_profile, genome), places)
     estimates = JointEstimates(genome, places)
     shares = estimates.shares()
 
@@ -50,7 +52,7 @@ def run_joint_fit(study: Study, settings: FitSettings, scanned: Scanned | None =
     doubts = sentences.about_the_fit(genome, estimates)
     for k, (chromosome, position) in enumerate(places):
         others = [*places[:k], *places[k + 1 :]]
-        errors.append(None if settings.fixed else _position_error(genome, places[k], others))
+        errors.append(None if settings.fixed else position_error(_profile(genome, places[k], others), places[k]))
         if others:
             peak = _peak_given(genome, places[k], others)
         else:
@@ -60,7 +62,7 @@ def run_joint_fit(study: Study, settings: FitSettings, scanned: Scanned | None =
         bare = qtl_at(chromosome, position, errors[k], peak)
         qtl.append((yield from _with_effects(genome, bare, k + 1, estimates, shares[k], others)))
 
-    table = estimates.table() if settings.fixed else _with_positions(estimates.table(), places, errors)
+    table = estimates.table() if settings.fixed else with_positions(estimates.table(), places, errors)
     return FitResult(
         settings=settings,
         n=estimates.likelihood.lines,
@@ -76,15 +78,7 @@ def run_joint_fit(study: Study, settings: FitSettings, scanned: Scanned | None =
 
 
 def _starts(genome: JointGenome, settings: FitSettings) -> list[Place]:
-    if not settings.qtl:
-        raise InputError("Give at least one QTL to fit.")
-    places: list[Place] = []
-    for locus in settings.qtl:
-        chromosome = genome.study.chromosome(locus.chromosome)
-        position = position_on_map(chromosome, locus)
-        if any(other is chromosome and abs(position - at) < _APART for other, at in places):
-            raise InputError(f"Two QTL at {locus} are too near to be told apart. Leave one of them out.")
-        places.append((chromosome, position))
+    places = starting_places(genome.study, settings)
     effects = sum(len(genome.groups(chromosome).effects) for chromosome, _ in places)
     for chromosome, _ in places:
         genome.require_room(chromosome, effects)
@@ -92,43 +86,14 @@ def _starts(genome: JointGenome, settings: FitSettings) -> list[Place]:
 
 
 def _profile(genome: JointGenome, place: Place, others: Sequence[Place]) -> Profile:
-    """The LRT of a QTL along its chromosome, given the others. It cannot come nearer than `_APART` to one."""
+    """The LRT of a QTL along its chromosome, given the others."""
     chromosome, _ = place
     likelihood = genome.likelihood(chromosome, others)
-    taken = np.array([position for other, position in others if other is chromosome])
 
     def lrt(positions: Floats) -> Floats:
-        is_free = (np.abs(positions[:, None] - taken) >= _APART).all(axis=1)
-        return likelihood.lrt(genome.codes(chromosome, positions), tolerance=FIT_TOLERANCE)[0] * is_free
+        return likelihood.lrt(genome.codes(chromosome, positions), tolerance=FIT_TOLERANCE)[0]
 
-    return lrt
-
-
-def _climbed(genome: JointGenome, starts: list[Place]) -> Run[list[Place]]:
-    """Each goes to its nearest maximum given the others, by turns."""
-    places = list(starts)
-    for _ in range(_MOST_ROUNDS):
-        farthest = 0.0
-        for k, (chromosome, start) in enumerate(places):
-            yield Progress(0.2, "Refining the positions")
-            position = climb(_profile(genome, places[k], [*places[:k], *places[k + 1 :]]), start, chromosome.positions)
-            places[k] = (chromosome, position)
-            farthest = max(farthest, abs(position - start))
-        if len(places) == 1 or farthest < _SETTLED:
-            break
-    return places
-
-
-def _position_error(genome: JointGenome, place: Place, others: Sequence[Place]) -> float | None:
-    """From the bend of the profile. On a marker it has a kink, and no bend."""
-    chromosome, position = place
-    to_marker = float(np.abs(chromosome.positions - position).min())
-    if to_marker <= ON_MARKER:
-        return None
-    step = min(_NUDGE, to_marker)
-    before, top, after = _profile(genome, place, others)(position + np.array([-step, 0, step]))
-    information = (2 * top - before - after) / (2 * step**2)
-    return float(information**-0.5) if information > 0 and before > 0 and after > 0 else None
+    return apart_from(others, chromosome, lrt)
 
 
 def _scanned(genome: JointGenome, place: Place, step: float) -> Scanned:
@@ -147,13 +112,9 @@ def _peak_of_the_scan(genome: JointGenome, place: Place, scanned: Scanned) -> Pe
 
 def _peak_given(genome: JointGenome, place: Place, others: Sequence[Place]) -> Peak:
     """Of a QTL's curve given the others, between its neighbours on the chromosome."""
-    chromosome, position = place
+    chromosome, _ = place
     curves = JointCurves(genome, chromosome, others)
-    linked = [at for other, at in others if other is chromosome]
-    low = max((at for at in linked if at < position), default=-np.inf)
-    high = min((at for at in linked if at > position), default=np.inf)
-    is_between = (low < curves.positions) & (curves.positions < high)
-    is_between[np.abs(curves.positions - position).argmin()] = True
+    is_between = between_neighbours(curves.positions, place, others)
     positions = curves.positions[is_between]
     lod = curves.given([])[is_between]
     effects = len(genome.groups(chromosome).effects)
@@ -175,14 +136,3 @@ def _with_effects(
     if others:
         lrt = float(likelihood.lrt(genome.codes(chromosome, np.array([qtl.position])))[0][0])
     return replace(qtl, joint=joint, lrt=lrt, sentence=sentences.about_the_qtl(genome, joint))
-
-
-def _with_positions(table: ParameterTable, places: Sequence[Place], errors: Sequence[float | None]) -> ParameterTable:
-    """They come first. Their errors are from the profiles, so their covariances with the rest are unknown."""
-    covariance = np.pad(table.covariance, (len(places), 0), constant_values=np.nan)
-    positions = []
-    for k, ((_, position), error) in enumerate(zip(places, errors, strict=True)):
-        meaning = Meaning.position(k + 1)
-        positions.append(Estimate(meaning.name, position, error, meaning))
-        covariance[k, k] = np.nan if error is None else error**2
-    return ParameterTable([*positions, *table.parameters], covariance)

@@ -13,7 +13,7 @@ from qtldesk.engine.genetics.segregation import Segregation, consecutive_slices
 from qtldesk.engine.models.mixture.regression import Regression
 
 # The markers leave little doubt about a genotype that is this likely.
-_CERTAIN = 0.9
+CERTAIN = 0.9
 
 
 def genotype_classes(
@@ -39,10 +39,10 @@ def genotype_classes(
                 call=family.cross.bits[g],
                 expected_count=float(expected[g]),
                 values=adjusted[members],
-                certain=prior[g, part][members] >= _CERTAIN,
+                certain=prior[g, part][members] >= CERTAIN,
             )
             classes.append(one)
-    return tuple(_merged(classes))
+    return tuple(merged_classes(classes))
 
 
 def class_genotypes(study: Study, groups: Segregation, regression: Regression, prior: Floats) -> list[Genotype]:
@@ -60,7 +60,7 @@ def class_genotypes(study: Study, groups: Segregation, regression: Regression, p
     return list(genotypes.values())
 
 
-def _merged(classes: list[GenotypeClass]) -> list[GenotypeClass]:
+def merged_classes(classes: list[GenotypeClass]) -> list[GenotypeClass]:
     """Families that share their mean and effects are shown as one."""
     merged: dict[str, GenotypeClass] = {}
     for new in classes:

@@ -36,8 +36,9 @@ _KEPT_CALLS = 500_000
 class GenomeModel:
     """Make one with `prepare`, which also finds the cofactors."""
 
-    def __init__(self, study: Study, model: TraitModel) -> None:
+    def __init__(self, study: Study, model: TraitModel, chain_step: float | None = None) -> None:
         self.study = study
+        self._chain_step = chain_step
         self.settings = settings = as_cross_model(model, study)
         settings.check(study)
         measured, about_the_values = settings.measured_in(study)
@@ -171,6 +172,7 @@ class GenomeModel:
             self.settings.probabilities,
             self.settings.error_prob,
             self.map_function,
+            self._chain_step,
         )
 
     def stretches(self, chromosome: Chromosome, positions: Floats) -> Iterator[tuple[slice, Regression]]:

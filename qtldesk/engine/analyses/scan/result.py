@@ -11,6 +11,7 @@ from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.json_values import to_json
 from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.models.kinship.heritability import GenomicHeritability
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.version import VERSION
 
@@ -94,6 +95,9 @@ class ScanResult:
     version: str = VERSION
     #: The LOD from which a peak is worth noting, until there is a threshold.
     rule_of_thumb: float = RULE_OF_THUMB
+    #: With kinship: that of all chromosomes, and by each scanned chromosome the h2 of its null model.
+    genomic_heritability: GenomicHeritability | None = None
+    null_h2: Mapping[str, float] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<ScanResult {self.settings.model.trait}: {self.settings.model.method}, n = {self.n}>"
@@ -124,7 +128,9 @@ class ScanResult:
             effects = np.vstack([curve.effects for curve in self.curves]).tolist()
             for position, values in zip(positions, effects, strict=True):
                 position.update(zip(self.curves[0].effect_names, values, strict=True))
+        heritability = self.genomic_heritability
         return {
+            **({"genomic_heritability": heritability.to_dict(), "null_h2": dict(self.null_h2)} if heritability else {}),
             "n": self.n,
             "positions": positions,
             "peaks": [peak_dict(peak) for peak in self.peaks],

@@ -73,7 +73,7 @@ def estimates_of(state: State, settings: FitSettings, *, settled: bool) -> FitRe
         qtl=qtl,
         warnings=warnings,
     )
-    return replace(result, terms=terms, heritability=_by_kind(terms), pruning_bound=bound)
+    return replace(result, terms=terms, heritability=shares_by_kind(terms), pruning_bound=bound)
 
 
 def _estimates(state: State, uncertainty: Uncertainty) -> Estimates:
@@ -125,7 +125,7 @@ def _shares(state: State, r2: float) -> Floats:
     return parts * (r2 / parts.sum())
 
 
-def _by_kind(terms: Sequence[TermTest]) -> dict[str, float]:
+def shares_by_kind(terms: Sequence[TermTest]) -> dict[str, float]:
     """The sums of the terms' shares. Empty if they have none."""
     sums = dict.fromkeys(_KINDS, 0.0)
     for term in terms:

@@ -35,6 +35,7 @@ class JointModel(GenotypeModel, ABC):
     """Each line has several values, which are correlated, and a QTL has an effect on each."""
 
     is_joint = True
+    only_scans_and_fits = True
     also_chosen_by = ("em", "hk")
     citation = Reference(
         "Knott and Haley 2000",

@@ -11,11 +11,14 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.weights import repeat_weights
 from qtldesk.engine.genetics.segregation import Segregation
 from qtldesk.engine.models.cross_model import CrossModel
+from qtldesk.engine.models.field_book_options import FieldBookModel
 from qtldesk.engine.models.normal.regression import NormalRegression
 
 
 @dataclass(frozen=True, kw_only=True)
-class QuantitativeModel(CrossModel):
+class OfMeans(FieldBookModel):
+    """The options of a model that can weight each value by the number of measurements behind it."""
+
     #: For means of repeated measurements. None takes the data's own.
     counts: str | None = option(
         None,
@@ -46,6 +49,9 @@ class QuantitativeModel(CrossModel):
         weighting = ("counts", "repeatability") if self.adjusted_for.named else ()
         return (*super().idle_options, *weighting)
 
+
+@dataclass(frozen=True, kw_only=True)
+class QuantitativeModel(OfMeans, CrossModel):
     def weights(self, study: Study, rows: Ints, covariates: Floats) -> tuple[Floats | None, list[str]]:
         if self.adjusted_for.named:
             return None, []

@@ -32,7 +32,7 @@ class ModelPage(Page):
     title = "Model"
     menu_text = "Model with several &QTL"
     analysis = SEARCH
-    takes_one_value = True
+    needs_a_full_method = True
 
     def __init__(self, workspace: Workspace, settings: Callable[[], ScanSettings]) -> None:
         super().__init__(workspace)
@@ -94,7 +94,7 @@ class ModelPage(Page):
         return offers
 
     def can_open(self, entry: AnyEntry) -> bool:
-        return entry.key in (FIT.key, SEARCH.key) and not entry.settings.model.is_joint
+        return entry.key in (FIT.key, SEARCH.key) and not entry.settings.model.only_scans_and_fits
 
     def open(self, entry: AnyEntry) -> None:
         if entry.key == SEARCH.key:

@@ -1,0 +1,1 @@
+"""Scans, thresholds and fits of a cross with a polygenic term."""

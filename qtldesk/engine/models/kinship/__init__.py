@@ -1,0 +1,1 @@
+"""A polygenic term whose covariance is the kinship that the markers show."""
