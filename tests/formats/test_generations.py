@@ -81,6 +81,8 @@ def test_x_is_an_autosome_in_a_selfed_generation_unless_it_has_sexes(tmp_path):
     scan = qtldesk.scan(animals, "trait", step=20)
     assert [curve.chromosome for curve in scan.curves] == ["1", "2"]
     assert any("advanced intercross" in warning for warning in scan.warnings)
+    searched = qtldesk.search(animals, "trait", criterion="bic", max_qtl=2)
+    assert any("X is left out" in warning for warning in searched.warnings)
 
 
 @pytest.mark.parametrize("name", ["4way", "bc3", "ail6"])

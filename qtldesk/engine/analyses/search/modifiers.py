@@ -13,6 +13,7 @@ from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.columns import orthonormal_basis
 from qtldesk.engine.core.run import Progress, Run
+from qtldesk.engine.data.map_estimation import families_on
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.maps import least_gap
 
@@ -36,7 +37,8 @@ class Modifiers:
     def __init__(self, genome: GenomeModel, step: float) -> None:
         self._genome = genome
         self._step = step
-        self._probabilities = {chromosome: genome.probabilities(chromosome) for chromosome in genome.study.chromosomes}
+        modelled = [chromosome for chromosome in genome.study.chromosomes if families_on(genome.study, chromosome)]
+        self._probabilities = {chromosome: genome.probabilities(chromosome) for chromosome in modelled}
 
     def best(self, model: FitSettings) -> Run[list[Modifier]]:
         """The best place on each chromosome for each partner, the most promising first."""
@@ -73,7 +75,7 @@ class Modifiers:
     def _blocks(self, model: FitSettings) -> Iterator[tuple[Chromosome, Floats]]:
         """An even grid on each chromosome, less the positions that are too near to the model's QTL."""
         individuals = len(self._genome.sample.rows)
-        for chromosome in self._genome.study.chromosomes:
+        for chromosome in self._probabilities:
             first, last = chromosome.positions[[0, -1]]
             grid = np.linspace(first, last, 1 + round((last - first) / self._step))
             for locus in model.qtl:

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from qtldesk.engine.analyses.scan.genome import GenomeModel
+from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import DIRECTION, SEX
@@ -14,8 +15,12 @@ from qtldesk.engine.models.trait_model import TraitModel
 
 def adjusted_for_x(study: Study, model: TraitModel) -> tuple[TraitModel, list[str]]:
     """The model with the covariates that it lacks for this, and a sentence if there are any."""
-    present = (model.trait, *model.covariates)
-    lacking = [name for name in _dividing_columns(GenomeModel(study, model)) if name not in present]
+    genome = GenomeModel(study, model)
+    try:
+        dividing = _dividing_columns(genome)
+    except InputError as reason:  # X cannot be modelled in this population
+        return model, [f"X is left out of the search. {reason}"]
+    lacking = [name for name in dividing if name not in (model.trait, *model.covariates)]
     if not lacking:
         return model, []
     note = f"Every model of the search is adjusted for {listing(lacking)}, so that X is not credited with its effect."
