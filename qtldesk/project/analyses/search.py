@@ -49,7 +49,7 @@ def _methods(entry: SearchEntry, cite: Citations) -> list[str]:
     how = f"a model was sought by forward and backward selection under {criterion}{terms}."
     sentences: list[str] = [for_traits([model.trait], how)]
     if result.penalties is not None:
-        sentences.append(f"{result.penalties}, from {settings.permutations:,} permutations with seed {settings.seed}.")
+        sentences.append(result.penalties.sentence(settings.permutations, settings.seed))
     return sentences
 
 

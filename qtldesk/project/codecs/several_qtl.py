@@ -18,6 +18,7 @@ from qtldesk.project.codecs.models import MODEL
 from qtldesk.project.codecs.scans import CURVE
 from qtldesk.project.codecs.values import (
     CALL,
+    COUNT,
     NUMBER,
     TEXT,
     TEXTS,
@@ -59,6 +60,7 @@ PENALTIES = Record(
     x=Field("qtl_on_x", Maybe(NUMBER)),
     light=Field("first_interaction", Maybe(NUMBER)),
     heavy=Field("further_interaction", Maybe(NUMBER)),
+    pair_permutations=Field("interaction_permutations", Maybe(COUNT), default=None),
 )
 
 SEARCH_RESULT = Record(

@@ -12,9 +12,11 @@ from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.core.threads import in_order
 from qtldesk.engine.data.study import Study
 
-# The permutations in one batch. EM takes each on its own, while a regression does many in one product.
-_BATCH_FOR_EM = 2
+# The permutations in one batch. The general EM takes each on its own, while a regression does many in one product.
+_LEAST_BATCH = 2
 _BATCH_FOR_REGRESSION = 250
+# A task of pairs costs a compiled EM about as much for each permutation as so many cells of a scan for one QTL.
+_CELLS_OF_A_TASK = 1_200_000
 
 
 def run_pair_permutations(
@@ -31,7 +33,7 @@ def run_pair_permutations(
     """
     yield Progress(0, "Preparing the permutations")
     scanner = yield from prepare_scanner(study, settings, markers=markers, as_typed=as_typed)
-    batch_size = _BATCH_FOR_EM if settings.scan.model.curve_is_likelihood else _BATCH_FOR_REGRESSION
+    batch_size = _batch_size(scanner)
     maxima = earlier.maxima[: settings.count] if earlier else np.empty((0, len(PERMUTED)))
 
     def so_far() -> PairTest:
@@ -43,6 +45,15 @@ def run_pair_permutations(
         maxima = np.vstack([maxima, found])
         yield Progress(stop / settings.count, _message(stop, settings.count), so_far())
     return so_far()
+
+
+def _batch_size(scanner: PairScanner) -> int:
+    """Q is made anew for each batch, so a compiled EM takes as many permutations as leave it quick to stop."""
+    genome = scanner.genome
+    if not genome.settings.curve_is_likelihood:
+        return _BATCH_FOR_REGRESSION
+    cells = scanner.statistic_of(scanner.sides[0].groups).cells_per_task(len(genome.sample.covariates.meanings))
+    return max(cells // _CELLS_OF_A_TASK, _LEAST_BATCH)
 
 
 def _maxima(scanner: PairScanner, start: int, stop: int, total: int) -> Run[Floats]:

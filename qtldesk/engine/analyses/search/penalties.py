@@ -16,6 +16,7 @@ from qtldesk.engine.analyses.pairs.permute import run_pair_permutations
 from qtldesk.engine.analyses.pairs.result import PairTest
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.peaks import as_rare
+from qtldesk.engine.analyses.scan.settings import ScanSettings
 from qtldesk.engine.analyses.thresholds.permute import run_permutations
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.run import Run, labelled
@@ -30,6 +31,10 @@ _LIGHTEST = 1.0
 # The pairs are permuted on a grid no finer than this in cM, with about so many positions at most.
 _FINEST_STEP = 10.0
 _MOST_POSITIONS = 250
+# With so many individuals of each of a trait's two values, regression has the thresholds of the model's own EM.
+_MANY_OF_EACH = 100
+# The model's own EM is given about so many of its tasks, each of which takes about a second for pairs.
+_TASKS = 20
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,8 @@ class Penalties:
     #: For the first interaction among a connected set of QTL, and for each further one.
     light: float | None = None
     heavy: float | None = None
+    #: How many permutations those two come from, if they are fewer than for a QTL.
+    pair_permutations: int | None = None
 
     def of_model(self, genome: GenomeModel, model: FitSettings) -> float:
         chromosomes = [genome.study.chromosome(locus.chromosome) for locus in model.qtl]
@@ -64,6 +71,13 @@ class Penalties:
             text += f", {self.light:.2f} for the first interaction among a set of QTL"
             text += f" and {self.heavy:.2f} for each further one"
         return text
+
+    def sentence(self, permutations: int, seed: int) -> str:
+        fewer = f" ({self.pair_permutations:,} for interactions)" if self.pair_permutations else ""
+        return f"{self}, from {permutations:,} permutations{fewer} with seed {seed}."
+
+    def to_dict(self) -> dict[str, float | None]:
+        return {"main": self.main, "x": self.x, "light": self.light, "heavy": self.heavy}
 
 
 def first_autosome(study: Study) -> Chromosome:
@@ -95,26 +109,52 @@ def find_penalties(
     """With them comes a sentence if the trait's shape has driven them up."""
     single = yield from labelled(run_permutations(study, settings), "Penalty for a QTL")
     # The regions are the genome, or the autosomes and X.
-    penalties = Penalties(*(region.threshold() for region in single.regions))
+    main, *on_x = (region.threshold() for region in single.regions)
+    penalties = Penalties(main, x=on_x[0] if on_x else None)
     if not epistasis:
         return penalties, single.advice
 
-    pairs = yield from labelled(_quick_pair_test(study, settings), "Penalty for an interaction")
+    pairs = yield from labelled(_pair_test(study, settings), "Penalty for an interaction")
     heavy = pairs.threshold("interaction")
     light = pairs.threshold("full over one") - pairs.threshold("single")
     light = min(max(light, _LIGHTEST), heavy)
     inflation = penalties.main / pairs.threshold("single")
     scale = inflation if inflation > _MISLED else 1.0
-    return replace(penalties, light=scale * light, heavy=scale * heavy), single.advice
+    fewer = len(pairs.maxima) if len(pairs.maxima) < settings.count else None
+    return replace(penalties, light=scale * light, heavy=scale * heavy, pair_permutations=fewer), single.advice
 
 
-def _quick_pair_test(study: Study, settings: PermutationSettings) -> Run[PairTest]:
-    """By Haley-Knott regression on a coarse grid, since EM would take hours.
+def _pair_test(study: Study, settings: PermutationSettings) -> Run[PairTest]:
+    """On a coarse grid, and by Haley-Knott regression where that has EM's null distribution, since it is far quicker.
 
-    It has the same null distribution, except that selective genotyping inflates its LOD and not EM's. So the
-    permutations leave that out. For a binary trait its thresholds are near EM's, and higher if one outcome is rare.
+    Selective genotyping inflates the regression's LOD and not EM's, so its permutations leave that out.
     """
     length = sum(float(np.ptp(chromosome.positions)) for chromosome in study.chromosomes)
-    step = max(_FINEST_STEP, length / _MOST_POSITIONS)
-    scan = replace(settings.scan, model=settings.scan.model.converted(HaleyKnott), step=step)
-    return run_pair_permutations(study, replace(settings, scan=scan), markers=False, as_typed=False)
+    scan = replace(settings.scan, step=max(_FINEST_STEP, length / _MOST_POSITIONS))
+    count = yield from _permutations_by_own_model(study, scan, positions=length / scan.step + len(study.chromosomes))
+    if count:
+        own = replace(settings, scan=scan, count=min(count, settings.count))
+        return (yield from run_pair_permutations(study, own, markers=False))
+    scan = replace(scan, model=scan.model.converted(HaleyKnott))
+    return (yield from run_pair_permutations(study, replace(settings, scan=scan), markers=False, as_typed=False))
+
+
+def _permutations_by_own_model(study: Study, scan: ScanSettings, positions: float) -> Run[int]:
+    """As many as are done in reasonable time, or 0 if the regression is to stand in.
+
+    For a trait with two values in a small sample, its thresholds are a little too low if both are common, and up to
+    twice too high if one is rare.
+    """
+    genome = GenomeModel(study, scan.model)
+    model = genome.settings
+    rows = genome.sample.rows
+    _, counts = np.unique(genome.sample.y[rows], return_counts=True)
+    if model.assumes_normal or not model.scans_pairs or len(counts) > 2 or counts.min() >= _MANY_OF_EACH:
+        return 0
+    statistic_of = yield from model.statistics(weighted=genome.weights is not None)
+    statistic = statistic_of(genome.groups(first_autosome(study)))
+    cells = statistic.cells_per_task(covariates=len(genome.sample.covariates.meanings))
+    if not cells:  # the general EM would take hours
+        return 0
+    hundreds = int(_TASKS * cells / (positions**2 / 2 * len(rows)) / 100)
+    return 100 * max(hundreds, 1)

@@ -39,5 +39,5 @@ class SearchResult:
         return self.fit.to_dict() | {
             "steps": [{"action": step.action, "lod": step.lod, "score": step.score} for step in self.steps],
             "search": to_json(self.settings),
-            "penalties": to_json(self.penalties),
+            "penalties": self.penalties and self.penalties.to_dict(),
         }

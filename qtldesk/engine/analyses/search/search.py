@@ -38,7 +38,7 @@ def run_search(study: Study, settings: SearchSettings) -> Run[SearchResult]:
         penalties, advice = yield from find_penalties(study, permutations, epistasis=settings.epistasis)
         if advice:
             notes.append(advice)
-        notes.append(f"{penalties}, from {settings.permutations:,} permutations with seed {settings.seed}.")
+        notes.append(penalties.sentence(settings.permutations, settings.seed))
     return (yield from run_steps(study, settings, penalties, notes))
 
 
