@@ -48,9 +48,11 @@ class Cells(NamedTuple):
 class Equations(NamedTuple):
     """The equations of an M step, for either factor. `equations.py` defines the letters."""
 
-    #: (genotypes, cells): w and r.
+    #: (cells,): w and r for one genotype at a time, and their sums over the genotypes.
     weights: LanesArray
     pulls: LanesArray
+    cell_weights: LanesArray
+    cell_pulls: LanesArray
     #: (coefficients, coefficients), of which only the lower triangle is used.
     matrix: LanesArray
     #: (coefficients,): the right side, which the solution replaces.
@@ -93,8 +95,10 @@ def memory_for(cells: Cells, genotypes: int) -> Memory:
         terms=aligned_zeros(genotypes, WIDTH),
     )
     equations = Equations(
-        weights=aligned_zeros(genotypes, count, WIDTH),
-        pulls=aligned_zeros(genotypes, count, WIDTH),
+        weights=aligned_zeros(count, WIDTH),
+        pulls=aligned_zeros(count, WIDTH),
+        cell_weights=aligned_zeros(count, WIDTH),
+        cell_pulls=aligned_zeros(count, WIDTH),
         matrix=aligned_zeros(coefficients, coefficients, WIDTH),
         step=aligned_zeros(coefficients, WIDTH),
     )

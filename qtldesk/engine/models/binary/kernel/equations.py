@@ -21,9 +21,26 @@ def clear(values: LanesArray) -> None:
 
 
 @routine
+def begin(equations: Equations) -> None:
+    clear(equations.cell_weights)
+    clear(equations.cell_pulls)
+    clear(equations.step)
+    for row in range(len(equations.matrix)):
+        clear(equations.matrix[row])
+
+
+@routine
+def add_genotype(equations: Equations, cells: Cells, genotype: int) -> None:
+    """From its `weights` and `pulls`. One genotype at a time keeps them in the processor's nearest cache."""
+    for family in range(len(cells.family_starts) - 1):
+        if cells.family_starts[family] < cells.family_starts[family + 1]:
+            _add_class(equations, cells, family, genotype)
+
+
+@routine
 def solve(equations: Equations, cells: Cells, ridge: float) -> Lanes:
     """Leaves the solution in `equations.step`, and returns its product with the right side."""
-    _gather(equations, cells)
+    _add_covariates(equations, cells)
     matrix = equations.matrix
     step = equations.step
     # Cholesky's method without roots, L P L'. L lies below the diagonal, L P above it, and 1 / P on it.
@@ -48,51 +65,36 @@ def solve(equations: Equations, cells: Cells, ridge: float) -> Lanes:
 
 
 @loop
-def _gather(equations: Equations, cells: Cells) -> None:
-    """Fill in the matrix and the right side, from the weights and the pulls."""
-    clear(equations.step)
-    for row in range(len(equations.matrix)):
-        clear(equations.matrix[row])
-    genotypes = len(equations.weights)
-    regressors = cells.design.shape[1]
-    for g in range(genotypes):
-        for family in range(len(cells.family_starts) - 1):
-            _add_class(equations, cells, family, g)
-
-    # The rest needs only each cell's sums over the genotypes, which replace those of the first genotype.
-    weights = equations.weights[0]
-    pulls = equations.pulls[0]
-    for g in range(1, genotypes if len(cells.covariates) else 0):
-        for cell in range(len(weights)):
-            weights[cell] += equations.weights[g, cell]
-            pulls[cell] += equations.pulls[g, cell]
+def _add_covariates(equations: Equations, cells: Cells) -> None:
+    first = cells.design.shape[1]
     for j in range(len(cells.covariates)):
-        equations.step[regressors + j] = _dot(pulls, cells.covariates[j])
+        equations.step[first + j] = _dot(equations.cell_pulls, cells.covariates[j])
         for k in range(j + 1):
             total = lanes(0.0)
-            for cell in range(len(weights)):
-                total += weights[cell] * (cells.covariates[j, cell] * cells.covariates[k, cell])
-            equations.matrix[regressors + j, regressors + k] = total
+            for cell in range(len(equations.cell_weights)):
+                total += equations.cell_weights[cell] * (cells.covariates[j, cell] * cells.covariates[k, cell])
+            equations.matrix[first + j, first + k] = total
 
 
 @loop
 def _add_class(equations: Equations, cells: Cells, family: int, genotype: int) -> None:
-    own = slice(cells.family_starts[family], cells.family_starts[family + 1])
-    weights = equations.weights[genotype][own]
-    pulls = equations.pulls[genotype][own]
+    start = cells.family_starts[family]
+    stop = cells.family_starts[family + 1]
     weight = lanes(0.0)
     pull = lanes(0.0)
-    for cell in range(len(weights)):
-        weight += weights[cell]
-        pull += pulls[cell]
-    u = cells.design[family * len(equations.weights) + genotype]
+    for cell in range(start, stop):
+        weight += equations.weights[cell]
+        pull += equations.pulls[cell]
+        equations.cell_weights[cell] += equations.weights[cell]
+        equations.cell_pulls[cell] += equations.pulls[cell]
+    u = cells.design[cells.first_class[start] + genotype]
     for i in range(len(u)):
         if u[i] != 0:
             equations.step[i] += pull * u[i]
             for j in range(i + 1):
                 equations.matrix[i, j] += weight * (u[i] * u[j])
     for j in range(len(cells.covariates)):
-        across = _dot(weights, cells.covariates[j][own])
+        across = _dot(equations.weights[start:stop], cells.covariates[j][start:stop])
         for i in range(len(u)):
             equations.matrix[len(u) + j, i] += across * u[i]
 

@@ -2,6 +2,8 @@
 
 from qtldesk.engine.models.binary.kernel.arrays import Cells, Equations, Lanes, LanesArray, State
 from qtldesk.engine.models.binary.kernel.equations import (
+    add_genotype,
+    begin,
     find_cell_values,
     find_class_values,
     solve,
@@ -22,12 +24,14 @@ _LARGEST_FACTOR = 70.0
 @routine
 def step_chances(cells: Cells, limits: Limits, state: State, equations: Equations) -> None:
     """One Newton step. With n members expected and the chance c of their outcome: w = n c (1 - c), r = +-n (1 - c)."""
+    begin(equations)
     for g in range(len(state.terms)):
         for cell in range(len(cells.signs)):
             chance = state.chances[g, cell]
             surprise = state.counts[g, cell] * (1 - chance)
-            equations.weights[g, cell] = surprise * chance
-            equations.pulls[g, cell] = surprise * cells.signs[cell]
+            equations.weights[cell] = surprise * chance
+            equations.pulls[cell] = surprise * cells.signs[cell]
+        add_genotype(equations, cells, g)
     solve(equations, cells, limits.ridge * len(cells.y))
 
     length = _LONGEST_STEP / larger(_largest_move(cells, state, equations), _LONGEST_STEP)
@@ -92,10 +96,12 @@ def _largest(values: LanesArray) -> Lanes:
 @routine
 def step_means(cells: Cells, limits: Limits, state: State, equations: Equations) -> Lanes:
     """Least squares: w = sum p, and r = sum p y. Returns the variance, which is 1 less the share that is explained."""
+    begin(equations)
     for g in range(len(state.terms)):
         for cell in range(len(cells.signs)):
-            equations.weights[g, cell] = state.counts[g, cell] if cells.is_measured[cell] else lanes(0.0)
-            equations.pulls[g, cell] = state.sums[g, cell]
+            equations.weights[cell] = state.counts[g, cell] if cells.is_measured[cell] else lanes(0.0)
+            equations.pulls[cell] = state.sums[g, cell]
+        add_genotype(equations, cells, g)
     explained = solve(equations, cells, limits.ridge * cells.measured_count)
 
     find_class_values(cells, equations.step, state.class_values)

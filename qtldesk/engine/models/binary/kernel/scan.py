@@ -92,6 +92,8 @@ def _seen_as_lanes(state: State, equations: Equations) -> Memory:
         Equations(
             as_lanes(equations.weights),
             as_lanes(equations.pulls),
+            as_lanes(equations.cell_weights),
+            as_lanes(equations.cell_pulls),
             as_lanes(equations.matrix),
             as_lanes(equations.step),
         ),
