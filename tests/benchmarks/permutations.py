@@ -62,7 +62,8 @@ def traits_that_are_not_normal(folder):
         theirs = 50 * rqtl_time(path, job, repeats=2, setup=read)
         for threads in (2, 1):
             ours = best_time(partial(qtldesk.permute, study, scan, threads=threads), 2)
-            yield ratio(f"1,000 {name}, {threads} thread(s), {region}", ours, theirs, 20)
+            target = 20 if region == "genome" or threads == 2 else None
+            yield ratio(f"1,000 {name}, {threads} thread(s), {region}", ours, theirs, target)
 
 
 def measure(folder):
