@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 
 import qtldesk
+from qtldesk.engine.analyses.scan.settings import ScanSettings
+from qtldesk.engine.analyses.search import penalties
 from qtldesk.engine.analyses.thresholds import blocks
 from qtldesk.engine.analyses.thresholds.permute import run_permutations
+from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.genetics.segregation import Family, Segregation
 from qtldesk.engine.models.binary.compiled import OUTCOME_KERNEL
@@ -102,3 +105,26 @@ def test_genotype_and_covariate_that_separate_the_outcomes_together_take_the_who
     general = GeneralEm(groups, BinaryTrait(trait="ill").bind, "em")
     assert general.lrt(prior, batch) > 40
     np.testing.assert_allclose(compiled.lrt(prior, batch), general.lrt(prior, batch), atol=1e-3)
+
+
+def test_pairs_have_the_general_ems_lods(monkeypatch):
+    study = with_outcomes(small_study(), share=0.2)
+    options = {"trait_model": "binary", "step": 40, "covariates": ["age"], "n": 2}
+    compiled = qtldesk.pairs(study, "ill", **options)
+    monkeypatch.setattr(loading, "has_numba", lambda: False)
+    general = qtldesk.pairs(study, "ill", **options)
+    np.testing.assert_allclose(compiled.scan.full, general.scan.full, atol=1e-3)
+    np.testing.assert_allclose(compiled.scan.additive, general.scan.additive, atol=1e-3)
+    np.testing.assert_allclose(compiled.test.maxima, general.test.maxima, atol=1e-3)
+
+
+def test_a_rare_outcome_has_its_own_penalty_for_interactions_and_says_from_how_many_permutations(monkeypatch):
+    study = with_outcomes(small_study(), share=0.1)
+    settings = PermutationSettings(scan=ScanSettings(model=BinaryTrait(trait="ill"), step=10), count=120)
+    monkeypatch.setattr(penalties, "_TASKS", 0)
+    own, _ = finish(penalties.find_penalties(study, settings, epistasis=True))
+    assert "from 120 permutations (100 for interactions)" in own.sentence(120, seed=1)
+    monkeypatch.setattr(penalties, "_MANY_OF_EACH", 0)
+    by_regression, _ = finish(penalties.find_penalties(study, settings, epistasis=True))
+    assert by_regression.pair_permutations is None
+    assert own.heavy < by_regression.heavy - 1
