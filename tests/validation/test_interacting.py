@@ -20,6 +20,7 @@ REPLICATES = 400
 MOST = 0.05 + 2.5 * (0.05 * 0.95 / REPLICATES) ** 0.5
 BASE = Design(lengths=(100.0,) * 5)
 CASES = {
+    "DH, two groups": (replace(BASE, cross="dh", lengths=(60.0,) * 3), "hk"),
     "F2, two groups": (BASE, "em"),
     "RIL, two groups, markers every 1 cM": (replace(BASE, cross="riself", spacing=1.0, lengths=(50.0,) * 5), "hk"),
     "backcross, three groups": (replace(BASE, cross="bc", covariate="three"), "em"),

@@ -10,6 +10,8 @@ from qtldesk.project.wording.trial import OUTLIER_RULE, arrangement_sentence
 
 def _curves(figure: blocks.CurvesFigure) -> str:
     threshold = " The dashed line is the 5% threshold." if figure.test or figure.threshold else ""
+    if threshold and figure.parts:
+        threshold = " Each curve's 5% threshold is the dashed line of its colour."
     given = " The dotted curves are given the QTL of the other chromosomes." if figure.given_others else ""
     return f"The LOD along the genome: {figure.title}. Ticks on the axis are markers.{threshold}{given}"
 
