@@ -12,6 +12,7 @@ def test_a_field_book_alone_shows_its_data_and_its_trial(user, tmp_path):
     assert [page.title for page in results.pages if results.offers(page)] == ["Trial", "Project"]
     assert results.page is results.trial
     assert user.bench.no_genotypes.isVisible()
+    assert user.bench.data.isVisible()
     assert not user.bench.map.isVisible()
     assert not user.window.toolbar.scan_button.isVisible()
     for view in ("Table", "Plots", "Histogram", "Summary", "Checks"):

@@ -52,8 +52,9 @@ class DataViews(QTabWidget):
         self.addTab(self.histogram_page, "Histogram")
         self.addTab(self.summary, "Summary")
         self.addTab(self.linkage, "Linkage")
-        self.addTab(self.kinship, "Kinship")
         self.addTab(self.checks, "Checks")
+        # The Data menu counts on the order of the tabs above.
+        self.addTab(self.kinship, "Kinship")
         self.addTab(self.pedigrees, "Families")
         workspace.opened.connect(self._offer_views)
         workspace.checks.changed.connect(self._offer_kinship)

@@ -236,7 +236,7 @@ class MainWindow(QMainWindow):
         assert self.workspace.study is not None
         self.setWindowTitle(f"{self.workspace.study.name} – QTL Desk")
         self._centre.setCurrentWidget(self.bench)
-        self.bench.expand(self.bench.results if self.bench.results.page.wants_the_window else None)
+        self.bench.expand(self.bench.results if self.bench.page_wants_the_window else None)
         self.banner.hide()
         self.toolbar.setHidden(theme().is_lecturing)
         self.toolbar.scan_button.setFocus()

@@ -68,6 +68,11 @@ class Workbench(QWidget):
     def _has_markers(self) -> bool:
         return self._workspace.study is None or bool(self._workspace.study.chromosomes)
 
+    @property
+    def page_wants_the_window(self) -> bool:
+        """Without a map and a peak there is room for the data too."""
+        return self.results.page.wants_the_window and self._has_markers
+
     def offers(self, pane: Pane) -> bool:
         return self._has_markers or pane in (self.data, self.results)
 
@@ -102,7 +107,7 @@ class Workbench(QWidget):
         self.map.search.selectAll()
 
     def _follow_page(self) -> None:
-        wants_the_window = self.results.page.wants_the_window and self._has_markers
+        wants_the_window = self.page_wants_the_window
         if wants_the_window:
             self.expand(self.results)
         elif self.peak.expanded or self.model.expanded or self._was_expanded_for_a_page:
