@@ -47,11 +47,11 @@ def with_dependence(
     qtl = []
     warnings = []
     for number, (one, split, place) in enumerate(zip(result.qtl, splits, places, strict=True), 1):
-        inflation = _inflation(split, *(matrix[place, place] for matrix in covariances))
-        contrasts = _contrasts(result, number, split, inflation)
-        dependence = _test(genome, name, fitted, split, place, inflation)
+        each, worst = _inflation(split, *(matrix[place, place] for matrix in covariances))
+        contrasts = _contrasts(result, number, split, each)
+        dependence = _test(genome, name, fitted, split, place, worst)
         qtl.append(replace(one, contrasts=contrasts, dependence=dependence))
-        if inflation > _UNEQUAL:
+        if each.size and each.mean() > _UNEQUAL:
             warnings.append(
                 f"The trait's spread seems to change with {name}. The effects' standard errors assume one variance, "
                 "and are too small where it is wide. Their differences or slopes, and the fit's own test, allow for it."
@@ -73,21 +73,26 @@ def _covariances(fitted: Fitted) -> tuple[Floats, Floats]:
     return model, model @ scores.T @ scores @ model * small_sample
 
 
-def _inflation(split: Split, model: Floats, sandwich: Floats) -> float:
-    """By what factor the contrasts vary more than the model says, as when a small group has a wide spread."""
+def _inflation(split: Split, model: Floats, sandwich: Floats) -> tuple[Floats, float]:
+    """By what factor each contrast varies more than the model says, as when a small group has a wide spread; and the
+    largest such factor of any combination of them. That, and not their mean, sets the far tail of the LRT.
+    """
     if split.is_idle:
-        return 1.0
+        return np.empty(0), 1.0
     rows = np.array(list(split.contrasts.values()))
-    ratio = np.linalg.pinv(rows @ model @ rows.T, hermitian=True) @ rows @ sandwich @ rows.T
-    return max(float(np.trace(ratio)) / len(rows), 1.0)
+    assumed = rows @ model @ rows.T
+    found = rows @ sandwich @ rows.T
+    each = np.diag(found) / np.maximum(np.diag(assumed), 1e-300)
+    worst = np.linalg.eigvals(np.linalg.pinv(assumed, hermitian=True) @ found).real.max()
+    return np.maximum(each, 1.0), max(float(worst), 1.0)
 
 
-def _contrasts(result: FitResult, number: int, split: Split, inflation: float) -> tuple[Estimate, ...]:
+def _contrasts(result: FitResult, number: int, split: Split, inflations: Floats) -> tuple[Estimate, ...]:
     meanings = [parameter.meaning for parameter in result.parameters]
     own = np.array([meanings.index(Meaning.effect(number, effect)) for effect in split.full.effects])
     values = np.array([parameter.estimate for parameter in result.parameters], dtype=float)
     contrasts = []
-    for name, row in split.contrasts.items():
+    for (name, row), inflation in zip(split.contrasts.items(), inflations.tolist(), strict=True):
         used = own[row != 0]
         weights = row[row != 0]
         value = float(weights @ values[used])
