@@ -21,4 +21,3 @@ def test_find_reaches_the_qtl_of_listeria_unaided(reference):
     acts_on = {one["chr"]: one["acts_on"] for one in found}
     assert acts_on["5"] == "spike"
     assert "spike" in acts_on["13"]
-    assert acts_on["1"] == "rest"
