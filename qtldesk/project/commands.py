@@ -44,7 +44,7 @@ def _model_flags(model: TraitModel, use: ModelUse) -> Iterator[str]:
         if one.name in model.option_names() and not _goes_without_saying(model, one):
             yield from _flags(one, getattr(model, one.name))
     yield from _flags(TRAIT_MODEL, model.trait_model)
-    if METHOD in use.options and model.method != METHODS[0]:
+    if use is not ModelUse.FIT and model.method != METHODS[0]:
         yield from _flags(METHOD, model.method)
 
 

@@ -40,7 +40,7 @@ class ModelUse(Enum):
 
     #: It has no trait model.
     NONE = auto()
-    #: The trait and the model's options. The method follows from those.
+    #: The trait and the model's options. The method follows from those, and need not be stated.
     FIT = auto()
     #: The method too.
     SCAN = auto()
@@ -51,9 +51,7 @@ class ModelUse(Enum):
     def options(self) -> list[Option]:
         if self is ModelUse.NONE:
             return []
-        options = [*MODEL_OPTIONS.values(), TRAIT_MODEL]
-        if self is not ModelUse.FIT:
-            options.append(METHOD)
+        options = [*MODEL_OPTIONS.values(), TRAIT_MODEL, METHOD]
         if self is ModelUse.EVERY_TRAIT:
             options.remove(MODEL_OPTIONS["trait"])
         return options
@@ -102,6 +100,8 @@ def build_settings(kind: type[S], use: ModelUse, study: Study, stated: Mapping[s
     if use is ModelUse.EVERY_TRAIT:
         for_the_model["trait"] = any_trait(study, values.get("covariates", ()))
     model, notices = choose_model(study, **for_the_model)
+    if use is ModelUse.FIT and "method" in values and not model.curve_is_likelihood:
+        raise InputError(f"The method {model.method} gives no estimates by itself. Leave it out.", setting="method")
     return _assembled(kind, model, values), list(notices)
 
 

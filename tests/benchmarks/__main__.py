@@ -17,6 +17,7 @@ NAMES = (
     "models",
     "lines",
     "generations",
+    "kinship",
     "families",
     "trials",
     "environments",

@@ -28,8 +28,8 @@ _OF_A_SIB = 0.25
 # Structure must be this many standard errors clear, and worth so many full sibs for each individual.
 _CLEAR_Z = 6.0
 _LEAST_SIBS = 1.0
-#: Groups are joined into a family while their mean relationship is above this, which lies below that of full sibs.
-FAMILY_RELATIONSHIP = 0.25
+# Groups are joined while their mean relationship is above this: between that of half sibs and that of full sibs.
+_FAMILY_RELATIONSHIP = 0.35
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def clustered(study: Study, rows: Ints) -> Clustered:
     distances = np.maximum(1 - relationship[np.triu_indices(len(rows), 1)], 0)
     tree = hierarchy.linkage(distances, "average")
     order = hierarchy.leaves_list(tree)
-    labels = hierarchy.fcluster(tree, 1 - FAMILY_RELATIONSHIP, "distance")[order]
+    labels = hierarchy.fcluster(tree, 1 - _FAMILY_RELATIONSHIP, "distance")[order]
     family = np.cumsum(np.diff(labels, prepend=labels[0]) != 0)
     return Clustered(rows[order], relationship[np.ix_(order, order)], family)
 

@@ -20,6 +20,7 @@ PAGES = (
     "classroom",
     "trials",
     "interacting",
+    "kinship",
     "projects",
     "methods",
     "validation",

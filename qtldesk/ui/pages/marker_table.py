@@ -46,6 +46,12 @@ class MarkerTablePage(Page):
         workspace.trait_changed.connect(self._look)
         workspace.restored.connect(self._look)
 
+    @property
+    def is_offered(self) -> bool:
+        """Its tests take the individuals for unrelated."""
+        kind = self.workspace.method.kind
+        return super().is_offered and not (kind is not None and kind.has_kinship)
+
     def repeatable(self) -> list[Repeatable]:
         linkage = self.workspace.results.latest(MARKER)
         return self._tests.repeatable("The table of markers") + self._repeating("The last single marker", linkage)

@@ -48,6 +48,8 @@ class Point:
 class MarkerLikelihood:
     def __init__(self, study: Study, model: TraitModel, marker: str) -> None:
         study.require(Capability.GENOTYPES)
+        if model.has_kinship:
+            raise InputError("The single-marker analysis cannot allow for kinship. For it, choose interval mapping.")
         if not isinstance(model, IntervalMapping):
             raise InputError(
                 f"The single-marker analysis is for the normal trait model, not the {model.trait_model} one."

@@ -44,11 +44,12 @@ class WithKinship(OfMeans, GenotypeModel):
         if self.kinship is None:
             object.__setattr__(self, "kinship", LOCO)
 
+    @classmethod
+    def is_offered(cls, study: Study, trait: str) -> bool:
+        return study.mapped and super().is_offered(study, trait)
+
     def why_chosen(self, study: Study) -> str:
-        return (
-            "An advanced intercross has sibs and cousins, so the method allows for kinship. The pages for models, "
-            "pairs and all traits need a method without it."
-        )
+        return "An advanced intercross has sibs and cousins, so the method allows for kinship. It offers fewer pages."
 
     def without_kinship(self) -> HaleyKnott:
         return self.converted(HaleyKnott)
