@@ -110,7 +110,7 @@ def test_a_stable_qtl_is_seldom_said_to_depend_on_the_environment(a, covariance,
     ],
 )
 def test_a_changing_qtl_is_recognised_and_its_effects_are_covered(effects, trial, reverses):
-    rates, found = at_significant_peaks(effects, "unstructured", trial, 100)
+    rates, found = at_significant_peaks(effects, "unstructured", trial, 400)
     assert rates["depends"] > 0.9
     assert rates["reverses"] > 0.9 if reverses else rates["reverses"] < 0.05 + near(0.05, found)
     assert rates["effects"] > 0.93
