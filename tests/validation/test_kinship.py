@@ -34,7 +34,7 @@ def experiments(colonies, traits, values):
             yield study, f"t{k}"
 
 
-def alarms(background, kinship, colonies=20, traits=10):
+def alarms(background, kinship, colonies=50, traits=10):
     values, chromosomes = BACKGROUNDS[background]
     passed = []
     for seed, (study, trait) in enumerate(experiments(colonies, traits, values)):
@@ -58,11 +58,11 @@ def test_the_threshold_is_passed_one_time_in_twenty(background, kinship):
 
 @pytest.mark.parametrize("background", BACKGROUNDS)
 def test_without_kinship_it_is_passed_mostly(background):
-    assert np.mean(alarms(background, None, traits=3)) > 0.5
+    assert np.mean(alarms(background, None, colonies=20, traits=3)) > 0.5
 
 
 def test_polygenes_on_a_chromosome_that_is_left_out_are_found():
-    assert np.mean(alarms("everywhere", "loco", traits=3)) > 0.5
+    assert np.mean(alarms("everywhere", "loco", colonies=20, traits=3)) > 0.5
 
 
 @pytest.mark.parametrize(("places", "a"), [((42,), 1.5), ((27, 68), 1.0)])

@@ -77,7 +77,7 @@ def structure_of(study: Study) -> Structure:
     if variance <= 0:
         return Structure(0.0, 0.0)
     # The median is not moved by a few chromosomes that go together, through a translocation or a misplaced marker.
-    mean_square = float(np.median(products)) / is_pair.sum()
+    mean_square = float(np.median(products)) / int(is_pair.sum())
     return Structure(sibs=mean_square * (size - 1) / _OF_A_SIB, z=float(products.sum()) / variance**0.5)
 
 

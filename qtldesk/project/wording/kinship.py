@@ -36,8 +36,7 @@ def permutations_phrase(cite: Citations) -> str:
 
 def how_to_read(study: Study, shown: Clustered) -> str:
     sentence = (
-        "How alike each two individuals are at the markers, with relatives side by side. An average pair has 0 and "
-        "full sibs about 0.5, so squares on the diagonal are families."
+        "Relationship at the markers: 0 on average, and about 0.5 for sibs. Squares on the diagonal are families."
     )
     if len(shown.rows) < len(study.individuals):
         sentence += f" {len(shown.rows):,} of the {len(study.individuals):,} are shown, chosen at random."

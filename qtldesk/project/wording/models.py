@@ -76,7 +76,8 @@ def qtl_names(numbers: Sequence[int]) -> str:
 
 def about_model(fit: FitResult) -> str:
     model = fit.settings.model
-    parts = [counted(fit.n, "individual"), model.to_dict()["algorithm"].upper()]
+    how = model.title.lower() if model.has_kinship else model.to_dict()["algorithm"].upper()
+    parts = [counted(fit.n, "individual"), how]
     if model.covariates:
         parts.append(f"with {listing(model.covariates, most=3)}")
     if fit.settings.fixed:

@@ -79,8 +79,8 @@ def _about_the_method(genome: KinshipGenome, seed: int, families: int) -> list[s
     ]
     if families:
         sentences.append(
-            f"The markers show {families:,} families. What their members share beyond kinship was estimated by REML, "
-            "and drawn anew for each permutation."
+            f"The markers show {families:,} families. What their members share beyond kinship was estimated by REML "
+            "and, if significant, drawn anew for each permutation."
         )
     if genome.leaves_out:
         sentences.append(

@@ -4,7 +4,8 @@ The residuals are whitened, which makes them exchangeable, and are then permuted
 V^-1/2 leaves each with its individual, so that an outlier stays one, and strata keep their meaning.
 
 Kinship from the markers cannot stand for all that a family shares, such as its cage or its mother. The rest raises the
-LOD wherever families differ in their genotypes. So where there are families, the data sets get the covariance
+LOD wherever families differ in their genotypes. So where families show such a rest, the data sets get the
+covariance
 
     s2 (h2 2K + (1 - h2) I + f Z Z'),
 
@@ -18,6 +19,8 @@ from qtldesk.engine.models.kinship.mixed import MixedModel
 
 _H2 = np.linspace(0, 0.96, 17)
 _FAMILY = np.concatenate([[0], np.geomspace(0.003, 10, 40)])
+# The 5% point for a variance. An f that is only chance cannot be negative, and so would only ever raise the threshold.
+_LEAST_LRT = 2.71
 
 
 class NullData:
@@ -53,5 +56,6 @@ def _fitted(null: MixedModel, families: Floats) -> tuple[float, float]:
         gains = -(plain.freedom * np.log(left) + np.log(factors).sum(axis=1)) / 2
         loglik = float(null.restricted_loglik(np.array([h2]))[0] + gains.max())
         candidates.append((loglik, h2, float(_FAMILY[gains.argmax()])))
-    _, h2, family = max(candidates)
-    return h2, family
+    loglik, h2, family = max(candidates)
+    lrt = 2 * (loglik - float(null.restricted_loglik(np.array([null.h2]))[0]))
+    return (h2, family) if lrt > _LEAST_LRT else (null.h2, 0.0)
