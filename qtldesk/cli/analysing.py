@@ -19,6 +19,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.formats.reading import study_of
 from qtldesk.formats.text.writing import require_writable, write_file
 from qtldesk.formats.writers.rqtl import how_to_read_in_r, rqtl_csv
+from qtldesk.formats.writers.simulated import write_export
 from qtldesk.project.analysis import Analysis
 from qtldesk.project.opening import run_open, run_open_trial
 from qtldesk.project.record import Project
@@ -101,7 +102,11 @@ def run_export(parsed: argparse.Namespace) -> None:
         study.require(Capability.GENOTYPES)
     in_r = how_to_read_in_r(study, parsed.out or "cross.csv")
     warnings = with_flags(study, [], from_files=not source.is_project)
-    _deliver(rqtl_csv(study, recurrent_first=True), parsed.out, source.paths, warnings)
+    if parsed.out:
+        write_export(study, Path(parsed.out), source.paths)
+        _tell(f"warning: {warning}" for warning in warnings)
+    else:
+        _deliver(rqtl_csv(study, recurrent_first=True), None, source.paths, warnings)
     if in_r:
         _tell([in_r])
 

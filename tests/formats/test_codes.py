@@ -135,11 +135,13 @@ def test_a_question_whose_answers_all_fail_gives_way_to_the_error(tmp_path):
 
 def test_a_files_own_population_can_be_overruled(tmp_path):
     study = lab_study()
-    (path,) = writers.write(tmp_path, {name: text.replace("SF2", "Rf5") for name, text in writers.mcd(study).items()})
+    (path,) = writers.write(
+        tmp_path, {name: text.replace("SF2", "T(B1)SF2") for name, text in writers.mcd(study).items()}
+    )
     message = command("info", path)[2]
     assert "overrides the file's" in message
-    assert offered_flags(message) == [["--cross", "f2"], ["--cross", "f3"]]
-    assert assert_every_flag_opens(path, "--trait", "trait") == 2
+    assert offered_flags(message) == [["--cross", "f2"]]
+    assert assert_every_flag_opens(path, "--trait", "trait") == 1
 
 
 @pytest.mark.parametrize("cross", ["dh", "riself", "risib"])

@@ -72,7 +72,7 @@ def test_a_damaged_file_gives_a_study_or_a_clear_error(tmp_path_factory, writer,
     [
         (writers.cartographer, "SF2", "T(B1)SF2", r"“T\(B1\)SF2”, which is not modelled"),
         (writers.mapqtl, "popt = F2", "popt = BCpxFy", "“BCPXFY”, which is not modelled"),
-        (writers.bip, "1\n7\n", "1\n10\n", "“BC2F1”, which is not modelled"),
+        (writers.bip, "1\n7\n", "1\n21\n", "“21”, which is not modelled"),
         (writers.qtl2, '"f2"', '"do"', "“do”, which is not modelled"),
         (writers.mapmaker, "f2 intercross", "f4 self", "“f4 self”, which is not modelled"),
         (writers.cartographer, "-p 15", "-p 14", "line 12|too few or too many"),

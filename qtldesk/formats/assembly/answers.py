@@ -8,7 +8,7 @@ from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.decisions import Answer
 from qtldesk.engine.data.study import Study
 from qtldesk.formats.common.options import Question, ReadOptions, as_flags
-from qtldesk.formats.drafts.cross_type import INBRED
+from qtldesk.formats.drafts.cross_questions import INBRED
 
 #: Reads the files with other options.
 Rereader = Callable[[ReadOptions], Run[Study | InputError]]
@@ -68,7 +68,9 @@ class _Trials:
         outcome = yield from self._outcome(options)
         if isinstance(outcome, Study):
             doubted = any(decision.doubtful and decision.option == asked[-1] for decision in outcome.decisions)
-            return [replace(route, doubted=doubted)]
+            # Real inbred lines often keep more heterozygotes than they should, and may still be mapped as such.
+            is_inbred = asked[-1] == "cross" and options.stated_cross in INBRED
+            return [replace(route, doubted=doubted and not is_inbred)]
         if not isinstance(outcome, Question):
             self.errors.append(outcome)
             return []

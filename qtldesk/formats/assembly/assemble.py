@@ -14,7 +14,7 @@ from qtldesk.engine.data.populations.population import Population
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import DIRECTION, SEX, column_for
 from qtldesk.engine.genetics.chromosome import Chromosome
-from qtldesk.engine.genetics.crosses import F2, FOUR_WAY, Cross
+from qtldesk.engine.genetics.crosses import CROSSES, F2, FOUR_WAY, Cross
 from qtldesk.engine.genetics.matings import COLUMNS
 from qtldesk.formats.assembly.distances import with_distances
 from qtldesk.formats.assembly.field_book import with_plots
@@ -31,6 +31,7 @@ from qtldesk.formats.drafts.draft import Draft, Findings
 from qtldesk.formats.drafts.genetic_map import Placed, autosomal_markers, place_markers
 from qtldesk.formats.drafts.joins import report_unmatched
 from qtldesk.formats.drafts.traits import by_unique_name
+from qtldesk.formats.evidence.intercross import doubt_generations_of_mating
 from qtldesk.formats.evidence.map_fit import distances_by_linkage, doubt_unlinked_neighbours, inbred_kind_by_linkage
 from qtldesk.formats.evidence.non_individuals import without_non_individuals
 from qtldesk.formats.evidence.sex import with_sexes
@@ -65,8 +66,9 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings, *, trial: b
     if families is None:
         if not genotypes.four_way:
             genotypes = without_founders(draft, genotypes, placed, options, findings, warnings)
-        cross = _cross(draft, genotypes, placed, options, warnings)
-        population = OneCross(cross, _parents(genotypes, options))
+        findings.parents = _parents(genotypes, options)
+        cross = _cross(draft, genotypes, placed, options, findings, warnings)
+        population = OneCross(cross, findings.parents)
     else:
         population = families
         cross = F2  # it has every call of two parents, so it serves to compare neighbouring markers in any family
@@ -80,6 +82,8 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings, *, trial: b
         study = with_sexes(study, cross, options, warnings)
     study = yield from with_distances(study, cross, placed, options, warnings, estimate=not trial)
     if families is None:
+        if placed[0].positions is not None:
+            doubt_generations_of_mating(study, cross, warnings)
         doubt_unlinked_neighbours(study, cross, warnings)
     return with_remarks(study, warnings)
 
@@ -137,7 +141,14 @@ def _final_map(
     return placed
 
 
-def _cross(draft: Draft, genotypes: Genotypes, placed: list[Placed], options: ReadOptions, warnings: Remarks) -> Cross:
+def _cross(
+    draft: Draft,
+    genotypes: Genotypes,
+    placed: list[Placed],
+    options: ReadOptions,
+    findings: Findings,
+    warnings: Remarks,
+) -> Cross:
     stated = draft.known_cross(options)
     if genotypes.four_way and options.cross is None:
         stated = FOUR_WAY
@@ -152,7 +163,12 @@ def _cross(draft: Draft, genotypes: Genotypes, placed: list[Placed], options: Re
     if stated is None and draft.inbred:
         stated = inbred_kind_by_linkage(genotypes.calls, placed, draft.name, warnings)
     cells = draft.calls.cut(columns=genotypes.offspring)
-    return settle_cross(genotypes.calls, markers, stated, cells, warnings, inbred=draft.inbred)
+    cross = settle_cross(genotypes.calls, placed, stated, cells, findings, warnings, inbred=draft.inbred)
+    if stated is not None and cross is not stated and cross.key not in CROSSES:
+        warnings.append(
+            "The second parent's homozygote is the commoner, so that parent was taken as the recurrent one."
+        )
+    return cross
 
 
 def _parents(genotypes: Genotypes, options: ReadOptions) -> tuple[str, str]:

@@ -8,15 +8,16 @@ from qtldesk.engine.core.arrays import Calls, Ints
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.populations.line_families import LineFamilies
-from qtldesk.engine.genetics.crosses import AB, DOUBLED_HAPLOID, MISSING, Cross, cross_named
+from qtldesk.engine.genetics.crosses import AB, DOUBLED_HAPLOID, F2, MISSING, Cross, cross_named
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.formats.calls.genotypes import Genotypes, refuse_unknown, translate
 from qtldesk.formats.common.options import Question, ReadOptions
-from qtldesk.formats.common.remarks import Remarks, about
+from qtldesk.formats.common.remarks import Remark, Remarks, about
 from qtldesk.formats.drafts.codes import FOUR_WAY_CODING, STANDARD_CODING, Coding, stated_coding
-from qtldesk.formats.drafts.cross_type import settle_cross
+from qtldesk.formats.drafts.cross_type import settle_cross, shares_on_autosomes
 from qtldesk.formats.drafts.draft import Draft, Findings
-from qtldesk.formats.drafts.genetic_map import Placed, autosomal_markers, markers_on, neighbours_on
+from qtldesk.formats.drafts.generation import about_generation
+from qtldesk.formats.drafts.genetic_map import Placed, markers_on, neighbours_on
 from qtldesk.formats.drafts.parents import EITHER, UNKNOWN, Alleles, alleles_of, looks_like_nucleotides
 from qtldesk.formats.evidence.coding import guess_coding
 from qtldesk.formats.evidence.no_calls import no_call_words, no_calls_in
@@ -41,7 +42,7 @@ def read_families(
     if not absent and not options.codes:
         alleles = alleles_of(draft.calls, counts, missing)
         refuse_unknown(draft, alleles, counts, options)
-        calls = _all_by_parents(draft, offspring, families, alleles, warnings)
+        calls = _all_by_parents(draft, offspring, families, alleles, placed, warnings)
     elif looks_like_nucleotides(counts) and not options.codes:
         raise InputError(f"The genotypes in {draft.name} are nucleotides, but there is no row for {listing(absent)}.")
     else:
@@ -50,7 +51,7 @@ def read_families(
 
 
 def _all_by_parents(
-    draft: Draft, offspring: Ints, families: LineFamilies, alleles: Alleles, warnings: Remarks
+    draft: Draft, offspring: Ints, families: LineFamilies, alleles: Alleles, placed: list[Placed], warnings: Remarks
 ) -> Calls:
     names = draft.names
     allele_of = {}
@@ -59,15 +60,32 @@ def _all_by_parents(
         allele_of[line] = np.where(alleles.first[codes] == alleles.second[codes], alleles.first[codes], UNKNOWN)
     calls = np.zeros((draft.calls.shape[0], len(offspring)), dtype=np.uint8)
     unfitting = 0
+    doubts: Remarks = []
     for mating, rows in families.groups():
-        calls[:, rows], lost = _by_parents(draft.calls.cut(ALL, offspring[rows]), mating, allele_of, alleles)
+        cells = draft.calls.cut(ALL, offspring[rows])
+        calls[:, rows], lost = _by_parents(cells, mating, allele_of, alleles)
         unfitting += lost
+        if len(set(mating.parents)) == 2:
+            # Read as an F2, no call is lost for being one that the family's cross cannot have.
+            as_f2, _ = _by_parents(cells, Mating(F2.name, mating.parents[:2]), allele_of, alleles)
+            found = about_generation(shares_on_autosomes(as_f2, placed), mating.plain_cross, is_stated=True)
+            doubts += [_about_family(mating, one) for one in found]
     warnings.append(
         "The calls were compared with the parents' rows. Where a family's parents do not differ, they are missing."
     )
     if unfitting:
         warnings.append(f"{counted(unfitting, 'call')} that the cross cannot have became missing.")
+    warnings += doubts[:1]
+    if len(doubts) > 1:
+        warnings.append(f"The calls of {counted(len(doubts) - 1, 'other family', 'other families')} do not fit either.")
     return calls
+
+
+def _about_family(mating: Mating, remark: Remark) -> Remark:
+    """Another cross for the whole study is no answer to a doubt about one family."""
+    if not isinstance(remark, str) and remark.option == "cross":
+        remark = replace(remark, alternatives=())
+    return about(f"Family {mating.name}", remark)
 
 
 def _by_parents(cells: Table, mating: Mating, allele_of: dict[str, Ints], alleles: Alleles) -> tuple[Calls, int]:
@@ -109,7 +127,8 @@ def _all_by_codes(
         own = replace(draft, calls=draft.calls.cut(ALL, offspring[rows]))
         own_notes: Remarks = []
         calls[:, rows] = _by_codes(own, mating, placed, options, own_notes)
-        notes += [about(f"Family {mating.name}", note) for note in own_notes]
+        notes += [_about_family(mating, note) for note in own_notes]
+    notes.sort(key=lambda note: isinstance(note, str) or not note.doubtful)  # doubts must not be among those cut off
     warnings += notes[:_MOST_NOTES]
     if len(notes) > _MOST_NOTES:
         warnings.append(f"Other families had {counted(len(notes) - _MOST_NOTES, 'note')} like these.")
@@ -129,7 +148,7 @@ def _by_codes(draft: Draft, mating: Mating, placed: list[Placed], options: ReadO
     coding = _coding(draft, coded_as, present, options, warnings)
     calls = translate(draft, used, coding, missing, options, findings, warnings)
     try:
-        cross = settle_cross(calls, autosomal_markers(placed), coded_as, draft.calls, warnings)
+        cross = settle_cross(calls, placed, coded_as, draft.calls, findings, warnings)
     except Question as question:  # its answer would be for all families
         raise InputError(f"Family {mating.name}: {question.finding}") from None
     if not cross.is_backcross and cross.is_to_second_parent != mating.cross.is_to_second_parent:

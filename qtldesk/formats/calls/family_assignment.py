@@ -1,18 +1,22 @@
 """Which family each individual of one table belongs to."""
 
 from collections.abc import Iterator
+from math import log2
 
 from qtldesk.engine.core.errors import InputError, unknown_name
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.genetics.crosses import F2, F3, SELFED_RIL
+from qtldesk.engine.genetics.crosses import F2, F3, SELFED_RIL, Cross, Scheme, cross_by
 from qtldesk.engine.genetics.matings import COLUMNS, Mating
 from qtldesk.formats.calls.stated_families import mating_of, stated_families
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import Remarks
-from qtldesk.formats.drafts.cross_type import INBRED, ask_for_cross
+from qtldesk.formats.drafts.cross_questions import INBRED, ask_for_cross
 from qtldesk.formats.drafts.draft import Draft, Findings
 from qtldesk.formats.drafts.joins import match_names, report_unmatched
 from qtldesk.formats.evidence.families import FoundFamilies, find_families
+
+#: Fewer heterozygous calls than an F7 has may well be errors.
+_LEAST_OF_A_GENERATION = 0.012
 
 
 def assign_families(draft: Draft, options: ReadOptions, findings: Findings, warnings: Remarks) -> list[Mating | None]:
@@ -132,7 +136,8 @@ def _matings_of(
             f"{name} holds {len(found.parents)} families, and {found.heterozygous:.1%} of the calls are heterozygous. "
             "What are they?"
         )
-        raise ask_for_cross(text, INBRED if found.heterozygous < 0.06 else (F2, F3, SELFED_RIL))
+        usual = INBRED if found.heterozygous < 0.06 else (F2, F3, SELFED_RIL)
+        raise ask_for_cross(text, dict.fromkeys([*_selfed_generation(found.heterozygous_where_segregating), *usual]))
     if cross.parent_count != 2:
         raise InputError(f"The families of {name} have two parents each, so they are not of type {cross.key}.")
     described = listing((f"{key}: {' x '.join(parents)}" for key, parents in found.parents.items()), most=30)
@@ -140,3 +145,10 @@ def _matings_of(
         f"The families were told apart by {found.by}, and their parents found from the genotypes. {described}."
     )
     return {key: Mating(cross.name, parents) for key, parents in found.parents.items()}
+
+
+def _selfed_generation(heterozygous: float) -> list[Cross]:
+    """The nearest, if any: each selfing halves the heterozygotes."""
+    if heterozygous < _LEAST_OF_A_GENERATION:
+        return []
+    return [cross_by(Scheme(selfings=max(1, round(-log2(heterozygous)))))]

@@ -171,6 +171,8 @@ class ReadOptions:
         if option in _REPEATED_FLAGS:
             answer = (*getattr(self, option), *answer)
         changes: dict[str, Any] = {option: answer}
+        if option == "cross" and answer != INTERCROSS:  # any other name holds its own generation
+            changes["generations"] = None
         return replace(self, **changes)
 
 

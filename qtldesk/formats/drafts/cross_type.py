@@ -1,7 +1,7 @@
 """Which cross the calls come from, and what becomes of calls that it cannot have."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -14,22 +14,32 @@ from qtldesk.engine.genetics.crosses import (
     BACKCROSS,
     BB,
     CALL_VALUES,
-    DOUBLED_HAPLOID,
     F2,
     F3,
     NOT_AA,
     NOT_BB,
     SELFED_RIL,
-    SIB_RIL,
     Cross,
     backcrossed_to,
+    cross_named,
+    is_cross_name,
 )
+from qtldesk.engine.genetics.genotype_shares import GenotypeShares
 from qtldesk.formats.common.options import Question
 from qtldesk.formats.common.remarks import Remarks, doubt
+from qtldesk.formats.drafts.cross_questions import (
+    INBRED,
+    ask_about_lines,
+    ask_for_cross,
+    inbred_choices,
+    is_backcrossed,
+    shares_found,
+    which_cross,
+)
+from qtldesk.formats.drafts.draft import Findings
+from qtldesk.formats.drafts.generation import about_generation
+from qtldesk.formats.drafts.genetic_map import Placed, autosomal_markers
 from qtldesk.formats.text.table import Table
-
-#: In the order in which they are offered.
-INBRED = (SELFED_RIL, SIB_RIL, DOUBLED_HAPLOID)
 
 #: A column of this name that holds the name of one cross throughout states the cross.
 CROSS_COLUMN = "cross_type"
@@ -68,16 +78,11 @@ class _Shares:
         return backcrossed_to(cross, second_parent=cross.is_to_second_parent or self.bb > self.aa)
 
 
-def ask_for_cross(text: str, crosses: Iterable[Cross], finding: str = "") -> Question:
-    return Question(text, "cross", _choices(crosses), finding=finding)
-
-
-def _choices(crosses: Iterable[Cross]) -> list[tuple[str, str]]:
-    return [(cross.name, cross.title) for cross in crosses]
-
-
-def _which_cross(finding: str, crosses: Iterable[Cross]) -> Question:
-    return ask_for_cross(f"{finding} Which cross is this?", crosses, finding)
+def modelled(cross: str, name: str, population: str) -> str:
+    """`cross` is our name for the `population` that the file declares, unless there is no such cross."""
+    if not is_cross_name(cross):
+        raise unmodelled(name, population)
+    return cross_named(cross).name
 
 
 def unmodelled(name: str, population: str, *, can_be_overruled: bool = True) -> InputError:
@@ -109,7 +114,14 @@ def cross_from_x(calls: Calls, stated: Cross | None, name: str, *, has_direction
 
 
 def settle_cross(
-    calls: Calls, autosomal: Ints, stated: Cross | None, cells: Table, warnings: Remarks, *, inbred: bool = False
+    calls: Calls,
+    placed: Sequence[Placed],
+    stated: Cross | None,
+    cells: Table,
+    findings: Findings,
+    warnings: Remarks,
+    *,
+    inbred: bool = False,
 ) -> Cross:
     """The stated cross, or else the one that the calls show. Autosomal calls that it cannot have are blanked in place.
 
@@ -118,6 +130,7 @@ def settle_cross(
     if stated is not None and not stated.is_biallelic:
         return stated
     name = cells.sheet.name
+    autosomal = autosomal_markers(placed)
     counts = np.array([np.bincount(calls[marker], minlength=CALL_VALUES) for marker in autosomal])  # (markers, calls)
     if not counts[:, 1:].any():
         raise InputError(f"{name} holds no genotypes: every call is missing.")
@@ -134,17 +147,25 @@ def settle_cross(
     codominant = counts[counts[:, NOT_AA] + counts[:, NOT_BB] == 0].sum(axis=0)
     totals = counts.sum(axis=0)
     shares = _Shares.of(codominant if codominant[1:].any() else totals)
+    evidence = findings.shares = shares_on_autosomes(calls, placed)
     if stated is None and inbred and shares.ab <= _MOST_RESIDUAL_HETEROZYGOTES:
-        raise ask_for_cross(f"{name} says that these are inbred lines. How were they made?", INBRED)
-    cross = shares.directed(stated or _guess(shares, totals, name))
+        raise ask_for_cross(f"{name} says that these are inbred lines. How were they made?", inbred_choices(evidence))
+    cross = shares.directed(stated or _guess(shares, totals, evidence, name))
 
     allowed = np.arange(CALL_VALUES, dtype=np.uint8) & np.uint8(sum(cross.bits))  # by call: what is left of it
     if impossible := [call for call in range(1, CALL_VALUES) if totals[call] and not allowed[call]]:
-        _report_impossible(impossible, totals, _first_cell(impossible, calls, autosomal, cells), cross, warnings)
+        first = _first_cell(impossible, calls, autosomal, cells)
+        _report_impossible(impossible, totals, first, cross, evidence, warnings)
+    warnings += about_generation(evidence, cross, is_stated=stated is not None)
     _doubt_absent_genotypes(cross, totals, len(autosomal), warnings)
     for marker in autosomal:
         calls[marker] = allowed[calls[marker]]
     return cross
+
+
+def shares_on_autosomes(calls: Calls, placed: Sequence[Placed]) -> GenotypeShares:
+    """A male's one X passes for a homozygote, so X is never counted."""
+    return GenotypeShares.of(calls, [chromosome.markers for chromosome in placed if not chromosome.is_x])
 
 
 def is_evident(cross: Cross, calls: Calls) -> bool:
@@ -153,12 +174,13 @@ def is_evident(cross: Cross, calls: Calls) -> bool:
         return True  # it has codes of its own
     totals = np.sum([np.bincount(marker, minlength=CALL_VALUES) for marker in calls], axis=0)
     try:
-        return _guess(_Shares.of(totals), totals, "").key == cross.key
+        return _guess(_Shares.of(totals), totals, GenotypeShares.of(calls, []), "").key == cross.key
     except Question:
         return False
 
 
-def _guess(shares: _Shares, totals: Ints, name: str) -> Cross:
+def _guess(shares: _Shares, totals: Ints, evidence: GenotypeShares, name: str) -> Cross:
+    """Only an F2 and a first backcross are taken unasked. Their neighbours differ too little to be sure of."""
     is_mostly_dominant = totals[NOT_AA] + totals[NOT_BB] > totals[1:].sum() / 2
     if shares.ab == 0 and is_mostly_dominant:
         return F2
@@ -166,17 +188,16 @@ def _guess(shares: _Shares, totals: Ints, name: str) -> Cross:
         return BACKCROSS
     if shares.ab >= _LEAST_IN_F2:
         return F2
+    if evidence.seen is None and evidence.measured:
+        raise which_cross(f"Most markers in {name} are dominant.", evidence, (F2, F3, SELFED_RIL))
     if shares.ab >= _LEAST_IN_F3:
+        if is_backcrossed(evidence):
+            raise which_cross(
+                shares_found(astuple(shares), name), evidence, [F2 if shares.has_both_homozygotes else BACKCROSS]
+            )
         finding = f"{shares.ab:.0%} of the calls in {name} are heterozygous, where an F2 has 50% and an F3 25%."
-        raise _which_cross(finding, (F3, F2, SELFED_RIL))
-    choices = _choices(INBRED)
-    if shares.ab > 0:
-        few = f"Only {shares.ab:.1%} of the calls"
-    else:
-        few = "None of the calls"
-        # A backcross is often written with the two parents' letters, one of them for the heterozygote.
-        choices.append((BACKCROSS.key, "a backcross, with its heterozygote written as a parent"))
-    raise Question(f"{few} in {name} are heterozygous. What kind of lines are these?", "cross", choices)
+        raise which_cross(finding, evidence, (F3, F2, SELFED_RIL))
+    raise ask_about_lines(astuple(shares), evidence, name)
 
 
 def _first_cell(wanted: list[int], calls: Calls, markers: Ints, cells: Table) -> Table:
@@ -185,7 +206,9 @@ def _first_cell(wanted: list[int], calls: Calls, markers: Ints, cells: Table) ->
     return cells.cut([marker], [individual])
 
 
-def _report_impossible(impossible: list[int], totals: Ints, first: Table, cross: Cross, warnings: Remarks) -> None:
+def _report_impossible(
+    impossible: list[int], totals: Ints, first: Table, cross: Cross, evidence: GenotypeShares, warnings: Remarks
+) -> None:
     """A few are put down to errors or to the material. More mean that this is another cross."""
     number = int(totals[impossible].sum())
     share = number / totals[1:].sum()
@@ -197,8 +220,7 @@ def _report_impossible(impossible: list[int], totals: Ints, first: Table, cross:
     )
     if share > (_MOST_STRAY_CALLS if cross.has_heterozygotes else _MOST_RESIDUAL_HETEROZYGOTES):
         tried = backcrossed_to(cross, second_parent=False)
-        others = [other for other in (F2, F3, BACKCROSS, SELFED_RIL) if other is not tried]
-        raise _which_cross(finding, others)
+        raise which_cross(finding, evidence, (F2, F3, BACKCROSS, SELFED_RIL), tried)
     warnings.append(f"{finding} Such calls were read as missing.")
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.genetics.crosses import Cross
+from qtldesk.engine.genetics.genotype_shares import GenotypeShares
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.drafts.codes import Coding
@@ -126,6 +127,9 @@ class Findings:
     #: What tells the families apart, and each one's cross and parents, as far as they are known.
     family_by: str | None = None
     families: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    #: Of a single cross of two alleles: its parents' names, and the shares of the genotypes before any was blanked.
+    parents: tuple[str, str] | None = None
+    shares: GenotypeShares | None = None
     #: What the files open without, but the window asks.
     open_question: Question | None = None
     #: The columns of a field book from which its environments were made.

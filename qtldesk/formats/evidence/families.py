@@ -38,6 +38,8 @@ class FoundFamilies:
     parents: dict[str, tuple[str, str]]
     #: The share of the offspring's calls.
     heterozygous: float
+    #: The same, at the markers where their parents differ.
+    heterozygous_where_segregating: float
 
 
 def find_families(
@@ -67,11 +69,18 @@ def find_families(
         for k in offspring:
             members.setdefault(keys[k], []).append(k)
         if parents := _parents_of_each(members, lines, dosage, typed):
+            segregating = np.zeros_like(typed)
+            for key, (one, other) in parents.items():
+                differ = typed[:, one] & typed[:, other] & (np.abs(dosage[:, one] - dosage[:, other]) == 1)
+                segregating[:, members[key]] = differ[:, None] & typed[:, members[key]]
             return FoundFamilies(
                 by=by,
                 keys=[key if name in measured else "" for key, name in zip(keys, names, strict=True)],
                 parents={key: (names[one], names[other]) for key, (one, other) in parents.items()},
                 heterozygous=float((first != second)[:, offspring].mean()),
+                heterozygous_where_segregating=float(
+                    (segregating & (first != second)).sum() / max(segregating.sum(), 1)
+                ),
             )
     return None
 

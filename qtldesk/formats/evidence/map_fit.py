@@ -15,7 +15,7 @@ from qtldesk.formats.common.names import chromosome_key
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks, doubt
 from qtldesk.formats.common.sampling import thinned
-from qtldesk.formats.drafts.cross_type import INBRED
+from qtldesk.formats.drafts.cross_questions import INBRED
 from qtldesk.formats.drafts.draft import Draft, Findings
 from qtldesk.formats.drafts.genetic_map import Placed, neighbours_on, place_markers
 

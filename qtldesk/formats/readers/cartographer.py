@@ -27,7 +27,7 @@ from qtldesk.engine.genetics.crosses import AA, AB, BB, MISSING, NOT_AA, NOT_BB
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.drafts.codes import Coding
-from qtldesk.formats.drafts.cross_type import unmodelled
+from qtldesk.formats.drafts.cross_type import modelled
 from qtldesk.formats.drafts.draft import Draft, MapDraft, TraitDraft
 from qtldesk.formats.readers.map_units import cumulative, in_centimorgans, map_function
 from qtldesk.formats.readers.reader import Reader
@@ -43,19 +43,19 @@ _CROSSES = {
     "2": "bc",
     "B1": "bc",
     "B2": "bc",
-    "SF2": "f2",
-    "RF2": "f2",
-    "SF3": "f3",
     "RI0": "dh",
     "RI1": "riself",
     "RI2": "risib",
 }
+_COUNTED = {"SF": "f{}", "RF": "ail{}", "B1": "bc{}", "B2": "bc{}-to-second"}
 
 
 def cross_of(name: str, word: str) -> str:
-    if word.upper() not in _CROSSES:
-        raise unmodelled(name, word)
-    return _CROSSES[word.upper()]
+    """SFn is the Fn by selfing and RFn by random mating. B1n and B2n are n backcrosses to parent 1 or 2."""
+    cross = _CROSSES.get(word.upper(), "")
+    if found := re.fullmatch(r"(SF|RF|B1|B2)(\d+)", word.upper()):
+        cross = _COUNTED[found[1]].format(found[2])
+    return modelled(cross, name, word)
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ import numpy as np
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.genetics.crosses import AA, AB, BB, MISSING
+from qtldesk.engine.genetics.crosses.scheme import TO_SECOND
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.drafts.codes import Coding
@@ -39,8 +40,9 @@ from qtldesk.formats.text.table import ALL, Table, table_of
 
 _SHEETS = ("generalinfo", "chromosome", "linkagemap", "genotype", "phenotype")
 _CROSSES = {1: "bc", 2: "bc", 3: "dh", 4: "riself", 7: "f2", 8: "f3"}
-#: Each of these is a backcross to the first parent, and the next number is the same to the second.
-_UNMODELLED = {5: "BC1 RIL", 9: "BC2F1", 11: "BC2 RIL", 13: "BC1F2", 15: "BC2F2", 17: "BC1 DH", 19: "BC2 DH"}
+#: Each of these was backcrossed to the first parent, and the next number is the same to the second.
+_BACKCROSSED = {5: "bc1ril", 9: "bc2", 11: "bc2ril", 13: "bc1f2", 15: "bc2f2", 17: "bc1dh", 19: "bc2dh"}
+_CROSSES |= _BACKCROSSED | {number + 1: name + TO_SECOND for number, name in _BACKCROSSED.items()}
 #: The reverse of QTL Cartographer's.
 _MAP_FUNCTIONS = {"1": "kosambi", "2": "haldane"}
 _CODING = Coding(
@@ -149,7 +151,7 @@ def _cross(name: str, settings: _Settings, options: ReadOptions) -> str:
     if settings.purpose != _FOR_MAPPING:
         raise InputError(f"{name} describes an IciMapping simulation, not data for mapping.")
     if options.cross is None and population not in _CROSSES:
-        raise unmodelled(name, _UNMODELLED.get(population) or _UNMODELLED.get(population - 1) or str(population))
+        raise unmodelled(name, str(population))
     return options.cross or _CROSSES[population]
 
 

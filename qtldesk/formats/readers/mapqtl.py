@@ -19,10 +19,11 @@ import numpy as np
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.genetics.crosses import AA, AB, BB, FOUR_WAY, FOUR_WAY_NUMBERS, MISSING, NOT_AA, NOT_BB
+from qtldesk.engine.genetics.crosses.scheme import MOST_SELFINGS, TO_SECOND
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.common.remarks import Remarks
 from qtldesk.formats.drafts.codes import FOUR_WAY_CODING, Coding
-from qtldesk.formats.drafts.cross_type import unmodelled
+from qtldesk.formats.drafts.cross_type import modelled
 from qtldesk.formats.drafts.draft import Draft, MapDraft, TraitDraft
 from qtldesk.formats.readers.reader import Reader
 from qtldesk.formats.readers.tokens import Line, Record, Tokens, check_count, content_lines, count, even_table, number
@@ -32,16 +33,14 @@ from qtldesk.formats.text.table import table_of
 _CROSSES = {
     "BC1": "bc",
     "F2": "f2",
-    "RI2": "f2",
-    "RI3": "f3",
     "DH": "dh",
     "DH1": "dh",
     "HAP": "dh",
     "HAP1": "dh",
     "CP": "4way",
 }
-#: From the fifth generation on, lines count as fully inbred.
-_LATE_INBRED = re.compile(r"RI([5-9]|\d\d)")
+#: From this generation on, lines without a heterozygous call count as fully inbred.
+_LATE_GENERATION = 5
 _CODING = Coding({"A": AA, "H": AB, "B": BB, "C": NOT_AA, "D": NOT_BB, "-": MISSING, ".": MISSING, "U": MISSING})
 #: A locus's <segregation type>, {phase} or (classification).
 _FIELD = re.compile(r"<[^>]*>|\{[^}]*\}|\([^)]*\)")
@@ -91,7 +90,6 @@ def read_loc(source: Source, options: ReadOptions) -> Draft:
     name = source.name
     file = _File(source)
     population = file.word("popt", "CP" if "<" in source.text else "").upper()
-    cross = options.cross or _cross_of(name, population)
     is_outbred = population == "CP"
     names_start = (k for k, (_, text) in enumerate(file.body) if text.lower().startswith("individual names"))
     end = next(names_start, len(file.body))
@@ -100,6 +98,8 @@ def read_loc(source: Source, options: ReadOptions) -> Draft:
     if not loci:
         raise InputError(f"{name} holds no loci.")
 
+    has_heterozygotes = any("h" in locus.codes or "H" in locus.codes for locus in loci)
+    cross = options.cross or modelled(_cross_of(population, has_heterozygotes=has_heterozygotes), name, population)
     warnings: Remarks = []
     all_agree = len({len(locus.codes) for locus in loci}) == 1
     size = len(loci[0].codes) if stated_size is None or all_agree else stated_size
@@ -124,12 +124,24 @@ def read_loc(source: Source, options: ReadOptions) -> Draft:
     )
 
 
-def _cross_of(name: str, population: str) -> str:
-    if population in _CROSSES:
-        return _CROSSES[population]
-    if _LATE_INBRED.fullmatch(population):
-        return "riself"
-    raise unmodelled(name, population)
+def _cross_of(population: str, *, has_heterozygotes: bool) -> str:
+    """Empty if it has no name here. In BCpxFy and IMxFy, y counts selfings, so it is one less than a breeder's F."""
+    if found := re.fullmatch(r"RI(\d{1,2})", population):
+        generation = int(found[1])
+        is_fixed = generation > MOST_SELFINGS + 1 or (generation >= _LATE_GENERATION and not has_heterozygotes)
+        return "riself" if is_fixed else f"f{generation}"
+    if found := re.fullmatch(r"BC([AB])(\d{1,2})F(\d{1,2})", population):
+        selfings = int(found[3])
+        ending = "ril" if selfings > MOST_SELFINGS else f"f{selfings + 1}"
+        return f"bc{found[2]}{ending}{TO_SECOND if found[1] == 'B' else ''}"
+    if found := re.fullmatch(r"IM(\d{1,2})F(\d{1,2})", population):
+        # x includes the two crosses that give the F1 and the F2. Selfing after further mating is not modelled.
+        generation = int(found[1])
+        selfings = int(found[2])
+        if generation == 2:
+            return _cross_of(f"RI{generation + selfings}", has_heterozygotes=has_heterozygotes)
+        return "" if selfings else f"ail{generation}"
+    return _CROSSES.get(population, "")
 
 
 def _loci(lines: list[Line], letters: int, size: int | None) -> list[_Locus]:

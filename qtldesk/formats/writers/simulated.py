@@ -1,5 +1,6 @@
-"""Simulated data as a file that opens without a question. The calls of DH and RIL, for instance, look alike."""
+"""Simulated or exported data as a file that opens without a question, though DH and RIL, say, look alike."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.crosses import CROSSES, cross_named
 from qtldesk.formats.drafts.cross_type import is_evident
 from qtldesk.formats.text.cross_note import write_cross_note
 from qtldesk.formats.text.writing import write_file
@@ -24,7 +26,19 @@ def write_for_scripts(study: Study, path: Path) -> None:
     """Scripts count on the table's columns, so where needed a note beside it names the cross."""
     data = rqtl_csv(study).encode()
     write_file(path, data)
+    _note(path, data, _cross_to_state(study))
+
+
+def write_export(study: Study, path: Path, keep: Iterable[Path]) -> None:
+    """A later generation has its column. A first one that the calls do not show gets a note, as for scripts."""
+    data = rqtl_csv(study, recurrent_first=True).encode()
+    write_file(path, data, keep)
     cross = _cross_to_state(study)
+    if cross is not None and (key := cross_named(cross).key) in CROSSES:
+        _note(path, data, key)
+
+
+def _note(path: Path, data: bytes, cross: str | None) -> None:
     # The path may stand for a pipe, or like /dev/stdout be a link to a file in some other folder.
     if cross and path.is_file() and not path.is_symlink():
         write_cross_note(path, data, cross)

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.formats.text.writing import write_file, write_table
-from qtldesk.formats.writers.rqtl import how_to_read_in_r, rqtl_csv
+from qtldesk.formats.writers.rqtl import how_to_read_in_r
+from qtldesk.formats.writers.simulated import write_export
 from qtldesk.formats.writers.template import template_workbook
 from qtldesk.project.blocks import Export
 from qtldesk.ui.kit.files import choose_target, file_stem
@@ -47,7 +48,7 @@ class Exports(Exporter):
         if path is not None:
             self._write(
                 path,
-                lambda: write_file(path, rqtl_csv(study, recurrent_first=True).encode(), protected),
+                lambda: write_export(study, path, protected),
                 advice=lambda: how_to_read_in_r(study, path.name),
             )
 

@@ -6,11 +6,11 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QComboBox, QGridLayout, QSpinBox, QWidget
 
 from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.prose import capitalised
-from qtldesk.engine.genetics.crosses import cross_named, is_cross_name, listed_crosses
+from qtldesk.engine.genetics.crosses import cross_named
 from qtldesk.formats.calls.family_assignment import family_keys
 from qtldesk.formats.calls.stated_families import entry, mating_of
 from qtldesk.formats.reading import Attempt
+from qtldesk.ui.dialogs.cross_choice import CrossChoice
 from qtldesk.ui.kit.notices import Notices
 from qtldesk.ui.kit.placement import Dialog
 from qtldesk.ui.kit.widgets import DIALOG_MARGINS, STRETCH, button, clear, column, combo, label, row, scrolling, select
@@ -102,21 +102,17 @@ class FamiliesDialog(Dialog):
 
     def _fields_of(self, key: str, lines: list[str]) -> list[QComboBox]:
         known_cross, *known_parents = self._findings.families.get(key) or ("",)
-        crosses = listed_crosses()
-        chosen = known_cross or self._options.cross or ""
-        if is_cross_name(chosen):
-            crosses[chosen] = cross_named(chosen)
-        kind = combo([("", "Choose…"), *((name, capitalised(cross.title)) for name, cross in crosses.items())])
-        select(kind, chosen)
-        kind.activated.connect(self._cross_chosen)
+        kind = CrossChoice("Choose…")
+        kind.show_cross(known_cross or self._options.cross)
+        kind.chosen.connect(self._cross_chosen)
         unknown_parents = [""] * (_MOST_PARENTS - len(known_parents))
         return [kind, *(_parent_field(lines, name) for name in known_parents + unknown_parents)]
 
-    def _cross_chosen(self, index: int) -> None:
+    def _cross_chosen(self, name: str | None) -> None:
         """Families whose cross is still open take the same."""
         for kind, *_ in self.fields.values():
-            if not kind.currentData():
-                kind.setCurrentIndex(index)
+            if isinstance(kind, CrossChoice) and not kind.currentData():
+                kind.show_cross(name)
         self._enable_parents()
 
     def _enable_parents(self) -> None:
@@ -137,7 +133,7 @@ class FamiliesDialog(Dialog):
     def _entry_of(self, key: str) -> str:
         kind, *parents = self.fields[key]
         names = [field.currentText() for field in parents if field.isEnabled()]
-        mating = mating_of([kind.currentData(), *names], self._options, key)
+        mating = mating_of([kind.currentData() or "", *names], self._options, key)
         return entry(key, (mating.kind, *mating.parents))
 
 

@@ -11,12 +11,13 @@ from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import capitalised, counted, listing
-from qtldesk.engine.data.decisions import Answer
+from qtldesk.engine.data.decisions import Answer, Decision
 from qtldesk.engine.data.study import ADD_GENOTYPES
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import quoted
 from qtldesk.formats.reading import Attempt
 from qtldesk.project.opening import run_open
+from qtldesk.ui.dialogs.cross_choice import ANOTHER_SCHEME
 from qtldesk.ui.dialogs.families import FamiliesDialog
 from qtldesk.ui.dialogs.question import QuestionBox
 from qtldesk.ui.dialogs.reading_form import ReadingForm
@@ -29,6 +30,7 @@ from qtldesk.ui.kit.widgets import DIALOG_MARGINS, ElidedLabel, button, column, 
 from qtldesk.ui.state.jobs import JobRunner
 
 _JOB = "import"
+_MOST_CROSSES = 5
 #: Only one column can have each of these roles.
 _SOLE_ROLES = ("id", "chromosome", "position", "sex", "direction")
 #: What to do about a question that has no ready answers.
@@ -90,6 +92,9 @@ class ImportDialog(Dialog):
         if role is not None:
             roles[name] = role
         self.form.state("columns", tuple(f"{heading}={its_role}" for heading, its_role in roles.items()))
+
+    def _describe_scheme(self) -> None:
+        self.form.cross.describe()
 
     def _name_families(self) -> None:
         dialog = FamiliesDialog(self.attempt, self)
@@ -171,6 +176,9 @@ class ImportDialog(Dialog):
         elif attempt.study is not None and not attempt.study.chromosomes:
             text = f"This is a field book alone. {ADD_GENOTYPES} Add that file, or open the field book as it is."
             self.question.ask(text, "note", [("Add the genotypes…", self._add_files)])
+        elif doubt := _doubt_about_cross(attempt):
+            others = [(capitalised(text), partial(self._answer, "cross", name)) for name, text in doubt.alternatives]
+            self.question.ask(doubt.text, "caution", [*others, (ANOTHER_SCHEME, self._describe_scheme)])
         elif attempt.study is not None:
             parts = "; ".join(part.text for part in understood(attempt.study))
             self.question.ask(f"Understood: {parts}.\nPress Open, or change what is wrong below.", "note")
@@ -178,10 +186,19 @@ class ImportDialog(Dialog):
     def _answers_to(self, question: Question) -> list[tuple[str, Callable[[], object]]]:
         """Each button's title, and what it does."""
         answers: list[tuple[str, Callable[[], object]]] = []
-        for answer, text in question.choices:
+        # The other crosses are in the form's list.
+        for answer, text in question.choices[: _MOST_CROSSES if question.option == "cross" else None]:
             # An answer about codes starts with a code, which must keep its case.
             title = text if question.option == "codes" else capitalised(text)
             answers.append((title, partial(self._answer, question.option, answer)))
+        if question.option in ("cross", "generations"):
+            answers.append((ANOTHER_SCHEME if answers else "Describe the scheme…", self._describe_scheme))
         if question.option == "family":
             answers.append(("Name the parents…", self._name_families))
         return answers
+
+
+def _doubt_about_cross(attempt: Attempt) -> Decision | None:
+    """One that another cross could settle."""
+    decisions = attempt.study.decisions if attempt.study else ()
+    return next((one for one in decisions if one.option == "cross" and one.doubtful and one.alternatives), None)

@@ -11,11 +11,11 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QFormLayout, QLi
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.prose import capitalised
 from qtldesk.engine.data.decisions import Decision
-from qtldesk.engine.data.study import Study
-from qtldesk.engine.genetics.crosses import listed_crosses
+from qtldesk.engine.data.populations.one_cross import UNNAMED
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt
 from qtldesk.ui.dialogs.code_table import CodeTable
+from qtldesk.ui.dialogs.cross_choice import CrossChoice
 from qtldesk.ui.dialogs.field_book_form import FieldBookForm
 from qtldesk.ui.kit.notices import Notices
 from qtldesk.ui.kit.widgets import STRETCH, column, combo, label, literal, row, scrolling, select, tip
@@ -48,7 +48,6 @@ class _Choice:
 
 
 _CHOICES = {
-    "cross": _Choice("Cross", {key: capitalised(cross.title) for key, cross in listed_crosses().items()}),
     "rows": _Choice("Rows are", {"individuals": "Individuals", "markers": "Markers"}),
     "positions": _Choice("Positions", {"cM": "Centimorgans", "morgan": "Morgans", "order": "Only an order"}),
     "decimal": _Choice("Decimal mark", {"point": "Point: 1.5", "comma": "Comma: 1,5"}),
@@ -78,7 +77,10 @@ class ReadingForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.options = ReadOptions()
-        self.choices = {option: self._choice_for(option) for option in _CHOICES}
+        self.cross = CrossChoice("As found")
+        self.cross.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.cross.chosen.connect(self._cross_chosen)
+        self.choices = {"cross": self.cross, **{option: self._choice_for(option) for option in _CHOICES}}
         self.parents = [self._parent_field(ordinal) for ordinal in _ORDINALS]
         self.missing = QLineEdit(placeholderText="Such as -1, or n.t.")
         self.missing.setToolTip(tip("Further codes for a missing value or call, with commas between them."))
@@ -115,6 +117,7 @@ class ReadingForm(QWidget):
 
     def _make_form(self) -> QFormLayout:
         form = QFormLayout()
+        form.addRow("Cross", self.cross)
         for option, choice in _CHOICES.items():
             form.addRow(choice.title, self.choices[option])
             if choice.on_demand:
@@ -146,7 +149,8 @@ class ReadingForm(QWidget):
         study = attempt.study
         decisions = study.decisions if study else ()
         self.options = attempt.options
-        self._show_choices(study, decisions)
+        self._show_cross(attempt)
+        self._show_choices(decisions)
         self._show_parents(attempt)
         if not self.missing.hasFocus():
             self.missing.setText(", ".join(self.options.missing))
@@ -163,17 +167,24 @@ class ReadingForm(QWidget):
             self._form.setRowVisible(self.choices[option], has_genotypes)
         self._form.setRowVisible(_PARENTS_ROW, has_genotypes)
 
-    def _show_choices(self, study: Study | None, decisions: Sequence[Decision]) -> None:
+    def _show_cross(self, attempt: Attempt) -> None:
+        study = attempt.study
+        stated = self.options.stated_cross
+        self.cross.show_cross(stated.name if stated else None)
+        is_found = study is not None and self.options.cross is None
+        self.cross.setItemText(0, f"As found: {study.population.title}" if study and is_found else "As found")
+        is_one_cross = study is not None and study.can(Capability.ONE_CROSS)
+        self.cross.in_use = study.population.cross_of(0) if study and is_one_cross else None
+        self.cross.shares = attempt.findings.shares
+        self.cross.parents = attempt.findings.parents or UNNAMED
+
+    def _show_choices(self, decisions: Sequence[Decision]) -> None:
         decided = {decision.option for decision in decisions}
-        for option, choice in self.choices.items():
+        for option in _CHOICES:
             stated = getattr(self.options, option)
-            select(choice, stated)
+            select(self.choices[option], stated)
             if stated or option in decided:
-                self._form.setRowVisible(choice, True)
-        if study is not None and self.options.cross is None:
-            self.choices["cross"].setItemText(0, f"As found: {study.population.title}")
-        else:
-            self.choices["cross"].setItemText(0, "As found")
+                self._form.setRowVisible(self.choices[option], True)
 
     def _show_parents(self, attempt: Attempt) -> None:
         study = attempt.study
@@ -230,6 +241,11 @@ class ReadingForm(QWidget):
 
     def _chosen(self, option: str, index: int) -> None:
         self.state(option, self.choices[option].itemData(index))
+
+    def _cross_chosen(self, name: str | None) -> None:
+        if name != self.options.cross:
+            self.options = replace(self.options, cross=name, generations=None)  # the name holds any generation
+            self.changed.emit(self.options)
 
     def _parents_named(self) -> None:
         first, second = (field.text().strip() for field in self.parents)
