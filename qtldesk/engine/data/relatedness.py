@@ -28,8 +28,8 @@ _OF_A_SIB = 0.25
 # Structure must be this many standard errors clear, and worth so many full sibs for each individual.
 _CLEAR_Z = 6.0
 _LEAST_SIBS = 1.0
-# Groups are joined while their mean relationship is above this: between that of half sibs and that of full sibs.
-_FAMILY_RELATIONSHIP = 0.35
+# Groups are joined while their mean relationship is above this. Among few families, sibs have well under 0.5.
+_FAMILY_RELATIONSHIP = 0.25
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,12 @@ class Clustered:
     rows: Ints
     #: (individuals, individuals): 0 for an average pair, about 0.5 for full sibs, and 1 for the same genotypes.
     relationship: Floats
-    #: A number for each, from 0 and in their order.
-    family: Ints
+    #: For each two neighbours, the mean relationship of the groups by whose joining they came together.
+    joined_at: Floats
+
+    def families(self, least: float = _FAMILY_RELATIONSHIP) -> Ints:
+        """A number for each individual, from 0 and in their order."""
+        return np.concatenate([[0], np.cumsum(self.joined_at < least)]).astype(np.intp)
 
 
 def was_intermated(study: Study) -> bool:
@@ -84,18 +88,18 @@ def structure_of(study: Study) -> Structure:
 def clustered(study: Study, rows: Ints) -> Clustered:
     """By average linkage on the correlation of the individuals' autosomal calls."""
     from scipy.cluster import hierarchy  # slow to load, so it waits for the worker thread
+    from scipy.spatial.distance import squareform
 
     codes = np.vstack([_codes(study, chromosome, rows) for chromosome in _autosomes(study) or study.chromosomes])
     codes /= np.maximum(np.linalg.norm(codes, axis=0), 1e-9)
     relationship = (codes.T @ codes).astype(float)
     if len(rows) < 2:
-        return Clustered(rows, relationship, np.zeros(len(rows), dtype=np.intp))
+        return Clustered(rows, relationship, np.empty(0))
     distances = np.maximum(1 - relationship[np.triu_indices(len(rows), 1)], 0)
     tree = hierarchy.linkage(distances, "average")
     order = hierarchy.leaves_list(tree)
-    labels = hierarchy.fcluster(tree, 1 - _FAMILY_RELATIONSHIP, "distance")[order]
-    family = np.cumsum(np.diff(labels, prepend=labels[0]) != 0)
-    return Clustered(rows[order], relationship[np.ix_(order, order)], family)
+    joined_at = 1 - squareform(hierarchy.cophenet(tree))[order[:-1], order[1:]]
+    return Clustered(rows[order], relationship[np.ix_(order, order)], joined_at)
 
 
 def run_picture(study: Study) -> Run[Clustered]:

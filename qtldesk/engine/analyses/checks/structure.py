@@ -23,7 +23,7 @@ def family_structure(study: Study) -> Findings:
         return
     yield None
     found = clustered(study, study.all_rows[:_MOST_CLUSTERED])
-    sizes = np.bincount(found.family)
+    sizes = np.bincount(found.families())
     largest_first = np.argsort(-sizes, kind="stable")[: max(np.count_nonzero(sizes > 1), 1)]
     yield Finding(
         key=STRUCTURE,
@@ -36,7 +36,7 @@ def family_structure(study: Study) -> Findings:
 
 
 def _about_a_family(study: Study, found: Clustered, number: int) -> Evidence:
-    members = np.flatnonzero(found.family == number)
+    members = np.flatnonzero(found.families() == number)
     among = found.relationship[np.ix_(members, members)]
     mean = (among.sum() - among.trace()) / max(among.size - len(members), 1)
     names = [study.individuals[row] for row in np.sort(found.rows[members])]

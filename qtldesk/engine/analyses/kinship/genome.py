@@ -58,9 +58,13 @@ class KinshipGenome:
         """That in which the chromosome is scanned."""
         return Frame(self, chromosome, [chromosome.name] if self.leaves_out else [])
 
+    def overall_frame(self) -> "Frame":
+        """That of an autosome, under the kinship of all chromosomes."""
+        return Frame(self, min(self.spectra.kinship.chromosomes, key=lambda one: one.is_x), [])
+
     def heritability(self) -> GenomicHeritability:
         """With the kinship of all chromosomes, and no QTL. It is also put among the warnings, in words."""
-        frame = Frame(self, min(self.spectra.kinship.chromosomes, key=lambda one: one.is_x), [])
+        frame = self.overall_frame()
         found = genomic_heritability(frame.null, frame.rotated(frame.columns.values[:, : frame.mean_count].T))
         self.plain.warn(found.notice(self.model.trait))
         if found.h2 < _AT_ZERO:

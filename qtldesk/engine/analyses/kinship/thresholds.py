@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qtldesk.engine.analyses.kinship.genome import KinshipGenome, prepare_kinship
+from qtldesk.engine.analyses.kinship.genome import Frame, KinshipGenome, prepare_kinship
 from qtldesk.engine.analyses.kinship.scan import rotated_codes
 from qtldesk.engine.analyses.scan.scan import scanned_chromosomes
 from qtldesk.engine.analyses.thresholds.regions import RegionPlan, plan_regions
@@ -33,6 +33,8 @@ _BATCH = 500
 _KEPT_NUMBERS = 30_000_000
 # Family effects are drawn in runs of this many, so that the k-th is the same however the work is divided.
 _RUN = 25
+# The least relationships within a family that are tried.
+_RELATIONSHIPS = (0.15, 0.2, 0.25, 0.3, 0.36)
 _PREPARING = "Preparing the permutations"
 
 
@@ -91,13 +93,28 @@ def _about_the_method(genome: KinshipGenome, seed: int, families: int) -> list[s
 
 
 def _families(genome: KinshipGenome) -> Ints:
-    """A number from 0 for each individual of the study, or -1 for one who has no family."""
-    family = np.full(len(genome.study.individuals), -1)
-    if structure_of(genome.study).is_clear:
-        found = clustered(genome.study, genome.study.all_rows)
-        has_relatives = np.bincount(found.family)[found.family] > 1
-        family[found.rows[has_relatives]] = np.unique(found.family[has_relatives], return_inverse=True)[1]
-    return family
+    """A number from 0 for each individual of the study, or -1 for one who has no family.
+
+    A family that is split, or two that are joined, would leave the threshold too low. The markers alone do not say how
+    finely to divide, so the division that fits the trait best is taken.
+    """
+    study = genome.study
+    if not structure_of(study).is_clear:
+        return np.full(len(study.individuals), -1)
+    found = clustered(study, study.all_rows)
+    frame = genome.overall_frame()
+    divisions = [_without_singles(found.families(least))[np.argsort(found.rows)] for least in _RELATIONSHIPS]
+    return max(divisions, key=lambda family: _null_data(frame, family).lrt)
+
+
+def _without_singles(family: Ints) -> Ints:
+    has_relatives = np.bincount(family) > 1
+    return np.where(has_relatives, np.cumsum(has_relatives) - 1, -1)[family]
+
+
+def _null_data(frame: Frame, family: Ints) -> NullData:
+    indicators = np.arange(family.max() + 1)[:, None] == family[frame.rows]
+    return NullData(frame.null, frame.rotated(indicators.astype(float)))
 
 
 class _Test:
@@ -106,8 +123,7 @@ class _Test:
     def __init__(self, genome: KinshipGenome, chromosome: Chromosome, step: float, family: Ints) -> None:
         frame = genome.frame(chromosome)
         self.rows = frame.rows
-        indicators = np.arange(family.max() + 1)[:, None] == family[frame.rows]
-        self.data = NullData(frame.null, frame.rotated(indicators.astype(float)))
+        self.data = _null_data(frame, family)
         self.blocks = [frame.null.directions(codes) for _, codes in rotated_codes(genome, frame, chromosome, step)]
         self.size = frame.spectrum.vectors.size + sum(block.size for block in self.blocks)
 

@@ -28,9 +28,10 @@ class NullData:
 
     def __init__(self, null: MixedModel, families: Floats) -> None:
         self._null = null
-        h2, self.family_variance = _fitted(null, families) if len(families) else (null.h2, 0.0)
+        #: The LRT is that of the family variance.
+        self.lrt, h2, variance = _fitted(null, families) if len(families) else (0.0, null.h2, 0.0)
         self._spread = null.spectrum.variances(h2) ** 0.5
-        self._families = families * self.family_variance**0.5
+        self._families = families * variance**0.5
         #: For each individual, with variance 1.
         self.residuals = null.spectrum.vectors @ null.residuals / (null.rss / len(null.y)) ** 0.5
 
@@ -41,8 +42,10 @@ class NullData:
         return rest / np.maximum(np.linalg.norm(rest, axis=1, keepdims=True), 1e-300)
 
 
-def _fitted(null: MixedModel, families: Floats) -> tuple[float, float]:
-    """h2 and f. With Z'PZ = Q diag(s) Q' and u = Q'Z'Py, f takes sum(f u^2 / (1 + f s)) from the RSS, and adds
+def _fitted(null: MixedModel, families: Floats) -> tuple[float, float, float]:
+    """The LRT of f, and h2 and f.
+
+    With Z'PZ = Q diag(s) Q' and u = Q'Z'Py, f takes sum(f u^2 / (1 + f s)) from the RSS, and adds
     sum(ln(1 + f s)) to the logarithm of the determinants.
     """
     candidates = []
@@ -58,4 +61,4 @@ def _fitted(null: MixedModel, families: Floats) -> tuple[float, float]:
         candidates.append((loglik, h2, float(_FAMILY[gains.argmax()])))
     loglik, h2, family = max(candidates)
     lrt = 2 * (loglik - float(null.restricted_loglik(np.array([null.h2]))[0]))
-    return (h2, family) if lrt > _LEAST_LRT else (null.h2, 0.0)
+    return (lrt, h2, family) if lrt > _LEAST_LRT else (lrt, null.h2, 0.0)
