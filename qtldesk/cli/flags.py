@@ -91,6 +91,12 @@ def add_reading_flags(add: AddFlag) -> None:
     add("--layout", action="append", metavar="PART=COLUMN", help=f"a field book's column for: {parts}")
     add("--entry", dest="entries", action="append", metavar="NAME=KIND", help="an entry is a line, parent or check")
     add("--wide", choices=reading.WIDE, help="what columns such as yield_A and yield_B are")
+    add(
+        "--progeny-selfings",
+        action="append",
+        metavar="TRAIT=N",
+        help="a trait is the mean of progeny selfed N times, or with 0 the plant's own",
+    )
     add("--outside-files", choices=["allow"], help="let a control file name files outside its folder")
     add("--map-function", choices=MAP_FUNCTIONS, help="default: the file's, or haldane")
 

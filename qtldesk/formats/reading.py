@@ -8,6 +8,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.core.run import Run, held_at
 from qtldesk.engine.data.decisions import Decision
+from qtldesk.engine.data.progeny import with_progeny_declared
 from qtldesk.engine.data.study import Study
 from qtldesk.formats.assembly import companions
 from qtldesk.formats.assembly.answers import with_tried_answers
@@ -162,12 +163,20 @@ def _read(files: GivenFiles, options: ReadOptions, *, trial: bool = False) -> Ru
     attempt = Attempt(files.paths, options)
     try:
         contents = yield from _read_contents(attempt, files)
-        attempt.study = yield from _study(attempt, contents, trial=trial)
+        study = yield from _study(attempt, contents, trial=trial)
+        attempt.study = _with_stated_progeny(study, options)
     except InputError as error:
         attempt.error = error.with_traceback(None)  # whose frames would keep the files' text in memory
     except OSError as error:  # such as a companion in a folder that may not be searched
         attempt.error = InputError(f"{error.filename or files.paths[0]} cannot be read: {error.strerror or error}.")
     return attempt
+
+
+def _with_stated_progeny(study: Study, options: ReadOptions) -> Study:
+    for entry in options.progeny_selfings:
+        name, _, selfings = entry.rpartition("=")
+        study = with_progeny_declared(study, name, int(selfings))
+    return study
 
 
 def _read_contents(attempt: Attempt, files: GivenFiles) -> Run[Contents]:

@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from qtldesk.engine.core.prose import counted, listing
+from qtldesk.engine.data.edits import DECLARE_PROGENY
 from qtldesk.project.catalogue import analysis_of, heading_of, is_outdated
 from qtldesk.project.record import Entry, Project
 from qtldesk.project.settings import ModelUse, model_in
@@ -57,7 +58,9 @@ def _about_the_data(project: Project) -> list[str]:
     sentences = [f"QTL were mapped with QTL Desk {VERSION}, in {individuals} typed at {markers}."]
     if not study.chromosomes:
         sentences = [f"A trial of {counted(len(study.individuals), 'line')} was analysed with QTL Desk {VERSION}."]
-    return sentences + breeding_sentences(study) + [edit_sentence(edit) for edit, _ in project.edits]
+    # The sentences on the breeding say how each trait stands declared in the end.
+    edits = [edit for edit, _ in project.edits if edit.kind != DECLARE_PROGENY]
+    return sentences + breeding_sentences(study) + [edit_sentence(edit) for edit in edits]
 
 
 def _about_earlier_data(project: Project, outdated: Sequence[Entry[Any, Any]]) -> list[str]:

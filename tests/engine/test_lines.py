@@ -64,7 +64,7 @@ def test_with_separate_effects_and_variances_the_families_lrts_add_up():
     ],
 )
 def test_what_a_design_can_estimate(families, free, lost, words):
-    model = allele_model([Mating(kind, tuple(parents)) for kind, parents in families], "full")
+    model = allele_model([Mating(kind, tuple(parents)).descent() for kind, parents in families], "full")
     assert len(model.effects) == free
     assert [effect.name for effect, row in model.reported.items() if row is None] == lost
     assert words in " ".join(model.notes) and bool(words) == bool(model.notes)

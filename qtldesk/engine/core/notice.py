@@ -28,6 +28,8 @@ class Code(StrEnum):
     SCALE_OF_THE_REST = "scale-of-the-rest"
     #: Individuals without a value of the trait or of a covariate were left out: `remaining`.
     LEFT_OUT = "left-out"
+    #: Whether the trait is the mean of selfed progeny.
+    PROGENY = "progeny"
     #: An option was stated that the model does not have: `option`.
     UNUSED_OPTION = "unused-option"
 

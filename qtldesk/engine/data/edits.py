@@ -13,6 +13,7 @@ from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.map_estimation import estimate_map, swappable_cross
 from qtldesk.engine.data.plot_edits import plots_behind, with_means_renewed, with_plot_values, with_transformed_columns
+from qtldesk.engine.data.progeny import describe_declaration, with_progeny_declared
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Adjustment, Trait
 from qtldesk.engine.data.transforms import TRANSFORMS, follow_originals
@@ -31,6 +32,8 @@ ESTIMATE_MAP = "estimate map"
 EXCLUDE_PLOTS = "exclude plots"
 SET_PLOTS = "set plots"
 ADJUST_MEANS = "adjust means"
+#: Its value is the traits' `progeny_selfings`.
+DECLARE_PROGENY = "declare progeny"
 
 
 class Target(Enum):
@@ -181,6 +184,12 @@ def _adjust_means(study: Study, edit: Edit) -> Study:
     return with_made_traits(study, edit.adjustment)
 
 
+def _declare_progeny(study: Study, edit: Edit) -> Study:
+    for name in edit.traits:
+        study = with_progeny_declared(study, name, float(edit.value or 0))
+    return study
+
+
 def _with_value(trait: Trait, row: int, value: float | str | None) -> Trait:
     """A category that the trait does not have yet is added. A transformed trait ceases to follow its original."""
     values = trait.values.copy()
@@ -294,6 +303,11 @@ KINDS = {
         describe=lambda edit: f"Make traits of the adjusted means of {edit.adjustment and edit.adjustment.column}",
     ),
     SET_PLOTS: EditKind(target=Target.PLOTS, apply=_set_plots, describe=_describe_plots),
+    DECLARE_PROGENY: EditKind(
+        target=Target.TRAITS,
+        apply=_declare_progeny,
+        describe=lambda edit: describe_declaration(edit.traits, int(edit.value or 0)),
+    ),
     SWAP_ALLELES: EditKind(
         target=Target.MARKERS,
         apply=_swap_alleles,

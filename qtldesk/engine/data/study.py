@@ -166,12 +166,13 @@ class Study:
         return look_up("marker", name, self.marker_index)
 
     def segregation(
-        self, rows: Ints, effects: str = "full", *, on_x: bool = False, separate: bool = False
+        self, rows: Ints, effects: str = "full", *, on_x: bool = False, separate: bool = False, trait: str | None = None
     ) -> Segregation:
-        """The families among the individuals `rows`, with the chosen columns of D."""
+        """The families among the individuals `rows`, with the chosen columns of D, on the scale of this trait."""
         self.require(Capability.GENOTYPES)
         if not on_x:
-            return self.population.segregation(rows, effects, separate=separate)
+            selfings = None if trait is None else self.trait(trait).progeny_selfings
+            return self.population.segregation(rows, effects, separate=separate, progeny_selfings=selfings)
         calls = np.concatenate([chromosome.calls for chromosome in self.chromosomes if chromosome.is_x])
         return self.population.x_segregation(rows, effects, self.traits, calls)
 

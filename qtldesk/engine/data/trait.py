@@ -53,6 +53,9 @@ class Trait:
     derivation: Derivation | None = None
     #: Of adjusted means, for as long as they follow the plots.
     adjustment: Adjustment | None = None
+    #: Where each value is the mean of a plant's selfed progeny: the selfings from the plant to those. It is 0 for a
+    #: trait of the plant itself, and None leaves it to the name of the cross.
+    progeny_selfings: int | None = None
 
     @property
     def describes_the_cross(self) -> bool:

@@ -66,7 +66,14 @@ class Transform:
             for parent, value in trait.parents
             if self.allows_least(value)
         )
-        return Trait(name, values, counts=trait.counts, parents=parents, derivation=Derivation(self.key, trait.name))
+        return Trait(
+            name,
+            values,
+            counts=trait.counts,
+            parents=parents,
+            derivation=Derivation(self.key, trait.name),
+            progeny_selfings=trait.progeny_selfings,
+        )
 
 
 _ALL = (

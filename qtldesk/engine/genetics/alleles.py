@@ -16,12 +16,28 @@ from qtldesk.engine.core.columns import orthonormal_basis
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.meaning import ADDITIVE, DOMINANCE, A, D, Effect
 from qtldesk.engine.core.prose import listing
-from qtldesk.engine.genetics.matings import Mating
 
 # The codes are halves and ones, so anything smaller than this is rounding.
 _ZERO = 1e-9
 # Of a four-way family's genotypes AC, AD, BC and BD.
 _INTERACTION = np.array([1, -1, -1, 1]) / 4
+
+
+@dataclass(frozen=True)
+class Descent:
+    """Which lines' alleles the members of one family can have."""
+
+    name: str
+    #: The two lines behind each genotype.
+    genotypes: Sequence[tuple[str, str]]
+    #: Of each F1 whose gametes segregate.
+    f1_parents: Sequence[tuple[str, str]]
+    #: As in `Cross`.
+    dominance_seen: float = 1.0
+
+    @property
+    def is_four_way(self) -> bool:
+        return len(self.genotypes) == len(_INTERACTION)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +60,8 @@ class _AllEffects:
     pairs: list[tuple[str, ...]]
 
     @classmethod
-    def of(cls, families: Sequence[Mating], choice: str, without: Collection[tuple[str, ...]]) -> "_AllEffects":
-        lines = {line for family in families for line in family.parents}
+    def of(cls, families: Sequence[Descent], choice: str, without: Collection[tuple[str, ...]]) -> "_AllEffects":
+        lines = {line for family in families for genotype in family.genotypes for line in genotype}
         pairs = {tuple(sorted((i, j))) for family in families for i, j in family.genotypes if i != j}
         pairs -= set(without)
         return cls(sorted(lines) if A.is_among(choice) else [], sorted(pairs) if D.is_among(choice) else [])
@@ -55,17 +71,17 @@ class _AllEffects:
         additive = [Effect(ADDITIVE, line) for line in self.lines]
         return additive + [Effect(DOMINANCE, ",".join(pair)) for pair in self.pairs]
 
-    def codes(self, family: Mating) -> Floats:
+    def codes(self, family: Descent) -> Floats:
         """(genotypes, effects)."""
         rows = []
         for genotype in family.genotypes:
             additive = [genotype.count(line) / 2 for line in self.lines]
-            dominance = [family.cross.dominance_seen if tuple(sorted(genotype)) == pair else 0.0 for pair in self.pairs]
+            dominance = [family.dominance_seen if tuple(sorted(genotype)) == pair else 0.0 for pair in self.pairs]
             rows.append(additive + dominance)
         return np.array(rows)
 
 
-def allele_model(families: Sequence[Mating], effects: str, without: Collection[tuple[str, ...]] = ()) -> AlleleModel:
+def allele_model(families: Sequence[Descent], effects: str, without: Collection[tuple[str, ...]] = ()) -> AlleleModel:
     """`effects` is "full", "additive" or "dominance". The sorted pairs of lines in `without` get no dominance."""
     everything = _AllEffects.of(families, effects, without)
     all_effects = everything.effects
@@ -88,7 +104,7 @@ def allele_model(families: Sequence[Mating], effects: str, without: Collection[t
     reported = {effect: basis[k] if estimable[k] else None for k, effect in enumerate(all_effects)}
     lost = line_count + np.flatnonzero(~estimable[line_count:])
     for family, table in zip(families, codes, strict=True):
-        if not family.cross.is_biallelic and table[:, lost].any():
+        if family.is_four_way and table[:, lost].any():
             reported[Effect(DOMINANCE, family.name)] = _INTERACTION @ table @ basis
 
     testers = sorted(set(everything.lines) - compared)
@@ -141,7 +157,7 @@ def _free_effects(seen: Floats, allowed: Floats, line_count: int) -> tuple[list[
     return free, basis.round(12) + 0.0  # adding zero turns -0 into 0
 
 
-def _connected(families: Sequence[Mating]) -> tuple[tuple[str, ...], ...]:
+def _connected(families: Sequence[Descent]) -> tuple[tuple[str, ...], ...]:
     """Two lines are compared where they are an F1's parents, and so are all that such pairs join."""
     from scipy.sparse.csgraph import connected_components  # slow to load, so it waits for the worker thread
 
@@ -155,7 +171,7 @@ def _connected(families: Sequence[Mating]) -> tuple[tuple[str, ...], ...]:
 
 
 def _notes(
-    families: Sequence[Mating], sets: Sequence[Sequence[str]], testers: list[str], lost: list[Effect]
+    families: Sequence[Descent], sets: Sequence[Sequence[str]], testers: list[str], lost: list[Effect]
 ) -> list[str]:
     notes = []
     if len(sets) > 1:
@@ -173,7 +189,7 @@ def _notes(
             f"These crosses cannot separate {listing(effect.name for effect in lost)} from the other effects, so the "
             "additive effects include any such dominance."
         )
-        if not all(family.cross.is_biallelic for family in families):
+        if any(family.is_four_way for family in families):
             note += " A four-way family's interaction contrast is given in their place."
         notes.append(note)
     return notes

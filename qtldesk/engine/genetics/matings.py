@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from qtldesk.engine.core.errors import InputError
+from qtldesk.engine.genetics.alleles import Descent
 from qtldesk.engine.genetics.crosses import BACKCROSS, THREE_WAY, Cross, backcrossed_to, cross_named
+from qtldesk.engine.genetics.crosses.later import measured_on
 
 #: The columns that describe a family in a table.
 COLUMNS = ("cross_type", "parent1", "parent2", "parent3", "parent4")
@@ -69,3 +71,8 @@ class Mating:
     def cross(self) -> Cross:
         """With its genotypes named after the lines."""
         return replace(self.plain_cross, genotypes=tuple("/".join(pair) for pair in self.genotypes))
+
+    def descent(self, progeny_selfings: int | None = None) -> Descent:
+        """On an autosome, for a trait with these `progeny_selfings`."""
+        dominance_seen = measured_on(self.cross, progeny_selfings).dominance_seen
+        return Descent(self.name, self.genotypes, self.f1_parents, dominance_seen)

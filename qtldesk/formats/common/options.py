@@ -1,6 +1,7 @@
 """What the user can state about a file, and how a reader asks for it."""
 
 import codecs
+import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -41,6 +42,7 @@ _REPEATED_FLAGS = {
     "no_call": "--no-call",
     "layout": "--layout",
     "entries": "--entry",
+    "progeny_selfings": "--progeny-selfings",
 }
 
 
@@ -86,6 +88,8 @@ class ReadOptions:
     entries: tuple[str, ...] = ()
     #: Whether columns such as yield_A and yield_B are one trait in several "environments", or separate "traits".
     wide: str | None = None
+    #: TRAIT=N, for a trait that is the mean of each plant's progeny after N selfings; 0 for the plant's own.
+    progeny_selfings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         self._check_cross()
@@ -94,6 +98,9 @@ class ReadOptions:
             raise InputError("Give two to five genotype codes, in the order AA, AB, BB, not BB, not AA.")
         if self.parents and (len(set(self.parents)) != 2 or len(self.parents) != 2 or "" in self.parents):
             raise InputError("Give the names of two different parents.")
+        for entry in self.progeny_selfings:
+            if not re.fullmatch(r".+=[0-9]{1,3}", entry):
+                raise InputError(f"“{entry}” must give a trait and the selfings of its progeny, as in yield=1.")
         if self.encoding is not None:
             _require_encoding(self.encoding)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.populations.line_families import LineFamilies
 from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.populations.outbred import OutbredFamilies
@@ -61,7 +62,12 @@ def with_cross_column(study: Study, cross: str) -> Study:
 
 def how_to_read_in_r(study: Study, name: str) -> str:
     """The layout does not record the cross or the map function, so the user has to pass them on."""
-    return _writer_for(study).advice(name)
+    advice = _writer_for(study).advice(name)
+    if declared := [trait.name for trait in study.traits.values() if trait.progeny_selfings is not None]:
+        advice += (
+            f" The file does not say whether {listing(declared, last='or')} is a mean of progeny, as declared here."
+        )
+    return advice
 
 
 @dataclass(frozen=True)

@@ -87,6 +87,7 @@ TRAIT = Record(
     parents=Field("parents", ListOf(Pair(TEXT, FINITE))),
     derivation=Field("derivation", Maybe(DERIVATION)),
     adjustment=Field("adjustment", Maybe(ADJUSTMENT), default=None),
+    progeny_selfings=Field("progeny_selfings", Maybe(COUNT), default=None),
 )
 
 LAYOUT = Record(

@@ -4,7 +4,9 @@ import numpy as np
 
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, VariancePart
 from qtldesk.engine.core.meaning import ADDITIVE, DOMINANCE, Effect, Meaning, Role
+from qtldesk.engine.core.notice import Code, notices_with
 from qtldesk.engine.core.prose import significant
+from qtldesk.engine.data.progeny import progeny_in_words
 from qtldesk.engine.data.study import Study
 from qtldesk.project import glossary
 from qtldesk.project.blocks import Cell, Column, Row, Table
@@ -98,6 +100,9 @@ def parameter_table(study: Study, fit: FitResult) -> Table:
             rows.append(Row((title, parameter_text(parameter), NO_NUMBER), hint=glossary.POSITION))
         else:
             rows.append(estimate_row(title, parameter, _HINTS.get(meaning.role, "")))
+    for notice in notices_with(Code.PROGENY, fit.warnings):
+        measured = progeny_in_words(study, study.trait(fit.settings.model.trait).progeny_selfings)
+        rows.append(Row((f"Measured on {measured}", "", ""), hint=notice))
     return Table("Estimates", with_unit(ESTIMATE_COLUMNS, fit), rows)
 
 

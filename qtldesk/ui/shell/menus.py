@@ -19,6 +19,7 @@ from qtldesk.ui.kit.offer import figures_in
 from qtldesk.ui.kit.recent import recent_files
 from qtldesk.ui.kit.tables import TableView, table_in_view
 from qtldesk.ui.kit.theme import MODES, theme
+from qtldesk.ui.shell.progeny_menu import ProgenyMenu
 from qtldesk.ui.shell.publishing import Publishing
 from qtldesk.ui.shell.saving import Saving
 from qtldesk.ui.shell.toolbar import Toolbar
@@ -166,6 +167,8 @@ class Menus:
         menu.addSeparator()
         for kind, transform in TRANSFORMS.items():
             self._need_data(_add(menu, f"Take the trait’s {transform.title}", partial(self._transform, kind)))
+        self.progeny = ProgenyMenu(self._workspace, menu)
+        menu.addMenu(self.progeny)
         estimate = _add(menu, "&Re-estimate the map", partial(self._workspace.edit, Edit("estimate map")))
         self._need_data(estimate, when=lambda: self._workspace.can(Capability.GENOTYPES))
         menu.addSeparator()

@@ -54,8 +54,9 @@ class JointGenome:
         # Columns that mirror each other would leave the means constant. They get a sentence of their own later.
         means += 1e-9 * np.arange(len(means))
         stand_in = np.where(table.count(axis=1) > 0, means.filled(0), np.nan)
-        name = self.study.trait(self.model.trait).name
-        study = replace(self.study, traits={**self.study.traits, name: Trait(name, stand_in)})
+        first = self.study.trait(self.model.trait)
+        trait = Trait(first.name, stand_in, progeny_selfings=first.progeny_selfings)
+        study = replace(self.study, traits={**self.study.traits, trait.name: trait})
         return GenomeModel(study, self.model.for_one_value())
 
     @property

@@ -161,7 +161,7 @@ def _one_group(study: Study, rows: Ints, model: IntervalMapping, marker: str) ->
     if not study.can(Capability.ONE_CROSS):
         raise InputError("The single-marker analysis is for one cross. With several lines, use a scan.")
     chromosome, _ = study.marker(marker)
-    groups = study.segregation(rows, model.effects, on_x=chromosome.is_x)
+    groups = study.segregation(rows, model.effects, on_x=chromosome.is_x, trait=model.trait)
     if len(groups.families) > 1:
         raise InputError(
             f"The individuals fall into groups with different genotypes at {marker}. This analysis needs one group."

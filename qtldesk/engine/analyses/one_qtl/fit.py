@@ -157,5 +157,7 @@ def _with_lines(result: FitResult, genome: GenomeModel, alleles: AlleleModel, po
     result = yield from effect_tests(with_line_effects(result, alleles), alleles, mixture, point.prior, loglik)
     if genome.settings.effects == DOMINANCE:
         return result
-    apart = genome.study.segregation(genome.sample.rows, genome.settings.effects, separate=True)
+    apart = genome.study.segregation(
+        genome.sample.rows, genome.settings.effects, separate=True, trait=genome.settings.trait
+    )
     return replace(result, separate_effects=against_separate_effects(apart.design, mixture, point.prior, loglik))

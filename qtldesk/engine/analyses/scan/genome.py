@@ -15,6 +15,7 @@ from qtldesk.engine.core.meaning import ADDITIVE, Effect
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.interacting import InteractingCovariate, Split
+from qtldesk.engine.data.progeny import progeny_notices
 from qtldesk.engine.data.sample import select_sample, without_covariate
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Trait
@@ -52,9 +53,10 @@ class GenomeModel:
         self.cofactors: list[Cofactor] = []
         #: For all individuals of the study; None if they are equal.
         self.weights, notes = settings.weights(measured, rows, self.sample.covariates.values)
-        self._autosomal = study.segregation(rows, settings.effects, separate=settings.alleles == "separate")
+        self._autosomal = self.segregation(rows, settings.effects, on_x=False)
         self._on_x: Segregation | None = None
         self.warnings = [*about_the_values, *self.sample.warnings, *notes, *self._autosomal.notes]
+        self.warnings += progeny_notices(study, settings.trait)
         #: By whether they are for X, and by the cofactors in use.
         self._regressions: dict[tuple[bool, tuple[int, ...]], Regression] = {}
         self._grids: dict[tuple[Chromosome, float], tuple[Floats, Ints]] = {}
@@ -88,11 +90,16 @@ class GenomeModel:
         if sentence not in self.warnings:
             self.warnings.append(sentence)
 
+    def segregation(self, rows: Ints, effects: str, *, on_x: bool) -> Segregation:
+        """For this trait, and with the alleles shared or separate as the model has them."""
+        separate = self.settings.alleles == "separate"
+        return self.study.segregation(rows, effects, on_x=on_x, separate=separate, trait=self.settings.trait)
+
     def groups(self, chromosome: Chromosome) -> Segregation:
         if not chromosome.is_x:
             return self._autosomal
         if self._on_x is None:
-            self._on_x = self.study.segregation(self.sample.rows, self.settings.effects, on_x=True)
+            self._on_x = self.segregation(self.sample.rows, self.settings.effects, on_x=True)
             for note in self._on_x.notes:
                 self.warn(note)
             if self.interacting is not None:
@@ -230,8 +237,7 @@ class GenomeModel:
     def marker_codes(self, chromosome: Chromosome, markers: Ints) -> tuple[tuple[Effect, ...], Floats]:
         """A cofactor's effects, and their expected codes: (markers, effects, individuals of the study)."""
         effects = "full" if self.settings.cofactor_choice.dominance else ADDITIVE
-        separate = self.settings.alleles == "separate"
-        groups = self.study.segregation(self.sample.rows, effects, on_x=chromosome.is_x, separate=separate)
+        groups = self.segregation(self.sample.rows, effects, on_x=chromosome.is_x)
         probabilities = self.probabilities(chromosome, groups).at(chromosome.positions[markers])
         codes = np.zeros((len(markers), len(groups.effects), len(self.study.individuals)))
         codes[:, :, groups.rows] = groups.expected_codes(probabilities)

@@ -87,13 +87,12 @@ def _estimates(state: State, predictor: int) -> tuple[dict[Meaning, float], dict
 
 def _with_the_unmeasured(model: JointModel) -> JointGenotypes:
     """The model's QTL, in everyone for whom it has estimates."""
-    study = model.genome.study
-    settings = model.genome.settings
+    genome = model.genome
     rows = _predictable(model)
 
     @cache
     def groups(on_x: bool) -> Segregation:
-        return study.segregation(rows, settings.effects, on_x=on_x, separate=settings.alleles == "separate")
+        return genome.segregation(rows, genome.settings.effects, on_x=on_x)
 
     return JointGenotypes(model.genome, model.chromosomes, lambda chromosome: groups(chromosome.is_x))
 

@@ -17,6 +17,7 @@ from qtldesk.engine.data.populations.dominance import LEAST_EXPECTED, expected_o
 from qtldesk.engine.data.populations.population import CrossGroup, Population, are_calls_of, calls_in
 from qtldesk.engine.genetics.alleles import allele_model
 from qtldesk.engine.genetics.crosses import F2, Cross
+from qtldesk.engine.genetics.crosses.later import measured_on
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.engine.genetics.segregation import Family, Segregation, with_spare_rows
 
@@ -75,18 +76,18 @@ class LineFamilies(Population):
     def cross_of(self, individual: int) -> Cross:
         return self.families[self.member[individual]].cross
 
-    def segregation(self, rows: Ints, effects: str, *, separate: bool) -> Segregation:
+    def segregation(self, rows: Ints, effects: str, *, separate: bool, progeny_selfings: int | None) -> Segregation:
         groups = self.groups(rows)
-        matings = [mating for mating, _ in groups]
+        crosses = {mating: measured_on(mating.cross, progeny_selfings) for mating, _ in groups}
         pairs = _scarce_pairs(groups)
-        shared = allele_model(matings, effects, without=pairs)
+        shared = allele_model([mating.descent(progeny_selfings) for mating in crosses], effects, without=pairs)
         if separate:
             scarce = [mating for mating, members in groups if lacks_a_genotype(mating.cross, len(members))]
-            own_effects, designs = _separate_effects(matings, effects, scarce)
+            own_effects, designs = _separate_effects(crosses, effects, scarce)
             notes = _notes_on_scarcity([mating.name for mating in scarce], effects)
-            return Segregation(_families(groups, designs), own_effects, notes)
+            return Segregation(_families(groups, crosses, designs), own_effects, notes)
         notes = shared.notes + _notes_on_scarcity([" x ".join(pair) for pair in pairs], effects)
-        return Segregation(_families(groups, shared.designs), shared.effects, notes, shared)
+        return Segregation(_families(groups, crosses, shared.designs), shared.effects, notes, shared)
 
     def class_name(self, genotype: str, family: str) -> str:
         return f"{genotype} in {family}"
@@ -114,13 +115,13 @@ class LineFamilies(Population):
 
 
 def _separate_effects(
-    matings: list[Mating], effects: str, scarce: list[Mating]
+    crosses: dict[Mating, Cross], effects: str, scarce: list[Mating]
 ) -> tuple[tuple[Effect, ...], tuple[Floats, ...]]:
     """Each family's own effects, and each family's D, which is zero for those of the others. The `scarce` have no d."""
     columns = [
         (mating, k, effect)
-        for mating in matings
-        for k, effect in enumerate(mating.cross.effects)
+        for mating, cross in crosses.items()
+        for k, effect in enumerate(cross.effects)
         if effect.is_among(effects) and not (effect == D and mating in scarce)
     ]
     if not columns:
@@ -130,18 +131,20 @@ def _separate_effects(
         owner = f"{effect.of}, {mating.name}" if effect.of else mating.name
         own_effects.append(Effect(effect.kind, owner))
     designs = []
-    for mating in matings:
-        design = np.zeros((len(mating.cross.genotypes), len(columns)))
+    for mating, cross in crosses.items():
+        design = np.zeros((len(cross.genotypes), len(columns)))
         for column, (owning_family, k, _) in enumerate(columns):
             if owning_family is mating:
-                design[:, column] = mating.cross.design[:, k]
+                design[:, column] = cross.design[:, k]
         designs.append(design)
     return tuple(own_effects), tuple(designs)
 
 
-def _families(groups: list[tuple[Mating, Ints]], designs: tuple[Floats, ...]) -> tuple[Family, ...]:
+def _families(
+    groups: list[tuple[Mating, Ints]], crosses: dict[Mating, Cross], designs: tuple[Floats, ...]
+) -> tuple[Family, ...]:
     padded = zip(groups, with_spare_rows(designs), strict=True)
-    return tuple(Family(mating.name, mating.cross, rows, design) for (mating, rows), design in padded)
+    return tuple(Family(mating.name, crosses[mating], rows, design) for (mating, rows), design in padded)
 
 
 def _scarce_pairs(groups: list[tuple[Mating, Ints]]) -> list[tuple[str, ...]]:

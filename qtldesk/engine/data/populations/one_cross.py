@@ -15,6 +15,7 @@ from qtldesk.engine.data.populations.population import CrossGroup, Population, a
 from qtldesk.engine.data.populations.x_chromosome import x_groups
 from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.genetics.crosses import F2, Cross
+from qtldesk.engine.genetics.crosses.later import measured_on
 from qtldesk.engine.genetics.segregation import Family, Segregation, with_spare_rows
 
 #: The parents' names where the files give none.
@@ -58,8 +59,8 @@ class OneCross(Population):
     def cross_of(self, individual: int) -> Cross:
         return self.cross
 
-    def segregation(self, rows: Ints, effects: str, *, separate: bool) -> Segregation:
-        cross = self.cross
+    def segregation(self, rows: Ints, effects: str, *, separate: bool, progeny_selfings: int | None) -> Segregation:
+        cross = measured_on(self.cross, progeny_selfings)
         self._require_effects(effects)
         notes: tuple[str, ...] = ()
         if D.is_among(effects) and lacks_a_genotype(cross, len(rows)):

@@ -72,8 +72,11 @@ class Population(ABC):
     def cross_of(self, individual: int) -> Cross:
         raise self._not_a_cross()
 
-    def segregation(self, rows: Ints, effects: str, *, separate: bool) -> Segregation:
-        """On an autosome, with the chosen columns of D. With `separate`, each family has effects of its own."""
+    def segregation(self, rows: Ints, effects: str, *, separate: bool, progeny_selfings: int | None) -> Segregation:
+        """On an autosome, with the chosen columns of D. With `separate`, each family has effects of its own.
+
+        `progeny_selfings` is the trait's, and None leaves it to each cross's name.
+        """
         raise self._not_a_cross()
 
     def x_segregation(self, rows: Ints, effects: str, traits: Mapping[str, Trait], calls: Calls) -> Segregation:

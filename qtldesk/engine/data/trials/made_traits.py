@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.plots import Layout
+from qtldesk.engine.data.progeny import declared_for
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Adjustment, Trait
 from qtldesk.engine.data.transforms import follow_originals
@@ -57,10 +58,10 @@ def _made(study: Study, name: str, adjustment: Adjustment) -> Trait:
     model = (plots, adjustment.column, layout_of(adjustment), adjustment.further)
     if adjustment.environment is None:
         means = adjusted_means(*model)
-        return Trait(name, means.of(study.individuals), parents=parents_in(plots, means), adjustment=adjustment)
-    return Trait(
-        name, environment_means(*model).in_one(adjustment.environment, study.individuals), adjustment=adjustment
-    )
+        made = Trait(name, means.of(study.individuals), parents=parents_in(plots, means))
+    else:
+        made = Trait(name, environment_means(*model).in_one(adjustment.environment, study.individuals))
+    return replace(made, adjustment=adjustment, progeny_selfings=declared_for(study, adjustment.column))
 
 
 def _free_names(study: Study, column: str, environments: list[str | None]) -> list[str]:

@@ -114,9 +114,18 @@ class Cross:
         return bool(self.start.min() < _RARE)
 
     @property
+    def can_be_selfed(self) -> bool:
+        """Whether it has heterozygotes, and a scheme that can go on to their selfed progeny."""
+        return self.scheme is not None and not (self.scheme.intercrosses or self.scheme.ending)
+
+    @property
+    def progeny_selfings(self) -> int:
+        return 0 if self.scheme is None else self.scheme.progeny_selfings
+
+    @property
     def dominance_seen(self) -> float:
         """The share of d that a heterozygote's trait shows. It is less than 1 in the mean of its selfed progeny."""
-        return 1.0 if self.scheme is None else 0.5**self.scheme.progeny_selfings
+        return 0.5**self.progeny_selfings
 
     @property
     def has_hemizygous_males(self) -> bool:

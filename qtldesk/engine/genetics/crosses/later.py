@@ -61,6 +61,16 @@ def _model_and_table(scheme: Scheme) -> tuple[Cross, Floats]:
     return GAMETE_WITH_A, joint[:, :2, :2]
 
 
+def measured_on(cross: Cross, progeny_selfings: int | None) -> Cross:
+    """The cross as it is for a trait that is the mean of progeny selfed so often. None keeps what its name says."""
+    if progeny_selfings is None or cross.scheme is None or not cross.can_be_selfed:
+        return cross
+    scheme = replace(cross.scheme, progeny_selfings=progeny_selfings)
+    # The codes of single plants are an F2's wherever there are three genotypes.
+    design = _design(F2 if len(cross.genotypes) == 3 else cross, scheme)
+    return replace(cross, scheme=scheme, design=design)
+
+
 def _design(model: Cross, scheme: Scheme) -> Floats:
     """Where a trait is the mean of a plant's progeny, so is each code.
 

@@ -14,6 +14,7 @@ from qtldesk.engine.core.options import fixed, option
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.core.references import Reference
 from qtldesk.engine.data.plots import Layout
+from qtldesk.engine.data.progeny import progeny_in_words, selfings_of
 from qtldesk.engine.data.sample import select_sample
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trials.traits import field_book_of, has_plots
@@ -165,6 +166,7 @@ class SeveralTraits(JointModel):
         names = tuple(dict.fromkeys(study.trait(name).name for name in self.mapped_traits))
         if len(names) < 2:
             raise InputError(f"Choose the traits to scan together with “{names[0]}”.", setting="with_trait")
+        _require_one_scale(study, names)
         columns = []
         warnings: list[str] = []
         for name in names:
@@ -174,3 +176,16 @@ class SeveralTraits(JointModel):
             # A line that lacks one trait still counts with the others.
             warnings += [*notes, *(one for one in sample.warnings if not notices_with(Code.LEFT_OUT, [one]))]
         return Values("trait", names, np.column_stack(columns), tuple(warnings), remedy="Choose fewer traits.")
+
+
+def _require_one_scale(study: Study, names: tuple[str, ...]) -> None:
+    """The traits share one D, whose dominance code depends on whether they are means of progeny."""
+    first, *others = names
+    for other in others:
+        if selfings_of(study, other) != selfings_of(study, first):
+            own, theirs = (progeny_in_words(study, study.traits[name].progeny_selfings) for name in (first, other))
+            raise InputError(
+                f"“{first}” was measured on {own} and “{other}” on {theirs}, so their dominance is on different "
+                "scales, and they cannot be scanned together. Scan each by itself.",
+                setting="with_trait",
+            )
