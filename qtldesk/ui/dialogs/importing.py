@@ -31,6 +31,8 @@ from qtldesk.ui.state.jobs import JobRunner
 
 _JOB = "import"
 _MOST_CROSSES = 5
+#: In characters. Beside longer titles, one more button would not fit.
+_ROOM_FOR_TITLES = 120
 #: Only one column can have each of these roles.
 _SOLE_ROLES = ("id", "chromosome", "position", "sex", "direction")
 #: What to do about a question that has no ready answers.
@@ -191,7 +193,8 @@ class ImportDialog(Dialog):
             # An answer about codes starts with a code, which must keep its case.
             title = text if question.option == "codes" else capitalised(text)
             answers.append((title, partial(self._answer, question.option, answer)))
-        if question.option in ("cross", "generations"):
+        has_room = sum(len(title) for title, _ in answers) <= _ROOM_FOR_TITLES
+        if question.option in ("cross", "generations") and has_room:
             answers.append((ANOTHER_SCHEME if answers else "Describe the scheme…", self._describe_scheme))
         if question.option == "family":
             answers.append(("Name the parents…", self._name_families))

@@ -11,9 +11,9 @@ from qtldesk.engine.core.prose import counted
 from qtldesk.engine.genetics.crosses import AA, BB, Ending, Scheme
 from qtldesk.ui.kit.theme import colours, theme
 
-#: The pieces in which a chromosome is drawn.
-_PIECES = 24
-_MOST_STAGES = 5
+#: More stretches than this would blur together.
+_MOST_STRETCHES = 6
+_MOST_STAGES = 4
 _ENDINGS = {Ending.DOUBLED: "a gamete doubled", Ending.FIXED: "selfed until fixed"}
 _CENTRED = Qt.AlignmentFlag.AlignVCenter
 
@@ -58,7 +58,7 @@ def stages_of(scheme: Scheme, parents: tuple[str, str]) -> list[Stage]:
 
 
 def _mosaic(generation: int) -> _Stretches:
-    edges = np.linspace(0, 1, 2 * min(generation // 2 + 1, _PIECES // 4) + 1)
+    edges = np.linspace(0, 1, 2 * min(generation // 2 + 1, _MOST_STRETCHES) + 1)
     width = float(edges[1])
     first = [(float(edge), float(edge) + width) for edge in edges[:-1:2]]
     return first, [(start + width / 2, end + width / 2) for start, end in first]
@@ -72,7 +72,7 @@ class SchemeDiagram(QWidget):
         self._parents = ("", "")
         self.setAccessibleName("Diagram of the scheme")
         line = self.fontMetrics().lineSpacing()
-        self.setMinimumSize(23 * line, (3 * _MOST_STAGES) * line)
+        self.setMinimumSize(27 * line, (2 + 3 * _MOST_STAGES) * line)
         theme().changed.connect(self.update)
 
     def show_scheme(self, scheme: Scheme | None, parents: tuple[str, str]) -> None:
