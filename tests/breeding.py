@@ -7,7 +7,9 @@ import numpy as np
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.crosses import cross_named
 from qtldesk.engine.genetics.crosses.cross import FORWARD, RECIPROCAL, REVERSE
+from qtldesk.engine.genetics.matings import Mating
 from qtldesk.engine.genetics.meiosis import Breeder
+from qtldesk.engine.simulation.plan import PlannedTrait
 from tests.support import small_study, with_trait
 
 
@@ -68,3 +70,43 @@ def with_progeny_means(name, value, *, plants=1500, progeny=30, seed=1):
     calls = (1 << np.add(*typed)).astype(np.uint8)
     chromosomes = tuple(replace(one, calls=own[None]) for one, own in zip(study.chromosomes, calls, strict=True))
     return with_trait(replace(study, chromosomes=chromosomes), "trait", np.mean(values, axis=0))
+
+
+#: Each family's type and parents. The first F2 is bred in both directions.
+WITH_X = ("f2 ABs", "f2 BC", "bc ACA", "bc ABB", "bc BCD", "4way ABCD")
+
+
+def lines_with_bred_x(families=WITH_X, *, size=60, females=(0, 0, 0, 0), males=(0, 0, 0, 0), d=0.0, seed=1):
+    """An X whose marker at 30 cM is a QTL, with these effects of the lines A to D, and `d` in females who are A/B.
+
+    Each sex of each family has a mean of its own. A family that ends in "s" has both directions, and a value of pgm.
+    """
+    matings = tuple(Mating(kind, tuple(parents.removesuffix("s"))) for kind, parents in map(str.split, families))
+    plan = {"families": matings, "individuals": size * len(matings), "traits": (PlannedTrait(),), "seed": seed}
+    study = small_study(**plan)
+    random = np.random.default_rng([seed, 3])
+    positions = np.arange(0.0, 61, 10)
+    breeder = Breeder(positions, size, random)
+    is_male = np.arange(size) % 2
+    calls, values, directions = [], [], []
+    for mating, text in zip(matings, families, strict=True):
+        direction = np.arange(size) // 2 % 2 if text.endswith("s") else np.zeros(size, int)
+        maternal = breeder.gamete(breeder.f1())
+        # The place among the parents of the line whose X the father has.
+        father = direction if len(mating.parents) == 2 else np.full(size, mating.parents.index(mating.parents[2]))
+        if mating.kind == "4way":
+            genotypes = 2 * maternal + is_male
+        else:
+            genotypes = np.where(is_male | (father == 2), 2 * maternal, maternal + father)
+        lines = np.array(["ABCD".index(line) for line in mating.parents])
+        one, other = lines[maternal[3]], lines[father]
+        daughters = (np.take(females, one) + np.take(females, other)) / 2 + d * (one + other == 1)
+        means = random.normal(0, 2, 4)[2 * is_male + direction * (1 - is_male)] + 3 * is_male
+        values.append(np.where(is_male, np.take(males, one), daughters) + means + random.standard_normal(size))
+        calls.append(1 << genotypes)
+        directions.append(direction if text.endswith("s") else np.full(size, np.nan))
+    markers = tuple(f"X{k}" for k in range(len(positions)))
+    x = Chromosome("X", markers, positions, np.hstack(calls).astype(np.uint8), is_x=True)
+    study = with_trait(replace(study, chromosomes=(*study.chromosomes, x)), "trait", np.concatenate(values))
+    study = with_trait(study, "pgm", np.concatenate(directions))
+    return with_trait(study, "sex", np.tile(is_male, len(matings)), ("female", "male"))

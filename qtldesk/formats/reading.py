@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.core.run import Run, held_at
@@ -20,8 +21,9 @@ from qtldesk.formats.assembly.recognition import Contents, contents_of
 from qtldesk.formats.assembly.several_files import assemble_families, family_drafts, genotype_sources
 from qtldesk.formats.calls.stated_families import take_family_table
 from qtldesk.formats.common.options import Question, ReadOptions
-from qtldesk.formats.common.remarks import remarks_of, with_remarks
+from qtldesk.formats.common.remarks import Remarks, remarks_of, with_remarks
 from qtldesk.formats.drafts.draft import Draft, Findings, TraitDraft
+from qtldesk.formats.evidence.sex import with_sexes_of_families
 from qtldesk.formats.readers.merlin import merlin_files, read_merlin
 from qtldesk.formats.readers.pedigree_sheet import pedigree_sheet
 from qtldesk.formats.readers.qtl2_control import is_control_file
@@ -164,12 +166,21 @@ def _read(files: GivenFiles, options: ReadOptions, *, trial: bool = False) -> Ru
     try:
         contents = yield from _read_contents(attempt, files)
         study = yield from _study(attempt, contents, trial=trial)
-        attempt.study = _with_stated_progeny(study, options)
+        attempt.study = _with_stated_progeny(_with_families_sexes(study, options), options)
     except InputError as error:
         attempt.error = error.with_traceback(None)  # whose frames would keep the files' text in memory
     except OSError as error:  # such as a companion in a folder that may not be searched
         attempt.error = InputError(f"{error.filename or files.paths[0]} cannot be read: {error.strerror or error}.")
     return attempt
+
+
+def _with_families_sexes(study: Study, options: ReadOptions) -> Study:
+    """Once the families are together, whether they came in one file or in several."""
+    if not study.can(Capability.LINES):
+        return study
+    remarks: Remarks = []
+    marked = with_sexes_of_families(study, options, remarks)
+    return with_remarks(marked, [*remarks_of(study), *remarks]) if remarks else marked
 
 
 def _with_stated_progeny(study: Study, options: ReadOptions) -> Study:

@@ -1,10 +1,12 @@
 """Later generations: thresholds, intervals, standard errors and checks against a known truth. Run with -s."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import qtldesk
-from tests.breeding import with_bred_x
+from tests.breeding import WITH_X, lines_with_bred_x, with_bred_x
 from tests.calibration import Cell, tally
 from tests.support import small_study
 from tests.validation.test_error_rates import check_the_rate
@@ -25,6 +27,28 @@ def test_five_percent_of_null_experiments_pass(cell):
 def test_five_percent_pass_with_an_x_and_heavier_males(name):
     studies = (with_bred_x(name, a=0, individuals=120, seed=seed) for seed in range(400))
     check_the_rate(f"{name} with X", studies, "em")
+
+
+@pytest.mark.parametrize("families", [WITH_X, ("f3 CD", *WITH_X[:3])], ids=["six", "one selfed"])
+def test_five_percent_pass_with_an_x_among_several_lines(families):
+    """Each sex of each family has a mean of its own. X is judged by itself too, where it takes the whole 5%."""
+    studies = [lines_with_bred_x(families, size=40, seed=seed) for seed in range(400)]
+    check_the_rate(f"{len(families)} families with X", studies, "hk")
+    alone = (replace(study, chromosomes=study.chromosomes[-1:]) for study in studies)
+    check_the_rate(f"{len(families)} families, X alone", alone, "em")
+
+
+def test_two_standard_errors_hold_the_lines_effects_on_x():
+    truth = {"a[A in females]": 1.0, "a[B in females]": -1.0, "d[A,B in females]": 0.5, "a[B in males]": 1.0}
+    held = []
+    for seed in range(300):
+        effects = {"females": (1, -1, 0, 0), "males": (0, 1, -1, 0), "d": 0.5}
+        study = lines_with_bred_x(("f2 ABs", "f2 BCs", "bc ABB"), size=100, seed=seed, **effects)
+        fit = qtldesk.fit(study, "trait", [("X", 30)], fixed=True)
+        found = {name: fit.parameter(f"Q1.{name}") for name in truth}
+        held.append([abs(one.estimate - truth[name]) < 1.96 * one.se for name, one in found.items()])
+    print(f"\nEffects on X within 1.96 SE in {np.mean(held, axis=0).round(3)}")
+    assert np.mean(held, axis=0).min() >= 0.91
 
 
 @pytest.mark.parametrize(

@@ -75,7 +75,7 @@ class Kinship:
         if chromosome.name in self._kept:
             return self._kept[chromosome.name]
         groups = self._on_x if chromosome.is_x and self._on_x else self._autosomal
-        tables = _founder_shares(self._study, groups)
+        tables = _founder_shares(groups)
         probabilities = GenotypeProbabilities(chromosome, groups, *self._how, chain_step=STEP)
         size = len(self._study.individuals)
         positions = self._grids[chromosome.name]
@@ -102,14 +102,13 @@ def _add_products(sums: Floats, groups: Segregation, prior: Floats, by_family: d
     sums += everyone.T @ everyone
 
 
-def _founder_shares(study: Study, groups: Segregation) -> dict[str, dict[int, Floats]]:
+def _founder_shares(groups: Segregation) -> dict[str, dict[int, Floats]]:
     """By founder, and by the number of each family that has it: its share of each genotype's alleles."""
-    of_lines = {mating.name: mating.genotypes for mating, _ in study.population.groups()}
     tables: dict[str, dict[int, Floats]] = {}
     for number, family in enumerate(groups.families):
         # A male has one X, so the Y counts for nothing.
         lettered = [tuple(genotype.removesuffix("Y")) for genotype in family.cross.genotypes]
-        genotypes: Sequence[Sequence[str]] = of_lines.get(family.name, lettered)
+        genotypes: Sequence[Sequence[str]] = family.lines or lettered
         for founder in dict.fromkeys(allele for genotype in genotypes for allele in genotype):
             shares = [genotype.count(founder) / len(genotype) for genotype in genotypes]
             tables.setdefault(founder, {})[number] = np.array(shares)
@@ -120,9 +119,12 @@ def _x_segregation(study: Study) -> Segregation | None:
     if not any(chromosome.is_x for chromosome in study.chromosomes):
         return None
     try:
-        return study.segregation(study.all_rows, ADDITIVE, on_x=True)
+        groups = study.segregation(study.all_rows, ADDITIVE, on_x=True)
     except InputError:
         return None
+    # Among several lines there is no average individual to stand in for one who has no group on X.
+    has_gaps = study.population.family_count > 1 and len(groups.rows) < len(study.individuals)
+    return None if has_gaps else groups
 
 
 def _grid(markers: Floats) -> Floats:

@@ -12,6 +12,7 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError, look_up
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.data.plots import Plots
+from qtldesk.engine.data.populations.lines_on_x import why_without_x
 from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.populations.population import Population
 from qtldesk.engine.data.trait import Trait, column_for
@@ -174,7 +175,7 @@ class Study:
             selfings = None if trait is None else self.trait(trait).progeny_selfings
             return self.population.segregation(rows, effects, separate=separate, progeny_selfings=selfings)
         calls = np.concatenate([chromosome.calls for chromosome in self.chromosomes if chromosome.is_x])
-        return self.population.x_segregation(rows, effects, self.traits, calls)
+        return self.population.x_segregation(rows, effects, self.traits, calls, separate=separate)
 
     def with_parents(self, genotype: str) -> str:
         """A genotype such as AB, or a call such as “not AA”, spelled with the parents' names."""
@@ -197,14 +198,14 @@ class Study:
         )
 
     def by_family(self) -> list[tuple[Mating, "Study"]]:
-        """Each family of a study with several lines as a cross of its own, without X."""
+        """Each family of a study with several lines as a cross of its own, without an X that it cannot model."""
         autosomes = tuple(chromosome for chromosome in self.chromosomes if not chromosome.is_x)
-        if not autosomes:
-            return []
         parts = []
         for family, rows in self.population.groups():
             alone = OneCross(family.plain_cross, family.f1_parents[0])
-            parts.append((family, replace(self, population=alone, chromosomes=autosomes).only(rows)))
+            chromosomes = autosomes if why_without_x(family, self.traits, rows) else self.chromosomes
+            if chromosomes:
+                parts.append((family, replace(self, population=alone, chromosomes=chromosomes).only(rows)))
         return parts
 
     def check_consistency(self) -> None:

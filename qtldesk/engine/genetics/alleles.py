@@ -50,6 +50,8 @@ class AlleleModel:
     #: The lines whose alleles can be compared with each other.
     sets: tuple[tuple[str, ...], ...]
     notes: tuple[str, ...]
+    #: Whether each line has an effect in each sex, as on X.
+    is_by_sex: bool = False
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,8 @@ class Family:
     rows: Ints
     #: (genotypes, all effects of the model). A family with fewer genotypes than others has spare rows, where Q is 0.
     design: Floats
+    #: Among several lines: those behind each genotype. A male's X is from one.
+    lines: tuple[tuple[str, ...], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Calls, Ints
+from qtldesk.engine.core.arrays import Bools, Calls, Ints
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.populations.line_families import LineFamilies
-from qtldesk.engine.genetics.crosses import AB, DOUBLED_HAPLOID, F2, MISSING, Cross, cross_named
+from qtldesk.engine.genetics.crosses import AA, AB, BB, DOUBLED_HAPLOID, F2, MISSING, Cross, cross_named
+from qtldesk.engine.genetics.crosses.four_way import WITH_D
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.formats.calls.genotypes import Genotypes, refuse_unknown, translate
 from qtldesk.formats.common.options import Question, ReadOptions
@@ -59,15 +60,18 @@ def _all_by_parents(
         codes = draft.calls.column_table(names.index(line)).codes
         allele_of[line] = np.where(alleles.first[codes] == alleles.second[codes], alleles.first[codes], UNKNOWN)
     calls = np.zeros((draft.calls.shape[0], len(offspring)), dtype=np.uint8)
+    on_x = np.zeros(len(calls), dtype=bool)
+    for chromosome in placed:
+        on_x[chromosome.markers] = chromosome.is_x
     unfitting = 0
     doubts: Remarks = []
     for mating, rows in families.groups():
         cells = draft.calls.cut(ALL, offspring[rows])
-        calls[:, rows], lost = _by_parents(cells, mating, allele_of, alleles)
+        calls[:, rows], lost = _by_parents(cells, mating, allele_of, alleles, on_x)
         unfitting += lost
         if len(set(mating.parents)) == 2:
             # Read as an F2, no call is lost for being one that the family's cross cannot have.
-            as_f2, _ = _by_parents(cells, Mating(F2.name, mating.parents[:2]), allele_of, alleles)
+            as_f2, _ = _by_parents(cells, Mating(F2.name, mating.parents[:2]), allele_of, alleles, on_x)
             found = about_generation(shares_on_autosomes(as_f2, placed), mating.plain_cross, is_stated=True)
             doubts += [_about_family(mating, one) for one in found]
     warnings.append(
@@ -88,7 +92,9 @@ def _about_family(mating: Mating, remark: Remark) -> Remark:
     return about(f"Family {mating.name}", remark)
 
 
-def _by_parents(cells: Table, mating: Mating, allele_of: dict[str, Ints], alleles: Alleles) -> tuple[Calls, int]:
+def _by_parents(
+    cells: Table, mating: Mating, allele_of: dict[str, Ints], alleles: Alleles, on_x: Bools
+) -> tuple[Calls, int]:
     """A call allows each genotype whose two lines have its two alleles. Also the number of calls that allow none.
 
     `allele_of` is (markers, 1) for each line, and negative where that line is not plainly homozygous.
@@ -97,13 +103,14 @@ def _by_parents(cells: Table, mating: Mating, allele_of: dict[str, Ints], allele
     second = alleles.second[cells.codes]
     typed = (first != UNKNOWN) & np.all([allele_of[line] >= 0 for line in mating.parents], axis=0)
     calls = np.zeros(first.shape, dtype=np.uint8)
-    for bit, lines in zip(mating.cross.bits, mating.genotypes, strict=True):
+    for bit, lines, markers in _genotypes(mating, on_x):
         one, other = (allele_of[line] for line in lines)
         has_both = ((first == one) & (second == other)) | ((first == other) & (second == one))
         is_heterozygous_too = (first == EITHER) & (one != other)
-        calls[typed & (has_both | is_heterozygous_too)] |= bit
+        calls[markers[:, None] & typed & (has_both | is_heterozygous_too)] |= bit
     unfitting = typed & (calls == MISSING)
-    calls[calls == sum(mating.cross.bits)] = MISSING  # it allows every genotype
+    every_genotype = sum(mating.cross.bits)
+    calls[calls & every_genotype == every_genotype] = MISSING
 
     lost = int(unfitting.sum())
     total = max(int(typed.sum()), 1)
@@ -116,6 +123,20 @@ def _by_parents(cells: Table, mating: Mating, allele_of: dict[str, Ints], allele
     if not calls.any():
         raise InputError(f"The parents of family {mating.name} differ at no marker.")
     return calls, lost
+
+
+def _genotypes(mating: Mating, on_x: Bools) -> list[tuple[int, tuple[str, str], Bools]]:
+    """Each one's call, its two lines, and the markers at which it can occur. A son's X is typed as a homozygote."""
+    cross = mating.cross
+    everywhere = np.ones_like(on_x)
+    autosomal = list(zip(cross.bits, mating.genotypes, strict=True))
+    if not cross.has_hemizygous_males:
+        return [(bit, lines, everywhere) for bit, lines in autosomal]
+    # In a four-way cross the Y takes the place of the father's D.
+    of_sons = (AA, BB) if cross.is_biallelic else tuple(bit for bit in cross.bits if bit & WITH_D)
+    replaced = () if cross.is_biallelic else of_sons
+    sons = [(bit, (line, line), on_x) for bit, line in zip(of_sons, mating.parents, strict=False)]
+    return [(bit, lines, ~on_x if bit in replaced else everywhere) for bit, lines in autosomal] + sons
 
 
 def _all_by_codes(

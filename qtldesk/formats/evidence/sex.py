@@ -72,6 +72,18 @@ def with_sexes(study: Study, cross: Cross, options: ReadOptions, warnings: Remar
     return study
 
 
+def with_sexes_of_families(study: Study, options: ReadOptions, warnings: Remarks) -> Study:
+    """The same for several lines, by the calls of those families whose females can be heterozygous."""
+    on_x = [chromosome.calls for chromosome in study.chromosomes if chromosome.is_x]
+    with_males = [group for group in study.population.crosses(study.all_rows) if group.cross.has_hemizygous_males]
+    if not on_x or not with_males:
+        return study
+    shows_sex = np.zeros(len(study.individuals), dtype=bool)
+    for _, cross, rows in with_males:
+        shows_sex[rows] = cross.is_biallelic and AB in cross.bits
+    return _with_sex(study, _OnX.of(np.concatenate(on_x) * shows_sex), options, warnings)
+
+
 def _with_sex(study: Study, x: _OnX, options: ReadOptions, warnings: Remarks) -> Study:
     found = _sex_by_calls(study, x, options)
     reason = "since it agrees with the calls on X"

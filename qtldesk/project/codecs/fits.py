@@ -225,12 +225,9 @@ def _parts_agree(fit: FitResult) -> bool:
     numbers = range(1, max(len(fit.qtl), 1) + 1)
     if any(number not in numbers for meaning in meanings if meaning for number in meaning.qtl):
         return False
-    lines = [line for compared in fit.line_sets for line in compared]
-    expected = [
-        *(term.meaning for term in fit.terms),
-        *(Meaning.effect(number, Effect(ADDITIVE, line)) for number in numbers for line in lines),
-    ]
-    return set(expected) <= set(meanings)
+    if set(fit.line_sets) != {lines for number in numbers for lines in fit.sets_at(number)}:
+        return False
+    return {term.meaning for term in fit.terms} <= set(meanings)
 
 
 FIT_RESULT = Record(

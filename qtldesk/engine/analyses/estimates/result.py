@@ -268,7 +268,7 @@ class FitResult:
         """k ln(n) - 2 ln(L), where k counts the positions, even fixed ones, and no effect that follows from others."""
         estimated = [parameter for parameter in self.parameters if parameter.estimate is not None]
         fixed_positions = len(self.qtl) if self.settings.fixed else 0
-        sums_to_zero = len(self.qtl) * len(self.line_sets)
+        sums_to_zero = sum(len(self.sets_at(number)) for number in range(1, len(self.qtl) + 1))
         return (len(estimated) + fixed_positions - sums_to_zero) * math.log(self.n) - 2 * self.loglik
 
     @property
@@ -283,6 +283,12 @@ class FitResult:
     def parameter(self, name: str) -> Estimate:
         return {parameter.name: parameter for parameter in self.parameters}[name]
 
+    def sets_at(self, number: int) -> list[tuple[str, ...]]:
+        """Those of `line_sets` that have effects at this QTL. On X each sex has sets of its own."""
+        meanings = (parameter.meaning for parameter in self.parameters)
+        effects = {meaning.effects for meaning in meanings if meaning and meaning.qtl == (number,)}
+        return [lines for lines in self.line_sets if all((Effect(ADDITIVE, line),) in effects for line in lines)]
+
     def _allele(self, number: int, line: str, predictor: str = "") -> int:
         """The place among the parameters of a line's additive effect at a QTL."""
         meanings = [parameter.meaning for parameter in self.parameters]
@@ -291,7 +297,7 @@ class FitResult:
     def ranked_alleles(self, number: int = 1, predictor: str = "") -> list[list[Estimate]]:
         """For each set of lines, their additive effects at a QTL, highest first and named after the lines."""
         ranked_sets = []
-        for lines in self.line_sets:
+        for lines in self.sets_at(number):
             alleles = [replace(self.parameters[self._allele(number, line, predictor)], name=line) for line in lines]
             known = [allele for allele in alleles if allele.estimate is not None]
             if known:
@@ -312,8 +318,12 @@ class FitResult:
         return Estimate(name, minuend - subtrahend, float(variance**0.5) if variance > 0 else None)
 
     def differences(self) -> list[Estimate]:
-        pairs = [pair for lines in self.line_sets for pair in combinations(lines, 2)]
-        return [self.difference(*pair, number) for number in range(1, len(self.qtl) + 1) for pair in pairs]
+        return [
+            self.difference(*pair, number)
+            for number in range(1, len(self.qtl) + 1)
+            for lines in self.sets_at(number)
+            for pair in combinations(lines, 2)
+        ]
 
     def overall_verdict(self, number: int = 1) -> UnionIntersection | None:
         """With several lines, once a QTL's effects have been tested one by one, and if it has only one set of them."""
@@ -321,7 +331,7 @@ class FitResult:
             return None
         own = [term for term in self.terms if term.meaning.qtl == (number,)]
         lrts = {term.meaning.effects[0]: term.lrt for term in own if term.lrt is not None}
-        return union_intersection(lrts, self.line_sets)
+        return union_intersection(lrts, self.sets_at(number))
 
     def to_frame(self) -> "pd.DataFrame":
         """The columns estimate and se, indexed by parameter name."""

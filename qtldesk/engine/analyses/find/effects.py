@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from qtldesk.engine.analyses.by_model import run_any_fit
-from qtldesk.engine.analyses.estimates.line_effects import with_line_effects
+from qtldesk.engine.analyses.estimates.line_effects import allele_models, with_line_effects
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Qtl
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.find.joint import with_joint_effects
 from qtldesk.engine.analyses.find.result import FoundQtl
+from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.result import ScanResult
 from qtldesk.engine.analyses.several_qtl.doubts import about_the_shares
 from qtldesk.engine.analyses.several_qtl.estimates import estimates_of
@@ -84,11 +85,24 @@ def _settings(scan: ScanResult, qtl: list[FoundQtl]) -> FitSettings:
 
 
 def _together(study: Study, scan: ScanResult, qtl: list[FoundQtl]) -> Estimated:
+    """A model with a QTL on X may lack whole families. The other QTL then get a model without it, in everyone."""
+    whole = _in_one_model(study, scan, qtl)
+    autosomal = [one for one in qtl if not study.chromosome(one.peak.chromosome).is_x]
+    if len(autosomal) in (0, len(qtl)) or not GenomeModel(study, _settings(scan, qtl).model).lacks_families_on_x():
+        return whole
+    in_everyone = _in_one_model(study, scan, autosomal)
+    by_peak = {(one.peak.chromosome, one.peak.position): one for one in in_everyone.qtl}
+    estimated = [by_peak.get((one.peak.chromosome, one.peak.position), one) for one in whole.qtl]
+    note = "The QTL on the autosomes were estimated in all families, without those on X."
+    return Estimated(estimated, None, list(dict.fromkeys([*in_everyone.warnings, *whole.warnings, note])))
+
+
+def _in_one_model(study: Study, scan: ScanResult, qtl: list[FoundQtl]) -> Estimated:
     settings = _settings(scan, qtl)
     state = first_state(study, settings)
     fit = estimates_of(state, settings, settled=True)
     shares = [_share(fit, number) for number in range(1, len(qtl) + 1)]
-    if alleles := state.model.layout.alleles:
+    if alleles := allele_models(state.model.groups):
         fit = with_line_effects(fit, alleles)
     estimated = [
         replace(one, estimates=_of_qtl(fit, number), r2=share, raised_by=_raised_by(study, fit, number))

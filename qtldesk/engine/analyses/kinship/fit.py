@@ -11,7 +11,7 @@ import numpy as np
 
 from qtldesk.engine.analyses.estimates.assembly import qtl_at
 from qtldesk.engine.analyses.estimates.climb import Profile
-from qtldesk.engine.analyses.estimates.line_effects import with_line_effects
+from qtldesk.engine.analyses.estimates.line_effects import allele_models, with_line_effects
 from qtldesk.engine.analyses.estimates.places import (
     Place,
     apart_from,
@@ -120,14 +120,15 @@ def _with_terms(fit: FitResult, genome: KinshipGenome, estimates: KinshipEstimat
         each = zip(estimates.meanings, shares, np.eye(len(shares)), strict=True)
         terms = [TermTest(meaning, share, estimates.lrt_lost(unit[None])) for meaning, share, unit in each]
         fit = replace(fit, terms=tuple(terms), heritability=shares_by_kind(terms))
-    alleles = genome.plain.groups(genome.study.chromosome(fit.qtl[0].chromosome)).alleles
-    if alleles is None:
+    alleles = allele_models([genome.plain.groups(genome.study.chromosome(qtl.chromosome)) for qtl in fit.qtl])
+    if not alleles:
         return fit
+    widths = [len(model.effects) for model in alleles]
     tests = []
-    for number, place in enumerate(np.eye(len(fit.qtl)), 1):
-        for effect, row in alleles.reported.items():
+    for number, model in enumerate(alleles, 1):
+        for effect, row in model.reported.items():
             if row is not None:
-                lrt = estimates.lrt_lost(np.kron(place, row)[None])
+                lrt = estimates.lrt_lost(np.pad(row, (sum(widths[: number - 1]), sum(widths[number:])))[None])
                 tests.append(TermTest(Meaning.effect(number, effect), None, lrt))
     return replace(with_line_effects(fit, alleles), terms=tuple(tests))
 

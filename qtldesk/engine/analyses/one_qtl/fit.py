@@ -60,7 +60,7 @@ def run_fit(study: Study, settings: FitSettings, scanned: Scanned | None = None)
 
     alleles = genome.groups(chromosome).alleles
     if alleles is not None:
-        result = yield from _with_lines(result, genome, alleles, point)
+        result = yield from _with_lines(result, genome, alleles, point, on_x=chromosome.is_x)
     return result
 
 
@@ -150,14 +150,16 @@ def _with_intervals(result: FitResult, likelihood: LocusLikelihood, point: Point
     return replace(result, qtl=(qtl,), warnings=warnings)
 
 
-def _with_lines(result: FitResult, genome: GenomeModel, alleles: AlleleModel, point: Point) -> Run[FitResult]:
+def _with_lines(
+    result: FitResult, genome: GenomeModel, alleles: AlleleModel, point: Point, *, on_x: bool
+) -> Run[FitResult]:
     """Every line's effect with its test, and the test of the families' sharing those effects."""
     mixture = point.regression.mixture
     loglik = point.maximum.loglik
-    result = yield from effect_tests(with_line_effects(result, alleles), alleles, mixture, point.prior, loglik)
+    result = yield from effect_tests(with_line_effects(result, [alleles]), [alleles], mixture, point.prior, loglik)
     if genome.settings.effects == DOMINANCE:
         return result
     apart = genome.study.segregation(
-        genome.sample.rows, genome.settings.effects, separate=True, trait=genome.settings.trait
+        genome.sample.rows, genome.settings.effects, on_x=on_x, separate=True, trait=genome.settings.trait
     )
     return replace(result, separate_effects=against_separate_effects(apart.design, mixture, point.prior, loglik))

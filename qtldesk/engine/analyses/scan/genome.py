@@ -107,6 +107,12 @@ class GenomeModel:
                 self._on_x = self._splits[True].full
         return self._on_x
 
+    def lacks_families_on_x(self) -> bool:
+        """Whether some families of the sample have no group there. The study must have an X that is modelled."""
+        on_x = self.groups(next(chromosome for chromosome in self.study.chromosomes if chromosome.is_x))
+        family_of = self.study.population.strata
+        return not np.isin(family_of(self.sample.rows), family_of(on_x.rows)).all()
+
     def split(self, chromosome: Chromosome) -> Split | None:
         """How an interacting covariate divides the individuals. Its `full` model has the chromosome's `groups`."""
         self.groups(chromosome)

@@ -14,7 +14,7 @@ from qtldesk.engine.analyses.search.result import SearchResult
 from qtldesk.engine.analyses.search.scoring import Scoring
 from qtldesk.engine.analyses.search.settings import STEP, SearchSettings
 from qtldesk.engine.analyses.search.stepwise import Stepwise
-from qtldesk.engine.analyses.search.x_covariates import adjusted_for_x
+from qtldesk.engine.analyses.search.x_covariates import adjusted_for_x, give_x_groups_means, without_a_partial_x
 from qtldesk.engine.analyses.several_qtl.fit import run_model
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.capability import Capability
@@ -27,7 +27,9 @@ def run_search(study: Study, settings: SearchSettings) -> Run[SearchResult]:
     """Yields each `Step`."""
     study.require_map()
     refuse_interacting(settings.model, "The search for a model")
-    model, notes = adjusted_for_x(study, settings.model)
+    study, notes = without_a_partial_x(study, settings.model)
+    model, about_the_covariates = adjusted_for_x(study, settings.model)
+    notes += about_the_covariates
     settings = replace(settings, model=model, epistasis=settings.epistasis and study.can(Capability.EPISTASIS))
     penalties = None
     if settings.criterion == "bic":
@@ -46,7 +48,9 @@ def run_steps(
     study: Study, settings: SearchSettings, penalties: Penalties | None, notes: Iterable[str] = ()
 ) -> Run[SearchResult]:
     """The search itself, under these penalties or else BIC."""
-    scoring = Scoring(GenomeModel(study, settings.model), penalties)
+    genome = GenomeModel(study, settings.model)
+    notes = [*notes, *give_x_groups_means(genome)]
+    scoring = Scoring(genome, penalties)
     offers = Offers(scoring, settings)
     stepwise = Stepwise(scoring, offers)
     yield Progress(0, SEARCHING, stepwise.steps[0])
@@ -57,7 +61,9 @@ def run_steps(
     if chosen is None:
         highest = scan.peaks[0]
         penalty = scoring.penalty_for_qtl(Locus(highest.chromosome, highest.position))
-        fit = without_qtl(scoring.genome, highest, penalty)
+        fit = without_qtl(
+            GenomeModel(study, settings.model) if study.can(Capability.LINES) else genome, highest, penalty
+        )
     else:
         fit = yield from labelled(run_model(study, chosen), "Fitting the best model")
     notes = tuple(dict.fromkeys([*notes, *offers.notes]))

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.line_effects import effect_tests, with_line_effects
+from qtldesk.engine.analyses.estimates.line_effects import allele_models, effect_tests, with_line_effects
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.interacting.effects import Fitted, with_dependence
@@ -36,7 +36,7 @@ def run_model(study: Study, settings: FitSettings) -> Run[FitResult]:
     result = estimates_of(state, settings, settled=settled)
     fitted = Fitted(state.mixture, state.prior, state.parameters, state.loglik)
     result = with_dependence(result, state.model.genome, state.model.chromosomes, fitted)
-    alleles = state.model.layout.alleles
+    alleles = allele_models(state.model.groups)
     if alleles:
         result = with_line_effects(result, alleles)
 

@@ -5,7 +5,7 @@
 where f is the trait model's density. This is Kao and Zeng's (1997) equation 3 with the D of their equation 11.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from qtldesk.engine.analyses.several_qtl.terms import Terms
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.genetics.chromosome import Chromosome
+from qtldesk.engine.genetics.segregation import Segregation
 from qtldesk.engine.models.interacting import refuse_interacting
 from qtldesk.engine.models.mixture.model import Mixture
 
@@ -37,7 +38,7 @@ class JointModel(JointGenotypes):
         if interactions:
             refuse_interacting(genome.settings, "A model with epistasis")
             genome.study.require(Capability.EPISTASIS)
-        super().__init__(genome, chromosomes, genome.groups, chains)
+        super().__init__(genome, chromosomes, _groups_in_use(genome, chromosomes), chains)
         self.interactions = tuple(interactions)
         self.terms = Terms(self.groups, interactions)
 
@@ -51,6 +52,18 @@ class JointModel(JointGenotypes):
     def mixture(self, components: Components) -> Mixture:
         distinct, classes = components.combinations.distinct()
         return self.regression.mixture.over_components(self.terms.design(distinct), components.owners, classes)
+
+
+def _groups_in_use(genome: GenomeModel, chromosomes: Sequence[Chromosome]) -> Callable[[Chromosome], Segregation]:
+    """Where a QTL on X leaves whole families out, the other QTL have only the effects that the rest can estimate."""
+    x = next((chromosome for chromosome in chromosomes if chromosome.is_x), None)
+    if x is None or genome.interacting is not None or not genome.lacks_families_on_x():
+        return genome.groups
+    on_x = genome.groups(x)
+    autosomal = genome.segregation(np.sort(on_x.rows), genome.settings.effects, on_x=False)
+    for note in autosomal.notes:
+        genome.warn(note)
+    return lambda chromosome: on_x if chromosome.is_x else autosomal
 
 
 def _require_support(parameters: int, individuals: int) -> None:

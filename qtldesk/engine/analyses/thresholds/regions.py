@@ -56,7 +56,7 @@ def plan_regions(
 
     split = genome.split(x[0])
     x_groups = genome.groups(x[0]) if split is None else split.additive
-    x_strata = within_groups(strata + 2 * _by_x_group(genome, x_groups, sentences))
+    x_strata = within_groups(strata + max(2, strata.max() + 1) * _by_x_group(genome, x_groups, sentences))
     # An interacting covariate's three curves never all have the same degrees of freedom on X.
     is_alike = split is None and all(len(x_groups.effects) == len(genome.groups(one).effects) for one in autosomes)
     if not autosomes or is_alike:

@@ -4,6 +4,7 @@ A call gives parental origin within the individual's own family.
 """
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,9 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.meaning import D, Effect
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.populations.dominance import LEAST_EXPECTED, expected_of_rarest, lacks_a_genotype
+from qtldesk.engine.data.populations.lines_on_x import lines_on_x
 from qtldesk.engine.data.populations.population import CrossGroup, Population, are_calls_of, calls_in
+from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.genetics.alleles import allele_model
 from qtldesk.engine.genetics.crosses import F2, Cross
 from qtldesk.engine.genetics.crosses.later import measured_on
@@ -89,11 +92,19 @@ class LineFamilies(Population):
         notes = shared.notes + _notes_on_scarcity([" x ".join(pair) for pair in pairs], effects)
         return Segregation(_families(groups, crosses, shared.designs), shared.effects, notes, shared)
 
+    def x_segregation(
+        self, rows: Ints, effects: str, traits: Mapping[str, Trait], calls: Calls, *, separate: bool
+    ) -> Segregation:
+        return lines_on_x(self.groups(), rows, effects, traits, calls, separate=separate)
+
     def class_name(self, genotype: str, family: str) -> str:
         return f"{genotype} in {family}"
 
     def call_text(self, call: int, individual: int | None = None) -> str:
         cross = F2 if individual is None else self.cross_of(individual)
+        if individual is not None and cross.is_biallelic and not call & sum(cross.bits):
+            # On X a backcross's son can have the allele that his sisters have only as heterozygotes.
+            cross = Mating(F2.name, self.families[self.member[individual]].parents[:2]).cross
         return cross.call_name(call)
 
     def possible_calls(self, individual: int, *, on_x: bool) -> list[int]:
@@ -144,7 +155,9 @@ def _families(
     groups: list[tuple[Mating, Ints]], crosses: dict[Mating, Cross], designs: tuple[Floats, ...]
 ) -> tuple[Family, ...]:
     padded = zip(groups, with_spare_rows(designs), strict=True)
-    return tuple(Family(mating.name, crosses[mating], rows, design) for (mating, rows), design in padded)
+    return tuple(
+        Family(mating.name, crosses[mating], rows, design, tuple(mating.genotypes)) for (mating, rows), design in padded
+    )
 
 
 def _scarce_pairs(groups: list[tuple[Mating, Ints]]) -> list[tuple[str, ...]]:

@@ -72,7 +72,9 @@ class OneCross(Population):
         family = Family("", cross, rows, cross.design[:, kept])
         return Segregation((family,), tuple(cross.effects[k] for k in kept), notes)
 
-    def x_segregation(self, rows: Ints, effects: str, traits: Mapping[str, Trait], calls: Calls) -> Segregation:
+    def x_segregation(
+        self, rows: Ints, effects: str, traits: Mapping[str, Trait], calls: Calls, *, separate: bool
+    ) -> Segregation:
         """Each named group has a mean and effects of its own. Sib-mated lines share both."""
         self._require_effects(effects)
         if effects == DOMINANCE:
@@ -83,13 +85,13 @@ class OneCross(Population):
         kinds = {group.name: [e.kind for e in group.cross.effects if e.is_among(effects)] for group in groups}
         all_effects = [Effect(kind, name) for name, own in kinds.items() for kind in own]
         designs = []
-        for name, cross, _ in groups:
+        for name, cross, *_ in groups:
             design = np.zeros((len(cross.genotypes), len(all_effects)))
             for column, kind in enumerate(kinds[name]):  # a comes before d
                 design[:, all_effects.index(Effect(kind, name))] = cross.design[:, column]
             designs.append(design)
         padded = zip(groups, with_spare_rows(designs), strict=True)
-        families = tuple(Family(name, cross, members, design) for (name, cross, members), design in padded)
+        families = tuple(Family(group.name, group.cross, group.rows, design) for group, design in padded)
         return Segregation(families, tuple(all_effects), tuple(notes))
 
     def _require_effects(self, effects: str) -> None:

@@ -79,7 +79,9 @@ class Population(ABC):
         """
         raise self._not_a_cross()
 
-    def x_segregation(self, rows: Ints, effects: str, traits: Mapping[str, Trait], calls: Calls) -> Segregation:
+    def x_segregation(
+        self, rows: Ints, effects: str, traits: Mapping[str, Trait], calls: Calls, *, separate: bool
+    ) -> Segregation:
         """On X. `traits` may hold the sex and the direction of the cross, and `calls` are those of X."""
         raise InputError(f"The X chromosome is not modelled in {self.title}.")
 

@@ -5,13 +5,13 @@ Each type of cross lists its groups. This module finds their members, and says w
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from qtldesk.engine.core.arrays import Bools, Calls, Floats, Ints
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted, listing
-from qtldesk.engine.data.populations.population import CrossGroup
 from qtldesk.engine.data.trait import DIRECTION, SEX, Trait, column_for
 from qtldesk.engine.genetics.crosses import AA, AB, BB, CALL_VALUES, Cross
 from qtldesk.engine.genetics.crosses.backcross import GAMETE_WITH_A, GAMETE_WITH_B
@@ -29,10 +29,30 @@ _MANY = 0.25
 # Wrong calls can make this share of a four-way cross seem to have a recombinant X from the father.
 _MOST_WITH_BOTH = 0.15
 
+ONE_DIRECTION = "There is no pgm column, so on X one direction of the cross was assumed."
+
+
+class XMembers(NamedTuple):
+    """Groups with one name share their mean and effects."""
+
+    name: str
+    cross: Cross
+    rows: Ints
+    #: None where both sexes are alike, as in inbred lines.
+    sex: int | None
+
+
+def is_sex_known(traits: Mapping[str, Trait], rows: Ints) -> bool:
+    """Whether a column gives it for any of these individuals."""
+    column = column_for(SEX, traits)
+    if column is None:
+        return False
+    return any(column.text(row).casefold() not in _UNKNOWN for row in rows.tolist())
+
 
 def x_groups(
     cross: Cross, rows: Ints, traits: Mapping[str, Trait], calls: Calls, *, first_parent: str
-) -> tuple[list[CrossGroup], list[str]]:
+) -> tuple[list[XMembers], list[str]]:
     """The groups that have members among `rows`, and what had to be assumed. `calls` are everyone's on X."""
     if not cross.x_groups:
         raise InputError(
@@ -50,7 +70,7 @@ def x_groups(
     for group, own in members.items():
         name = _name(group, list(members))
         chain = _as_coded(group, name, _call_shares(calls[:, own]), notes)
-        groups.append(CrossGroup(name, chain, own))
+        groups.append(XMembers(name, chain, own, group.sex))
 
     unknown = len(rows) - sum(len(group.rows) for group in groups)
     if unknown:
@@ -89,7 +109,7 @@ def _members(
         if directions[0] == RECIPROCAL:
             notes.append("There is no pgm column, so on X the founders were taken to have been crossed both ways.")
         elif by_sex:
-            notes.append("There is no pgm column, so on X one direction of the cross was assumed.")
+            notes.append(ONE_DIRECTION)
         else:
             notes.append(f"There is no pgm column, so on X the lines' first mother was taken to be {first_parent}.")
     return members

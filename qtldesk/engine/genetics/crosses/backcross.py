@@ -49,5 +49,6 @@ BACKCROSS_TO_B = replace(
     x_groups=(XGroup(FEMALE, None, GAMETE_WITH_B), MALES),
 )
 
+_GAMETE_WITH_C = replace(GAMETE_WITH_A, genotypes=("AC", "BC"), bits=(AA, BB))
 #: The F1 is mated to a third line, C. A call gives the F1's gamete, as A or B.
-THREE_WAY = replace(GAMETE_WITH_A, title="three-way cross", genotypes=("AC", "BC"), bits=(AA, BB))
+THREE_WAY = replace(_GAMETE_WITH_C, title="three-way cross", x_groups=(XGroup(FEMALE, None, _GAMETE_WITH_C), MALES))
