@@ -152,10 +152,10 @@ ICIMAPPING = (
 )
 TYPES = {
     writers.cartographer: "SF3=f3 SF5=f5 RF2=f2 RF6=ail6 B2=bc-to-second B11=bc B12=bc2 B23=bc3-to-second",
-    writers.mcd: "Sf4=f4 Rf3=ail3",
+    writers.mcd: "Sf4=f4 Rf3=ail3 B1=bc RI0=dh RI1=riself RI2=risib",
     writers.mapqtl: (
         "RI2=f2 RI4=f4 RI6=f6 RI8=riself RI30=riself BCa1F0=bc BCa2F0=bc2 BCa1F2=bc1f3 BCb2F1=bc2f2-to-second "
-        "IM2F0=f2 IM2F2=f4 IM6F0=ail6"
+        "IM2F0=f2 IM2F2=f4 IM6F0=ail6 BC1=bc DH1=dh"
     ),
     writers.bip: " ".join(f"{number}={name}" for number, name in enumerate(ICIMAPPING.split(), 1)),
 }
@@ -166,6 +166,9 @@ TYPES = {
     [
         *((writer, *pair.split("=")) for writer, pairs in TYPES.items() for pair in pairs.split()),
         (writers.mapmaker, "f3 self", "f3"),
+        (writers.mapmaker, "f2 backcross", "bc"),
+        (writers.mapmaker, "ri self", "riself"),
+        (writers.mapmaker, "ri sib", "risib"),
     ],
 )
 def test_a_programs_population_type_is_the_cross_that_was_bred(tmp_path, writer, word, cross):

@@ -34,7 +34,7 @@ CASES = [
     ("two-valued-text", "text.csv --method np", 100, 4.65),
     ("gz", f"c.csv.gz {HEIGHT}", 40, 9.27),
     ("negative-codes", "signed.csv --codes -1,0,1", 100, 4.75),
-    ("mcd-population-hint", "rf5.mcd --cross riself", 130, 13.61),
+    ("mcd-population-hint", "rf5.mcd --trait y --cross riself", 130, 13.61),
     ("x-only-f2", "x.csv", 120, 1.45),
 ]
 
@@ -56,7 +56,7 @@ def test_each_sheet_gives_its_right_result(reference, monkeypatch, folder, line,
         ("percent-few", "pc2.csv", "without their unit, “%”"),
         ("formulas", "f1.xlsx", "never calculated"),
         ("backcross-a-b", "bc.csv", "--cross bc"),
-        ("mcd-population-hint", "rf5.mcd", "overrides the file's"),
+        ("mcd-population-hint", "rf5.mcd --trait y", "do not fit the cross (advanced intercross F5)"),
         ("specifications", "cross2.inp map.inp --trait y", "79 remain"),
         ("specifications", "cp1250.csv", "The data has dĺžka_łodygi"),
         ("specifications", "cp1254.csv", "The data has ağ"),

@@ -51,7 +51,7 @@ class SchemeDialog(Dialog):
         buttons = row(STRETCH, button("Cancel", self.reject), self.use_button)
         table = row(self._make_table(), STRETCH)
         whole = column(top, self.name, table, self.verdict, buttons, spacing=8, margins=DIALOG_MARGINS, grow=top)
-        self.lay_out(whole, QSize(720, 420))
+        self.lay_out(whole, QSize(770, 420))
         self._update()
 
     def _make_controls(self, scheme: Scheme) -> None:
