@@ -34,7 +34,7 @@ CASES = [
     ("two-valued-text", "text.csv --method np", 100, 4.65),
     ("gz", f"c.csv.gz {HEIGHT}", 40, 9.27),
     ("negative-codes", "signed.csv --codes -1,0,1", 100, 4.75),
-    ("mcd-population-hint", "rf5.mcd --trait y --cross riself", 130, 13.61),
+    ("mcd-population-hint", "rf5.mcd --cross riself", 130, 13.61),
     ("x-only-f2", "x.csv", 120, 1.45),
 ]
 
