@@ -96,7 +96,8 @@ def test_a_traits_name_cites_nothing():
 
 
 def test_every_kind_of_figure_has_a_caption():
-    assert set(captions._CAPTIONS) == set(Figure.__subclasses__())
+    kinds = Figure.__subclasses__()
+    assert set(captions._CAPTIONS) == {*kinds, *(special for kind in kinds for special in kind.__subclasses__())}
 
 
 @pytest.fixture(scope="module")

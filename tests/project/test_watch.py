@@ -230,8 +230,8 @@ def test_log_odds_on_their_way_to_infinity_are_called_so():
         _, case, climbs = watched(with_trait(study, "trait", is_high), position=0, fixed=True, trait_model="binary")
         return wording.step_sentence(families_of(case)[0], last_stage(case, climbs["em"]))
 
-    assert "infinite" in ending(a=5)
-    assert "infinite" not in ending(a=0.5)
+    assert "always or never happens" in ending(a=5)
+    assert "always or never happens" not in ending(a=0.5)
 
 
 def test_only_a_typed_marker_brings_the_advice_to_move(plain):

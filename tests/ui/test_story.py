@@ -30,6 +30,7 @@ def watch_a_scan(user):
 
 def test_listeria_from_a_drop_to_its_estimates(user, reference):
     user.drop(reference / "data/listeria/listeria.csv")
+    user.choose(user.window.toolbar.method, "Interval mapping")
     watch_a_scan(user)
     user.click_curve("5", 24.0)
     assert user.bench.peak.lod.text() == "6.72"
@@ -184,7 +185,7 @@ def test_the_data_pane_expands_to_the_table_and_the_picture(user):
         ["ID", "trait", "D1M1"],
         ["1", study.traits["trait"].text(0), study.call_text(study.chromosomes[0].calls[0, 0])],
     ]
-    user.click(views.tabBar(), QPointF(views.tabBar().tabRect(1).center()))
+    user.click(views.tabBar(), QPointF(views.tabBar().tabRect(views.indexOf(views.genotypes)).center()))
     assert all(
         painted(views.genotypes.widget.picture.grab().toImage(), colour) > 10_000 for colour in LIGHT.genotypes[:3]
     )

@@ -228,7 +228,8 @@ def _possibly_environments(
     labels = {place.environment for place in places.values()}
     if is_stated:
         return places or {heading: Place(UNNAMED_TRAIT, *parts) for heading, parts in apart.items() if len(apart) > 1}
-    is_series = all(label.isdigit() for label in labels)
+    # Labels that differ only in a number count compounds, doses or the like.
+    is_series = len({re.sub(r"\d", "", label) for label in labels}) == 1
     is_repeated = len(places) >= 2 * len(labels)
     return places if not is_series and (len(labels) > 2 or is_repeated) else {}
 
