@@ -8,10 +8,12 @@ import pytest
 import qtldesk
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import finish
-from qtldesk.engine.data.edits import DECLARE_PROGENY, Edit, apply_edit
+from qtldesk.engine.data.edits import ADJUST_MEANS, DECLARE_PROGENY, Edit, apply_edit
 from qtldesk.engine.data.populations.line_families import LineFamilies
 from qtldesk.engine.data.populations.one_cross import OneCross
 from qtldesk.engine.data.progeny import why_no_progeny
+from qtldesk.engine.data.trials.made_traits import adjustment_of, made_by
+from qtldesk.engine.data.trials.traits import has_plots
 from qtldesk.engine.genetics.crosses import AB, cross_named
 from qtldesk.engine.genetics.matings import Mating
 from qtldesk.formats.common.options import ReadOptions
@@ -73,6 +75,17 @@ def test_transformed_traits_follow_and_other_results_hold():
     assert declared == {"trait": 1, "log(trait)": 1, "sqrt(trait)": 1, "own": None}
     assert holds_for(after, used=before, columns=["own"])
     assert not holds_for(after, used=before, columns=["log(trait)"])
+
+
+def test_adjusted_means_follow_their_measurement():
+    trial = replace(qtldesk.example("trial"), population=OneCross(cross_named("f2")))
+    name = next(name for name in trial.numeric_traits if has_plots(trial, name) and not trial.is_bookkeeping(name))
+    adjust = Edit(ADJUST_MEANS, adjustment=adjustment_of(name, trial.plots.layout))
+    declared = finish(apply_edit(edited(trial, DECLARE_PROGENY, name, 1), adjust))
+    made = made_by(declared, adjust.adjustment)
+    assert {declared.traits[one].progeny_selfings for one in made} == {1}
+    changed = edited(declared, DECLARE_PROGENY, made[-1], 2)
+    assert {changed.traits[one].progeny_selfings for one in (name, *made)} == {2}
 
 
 def test_a_joint_scan_needs_one_scale():

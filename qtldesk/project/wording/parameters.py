@@ -6,7 +6,7 @@ from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Varian
 from qtldesk.engine.core.meaning import ADDITIVE, DOMINANCE, Effect, Meaning, Role
 from qtldesk.engine.core.notice import Code, notices_with
 from qtldesk.engine.core.prose import significant
-from qtldesk.engine.data.progeny import progeny_in_words
+from qtldesk.engine.data.progeny import progeny_in_words, selfings_of
 from qtldesk.engine.data.study import Study
 from qtldesk.project import glossary
 from qtldesk.project.blocks import Cell, Column, Row, Table
@@ -101,8 +101,11 @@ def parameter_table(study: Study, fit: FitResult) -> Table:
         else:
             rows.append(estimate_row(title, parameter, _HINTS.get(meaning.role, "")))
     for notice in notices_with(Code.PROGENY, fit.warnings):
-        measured = progeny_in_words(study, study.trait(fit.settings.model.trait).progeny_selfings)
-        rows.append(Row((f"Measured on {measured}", "", ""), hint=notice))
+        trait = study.trait(fit.settings.model.trait)
+        title = "Plants' own values"
+        if any(selfings_of(study, trait.name)):
+            title = f"{progeny_in_words(study, trait.progeny_selfings)} means"
+        rows.append(Row((title, "", ""), hint=notice))
     return Table("Estimates", with_unit(ESTIMATE_COLUMNS, fit), rows)
 
 
