@@ -6,6 +6,8 @@ import pytest
 import qtldesk
 from qtldesk import InputError
 from qtldesk.engine.data.plots import EntryKind
+from qtldesk.formats.common.options import ReadOptions
+from qtldesk.formats.fieldbook.wide import find_wide
 from tests.formats.books import ENVIRONMENTS, LINES, genotype_file, plot_rows, trial, wide_rows, written
 
 PLACES = ("Ames", "Boone", "Clay", "Dows")
@@ -168,6 +170,17 @@ def test_other_columns_are_not_taken_for_environments(tmp_path, headings):
     study = qtldesk.read(genotype_file(tmp_path), book, cross="dh")
     assert study.plots is None
     assert tuple(study.traits) == headings
+
+
+@pytest.mark.parametrize("derived", ["yield_{}_normalized", "log_yield_{}", "yield_{}_SE"])
+def test_a_column_that_is_made_from_another_is_no_environment(derived):
+    headings = [name.format(year) for year in (2013, 2014) for name in ("yield_{}", derived)]
+    wide = find_wide(headings, ReadOptions())
+    assert (wide.traits, wide.environments) == (["yield"], ["2013", "2014"])
+
+
+def test_numbered_compounds_are_no_environments():
+    assert find_wide([f"Flavonol{k}.deoxy.hexoside" for k in range(5)], ReadOptions()) is None
 
 
 def test_a_column_that_names_the_trait(read):

@@ -43,6 +43,11 @@ _ASPECT = re.compile(
     r"root|shoot|stem|seed|grain|fruit|ear|plant|fresh|gaps)([ _.].*)?",
     re.I,
 )
+_DERIVED_WORD = (
+    r"norm\w*?|standardi[sz]ed|scaled|cent(?:e?r)ed|transformed|log\d*|ln|sqrt|z|ranks?|resid\w*?|adj\w*?|blu[ep]s?|"
+    r"sd|std|sem?|var|cv|n"
+)
+_DERIVED = re.compile(rf"[ _.-](?:{_DERIVED_WORD})(?=$|[ _.-])|^(?:{_DERIVED_WORD})[ _.-]", re.I)
 #: The means, and the standard deviations, of one trait in its environments differ by less than this factor.
 _MOST_FOLD = 4.0
 #: More columns than this are a molecular profile, and no trial.
@@ -77,7 +82,7 @@ def find_wide(headings: Sequence[str], options: ReadOptions, columns: Mapping[st
     """Without the `columns`, the headings alone say whether it is worth reading them."""
     if options.wide == "traits" or len(headings) > _MOST_COLUMNS:
         return None
-    apart = _without_replicates(headings)
+    apart = _without_replicates(_without_derived(headings))
     if places := _surely_environments(apart):
         return Wide(places, is_sure=True)
     is_stated = options.wide == "environments"
@@ -100,6 +105,16 @@ def all_environments(headings: Sequence[str]) -> Wide | None:
     if any(place.environment.isdigit() and len(place.environment) < 4 for place in places.values()):
         places = {heading: replace(place, environment=heading) for heading, place in places.items()}
     return Wide(places, is_sure=True)
+
+
+def _without_derived(headings: Sequence[str]) -> list[str]:
+    """Beside yield_2013, the column yield_2013_log is the same plots over again, and no further environment."""
+    known = set(headings)
+    return [
+        heading
+        for heading in headings
+        if not any(heading[: word.start()] + heading[word.end() :] in known for word in _DERIVED.finditer(heading))
+    ]
 
 
 def _without_replicates(headings: Sequence[str]) -> dict[str, tuple[str, str]]:
