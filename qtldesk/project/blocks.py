@@ -6,7 +6,7 @@ numbers to draw. How it is drawn is the window's business.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, GenotypeClass, Resemblance, SibPairs
@@ -270,6 +270,8 @@ class AllelesFigure(Figure):
 
     sets: list[list[Estimate]]
     axis_title: str
+    #: The names of the effects that are coloured as clear. Without it, each one's own interval decides.
+    clear: frozenset[str] | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,11 @@ EXPLAINED = (
     "The share of the trait's whole variance that the QTL accounts for, beyond any covariates and cofactors. It tends "
     "to be too high for a peak that was picked because it is high."
 )
+SHARE_LOST = (
+    "The share of the trait's whole variance that is no longer explained when this QTL is left out and the trait's "
+    "other QTL stay. These shares do not add up to what the QTL explain together, least of all for linked QTL. They "
+    "tend to be too high for QTL that are only just significant."
+)
 POSITION = "The most likely place of the QTL, in centimorgans on your map."
 SE = "The standard error: how much the estimate would vary if the experiment were repeated."
 SUPPORT = (

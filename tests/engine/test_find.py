@@ -49,16 +49,22 @@ def test_the_estimates_are_those_of_the_fit_of_the_traits_qtl(found):
     fit = qtldesk.fit(three_traits(), "height", list(zip(rows.chr, rows.pos, strict=True)), fixed=True)
     assert list(rows.a) == pytest.approx([fit.parameter(name).estimate for name in ("Q1.a", "Q2.a")])
     assert list(rows.a_se) == pytest.approx([fit.parameter(name).se for name in ("Q1.a", "Q2.a")])
-    assert rows.r2.sum() == pytest.approx(fit.r2)
+    for row, other in zip(rows.itertuples(), reversed(list(rows.itertuples())), strict=True):
+        without = qtldesk.fit(three_traits(), "height", [(other.chr, other.pos)], fixed=True)
+        assert row.r2 == pytest.approx(fit.r2 - without.r2, abs=0.002)
 
 
-def test_no_qtl_explains_less_than_nothing():
+@pytest.mark.parametrize("options", [{}, {"kinship": "loco"}])
+def test_each_of_two_opposed_qtl_explains_what_is_lost_without_it(options):
     opposed = PlannedTrait(qtl=(PlannedQtl("1", 30.0, 5.0), PlannedQtl("1", 50.0, -1.8)))
-    found = qtldesk.find(small_study("bc", individuals=400, spacing=5.0, traits=(opposed,)), **QUICK)
-    strong, weak = found.to_dict()["qtl"]
+    study = small_study("bc", individuals=400, spacing=5.0, traits=(opposed,))
+    found = qtldesk.find(study, **QUICK, **options).to_dict()
+    strong, weak = found["qtl"]
+    alone = qtldesk.fit(study, "trait", [("1", strong["pos"])], fixed=True, **options)
     assert strong["r2"] > 0.5
-    assert weak["r2"] is None
-    assert any("oppose each other" in warning for warning in found.to_dict()["warnings"])
+    assert weak["r2"] > 0.03
+    assert weak["r2"] == pytest.approx(found["traits"][0]["r2"] - alone.r2, abs=0.005)
+    assert not any("negative" in warning for warning in found["warnings"])
 
 
 def test_a_lone_qtl_is_the_peak_of_its_scan_with_the_same_threshold(found):

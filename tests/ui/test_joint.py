@@ -29,12 +29,14 @@ def test_from_a_trial_to_its_effects_the_table_the_project_and_the_report(user):
     assert "changes direction" in peak.sentence.text()
     assert column(peak.joint.table, "Environment") == ["Average", "E01", "E02", "E03"]
     assert not peak.add_button.isVisible()
-    shown = peak.cells()
 
     user.workspace.thresholds.count = 40
     user.menu(user.window.menus.analyse, "Find all QTL")
     user.wait()
     assert column(results.found.table, "Stability") == ["changes direction"]
+    user.turn_to("Curves")
+    shown = peak.cells()
+    user.turn_to("QTL table")
 
     user.drop(user.save("Save the project as", "trial.qtldesk"))
     assert column(results.found.table, "Stability") == ["changes direction"]
@@ -73,3 +75,23 @@ def test_choosing_several_traits_asks_which(user):
     user.choose(peak.joint.effect, "d")
     assert abs(float(column(peak.joint.table, "d")[1])) < 60
     assert "--with-trait=protein" in user.copy_command("The scan")
+
+
+def test_a_listed_peak_shows_the_tables_effects_and_verdict(user):
+    user.simulate(joint_trial(1, [("1", 14, [1.2, 0.4, -0.7]), ("2", 10, 1.0)], **SMALL)[0])
+    results = user.bench.results
+    user.press("Scan all environments together")
+    user.wait()
+    peak = pick_the_highest(user)
+    assert "QTL table" not in peak.sentence.text()
+    user.workspace.thresholds.count = 40
+    user.menu(user.window.menus.analyse, "Find all QTL")
+    user.wait()
+    user.turn_to("Curves")
+    row = column(results.found.table, "Chr").index(peak.fit.qtl[0].chromosome)
+    assert f"QTL table's, for {column(results.found.table, 'QTL')[row]}" in peak.sentence.text()
+    assert column(peak.joint.table, "Share")[0] == column(results.found.table, "Explained")[row]
+
+    user.choose(user.window.toolbar.method, "Interval mapping")
+    user.scan()
+    assert set(column(results.scans.peaks, "Scan")) == {"all environments", "interval, adjusted means"}

@@ -56,7 +56,7 @@ def test_a_peak_shows_chances_and_keeps_them_in_the_project(opened):
     user.choose(user.window.toolbar.trait, "ill")
     user.scan()
     user.click_curve("1", 40)
-    assert peak.odds_ratios.cells()[1][0] == "AA against BB"
+    assert peak.odds_ratios.cells()[1][0] == "AA/BB"
     assert not peak.plot.isVisible()
     assert not peak.means.isVisible()
 

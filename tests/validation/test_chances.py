@@ -102,7 +102,7 @@ def test_binary_intervals_with_a_covariate_and_two_qtl(logit):
         fit = qtldesk.fit(study, "y", loci, fixed=True, step=50, covariates=["age"], trait_model="binary")
         ratios = [qtl.odds_ratios[0] for qtl in fit.qtl]
         covered.append([holds((one.low, one.high), np.exp(2 * a)) for one, a in zip(ratios, (1, -0.6), strict=True)])
-        chance = expit(logit - 1 - 0.6 * second.mean() + 0.5 * age.mean())
+        chance = expit(logit - 1 - 0.6 * second + 0.5 * age).mean()
         covered[-1].append(holds(fit.qtl[0].classes[2].chance.interval, chance))
     print("binary", logit, np.mean(covered, axis=0))
     assert (np.mean(covered, axis=0) > 0.91).all()

@@ -16,7 +16,6 @@ from tests.joint_support import FINE, joint_trial, with_table
 
 pytestmark = pytest.mark.validation
 
-DEPENDS = (Verdict.SIZE, Verdict.DIRECTION)
 UNEQUAL = {"unequal": 2.0}
 GAPS = {"unequal": 2.0, "missing": 0.12}
 
@@ -68,7 +67,7 @@ def at_significant_peaks(effects, covariance, trial, replicates):
         joint = fit.qtl[0].joint
         spread = joint.spreads[0]
         said["second peak"].append(len(peaks) > 1)
-        said["depends"].append(joint.stability.verdict in DEPENDS)
+        said["depends"].append(joint.stability.verdict.depends)
         said["pointwise"].append(joint.stability.pointwise_p <= 0.05)
         said["reverses"].append(joint.stability.verdict is Verdict.DIRECTION)
         said["effects"].append(

@@ -96,7 +96,7 @@ def _describe(entry: FitEntry, profiles: Mapping[int, Curve] | None = None) -> l
     if profiles:
         blocks.append(ProfilesFigure(entry.study, fit, dict(profiles)))
     blocks.append(models.qtl_table(fit.as_fixed(), fit))
-    blocks += [table for table in (chance_table(fit.qtl), odds_table(fit.qtl)) if table.rows]
+    blocks += [table for table in (chance_table(fit.qtl, fit), odds_table(fit.qtl)) if table.rows]
     return [*blocks, models.term_table(fit), models.heritability_table(fit)]
 
 

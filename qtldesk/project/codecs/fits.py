@@ -140,11 +140,14 @@ STABILITY = Record(
     pointwise_is_bound=Field("pointwise_p_is_bound", TRUTH),
     common_lrt=Field("common_lrt", NUMBER),
     interaction_lrt=Field("interaction_lrt", NUMBER),
+    bars=Field("bars", ListOf(NUMBER), default=()),
 )
 
 
 def _has_one_of_each(joint: JointEffects) -> bool:
     lengths = {len(joint.counts), len(joint.shares), *(len(spread.each) for spread in joint.spreads)}
+    if joint.stability and joint.stability.bars:
+        lengths.add(len(joint.stability.bars))
     return bool(joint.spreads and joint.counts) and len(lengths) == 1
 
 

@@ -171,22 +171,11 @@ def _about_the_whole(findings: Findings) -> Iterator[str]:
             "the normal model, in the trait's own units, and a long tail or a spike can make them far smaller or "
             "larger than the LOD suggests. The logarithm or the normal scores of such a trait give surer ones."
         )
-    fitted = (one for trait, one in findings.with_traits() if trait.r2 is not None and not _is_separated(trait))
-    if without_share := [one.name for one in fitted if one.r2 is None]:
-        yield (
-            f"No share of the variance is given for {listing(without_share, most=40)}, since it would be negative. "
-            "That happens when linked QTL oppose each other. Only what they explain together then has a meaning."
-        )
     if crowded := [one.name for one in findings.qtl if one.peak.rival is not None]:
         yield (
             f"There are signs of a second QTL, too weak to list, on the chromosome of {listing(crowded, most=40)}. "
             "Where there are two, the peak may lie between them, and its interval may miss both."
         )
-
-
-def _is_separated(trait: MappedTrait) -> bool:
-    """Then none of its QTL has a share, for a reason that its own warning gives."""
-    return all(one.event and one.r2 is None for one in trait.qtl)
 
 
 def _about_the_traits(findings: Findings) -> Iterator[str]:

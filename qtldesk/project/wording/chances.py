@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from qtldesk.engine.analyses.estimates.result import OddsRatio, Qtl
+from qtldesk.engine.analyses.estimates.chance_words import adjusted_for
+from qtldesk.engine.analyses.estimates.result import FitResult, OddsRatio, Qtl
 from qtldesk.engine.analyses.find.result import FoundQtl
 from qtldesk.engine.core.meaning import SPIKE
 from qtldesk.engine.core.prose import significant
@@ -11,18 +12,19 @@ from qtldesk.project.wording.numbers import NO_NUMBER, percent
 
 ODDS = (
     "Odds are a chance divided by its opposite, so 75% is 3 to 1. A ratio of 1 means no difference between the "
-    "genotypes. Where it happened to all or none of a genotype, the interval is the exact one of the counts."
+    "genotypes, among individuals that are alike in any covariates and other QTL. Where it happened to all or none of "
+    "a genotype, the interval is the exact one of the counts."
 )
 _CHANCE = (
-    "From the model, with any covariates and other QTL at their averages. The counts beside it are of the individuals "
-    "likeliest to have the genotype, and so may differ."
+    "From the model: the average chance if every individual had this genotype, and kept its own covariates and other "
+    "QTL. The counts beside it are of the individuals likeliest to have the genotype, and so may differ."
 )
 _RATIO_COLUMN = Column("Odds ratio", ODDS, numeric=True)
 _INTERVAL_COLUMN = Column("95% interval", numeric=True)
 
 
-def chance_table(qtl: Sequence[Qtl]) -> Table:
-    """Of one QTL or of a model's. It has no rows unless the model gives chances."""
+def chance_table(qtl: Sequence[Qtl], fit: FitResult) -> Table:
+    """Of some or all of the fit's QTL. It has no rows unless the model gives chances."""
     rows = []
     for prefix, one in _numbered(qtl):
         for genotype in one.classes:
@@ -35,17 +37,21 @@ def chance_table(qtl: Sequence[Qtl]) -> Table:
             title = Cell(f"{name} ({chance.count} of {chance.total})", values)
             rows.append(Row((title, percent(chance.estimate, 0), interval), hint=_CHANCE))
     event = qtl[0].event if qtl else ""
+    others = adjusted_for(fit.settings.model, len(fit.qtl))
     columns = (Column(event, exported_as="Genotype"), Column("Chance", _CHANCE, numeric=True), _INTERVAL_COLUMN)
-    return Table(f"The chance that {event}", columns, rows)
+    if not others:
+        return Table(f"The chance that {event}", columns, rows)
+    return Table(f"The chance that {event}, adjusted for {others}", columns, rows, caption=_CHANCE)
 
 
 def odds_table(qtl: Sequence[Qtl]) -> Table:
     rows = [
-        Row((f"{prefix}{ratio.name}", _ratio_cell(ratio), _interval_cell(ratio)), hint=ODDS)
+        Row((_pair_cell(prefix, ratio), _ratio_cell(ratio), _interval_cell(ratio)), hint=f"{ratio.name}. {ODDS}")
         for prefix, one in _numbered(qtl)
         for ratio in one.odds_ratios
     ]
-    columns = (Column("", exported_as="Genotypes"), _RATIO_COLUMN, _INTERVAL_COLUMN)
+    ratios = Column("Ratio", ODDS, numeric=True, exported_as=_RATIO_COLUMN.title)
+    columns = (Column("Odds", exported_as="Genotypes"), ratios, _INTERVAL_COLUMN)
     return Table("Odds ratios", columns, rows)
 
 
@@ -63,6 +69,12 @@ def odds_of_found(qtl: Sequence[FoundQtl]) -> Table:
 
 def _numbered(qtl: Sequence[Qtl]) -> list[tuple[str, Qtl]]:
     return [(f"Q{number} " if len(qtl) > 1 else "", one) for number, one in enumerate(qtl, 1)]
+
+
+def _pair_cell(prefix: str, ratio: OddsRatio) -> Cell:
+    """Short enough for a pane: "Q1 AA/AB female". The two genotypes' group is named once."""
+    first = " ".join(word for word in ratio.first.split() if word not in ratio.second.split()[1:])
+    return Cell(f"{prefix}{first}/{ratio.second}", f"{prefix}{ratio.name}")
 
 
 def _ratio_cell(ratio: OddsRatio) -> Cell:

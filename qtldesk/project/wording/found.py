@@ -41,7 +41,7 @@ _TEST_COLUMNS = (
     _THRESHOLD_COLUMN,
     Column("p", glossary.P_VALUE, numeric=True),
 )
-_EXPLAINED_COLUMN = Column("Explained", glossary.EXPLAINED, numeric=True)
+_EXPLAINED_COLUMN = Column("Explained", glossary.SHARE_LOST, numeric=True)
 _EFFECT_HINTS = {
     A.name: "The additive effect and its standard error. It is positive if the first parent's allele raises the trait.",
     D.name: glossary.DOMINANCE,
@@ -63,15 +63,6 @@ def count_sentence(result: FindResult) -> str:
         return f"No QTL is significant, for {counted(len(mapped), 'trait')}."
     of_how_many = "" if with_qtl == len(mapped) else f"{with_qtl:,} of "
     return f"{len(findings.qtl):,} significant QTL, for {of_how_many}{counted(len(mapped), 'trait')}."
-
-
-def listed_verdict(qtl: FoundQtl) -> str:
-    """For a peak of a trait's own curve, where the table has judged it given the trait's other QTL."""
-    peak = qtl.peak
-    return (
-        f"{qtl.name} is significant given the trait's other QTL: LOD {peak.evidence:.2f} at {peak.position:.1f} cM "
-        f"({qtl.judged.p_clause}). The other numbers here leave those QTL out."
-    )
 
 
 def method_text(trait: MappedTrait) -> str:
@@ -144,7 +135,8 @@ def _estimate_cell(estimate: Estimate | None) -> tuple[Cell, float]:
 def _caption(study: Study, result: FindResult, about_the_lod: str) -> str:
     sentences = [
         f"The QTL that are significant at 5%. {about_the_lod}",
-        "Estimates are ± one standard error, and “Explained” is a share of the trait's whole variance.",
+        "Estimates are ± one standard error. “Explained” is the share of the trait's whole variance that is lost when "
+        "the QTL is left out and the trait's other QTL stay, so the shares need not add up.",
     ]
     if A.name in result.labels:
         sentences.append(f"A positive a means that the {study.population.founders[0]} allele raises the trait.")

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from qtldesk.engine.analyses.estimates.result import EffectSpread, Estimate, FitResult, JointEffects
-from qtldesk.engine.analyses.estimates.stability import Stability
+from qtldesk.engine.analyses.estimates.stability import Stability, Verdict
 from qtldesk.engine.analyses.find.result import FoundQtl
-from qtldesk.engine.analyses.joint.stability import PERMUTATIONS
-from qtldesk.engine.core.meaning import ADDITIVE, Meaning, Role
+from qtldesk.engine.analyses.joint.stability import PERMUTATIONS, clear_signs, telling
+from qtldesk.engine.core.meaning import Meaning, Role
 from qtldesk.engine.core.prose import capitalised, listing
+from qtldesk.engine.models.joint.model import INTERACTION_KEY
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.project import glossary
 from qtldesk.project.blocks import SUBSECTION, Block, Cell, Column, Heading, Notices, Row, SpreadFigure, Table, Text
+from qtldesk.project.results.scans import Pick
 from qtldesk.project.wording.numbers import SE_COLUMN, error_text, estimate_text, lod_text, number, percent, span
 from qtldesk.project.wording.sentences import ALL
 
@@ -25,7 +27,7 @@ _ABOUT_THE_AVERAGE = "The plain average of the effects in the environments of th
 _EFFECT_COLUMN = Column("Effect")
 LINES_COLUMN = Column("n", "The lines that have a value.", numeric=True)
 _EXPLAINED_COLUMN = Column(
-    "Share", "The share of the variance in this row's values that the QTL explains.", numeric=True
+    "Share", "The share of the variance in this row's values that is lost without the QTL.", numeric=True
 )
 #: A report draws no more of a QTL's effects. Its table has them all.
 _MOST_FIGURES = 4
@@ -63,7 +65,38 @@ def spread_figure(joint: JointEffects, spread: EffectSpread, fit: FitResult) -> 
         sets = [[_divided(one, (v.estimate or 1) ** 0.5) for one, v in zip(spread.each, variances, strict=True)]]
         title = f"{name}, in residual standard deviations"
     known = [[one for one in estimates if one.estimate is not None] for estimates in sets]
-    return SpreadFigure([estimates for estimates in known if estimates], title, joint.noun)
+    signs = clear_signs(spread, joint.stability.bars if joint.stability else ())
+    clear = {name for name, sign in zip(joint.names, signs, strict=True) if sign}
+    if spread.average is not None and spread.average.is_clear:
+        clear.add(_AVERAGE)
+    return SpreadFigure([estimates for estimates in known if estimates], title, joint.noun, clear=frozenset(clear))
+
+
+def colours_sentence(joint: JointEffects) -> str:
+    """Empty for traits, whose intervals decide."""
+    if joint.stability is None:
+        return ""
+    return f"Bars are 95% intervals. Coloured effects are clear even allowing for {len(joint.names)} environments."
+
+
+def two_tests_sentence(joint: JointEffects | None, pick: Pick | None) -> str:
+    """What the interaction's genome-wide p and the verdict's p are each for, where only one of them is significant."""
+    judged = pick.judged_parts.get(INTERACTION_KEY) if pick else None
+    stability = joint.stability if joint else None
+    if judged is None or stability is None or judged.significant == stability.verdict.depends:
+        return ""
+    if stability.verdict.depends:
+        return (
+            "The Interaction's genome-wide p asks whether that curve would have found the QTL by itself. The verdict's "
+            "p asks whether this QTL, once found, is stable. Report the verdict."
+        )
+    reason = "a weak, stable QTL is noticed mostly where chance adds such an interaction"
+    if stability.verdict is Verdict.NO_EVIDENCE:
+        reason = "that curve also takes up other QTL's changes and unequal variances"
+    return (
+        "The Interaction's genome-wide p says that a genome without QTL seldom gives so much. The verdict's p asks "
+        f"the stricter question of whether this QTL could be stable, since {reason}. Report the verdict."
+    )
 
 
 def _divided(one: Estimate, by: float) -> Estimate:
@@ -71,9 +104,12 @@ def _divided(one: Estimate, by: float) -> Estimate:
 
 
 def effect_blocks(joint: JointEffects, fit: FitResult) -> list[Block]:
-    additive = [spread for spread in joint.spreads if spread.effect.kind == ADDITIVE] or joint.spreads
-    figures = [spread_figure(joint, spread, fit) for spread in additive[:_MOST_FIGURES]]
-    return [*(figure for figure in figures if figure.sets), spread_table(joint, joint.spreads)]
+    figures = [spread_figure(joint, spread, fit) for spread in telling(joint.spreads)[:_MOST_FIGURES]]
+    return [
+        *(figure for figure in figures if figure.sets),
+        Text(colours_sentence(joint)),
+        spread_table(joint, joint.spreads),
+    ]
 
 
 def several_qtl_blocks(fit: FitResult) -> list[Block]:

@@ -2,8 +2,10 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from qtldesk.engine.analyses.estimates.result import FitResult, Qtl, SibPairs
+from qtldesk.engine.analyses.joint.sentences import about_the_qtl
 from qtldesk.engine.analyses.thresholds.significance import p_text
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.lod import LRT_PER_LOD
@@ -32,8 +34,9 @@ from qtldesk.project.blocks import (
 from qtldesk.project.results.scans import Pick
 from qtldesk.project.wording.chances import chance_table, odds_table
 from qtldesk.project.wording.interacting import contrast_rows, dependence_sentence
-from qtldesk.project.wording.joint import effect_blocks
+from qtldesk.project.wording.joint import effect_blocks, two_tests_sentence
 from qtldesk.project.wording.lines import ALLELE_AXIS_TITLE, line_table, overall_sentence, sharing_sentence
+from qtldesk.project.wording.listed import ListedPeak
 from qtldesk.project.wording.numbers import SE_COLUMN, error_text, estimate_row, estimate_text, span
 from qtldesk.project.wording.parameters import parameter_table, share_table
 from qtldesk.project.wording.parts import parts_line
@@ -53,10 +56,21 @@ class PeakWording:
     #: Where on a scan's curve it was picked. None for a fit that comes from no scan.
     pick: Pick | None
     fit: FitResult
+    #: The QTL that the table of all QTL has here.
+    listed: ListedPeak | None = None
+
+    @cached_property
+    def qtl(self) -> Qtl:
+        own = self.fit.qtl[0]
+        listed = self.listed
+        if listed is None or listed.joint is None:
+            return own
+        sentence = about_the_qtl(self.study, listed.trait.name, listed.joint, among_others=listed.has_company)
+        return replace(own, joint=listed.joint, sentence=f"{listed.source} {sentence}")
 
     @property
-    def qtl(self) -> Qtl:
-        return self.fit.qtl[0]
+    def two_tests(self) -> str:
+        return two_tests_sentence(self.qtl.joint, self.pick)
 
     @property
     def is_borrowed(self) -> bool:
@@ -95,6 +109,8 @@ class PeakWording:
     @property
     def verdict(self) -> str:
         """A line on the permutations, and one on the p-value at this position alone."""
+        if self.listed and self.listed.verdict:
+            return self.listed.verdict
         lines = [verdict(self.pick)] if self.pick else []
         if self.fit.pointwise_p is not None and not self.is_borrowed:
             lines.append(f"At this position alone, p = {p_text(self.fit.pointwise_p)}")
@@ -170,7 +186,7 @@ class PeakWording:
 
     @property
     def chances(self) -> Table:
-        return chance_table([self.qtl])
+        return chance_table([self.qtl], self.fit)
 
     @property
     def odds_ratios(self) -> Table:
@@ -206,18 +222,25 @@ class PeakWording:
             doubts.append("These estimates are for the data as it was before your last edit.")
         lacks_estimates = any(parameter.estimate is None for parameter in self.fit.parameters)
         has_gaps = lacks_estimates or len(self.fit.line_sets) > 1
-        return doubts + [warning for warning in self.fit.warnings if has_gaps or warning not in beside]
+        doubts += [warning for warning in self.fit.warnings if has_gaps or warning not in beside]
+        return self.listed.doubts(doubts) if self.listed else doubts
 
     def section(self, *, beside: Collection[str] = ()) -> list[Block]:
         """Below a scan, in a report."""
-        return [Heading(self.title, SUBSECTION), *self.blocks(self.doubts(beside=beside))]
+        doubts = self.doubts(beside=beside)
+        if self.qtl.joint is not None and self.qtl.joint.stability is not None:
+            doubts.append(
+                "This verdict on stability leaves out any other QTL. Where a table of all QTL lists this one, report "
+                "that table's verdict."
+            )
+        return [Heading(self.title, SUBSECTION), *self.blocks(doubts)]
 
     def blocks(self, doubts: Collection[str] = ()) -> list[Block]:
         numbers = f"LOD {self.lod}, LRT {self.lrt}, {self.explained} of the variance, n = {self.fit.n:,}"
         headline = " ".join(f"{clause}." for clause in (numbers, *self.verdict.splitlines(), self.flanks))
         blocks: list[Block] = [Text(text) for text in (headline, self.slope, self.borrowed, self.qtl.sentence)]
         blocks += [Text(f"{line.removesuffix('.')}.") for line in self.further.splitlines()]
-        blocks.append(Notices(tuple(doubts)))
+        blocks += [Text(self.two_tests), Notices(tuple(doubts))]
         if self.qtl.joint is not None:
             blocks += effect_blocks(self.qtl.joint, self.fit)
         if self.fit.line_sets:

@@ -66,7 +66,7 @@ def fit_text(fit: FitResult) -> str:
         shares = ", ".join(f"{kind} {share:.1%}" for kind, share in fit.heritability.items())
         parts.append(f"heritability {fit.r2:.1%}: {shares}\n")
     for number, qtl in enumerate(fit.qtl, 1):
-        parts += _qtl_texts(number, qtl)
+        parts += _qtl_texts(number, qtl, fit)
         if verdict := overall_sentence(fit, number):
             parts.append(f"{verdict}\n")
     return "\n".join(parts)
@@ -81,7 +81,7 @@ def _terms_text(fit: FitResult) -> str:
     return aligned(rows)
 
 
-def _qtl_texts(number: int, qtl: Qtl) -> list[str]:
+def _qtl_texts(number: int, qtl: Qtl, fit: FitResult) -> list[str]:
     intervals = {"1.5-LOD interval": qtl.support, "95% Bayes interval": qtl.credible, "+- 1.96 SE": qtl.wald}
     rows = [
         (f"Q{number}", f"chromosome {qtl.chromosome}, {qtl.position:.2f} cM"),
@@ -94,7 +94,7 @@ def _qtl_texts(number: int, qtl: Qtl) -> list[str]:
     if qtl.joint is not None and qtl.joint.stability is not None:
         averages = (spread.average for spread in qtl.joint.spreads if spread.average)
         texts.append(estimates_text("average effect", averages))
-    for table in (chance_table([qtl]), odds_table([qtl])):
+    for table in (chance_table([qtl], fit), odds_table([qtl])):
         if table.rows:
             texts.append(aligned([[column.title for column in table.columns], *(row.cells for row in table.rows)]))
     if qtl.sentence:

@@ -66,6 +66,13 @@ def title_without_trait(settings: ScanSettings, *, stopped: bool = False, outdat
     return ", ".join(parts)
 
 
+def telling_apart(titles: Sequence[str]) -> list[str]:
+    """Each title without the clauses that all of them have. One that has no others keeps its first."""
+    clauses = [title.split(", ") for title in titles]
+    shared = {clause for own in clauses for clause in own if all(clause in other for other in clauses)}
+    return [", ".join(clause for clause in own if clause not in shared) or own[0] for own in clauses]
+
+
 def given_text(peak: Peak) -> str:
     return "" if peak.given_others is None else number(peak.given_others)
 

@@ -1,6 +1,7 @@
 """The peaks of the scans in view."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QModelIndex, QSize, Qt
@@ -16,6 +17,7 @@ from qtldesk.project.wording.scans import (
     TEST_COLUMNS,
     peak_columns,
     peak_table,
+    telling_apart,
     title_without_trait,
 )
 from qtldesk.ui.kit.tables import RowsTable
@@ -28,8 +30,9 @@ from qtldesk.ui.state.workspace import Workspace
 _REFRESH_TIME = 0.4
 #: The first column that is never hidden.
 _CHROMOSOME = 1
-#: In heights of a line.
-_NARROWEST_TITLE = 8
+#: In heights of a line: the column, and its swatch and margins.
+_NARROWEST_TITLE = 10
+_BESIDE_A_TITLE = 3
 
 
 class PeakTable(RowsTable):
@@ -42,7 +45,6 @@ class PeakTable(RowsTable):
         self._following = False
         self._last_refresh = 0.0
         self.setIconSize(QSize(10, 10))
-        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.sort_by(PEAK_COLUMNS.index(LOD_COLUMN), Qt.SortOrder.DescendingOrder)
         self.selectionModel().selectionChanged.connect(self._pick_selected)
@@ -63,18 +65,28 @@ class PeakTable(RowsTable):
             self._show_column(column, any(scan.test for scan in scans))
         self.horizontalHeader().setStretchLastSection(False)
         share_trait = len({scan.trait for scan in scans}) == 1
-        rows = [row for scan in scans for row in _rows(scan, parts, with_trait=not share_trait)]
+        # The method must stay readable. It comes first, or after the trait.
+        self.setTextElideMode(Qt.TextElideMode.ElideRight if share_trait else Qt.TextElideMode.ElideMiddle)
+        titles = _titles(scans, with_trait=not share_trait)
+        rows = [row for scan, title in zip(scans, titles, strict=True) for row in _rows(scan, title, parts)]
         self.set_rows(rows, peak_columns(parts))
-        self._narrow_the_titles()
+        self._narrow_the_titles(titles)
         self.horizontalHeader().setStretchLastSection(True)
 
     def _show_column(self, column: Column, shown: bool) -> None:
         self.setColumnHidden(PEAK_COLUMNS.index(column), not shown)
 
-    def _narrow_the_titles(self) -> None:
-        """A scan's title gives way to the numbers, as long as its method can still be read."""
+    def _narrow_the_titles(self, titles: list[str]) -> None:
+        """A scan's title gives way to the numbers, as long as it can be read and told from the others."""
         numbers = sum(self.columnWidth(index) for index in range(_CHROMOSOME, len(self.source.columns)))
-        room = max(self.width() - numbers - 14, _NARROWEST_TITLE * self.fontMetrics().height())
+        metrics = self.fontMetrics()
+        line = metrics.height()
+        room = max(self.width() - numbers - 14, _NARROWEST_TITLE * line)
+        while room < self.columnWidth(0):
+            shown = {metrics.elidedText(title, self.textElideMode(), room - _BESIDE_A_TITLE * line) for title in titles}
+            if len(shown) == len(set(titles)):
+                break
+            room += line
         self.setColumnWidth(0, min(self.columnWidth(0), room))
 
     def _follow_thresholds(self) -> None:
@@ -106,8 +118,13 @@ class PeakTable(RowsTable):
         self._following = False
 
 
-def _rows(scan: LiveScan, parts: list[CurvePart], *, with_trait: bool) -> list[Row]:
-    """An export has the whole title either way."""
-    short = title_without_trait(scan.settings, stopped=scan.stopped, outdated=scan.outdated)
-    table = peak_table(scan.outcome, Cell(scan.title if with_trait else short, scan.title), scan.colour, parts)
+def _titles(scans: Sequence[LiveScan], *, with_trait: bool) -> list[str]:
+    if with_trait:
+        return telling_apart([scan.title for scan in scans])
+    return telling_apart([title_without_trait(s.settings, stopped=s.stopped, outdated=s.outdated) for s in scans])
+
+
+def _rows(scan: LiveScan, title: str, parts: list[CurvePart]) -> list[Row]:
+    """An export has the whole title."""
+    table = peak_table(scan.outcome, Cell(title, scan.title), scan.colour, parts)
     return [replace(row, subject=(scan, row.subject)) for row in table.rows]

@@ -62,7 +62,7 @@ class ModelPane(FitPane):
         self.about.setText(about_model(fit))
         self.doubts.set(fit.warnings)
         self.sentences.set(qtl_sentences(fit))
-        for view, table in ((self.chances, chance_table(fit.qtl)), (self.odds_ratios, odds_table(fit.qtl))):
+        for view, table in ((self.chances, chance_table(fit.qtl, fit)), (self.odds_ratios, odds_table(fit.qtl))):
             view.set_table(table)
             view.setVisible(bool(table.rows))
         self.terms.set_table(term_table(fit))

@@ -7,7 +7,7 @@ from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.project import glossary
 from qtldesk.project.analyses.search import SEARCH
 from qtldesk.project.blocks import Figure, GenotypeFigure, ResemblanceFigure, SibPairsFigure, Table
-from qtldesk.project.wording.found import listed_verdict
+from qtldesk.project.wording.listed import ListedPeak
 from qtldesk.project.wording.peak import PeakWording
 from qtldesk.ui.kit.notices import explain
 from qtldesk.ui.kit.on_demand import OnDemand
@@ -29,11 +29,13 @@ class PeakPane(FitPane):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Peak")
         self._workspace = workspace
+        self._listed: ListedPeak | None = None
         self.verdict = label("", "strong", wrap=True, hint=glossary.P_VALUE)
         self.further = label(wrap=True)
         self.slope = label(wrap=True, hint=glossary.SIB_SLOPE)
         self.borrowed = label("", "muted", wrap=True)
         self.sentence = label(wrap=True)
+        self.two_tests = label("", "muted", wrap=True)
         self.snap_button = button("Placed by hand. Go to the nearest peak", self._snap, "link", glyph="magnet")
         self.lines = LineEffects()
         self.joint = JointEffectsView()
@@ -52,12 +54,13 @@ class PeakPane(FitPane):
         self.add_button = button("Add to model", self._add, glyph="plus", hint="Fit this QTL together with others.")
         self._lay_out()
         workspace.picking.changed.connect(self._refresh)
+        workspace.results.changed.connect(self._refresh)
         workspace.scans.changed.connect(self._refresh)
         workspace.thresholds.changed.connect(self._refresh)
 
     def _lay_out(self) -> None:
-        words = (self.verdict, self.further, self.slope, self.borrowed, self.sentence, self.snap_button, self.doubts)
-        top = column(self.headline(glossary.EXPLAINED), *words, margins=(6, 0, 4, 0))
+        words = (self.verdict, self.further, self.slope, self.borrowed, self.sentence, self.two_tests)
+        top = column(self.headline(glossary.EXPLAINED), *words, self.snap_button, self.doubts, margins=(6, 0, 4, 0))
         numbers = column(top, self.joint, self.lines, self.estimates, self.intervals, self.flanks, STRETCH, spacing=5)
         plots: list[QWidget] = [self.plot, self.resemblance, self.sib_pairs]
         for plot in (*plots, self.chance_plot):
@@ -96,8 +99,11 @@ class PeakPane(FitPane):
             if table.isVisibleTo(self):
                 cells += [[], *table.cells()]
         cells += [[], [self.verdict.text()]]
-        cells += [[line.text()] for line in (self.further, self.slope, self.borrowed, self.sentence) if line.text()]
-        warnings = self.fit.warnings if self.fit else ()
+        lines = (self.further, self.slope, self.borrowed, self.sentence, self.two_tests)
+        cells += [[line.text()] for line in lines if line.text()]
+        warnings = list(self.fit.warnings) if self.fit else []
+        if self._listed is not None:
+            warnings = self._listed.doubts(warnings)
         return cells + [[doubt] for doubt in dict.fromkeys([*self.doubts.sentences, *warnings])]
 
     def _refresh(self) -> None:
@@ -122,14 +128,17 @@ class PeakPane(FitPane):
     def _show(self, pick: Pick, fit: FitResult) -> None:
         """The verdict and the doubts follow the permutations. The rest is drawn once for each fit."""
         scan = pick.scan
-        wording = PeakWording(scan.study, pick.on_outcome, fit)
+        listed = self._listed_at(pick)
+        wording = PeakWording(scan.study, pick.on_outcome, fit, listed)
         # The scan's own warnings are shown with the scan, unless this pane hides it.
         beside = scan.result.warnings if scan.result and not self.expanded else ()
         self.doubts.set(wording.doubts(beside=beside, outdated=scan.outdated))
-        _say(self.verdict, self._verdict_of_the_table(pick) or wording.verdict)
+        _say(self.verdict, wording.verdict)
         _say(self.further, wording.further)
-        if fit is self.fit:
+        _say(self.two_tests, wording.two_tests)
+        if fit is self.fit and listed == self._listed:
             return
+        self._listed = listed
         # A pick that is being dragged is the same peak, and the reader may be watching a number further down.
         if not pick.fixed:
             self.scroller.verticalScrollBar().setValue(0)
@@ -139,18 +148,15 @@ class PeakPane(FitPane):
         self._show_figure(wording.figure)
         self._show_chances(wording)
         self.model.setText(f"n = {fit.n:,}; {scan.title}")
-        self.snap_button.setVisible(pick.on_outcome.is_by_hand and not self._verdict_of_the_table(pick))
+        self.snap_button.setVisible(pick.on_outcome.is_by_hand and not (listed and listed.verdict))
         self.add_button.setVisible(
             SEARCH.needs <= scan.study.capabilities and not fit.settings.model.only_scans_and_fits
         )
 
-    def _verdict_of_the_table(self, pick: Pick) -> str:
-        """Empty unless the QTL table has a QTL here that it judged on another curve than the scan's."""
+    def _listed_at(self, pick: Pick) -> ListedPeak | None:
         trait = listed_trait(self._workspace.results, pick.scan)
-        if trait is None or all(curve.chromosome != pick.chromosome for curve in trait.given_others):
-            return ""
-        qtl = trait.qtl_at(pick.chromosome, pick.position)
-        return listed_verdict(qtl) if qtl else ""
+        qtl = trait and trait.qtl_at(pick.chromosome, pick.position)
+        return ListedPeak(trait, qtl) if trait and qtl else None
 
     def _show_words(self, wording: PeakWording) -> None:
         self.title.setText(wording.title)
@@ -170,7 +176,7 @@ class PeakPane(FitPane):
             widget.setVisible(wording.qtl.joint is not None)
         self._picture.setAlignment(Qt.AlignmentFlag.AlignTop if wording.qtl.joint else Qt.AlignmentFlag(0))
         if wording.qtl.joint is not None:
-            self.joint.show_fit(wording.fit)
+            self.joint.show_effects(wording.qtl.joint, wording.fit)
         self.estimates.setVisible(bool(wording.estimates.rows))
         self.means.setVisible(bool(wording.means.rows))
         self.lines.setVisible(bool(wording.fit.line_sets))

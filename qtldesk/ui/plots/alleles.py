@@ -1,5 +1,6 @@
 """Each line's allele effect with its 95% interval, ranked; or a QTL's effect in each environment."""
 
+from collections.abc import Collection
 from itertools import accumulate
 
 import numpy as np
@@ -13,13 +14,14 @@ from qtldesk.ui.plots.items import dots, level_rule, level_segments, upright_rul
 
 
 class AllelePlot(Plot):
-    """An effect whose interval excludes 0 is coloured by its sign."""
+    """A clear effect is coloured by its sign."""
 
     def __init__(self, name: str = "Allele effects of the lines") -> None:
         self._names = NamesAxis("left")
         super().__init__(name, left=self._names)
         self.box.invertY(True)
         self.sets: list[list[Estimate]] = []
+        self.clear: Collection[str] | None = None
         theme().lecturing_changed.connect(self._follow_lecture)
 
     def _follow_lecture(self) -> None:
@@ -29,8 +31,9 @@ class AllelePlot(Plot):
     def _alleles(self) -> list[Estimate]:
         return [allele for one_set in self.sets for allele in one_set]
 
-    def show_effects(self, sets: list[list[Estimate]], title: str) -> None:
-        """A rule divides sets of lines that cannot be compared."""
+    def show_effects(self, sets: list[list[Estimate]], title: str, clear: Collection[str] | None = None) -> None:
+        """A rule divides sets that cannot be compared. Unless the `clear` are named, their intervals decide."""
+        self.clear = clear
         self.sets = sets
         self._names.set_names({float(row): allele.name for row, allele in enumerate(self._alleles)})
         self._fit_height()
@@ -61,8 +64,9 @@ class AllelePlot(Plot):
         low = effects - margins
         high = effects + margins
         rows = np.arange(len(effects))
-        raises = (margins > 0) & (low > 0)
-        lowers = (margins > 0) & (high < 0)
+        is_clear = np.array([one.is_clear if self.clear is None else one.name in self.clear for one in self._alleles])
+        raises = is_clear & (effects > 0)
+        lowers = is_clear & (effects < 0)
         unclear = ~(raises | lowers)
         for ink, which in ((colours().curve(0), raises), (colours().curve(1), lowers), (colours().muted, unclear)):
             self.add(level_segments(low[which], high[which], rows[which], ink, 2))

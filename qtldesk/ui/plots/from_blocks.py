@@ -125,7 +125,7 @@ def _chances(figure: blocks.ChanceFigure) -> Drawing:
 
 def _alleles(figure: blocks.AllelesFigure) -> Drawing:
     plot = AllelePlot()
-    plot.show_effects(figure.sets, figure.axis_title)
+    plot.show_effects(figure.sets, figure.axis_title, figure.clear)
     line_count = sum(map(len, figure.sets))
     return Drawing(plot, 100, 22 + 4.5 * line_count)
 

@@ -9,6 +9,7 @@ from PySide6.QtGui import QUndoStack
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.scan.result import Curve
+from qtldesk.engine.analyses.several_qtl.doubts import higher_top
 from qtldesk.engine.analyses.several_qtl.fit import run_model
 from qtldesk.engine.analyses.several_qtl.joint import LEAST_GAP
 from qtldesk.engine.analyses.several_qtl.profiles import run_profiles
@@ -125,9 +126,28 @@ class WorkingModel(QObject):
         if self.placed is not None:
             self.change(f"Remove Q{number}", self.placed.without_qtl(number))
 
+    @property
+    def can_be_refined(self) -> bool:
+        settings = self.settings
+        return settings is not None and (settings.fixed or self.error is not None or self._moved_higher() is not None)
+
     def refine(self) -> None:
+        """QTL that are each at a maximum already can still gain by a jump to a higher one."""
         if self.placed is not None:
-            self.change("Refine the positions", replace(self.placed, fixed=False))
+            jumped = None if self.placed.fixed else self._moved_higher()
+            self.change("Refine the positions", replace(jumped or self.placed, fixed=False))
+
+    def _moved_higher(self) -> FitSettings | None:
+        """With the QTL that gains most at the top of its profile. Only one moves, since that changes the others."""
+        placed = self.placed
+        if placed is None or self.finished_fit is None:
+            return None
+        tops = {n: higher_top(placed.qtl[n - 1].position, curve) for n, curve in self.profiles.items()}
+        moves = [(top, number) for number, top in tops.items() if top is not None]
+        if not moves:
+            return None
+        (_, position), number = max(moves)
+        return placed.moved(number, position)
 
     def drag(self, number: int, position: float) -> None:
         """Refit with a QTL held elsewhere. `drop` makes one step of it all."""

@@ -12,6 +12,7 @@ from qtldesk.engine.core.prose import listing, significant, supported
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.cross_model import CrossModel
 from qtldesk.engine.models.mixture.regression import Regression
+from qtldesk.engine.models.trait_model import TraitModel
 
 _LEVEL = 0.05
 # A peak is where the two parts together are highest, which flatters a part that has no QTL. So each must pass more.
@@ -27,6 +28,7 @@ def with_chances(
     estimates: Estimates,
     genotypes: Sequence[Genotype],
     p_values: Sequence[float],
+    qtl_count: int = 1,
 ) -> Qtl:
     """`genotypes` are its classes, in their order, and `p_values` test each of the regression's predictors."""
     odds = Odds(regression, estimates)
@@ -50,7 +52,15 @@ def with_chances(
             sentences.append(f"The genotypes here do not differ clearly in the chance that {qtl.event}.")
         if "" in (qtl.acts_on or ()):
             sentences.append(_about_the_rest(model, qtl.classes))
+        if others := adjusted_for(model, qtl_count):
+            sentences.append(f"The chances are adjusted for {others}, and so can differ from the counts.")
     return replace(qtl, sentence=" ".join(filter(None, sentences)))
+
+
+def adjusted_for(model: TraitModel, qtl_count: int) -> str:
+    """Such as "the other QTL and sex". Empty if the model has nothing but one QTL."""
+    others = ["the other QTL"] * (qtl_count > 1) + ["the cofactors"] * model.is_composite
+    return listing([*others, *model.covariates]) if others or model.covariates else ""
 
 
 def which_part(qtl: Qtl) -> str:

@@ -1,5 +1,8 @@
 """Where a model gives the chance of something: that chance for each genotype, and the genotypes' odds ratios.
 
+A genotype's chance is the mean of the chances that the individuals would have with that genotype, each with its own
+covariates and other QTL. The chance at the average covariates is no one's, and lies too far from one half.
+
 Intervals are Wald's on the scale of log odds, which keeps them within their range. Where a genotype's log odds are
 infinite, or as good as that, the exact intervals of the counts stand in (Clopper and Pearson 1934; Cornfield 1956).
 """
@@ -34,6 +37,9 @@ class Genotype(NamedTuple):
     row: Floats
     #: Over the regression's individuals: those likeliest to have it.
     members: Bools
+    #: Rows of D and X for all its group, as if they had this genotype; and their weights, which add up to 1.
+    everyone: Floats
+    weights: Floats
 
 
 class Odds:
@@ -50,6 +56,19 @@ class Odds:
     def _log_odds(self, row: Floats) -> Estimate:
         return self._estimates.of("", self._regression.contrast(row, self._predictor))
 
+    def _log_odds_over_all(self, genotype: Genotype) -> Estimate:
+        """logit(m), for m the mean of p. Its gradient is the mean of p (1 - p) row, over m (1 - m)."""
+        is_coefficient = self._regression.contrast(np.ones_like(genotype.row), self._predictor) != 0
+        logits = genotype.everyone @ self._estimates.values[is_coefficient]
+        chances = probability(logits)
+        opposites = probability(-logits)
+        mean = float(genotype.weights @ chances)
+        opposite = float(genotype.weights @ opposites)
+        if not mean * opposite > 0:
+            return Estimate("", None, None)
+        linear = self._log_odds((genotype.weights * chances * opposites) @ genotype.everyone / (mean * opposite))
+        return linear if linear.estimate is None else Estimate("", math.log(mean / opposite), linear.se)
+
     def _counts(self, genotype: Genotype) -> tuple[int, int]:
         """How many it happened to, and how many there are."""
         return int(self._outcomes[genotype.members].sum()), int(genotype.members.sum())
@@ -57,7 +76,7 @@ class Odds:
     def chance(self, genotype: Genotype) -> Chance | None:
         """None if no one has the genotype."""
         count, total = self._counts(genotype)
-        logit = self._log_odds(genotype.row)
+        logit = self._log_odds_over_all(genotype)
         if logit.estimate is not None and _is_usable(logit):
             low, middle, high = probability(logit.estimate + np.array([-1, 0, 1]) * margin(logit)).tolist()
             return Chance(middle, (low, high), count, total, is_from_counts=False)

@@ -13,8 +13,15 @@ class Verdict(StrEnum):
     NO_EVIDENCE = "no evidence of change"
     #: The effects differ at this position taken alone, but a peak is picked partly for that.
     UNCERTAIN = "uncertain"
+    #: The effects differ, but neither their average nor any one of them is clearly different from zero.
+    PATTERN_UNCLEAR = "differs, pattern unclear"
     SIZE = "changes in size"
     DIRECTION = "changes direction"
+
+    @property
+    def depends(self) -> bool:
+        """Whether the QTL is shown to depend on the environment."""
+        return self not in (Verdict.NO_EVIDENCE, Verdict.UNCERTAIN)
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,8 @@ class Stability:
     #: Of the common effect, and of the interaction.
     common_lrt: float
     interaction_lrt: float
+    #: For each environment: how many standard errors from zero a clear effect lies, allowing for their number.
+    bars: tuple[float, ...] = ()
 
     def to_dict(self) -> dict[str, str | float | bool]:
         return {

@@ -12,6 +12,7 @@ from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.find.joint import with_joint_effects
 from qtldesk.engine.analyses.find.result import FoundQtl
+from qtldesk.engine.analyses.find.shares import shares_lost
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.analyses.scan.result import ScanResult
 from qtldesk.engine.analyses.several_qtl.doubts import about_the_shares
@@ -23,9 +24,6 @@ from qtldesk.engine.core.run import Progress, Run, held_at
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trials.traits import without_trait
 from qtldesk.engine.models.cross_model import as_cross_model
-
-# Chance correlation with the other QTL can leave a small share this far below zero.
-_AS_GOOD_AS_NONE = 0.005
 
 
 class Estimated(NamedTuple):
@@ -101,7 +99,7 @@ def _in_one_model(study: Study, scan: ScanResult, qtl: list[FoundQtl]) -> Estima
     settings = _settings(scan, qtl)
     state = first_state(study, settings)
     fit = estimates_of(state, settings, settled=True)
-    shares = [_share(fit, number) for number in range(1, len(qtl) + 1)]
+    shares = shares_lost(state)
     if alleles := allele_models(state.model.groups):
         fit = with_line_effects(fit, alleles)
     estimated = [
@@ -112,17 +110,16 @@ def _in_one_model(study: Study, scan: ScanResult, qtl: list[FoundQtl]) -> Estima
         replace(one, event=fitted.event, odds_ratios=fitted.odds_ratios, acts_on=fitted.acts_on)
         for one, fitted in zip(estimated, fit.qtl, strict=True)
     ]
-    # The table says this by the QTL's names.
-    said_elsewhere = about_the_shares(fit.terms, fit.r2 or 0.0)
-    return Estimated(estimated, fit.r2, [one for one in fit.warnings if one not in said_elsewhere])
+    # The table has none of the terms' shares.
+    idle = about_the_shares(fit.terms, fit.r2 or 0.0)
+    return Estimated(estimated, fit.r2, [one for one in fit.warnings if one not in idle])
 
 
 def _with_kinship(study: Study, qtl: list[FoundQtl], fit: FitResult) -> Estimated:
     estimated = []
     for number, (one, fitted) in enumerate(zip(qtl, fit.qtl, strict=True), 1):
-        share = None if fitted.share is None or fitted.share < -_AS_GOOD_AS_NONE else max(fitted.share, 0.0)
         estimated.append(
-            replace(one, estimates=_of_qtl(fit, number), r2=share, raised_by=_raised_by(study, fit, number))
+            replace(one, estimates=_of_qtl(fit, number), r2=fitted.share, raised_by=_raised_by(study, fit, number))
         )
     return Estimated(estimated, fit.r2, list(fit.warnings))
 
@@ -143,13 +140,6 @@ def _one_by_one(study: Study, scan: ScanResult, qtl: list[FoundQtl]) -> Run[Esti
 
 def _of_qtl(fit: FitResult, number: int) -> tuple[Estimate, ...]:
     return tuple(one for one in fit.parameters if one.meaning and one.meaning.qtl == (number,))
-
-
-def _share(fit: FitResult, number: int) -> float | None:
-    """None where it is negative, as between linked QTL that oppose each other."""
-    shares = [term.share for term in fit.terms if term.meaning.qtl == (number,)]
-    total = sum(share or 0.0 for share in shares)
-    return None if None in shares or total < -_AS_GOOD_AS_NONE else max(total, 0.0)
 
 
 def _raised_by(study: Study, fit: FitResult, number: int) -> str | None:

@@ -8,18 +8,16 @@ from qtldesk.engine.analyses.find.result import FoundQtl
 from qtldesk.engine.analyses.joint.sentences import raised_by
 from qtldesk.engine.data.study import Study
 
-# Chance correlation with the other QTL can leave a small share this far below zero.
-_AS_GOOD_AS_NONE = 0.005
-
 
 def with_joint_effects(study: Study, qtl: Sequence[FoundQtl], fit: FitResult) -> list[FoundQtl]:
     estimated = []
     for number, (found, fitted) in enumerate(zip(qtl, fit.qtl, strict=True), 1):
         joint = fitted.joint
         assert joint is not None
-        share = None if joint.share < -_AS_GOOD_AS_NONE else max(joint.share, 0.0)
         estimates = _for_the_table(fit, number, joint)
-        estimated.append(replace(found, estimates=estimates, r2=share, raised_by=raised_by(study, joint), joint=joint))
+        estimated.append(
+            replace(found, estimates=estimates, r2=joint.share, raised_by=raised_by(study, joint), joint=joint)
+        )
     return estimated
 
 

@@ -28,7 +28,7 @@ class FoundQtl:
     lod_alone: float
     #: From the fit of all the trait's QTL: its effects or, in outbred families, its variance.
     estimates: tuple[Estimate, ...] = ()
-    #: Its share of the trait's whole variance.
+    #: The share of the trait's whole variance that is lost without it.
     r2: float | None = None
     #: The parent or line whose allele raises the trait, if that is clear.
     raised_by: str | None = None

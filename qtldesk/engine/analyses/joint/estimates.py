@@ -135,17 +135,25 @@ class JointEstimates:
         """In the values' own units."""
         return float(self.fit.loglik[0] - self.likelihood.known.sum(axis=0) @ np.log(self._genome.scales))
 
+    def explained(self) -> Floats:
+        """(environments): the share of the variance that the QTL explain together."""
+        return self._explained_by(range(len(self._places)))
+
     def shares(self) -> Floats:
-        """(QTL, environments): the covariance of each QTL's fitted values with those of all, over the variance."""
+        """(QTL, environments): the share of the variance that is lost without each QTL."""
+        return np.array([self._explained_by([qtl]) for qtl in range(len(self._places))])
+
+    def _explained_by(self, chosen: Sequence[int]) -> Floats:
+        """The part of these QTL's fitted values that the null model and the other QTL cannot stand in for."""
         likelihood = self.likelihood
         coefficients = self._estimates.values.reshape(-1, likelihood.environments) / self._genome.scales
-        shares = np.empty((len(self._places), likelihood.environments))
+        fitted = np.sum([self._codes[qtl].T @ coefficients[self._columns_of[qtl]] for qtl in chosen], axis=0)
+        others = np.hstack([likelihood.basis, *(one.T for qtl, one in enumerate(self._codes) if qtl not in chosen)])
+        shares = np.empty(likelihood.environments)
         for k, known in enumerate(likelihood.known.T):
-            own = zip(self._codes, self._columns_of, strict=True)
-            fitted = np.column_stack([coefficients[columns, k] @ codes[:, known] for codes, columns in own])
-            basis = orthonormal_basis(likelihood.basis[known])[0]
-            fitted -= basis @ (basis.T @ fitted)
-            shares[:, k] = fitted.sum(axis=1) @ fitted / (known.sum() * likelihood.y[known, k].var())
+            basis = orthonormal_basis(others[known])[0]
+            own = fitted[known, k]
+            shares[k] = np.mean((own - basis @ (basis.T @ own)) ** 2) / likelihood.y[known, k].var()
         return np.minimum(shares, 1)
 
     def residual_variances(self) -> Floats:

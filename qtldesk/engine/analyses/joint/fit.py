@@ -68,7 +68,7 @@ def run_joint_fit(study: Study, settings: FitSettings, scanned: Scanned | None =
         n=estimates.likelihood.lines,
         loglik=estimates.loglik,
         lrt=max(float(2 * (estimates.fit.loglik[0] - estimates.likelihood.null.loglik[0])), 0.0),
-        r2=float(shares.sum(axis=0).mean()),
+        r2=float(estimates.explained().mean()),
         converged=bool(estimates.fit.converged[0]),
         parameters=tuple(table.parameters),
         covariance=table.covariance,
@@ -135,4 +135,5 @@ def _with_effects(
     lrt = None
     if others:
         lrt = float(likelihood.lrt(genome.codes(chromosome, np.array([qtl.position])))[0][0])
-    return replace(qtl, joint=joint, lrt=lrt, sentence=sentences.about_the_qtl(genome, joint))
+    sentence = sentences.about_the_qtl(genome.study, genome.model.trait, joint, among_others=bool(others))
+    return replace(qtl, joint=joint, lrt=lrt, sentence=sentence)

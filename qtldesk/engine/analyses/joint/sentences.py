@@ -7,6 +7,7 @@ from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.stability import Stability, Verdict
 from qtldesk.engine.analyses.joint.estimates import JointEstimates
 from qtldesk.engine.analyses.joint.genome import JointGenome
+from qtldesk.engine.analyses.joint.stability import clear_signs, telling
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.thresholds.significance import p_text
 from qtldesk.engine.core.capability import Capability
@@ -17,18 +18,27 @@ from qtldesk.engine.data.study import Study
 # Variances that differ by this factor, and by so many standard errors, are not the one that compound symmetry assumes.
 _UNEQUAL = 1.5
 _CLEARLY = 4.5
+MIXED_EFFECTS = (
+    "This chromosome has linked QTL, whose effects are mixed into these. For effects that allow for each other, fit "
+    "them in one model, as Find all QTL does."
+)
+ECHO = "The effects here may be only an echo of a QTL there."
 
 
 def raised_by(study: Study, joint: JointEffects) -> str | None:
     """The parent or line whose allele raises the trait on average, if that is clear and does not reverse."""
     if joint.stability is None or joint.stability.verdict is Verdict.DIRECTION:
         return None
-    return _raising(study, [(spread, spread.average) for spread in joint.spreads if spread.average])
+    return _raising(study, _clear_averages(joint))
+
+
+def _clear_averages(joint: JointEffects) -> list[tuple[EffectSpread, Estimate]]:
+    return [(spread, spread.average) for spread in joint.spreads if spread.average and spread.average.is_clear]
 
 
 def _raising(study: Study, effects: list[tuple[EffectSpread, Estimate]]) -> str | None:
-    """From one estimate of each of a QTL's effects."""
-    clear = {spread.effect.of: one.estimate or 0 for spread, one in effects if _is_additive(spread) and one.is_clear}
+    """From one estimate of each of a QTL's effects that is clear."""
+    clear = {spread.effect.of: one.estimate or 0 for spread, one in effects if _is_additive(spread)}
     if study.can(Capability.LINES):
         raising = {line: size for line, size in clear.items() if line in study.population.founders and size > 0}
         return max(raising, key=lambda line: raising[line], default=None)
@@ -45,29 +55,45 @@ def _is_additive(spread: EffectSpread) -> bool:
 def _by_parent(study: Study, joint: JointEffects) -> dict[str, list[str]]:
     """For each parent, the environments or traits in which its allele is clearly the higher."""
     places: dict[str, list[str]] = {}
+    signs = [clear_signs(spread, joint.stability.bars if joint.stability else ()) for spread in joint.spreads]
     for k, name in enumerate(joint.names):
-        if parent := _raising(study, [(spread, spread.each[k]) for spread in joint.spreads]):
+        clear = [(spread, spread.each[k]) for spread, own in zip(joint.spreads, signs, strict=True) if own[k]]
+        if parent := _raising(study, clear):
             places.setdefault(parent, []).append(name)
     return places
 
 
-def about_the_qtl(genome: JointGenome, joint: JointEffects) -> str:
+def about_the_qtl(study: Study, trait: str, joint: JointEffects, *, among_others: bool) -> str:
+    beyond = ", beyond what the other QTL explain" if among_others else ""
     if joint.stability is None:
-        return _about_the_traits(genome.study, joint)
-    trait = genome.model.trait
-    sentences = [_about_the_average(genome.study, trait, joint), _about_the_stability(joint, joint.stability)]
-    if joint.stability.verdict is Verdict.DIRECTION and len(places := _by_parent(genome.study, joint)) > 1:
+        return _about_the_traits(study, joint, beyond)
+    sentences = [_about_the_average(study, trait, joint), _about_the_stability(joint.stability)]
+    if joint.stability.verdict is Verdict.DIRECTION and len(places := _by_parent(study, joint)) > 1:
         clauses = (f"the {parent} allele in {listing(names, most=4)}" for parent, names in places.items())
         sentences.append(f"Higher {trait} comes from {'; and from '.join(clauses)}.")
-    if joint.share >= 0:
-        sentences.append(f"Within an environment it explains on average {joint.share:.1%} of the variance.")
+    if joint.stability.verdict is Verdict.SIZE and (leaning := _leaning_back(joint, joint.stability)):
+        sentences.append(
+            f"It leans the other way in {listing(leaning, most=4)}, but among {len(joint.names)} environments that "
+            "can be chance."
+        )
+    sentences.append(f"Within an environment it explains on average {joint.share:.1%} of the variance{beyond}.")
     return " ".join(sentences)
 
 
-def _about_the_traits(study: Study, joint: JointEffects) -> str:
+def _leaning_back(joint: JointEffects, stability: Stability) -> list[str]:
+    """The environments that look like a reversal by their own 95% intervals, though they are no clear one."""
+    names = []
+    for spread in telling(joint.spreads):
+        average = spread.average.estimate if spread.average and spread.average.is_clear else 0
+        usual = sum(clear_signs(spread, stability.bars)) or average or 0
+        names += [one.name for one, sign in zip(spread.each, clear_signs(spread), strict=True) if sign * usual < 0]
+    return list(dict.fromkeys(names))
+
+
+def _about_the_traits(study: Study, joint: JointEffects, beyond: str) -> str:
     sentences = [f"The {parent} allele raises {listing(names)}." for parent, names in _by_parent(study, joint).items()]
-    shares = (f"{max(share, 0):.1%} in {name}" for name, share in zip(joint.names, joint.shares, strict=True))
-    sentences.append(f"Of the variance, it explains {listing(shares, most=8)}: on average {joint.share:.1%}.")
+    shares = (f"{share:.1%} in {name}" for name, share in zip(joint.names, joint.shares, strict=True))
+    sentences.append(f"Of the variance, it explains {listing(shares, most=8)}: on average {joint.share:.1%}{beyond}.")
     return " ".join([*sentences, "One QTL cannot be told here from closely linked ones that each affect one trait."])
 
 
@@ -76,7 +102,7 @@ def _about_the_average(study: Study, trait: str, joint: JointEffects) -> str:
     over = f"Averaged over the {len(joint.names)} environments"
     additive = [one for spread, one in averages if _is_additive(spread)]
     size = f" (a = {_with_error(additive[0])})" if len(additive) == 1 and additive[0].se else ""
-    if parent := _raising(study, averages):
+    if parent := _raising(study, _clear_averages(joint)):
         return f"{over}, the {parent} allele raises {trait}{size}."
     if any(one.is_clear for _, one in averages):
         return f"{over}, the genotypes differ in {trait}{size}."
@@ -92,13 +118,19 @@ def _p(p: float, is_bound: bool) -> str:
     return f"p {p_text(p, is_bound=True)}" if is_bound else f"p = {p_text(p)}"
 
 
-def _about_the_stability(joint: JointEffects, stability: Stability) -> str:
+def _about_the_stability(stability: Stability) -> str:
     p = _p(stability.p, stability.is_bound)
     match stability.verdict:
         case Verdict.DIRECTION:
             return f"The QTL depends on the environment ({p}), and its effect changes direction."
         case Verdict.SIZE:
             return f"The QTL depends on the environment ({p}): its effect changes in size, with no clear reversal."
+        case Verdict.PATTERN_UNCLEAR:
+            return (
+                f"The effects differ between the environments ({p}), but the pattern is unclear: none is clearly "
+                "different from zero. Differences are measured more precisely than the effects themselves where a "
+                "line's values are closely correlated."
+            )
         case Verdict.UNCERTAIN:
             alone = _p(stability.pointwise_p, stability.pointwise_is_bound)
             return (
@@ -144,13 +176,7 @@ def about_the_peak(peak: Peak, scanned: Scanned, position: float) -> list[str]:
     """For a lone QTL."""
     doubts = list(peak.doubts)
     if len(scanned.peaks) > 1:
-        doubts.append(
-            "This chromosome has linked QTL, whose effects are mixed into these. For effects that allow for each "
-            "other, fit them in one model, as Find all QTL does."
-        )
+        doubts.append(MIXED_EFFECTS)
     elif peak not in scanned.peaks or not peak.covers(position):
-        doubts.append(
-            f"The curve is higher at {scanned.peaks[0].position:.1f} cM. The effects here may be only an echo of a QTL "
-            "there."
-        )
+        doubts.append(f"The curve is higher at {scanned.peaks[0].position:.1f} cM. {ECHO}")
     return doubts

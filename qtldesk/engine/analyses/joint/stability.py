@@ -68,13 +68,10 @@ def run_stability(
     p = float(np.clip((reached + 1) / (PERMUTATIONS + 1) / noticed, pointwise_p, 1))
 
     full = likelihood.fit(codes[[here]], tolerance=FIT_TOLERANCE)
+    bars = _bars(likelihood, likelihood.residuals(full, codes[[here]]), full.covariance[0], codes.shape[1], each)
     verdict = Verdict.UNCERTAIN if pointwise_p <= USUAL_LEVEL else Verdict.NO_EVIDENCE
     if p <= USUAL_LEVEL:
-        squares = (likelihood.residuals(full, codes[[here]]) ** 2).sum(axis=0)
-        freedom = likelihood.known.sum(axis=0) - likelihood.basis.shape[1] - codes.shape[1]
-        # Each environment's own residual spread, over the one that its standard error assumes.
-        widening = np.sqrt(squares / np.maximum(freedom, 1) / np.diag(full.covariance[0]))
-        verdict = Verdict.DIRECTION if _reverses(each, widening, np.maximum(freedom, 1)) else Verdict.SIZE
+        verdict = _kind_of_change(each, bars)
     return Stability(
         verdict=verdict,
         p=p,
@@ -83,6 +80,7 @@ def run_stability(
         pointwise_is_bound=not reached_here,
         common_lrt=max(float(2 * (common.loglik[0] - likelihood.null.loglik[0])), 0.0),
         interaction_lrt=max(float(2 * (full.loglik[0] - common.loglik[0])), 0.0),
+        bars=bars,
     )
 
 
@@ -112,18 +110,42 @@ def _tests_in(genome: JointGenome) -> float:
     return sum(1 + float(np.ptp(chromosome.positions)) / _CM_PER_TEST for chromosome in genome.study.chromosomes)
 
 
-def _reverses(spreads: Sequence[EffectSpread], widening: Floats, freedom: Floats) -> bool:
-    """The range test of Piantadosi and Gail: clearly above zero in one environment, and clearly below in another.
+def telling(spreads: Sequence[EffectSpread]) -> Sequence[EffectSpread]:
+    """The effects whose signs say which allele is the higher."""
+    return [spread for spread in spreads if spread.effect.kind == ADDITIVE] or spreads
 
-    If the effect never changes sign, at most all environments but one can seem to, and they share the error rate.
-    """
+
+def _bars(
+    likelihood: JointLikelihood, residuals: Floats, covariance: Floats, effects: int, each: Sequence[EffectSpread]
+) -> tuple[float, ...]:
+    """If the effect never changes sign, at most all environments but one can seem to, and they share the error rate."""
     from scipy.special import stdtrit  # slow to load, so it waits for the worker thread
 
-    additive = [spread for spread in spreads if spread.effect.kind == ADDITIVE] or spreads
-    critical = -stdtrit(freedom, USUAL_LEVEL / (len(freedom) - 1) / len(additive)) * widening
-    ratios = (np.array([_in_errors(one) for one in spread.each]) for spread in additive)
-    return any((ratio > critical).any() and (ratio < -critical).any() for ratio in ratios)
+    freedom = np.maximum(likelihood.known.sum(axis=0) - likelihood.basis.shape[1] - effects, 1)
+    # Each environment's own residual spread, over the one that its standard error assumes.
+    widening = np.sqrt((residuals**2).sum(axis=0) / freedom / np.diag(covariance))
+    level = USUAL_LEVEL / (len(freedom) - 1) / len(telling(each))
+    return tuple((-stdtrit(freedom, level) * widening).tolist())
+
+
+def clear_signs(spread: EffectSpread, bars: Sequence[float] = ()) -> list[int]:
+    """1, -1 or 0 for each environment or trait: the one rule for verdicts, sentences and colours.
+
+    Without `bars`, each effect is judged by its own 95% interval.
+    """
+    if not bars:
+        return [int(np.sign(one.estimate or 0)) * one.is_clear for one in spread.each]
+    ratios = map(_in_errors, spread.each)
+    return [(ratio > bar) - (ratio < -bar) for ratio, bar in zip(ratios, bars, strict=True)]
+
+
+def _kind_of_change(spreads: Sequence[EffectSpread], bars: Sequence[float]) -> Verdict:
+    """A reversal is by the range test of Piantadosi and Gail: clearly above zero somewhere, and clearly below too."""
+    if any({1, -1} <= set(clear_signs(spread, bars)) for spread in telling(spreads)):
+        return Verdict.DIRECTION
+    has_a_size = any(any(clear_signs(one, bars)) or (one.average and one.average.is_clear) for one in spreads)
+    return Verdict.SIZE if has_a_size else Verdict.PATTERN_UNCLEAR
 
 
 def _in_errors(one: Estimate) -> float:
-    return one.estimate / one.se if one.estimate and one.se else 0.0
+    return float(one.estimate / one.se) if one.estimate and one.se else 0.0

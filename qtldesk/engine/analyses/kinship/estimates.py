@@ -115,14 +115,24 @@ class KinshipEstimates:
 
     def shares(self) -> Floats:
         """Of the trait's variance, for each effect: the covariance of its fitted values with those of all."""
+        fitted = self._fitted_beyond(self._columns)
+        shares = fitted @ fitted.sum(axis=0)
+        return shares / max(shares.sum(), 1)
+
+    def share_lost(self, number: int) -> float:
+        """Without the QTL of this number: the part of its fitted values that the other QTL cannot stand in for."""
+        is_own = np.array([meaning.qtl == (number,) for meaning in self.meanings])
+        own = self._fitted_beyond(np.hstack([self._columns, self._codes[~is_own].T]))[is_own].sum(axis=0)
+        return min(float(own @ own), 1.0)
+
+    def _fitted_beyond(self, columns: Floats) -> Floats:
+        """(effects, individuals): weighted, and scaled so that the trait's sum of squares is 1."""
         root = self.null.spectrum.root
-        basis = orthonormal_basis(self._columns * root[:, None])[0]
+        basis = orthonormal_basis(columns * root[:, None])[0]
         fitted = self._codes * root * self._estimates.values[: len(self._codes), None]
         fitted -= fitted @ basis @ basis.T
         y = self._frame.y
-        total = root**2 @ (y - np.average(y, weights=root**2)) ** 2
-        shares = fitted @ fitted.sum(axis=0) / total
-        return shares / max(shares.sum(), 1)
+        return fitted / np.sqrt(root**2 @ (y - np.average(y, weights=root**2)) ** 2)
 
     def classes(self) -> tuple[GenotypeClass, ...]:
         """Of a lone QTL, at the averages of the covariates and of the polygenic values of each group.

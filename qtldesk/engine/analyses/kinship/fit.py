@@ -89,8 +89,7 @@ def run_kinship_fit(study: Study, settings: FitSettings, scanned: Scanned | None
             yield Progress(0.6 + 0.4 * (number - 1) / len(places), f"Finding the interval of Q{number}")
             qtl.append(_among_others(qtl_at(*place, error, fitter.peak_given(place, rest)), number, estimates))
 
-    owners = np.array([meaning.qtl[0] for meaning in estimates.meanings])
-    qtl = [replace(one, share=float(shares[owners == number].sum())) for number, one in enumerate(qtl, 1)]
+    qtl = [replace(one, share=estimates.share_lost(number)) for number, one in enumerate(qtl, 1)]
     if not settings.fixed:
         table = with_positions(table, places, errors)
     result = FitResult(

@@ -56,7 +56,12 @@ def class_genotypes(study: Study, groups: Segregation, regression: Regression, p
             name = study.population.class_name(genotype, family.name)
             row = np.concatenate([family.design[g], x[is_member].mean(axis=0)])
             members = is_member & (prior.argmax(axis=0) == g)
-            genotypes.setdefault(name, Genotype(name, family.cross.bits[g], family.name, row, members))
+            count = int(is_member.sum())
+            everyone = np.hstack([np.tile(family.design[g], (count, 1)), x[is_member]])
+            weights = np.full(count, 1 / count)
+            genotypes.setdefault(
+                name, Genotype(name, family.cross.bits[g], family.name, row, members, everyone, weights)
+            )
     return list(genotypes.values())
 
 

@@ -16,6 +16,8 @@ CREDIBLE_MASS = 0.95
 RULE_OF_THUMB = 3.0
 
 Interval = tuple[float, float]
+#: How the doubt about a second QTL begins.
+RIVAL = "A second QTL on chromosome"
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Peak:
         if self.rival is None:
             return []
         return [
-            f"A second QTL on chromosome {self.chromosome} would add LOD {self.rival:.1f}, too little to list it. If "
+            f"{RIVAL} {self.chromosome} would add LOD {self.rival:.1f}, too little to list it. If "
             "there are two, the peak may lie between them, and its intervals may miss both."
         ]
 

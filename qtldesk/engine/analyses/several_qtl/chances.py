@@ -1,4 +1,4 @@
-"""Each QTL's chances and odds ratios in a model of several, with everything else at its average."""
+"""Each QTL's chances and odds ratios in a model of several, adjusted for everything else in it."""
 
 from dataclasses import replace
 
@@ -32,7 +32,9 @@ def with_its_chances(qtl: Qtl, index: int, state: State, estimates: Estimates) -
     p_values = predictor_p_values(state.mixture, state.prior, state.loglik, model.terms.involving(index))
     own = [one for one, _ in genotypes]
     qtl = replace(qtl, classes=classes)
-    return with_chances(qtl, study, model.genome.settings, model.regression, estimates, own, p_values)
+    return with_chances(
+        qtl, study, model.genome.settings, model.regression, estimates, own, p_values, len(model.chromosomes)
+    )
 
 
 def _genotypes(state: State, index: int) -> list[tuple[Genotype, float]]:
@@ -51,13 +53,14 @@ def _genotypes(state: State, index: int) -> list[tuple[Genotype, float]]:
         is_member = np.isin(model.layout.rows, rows)
         is_theirs = is_member[owners]
         others, places = combinations.only(is_theirs).with_genotype(index, 0).distinct()
-        frequencies = np.bincount(places, state.prior[is_theirs]) / state.prior[is_theirs].sum()
+        weights = state.prior[is_theirs] / state.prior[is_theirs].sum()
         chances: Floats = np.zeros((len(cross.genotypes), len(is_member)))
         np.add.at(chances, (combinations.at(index)[is_theirs], owners[is_theirs]), state.prior[is_theirs])
         for g, name in enumerate(cross.genotypes):
-            codes = frequencies @ model.terms.design(others.with_genotype(index, g))
-            row = np.concatenate([codes, covariates[is_member].mean(axis=0)])
+            codes = model.terms.design(others.with_genotype(index, g))
+            everyone = np.hstack([codes[places], covariates[owners[is_theirs]]])
             members = is_member & (chances.argmax(axis=0) == g)
-            genotype = Genotype(study.population.class_name(name, group), cross.bits[g], group, row, members)
+            title = study.population.class_name(name, group)
+            genotype = Genotype(title, cross.bits[g], group, weights @ everyone, members, everyone, weights)
             genotypes.append((genotype, float(chances[g].sum())))
     return genotypes

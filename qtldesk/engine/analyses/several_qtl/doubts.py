@@ -109,9 +109,15 @@ def about_several_maxima(model: TraitModel) -> str:
     return doubt
 
 
-def about_a_higher_top(qtl: int, position: float, profile: Curve) -> list[str]:
+def higher_top(position: float, profile: Curve) -> tuple[float, float] | None:
+    """The LOD to be gained at the profile's top, and where that is. None if it is too little to mention."""
     top = int(profile.lrt.argmax())
-    gain = profile.lod[top] - np.interp(position, profile.positions, profile.lod)
-    if gain <= _HIGHER:
+    gain = float(profile.lod[top] - np.interp(position, profile.positions, profile.lod))
+    return (gain, float(profile.positions[top])) if gain > _HIGHER else None
+
+
+def about_a_higher_top(qtl: int, position: float, profile: Curve) -> list[str]:
+    if (found := higher_top(position, profile)) is None:
         return []
-    return [f"Q{qtl + 1}'s profile is {gain:.2f} LOD higher at {profile.positions[top]:.1f} cM. Try it there."]
+    gain, top = found
+    return [f"Q{qtl + 1}'s profile is {gain:.2f} LOD higher at {top:.1f} cM. Try it there."]

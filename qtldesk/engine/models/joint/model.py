@@ -30,6 +30,9 @@ from qtldesk.engine.models.trait_model import CurvePart, M
 
 _STRUCTURES: dict[str, type[JointLikelihood]] = {"unstructured": Unstructured, "compound": Compound}
 
+#: Of the curve that tests for a difference between the environments.
+INTERACTION_KEY = "interaction"
+
 
 @dataclass(frozen=True, kw_only=True)
 class JointModel(GenotypeModel, ABC):
@@ -92,7 +95,7 @@ class AllEnvironments(JointModel):
             common += " It is no test of the average effect, and stays low where the effect varies much."
         return (
             CurvePart("main", "Common", common),
-            CurvePart("interaction", "Interaction", "Tests whether the effect differs between environments."),
+            CurvePart(INTERACTION_KEY, "Interaction", "Tests whether the effect differs between environments."),
         )
 
     @property

@@ -13,13 +13,18 @@ class QtlTab(QWidget):
         super().__init__()
         self._model = model = workspace.model
         self.table = RowsTable("QTL of the model", QTL_COLUMNS)
-        self.refine_button = button("Refine positions", model.refine, hint="Move all QTL to the nearest maximum.")
+        self.refine_button = button(
+            "Refine positions",
+            model.refine,
+            hint="Move all QTL to the nearest maximum or, if they are there, one to a higher maximum.",
+        )
         self.remove_button = button("Remove QTL", lambda: model.remove(self._selected[0]))
         self.clear_button = button("Clear model", lambda: model.change("Clear the model", None))
         buttons = row(self.refine_button, self.remove_button, STRETCH, self.clear_button)
         self.setLayout(column(self.table, buttons, spacing=3, grow=self.table))
         self.table.selectionModel().selectionChanged.connect(self._enable)
         model.changed.connect(self._refresh)
+        model.curves_changed.connect(self._enable)
 
     @property
     def _selected(self) -> list[int]:
@@ -29,7 +34,7 @@ class QtlTab(QWidget):
 
     def _enable(self) -> None:
         settings = self._model.settings
-        self.refine_button.setEnabled(settings is not None and (settings.fixed or self._model.error is not None))
+        self.refine_button.setEnabled(self._model.can_be_refined)
         self.remove_button.setEnabled(len(self._selected) == 1)
         self.clear_button.setEnabled(settings is not None)
 
