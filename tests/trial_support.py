@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qtldesk.engine.data.line_means import averaged
+from qtldesk.engine.data.line_means import averaged, means_of_plots
 from qtldesk.engine.data.plots import EntryKind, Layout, Plots
 from qtldesk.engine.data.trait import Trait
 from tests.support import small_study
@@ -80,4 +80,38 @@ def trial_study(*, slip=25.0, **trial):
     values[5] += slip
     plots = replace(with_column(plots, "yield", values), entries=study.individuals)
     traits = {name: averaged(plots.columns[name], plots.entry, 60) for name in ("rep", "block", "yield")}
+    return replace(study, traits=traits, plots=plots)
+
+
+def augmented_trial(seed=1, environments=1, blocks=6, lines=60, checks=3, *, block=9.0):
+    """Each line has one plot in each environment, and each check one in every block.
+
+    The variances are 2 for lines, 0.5 for line x environment and 1 for the residual. The checks differ far more.
+    """
+    random = np.random.default_rng(seed)
+    effects = random.normal(0, np.sqrt(2), lines)
+    names = np.array([f"L{k + 1:04}" for k in range(lines)] + [f"Check{k + 1}" for k in range(checks)])
+    entry = np.r_[np.arange(lines), np.repeat(lines + np.arange(checks), blocks)]
+    columns = {"env": [], "block": [], "yield": []}
+    for k in range(environments):
+        place = np.r_[random.permutation(lines) % blocks, np.tile(np.arange(blocks), checks)]
+        own = effects + random.normal(0, np.sqrt(0.5 if environments > 1 else 0), lines)
+        y = 20 + 3 * k + np.r_[own, random.normal(5, 6, checks)][entry] + random.normal(0, 1, len(entry))
+        columns["env"] += [f"E{k + 1}"] * len(entry)
+        columns["block"] += list(place + 1)
+        columns["yield"] += list(y + random.normal(0, np.sqrt(block), blocks)[place])
+    layout = Layout(environment="env" if environments > 1 else None, block="block")
+    plots = field_book(np.tile(names[entry], environments), columns, layout, checks=names[lines:])
+    return KnownTrial(plots, effects, effects + 20 + 1.5 * (environments - 1))
+
+
+def study_of(plots, study=None):
+    """The field book's sixty lines become the individuals of a cross."""
+    study = study or small_study("dh", individuals=60)
+    names = iter(study.individuals)
+    entries = [
+        next(names) if kind is EntryKind.LINE else name for name, kind in zip(plots.entries, plots.kinds, strict=True)
+    ]
+    plots = replace(plots, entries=tuple(entries))
+    traits = {name: means_of_plots(plots, name, study.individuals) for name in plots.measured}
     return replace(study, traits=traits, plots=plots)

@@ -146,9 +146,9 @@ def test_repeated_rows_become_a_mean_and_a_count_and_strays_are_listed(read):
     np.testing.assert_array_equal(study.traits["trait"].values[:3], [3, 7, np.nan])
     assert study.traits["trait"].counts[:2].tolist() == [2, 1] and study.traits["count"].values[0] == 3
     for words in (
-        "without genotypes, left out: check",
+        "without genotypes, so in the trial but not mapped: check",
         "118 individuals typed but not",
-        "Left out “block”",
+        "no mean of “block”",
         "“002” with “2”",
     ):
         assert noticed(study, words)

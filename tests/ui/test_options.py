@@ -33,7 +33,7 @@ def test_each_model_shows_its_own_options_and_no_others(user):
         for kind in registry.models_for(study, "trait"):
             user.choose(user.window.toolbar.method, kind.title)
             own = {one.name for one in options_of(kind) if one.shown_with in (None, *study.capabilities)}
-            assert usable_options(user) == own - {"trait", "interacting"}
+            assert usable_options(user) == own - {"trait", "interacting", "counts", "repeatability"}
             assert user.window.toolbar.scan_settings().model == kind(trait="trait")
 
 

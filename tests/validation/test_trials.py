@@ -12,7 +12,7 @@ from qtldesk.engine.data.trials.components import components_of, fit_random_line
 from qtldesk.engine.data.trials.design import design_of
 from qtldesk.engine.data.trials.means import adjusted_means
 from tests.support import small_study
-from tests.trial_support import IN_BLOCKS, IN_REPLICATES, IN_ROWS, known_trial, with_column
+from tests.trial_support import IN_BLOCKS, IN_REPLICATES, IN_ROWS, augmented_trial, known_trial, with_column
 
 pytestmark = pytest.mark.validation
 
@@ -100,3 +100,31 @@ def test_scans_of_adjusted_means_keep_their_error_rate():
         claims.append(any(peak.significant for peak in qtldesk.permute(study, scan, n=200, seed=seed).peaks))
     print(f"\nScans of adjusted means without a QTL that claim one: {np.mean(claims):.1%}")
     assert np.mean(claims) == pytest.approx(0.05, abs=2.5 * np.sqrt(0.05 * 0.95 / TRIALS))
+
+
+@pytest.mark.parametrize("environments", [1, 3])
+def test_an_augmented_design_has_the_right_variances_and_errors(environments):
+    rows = []
+    for seed in range(TRIALS):
+        trial = augmented_trial(seed, environments, blocks=8, lines=120, checks=4)
+        layout = trial.plots.layout
+        solution = finish(fit_random_lines(design_of(trial.plots, "yield", layout), "yield"))
+        components = components_of(solution)
+        means = adjusted_means(trial.plots, "yield", layout)
+        covered = np.abs(components.blups - trial.effects) < 1.96 * components.errors
+        rows.append(
+            (
+                components.heritability,
+                components.variances["residual"],
+                covered.mean(),
+                np.mean(np.abs(means.means - trial.means) < 1.96 * means.errors),
+                bool(finish(judge_plots(solution))[1]),
+            )
+        )
+    heritability, residual, blups, blues, alarms = np.mean(rows, axis=0)
+    print(environments, heritability, residual, blups, blues, alarms)
+    assert heritability == pytest.approx(2 / 3 if environments == 1 else 0.8, abs=0.02)
+    assert residual == pytest.approx(1, abs=0.04)
+    assert 0.92 < blups < 0.97
+    assert 0.92 < blues < 0.97
+    assert alarms < 0.08

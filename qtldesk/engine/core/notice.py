@@ -22,6 +22,8 @@ class Code(StrEnum):
     MISSING_CODE = "missing-code"
     #: A trait has values far from the rest: `trait`.
     OUTLIERS = "outliers"
+    #: Some environments of a trait are out of all proportion to the others: `trait`.
+    ODD_SCALE = "odd-scale"
     #: A trait is too far from normal for the models that assume it: `trait`.
     SHAPE = "shape"
     #: The values outside a spike call for another scale: `scale`.

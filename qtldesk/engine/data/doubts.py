@@ -10,11 +10,12 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.notice import Code, Notice
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.decisions import Decision
-from qtldesk.engine.data.edits import Edit
+from qtldesk.engine.data.edits import EXCLUDE_PLOTS, Edit
 from qtldesk.engine.data.missing_codes import missing_codes
 from qtldesk.engine.data.shapes import shape_of
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.data.trials.scales import odd_scale
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ def doubts_about(study: Study, trait: Trait) -> list[Doubt]:
         return []
     found = missing_codes(trait.values[trait.known])
     codes = (*found.certain, *found.suspected)
-    doubts = []
+    doubts = _about_environments(study, trait)
     for code in codes:
         rows = np.flatnonzero(trait.values == code)
         text = (
@@ -51,6 +52,23 @@ def doubts_about(study: Study, trait: Trait) -> list[Doubt]:
         )
         doubts.append(Doubt(Notice(text, Code.OUTLIERS, trait=trait.name), _blanking(study, trait, outliers)))
     return doubts
+
+
+def _about_environments(study: Study, trait: Trait) -> list[Doubt]:
+    plots = study.plots
+    if plots is None:
+        return []
+    if trait.derivation is not None and trait.name not in plots.columns:
+        return _about_environments(study, study.traits[trait.derivation.original])
+    is_overall_mean = trait.adjustment is not None and trait.adjustment.environment is None
+    column = trait.adjustment.column if trait.adjustment and is_overall_mean else trait.name
+    odd = odd_scale(plots, column, plots.layout.environment)
+    if odd is None:
+        return []
+    # A transformed column follows its original, so that is the one which loses the plots.
+    while derivation := plots.columns[column].derivation:
+        column = derivation.original
+    return [Doubt(odd.notice, Edit(EXCLUDE_PLOTS, traits=(column,), plots=odd.plots))]
 
 
 def shape_doubt(study: Study, trait: Trait) -> Notice | None:

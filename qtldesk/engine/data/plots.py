@@ -72,12 +72,22 @@ class Plots:
 
     @cached_property
     def bookkeeping(self) -> frozenset[str]:
-        """The names that say nothing of a line: the layout's, those of numbers that follow from one of its columns,
+        """The names that say nothing of a line: the layout's, those of columns that follow from one of its columns,
         such as a centred row, and the count of each line's rows that reading adds.
         """
         parts = [self.columns[name] for name in self.layout.named.values()]
-        following = [name for name in self.measured if any(_follows_from(self.columns[name], part) for part in parts)]
-        return frozenset({*self.layout.named.values(), *following} | ({"count"} - self.columns.keys()))
+        following = [name for name, own in self.columns.items() if any(_follows_from(own, part) for part in parts)]
+        names = {*self.layout.named.values(), *following}
+        names |= {name for name, portion in self.portions.items() if portion.column in names}
+        # Each of several stacked tables has a count of its own.
+        tables = max((len(self.columns[name].levels or ()) for name in self._dividing), default=1)
+        counts = {"count", *(f"count ({k})" for k in range(2, tables + 1))}
+        return frozenset(names | (counts - self.columns.keys()))
+
+    @property
+    def _dividing(self) -> set[str]:
+        """The columns by which the portions are chosen."""
+        return {name for portion in self.portions.values() for name, _ in portion.where}
 
     def column(self, name: str) -> Trait:
         return look_up("column", name, self.columns)

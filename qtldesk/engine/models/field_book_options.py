@@ -7,7 +7,7 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.options import option
 from qtldesk.engine.data.plots import Layout
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.data.trials.traits import has_plots, with_adjusted_means
+from qtldesk.engine.data.trials.traits import about_unused_layout, has_plots, with_adjusted_means
 from qtldesk.engine.models.trait_model import TraitModel
 
 #: By the option's name, the part of the layout that it states.
@@ -46,7 +46,7 @@ class FieldBookModel(TraitModel):
 
     def measured_in(self, study: Study) -> tuple[Study, list[str]]:
         if not self.adjusted_for.named:
-            return study, []
+            return study, self._about_plain_averages(study)
         if not self._can_adjust:
             study.require(Capability.PLOTS)
             return study, [
@@ -54,8 +54,15 @@ class FieldBookModel(TraitModel):
             ]
         return with_adjusted_means(study, self.trait, self.adjusted_for)
 
+    def _about_plain_averages(self, study: Study) -> list[str]:
+        if self._can_adjust:
+            return about_unused_layout(study, self.trait)
+        if study.plots is None or not study.plots.layout.named or study.plots.portion_of(self.trait) is None:
+            return []
+        return [f"The field's layout was not allowed for: the {self.trait_model} model needs the values as they are."]
+
     def as_used_on(self, study: Study) -> Self:
-        is_idle = self.adjusted_for.named and not (self._can_adjust and has_plots(study, self.trait))
+        is_idle = self.adjusted_for.named and not (self._can_adjust and has_plots(study, self.trait, self.adjusted_for))
         return self.with_layout(Layout()) if is_idle and study.can(Capability.PLOTS) else self
 
     def differences(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""A study gets its plots from the table of traits that has the most."""
+"""A study gets its plots from the table of traits, or the stack of like tables, that has the most."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,10 +9,13 @@ from qtldesk.engine.data.line_means import means_of_plots
 from qtldesk.engine.data.plots import Plots, Portion
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Trait
+from qtldesk.formats.common.names import made_unique
 from qtldesk.formats.common.options import ReadOptions
-from qtldesk.formats.common.remarks import Remarks
+from qtldesk.formats.common.remarks import Remark, Remarks
 from qtldesk.formats.drafts.draft import Findings
-from qtldesk.formats.fieldbook.book import Rows, read_book
+from qtldesk.formats.drafts.joins import UNTYPED
+from qtldesk.formats.fieldbook.book import Rows, end_to_end, read_book
+from qtldesk.formats.fieldbook.sources import SOURCE_NAMES, alike_tables
 
 
 @dataclass(frozen=True)
@@ -29,18 +32,19 @@ def with_plots(
     names = iter(study.traits)
     all_rows = []
     for table in tables:
-        own = [(trait.name, next(names)) for trait in table.traits]
-        renamed = {old: new for old, new in own if old not in (name for _, name in own)}
-        rows = replace(table.rows, individuals=study.individuals)
-        headings = [renamed.get(name, name) for name in rows.part.names]
-        all_rows.append(replace(rows, part=replace(rows.part, names=headings)))
+        own: dict[str, str] = {}
+        for trait in table.traits:
+            own.setdefault(trait.name, next(names))
+        all_rows.append(replace(table.rows, individuals=study.individuals, traits=[own]))
     return with_book(study, all_rows, options, findings, warnings)
 
 
 def with_book(
     study: Study, tables: Sequence[Rows], options: ReadOptions, findings: Findings, warnings: Remarks
 ) -> Study:
-    """The tables' columns have the names of the study's traits."""
+    tables = _with_names_of_traits(tables)
+    groups = [[tables[k] for k in group] for group in alike_tables([rows.part for rows in tables], options)]
+    tables = [end_to_end(group) if len(group) > 1 else _headed_as_traits(group[0]) for group in groups]
     possible = [rows for rows in tables if _has_stated_columns(rows, options)] or tables
     books = [(rows.part.name, read_book(rows, options, study.traits)) for rows in possible]
     with_any = [(name, book) for name, book in books if book.plots is not None]
@@ -56,6 +60,7 @@ def with_book(
     book.report_to(findings)
     if book.plots is None:
         return study
+    warnings[:] = [_as_kept(remark, book.tables) for remark in warnings]
     plots = _with_kinds_of_rows(book.plots, study)
     # A trait that the sheet has only in several columns can be chosen too.
     stacked = {portion.column for portion in plots.portions.values()} - study.traits.keys()
@@ -63,8 +68,30 @@ def with_book(
     return replace(study, plots=plots, traits={**study.traits, **means})
 
 
+def _with_names_of_traits(tables: Sequence[Rows]) -> Sequence[Rows]:
+    """Where they are not known, as for families in several files, a repeated heading was numbered in its turn."""
+    if all(rows.traits for rows in tables):
+        return tables
+    names = iter(made_unique([name for rows in tables for name in rows.part.names], "column", []))
+    return [replace(rows, traits=[{name: next(names) for name in rows.part.names}]) for rows in tables]
+
+
+def _headed_as_traits(rows: Rows) -> Rows:
+    headings = [rows.traits[0].get(name, name) for name in rows.part.names]
+    return replace(rows, part=replace(rows.part, names=headings))
+
+
+def _as_kept(remark: Remark, tables: Sequence[str]) -> Remark:
+    """Entries of the field book that have no genotypes cannot be mapped, but the trial has them."""
+    if isinstance(remark, Decision) and any(remark.summary.endswith(f"in {name} {UNTYPED}") for name in tables):
+        kept = "without genotypes, so in the trial but not mapped"
+        return replace(remark, summary=remark.summary.replace(UNTYPED, kept), text=remark.text.replace(UNTYPED, kept))
+    return remark
+
+
 def _has_stated_columns(rows: Rows, options: ReadOptions) -> bool:
-    known = {name.casefold() for name in (*rows.part.names, "environment", "replicate")}
+    headings = [name for part in (rows.part, *rows.part.continued) for name in part.names]
+    known = {name.casefold() for name in (*headings, "environment", "replicate", *SOURCE_NAMES)}
     return all(name.casefold() in known for names in options.stated_layout.values() for name in names)
 
 

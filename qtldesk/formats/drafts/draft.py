@@ -52,6 +52,8 @@ class TraitDraft(Part):
     missing: tuple[str, ...] = ()
     #: Columns that hold categories, even if they look like numbers.
     categories: tuple[str, ...] = ()
+    #: Of a field book: further files or sheets with the same columns.
+    continued: tuple["TraitDraft", ...] = ()
 
 
 @dataclass(kw_only=True)

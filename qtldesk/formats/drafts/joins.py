@@ -16,6 +16,8 @@ from qtldesk.formats.drafts.draft import Findings, MapDraft, TraitDraft
 
 #: With more than this share of both tables left over, the names were probably meant to match.
 _SUSPICIOUS_SHARE = 0.1
+#: What is said of the individuals that only a table of traits has.
+UNTYPED = "without genotypes, left out"
 
 
 def match_names(names: Sequence[str], targets: Sequence[str], options: ReadOptions, warnings: Remarks) -> Ints:
@@ -98,7 +100,7 @@ def owners_by_id(
     unowned = dict.fromkeys(names[k] or "(no ID)" for k in np.flatnonzero(owners < 0))
     strays = [name for name in unowned if name not in findings.set_aside]
     lacking = [individuals[k] for k in np.setdiff1d(np.arange(len(individuals)), owners)]
-    report_unmatched(strays, "individual", f"in {part.name} without genotypes, left out", findings, warnings)
+    report_unmatched(strays, "individual", f"in {part.name} {UNTYPED}", findings, warnings)
     report_unmatched(lacking, "individual", f"typed but not in {part.name}", findings, warnings)
     _doubt_leftovers("individuals", part.name, strays, lacking, len(individuals), warnings)
     return owners

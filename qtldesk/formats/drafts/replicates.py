@@ -37,7 +37,7 @@ def by_individual(table: str, traits: list[Trait], owners: Ints, count: int, war
     text = f"{repeated} had several rows in {table}. Their traits are the means, and “count” holds the number of rows."
     if varying:
         names = listing(f"“{trait.name}”" for trait in varying)
-        text += f" Left out {names}: categories that differ between those rows."
+        text += f" There is no mean of {names}: categories that differ between those rows."
     warnings.append(Decision("repeats", f"several rows averaged for {repeated}", text))
     kept += _by_level(traits, varying, owners, count, warnings)
     return [*kept, Trait("count", np.where(rows > 0, rows, np.nan))]

@@ -1,7 +1,6 @@
 """The rows of a table of traits become plots."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,20 +9,17 @@ import numpy as np
 from qtldesk.engine.core.arrays import Ints
 from qtldesk.engine.data.plots import Plots, Portion
 from qtldesk.engine.data.trait import Trait
-from qtldesk.formats.common.ids import key_of
-from qtldesk.formats.common.names import filled_down, made_unique
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import Remarks
-from qtldesk.formats.drafts.categories import read_categories
 from qtldesk.formats.drafts.draft import Findings, TraitDraft
-from qtldesk.formats.drafts.traits import read_traits
 from qtldesk.formats.fieldbook import telling
 from qtldesk.formats.fieldbook.entries import Entries, as_stated, kinds_of
-from qtldesk.formats.fieldbook.headings import part_named_by
 from qtldesk.formats.fieldbook.layout import FoundLayout, find_layout, with_layout
+from qtldesk.formats.fieldbook.sources import columns_of_all, source_column, with_portions
+from qtldesk.formats.fieldbook.spellings import usual_spellings
 from qtldesk.formats.fieldbook.stacking import by_trait, stacked
+from qtldesk.formats.fieldbook.unrepeated import about_unrepeated
 from qtldesk.formats.fieldbook.wide import Wide, all_environments, find_wide
-from qtldesk.formats.text.numbers import is_number, missing_words, number_in
 
 #: Without any layout, a table is a field book if this share of its entries has several rows.
 _LEAST_REPEATED = 0.2
@@ -46,6 +42,23 @@ class Rows:
     individuals: Sequence[str]
     #: By row: the name of the parent whose it is.
     parents: Mapping[int, str]
+    #: For the table and each that continues it: the study's name for each heading. Empty without genotypes.
+    traits: Sequence[Mapping[str, str]] = ()
+
+
+def end_to_end(tables: Sequence[Rows]) -> Rows:
+    """Tables with the same columns, as one."""
+    starts = np.cumsum([0, *(len(rows.ids) for rows in tables[:-1])]).tolist()
+    return Rows(
+        part=replace(tables[0].part, continued=tuple(rows.part for rows in tables[1:])),
+        ids=[name for rows in tables for name in rows.ids],
+        owners=np.concatenate([rows.owners for rows in tables]),
+        individuals=tables[0].individuals,
+        parents={
+            start + row: name for start, rows in zip(starts, tables, strict=True) for row, name in rows.parents.items()
+        },
+        traits=[own for rows in tables for own in rows.traits],
+    )
 
 
 @dataclass(frozen=True)
@@ -57,6 +70,8 @@ class Book:
     #: What only the user can know. The table opens without an answer, so only the window asks.
     question: Question | None = None
     environment_columns: Sequence[str] = ()
+    #: The names of the tables that the plots came from.
+    tables: Sequence[str] = ()
 
     def report_to(self, findings: Findings) -> None:
         findings.open_question = self.question
@@ -65,19 +80,26 @@ class Book:
 
 def read_book(rows: Rows, options: ReadOptions, taken: Collection[str] = ()) -> Book:
     """`taken` are the names of the traits of other tables."""
-    kept, entries = entries_of(rows)
-    times = np.bincount(entries.entry)
-    if not len(kept) or (times.max() == 1 and _wide(rows.part, rows.part.names, options) is None):
+    spellings: Remarks = []
+    kept, entries = entries_of(rows, spellings)
+    if not len(kept):
         return Book(None, [])
-    columns = by_trait(_columns(replace(rows.part, values=rows.part.values.cut(kept)), options))
+    times = np.bincount(entries.entry)
+    if times.max() == 1 and _wide(rows.part, rows.part.names, options) is None:
+        return Book(None, [] if rows.part.continued else about_unrepeated(rows.part, kept, options))
+    columns = by_trait(columns_of_all(rows.part, kept, options, spellings))
+    source = source_column(rows.part, kept, columns)
 
     remarks: Remarks = []
     question = None
     portions: dict[str, Portion] = {}
-    wide = _wide(rows.part, [name for name, column in columns.items() if column.is_numeric], options, columns)
+    numeric = [name for name, column in columns.items() if column.is_numeric]
+    wide = None if rows.part.continued else _wide(rows.part, numeric, options, columns)
+    if source is not None:
+        columns[source.name] = source
     if wide is not None and wide.is_sure:
-        source, columns, portions = stacked(columns, wide, taken)
-        entries = replace(entries, entry=entries.entry[source])
+        origins, columns, portions = stacked(columns, wide, taken)
+        entries = replace(entries, entry=entries.entry[origins])
         remarks.append(telling.on_stacking(wide))
     elif wide is not None:
         question = telling.ask_about_stacking(wide, rows.part.name)
@@ -85,15 +107,19 @@ def read_book(rows: Rows, options: ReadOptions, taken: Collection[str] = ()) -> 
     if not portions and times.max() == 1:
         return Book(None, remarks, question)
 
-    found = find_layout(columns, entries.entry, options)
+    found = find_layout(columns, entries.entry, options, None if source is None else source.name)
     if not found.parts and _share_repeated(columns, entries) < _LEAST_REPEATED:
         return Book(None, remarks, question)
     plots = replace(_plots(rows, entries, columns, found, options), portions=portions)
     if not plots.measured:
         return Book(None, remarks, question)
-    remarks += [*telling.on_layout(plots, found), *telling.on_entries(plots)]
+    if source is not None and rows.part.continued:
+        plots = with_portions(plots, source, rows.traits) if rows.traits else plots
+        remarks += telling.on_sources(plots, source)
+    remarks += [*spellings, *telling.on_layout(plots, found), *telling.on_entries(plots)]
     question = question or telling.ask_about_layout(plots, found, rows.part.name)
-    return Book(plots, remarks, question, found.parts.get("environment", ()))
+    tables = [part.name for part in (rows.part, *rows.part.continued)]
+    return Book(plots, remarks, question, found.parts.get("environment", ()), tables)
 
 
 def _share_repeated(columns: Mapping[str, Trait], entries: Entries) -> float:
@@ -110,13 +136,13 @@ def _wide(
     return find_wide(headings, options, columns)
 
 
-def entries_of(rows: Rows) -> tuple[Ints, Entries]:
+def entries_of(rows: Rows, remarks: Remarks) -> tuple[Ints, Entries]:
     """The rows that are plots, and their entries in the order in which they first occur."""
     typed = set(rows.individuals)
-    spelling: dict[tuple[str, ...], str] = {}
-    for written, owner in zip(rows.ids, rows.owners.tolist(), strict=True):
-        if owner >= 0:
-            spelling.setdefault(key_of(written), written)
+    # A row that was not matched to a genotyped individual stays apart from it.
+    untyped = [written for written, owner in zip(rows.ids, rows.owners.tolist(), strict=True) if owner < 0]
+    usual = usual_spellings(untyped, "the entries", remarks)
+    parent_of = {usual.get(rows.ids[row]): name for row, name in rows.parents.items()}
     places: dict[str, int] = {}
     kept = []
     entry = []
@@ -126,54 +152,13 @@ def entries_of(rows: Rows) -> tuple[Ints, Entries]:
         elif not written or _NO_ENTRY.fullmatch(written):
             continue
         else:
-            name = rows.parents.get(row) or _usual_spelling(written, spelling, typed)
+            name = usual[written]
+            name = rows.parents.get(row) or parent_of.get(name) or (f"{name} (not typed)" if name in typed else name)
         kept.append(row)
         entry.append(places.setdefault(name, len(places)))
     is_typed = np.array([name in typed for name in places], dtype=bool)
     entries = Entries(names=list(places), entry=np.array(entry, dtype=np.intp), is_typed=is_typed)
     return np.array(kept, dtype=np.intp), entries
-
-
-def _usual_spelling(written: str, spelling: dict[tuple[str, ...], str], typed: Collection[str]) -> str:
-    """So that MOREX and Morex are one entry. A row that was not matched to a genotyped individual stays apart."""
-    first = spelling.setdefault(key_of(written), written)
-    if first.casefold() == written.casefold() and first not in typed:
-        return first
-    return f"{written} (not typed)" if written in typed else written
-
-
-def _columns(part: TraitDraft, options: ReadOptions) -> dict[str, Trait]:
-    """What there is to say about the cells has been said for the traits."""
-    read = [k for k, name in enumerate(part.names) if options.roles.get(name) != "ignore"]
-    stated = {name for names in options.stated_layout.values() for name in names}
-    columns = []
-    for k, column in zip(read, read_traits(part, options, []), strict=True):
-        if part_named_by(column.name) is not None or column.name in stated:
-            column = _as_labels(column, part.values.column(k), options)
-        columns.append(column)
-    names = made_unique([column.name for column in columns], "column", [])
-    return {name: replace(column, name=name) for name, column in zip(names, columns, strict=True)}
-
-
-def _as_labels(column: Trait, cells: list[str], options: ReadOptions) -> Trait:
-    """In a column of the layout, 99 is no code for a missing value, and text among numbers is one more level."""
-    missing = missing_words(options)
-    cells = [unicodedata.normalize("NFKC", cell) for cell in cells]  # or full-width letters would make a further level
-    written = {cell for cell in cells if cell.upper() not in missing}
-    if all(map(is_number, written)) and not all(cell.isdigit() for cell in written):
-        return column
-    cells = filled_down(cells) or _filled_in_runs(cells)
-    if not all(map(is_number, written)):
-        return read_categories(column.name, cells, missing, [])
-    return Trait(column.name, np.array([number_in(cell) if cell in written else np.nan for cell in cells]))
-
-
-def _filled_in_runs(cells: list[str]) -> list[str]:
-    """For labels that are written once above their rows and then begin again, as replicates do in each environment."""
-    written = [row for row, cell in enumerate(cells) if cell]
-    if not cells[0] or np.diff([*written, len(cells)]).min() < 2:
-        return cells
-    return [cells[written[k]] for k in np.searchsorted(written, range(len(cells)), side="right") - 1]
 
 
 def _plots(rows: Rows, entries: Entries, columns: dict[str, Trait], found: FoundLayout, options: ReadOptions) -> Plots:

@@ -22,6 +22,8 @@ _COMPLETE = 0.8
 _LEAST_APART = 0.5
 #: An unknown column may be the environment if it has at most so many levels, and most entries occur in several.
 _MOST_UNKNOWN_LEVELS = 40
+#: Files are batches of different lines, unless an entry is in so many on average.
+_RECURRING = 1.2
 
 
 @dataclass
@@ -32,8 +34,10 @@ class FoundLayout:
     unexplained: list[str] = field(default_factory=list)
 
 
-def find_layout(columns: Mapping[str, Trait], entry: Ints, options: ReadOptions) -> FoundLayout:
-    """What the user has stated stands, and the rest is looked for among the other columns."""
+def find_layout(
+    columns: Mapping[str, Trait], entry: Ints, options: ReadOptions, source: str | None = None
+) -> FoundLayout:
+    """What the user has stated stands, and the rest is looked for. `source` is the column of each plot's file."""
     stated = {
         part: [look_up("column of the field book", name, columns).name for name in names]
         for part, names in options.stated_layout.items()
@@ -41,9 +45,11 @@ def find_layout(columns: Mapping[str, Trait], entry: Ints, options: ReadOptions)
     taken = [name for names in stated.values() for name in names]
     if len(set(taken)) < len(taken):
         raise InputError("One column cannot be two parts of the trial's layout.", setting="layout")
-    free = [column for name, column in columns.items() if name not in taken and _could_be_a_factor(column)]
+    free = [column for name, column in columns.items() if name not in (*taken, source) and _could_be_a_factor(column)]
     search = _Search(columns, entry, free, dict(stated))
     search.find_environment()
+    if source is not None and source not in taken and "environment" not in stated:
+        search.place_source(columns[source])
     search.find_replicate_and_block()
     search.find_rows_and_columns()
     unexplained = [] if stated else search.unexplained()
@@ -118,6 +124,19 @@ class _Search:
                 self._take("environment", column)
         if "environment" in self.parts:
             self.parts["environment"].sort(key=list(self.columns).index)
+
+    def place_source(self, source: Trait) -> None:
+        """Files are environments, unless a column tells them apart already, or they are replicates or batches."""
+        so_far = self._within("environment")
+        if _count(so_far, source.values) == _count(so_far):
+            return
+        if _count(self.entry, source.values) < _RECURRING * _count(self.entry):
+            return
+        replicates = [*self._suggested("replicate"), *(self.columns[name] for name in self.parts.get("replicate", ()))]
+        if any(_count(one.values) == _count(one.values, source.values) == _count(source.values) for one in replicates):
+            return
+        are_replicates = not replicates and all(map(LABELS["replicate"].fullmatch, _labels(source)))
+        self.parts.setdefault("replicate" if are_replicates else "environment", []).append(source.name)
 
     def find_replicate_and_block(self) -> None:
         environment = self._within("environment")

@@ -5,8 +5,9 @@ import numpy as np
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.data.plots import EntryKind, Plots
+from qtldesk.engine.data.trait import Trait
 from qtldesk.formats.common.options import LAYOUT_PARTS, Question
-from qtldesk.formats.common.remarks import quoted
+from qtldesk.formats.common.remarks import doubt, quoted
 from qtldesk.formats.fieldbook.layout import FoundLayout
 from qtldesk.formats.fieldbook.wide import Wide
 
@@ -29,6 +30,21 @@ def on_layout(plots: Plots, found: FoundLayout) -> list[Decision]:
     if empty := int((~is_measured).sum()):
         summary += f", {empty:,} of them empty"
     return [Decision("layout", summary)]
+
+
+def on_sources(plots: Plots, source: Trait) -> list[Decision]:
+    """For tables that were put below each other. A trait that holds only one of them could pass for the whole."""
+    labels = source.levels or ()
+    tables = counted(len(labels), source.name.split()[0])
+    text = f"{listing(labels, most=4)} have the same measurements, so their rows were stacked into one field book."
+    decisions = [Decision("wide", f"{tables} stacked", text, (("traits", "they are separate tables"),))]
+    for column in plots.measured:
+        shares = {name: portion.where[0][1] for name, portion in plots.portions.items() if portion.column == column}
+        if shares:
+            name, label = next(iter(shares.items()))
+            text = f"“{name}” holds only the plots of {label}, and so on for each. “{column}” holds those of all."
+            decisions.append(doubt(text, traits=tuple(shares)))
+    return decisions
 
 
 def on_entries(plots: Plots) -> list[Decision]:

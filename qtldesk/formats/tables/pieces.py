@@ -7,6 +7,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from qtldesk.engine.core.arrays import Ints
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.formats.common.limits import require_shape
@@ -134,6 +135,14 @@ def _joined(pieces: Sequence[Table], *, turned: bool) -> Table:
         worksheet=first.worksheet + more if first.worksheet else "",
     )
     return whole(sheet)
+
+
+def sheets_of_rows(table: Table) -> tuple[list[Sheet], Ints] | None:
+    """For rows of a table that was joined: the pieces' sheets, and each row's place among those."""
+    origin = table.sheet.origin
+    if not isinstance(origin, _Origin) or origin.turned or table.turned:
+        return None
+    return [piece.sheet for piece in origin.pieces], np.searchsorted(origin.starts, table.rows, side="right") - 1
 
 
 @dataclass(frozen=True)

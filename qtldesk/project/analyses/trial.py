@@ -58,7 +58,8 @@ def _remarks(result: TrialResult) -> Iterator[str]:
 def _describe(entry: TrialEntry) -> list[Block]:
     trial = entry.result.trial
     blocks: list[Block] = [
-        Text(f"{wording.size_sentence(trial)} {wording.heritability_sentence(trial)}"),
+        Text(wording.size_sentence(trial)),
+        Text(f"{wording.heritability_title(trial)}. {wording.heritability_sentence(trial)}"),
         Notices(trial.warnings),
         wording.variance_table(trial),
         wording.others_table(trial),
@@ -88,8 +89,13 @@ def _methods(entry: TrialEntry, cite: Citations) -> list[str]:
         f"the generalised heritability {cite(_CULLIS)} is given too.",
         "Adjusted means (BLUEs) came from the same model with the lines fixed.",
     ]
-    if not field_book_of(entry.study).is_of_a_line.all():
-        sentences.append("Parents and checks were left out of the trial's model.")
+    if trial.is_augmented:
+        sentences.append(
+            "As in an augmented design, the repeated parents and checks served to estimate the field's effects and the "
+            "residual. Each had a fixed mean in each environment, and no part in the variance among lines."
+        )
+    elif trial.others:
+        sentences.append("The means of parents and checks were adjusted likewise, but had no part in the variances.")
     return sentences
 
 

@@ -1,6 +1,6 @@
 """The stored form of the analysis of a trial."""
 
-from qtldesk.engine.analyses.trial.field import FieldMap
+from qtldesk.engine.analyses.trial.field import FieldMap, Mark
 from qtldesk.engine.analyses.trial.outliers import Outlier
 from qtldesk.engine.analyses.trial.settings import TrialSettings
 from qtldesk.engine.analyses.trial.trial import OtherEntry, Trial
@@ -30,6 +30,22 @@ OTHER_ENTRY = Record(
     mean=Field("mean", FINITE),
 )
 
+
+def _fits_its_environments(field: FieldMap) -> bool:
+    count = len(field.environments)
+    if {len(field.row_names), len(field.column_names)} - {0, count}:
+        return False
+    return set(field.environment.tolist()) == set(range(count)) and all(one.environment < count for one in field.marks)
+
+
+MARK = Record(
+    Mark,
+    environment=Field("environment", COUNT),
+    across=Field("across", COUNT),
+    down=Field("down", COUNT),
+    is_check=Field("check", TRUTH),
+)
+
 FIELD_MAP = Record(
     FieldMap,
     environments=Field("environments", ListOf(TEXT, "environments")),
@@ -39,8 +55,11 @@ FIELD_MAP = Record(
     across=Field("across", Array("i", "plots")),
     down=Field("down", Array("i", "plots")),
     residuals=Field("residuals", floats("plots")),
+    marks=Field("marks", ListOf(MARK), ()),
+    row_names=Field("row_names", ListOf(TEXTS), ()),
+    column_names=Field("column_names", ListOf(TEXTS), ()),
 ).where(
-    lambda field: set(field.environment.tolist()) == set(range(len(field.environments))),
+    _fits_its_environments,
     "its plots do not fit its environments",
 )
 
@@ -73,6 +92,7 @@ TRIAL = Record(
     field=Field("field", FIELD_MAP),
     outliers=Field("outliers", ListOf(OUTLIER)),
     warnings=Field("warnings", WARNINGS),
+    is_augmented=Field("augmented", TRUTH, False),
 )
 
 TRIAL_RESULT = Record(TrialResult, settings=Field("settings", TRIAL_SETTINGS), trial=Field("trial", TRIAL))

@@ -1,6 +1,7 @@
 """What is said about a trial: its tables, and the sentences beside them."""
 
 import math
+import re
 
 import numpy as np
 
@@ -53,8 +54,8 @@ def heritability_title(trial: Trial) -> str:
 
 def heritability_sentence(trial: Trial) -> str:
     return (
-        f"The lines themselves account for {trial.heritability:.0%} of the variance among their means. By Cullis’s "
-        f"measure, which allows for the layout, it is {trial.cullis_heritability:.0%}."
+        f"The lines themselves account for {trial.heritability:.0%} of the variance among their means. Cullis’s "
+        f"heritability, which allows for the layout, is {trial.cullis_heritability:.0%}."
     )
 
 
@@ -75,7 +76,7 @@ def line_table(trial: Trial) -> Table:
     spec = _spec(trial)
     arrays = (trial.averages, trial.blues, trial.blue_errors, trial.blups, trial.blup_errors)
     rows = [
-        Row.sorted_by((line, line), (number(count, "d"), count), *(_sorted_cell(value, spec) for value in values))
+        Row.sorted_by(_named(line), (number(count, "d"), count), *(_sorted_cell(value, spec) for value in values))
         for line, count, *values in zip(trial.lines, trial.counts.tolist(), *arrays, strict=True)
     ]
     return Table("Adjusted means and BLUPs", _LINE_COLUMNS, rows)
@@ -88,7 +89,7 @@ def environment_table(trial: Trial) -> Table:
         return Table(name, (), ())
     spec = _spec(trial)
     rows = [
-        Row.sorted_by((line, line), *(_sorted_cell(mean, spec) for mean in means))
+        Row.sorted_by(_named(line), *(_sorted_cell(mean, spec) for mean in means))
         for line, means in zip(trial.lines, trial.by_environment.tolist(), strict=True)
     ]
     return Table(name, (Column("Line"), *(Column(one, numeric=True) for one in trial.field.environments)), rows)
@@ -157,6 +158,11 @@ def _spec(trial: Trial) -> str:
 
 def _in_units(trial: Trial, value: float) -> Cell:
     return number(value, _spec(trial))
+
+
+def _named(line: str) -> tuple[str, str]:
+    """With a key by which L2 comes before L10."""
+    return line, re.sub(r"\d+", lambda digits: digits[0].zfill(9), line)
 
 
 def _sorted_cell(value: float, spec: str) -> tuple[Cell, float]:

@@ -22,7 +22,7 @@ from qtldesk.ui.dialogs.families import FamiliesDialog
 from qtldesk.ui.dialogs.question import QuestionBox
 from qtldesk.ui.dialogs.reading_form import ReadingForm
 from qtldesk.ui.dialogs.sheet_preview import SheetPreview
-from qtldesk.ui.dialogs.understood import understood
+from qtldesk.ui.dialogs.understood import traits_in_words, understood
 from qtldesk.ui.kit.files import choose_files
 from qtldesk.ui.kit.notices import explain
 from qtldesk.ui.kit.placement import Dialog
@@ -153,9 +153,9 @@ class ImportDialog(Dialog):
             counts = (
                 counted(len(study.individuals), "individual"),
                 counted(study.marker_count, "marker"),
-                counted(len(study.traits), "trait"),
+                traits_in_words(study),
             )
-            self.summary.setText(f"{study.format}: {listing(counts)}")
+            self.summary.setText(f"{study.format}: {', '.join(counts)}")
 
     def _show_question(self, attempt: Attempt) -> None:
         error = attempt.error

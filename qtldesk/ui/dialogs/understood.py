@@ -24,7 +24,11 @@ class Part(NamedTuple):
 
 
 def understood(study: Study) -> list[Part]:
-    parts = [Part(_individuals(study), "cross"), Part(_markers(study), "positions"), Part(_traits(study), "columns")]
+    parts = [
+        Part(_individuals(study), "cross"),
+        Part(_markers(study), "positions"),
+        Part(traits_in_words(study), "columns"),
+    ]
     if not study.chromosomes:
         parts = [Part("a field book without genotypes", "preview"), parts[-1]]
     # A field book's layout is asked for nowhere else, so it must not be among what is cut off.
@@ -50,9 +54,12 @@ def _markers(study: Study) -> str:
     return f"{markers} on {counted(len(study.chromosomes), 'chromosome')}"
 
 
-def _traits(study: Study) -> str:
-    traits = counted(len(study.scannable_traits), "trait")
-    others = len(study.traits) - len(study.scannable_traits)
+def traits_in_words(study: Study) -> str:
+    """The columns that say where a plot lay are no traits."""
+    of_the_field = frozenset() if study.plots is None else study.plots.bookkeeping
+    count = sum(name not in of_the_field for name in study.scannable_traits)
+    traits = counted(count, "trait")
+    others = len(study.traits) - count
     return f"{traits} and {counted(others, 'other column')}" if others else traits
 
 

@@ -28,6 +28,8 @@ _GAP = 10
 _LARGEST_PLOT = 30
 _SMALLEST_RING = 5.5
 _KEY_WIDTH = 105
+_WIDEST_NAME = 50
+_NAME_GAP = 4
 #: A plot may be drawn this many times as wide as it is high, or the reverse, to fill its panel.
 _MOST_STRETCH = 2.5
 
@@ -51,9 +53,15 @@ class _Panel:
     #: That of the top left plot, and the room for the panel's name.
     first: QRectF
     title: QRectF
+    #: Those of its rows and columns, if it is true to place.
+    row_names: tuple[str, ...]
+    column_names: tuple[str, ...]
 
     def box(self, field: FieldMap, place: int) -> QRectF:
-        return self.first.translated(field.across[place] * self.first.width(), field.down[place] * self.first.height())
+        return self.box_at(field.across[place], field.down[place])
+
+    def box_at(self, across: int, down: int) -> QRectF:
+        return self.first.translated(across * self.first.width(), down * self.first.height())
 
 
 class FieldPicture(QWidget):
@@ -85,13 +93,21 @@ class FieldPicture(QWidget):
         """In that number of columns which makes the plots largest."""
         count = len(field.environments)
         members = [np.flatnonzero(field.environment == k) for k in range(count)]
-        shapes = [(int(field.across[own].max()) + 1, int(field.down[own].max()) + 1) for own in members]
+        row_names = field.row_names or ((),) * count
+        column_names = field.column_names or ((),) * count
+        shapes = [
+            (len(across) or int(field.across[own].max()) + 1, len(down) or int(field.down[own].max()) + 1)
+            for own, across, down in zip(members, column_names, row_names, strict=True)
+        ]
         line = self.fontMetrics().height() + 2
         title = line if count > 1 else 0
+        above = title + (line if any(column_names) else 0)
+        widths = (self.fontMetrics().horizontalAdvance(name) for names in row_names for name in names)
+        beside = min(max(widths, default=0), _WIDEST_NAME) + _NAME_GAP
 
         def room(columns: int) -> tuple[float, float]:
             rows = math.ceil(count / columns)
-            return (self.width() - _GAP) / columns - _GAP, (self.height() - line - _GAP) / rows - title - _GAP
+            return (self.width() - _GAP) / columns - beside - _GAP, (self.height() - line - _GAP) / rows - above - _GAP
 
         def smallest_plot(columns: int) -> float:
             return min(math.prod(_plot_size(room(columns), shape)) for shape in shapes)
@@ -100,10 +116,10 @@ class FieldPicture(QWidget):
         width, height = room(columns)
         panels = []
         for k, (own, shape) in enumerate(zip(members, shapes, strict=True)):
-            left = _GAP + k % columns * (width + _GAP)
-            top = line + _GAP + k // columns * (height + title + _GAP)
-            first = QRectF(left, top + title, *_plot_size((width, height), shape))
-            panels.append(_Panel(own, first, QRectF(left, top, width, title)))
+            left = _GAP + k % columns * (width + beside + _GAP)
+            top = line + _GAP + k // columns * (height + above + _GAP)
+            first = QRectF(left + beside, top + above, *_plot_size((width, height), shape))
+            panels.append(_Panel(own, first, QRectF(left, top, width + beside, title), row_names[k], column_names[k]))
         return panels
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -120,7 +136,10 @@ class FieldPicture(QWidget):
                     elided = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, int(panel.title.width()))
                     painter.drawText(panel.title, _LEFT, elided)
                 _paint_plots(painter, field, panel, shades)
+                _paint_names(painter, panel)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for mark in field.marks:
+                _paint_mark(painter, panels[mark.environment].box_at(mark.across, mark.down), is_check=mark.is_check)
             for place in np.flatnonzero(np.isin(field.plot, self._figure.outliers)):
                 box = panels[field.environment[place]].box(field, place)
                 _paint_ring(painter, box.center(), max(min(box.width(), box.height()) * 0.7, _SMALLEST_RING))
@@ -139,8 +158,13 @@ class FieldPicture(QWidget):
         painter.drawText(line, _LEFT, before)
         line.moveLeft(left + _KEY_WIDTH)
         painter.drawText(line, _LEFT, after)
+        line.translate(metrics.horizontalAdvance(after) + 3 * _GAP, 0)
+        for is_check, name in ((True, "Parent or check"), (False, "No value")):
+            if any(mark.is_check == is_check for mark in self._figure.field.marks):
+                _paint_mark(painter, QRectF(line.left() - 16, line.center().y() - 7, 14, 14), is_check=is_check)
+                painter.drawText(line, _LEFT, name)
+                line.translate(metrics.horizontalAdvance(name) + 3 * _GAP, 0)
         if self._figure.outliers:
-            line.translate(metrics.horizontalAdvance(after) + 4 * _GAP, 0)
             painter.drawText(line, _LEFT, "Outlying")
             painter.save()
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -180,6 +204,36 @@ def _paint_plots(painter: QPainter, field: FieldMap, panel: _Panel, shades: list
     steps = np.rint(np.clip(np.nan_to_num(field.residuals[places]) / _FULL, -1, 1) * _STEPS).astype(int)
     for place, step in zip(places.tolist(), steps.tolist(), strict=True):
         painter.fillRect(panel.box(field, place).adjusted(margin, margin, -margin, -margin), shades[_STEPS + step])
+
+
+def _paint_names(painter: QPainter, panel: _Panel) -> None:
+    """Of the rows and columns: as many as there is room for."""
+    metrics = painter.fontMetrics()
+    height = metrics.height()
+    painter.setPen(QColor(colours().muted))
+    room = panel.first.left() - panel.title.left() - _NAME_GAP
+    for down in range(0, len(panel.row_names), math.ceil(height / panel.first.height())):
+        box = QRectF(panel.title.left(), panel.box_at(0, down).center().y() - height / 2, room, height)
+        painter.drawText(box, Qt.AlignmentFlag.AlignRight, panel.row_names[down])
+    width = max(map(metrics.horizontalAdvance, panel.column_names), default=0) + 2 * _NAME_GAP
+    for across in range(0, len(panel.column_names), math.ceil(width / panel.first.width())):
+        box = QRectF(panel.box_at(across, 0).center().x() - width / 2, panel.first.top() - height, width, height)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, panel.column_names[across])
+
+
+def _paint_mark(painter: QPainter, box: QRectF, *, is_check: bool) -> None:
+    """A dot for a parent or check, and a cross for a plot without a value."""
+    reach = min(box.width(), box.height()) / 4
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(QColor(colours().muted), 1))
+    if is_check:
+        painter.setBrush(QColor(colours().text))
+        painter.drawEllipse(box.center(), 0.7 * reach, 0.7 * reach)
+    else:
+        for corner in (QPointF(reach, reach), QPointF(reach, -reach)):
+            painter.drawLine(box.center() - corner, box.center() + corner)
+    painter.restore()
 
 
 def _paint_ring(painter: QPainter, centre: QPointF, radius: float) -> None:

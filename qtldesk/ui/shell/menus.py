@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu
+from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.data.edits import Edit
@@ -27,20 +27,21 @@ from qtldesk.ui.state.workspace import Workspace
 
 if TYPE_CHECKING:  # their plots take long to load
     from qtldesk.ui.classroom.opening import Classroom
+    from qtldesk.ui.data_views.tabs import DataViews
     from qtldesk.ui.shell.workbench import Workbench
 
 Key = QKeySequence.StandardKey
 
-#: In the order of the data pane's tabs.
-_DATA_VIEWS = (
-    "&Table",
-    "&Plots",
-    "&Genotype picture",
-    "&Histogram",
-    "&Summary of the traits",
-    "&Linkage picture",
-    "&Checks",
-)
+#: By the menu's text, the data pane's page.
+_DATA_VIEWS: "dict[str, Callable[[DataViews], QWidget]]" = {
+    "&Table": lambda views: views.table_page,
+    "&Plots": lambda views: views.plots,
+    "&Genotype picture": lambda views: views.genotypes,
+    "&Histogram": lambda views: views.histogram_page,
+    "&Summary of the traits": lambda views: views.summary,
+    "&Linkage picture": lambda views: views.linkage,
+    "&Checks": lambda views: views.checks,
+}
 #: In the order of `Workbench.panes`.
 _PANES = ("&Data", "&Results", "&Map", "&Peak")
 #: In the order of `MODES`.
@@ -161,9 +162,9 @@ class Menus:
 
     def _fill_data(self) -> None:
         menu = self.data
-        for index, text in enumerate(_DATA_VIEWS):
-            view = _add(menu, text, partial(self._show_data, index))
-            self._need_data(view, when=partial(self._offers_data_view, index))
+        for text in _DATA_VIEWS:
+            view = _add(menu, text, partial(self._show_data, text))
+            self._need_data(view, when=partial(self._offers_data_view, text))
         menu.addSeparator()
         for kind, transform in TRANSFORMS.items():
             self._need_data(_add(menu, f"Take the trait’s {transform.title}", partial(self._transform, kind)))
@@ -276,12 +277,13 @@ class Menus:
     def _offers_pane(self, index: int) -> bool:
         return self._bench().offers(self._bench().panes[index])
 
-    def _offers_data_view(self, index: int) -> bool:
-        return self._bench().data.views.isTabVisible(index)
+    def _offers_data_view(self, text: str) -> bool:
+        views = self._bench().data.views
+        return views.isTabVisible(views.indexOf(_DATA_VIEWS[text](views)))
 
-    def _show_data(self, index: int) -> None:
+    def _show_data(self, text: str) -> None:
         bench = self._bench()
-        bench.data.views.setCurrentIndex(index)
+        bench.data.views.setCurrentWidget(_DATA_VIEWS[text](bench.data.views))
         bench.expand(bench.data)
 
     def _expand(self, index: int) -> None:

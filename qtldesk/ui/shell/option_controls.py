@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QLineEdit, QWidget
 from qtldesk.engine.core.options import Option
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.data.trait import Trait
 from qtldesk.ui.dialogs.choose import ChooseDialog
 from qtldesk.ui.kit.widgets import button, combo, select
 
@@ -88,15 +89,32 @@ class MapFunctionChoice(Choice):
 class CountsChoice(Choice):
     """The column that says how many measurements each mean has."""
 
+    _could_be_means = False
+
+    @property
+    def is_of_use(self) -> bool:
+        return self._could_be_means or self.value() is not None
+
     def follow(self, study: Study) -> None:
+        has_rows = any(trait.counts is not None for trait in study.traits.values())
+        columns = (study.traits[name] for name in study.numeric_traits[:_MOST_COLUMNS])
+        self._could_be_means = has_rows or any(map(_could_be_counts, columns))
         chosen = self.value()
         self.box.blockSignals(True)
         self.box.clear()
-        self.box.addItem("Counted from the rows", None)
+        self.box.addItem("Counted from the rows" if has_rows else "No counts", None)
         for name in study.numeric_traits[:_MOST_COLUMNS]:
             self.box.addItem(f"Counts in {name[:_WIDEST]}", name)
         self.box.blockSignals(False)
         self.set(chosen)
+
+
+def _could_be_counts(column: Trait) -> bool:
+    """Whole numbers, of which some are above 1."""
+    values = column.values[column.known]
+    return not column.describes_the_cross and bool(
+        (values % 1 == 0).all() and (values >= 0).all() and (values > 1).any()
+    )
 
 
 class ColumnChoice(Choice):

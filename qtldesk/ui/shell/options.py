@@ -222,6 +222,8 @@ class OptionsPanel(QFrame):
         """The chosen model's, but for those that this data cannot use."""
         controls = [self.controls[name] for name in self._kind.option_names() if name in self.controls]
         own = [control.option for control in controls if control.is_of_use]
+        if not self.controls["counts"].is_of_use:
+            own = [option for option in own if option.name != "repeatability"]
         return [option.name for option in own if option.shown_with is None or self._workspace.can(option.shown_with)]
 
     def _idle_options(self, shown: list[str]) -> set[str]:

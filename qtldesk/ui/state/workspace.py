@@ -286,7 +286,7 @@ def _for_trait(settings: ScanSettings, trait: str) -> ScanSettings:
 def _trait_to_go_on_with(chosen: str | None, before: Study | None, after: Study) -> str | None:
     """A newly transformed trait, by preference the one made from the chosen trait. Otherwise the choice stays."""
     if before is None or chosen is None:
-        return next(iter(after.scannable_traits), None)
+        return _first_trait(after)
     if chosen not in after.traits:
         return _trait_in_place_of(chosen, before, after)
     made_from = {
@@ -295,6 +295,13 @@ def _trait_to_go_on_with(chosen: str | None, before: Study | None, after: Study)
         if trait.derivation is not None and name not in before.traits
     }
     return made_from.get(chosen) or next(iter(made_from.values()), chosen)
+
+
+def _first_trait(study: Study) -> str | None:
+    """If that holds only some of a measurement's plots, such as one year's, then the whole measurement."""
+    first = next(iter(study.scannable_traits), None)
+    portion = study.plots.portion_of(first) if study.plots and first else None
+    return portion.column if portion and portion.column in study.traits else first
 
 
 def _trait_in_place_of(gone: str, before: Study, after: Study) -> str | None:

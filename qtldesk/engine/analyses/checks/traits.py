@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from qtldesk.engine.analyses.checks.finding import OUTLIERS, SKEW, SPIKE, Evidence, Finding, Findings
-from qtldesk.engine.core.prose import counted
+from qtldesk.engine.analyses.checks.finding import ODD_SCALES, OUTLIERS, SKEW, SPIKE, Evidence, Finding, Findings
+from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.edits import EXCLUDE_INDIVIDUALS, SET_VALUES
 from qtldesk.engine.data.shapes import shape_of
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Trait
 from qtldesk.engine.data.transforms import NORMAL_SCORES, TRANSFORMS
+from qtldesk.engine.data.trials.scales import OddScale, odd_scale
 
 
 def trait_shapes(study: Study) -> Findings:
@@ -29,6 +30,10 @@ def trait_shapes(study: Study) -> Findings:
             skewed.append(Evidence((name, f"{shape.skew:.1f}", possible), trait=name))
         if shape.spike is not None:
             spikes.append(Evidence((name, f"{shape.spike.value:.6g}", f"{shape.spike.share:.0%}"), trait=name))
+    if (plots := study.plots) is not None:
+        scales = [odd_scale(plots, name, plots.layout.environment) for name in plots.measured]
+        if any(scales):
+            yield _odd_scales([odd for odd in scales if odd])
     if outliers:
         yield _outliers(outliers)
     if skewed:
@@ -51,6 +56,25 @@ def _outliers(rows: list[Evidence]) -> Finding:
         columns=("Trait", "Individual", "Value", "Median"),
         rows=tuple(rows),
         remedies=(SET_VALUES, EXCLUDE_INDIVIDUALS, NORMAL_SCORES),
+    )
+
+
+def _odd_scales(scales: list[OddScale]) -> Finding:
+    rows = [
+        Evidence(
+            (listing(odd.environments), odd.column, odd.measure, f"{odd.here:,.10g}", f"{odd.elsewhere:,.10g}"),
+            trait=odd.column,
+        )
+        for odd in scales
+    ]
+    return Finding(
+        key=ODD_SCALES,
+        title=f"{counted(len(rows), 'trait')} out of all proportion in some environments",
+        advice="Look for other units or a wrong value, and correct the file. It distorts the heritability and the "
+        "lines' means.",
+        columns=("Environment", "Trait", "Measure", "There", "Elsewhere"),
+        rows=tuple(rows),
+        remedies=(),
     )
 
 

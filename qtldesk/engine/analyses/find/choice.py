@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.data.shapes import shape_of
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Trait
@@ -17,7 +18,7 @@ from qtldesk.engine.models.trait_model import TraitModel
 def model_for(study: Study, chosen: TraitModel, trait: str) -> tuple[TraitModel, str]:
     """With what is unusual about the trait, if that has led to another model."""
     model = replace(chosen, trait=trait).as_used_on(study)
-    peculiarity = peculiarity_of(study.trait(trait)) if model.assumes_normal else ""
+    peculiarity = _peculiarity_as_mapped(study, model) if model.assumes_normal else ""
     if not peculiarity:
         return model, ""
     possible = models_for(study, trait)
@@ -28,6 +29,22 @@ def model_for(study: Study, chosen: TraitModel, trait: str) -> tuple[TraitModel,
         if kind in possible and keeps_the_covariates and keeps_the_interaction:
             return model.converted(kind).fitted_to(study).as_used_on(study), peculiarity
     return model, ""
+
+
+def _peculiarity_as_mapped(study: Study, model: TraitModel) -> str:
+    """Skew and outliers are judged in the adjusted means, if those are mapped: the field can make or hide them.
+
+    Adjusting only blurs two values or a spike, so those are looked for in the plain averages.
+    """
+    plain = study.trait(model.trait)
+    values = plain.values[plain.known]
+    if len(np.unique(values)) == 2 or shape_of(values).spike is not None:
+        return peculiarity_of(plain)
+    try:
+        measured, _ = model.measured_in(study)
+    except InputError:
+        return ""  # the scan says what is wrong
+    return peculiarity_of(measured.trait(model.trait))
 
 
 def peculiarity_of(trait: Trait) -> str:

@@ -113,4 +113,6 @@ def _about_the_gaps(table: Floats) -> list[str]:
     if not is_missing.any():
         return []
     lines = counted(int(is_missing.any(axis=1).sum()), "line")
-    return [f"{is_missing.mean():.1%} of the values are missing, in {lines}. Each line counts with those that it has."]
+    count = int(is_missing.sum())
+    missing = f"{count:,} of the {table.size:,} values {'is' if count == 1 else 'are'} missing"
+    return [f"{missing}, in {lines}. Each line counts with those that it has."]

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,16 @@ from qtldesk.engine.data.trials.design import BLOCK, Design
 
 # Plots without places are set in a panel of about this width for its height.
 _SHAPE = 1.5
+
+
+class Mark(NamedTuple):
+    """A place in the field that holds no measured line."""
+
+    environment: int
+    across: int
+    down: int
+    #: A parent or a check. Otherwise it is a line's plot without a value.
+    is_check: bool
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -30,34 +41,64 @@ class FieldMap:
     down: Ints
     #: Standardised. NaN where a plot cannot be judged.
     residuals: Floats
+    marks: tuple[Mark, ...] = ()
+    #: For each environment, what the field book calls each step down and across. Empty unless true to place.
+    row_names: tuple[tuple[str, ...], ...] = ()
+    column_names: tuple[tuple[str, ...], ...] = ()
 
 
 def field_map(plots: Plots, design: Design, layout: Layout, names: tuple[str, ...], residuals: Floats) -> FieldMap:
-    across = np.zeros(len(design.rows), dtype=int)
-    down = np.zeros(len(design.rows), dtype=int)
-    places = [_in_rising_order(plots.column(name)) for name in (layout.field_row, layout.field_column) if name]
+    # For every plot of the field book; -1 where it is not drawn.
+    across = np.full(len(plots.entry), -1)
+    down = np.full(len(plots.entry), -1)
+    axes = [plots.column(name) for name in (layout.field_row, layout.field_column) if name]
+    places = [_in_rising_order(axis) for axis in axes]
     strips = next((term for term in design.random if term.name == BLOCK), design.fixed)
-    is_true_to_place = []
+    environment = design.environment.everywhere
+    is_modelled = np.isin(np.arange(len(plots.entry)), design.rows)
+    row_names: list[tuple[str, ...]] = []
+    column_names: list[tuple[str, ...]] = []
     for k in range(design.environment.size):
-        here = np.flatnonzero(design.environment.codes == k)
-        rows = design.rows[here]
-        has_places = len(places) == 2 and not any(np.isnan(place[rows]).all() for place in places)
-        is_true_to_place.append(has_places)
-        if has_places:
-            down[here], across[here] = (_ranks(place[rows]) for place in places)
-            if design.is_renumbered[k]:
-                down[here] += _ranks(design.fixed.codes[here]) * (down[here].max() + 2)
-        else:
-            down[here], across[here] = _in_strips(strips.codes[here], design.fixed.codes[here])
+        rows = np.flatnonzero(is_modelled & (environment == k))
+        if len(places) < 2 or any(np.isnan(place[rows]).all() for place in places):
+            down[rows], across[rows] = _in_strips(strips.everywhere[rows], design.fixed.everywhere[rows])
+            row_names.append(())
+            column_names.append(())
+            continue
+        has_a_place = axes[0].known & axes[1].known
+        if design.is_renumbered[k]:
+            has_a_place &= design.fixed.everywhere >= 0
+        rows = np.flatnonzero((is_modelled | has_a_place) & (environment == k))
+        down[rows], across[rows] = (_ranks(place[rows]) for place in places)
+        if design.is_renumbered[k]:
+            down[rows] += _ranks(design.fixed.everywhere[rows]) * (down[rows].max() + 2)
+        row_names.append(_names_along(axes[0], rows, down))
+        column_names.append(_names_along(axes[1], rows, across))
+
+    is_check = ~plots.is_of_a_line
+    marks = [
+        Mark(int(environment[plot]), int(across[plot]), int(down[plot]), bool(is_check[plot]))
+        for plot in np.flatnonzero((down >= 0) & (is_check | ~is_modelled))
+    ]
+    # A plot that was sampled twice is not missing if one sample is.
+    filled = set(zip(*(part[design.rows].tolist() for part in (environment, across, down)), strict=True))
     return FieldMap(
         environments=names,
-        is_true_to_place=tuple(is_true_to_place),
+        is_true_to_place=tuple(map(bool, row_names)),
         plot=design.rows,
         environment=design.environment.codes,
-        across=across,
-        down=down,
+        across=across[design.rows],
+        down=down[design.rows],
         residuals=residuals,
+        marks=tuple(mark for mark in dict.fromkeys(marks) if mark.is_check or mark[:3] not in filled),
+        row_names=tuple(row_names),
+        column_names=tuple(column_names),
     )
+
+
+def _names_along(axis: Trait, rows: Ints, steps: Ints) -> tuple[str, ...]:
+    plot_at = dict(zip(steps[rows].tolist(), rows.tolist(), strict=True))
+    return tuple(axis.text(plot_at[step]) if step in plot_at else "" for step in range(max(plot_at) + 1))
 
 
 def _ranks(values: Floats | Ints) -> Ints:

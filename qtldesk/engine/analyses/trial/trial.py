@@ -18,6 +18,7 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trials.components import components_of, fit_random_lines
 from qtldesk.engine.data.trials.design import RESIDUAL, design_of, spelled
 from qtldesk.engine.data.trials.means import adjusted_means, environment_means, environment_names
+from qtldesk.engine.data.trials.scales import odd_scale
 from qtldesk.engine.data.trials.traits import field_book_of, layout_in_words
 
 
@@ -61,6 +62,8 @@ class Trial:
     field: FieldMap
     outliers: tuple[Outlier, ...]
     warnings: tuple[str, ...]
+    #: Whether repeated parents and checks measured the field, as in an augmented design.
+    is_augmented: bool = False
 
 
 def run_trial(study: Study, settings: TrialSettings) -> Run[Trial]:
@@ -69,6 +72,13 @@ def run_trial(study: Study, settings: TrialSettings) -> Run[Trial]:
     measured, layout = spelled(plots, settings.trait, chosen)
     trait = measured.name
     design = design_of(plots, trait, layout, settings.random)
+    if odd := odd_scale(plots, trait, layout.environment):
+        notes.insert(0, odd.notice)
+    if len(np.unique(design.y)) == 2:
+        notes.append(
+            f"“{trait}” takes only two values. The variances and the heritability are on that scale, not on one of "
+            "liability, adjusted means may fall outside the two, and no plot is judged as outlying."
+        )
 
     solution = yield from within(fit_random_lines(design, trait), 0, 0.4)
     components = components_of(solution)
@@ -89,7 +99,7 @@ def run_trial(study: Study, settings: TrialSettings) -> Run[Trial]:
 
     residuals = np.full(len(design.y), np.nan)
     outliers: tuple[Outlier, ...] = ()
-    if components.variances[RESIDUAL]:
+    if components.variances[RESIDUAL] and len(np.unique(design.y)) > 2:
         residuals, outliers = yield from within(judge_plots(solution), 0.9, 1)
     if outliers:
         notes.append(f"Found {counted(len(outliers), 'outlying plot')}, which the estimates still include.")
@@ -103,8 +113,8 @@ def run_trial(study: Study, settings: TrialSettings) -> Run[Trial]:
         cullis_heritability=components.cullis_heritability,
         grand_mean=components.grand_mean,
         lines=means.lines,
-        counts=design.line.counts,
-        averages=np.bincount(design.line.codes, design.y) / design.line.counts,
+        counts=design.line.counts[: design.line_count],
+        averages=(np.bincount(design.line.codes, design.y) / design.line.counts)[: design.line_count],
         blues=means.means,
         blue_errors=means.errors,
         blups=components.blups,
@@ -115,6 +125,7 @@ def run_trial(study: Study, settings: TrialSettings) -> Run[Trial]:
         field=field_map(plots, design, layout, environment_names(plots, design, layout), residuals),
         outliers=outliers,
         warnings=tuple(dict.fromkeys(notes)),
+        is_augmented=design.has_checks,
     )
 
 

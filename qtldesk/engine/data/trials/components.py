@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qtldesk.engine.core.arrays import Floats
+from qtldesk.engine.core.arrays import Floats, Ints
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.trials.design import LINE, RESIDUAL, Design, Factor
@@ -30,13 +30,13 @@ class Components:
 
 
 def fit_random_lines(design: Design, trait: str) -> Run[Solution]:
-    if design.line.size < _FEWEST_LINES:
+    if design.line_count < _FEWEST_LINES:
         raise InputError(f"Fewer than {_FEWEST_LINES} lines have a value of “{trait}”, too few for their variance.")
     if design.line.size == len(design.y):
         why = (
             f"Each line has only one value of “{trait}”, so the variance among lines cannot be told from the residual."
         )
-        raise InputError(" ".join([why, *design.notes]))
+        raise InputError(" ".join([why, "Checks with several plots each would do instead.", *design.notes]))
     if np.ptp(design.y) == 0:
         raise InputError(f"“{trait}” is {design.y[0]:.10g} in every plot, so it has no variance.")
     solution = yield from maximise(MixedModel(design, [design.line, *design.random]))
@@ -58,13 +58,13 @@ def components_of(solution: Solution) -> Components:
     variances = {term.name: float(ratio * unit) for term, ratio in zip(model.random, ratios, strict=True)}
     variances[RESIDUAL] = 0.0 if ratios.max() >= GREATEST_RATIO else unit
 
-    lines = model.columns[design.line]
+    lines = model.columns[design.line][: design.line_count]
     error_variances = solution.inverse.diagonal()[lines]
     has_variance = variances[LINE] > 0
     return Components(
         variances=variances,
         heritability=_heritability(design, variances),
-        cullis_heritability=_cullis(solution, error_variances) if has_variance else 0.0,
+        cullis_heritability=_cullis(solution, lines, error_variances) if has_variance else 0.0,
         grand_mean=model.centre + model.scale * float(solution.effects_of(design.fixed).mean()),
         blups=model.scale * solution.effects[lines] if has_variance else np.zeros(len(lines)),
         errors=np.sqrt(unit * error_variances) if has_variance else np.zeros(len(lines)),
@@ -77,16 +77,17 @@ def _heritability(design: Design, variances: Mapping[str, float]) -> float:
 
     Any other term whose every level belongs to one line, such as a plot that was sampled twice, counts likewise.
     """
-    noise = variances[RESIDUAL] * float(np.mean(1 / design.line.counts))
+    lines = slice(design.line_count)
+    noise = variances[RESIDUAL] * float(np.mean(1 / design.line.counts[lines]))
     for term in design.random:
         if term.lies_within(design.line):
-            noise += variances[term.name] * float(np.mean(1 / np.bincount(term.first_of(design.line.codes))))
+            noise += variances[term.name] * float(np.mean(1 / np.bincount(term.first_of(design.line.codes))[lines]))
     return variances[LINE] / (variances[LINE] + noise) if variances[LINE] else 0.0
 
 
-def _cullis(solution: Solution, error_variances: Floats) -> float:
+def _cullis(solution: Solution, lines: Ints, error_variances: Floats) -> float:
     """1 - (mean error variance of the difference of two BLUPs) / (2 V_line) (Cullis, Smith and Coombes 2006)."""
-    is_a_line = solution.model.is_a_line.astype(float)
+    is_a_line = np.isin(np.arange(len(solution.effects)), lines).astype(float)
     of_the_sum = is_a_line @ solution.inverse.times(is_a_line)
     count = len(error_variances)
     of_a_difference = 2 * (error_variances.sum() - of_the_sum / count) / (count - 1)

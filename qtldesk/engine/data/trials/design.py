@@ -1,7 +1,8 @@
 """From a field book's columns to the factors of the mixed model, without the terms that the data cannot tell apart.
 
 Replicates within environments are fixed. Blocks nest in replicates, and rows, columns and further terms in
-environments. Only the plots of lines are modelled, since parents and checks are no sample of the population.
+environments. Parents and checks are no sample of the population, so their plots are modelled only where the lines
+are unreplicated; see `augmented.py`.
 """
 
 from dataclasses import dataclass, replace
@@ -10,10 +11,11 @@ from functools import cached_property
 import numpy as np
 
 from qtldesk.engine.core.arrays import Bools, Floats, Ints
-from qtldesk.engine.core.errors import InputError
-from qtldesk.engine.core.prose import capitalised, counted
+from qtldesk.engine.core.errors import InputError, look_up
+from qtldesk.engine.core.prose import capitalised, counted, listing
 from qtldesk.engine.data.plots import Layout, Plots
 from qtldesk.engine.data.trait import Trait
+from qtldesk.engine.data.trials.augmented import helping_checks, levels_of
 
 # The names of the variances, as results give them.
 LINE = "line"
@@ -58,7 +60,10 @@ class Design:
     #: The modelled plots, by their places in the field book, and their values.
     rows: Ints
     y: Floats
+    #: The lines come first. Each modelled check then has a level in each of its environments.
     line: Factor
+    #: Level 0 holds all the lines, and the others are the checks' levels of `line`.
+    check: Factor
     environment: Factor
     replicate: Factor
     #: Replicates within environments.
@@ -69,9 +74,19 @@ class Design:
     is_renumbered: Bools
     notes: tuple[str, ...]
 
+    @property
+    def has_checks(self) -> bool:
+        return self.check.size > 1
+
+    @property
+    def line_count(self) -> int:
+        return self.line.size - (self.check.size - 1)
+
 
 def plot_values(plots: Plots, trait: str) -> Trait:
     """Its column. A trait that is made from only some plots is blank in the others."""
+    if trait not in plots.columns and trait not in plots.portions:
+        trait = look_up("column", trait, {name: name for name in (*plots.columns, *plots.portions)})
     if trait not in plots.portions:
         return plots.column(trait)
     portion = plots.portions[trait]
@@ -103,13 +118,19 @@ def design_of(
         if lost := int((is_used & ~is_placed).sum()):
             notes.append(f"Left out {counted(lost, 'plot')} with no value of “{layout.environment}”.")
         is_used &= is_placed
-    rows = np.flatnonzero(is_used)
-    if not len(rows):
+    if not is_used.any():
         raise InputError(f"No plot of a line has a value of “{measured.name}”.")
 
+    is_helping = helping_checks(plots, measured, layout, is_used) & (True if among is None else among)
+    if is_helping.any():
+        notes.append(_about_checks(plots, is_helping))
+    rows = np.flatnonzero(is_used | is_helping)
+
     book = _Book(plots, rows)
-    line = book.factor(LINE, "the lines", plots.entry)
     environment = book.factor("environment", "the environments", book.levels(layout.environment))
+    of_checks = (np.where(plots.is_of_a_line, -1, part) for part in (plots.entry, environment.everywhere))
+    check = book.factor("check", "the checks", *of_checks)
+    line = book.factor(LINE, "the lines", np.where(plots.is_of_a_line, 0, check.everywhere), plots.entry)
     cells = book.factor(LINE_BY_ENVIRONMENT, "line × environment", plots.entry, environment.everywhere)
     one_of_each = cells.first_of(rows)
     if cells.size < len(rows) and np.array_equal(measured.values[one_of_each][cells.codes], measured.values[rows]):
@@ -153,6 +174,7 @@ def design_of(
         rows=rows,
         y=measured.values[rows],
         line=line,
+        check=check,
         environment=environment,
         replicate=replicate,
         fixed=fixed,
@@ -177,10 +199,7 @@ class _Book:
     rows: Ints
 
     def levels(self, column: str | None) -> Ints:
-        """For every plot. Blank cells share a level, as does everything where there is no column."""
-        if column is None:
-            return np.zeros(len(self.plots.entry), dtype=int)
-        return np.unique(self.plots.column(column).values, return_inverse=True)[1]
+        return levels_of(self.plots, column)
 
     def factor(self, name: str, title: str, *parts: Ints) -> Factor:
         """It has a level for each combination of the parts, which cover every plot."""
@@ -228,6 +247,15 @@ def _confounding(term: Factor, fixed: Factor, earlier: list[Factor]) -> str:
         if term.size == other.size and term.lies_within(other):
             return f"they group the plots just as {other.title} do, so the two are confounded"
     return ""
+
+
+def _about_checks(plots: Plots, is_helping: Bools) -> str:
+    names = listing((plots.entries[entry] for entry in np.unique(plots.entry[is_helping])), most=4)
+    return (
+        f"The lines have too few repeats to measure the field and the residual, so the {is_helping.sum():,} plots of "
+        f"{names} were used for that, as in an augmented design. They have means of their own, and no part in the "
+        "variance among lines."
+    )
 
 
 def _about_levels(layout: Layout, environment: Factor, fixed: Factor) -> list[str]:

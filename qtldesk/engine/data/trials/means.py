@@ -15,6 +15,7 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.core.run import Run, finish
 from qtldesk.engine.data.plots import Layout, Plots
+from qtldesk.engine.data.trials.augmented import has_a_field
 from qtldesk.engine.data.trials.design import Design, design_of, plot_values, spelled
 from qtldesk.engine.data.trials.mixed_model import MixedModel, Solution
 from qtldesk.engine.data.trials.reml import maximise
@@ -23,6 +24,8 @@ from qtldesk.engine.data.trials.reml import maximise
 _FAIR_GROUP = 10
 # Enough for every trait of a field book, so that picking a peak or going back to a trait fits nothing again.
 _KEPT_FITS = 64
+_NOT_ADJUSTED = "Each line has one plot and too few checks are repeated, so the layout there was not allowed for."
+_BY_CHECKS = "The lines have too few repeats, so the repeated checks were used to measure the field."
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,8 @@ class EnvironmentMeans:
     environments: tuple[str, ...]
     #: (lines, environments), NaN where a line was absent.
     means: Floats
+    #: False if they are all single plots as they stand.
+    is_adjusted: bool
     warnings: tuple[str, ...]
 
     def of(self, individuals: Sequence[str]) -> Floats:
@@ -69,7 +74,7 @@ def adjusted_means(plots: Plots, trait: str, layout: Layout, further: tuple[str,
 
 @lru_cache(maxsize=_KEPT_FITS)
 def environment_means(plots: Plots, trait: str, layout: Layout, further: tuple[str, ...] = ()) -> EnvironmentMeans:
-    """Each environment is fitted alone. Where it has one value for each line, those are its means."""
+    """Each environment is fitted alone. Where no line or check is repeated, the values are the means."""
     _, layout = spelled(plots, trait, layout)
     if layout.environment is None:
         raise InputError("No column is named that holds the environments.", setting="environment")
@@ -78,23 +83,33 @@ def environment_means(plots: Plots, trait: str, layout: Layout, further: tuple[s
     names = environment_names(plots, whole, layout)
     means = np.full((len(lines), len(names)), np.nan)
     places_of_note: dict[str, list[str]] = {}
+    within = replace(layout, environment=None)
+    is_adjusted = False
     for k, name in enumerate(names):
-        is_here = whole.environment.codes == k
+        is_here = (whole.environment.codes == k) & (whole.check.codes == 0)
         line = whole.line.codes[is_here]
-        if len(np.unique(line)) == len(line):
+        is_single = len(np.unique(line)) == len(line)
+        is_plain = is_single and not further and not has_a_field(plots, within, whole.rows[is_here])
+        design = None if is_plain else design_of(plots, trait, within, further, whole.environment.everywhere == k)
+        if design is None or (is_single and not design.has_checks):
             means[line, k] = whole.y[is_here]
+            if not is_plain:
+                places_of_note.setdefault(_NOT_ADJUSTED, []).append(name)
             continue
-        design = design_of(plots, trait, replace(layout, environment=None), further, whole.environment.everywhere == k)
+        is_adjusted = True
+        if design.has_checks and not whole.has_checks:
+            places_of_note.setdefault(_BY_CHECKS, []).append(name)
         own = finish(estimate_means(plots, design, trait))
         means[:, k] = own.of(lines)
         for note in own.warnings[len(design.notes) :]:
             places_of_note.setdefault(note, []).append(name)
     notes = [f"In {listing(places, most=3)}: {note}" for note, places in places_of_note.items()]
-    return EnvironmentMeans(lines, names, means, (*whole.notes, *notes))
+    return EnvironmentMeans(lines, names, means, is_adjusted, (*whole.notes, *notes))
 
 
 def line_names(plots: Plots, design: Design) -> tuple[str, ...]:
-    return tuple(plots.entries[entry] for entry in design.line.first_of(plots.entry[design.rows]))
+    entries = design.line.first_of(plots.entry[design.rows])[: design.line_count]
+    return tuple(plots.entries[entry] for entry in entries)
 
 
 def environment_names(plots: Plots, design: Design, layout: Layout) -> tuple[str, ...]:
@@ -125,11 +140,12 @@ def estimate_means(plots: Plots, design: Design, trait: str) -> Run[LineMeans]:
     solution = yield from maximise(model)
 
     means, variances = _averaged_over_levels(solution, group_of_line, group_of_level)
-    means = model.centre + model.scale * means
-    errors = model.scale * np.sqrt(np.maximum(variances, 0) * solution.residual_variance)
+    lines = slice(design.line_count)
+    means = model.centre + model.scale * means[lines]
+    errors = model.scale * np.sqrt(np.maximum(variances[lines], 0) * solution.residual_variance)
     others = _parents_and_checks(plots, trait, solution) if is_first.sum() == 1 else ()
     if is_first.sum() > 1:
-        means, note = _joined(means, group_of_line, design)
+        means, note = _joined(means, group_of_line[lines], design)
         errors = np.where(np.isnan(means), np.nan, errors)
         notes.append(note)
     return LineMeans(line_names(plots, design), means, errors, others, tuple(notes))

@@ -40,13 +40,17 @@ class MixedModel:
         self.cells = next((k for k, term in enumerate(random) if term.name == LINE_BY_ENVIRONMENT), None)
 
         in_the_field = [term for term in random if term.name not in (LINE, LINE_BY_ENVIRONMENT)]
-        factors = [design.fixed, *in_the_field, design.line]
+        # A check's fixed mean absorbs its random effects, which so have no bearing on the likelihood.
+        checks = [design.check] if design.has_checks and design.line in random else []
+        factors = [design.fixed, *checks, *in_the_field, design.line]
         factor_of = np.repeat(np.arange(len(factors)), [factor.size for factor in factors])
         is_a_line = factor_of == len(factors) - 1
         environment = np.concatenate([factor.first_of(design.environment.codes) for factor in factors])
         order = np.lexsort((environment, is_a_line))
         if held_at_zero is not None:
             order = order[~np.isin(order, np.flatnonzero(held_at_zero))]
+        if checks:
+            order = order[order != design.fixed.size]  # the lines' level, from which the checks differ
         self.w = hstack([_incidence(factor) for factor in factors], format="csr")[:, order]
         self.is_a_line = is_a_line[order]
         self.environment = environment[order]

@@ -12,6 +12,8 @@ from qtldesk.engine.data.plots import EntryKind, Layout, Plots
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Derivation, Trait
 from qtldesk.engine.data.transforms import TRANSFORMS
+from qtldesk.engine.data.trials.augmented import has_a_field, helping_checks
+from qtldesk.engine.data.trials.design import plot_values
 from qtldesk.engine.data.trials.means import LineMeans, adjusted_means
 
 #: Each part of a layout, as a sentence names it.
@@ -39,19 +41,46 @@ def measurements(plots: Plots) -> list[str]:
     return [name for name in plots.measured if name not in plots.bookkeeping]
 
 
-def has_plots(study: Study, name: str) -> bool:
-    """Whether the trait, or the one from which it was transformed, differs between the plots of a line."""
+def has_plots(study: Study, name: str, layout: Layout | None = None) -> bool:
+    """Whether the trait, or the one from which it was transformed, has repeats by which its means can be adjusted.
+
+    They are a line's own plots or, in the `layout` or else the one that was found, those of the checks.
+    """
     trait = study.trait(name)
     if trait.derivation is not None:
-        return has_plots(study, trait.derivation.original)
+        return has_plots(study, trait.derivation.original, layout)
     plots = study.plots
     portion = None if plots is None else plots.portion_of(trait.name)
     if plots is None or portion is None or not trait.is_numeric:
         return False
-    column = plots.columns[portion.column]
-    rows = np.flatnonzero(column.known & plots.is_of_a_line & plots.within(portion))
+    column = plot_values(plots, trait.name)
+    is_used = column.known & plots.is_of_a_line
+    rows = np.flatnonzero(is_used)
     _, first, line = np.unique(plots.entry[rows], return_index=True, return_inverse=True)
-    return not np.array_equal(column.values[rows[first]][line], column.values[rows])
+    if not np.array_equal(column.values[rows[first]][line], column.values[rows]):
+        return True
+    layout = layout or plots.layout
+    return has_a_field(plots, layout, rows) and bool(helping_checks(plots, column, layout, is_used).any())
+
+
+def about_unused_layout(study: Study, name: str, layout: Layout | None = None) -> list[str]:
+    """For a trait that is mapped as it stands, although each line's only plot had its own place in the field."""
+    trait = study.trait(name)
+    if trait.derivation is not None:
+        return about_unused_layout(study, trait.derivation.original, layout)
+    plots = study.plots
+    if plots is None or plots.portion_of(trait.name) is None or study.is_bookkeeping(trait.name):
+        return []
+    layout = layout or plots.layout
+    rows = np.flatnonzero(plot_values(plots, trait.name).known & plots.is_of_a_line)
+    if len(np.unique(plots.entry[rows])) < len(rows) or not has_a_field(plots, layout, rows):
+        return []
+    if has_plots(study, name, layout):
+        remedy = "Adjusted means would allow for it, by the repeated checks."
+    else:
+        remedy = "No line and too few checks are repeated, so the field's effects cannot be estimated."
+    words = layout_in_words(layout)
+    return [f"Each line has one plot of “{trait.name}”, and the layout in {words} was not allowed for. {remedy}"]
 
 
 def with_adjusted_means(study: Study, name: str, layout: Layout) -> tuple[Study, list[str]]:
@@ -59,8 +88,9 @@ def with_adjusted_means(study: Study, name: str, layout: Layout) -> tuple[Study,
     plots = field_book_of(study)
     trait = study.trait(name)
     layout = Layout(**{part: plots.column(column).name for part, column in layout.named.items()})
-    if not has_plots(study, name):
-        return study, [f"“{trait.name}” has one value for each line, so it was mapped as it stands."]
+    if not has_plots(study, name, layout):
+        note = f"“{trait.name}” has one value for each line, so it was mapped as it stands."
+        return study, [note, *about_unused_layout(study, name, layout)]
     if trait.derivation is not None and trait.name not in plots.columns:
         return _transformed_afterwards(study, trait.name, trait.derivation, layout)
 

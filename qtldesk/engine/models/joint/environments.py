@@ -17,7 +17,7 @@ def environment_values(study: Study, name: str, layout: Layout) -> Values:
     plots = field_book_of(study)
     if layout.environment is not None:
         plots.column(layout.environment)
-    if not has_plots(study, name):
+    if not has_plots(study, name, layout):
         raise InputError(
             f"“{trait.name}” has one value for each line, not one for each environment, so there is nothing to scan "
             "together. Map it by another method."
@@ -27,7 +27,8 @@ def environment_values(study: Study, name: str, layout: Layout) -> Values:
 
     means = environment_means(plots, trait.name, layout)
     warnings = [*means.warnings, *(doubt.text for doubt in doubts_about(study, trait))]
-    if words := layout_in_words(replace(layout, environment=None)):
+    words = layout_in_words(replace(layout, environment=None))
+    if words and means.is_adjusted:
         sentence = f"In each environment, the lines' means of “{trait.name}” were adjusted for {words}."
         warnings.insert(
             0, Notice(sentence, Code.ADJUSTED_MEANS, trait=trait.name, layout=f"{words} in each environment")

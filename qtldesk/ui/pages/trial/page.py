@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSplitter, QTabWidget
 
+from qtldesk.engine.analyses.trial.settings import TrialSettings
 from qtldesk.engine.analyses.trial.trial import Trial
 from qtldesk.engine.core.prose import counted
 from qtldesk.engine.data.edits import ADJUST_MEANS, Edit
@@ -46,6 +47,9 @@ class TrialPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._fit = Glance(workspace, TRIAL, "Fitting the trial", self)
+        #: What the page began with, until the user shows an interest in it.
+        self._unasked: TrialSettings | None = None
+        self._said_above: list[str] = []
         self.choosers = Choosers()
         self.problem = Notices()
         self.heritability = label("", "strong", scale=1.15)
@@ -68,6 +72,8 @@ class TrialPage(Page):
         self.choosers.trait_chosen.connect(workspace.set_trait)
         self.correlations.hovered.connect(self._read)
         self.choosers.changed.connect(self._look)
+        for used in (self.tabs.tabBarClicked, self.traits_button.clicked, self.joint_button.clicked):
+            used.connect(self._keep)
         workspace.opened.connect(self._start_afresh)
         workspace.restored.connect(self._start_afresh)
         workspace.trait_changed.connect(self._follow_study)  # which is also sent after every edit
@@ -116,6 +122,11 @@ class TrialPage(Page):
         self.workspace.set_trait(entry.result.trial.trait)
         self._look()
 
+    def leave_out(self, sentences: list[str]) -> None:
+        self._said_above = sentences
+        if self._fit.result is not None:
+            self.notes.set([note for note in self._fit.result.warnings if note not in sentences])
+
     def showEvent(self, event: QShowEvent) -> None:
         self._look()
 
@@ -126,13 +137,33 @@ class TrialPage(Page):
     def _start_afresh(self) -> None:
         """From the project's own trial if it has one, and otherwise from the layout that was found."""
         self._fit.clear()
+        self._unasked = None
         study = self.workspace.study
         if study is None or study.plots is None:
             return
+        self.choosers.follow(study.plots, measurements(study.plots))
         self.choosers.show_layout(study.plots.layout)
         if entry := self.workspace.results.latest(TRIAL):
             self._show_choices_of(entry)
         self._follow_study()
+        self._unasked = None if entry else self.choosers.settings
+
+    def _keep(self) -> None:
+        if self.choosers.settings == self._unasked:
+            self._unasked = None
+
+    def _forget_the_unasked(self) -> None:
+        """The first trait's trial is shown without being asked for. If the user just moves on, it is not reported."""
+        unasked = self._unasked
+        settings = self.choosers.settings
+        if unasked is None or settings is None or settings.trait == unasked.trait:
+            return
+        self._unasked = None
+        scan = self.workspace.scans.current
+        entry = self.workspace.results.find(TRIAL, unasked)
+        if entry is not None and (scan is None or scan.trait != unasked.trait):
+            self._fit.clear()
+            self.workspace.results.remove(entry)
 
     def _follow_study(self) -> None:
         study = self.workspace.study
@@ -145,6 +176,7 @@ class TrialPage(Page):
         self._look()
 
     def _look(self) -> None:
+        self._forget_the_unasked()
         if not (self.isVisible() and self.is_offered):
             return
         settings = self.choosers.settings
@@ -181,7 +213,7 @@ class TrialPage(Page):
         self.joint_button.setVisible(trial.layout.environment is not None and study.can(*AllEnvironments.needs))
         self.others.set_table(wording.others_table(trial))
         self.others.setVisible(bool(trial.others))
-        self.notes.set(trial.warnings)
+        self.leave_out(self._said_above)
         self.lines.set_table(wording.line_table(trial))
         self.field.show_trial(trial, field_book_of(study))
         outlying = f" ({len(trial.outliers)} outlying)" if trial.outliers else ""
