@@ -140,3 +140,8 @@ def test_the_command_line_keeps_its_default_and_names_the_flag(study, tmp_path):
     assert "--trait-model two-part" in command("scan", path, "--trait", "y", "--step", "0")[2]
     kept = qtldesk.find(study, ["y"], n=20, step=0, trait_model="normal")
     assert kept.to_dict()["traits"][0]["method"] == "em"
+
+
+def test_the_search_says_what_to_use_in_its_place(study):
+    with pytest.raises(qtldesk.InputError, match="Finding all QTL"):
+        qtldesk.search(study, "y", trait_model="two-part")

@@ -102,6 +102,8 @@ class GenotypeModel(FieldBookModel):
 class CrossModel(GenotypeModel, ABC):
     #: Whether it can test two positions together.
     scans_pairs: ClassVar[bool] = True
+    #: Whether it can search for a model with several QTL.
+    searches: ClassVar[bool] = True
 
     @property
     def algorithm(self) -> str:

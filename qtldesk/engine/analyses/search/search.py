@@ -18,8 +18,10 @@ from qtldesk.engine.analyses.search.x_covariates import adjusted_for_x, give_x_g
 from qtldesk.engine.analyses.several_qtl.fit import run_model
 from qtldesk.engine.analyses.thresholds.result import PermutationSettings
 from qtldesk.engine.core.capability import Capability
+from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Progress, Run, labelled
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.models.cross_model import as_cross_model
 from qtldesk.engine.models.interacting import refuse_interacting
 
 
@@ -27,6 +29,11 @@ def run_search(study: Study, settings: SearchSettings) -> Run[SearchResult]:
     """Yields each `Step`."""
     study.require_map()
     refuse_interacting(settings.model, "The search for a model")
+    if not as_cross_model(settings.model, study).searches:
+        raise InputError(
+            f"The search for a model is not made for {settings.model.in_prose}. Finding all QTL seeks several QTL "
+            "under this model, and any that you name can be fitted together."
+        )
     study, notes = without_a_partial_x(study, settings.model)
     model, about_the_covariates = adjusted_for_x(study, settings.model)
     notes += about_the_covariates

@@ -55,6 +55,8 @@ class TwoPart(CrossModel):
         "Genetics 163:1169–1175.",
     )
     scans_pairs = False
+    # Each QTL has effects on both parts, so the wide models that a search passes through have too many to be fitted.
+    searches = False
     options_of_the_trait = ("spike", "rest")
     prediction = "expected value"
 
