@@ -1,6 +1,6 @@
 """A report's methods, to be pasted into a paper: a paragraph for each method that was used, and nothing said twice."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -41,14 +41,22 @@ def methods_of(project: Project, entries: Sequence[Entry[Any, Any]], cite: Citat
     if pick is not None and pick.fit is not None:
         by_topic["last"].append(errors_sentence(pick.entry.study, cite, pick.fit.settings.model))
 
+    return Methods(_without_repeats(by_topic.values()), cite.references)
+
+
+def _without_repeats(topics: Iterable[list[str]]) -> list[str]:
+    """A paragraph that opens as an earlier one does is of the same method, and so is joined to that one."""
+    by_opening: dict[str, list[str]] = {}
+    for sentences in filter(None, topics):
+        by_opening.setdefault(next(joined(sentences)), []).extend(sentences)
     said: set[str] = set()
     paragraphs = []
-    for sentences in by_topic.values():
+    for sentences in by_opening.values():
         new = [sentence for sentence in joined(sentences) if sentence not in said]
         said.update(new)
         if new:
             paragraphs.append(" ".join(new))
-    return Methods(paragraphs, cite.references)
+    return paragraphs
 
 
 def _about_the_data(project: Project) -> list[str]:

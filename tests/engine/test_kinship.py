@@ -86,7 +86,7 @@ def test_permutations_go_on_where_they_stopped(study):
     whole = qtldesk.permute(study, scan, n=130)
     resumed = finish(run_any_thresholds(study, scan, 130, 1, earlier=qtldesk.permute(study, scan, n=37)))
     np.testing.assert_allclose(resumed.maxima, whole.maxima)
-    assert any("families" in sentence for sentence in whole.method)
+    assert any("close relatives" in sentence for sentence in whole.method)
 
 
 def test_without_heritability_the_curve_is_haley_knotts():
@@ -159,3 +159,9 @@ def test_the_command_line_names_the_flag_and_refuses_what_would_lose_the_kinship
         code, _, message = command(name, *file, "--kinship=loco", *flags)
         assert code == 2
         assert "kinship" in message.lower() or "polygenic" in message
+
+
+def test_the_doubt_about_two_values_is_of_this_method(study):
+    ill = with_trait(study, "ill", study.traits["age"].values > 0)
+    (doubt,) = [one for one in qtldesk.scan(ill, "ill", kinship="loco", step=0).warnings if "two values" in one]
+    assert "Regression with kinship" in doubt

@@ -122,6 +122,14 @@ def test_a_peak_between_the_threshold_and_its_p_value_is_pointed_out():
     assert not test.peaks[0].significant and any("so near the threshold" in text for text in test.warnings)
 
 
+@pytest.mark.parametrize(("second", "verdicts"), [(0.5, [False, False]), (9, [True, True])])
+def test_a_low_peak_is_not_lifted_by_a_neighbour_that_is_in_doubt(second, verdicts):
+    study = small_study()
+    scan = qtldesk.scan(study, "trait")
+    pair = [replace(scan.peaks[0], lod=lod, given_others=given) for lod, given in ((1.0, 10), (0.3, second))]
+    assert [one.significant for one in qtldesk.permute(study, scan, n=50).judge_so_far(pair)] == verdicts
+
+
 def test_a_strong_peak_stays_significant_while_its_neighbour_is_in_doubt():
     study = small_study()
     scan = qtldesk.scan(study, "trait")

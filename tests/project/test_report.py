@@ -11,6 +11,7 @@ import pytest
 from qtldesk.engine.analyses.estimates.settings import Locus
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.edits import Edit, apply_edit
+from qtldesk.project.analyses.find import FIND
 from qtldesk.project.analyses.fit import FIT
 from qtldesk.project.analyses.scan import PERMUTE, SCAN, scan_entry
 from qtldesk.project.blocks import Caption, CurvesFigure, Figure, Heading, Notices, QtlMapFigure, Table, Text
@@ -43,6 +44,17 @@ def methods(project):
 def with_threshold(study, trait, **stated):
     settings, _ = PERMUTE.settings_from(study, {"trait": trait, "step": 10.0, "count": 39, **stated})
     return PERMUTE.entry(study, settings, finish(PERMUTE.run(study, settings)))
+
+
+def test_each_threshold_stands_in_the_paragraph_of_its_method():
+    study = small_study()
+    settings, _ = FIND.settings_from(study, {"step": 10.0, "count": 39, "kinship": "loco"})
+    found = FIND.entry(study, settings, finish(FIND.run(study, settings)))
+    scans = (with_threshold(study, "trait", method="hk"), with_threshold(study, "trait", kinship="loco"))
+    paragraphs, _ = methods(project_of(found, *scans))
+    with_thresholds = [one for one in paragraphs if "the threshold was LOD" in one]
+    assert len(with_thresholds) == 2
+    assert all("was scanned by" in one for one in with_thresholds)
 
 
 @pytest.mark.parametrize("example", EXAMPLES.values(), ids=list(EXAMPLES))

@@ -71,7 +71,7 @@ def _about_environments(study: Study, trait: Trait) -> list[Doubt]:
     return [Doubt(odd.notice, Edit(EXCLUDE_PLOTS, traits=(column,), plots=odd.plots))]
 
 
-def shape_doubt(study: Study, trait: Trait) -> Notice | None:
+def shape_doubt(study: Study, trait: Trait, *, with_kinship: bool = False) -> Notice | None:
     """A sentence if the trait is too far from normal for the models that assume it."""
     values = trait.values[trait.known]
     shape = shape_of(values)
@@ -90,6 +90,11 @@ def shape_doubt(study: Study, trait: Trait) -> Notice | None:
         consequence = (
             "The simulated thresholds allow for that, but the LOD, the standard errors and the p-value at one position "
             "do not. Normal scores are safer."
+        )
+    elif with_kinship:
+        consequence = (
+            "Regression with kinship does not mistake that for QTL as interval mapping can, but its thresholds and "
+            "errors are then approximate, and least sure for a rare value. Its effects are on the trait's own scale."
         )
     else:
         consequence = (

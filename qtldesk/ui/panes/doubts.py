@@ -131,7 +131,8 @@ class DoubtsStrip(QWidget):
         if (in_use or coming or TraitModel).trait_model != TraitModel.trait_model:
             return []
         advice = scan.test.advice if scan and scan.test else None
-        sentences = (shape_doubt(study, study.traits[trait]), advice)
+        with_kinship = (in_use or coming or TraitModel).has_kinship
+        sentences = (shape_doubt(study, study.traits[trait], with_kinship=with_kinship), advice)
         return [Doubt(sentence, self._remedy_for_shape(study, trait, in_use)) for sentence in sentences if sentence]
 
     def _remedy_for_shape(self, study: Study, trait: str, in_use: type[TraitModel] | None) -> Remedy | None:

@@ -46,6 +46,11 @@ from qtldesk.engine.models.mixture.regression import require_enough
 # The chromosomes of several QTL are left out of the kinship only while this share of the genome remains.
 _LEAST_REMAINING = 0.5
 
+_SCALE = (
+    "The polygenic variance is on R/qtl2's scale. It includes what all individuals have in common, so with the "
+    "residual variance it can add up to more than the trait's."
+)
+
 
 def run_kinship_fit(study: Study, settings: FitSettings, scanned: Scanned | None = None) -> Run[FitResult]:
     """`scanned` is the scan of a lone QTL's chromosome, where the caller has it already."""
@@ -102,7 +107,7 @@ def run_kinship_fit(study: Study, settings: FitSettings, scanned: Scanned | None
         parameters=tuple(table.parameters),
         covariance=table.covariance,
         qtl=tuple(qtl),
-        warnings=tuple(dict.fromkeys([*doubts, *genome.warnings])),
+        warnings=tuple(dict.fromkeys([*doubts, *genome.warnings, _SCALE])),
     )
     return _with_terms(result, genome, estimates, shares.tolist())
 

@@ -12,7 +12,9 @@ from qtldesk.engine.analyses.kinship.spectra import spectra_of
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.columns import orthonormal_basis
+from qtldesk.engine.core.notice import Code, notices_with
 from qtldesk.engine.core.run import Run
+from qtldesk.engine.data.doubts import shape_doubt
 from qtldesk.engine.data.kinship import STEP
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.genetics.chromosome import Chromosome
@@ -36,6 +38,9 @@ class KinshipGenome:
         self.study = study
         self.model = model
         self.plain = GenomeModel(study, model.without_kinship(), chain_step=STEP)
+        if doubt := shape_doubt(study, study.trait(model.trait), with_kinship=True):
+            usual = notices_with(Code.SHAPE, self.plain.warnings)
+            self.plain.warnings = [doubt if one in usual else one for one in self.plain.warnings]
         self.spectra = spectra_of(study, model.probabilities, model.error_prob, self.plain.map_function)
         count = len(self.spectra.kinship.chromosomes)
         self.leaves_out = model.kinship == LOCO and count > 1

@@ -81,8 +81,9 @@ def _about_the_method(genome: KinshipGenome, seed: int, families: int) -> list[s
     ]
     if families:
         sentences.append(
-            f"The markers show {families:,} families. What their members share beyond kinship was estimated by REML "
-            "and, if significant, drawn anew for each permutation."
+            "Of several ways to group close relatives by the markers, the one that fitted the trait best was taken. "
+            f"What the members of its {families:,} groups share beyond kinship was estimated by REML and, if "
+            "significant, drawn anew for each permutation."
         )
     if genome.leaves_out:
         sentences.append(

@@ -180,12 +180,18 @@ class PermutationResult:
         return self.region_of(peak.chromosome).judge(peak)
 
     def judge_so_far(self, peaks: Iterable[Peak]) -> list[JudgedPeak]:
-        """For a scan's own peaks, highest first. A chromosome's highest stands alone if it fails given the others."""
-        judged: list[JudgedPeak] = []
-        for peak in peaks:
-            one = self.judge(peak)
-            is_highest = all(other.peak.chromosome != peak.chromosome for other in judged)
-            judged.append(self.judge(replace(peak, given_others=None)) if is_highest and not one.significant else one)
+        """For a scan's own peaks, highest first. A chromosome's highest stands alone if it fails given the others.
+
+        Two opposed peaks lift each other, so neither counts as lifted unless both are significant.
+        """
+        given_others = [self.judge(peak) for peak in peaks]
+        judged = []
+        for one in given_others:
+            linked = [other for other in given_others if other.peak.chromosome == one.peak.chromosome]
+            alone = self.judge(replace(one.peak, given_others=None))
+            is_failing_highest = one is linked[0] and not one.significant
+            is_only_lifted = one.significant and not alone.significant and sum(o.significant for o in linked) < 2
+            judged.append(alone if is_failing_highest or is_only_lifted else one)
         return judged
 
     def part(self, key: str) -> "PermutationResult":
