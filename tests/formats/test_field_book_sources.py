@@ -87,3 +87,15 @@ def test_blocks_without_any_repeats_are_doubted_if_they_matter(tmp_path):
     study = read(tmp_path, written(tmp_path, rows))
     assert "was not allowed for" in doubtful_decisions(study, ["yield"])[0].text
     assert not doubtful_decisions(study, ["height"])
+
+
+def test_families_in_several_files_share_the_stacked_book(tmp_path):
+    lines = genotype_file(tmp_path).read_text().splitlines()
+    (tmp_path / "a.csv").write_text("\n".join(lines[:18]))
+    (tmp_path / "b.csv").write_text("\n".join(lines[:3] + lines[18:]))
+    rows = plot_rows()
+    books = [written(tmp_path, own, f"{name}.csv") for name, own in rows.groupby(rows.pop("env"))]
+    study = qtldesk.read(tmp_path / "a.csv", tmp_path / "b.csv", *books, families=["a=dh,P1,P2", "b=dh,P1,P3"])
+    assert study.plots.column("file").levels == ENVIRONMENTS
+    assert study.plots.portion_of("yield (4)").where == (("file", "E4"),)
+    assert {"yield (4)", "yield (all)"} <= study.traits.keys()

@@ -27,6 +27,7 @@ from qtldesk.formats.common.remarks import Remark, Remarks, about, remarks_of, w
 from qtldesk.formats.drafts.draft import Draft, Findings, Part, TraitDraft
 from qtldesk.formats.drafts.joins import match_names, report_unmatched
 from qtldesk.formats.fieldbook.book import Rows
+from qtldesk.formats.fieldbook.headings import part_named_by
 from qtldesk.formats.tables.cells import likely_codes
 from qtldesk.formats.tables.maps import find_map, is_map
 from qtldesk.formats.tables.orientation import markers_are_rows
@@ -72,7 +73,7 @@ def family_drafts(contents: Contents, sources: list[Draft | Table], options: Rea
     """A draft for each source of genotypes, with every table of traits that names its individuals."""
     parts = [part for part in contents.parts if not isinstance(part, Draft)]
     tables = [table for table in contents.tables if not any(table is source for source in sources)]
-    maps = [table for table in tables if find_map(table, None, options)]
+    maps = [table for table in tables if _could_be_a_map(table, options)]
     trait_tables = [table for table in tables if table not in maps]
     drafts = []
     used = set()
@@ -87,6 +88,12 @@ def family_drafts(contents: Contents, sources: list[Draft | Table], options: Rea
     if strays := [table.sheet.name for table in trait_tables if table not in used and min(table.shape) > 1]:
         raise InputError(f"{listing(strays)} shares no IDs or marker names with the genotypes.")
     return drafts
+
+
+def _could_be_a_map(table: Table, options: ReadOptions) -> bool:
+    """A field book's lines, replicates and blocks can look like markers, chromosomes and positions."""
+    found = find_map(table, None, options)
+    return found is not None and (found.headed or not any(map(part_named_by, table.row(0))))
 
 
 def _own_contents(source: Draft | Table, parts: list[Part], maps: list[Table]) -> Contents:

@@ -3,7 +3,6 @@
 import math
 import re
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +15,8 @@ from qtldesk.engine.data.trials.design import BLOCK, Design
 _SHAPE = 1.5
 
 
-class Mark(NamedTuple):
+@dataclass(frozen=True)
+class Mark:
     """A place in the field that holds no measured line."""
 
     environment: int
@@ -90,7 +90,11 @@ def field_map(plots: Plots, design: Design, layout: Layout, names: tuple[str, ..
         across=across[design.rows],
         down=down[design.rows],
         residuals=residuals,
-        marks=tuple(mark for mark in dict.fromkeys(marks) if mark.is_check or mark[:3] not in filled),
+        marks=tuple(
+            mark
+            for mark in dict.fromkeys(marks)
+            if mark.is_check or (mark.environment, mark.across, mark.down) not in filled
+        ),
         row_names=tuple(row_names),
         column_names=tuple(column_names),
     )

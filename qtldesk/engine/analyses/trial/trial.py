@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +21,8 @@ from qtldesk.engine.data.trials.scales import odd_scale
 from qtldesk.engine.data.trials.traits import field_book_of, layout_in_words
 
 
-class OtherEntry(NamedTuple):
+@dataclass(frozen=True)
+class OtherEntry:
     """A parent or a check."""
 
     name: str
