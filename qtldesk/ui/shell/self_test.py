@@ -8,8 +8,11 @@ from pathlib import Path
 from typing import TypeVar
 
 from qtldesk.engine.core.run import finish
+from qtldesk.engine.data.relatedness import run_picture
 from qtldesk.engine.models.compiled.loading import load
+from qtldesk.engine.models.joint.model import AllEnvironments
 from qtldesk.engine.models.kernels import KERNELS
+from qtldesk.engine.models.kinship.model import WithKinship
 from qtldesk.engine.models.normal.compiled import NORMAL_KERNEL
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.examples import examples
@@ -52,8 +55,9 @@ def run_self_test(screenshot: str | None) -> int:
                 _require(window.grab().save(screenshot, "PNG"), f"the screenshot was saved as {screenshot}")
             _save_and_reopen(window, Path(folder))
             _publish(window, Path(folder))
-            for example in ("diallel", "sibpairs"):
+            for example in ("diallel", "sibpairs", "trial"):
                 _find_a_true_qtl(window, example)
+            _scan_by_other_models(window)
             _check_the_bundled_kernels()
             _read_the_licences(window)
     except (SelfTestError, TimeoutError) as error:
@@ -130,6 +134,18 @@ def _find_a_true_qtl(window: MainWindow, example: str) -> None:
     _present(window.workspace.picking.fit, "its peak was fitted")
     true_chromosomes = [qtl.chromosome for qtl in examples()[example].plan.traits[0].qtl]
     _require(peak.chromosome in true_chromosomes, "a true QTL was found")
+
+
+def _scan_by_other_models(window: MainWindow) -> None:
+    """These use parts of SciPy that nothing else does, and that a bundle could lack."""
+    study = _present(window.workspace.study, "the trial is open")
+    trait = _present(window.workspace.trait, "it has a trait")
+    for kind in (AllEnvironments, WithKinship):
+        window.workspace.scan_by(kind, trait)
+        settle(window)
+        scan = _present(window.workspace.scans.current, f"{kind.in_prose} began")
+        _require(isinstance(scan.settings.model, kind) and bool(scan.found), f"{kind.in_prose} found a QTL")
+    _require(len(finish(run_picture(study)).rows) == len(study.individuals), "the lines are sorted by kinship")
 
 
 def _check_the_bundled_kernels() -> None:

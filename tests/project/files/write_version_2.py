@@ -18,10 +18,12 @@ from qtldesk.engine.analyses.estimates.settings import Interaction, Locus
 from qtldesk.engine.core.run import finish
 from qtldesk.engine.data.edits import Edit, apply_edit
 from qtldesk.engine.data.study import UNLINKED
+from qtldesk.engine.data.trials.made_traits import adjustment_of
 from qtldesk.engine.simulation.plan import PlannedQtl, PlannedTrait
 from qtldesk.project.catalogue import analysis_of
 from qtldesk.project.file.archive import project_bytes
 from qtldesk.project.record import Project, ShownPick
+from tests.joint_support import joint_trial
 from tests.project.file_support import VERSION_2, as_json, recorded_numbers
 from tests.support import HALF_SIBS, family_study, lines_study, saved, small_study, with_chromosome, with_trait
 
@@ -117,7 +119,32 @@ def sheet():
     return with_peak(Project(original=study))
 
 
-PROJECTS = (everything, lines, families, backcross, unmapped, sheet)
+def trial():
+    """A field book with plots left out, its adjusted means as traits, and the joint scan."""
+    study, _ = joint_trial(qtl=[("1", 34.0, (1.0, 0.5, -0.5))], lines=60, environments=3, lengths=(60.0, 40.0))
+    project = with_edit(Project(original=study), Edit("exclude plots", traits=("yield",), plots=(0, 4)))
+    project = with_edit(project, Edit("adjust means", adjustment=adjustment_of("yield", study.plots.layout)))
+    project = with_result(project, "trial", trait="yield")
+    project = with_result(project, "scan", trait="yield", mean_over="env", step=10)
+    project = with_result(project, "find", traits=("yield",), environment="env", step=10, count=20)
+    project = with_result(project, "permute", trait="yield", environment="env", step=10, count=20)
+    return with_result(project, "fit", trait="yield", environment="env", qtl=ONE_QTL, step=10)
+
+
+def generation():
+    """A BC1F3 with a trait of progeny means, and the models for a spike, an interacting covariate and kinship."""
+    study = small_study("bc1f3", individuals=100)
+    values = study.traits["trait"].values.round(2)
+    study = with_trait(study, "spiked", np.maximum(values, np.quantile(values, 0.3, method="lower")))
+    study = with_trait(study, "diet", np.arange(100) % 2, ("lean", "rich"))
+    project = with_edit(Project(original=study), Edit("declare progeny", traits=("trait",), value=1.0))
+    project = with_result(project, "permute", trait="spiked", trait_model="two-part", step=10, count=20)
+    project = with_result(project, "fit", trait="spiked", trait_model="two-part", qtl=ONE_QTL, step=10)
+    project = with_peak(project, interacting="diet")
+    return with_peak(project, kinship="loco")
+
+
+PROJECTS = (everything, lines, families, backcross, unmapped, sheet, trial, generation)
 
 
 def numbers(project):
