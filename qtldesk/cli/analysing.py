@@ -106,7 +106,7 @@ def run_export(parsed: argparse.Namespace) -> None:
         write_export(study, Path(parsed.out), source.paths)
         _tell(f"warning: {warning}" for warning in warnings)
     else:
-        _deliver(rqtl_csv(study, recurrent_first=True), None, source.paths, warnings)
+        _deliver(rqtl_csv(study, for_export=True), None, source.paths, warnings)
     if in_r:
         _tell([in_r])
 

@@ -11,6 +11,7 @@ from qtldesk.engine.core.run import Run, held_at
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.data.progeny import with_progeny_declared
 from qtldesk.engine.data.study import Study
+from qtldesk.engine.genetics.crosses import cross_named
 from qtldesk.formats.assembly import companions
 from qtldesk.formats.assembly.answers import with_tried_answers
 from qtldesk.formats.assembly.assemble import assemble
@@ -22,12 +23,13 @@ from qtldesk.formats.assembly.several_files import assemble_families, family_dra
 from qtldesk.formats.calls.stated_families import take_family_table
 from qtldesk.formats.common.options import Question, ReadOptions
 from qtldesk.formats.common.remarks import Remarks, remarks_of, with_remarks
+from qtldesk.formats.drafts.codes import SWAPPED_LETTERS, Coding
 from qtldesk.formats.drafts.draft import Draft, Findings, TraitDraft
 from qtldesk.formats.evidence.sex import with_sexes_of_families
 from qtldesk.formats.readers.merlin import merlin_files, read_merlin
 from qtldesk.formats.readers.pedigree_sheet import pedigree_sheet
 from qtldesk.formats.readers.qtl2_control import is_control_file
-from qtldesk.formats.text.cross_note import note_beside, noted_cross
+from qtldesk.formats.text.cross_note import CrossNote, note_beside, read_cross_note
 from qtldesk.formats.text.source import Source
 from qtldesk.formats.text.table import Table
 
@@ -213,8 +215,8 @@ def _read_contents(attempt: Attempt, files: GivenFiles) -> Run[Contents]:
         if source not in contents.used:
             own = yield from contents_of(source, sources, options)
             contents.add(own)
-        if source.path is not None and (cross := noted_cross(source.path, source.data)):
-            contents.noted_crosses[source.name] = cross
+        if source.path is not None and (note := read_cross_note(source.path, source.data)):
+            contents.notes[source.name] = note
     attempt.files += [source.path for source in (*sources, *contents.used) if source.path and source.path not in paths]
     attempt.tables = contents.tables
     attempt.hidden = tuple(contents.hidden)
@@ -246,11 +248,25 @@ def _study(attempt: Attempt, contents: Contents, *, trial: bool) -> Run[Study]:
         attempt.book = None
         attempt.findings.open_question = None
     draft = yield from completed_draft(contents, attempt.paths, attempt.files, options)
-    if options.cross is None and draft.name in contents.noted_crosses:
-        draft.cross = contents.noted_crosses[draft.name]
-        draft.warnings.append(Decision("cross", f"cross named by {note_beside(Path(draft.name)).name}"))
+    if draft.name in contents.notes:
+        _follow_note(draft, contents.notes[draft.name], options)
     attempt.draft = _named_after_its_file(draft, attempt.paths)
     return (yield from assemble(attempt.draft, options, attempt.findings, trial=trial))
+
+
+def _follow_note(draft: Draft, note: CrossNote, options: ReadOptions) -> None:
+    note_name = note_beside(Path(draft.name)).name
+    draft.cross_information = note.cross_information
+    if options.cross is None:
+        draft.cross = note.cross
+        draft.warnings.append(Decision("cross", f"cross named by {note_name}"))
+    if options.codes:  # the user's codes say which parent is the first, and may not agree with the note
+        draft.cross = cross_named(draft.cross).key if draft.cross and note.is_swapped else draft.cross
+        return
+    draft.parents = note.parents
+    if note.is_swapped:
+        draft.coding = Coding(SWAPPED_LETTERS)
+        draft.warnings.append(f"The code A was read as the second parent, as {note_name} says that it was exported.")
 
 
 def _book_alone(attempt: Attempt, contents: Contents) -> Study | None:

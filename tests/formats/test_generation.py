@@ -126,8 +126,7 @@ def test_simulated_and_exported_files_read_back(tmp_path, name):
     assert command("simulate", "--cross", name, "--individuals", 40, "--chromosomes", 2, "--out", made)[0] == 0
     assert qtldesk.read(made).population.cross is cross_named(name)
     assert command("export", made, "--out", tmp_path / "out.csv")[0] == 0
-    # An export writes the recurrent parent first.
-    assert qtldesk.read(tmp_path / "out.csv").population.cross is cross_named(name.removesuffix("-to-second"))
+    assert qtldesk.read(tmp_path / "out.csv").population.cross is cross_named(name)
 
 
 def declared(folder, writer, word, cross):

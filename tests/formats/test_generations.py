@@ -28,7 +28,7 @@ def test_a_later_generation_keeps_its_calls_through_files_and_projects(name, tmp
         same_data(found, study)
     assert command("export", project, "--out", tmp_path / "out.csv")[0] == 0
     again = qtldesk.read(tmp_path / "out.csv")
-    assert again.population.cross is cross_named(stated)
+    assert again.population.cross is cross_named(name)
     assert list(again.traits) == ["trait"]
 
 

@@ -60,7 +60,7 @@ def test_every_form_of_listeria_gives_the_same_curve(reference, files):
 @pytest.mark.parametrize("path", ["rqtl2/iron/iron.zip", "rqtl/fourway.csv", "rqtl/hyper-other-codes.csv"])
 def test_an_export_reads_back_to_the_same_curve(reference, tmp_path, path):
     study = qtldesk.read(reference / "data" / path)
-    (tmp_path / "out.csv").write_text(rqtl_csv(study, recurrent_first=True), encoding="utf-8")
+    (tmp_path / "out.csv").write_text(rqtl_csv(study, for_export=True), encoding="utf-8")
     curves = (qtldesk.scan(s, study.numeric_traits[0], step=10) for s in (study, qtldesk.read(tmp_path / "out.csv")))
     np.testing.assert_allclose(*map(lods, curves), atol=1e-6)
 

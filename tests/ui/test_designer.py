@@ -69,6 +69,17 @@ def test_every_population_and_a_hidden_truth(user):
     assert not user.workspace.teaching.shows_truth
 
 
+def test_analysing_uncovers_the_main_window_and_keeps_the_design(user):
+    window = designer(user)
+    user.press("New sample", window)
+    user.wait()
+    experiment = window.experiment
+    kind = type(window)
+    user.press("Analyse it", window)
+    assert not any(one.isVisible() for one in user.window.findChildren(kind))
+    assert designer(user).experiment == experiment
+
+
 def test_the_threshold_is_drawn_and_follows_the_genome(user):
     window = designer(user)
     first = window.threshold

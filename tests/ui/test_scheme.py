@@ -50,6 +50,18 @@ def test_a_scheme_is_described_by_keyboard(user):
     assert importing.attempt.study.population.cross.name == "bc1f3-to-second"
 
 
+def test_the_recurrent_parent_that_was_chosen_stands(user):
+    user.drop(saved(later("bc1f3-to-second"), user.folder))
+    importing = user.dialog
+    user.press("Another scheme", importing.question)
+    user.key(user.dialog.recurrent, Qt.Key.Key_Up)
+    user.press("Use this scheme", user.dialog)
+    user.wait()
+    assert importing.attempt.study.population.cross.name == "bc1f3"
+    assert importing.form.cross.currentText().endswith("(first parent recurrent)")
+    assert any("second parent as the recurrent one" in warning for warning in importing.attempt.study.warnings)
+
+
 def test_a_doubt_offers_the_intercross_and_cancelling_changes_nothing(user):
     user.drop(saved(later("ail8"), user.folder))
     follow_link(user, "F2 intercross")

@@ -10,6 +10,8 @@ from qtldesk.engine.core.arrays import Bools, Floats, Ints
 # The names of the columns that describe the cross, in lower case.
 SEX = "sex"
 DIRECTION = "pgm"
+#: What any other column stands for that a file names as describing the cross, such as the generation.
+CROSS_INFORMATION = "cross information"
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Trait:
     counts: Floats | None = None
     within_variance: float | None = None
     #: `SEX` or `DIRECTION`, for a column that holds one of them under another name or in other codes; and its two
-    #: values for female and male, or for the forward and the reverse direction.
+    #: values for female and male, or for the forward and the reverse direction. Or `CROSS_INFORMATION`, with no codes.
     stands_for: str | None = None
     coded_as: tuple[float, float] | None = None
     #: The name and the mean value of each parental line or F1 that was measured. These are not among the individuals.

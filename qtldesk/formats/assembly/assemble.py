@@ -12,9 +12,10 @@ from qtldesk.engine.data.populations.line_families import LineFamilies
 from qtldesk.engine.data.populations.one_cross import UNNAMED, OneCross
 from qtldesk.engine.data.populations.population import Population
 from qtldesk.engine.data.study import Study
-from qtldesk.engine.data.trait import DIRECTION, SEX, column_for
+from qtldesk.engine.data.trait import CROSS_INFORMATION, DIRECTION, SEX, column_for
 from qtldesk.engine.genetics.chromosome import Chromosome
 from qtldesk.engine.genetics.crosses import CROSSES, F2, FOUR_WAY, Cross
+from qtldesk.engine.genetics.crosses.scheme import states_recurrent_parent
 from qtldesk.engine.genetics.matings import COLUMNS
 from qtldesk.formats.assembly.distances import with_distances
 from qtldesk.formats.assembly.field_book import with_plots
@@ -85,7 +86,17 @@ def assemble(draft: Draft, options: ReadOptions, findings: Findings, *, trial: b
         if placed[0].positions is not None:
             doubt_generations_of_mating(study, cross, warnings)
         doubt_unlinked_neighbours(study, cross, warnings)
-    return with_remarks(study, warnings)
+    return with_remarks(_with_cross_information(study, draft, options), warnings)
+
+
+def _with_cross_information(study: Study, draft: Draft, options: ReadOptions) -> Study:
+    """Such columns can still be covariates. One to which the user gave a role has that."""
+    marked = {
+        name: replace(trait, stands_for=CROSS_INFORMATION)
+        for name, trait in study.traits.items()
+        if name in draft.cross_information and name not in options.roles and not trait.describes_the_cross
+    }
+    return replace(study, traits={**study.traits, **marked}) if marked else study
 
 
 def _require_something(draft: Draft) -> None:
@@ -155,15 +166,19 @@ def _cross(
     is_four_way = stated is not None and not stated.is_biallelic
     if is_four_way != genotypes.four_way:
         raise InputError("A four-way cross, and no other, has R/qtl's numbers 1 to 14 as its genotype codes.")
+    keeps_parent = states_recurrent_parent(options.cross or draft.cross)
     markers = autosomal_markers(placed)
     if all(chromosome.is_x for chromosome in placed):
         has_direction = any(name.casefold() == DIRECTION for part in draft.traits for name in part.names)
-        if cross := cross_from_x(genotypes.calls[markers], stated, draft.name, has_direction=has_direction):
+        on_x = genotypes.calls[markers]
+        if cross := cross_from_x(on_x, stated, draft.name, has_direction=has_direction, keeps_parent=keeps_parent):
             return cross
     if stated is None and draft.inbred:
         stated = inbred_kind_by_linkage(genotypes.calls, placed, draft.name, warnings)
     cells = draft.calls.cut(columns=genotypes.offspring)
-    cross = settle_cross(genotypes.calls, placed, stated, cells, findings, warnings, inbred=draft.inbred)
+    cross = settle_cross(
+        genotypes.calls, placed, stated, cells, findings, warnings, inbred=draft.inbred, keeps_parent=keeps_parent
+    )
     if stated is not None and cross is not stated and cross.key not in CROSSES:
         warnings.append(
             "The second parent's homozygote is the commoner, so that parent was taken as the recurrent one."

@@ -15,6 +15,7 @@ from qtldesk.formats.readers.pedigree_sheet import PedigreeSheet
 from qtldesk.formats.readers.qtl2_control import Control, is_control_file
 from qtldesk.formats.readers.registry import reader_for
 from qtldesk.formats.text import archives, workbooks
+from qtldesk.formats.text.cross_note import CrossNote
 from qtldesk.formats.text.delimited import parse_table
 from qtldesk.formats.text.margins import without_margins
 from qtldesk.formats.text.numbers import UNCALCULATED
@@ -36,8 +37,8 @@ class Contents:
     pedigree: PedigreeSheet | None = None
     #: The titles of hidden sheets that were passed over.
     hidden: list[str] = field(default_factory=list)
-    #: By a file's name: the cross that `simulate` has noted beside it.
-    noted_crosses: dict[str, str] = field(default_factory=dict)
+    #: By a file's name: what `simulate` or an export has noted beside it.
+    notes: dict[str, CrossNote] = field(default_factory=dict)
 
     def add(self, other: "Contents") -> None:
         self.parts += other.parts

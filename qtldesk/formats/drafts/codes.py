@@ -12,6 +12,8 @@ from qtldesk.engine.genetics.crosses import AA, AB, BB, FOUR_WAY_NUMBERS, NOT_AA
 CODE_ORDER = (AA, AB, BB, NOT_BB, NOT_AA)
 
 LETTERS = {"A": AA, "H": AB, "B": BB, "D": NOT_BB, "C": NOT_AA}
+#: As an export writes a first backcross to the second parent.
+SWAPPED_LETTERS = {"B": AA, "H": AB, "A": BB, "C": NOT_BB, "D": NOT_AA}
 _PAIRS = {"AA": AA, "AB": AB, "BA": AB, "BB": BB, "AY": AA, "BY": BB}  # the last two are males on X
 _WITH_SLASH = {"/".join(pair): call for pair, call in _PAIRS.items()}
 _DOMINANT = {"NOT BB": NOT_BB, "NOT AA": NOT_AA}

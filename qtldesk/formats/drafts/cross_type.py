@@ -37,8 +37,9 @@ from qtldesk.formats.drafts.cross_questions import (
     which_cross,
 )
 from qtldesk.formats.drafts.draft import Findings
-from qtldesk.formats.drafts.generation import about_generation
+from qtldesk.formats.drafts.generation import about_generation, about_other_parent, with_other_parent
 from qtldesk.formats.drafts.genetic_map import Placed, autosomal_markers
+from qtldesk.formats.drafts.many_founders import many_founder_design
 from qtldesk.formats.text.table import Table
 
 #: A column of this name that holds the name of one cross throughout states the cross.
@@ -73,9 +74,11 @@ class _Shares:
     def has_both_homozygotes(self) -> bool:
         return min(self.aa, self.bb) > _MOST_STRAY_CALLS
 
-    def directed(self, cross: Cross) -> Cross:
-        """Unless it is stated to be the second, the recurrent parent is the one whose homozygote is commoner."""
-        return backcrossed_to(cross, second_parent=cross.is_to_second_parent or self.bb > self.aa)
+    def directed(self, cross: Cross, *, keeps_parent: bool = False) -> Cross:
+        """Unless it is stated, the recurrent parent is the one whose homozygote is commoner."""
+        if keeps_parent or cross.is_to_second_parent:
+            return cross
+        return backcrossed_to(cross, second_parent=self.bb > self.aa)
 
 
 def modelled(cross: str, name: str, population: str) -> str:
@@ -87,9 +90,14 @@ def modelled(cross: str, name: str, population: str) -> str:
 
 def unmodelled(name: str, population: str, *, can_be_overruled: bool = True) -> InputError:
     """For a file that declares a type of population in its format's own word."""
+    if design := many_founder_design(population):
+        return InputError(
+            f"{name} holds {design} (type “{population}”). That design has more than two founders, and is not "
+            "modelled here. R/qtl2 analyses it."
+        )
     text = (
         f"{name} holds a population of type “{population}”, which is not modelled. QTL Desk analyses backcrosses, "
-        "F2, their later generations, advanced intercrosses, doubled haploids, recombinant inbred lines and "
+        "F2, their later generations, advanced intercrosses, doubled haploids, two-parent recombinant inbred lines and "
         "phase-known four-way crosses."
     )
     if not can_be_overruled:
@@ -98,19 +106,21 @@ def unmodelled(name: str, population: str, *, can_be_overruled: bool = True) -> 
     return ask_for_cross(text, (F2, F3, BACKCROSS, *INBRED))
 
 
-def cross_from_x(calls: Calls, stated: Cross | None, name: str, *, has_direction: bool) -> Cross | None:
+def cross_from_x(
+    calls: Calls, stated: Cross | None, name: str, *, has_direction: bool, keeps_parent: bool
+) -> Cross | None:
     """With calls on X alone, and from both sexes, the males' would pass for homozygotes. None in any other case."""
     if stated is not None and not (stated.has_hemizygous_males and stated.is_biallelic):
         return None
     shares = _Shares.of(np.bincount(calls.ravel(), minlength=CALL_VALUES))
     if stated is not None and stated.has_rare_genotypes:  # its shares are too small for the test below
-        return shares.directed(stated)
+        return shares.directed(stated, keeps_parent=keeps_parent)
     if not shares.has_both_homozygotes or not _LEAST_ON_X < shares.ab < _LEAST_IN_F2:
         return None
     if stated is None and not has_direction:
         text = f"{name} has markers on X alone, where a backcross looks like an F2. Which is this?"
         raise ask_for_cross(text, (F2, BACKCROSS))
-    return shares.directed(stated or F2)
+    return shares.directed(stated or F2, keeps_parent=keeps_parent)
 
 
 def settle_cross(
@@ -122,10 +132,12 @@ def settle_cross(
     warnings: Remarks,
     *,
     inbred: bool = False,
+    keeps_parent: bool = False,
 ) -> Cross:
     """The stated cross, or else the one that the calls show. Autosomal calls that it cannot have are blanked in place.
 
     `calls` and their `cells` are (markers, individuals). With `inbred`, the file says that these are inbred lines.
+    With `keeps_parent`, the stated cross has its recurrent parent whatever the calls show.
     """
     if stated is not None and not stated.is_biallelic:
         return stated
@@ -138,7 +150,8 @@ def settle_cross(
     if stated is not None and stated.is_backcross and has_only_homozygotes:
         # After more than one backcross, the recurrent parent's code is plainly the commoner.
         is_second_commoner = stated.start[0] != stated.start[1] and counts[:, BB].sum() > counts[:, AA].sum()
-        donor, ordinal = (AA, "first") if stated.is_to_second_parent or is_second_commoner else (BB, "second")
+        is_to_second = stated.is_to_second_parent or (is_second_commoner and not keeps_parent)
+        donor, ordinal = (AA, "first") if is_to_second else (BB, "second")
         warnings.append(f"This backcross has no heterozygous code, so the {ordinal} parent's code was taken as that.")
         calls[autosomal] = np.where(calls[autosomal] == donor, AB, calls[autosomal])
         counts[:, [AB, donor]] = counts[:, [donor, AB]]
@@ -150,7 +163,7 @@ def settle_cross(
     evidence = findings.shares = shares_on_autosomes(calls, placed)
     if stated is None and inbred and shares.ab <= _MOST_RESIDUAL_HETEROZYGOTES:
         raise ask_for_cross(f"{name} says that these are inbred lines. How were they made?", inbred_choices(evidence))
-    cross = shares.directed(stated or _guess(shares, totals, evidence, name))
+    cross = shares.directed(stated or _guess(shares, totals, evidence, name), keeps_parent=keeps_parent)
 
     allowed = np.arange(CALL_VALUES, dtype=np.uint8) & np.uint8(sum(cross.bits))  # by call: what is left of it
     if impossible := [call for call in range(1, CALL_VALUES) if totals[call] and not allowed[call]]:
@@ -219,6 +232,9 @@ def _report_impossible(
         f"the first is “{first.text(0, 0)}” in {first.where(0, 0)}."
     )
     if share > (_MOST_STRAY_CALLS if cross.has_heterozygotes else _MOST_RESIDUAL_HETEROZYGOTES):
+        if other := with_other_parent(evidence, cross):
+            finding = f"{finding} {about_other_parent(other)}"
+            raise ask_for_cross(f"{finding} Which cross is this?", (other, F2, F3, SELFED_RIL), finding)
         tried = backcrossed_to(cross, second_parent=False)
         raise which_cross(finding, evidence, (F2, F3, BACKCROSS, SELFED_RIL), tried)
     warnings.append(f"{finding} Such calls were read as missing.")

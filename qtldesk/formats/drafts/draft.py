@@ -77,6 +77,8 @@ class Draft(Part):
     cross: str | None = None
     parents: tuple[str, str] | None = None
     x_chromosome: str | None = None
+    #: The columns that describe the cross, and so are no traits.
+    cross_information: tuple[str, ...] = ()
     #: The file says that these are inbred lines, but not how they were made.
     inbred: bool = False
 

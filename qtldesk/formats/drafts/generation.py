@@ -46,11 +46,13 @@ def about_generation(shares: GenotypeShares, cross: Cross, *, is_stated: bool) -
     suggested = suggested_crosses(shares)
     if is_contradicted:
         found = "shares at the dominant markers" if shares.seen is None else f"calls, {as_percentages(shares.seen)},"
+        other = with_other_parent(shares, cross)
+        instead = about_other_parent(other) if other else what_fits(suggested)
         text = (
             f"The {found} do not fit the cross ({cross.title}), which expects {as_percentages(expected.tolist())}. "
-            f"{_instead(cross, suggested)} Check the cross and the codes; strong selection can also cause this."
+            f"{instead} Check the cross and the codes; strong selection can also cause this."
         )
-        return [Decision("cross", "", text, _alternatives(suggested), doubtful=True)]
+        return [Decision("cross", "", text, _alternatives([other] if other else suggested), doubtful=True)]
     fit = shares.log_likelihood(expected)
     others = [other for other in suggested if other.key != cross.key and _fit_either_way(shares, other) > fit]
     if not others:
@@ -65,10 +67,17 @@ def _fit_either_way(shares: GenotypeShares, cross: Cross) -> float:
     return max(shares.log_likelihood(expected), shares.log_likelihood(expected[::-1]))
 
 
-def _instead(cross: Cross, suggested: Sequence[Cross]) -> str:
-    if cross.is_to_second_parent and backcrossed_to(cross, second_parent=False) in suggested:
-        return "They fit it with the first parent as the recurrent one."
-    return what_fits(suggested)
+def with_other_parent(shares: GenotypeShares, cross: Cross) -> Cross | None:
+    """The same scheme with the other recurrent parent, if the calls fit that."""
+    other = backcrossed_to(cross, second_parent=not cross.is_to_second_parent)
+    if other is cross or not shares.measured or contradicts(shares, expected_of_cross(other)):
+        return None
+    return other
+
+
+def about_other_parent(other: Cross) -> str:
+    ordinal = "second" if other.is_to_second_parent else "first"
+    return f"The calls fit it with the {ordinal} parent as the recurrent one."
 
 
 def _alternatives(crosses: Sequence[Cross]) -> tuple[tuple[str, str], ...]:

@@ -72,6 +72,7 @@ def read_control(control: Control, options: ReadOptions) -> Run[Draft]:
         cross=_CROSSES[population],
         parents=_parents(control),
         x_chromosome=control.text("x_chr") or "(none)",  # a chromosome is not X merely by its name
+        cross_information=tuple(filter(None, (control.mapping(one.key).get("covar") for one in _FOR_X))),
         roles=[("id", table.column_table(0)), ("marker", table.cut([0])), ("call", calls)],
     )
     is_genetic = bool(control.texts("gmap"))

@@ -9,7 +9,7 @@ import numpy as np
 
 from qtldesk.engine.core.prose import listing
 from qtldesk.engine.data.populations.line_families import LineFamilies
-from qtldesk.engine.data.populations.one_cross import OneCross
+from qtldesk.engine.data.populations.one_cross import UNNAMED, OneCross
 from qtldesk.engine.data.populations.outbred import OutbredFamilies
 from qtldesk.engine.data.populations.population import Population
 from qtldesk.engine.data.study import Study
@@ -25,15 +25,16 @@ from qtldesk.engine.genetics.crosses import (
     NOT_BB,
     Cross,
     Ending,
-    backcrossed_to,
 )
+from qtldesk.engine.genetics.crosses.naming import directed_name
 from qtldesk.engine.genetics.matings import COLUMNS
+from qtldesk.formats.drafts.codes import SWAPPED_LETTERS
 from qtldesk.formats.drafts.cross_type import CROSS_COLUMN
 from qtldesk.formats.text.writing import as_text_cell, csv_text
 from qtldesk.formats.writers.pedigree import pedigree_rows
 
 _LETTERS = {AA: "A", AB: "H", BB: "B", NOT_BB: "D", NOT_AA: "C"}
-_PARENTS_SWAPPED = _LETTERS | {AA: "B", BB: "A", NOT_BB: "C", NOT_AA: "D"}
+_PARENTS_SWAPPED = {call: letter for letter, call in SWAPPED_LETTERS.items()}
 _NUMBERS = {call: word for word, call in FOUR_WAY_NUMBERS.items()}
 _NEEDS_QUOTES = re.compile("[,\"'\n\r]")
 #: What R's read.cross has to be told about each type of cross. It finds a backcross and an F2 by itself.
@@ -47,11 +48,14 @@ _R_ARGUMENTS = {
 }
 
 
-def rqtl_csv(study: Study, *, recurrent_first: bool = False) -> str:
-    """`recurrent_first` is for an export. R/qtl knows backcrosses to the first parent only, so it swaps the parents of
-    one to the second. It also adds a column that names a later generation.
-    """
-    return _writer_for(study).csv(recurrent_first=recurrent_first)
+def rqtl_csv(study: Study, *, for_export: bool = False) -> str:
+    """An export adds a column that names a later generation, and may swap the letters: see `is_exported_swapped`."""
+    return _writer_for(study).csv(for_export=for_export)
+
+
+def is_exported_swapped(cross: Cross) -> bool:
+    """R/qtl finds a first backcross by itself only if it is written as A and H, and scripts count on that."""
+    return cross.is_to_second_parent and cross.key in CROSSES
 
 
 def with_cross_column(study: Study, cross: str) -> Study:
@@ -75,36 +79,46 @@ class _Writer(ABC):
     study: Study
 
     @abstractmethod
-    def csv(self, *, recurrent_first: bool) -> str: ...
+    def csv(self, *, for_export: bool) -> str: ...
 
     @abstractmethod
     def advice(self, name: str) -> str: ...
 
 
 class _OneCrossWriter(_Writer):
-    def csv(self, *, recurrent_first: bool) -> str:
+    def csv(self, *, for_export: bool) -> str:
         cross = self.study.population_as(OneCross).cross
-        letters = _PARENTS_SWAPPED if recurrent_first and cross.is_to_second_parent else _LETTERS
+        letters = _PARENTS_SWAPPED if for_export and is_exported_swapped(cross) else _LETTERS
         study = self.study
         # The calls do not show a later generation, and the file must not open again as an F2 or a first backcross.
-        if recurrent_first and cross.key not in CROSSES:
-            study = with_cross_column(study, backcrossed_to(cross, second_parent=False).name)
+        if for_export and cross.key not in CROSSES:
+            study = with_cross_column(study, directed_name(cross))
         return _in_rqtl_layout(study, letters, families=[()] * len(study.individuals))
 
     def advice(self, name: str) -> str:
         population = self.study.population_as(OneCross)
-        arguments, remark = _for_r(population.cross)
+        cross = population.cross
+        arguments, remark = _for_r(cross)
+        # R/qtl knows backcrosses to its first parent only. Its inbred lines have no recurrent parent.
+        if cross.is_to_second_parent and cross.has_heterozygotes and not is_exported_swapped(cross):
+            arguments += ', genotypes = c("B", "H", "A", "C", "D"), alleles = c("B", "A")'
+            remark += f" That order of the codes makes the recurrent parent, {population.parents[1]}, R/qtl's first."
         escaped = name.replace("\\", "\\\\").replace('"', '\\"')
         text = f'In R/qtl: read.cross("csv", file = "{escaped}"{arguments}).{remark}'
         if self.study.map_function != "haldane":
             text += f' Give calc.genoprob map.function = "{self.study.map_function}".'
-        if population.cross.is_to_second_parent:
-            text += f" The recurrent parent, {population.parents[1]}, is written as A."
+        if is_exported_swapped(cross):
+            text += (
+                f" The recurrent parent, {population.parents[1]}, is written as A. Opened here without the note that "
+                "goes beside a saved table, the parents change places and the effects change sign."
+            )
+        elif cross.is_biallelic and population.parents != UNNAMED:
+            text += f" {population.parents[0]} is written as A, and {population.parents[1]} as B."
         return text
 
 
 class _LineFamiliesWriter(_Writer):
-    def csv(self, *, recurrent_first: bool) -> str:
+    def csv(self, *, for_export: bool) -> str:
         population = self.study.population_as(LineFamilies)
         described = [(mating.kind, *mating.parents) for mating in population.families]
         return _in_rqtl_layout(self.study, _LETTERS, families=[described[k] for k in population.member])
@@ -114,7 +128,7 @@ class _LineFamiliesWriter(_Writer):
 
 
 class _PedigreeWriter(_Writer):
-    def csv(self, *, recurrent_first: bool) -> str:
+    def csv(self, *, for_export: bool) -> str:
         return csv_text(pedigree_rows(self.study, self.study.population_as(OutbredFamilies).pedigree))
 
     def advice(self, name: str) -> str:

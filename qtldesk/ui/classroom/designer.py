@@ -37,6 +37,7 @@ from qtldesk.ui.kit.widgets import STRETCH, button, column, label, row, scrollin
 from qtldesk.ui.state.workspace import Workspace
 
 _HINT = "Click the plot to put a QTL there. Heritability sets the noise, and follows when you change an effect."
+_ANALYSE_HINT = "Open this sample in the main window. Classroom → Design a cross brings you back to this design."
 
 
 class Sample(NamedTuple):
@@ -98,7 +99,7 @@ class DesignWindow(Tool):
         files = (button("Open design…", self._open), button("Save design…", self._save))
         top = row(self.new_sample, label("Seed"), self.seed, self.truth, STRETCH, *files)
         bottom = row(
-            button("Analyse it", self._analyse, hint="Open this sample in the main window."),
+            button("Analyse it", self._analyse, hint=_ANALYSE_HINT),
             button("Repeat the experiment…", self._repeat),
             STRETCH,
             self.students,
@@ -176,6 +177,9 @@ class DesignWindow(Tool):
         if self.workspace.original is study:  # the user may have kept what was open
             self.workspace.experiment = experiment
             self.workspace.teaching.show_truth(self.truth.isChecked())
+            # It always lies above the main window. Opened again, it has this design.
+            if self.frameGeometry().intersects(self._main_window.window().frameGeometry()):
+                self.close()
         self._main_window.activateWindow()
 
     def _repeat(self) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QPushButton, QWidget
 
-from qtldesk.engine.analyses.checks.finding import STRUCTURE, Evidence, Finding, remedy
+from qtldesk.engine.analyses.checks.finding import SISTER_LINES, STRUCTURE, Evidence, Finding, remedy
 from qtldesk.engine.data.transforms import TRANSFORMS
 from qtldesk.ui.data_views.kinship import KinshipView
 from qtldesk.ui.data_views.linkage import LinkageView
@@ -111,7 +111,9 @@ class ChecksView(QWidget):
         self.evidence.set_rows(rows, [Column(title) for title in finding.columns])
         self.linkage.setVisible(finding.key in _WITH_PAIRS)
         self.kinship.setVisible(finding.key == STRUCTURE)
-        self.kinship_button.setVisible(finding.key == STRUCTURE)
+        study = self._workspace.study
+        is_mapped = study is not None and study.mapped
+        self.kinship_button.setVisible(finding.key in (STRUCTURE, SISTER_LINES) and is_mapped)
         self.histogram.setVisible(finding.rows[0].trait is not None)
         self._show_selection()
 

@@ -5,6 +5,8 @@ from PySide6.QtWidgets import QComboBox
 
 from qtldesk.engine.core.prose import capitalised
 from qtldesk.engine.genetics.crosses import CROSSES, Cross, Scheme, cross_named, is_cross_name
+from qtldesk.engine.genetics.crosses.naming import directed_name, directed_title
+from qtldesk.engine.genetics.crosses.scheme import states_recurrent_parent
 from qtldesk.engine.genetics.genotype_shares import GenotypeShares
 from qtldesk.engine.genetics.likely_schemes import likely_schemes
 from qtldesk.ui.dialogs.scheme import SchemeDialog
@@ -40,16 +42,24 @@ class CrossChoice(QComboBox):
         self._name = None
         if name and is_cross_name(name):
             cross = cross_named(name)
-            self._name = cross.name
-            if self.findData(cross.name) < 0:
-                self.insertItem(self.count() - 1, capitalised(cross.title), cross.name)
+            is_directed = states_recurrent_parent(name)
+            self._name = directed_name(cross) if is_directed else cross.name
+            if self.findData(self._name) < 0:
+                title = directed_title(cross) if is_directed else cross.title
+                self.insertItem(self.count() - 1, capitalised(title), self._name)
         select(self, self._name)
 
     def describe(self) -> None:
         """Ask for the scheme step by step."""
         dialog = SchemeDialog(self._first_shown(), self.parents, self.shares, self.window())
-        dialog.accepted.connect(lambda: self._choose(dialog.cross.name if dialog.cross else None))
+        dialog.accepted.connect(lambda: self._choose(self._name_of(dialog.cross)))
         dialog.open()
+
+    def _name_of(self, described: Cross | None) -> str | None:
+        """Where the dialog asked for the recurrent parent, the answer stands."""
+        if described is None:
+            return None
+        return described.name if self.parents is None else directed_name(described)
 
     def _first_shown(self) -> Scheme:
         cross = self.in_use or (cross_named(self._name) if self._name else None)

@@ -12,6 +12,7 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.prose import capitalised
 from qtldesk.engine.data.decisions import Decision
 from qtldesk.engine.data.populations.one_cross import UNNAMED
+from qtldesk.engine.genetics.crosses.scheme import states_recurrent_parent
 from qtldesk.formats.common.options import ReadOptions
 from qtldesk.formats.reading import Attempt
 from qtldesk.ui.dialogs.code_table import CodeTable
@@ -170,7 +171,8 @@ class ReadingForm(QWidget):
     def _show_cross(self, attempt: Attempt) -> None:
         study = attempt.study
         stated = self.options.stated_cross
-        self.cross.show_cross(stated.name if stated else None)
+        name = stated.name if stated else None
+        self.cross.show_cross(self.options.cross if states_recurrent_parent(self.options.cross) else name)
         is_found = study is not None and self.options.cross is None
         self.cross.setItemText(0, f"As found: {study.population.title}" if study and is_found else "As found")
         is_one_cross = study is not None and study.can(Capability.ONE_CROSS)

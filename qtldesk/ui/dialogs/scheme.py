@@ -151,9 +151,8 @@ class SchemeDialog(Dialog):
             other = replace(scheme, to_second_parent=not scheme.to_second_parent)
             if not contradicts(shares, expected_of_scheme(other)):
                 recurrent = self._parents[other.to_second_parent]
-                outcome = ", and it will be read so" if other.to_second_parent else ""
                 return (
-                    f"The calls show {recurrent} as the recurrent parent{outcome}. "
+                    f"The calls show {recurrent} as the recurrent parent. "
                     "If that is wrong, the parents' names or codes are the wrong way round."
                 )
         return f"The calls do not fit this scheme. {what_fits(suggested_crosses(shares))}"

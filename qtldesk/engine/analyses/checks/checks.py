@@ -18,6 +18,7 @@ from qtldesk.engine.analyses.checks.finding import (
     MENDEL,
     MISPLACED,
     OUTLIERS,
+    SISTER_LINES,
     SKEW,
     SPARSE_INDIVIDUALS,
     SPARSE_MARKERS,
@@ -65,7 +66,7 @@ CHECKS = (
     Check(sparse_markers, finds=(SPARSE_MARKERS,), needs=_A_CROSS),
     Check(sparse_individuals, finds=(SPARSE_INDIVIDUALS,), needs=_A_CROSS),
     Check(distortion, finds=(DISTORTION,), needs=_A_CROSS),
-    Check(duplicate_individuals, finds=(DUPLICATE_INDIVIDUALS,), needs=_A_CROSS),
+    Check(duplicate_individuals, finds=(DUPLICATE_INDIVIDUALS, SISTER_LINES), needs=_A_CROSS),
     Check(duplicate_markers, finds=(DUPLICATE_MARKERS,), needs=_A_CROSS),
     Check(swapped_alleles, finds=(SWAPPED,), needs=_A_MAPPED_CROSS),
     Check(misplaced_markers, finds=(MISPLACED,), needs=_A_MAPPED_CROSS),
@@ -75,7 +76,18 @@ CHECKS = (
 )
 
 # These findings are shown first, in this order. The others follow as they were found.
-_GRAVEST_FIRST = (MENDEL, *GRAVE, STRUCTURE, CROSSOVERS, UNFITTING_MAP, OUTLIERS, SPIKE, SKEW, WRONG_CALLS)
+_GRAVEST_FIRST = (
+    MENDEL,
+    *GRAVE,
+    STRUCTURE,
+    SISTER_LINES,
+    CROSSOVERS,
+    UNFITTING_MAP,
+    OUTLIERS,
+    SPIKE,
+    SKEW,
+    WRONG_CALLS,
+)
 _SMALLEST_FAMILY_TO_CHECK = 10
 _MESSAGE = "Checking the data"
 
@@ -84,9 +96,9 @@ def run_checks(study: Study, *, grave_only: bool = False) -> Run[tuple[Finding, 
     """With `grave_only`, just the quick checks for the faults in `GRAVE`."""
     yield Progress(0, _MESSAGE)
     checks = [check for check in CHECKS if check.is_grave or not grave_only]
-    if study.can(Capability.LINES):
-        return (yield from _run_by_family(study, checks))
-    return (yield from _run(study, checks))
+    run = _run_by_family if study.can(Capability.LINES) else _run
+    findings = yield from run(study, checks)
+    return tuple(finding for finding in findings if finding.key in GRAVE or not grave_only)
 
 
 def _run(study: Study, checks: list[Check]) -> Run[tuple[Finding, ...]]:

@@ -11,7 +11,7 @@ from qtldesk.engine.genetics.crosses.f2 import F2
 from qtldesk.engine.genetics.crosses.four_way import FOUR_WAY
 from qtldesk.engine.genetics.crosses.intercross import advanced_intercross
 from qtldesk.engine.genetics.crosses.later import later_generation
-from qtldesk.engine.genetics.crosses.scheme import INTERCROSS, TO_SECOND, Ending, Scheme
+from qtldesk.engine.genetics.crosses.scheme import INTERCROSS, TO_FIRST, TO_SECOND, Ending, Scheme
 from qtldesk.engine.genetics.crosses.selfed_ril import SELFED_RIL
 from qtldesk.engine.genetics.crosses.sib_ril import SIB_RIL
 
@@ -87,6 +87,17 @@ def backcrossed_to(cross: Cross, *, second_parent: bool) -> Cross:
     if cross.scheme is None or not cross.scheme.backcrosses:
         return cross
     return cross_by(replace(cross.scheme, to_second_parent=second_parent))
+
+
+def directed_name(cross: Cross) -> str:
+    """A name that does not leave the recurrent parent to the calls."""
+    is_to_first_parent = cross.has_recurrent_parent and not cross.is_to_second_parent
+    return cross.name + TO_FIRST if is_to_first_parent else cross.name
+
+
+def directed_title(cross: Cross) -> str:
+    """The title that goes with `directed_name`."""
+    return cross.title if directed_name(cross) == cross.name else f"{cross.title} (first parent recurrent)"
 
 
 F3 = cross_by(Scheme(selfings=2))

@@ -14,7 +14,10 @@ MOST_GENERATIONS = 100
 INTERCROSS = "ail"
 #: Ends the name of a cross whose recurrent parent is the second.
 TO_SECOND = "-to-second"
+#: Ends a name that insists on the first. With neither ending, the recurrent parent is left to the calls.
+TO_FIRST = "-to-first"
 
+_NO_RECURRENT_PARENT = "Only a population that was backcrossed has a recurrent parent."
 _NAME = re.compile(
     r"(?:bc(?P<bc>\d{1,3})?)?(?:f(?P<f>\d{1,3}))?(?::f?(?P<progeny>\d{1,3})|(?P<ending>dh|ril|riself))?", re.ASCII
 )
@@ -60,7 +63,7 @@ class Scheme:
         if self.intercrosses and (is_inbred_or_backcrossed or self.progeny_selfings):
             raise InputError("An advanced intercross that was then backcrossed or selfed is not modelled.")
         if self.to_second_parent and not self.backcrosses:
-            raise InputError("Only a population that was backcrossed has a recurrent parent.")
+            raise InputError(_NO_RECURRENT_PARENT)
         if self.ending and self.progeny_selfings:
             raise InputError("A homozygous line's progeny are like itself, so they need not be declared.")
 
@@ -76,8 +79,10 @@ class Scheme:
         """From a name such as "F5", "bc2f4", "BC1 DH", "f2:3" or "ail8". None if it has no such form."""
         plain = name.casefold().strip()
         to_second_parent = plain.endswith(TO_SECOND)
-        plain = re.sub(r"(?<!\d)[\s_-]+|[\s_-]+(?!\d)", "", plain.removesuffix(TO_SECOND))
-        if not to_second_parent and (found := _INTERCROSS_NAME.fullmatch(plain)):
+        is_directed = states_recurrent_parent(plain)
+        plain = plain.removesuffix(TO_SECOND if to_second_parent else TO_FIRST)
+        plain = re.sub(r"(?<!\d)[\s_-]+|[\s_-]+(?!\d)", "", plain)
+        if not is_directed and (found := _INTERCROSS_NAME.fullmatch(plain)):
             return cls.intercross(int(found[1]))
         found = _NAME.fullmatch(plain)
         # "ril" alone does not say whether the lines were selfed or sib-mated.
@@ -87,6 +92,8 @@ class Scheme:
         backcrosses = int(found["bc"] or 1) if plain.startswith("bc") else 0
         if filial == 0 or (plain.startswith("bc") and backcrosses == 0):
             return None
+        if is_directed and not backcrosses:
+            raise InputError(_NO_RECURRENT_PARENT)
         measured = int(found["progeny"] or filial)
         if found["progeny"] and measured <= filial:
             raise InputError(f"In “{name}” the progeny must be of a later generation than the plants, as in F2:3.")
@@ -110,6 +117,12 @@ class Scheme:
         return bool(self.ending or self.progeny_selfings or (self.selfings and not is_f2))
 
     @property
+    def can_have_sister_lines(self) -> bool:
+        """Whether a line comes from one plant after the F1, which other lines may share."""
+        generations = self.backcrosses + self.selfings + bool(self.ending)
+        return generations > 1 or self.ending is Ending.FIXED
+
+    @property
     def label(self) -> str:
         """As breeders write it: "F5", "BC2F4", "BC1 DH" or "F2:3"."""
         text = f"BC{self.backcrosses}" if self.backcrosses else ""
@@ -118,6 +131,10 @@ class Scheme:
         if self.progeny_selfings:
             text += f":{self.generation + self.progeny_selfings}"
         return f"{text} {self.ending.upper()}".strip()
+
+
+def states_recurrent_parent(name: str | None) -> bool:
+    return name is not None and name.casefold().strip().endswith((TO_FIRST, TO_SECOND))
 
 
 def _generations_error(generations: int) -> InputError:
