@@ -187,3 +187,12 @@ def test_all_traits_takes_two_valued_text_and_names_what_it_leaves_out():
 def test_the_command_line_points_to_the_binary_model(tmp_path):
     _, _, message = command("scan", saved(binary_study(), tmp_path), "--trait", "ill", "--step", 20)
     assert "--trait-model binary" in message
+
+
+def test_the_search_fits_no_more_effects_than_the_rarer_value_supports():
+    study = small_study()
+    values = study.traits["trait"].values
+    study = with_trait(study, "ill", values >= np.sort(values)[-20])
+    found = qtldesk.search(study, "ill", trait_model="binary", criterion="bic")
+    assert max(len(step.model.qtl) for step in found.steps if step.model) == 2
+    assert any("no model with more than 4 effects" in warning for warning in found.warnings)

@@ -122,6 +122,10 @@ class CrossModel(GenotypeModel, ABC):
         """What to say where the trait does not suit this model."""
         return []
 
+    def most_effects(self, y: Floats) -> int | None:
+        """How many QTL effects a search may fit to these values, if the model has a limit of its own."""
+        return None
+
     @abstractmethod
     def bind(
         self, groups: Segregation, y: Floats, columns: Columns, weights: Floats | None, design: Floats | None = None

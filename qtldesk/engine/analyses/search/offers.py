@@ -9,12 +9,14 @@ import numpy as np
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.analyses.search.modifiers import Modifiers
+from qtldesk.engine.analyses.search.penalties import first_autosome
 from qtldesk.engine.analyses.search.scoring import Fitted, Scoring
 from qtldesk.engine.analyses.search.settings import STEP, SearchSettings
 from qtldesk.engine.analyses.several_qtl.another import scan_for_another
 from qtldesk.engine.analyses.several_qtl.drop_tests import drop_tests, interaction_tests
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.lod import LRT_PER_LOD
+from qtldesk.engine.core.prose import counted
 from qtldesk.engine.core.run import Progress, Run, labelled
 from qtldesk.engine.genetics.maps import least_gap
 
@@ -41,6 +43,9 @@ class Offers:
     def additions(self, current: Fitted) -> Run[list[Offer]]:
         """A QTL, a QTL with an interaction, or an interaction."""
         offers = []
+        fewest_added = len(self._genome.groups(first_autosome(self._genome.study)).effects)
+        if not self._allows(current.state.mixture.effect_count + fewest_added):
+            return []
         if len(current.model.qtl) < self._settings.most_qtl:
             try:
                 curves = yield from labelled(scan_for_another(current.state, STEP), SEARCHING)
@@ -56,8 +61,22 @@ class Offers:
         for offer in offers:
             yield Progress(0, SEARCHING)
             with suppress(InputError):  # too large a model for this sample
-                scores[offer] = self._scoring.score(self._scoring.fitted(offer.model))
+                fitted = self._scoring.fitted(offer.model)
+                if self._allows(fitted.state.mixture.effect_count):
+                    scores[offer] = self._scoring.score(fitted)
         return sorted(scores, key=lambda offer: -scores[offer])
+
+    def _allows(self, effects: int) -> bool:
+        """Whether the trait can support a model with so many effects. If not, the notes say so."""
+        sample = self._genome.sample
+        most = self._genome.settings.most_effects(sample.y[sample.rows])
+        if most is None or effects <= most:
+            return True
+        self.notes.append(
+            f"Beyond its first QTL, the search took no model with more than {counted(most, 'effect')}, since the "
+            "trait's rarer value is too rare for more. There may be further QTL or interactions."
+        )
+        return False
 
     def new_qtl(self, curves: Iterable[Curve], model: FitSettings) -> list[Offer]:
         """At the best few tops of the curves for one more QTL."""

@@ -23,6 +23,10 @@ from qtldesk.engine.models.component_em import LogisticComponents
 from qtldesk.engine.models.interacting import MayInteract
 from qtldesk.engine.models.statistic import Statistic
 
+# With fewer of the rarer value for each effect, a logistic model nears separation, and any further QTL seems to add
+# much (Vittinghoff and McCulloch 2007).
+_RARER_PER_EFFECT = 5
+
 
 @dataclass(frozen=True, kw_only=True)
 class BinaryTrait(MayInteract):
@@ -68,6 +72,10 @@ class BinaryTrait(MayInteract):
         if len(values) != 2 or values == [0, 1]:
             return []
         return [f"“{trait.name}” was taken as 0 for {values[0]:g} and 1 for {values[1]:g}."]
+
+    def most_effects(self, y: Floats) -> int:
+        _, counts = np.unique(y, return_counts=True)
+        return int(counts.min()) // _RARER_PER_EFFECT
 
     def bind(
         self, groups: Segregation, y: Floats, columns: Columns, weights: Floats | None, design: Floats | None = None
