@@ -15,21 +15,9 @@ from qtldesk.project.analyses import find
 from qtldesk.project.analyses.fit import FIT
 from qtldesk.project.analyses.info import INFO
 from qtldesk.project.analyses.scan import scan_entries
-from qtldesk.project.blocks import (
-    SUBSECTION,
-    Appendix,
-    Block,
-    Caption,
-    CurvesFigure,
-    DesignFigure,
-    Figure,
-    Heading,
-    KinshipFigure,
-    Notices,
-    Table,
-    Text,
-)
+from qtldesk.project.blocks import SUBSECTION, Appendix, Block, Caption, Heading, Notices, Table, Text
 from qtldesk.project.catalogue import analysis_of, heading_of, is_outdated
+from qtldesk.project.figures import CurvesFigure, DesignFigure, Figure, KinshipFigure
 from qtldesk.project.methods_text import methods_of
 from qtldesk.project.record import Entry, Project
 from qtldesk.project.results.found import FindResult

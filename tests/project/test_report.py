@@ -14,7 +14,8 @@ from qtldesk.engine.data.edits import Edit, apply_edit
 from qtldesk.project.analyses.find import FIND
 from qtldesk.project.analyses.fit import FIT
 from qtldesk.project.analyses.scan import PERMUTE, SCAN, scan_entry
-from qtldesk.project.blocks import Caption, CurvesFigure, Figure, Heading, Notices, QtlMapFigure, Table, Text
+from qtldesk.project.blocks import Caption, Heading, Notices, Table, Text
+from qtldesk.project.figures import CurvesFigure, Figure, QtlMapFigure
 from qtldesk.project.record import Project
 from qtldesk.project.report import run_report
 from qtldesk.project.wording import captions

@@ -9,9 +9,9 @@ import pytest
 from PySide6.QtGui import QImage
 
 import qtldesk
-from qtldesk.engine.analyses.estimates.result import Estimate, GenotypeClass
+from qtldesk.engine.analyses.estimates.qtl import Estimate, GenotypeClass
 from qtldesk.engine.genetics.crosses import AA, AB
-from qtldesk.project import blocks
+from qtldesk.project import blocks, figures
 from qtldesk.ui.kit.figures import figure_bytes
 from qtldesk.ui.kit.theme import LIGHT
 from qtldesk.ui.plots import from_blocks
@@ -45,13 +45,13 @@ def genotype(name, call, values):
 
 def test_every_kind_of_figure_has_a_plot():
     classes = {kind for _, kind in inspect.getmembers(blocks, inspect.isclass)}
-    kinds = {kind for kind in classes if issubclass(kind, blocks.Figure)} - {blocks.Figure}
+    kinds = {kind for kind in classes if issubclass(kind, figures.Figure)} - {figures.Figure}
     assert kinds == set(from_blocks._KINDS)
 
 
 def test_a_curve_and_a_map_are_painted_without_ever_being_shown(app, qtbot, study, scan):
-    curves = blocks.CurvesFigure(study=study, title="trait", curves=scan.curves, colour=1)
-    for figure, least_ink in ((curves, 2000), (blocks.MapFigure(study, scan.peaks[:1], colour=1), 50)):
+    curves = figures.CurvesFigure(study=study, title="trait", curves=scan.curves, colour=1)
+    for figure, least_ink in ((curves, 2000), (figures.MapFigure(study, scan.peaks[:1], colour=1), 50)):
         drawing = from_blocks.drawing_of(figure)
         qtbot.addWidget(drawing.figure)
         image = QImage.fromData(figure_bytes(drawing.figure, "png", drawing.width, drawing.height))

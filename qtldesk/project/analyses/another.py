@@ -7,8 +7,9 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.run import Run, labelled
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Block, CurvesFigure, Notices, Text
+from qtldesk.project.blocks import Block, Notices, Text
 from qtldesk.project.codecs.several_qtl import ANOTHER_ENTRY
+from qtldesk.project.figures import CurvesFigure
 from qtldesk.project.record import Entry
 from qtldesk.project.results.models import AnotherResult, AnotherSettings
 from qtldesk.project.settings import ModelUse

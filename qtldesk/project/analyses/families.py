@@ -7,8 +7,9 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Progress, Run
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Block, FamilyCurvesFigure, Notices
+from qtldesk.project.blocks import Block, Notices
 from qtldesk.project.codecs.tables import FAMILIES_ENTRY
+from qtldesk.project.figures import FamilyCurvesFigure
 from qtldesk.project.record import Entry
 from qtldesk.project.results.tables import FamiliesResult, FamilyScan
 from qtldesk.project.settings import ModelUse

@@ -12,8 +12,9 @@ from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Appendix, Block, CurvesFigure, Notices, Text
+from qtldesk.project.blocks import Appendix, Block, Notices, Text
 from qtldesk.project.codecs.found import FIND_ENTRY
+from qtldesk.project.figures import CurvesFigure
 from qtldesk.project.record import Entry, Project
 from qtldesk.project.results.found import FindResult
 from qtldesk.project.settings import ModelUse

@@ -13,8 +13,9 @@ from qtldesk.engine.core.run import Run, at_once
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analyses.scan import SCAN
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Block, Notices, ProfilesFigure, Text
+from qtldesk.project.blocks import Block, Notices, Text
 from qtldesk.project.codecs.fits import FIT_ENTRY
+from qtldesk.project.figures import ProfilesFigure
 from qtldesk.project.record import Entry, Project, ShownPick
 from qtldesk.project.settings import ModelUse
 from qtldesk.project.wording import models

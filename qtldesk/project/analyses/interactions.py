@@ -14,8 +14,9 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Run, labelled
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Block, InteractionFigure, Notices
+from qtldesk.project.blocks import Block, Notices
 from qtldesk.project.codecs.several_qtl import INTERACTIONS_ENTRY
+from qtldesk.project.figures import InteractionFigure
 from qtldesk.project.record import Entry
 from qtldesk.project.results.models import InteractionsResult, PairInteraction
 from qtldesk.project.settings import ModelUse

@@ -5,8 +5,9 @@ from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.pairwise import pairwise_fractions
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Block, LinkageFigure, Notices, Text
+from qtldesk.project.blocks import Block, Notices, Text
 from qtldesk.project.codecs.data import LINKAGE_ENTRY
+from qtldesk.project.figures import LinkageFigure
 from qtldesk.project.record import Entry
 from qtldesk.project.results.data import LinkageResult, LinkageSettings
 from qtldesk.project.settings import ModelUse

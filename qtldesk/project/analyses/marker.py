@@ -4,8 +4,9 @@ from qtldesk.engine.analyses.marker.linkage import run_marker
 from qtldesk.engine.analyses.marker.result import MarkerResult, MarkerSettings
 from qtldesk.engine.core.capability import Capability
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Block, MarkerClassFigure, Notices, RecombinationFigure, Text
+from qtldesk.project.blocks import Block, Notices, Text
 from qtldesk.project.codecs.marker import MARKER_ENTRY
+from qtldesk.project.figures import MarkerClassFigure, RecombinationFigure
 from qtldesk.project.record import Entry
 from qtldesk.project.settings import ModelUse
 from qtldesk.project.wording import references, tables

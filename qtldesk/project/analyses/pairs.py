@@ -6,8 +6,9 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Block, Notices, PairsFigure
+from qtldesk.project.blocks import Block, Notices
 from qtldesk.project.codecs.pairs import PAIRS_ENTRY
+from qtldesk.project.figures import PairsFigure
 from qtldesk.project.record import Entry
 from qtldesk.project.results.pairs import PairsResult, PairsSettings
 from qtldesk.project.settings import ModelUse

@@ -8,8 +8,9 @@ from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.run import Run, labelled
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Block, Notices, ProfilesFigure
+from qtldesk.project.blocks import Block, Notices
 from qtldesk.project.codecs.several_qtl import PROFILES_ENTRY
+from qtldesk.project.figures import ProfilesFigure
 from qtldesk.project.record import Entry
 from qtldesk.project.results.models import ProfilesResult
 from qtldesk.project.settings import ModelUse

@@ -13,8 +13,9 @@ from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Appendix, Block, CurvesFigure, MapFigure, MaximaFigure, Notices, Text
+from qtldesk.project.blocks import Appendix, Block, Notices, Text
 from qtldesk.project.codecs.scans import PERMUTE_ENTRY, SCAN_ENTRY
+from qtldesk.project.figures import CurvesFigure, MapFigure, MaximaFigure
 from qtldesk.project.record import Project, ScanEntry, ShownScan
 from qtldesk.project.results.scans import Pick, ScanOutcome
 from qtldesk.project.settings import ModelUse

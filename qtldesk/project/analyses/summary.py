@@ -6,8 +6,9 @@ from qtldesk.engine.core.prose import listing
 from qtldesk.engine.core.run import Run
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Block, CorrelationsFigure, Notices, Text
+from qtldesk.project.blocks import Block, Notices, Text
 from qtldesk.project.codecs.summary import SUMMARY_ENTRY
+from qtldesk.project.figures import CorrelationsFigure
 from qtldesk.project.record import Entry
 from qtldesk.project.results.summary import SummaryResult
 from qtldesk.project.settings import ModelUse

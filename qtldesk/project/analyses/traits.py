@@ -11,8 +11,9 @@ from qtldesk.engine.core.run import Run, at_once
 from qtldesk.engine.data.study import Study
 from qtldesk.project.analyses.scan import SCAN, scan_entries
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Block, Notices, Text, TraitsFigure
+from qtldesk.project.blocks import Block, Notices, Text
 from qtldesk.project.codecs.tables import TRAITS_ENTRY
+from qtldesk.project.figures import TraitsFigure
 from qtldesk.project.record import Entry, Project
 from qtldesk.project.results.scans import ScanOutcome
 from qtldesk.project.results.tables import TraitsResult

@@ -12,8 +12,9 @@ from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trials.design import BLOCK, COLUMN, LINE, LINE_BY_ENVIRONMENT, RESIDUAL, ROW
 from qtldesk.engine.data.trials.traits import field_book_of
 from qtldesk.project.analysis import Analysis
-from qtldesk.project.blocks import Appendix, Block, EnvironmentsFigure, FieldFigure, Notices, Text
+from qtldesk.project.blocks import Appendix, Block, Notices, Text
 from qtldesk.project.codecs.trial import TRIAL_ENTRY
+from qtldesk.project.figures import EnvironmentsFigure, FieldFigure
 from qtldesk.project.record import Entry
 from qtldesk.project.results.trial import TrialResult
 from qtldesk.project.settings import ModelUse

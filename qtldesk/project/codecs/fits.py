@@ -1,16 +1,18 @@
 """The stored form of a fit, whether of one QTL or several, in a cross or in families."""
 
 from qtldesk.engine.analyses.estimates.dependence import Dependence
-from qtldesk.engine.analyses.estimates.result import (
+from qtldesk.engine.analyses.estimates.qtl import (
     Chance,
-    Comparison,
     EffectSpread,
     Estimate,
-    FitResult,
     GenotypeClass,
     JointEffects,
     OddsRatio,
     Qtl,
+)
+from qtldesk.engine.analyses.estimates.result import (
+    Comparison,
+    FitResult,
     Resemblance,
     SibPairs,
     TermTest,

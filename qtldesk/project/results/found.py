@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from qtldesk.engine.analyses.estimates.result import Estimate
+from qtldesk.engine.analyses.estimates.qtl import Estimate
 from qtldesk.engine.analyses.find.clusters import Cluster, clusters_of
 from qtldesk.engine.analyses.find.result import Findings, FoundQtl, MappedTrait
 from qtldesk.engine.analyses.scan.result import part_column

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from qtldesk.engine.analyses.estimates.chance_words import adjusted_for
-from qtldesk.engine.analyses.estimates.result import FitResult, OddsRatio, Qtl
+from qtldesk.engine.analyses.estimates.qtl import OddsRatio, Qtl
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.find.result import FoundQtl
 from qtldesk.engine.core.meaning import SPIKE
 from qtldesk.engine.core.prose import significant

@@ -1,12 +1,13 @@
 """Every trait's QTL: the table and the map of a paper, and what goes with them."""
 
-from qtldesk.engine.analyses.estimates.result import Estimate
+from qtldesk.engine.analyses.estimates.qtl import Estimate
 from qtldesk.engine.analyses.find.result import FoundQtl, MappedTrait
 from qtldesk.engine.core.meaning import SPIKE, A, D
 from qtldesk.engine.core.prose import counted, listing
 from qtldesk.engine.data.study import Study
 from qtldesk.project import glossary
-from qtldesk.project.blocks import Cell, Column, QtlMapFigure, Row, Table
+from qtldesk.project.blocks import Cell, Column, Row, Table
+from qtldesk.project.figures import QtlMapFigure
 from qtldesk.project.results.found import FindResult, label_of
 from qtldesk.project.wording.chances import ODDS, odds_cell, odds_of_found, part_text
 from qtldesk.project.wording.interacting import DEPENDENCE_COLUMN, dependence_cell

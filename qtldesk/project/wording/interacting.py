@@ -1,6 +1,7 @@
 """What is said of a covariate that interacts with the QTL."""
 
-from qtldesk.engine.analyses.estimates.result import FitResult, Qtl
+from qtldesk.engine.analyses.estimates.qtl import Qtl
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.thresholds.significance import JudgedPeak
 from qtldesk.engine.models.interacting import INTERACTION_PART, interacting_in
 from qtldesk.engine.models.trait_model import TraitModel

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qtldesk.engine.analyses.estimates.result import EffectSpread, Estimate, FitResult, JointEffects
+from qtldesk.engine.analyses.estimates.qtl import EffectSpread, Estimate, JointEffects
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.stability import Stability, Verdict
 from qtldesk.engine.analyses.find.result import FoundQtl
 from qtldesk.engine.analyses.joint.stability import PERMUTATIONS, clear_signs, telling
@@ -12,7 +13,8 @@ from qtldesk.engine.core.prose import capitalised, listing
 from qtldesk.engine.models.joint.model import INTERACTION_KEY
 from qtldesk.engine.models.trait_model import TraitModel
 from qtldesk.project import glossary
-from qtldesk.project.blocks import SUBSECTION, Block, Cell, Column, Heading, Notices, Row, SpreadFigure, Table, Text
+from qtldesk.project.blocks import SUBSECTION, Block, Cell, Column, Heading, Notices, Row, Table, Text
+from qtldesk.project.figures import SpreadFigure
 from qtldesk.project.results.scans import Pick
 from qtldesk.project.wording.numbers import SE_COLUMN, error_text, estimate_text, lod_text, number, percent, span
 from qtldesk.project.wording.sentences import ALL

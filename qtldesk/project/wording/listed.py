@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from qtldesk.engine.analyses.estimates.result import JointEffects
+from qtldesk.engine.analyses.estimates.qtl import JointEffects
 from qtldesk.engine.analyses.find.result import FoundQtl, MappedTrait
 from qtldesk.engine.analyses.joint.sentences import ECHO, MIXED_EFFECTS
 from qtldesk.engine.analyses.scan.peaks import RIVAL

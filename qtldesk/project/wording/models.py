@@ -6,7 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
+from qtldesk.engine.analyses.estimates.qtl import Estimate
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.search.result import Step
 from qtldesk.engine.core.meaning import Meaning, Role

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
+from qtldesk.engine.analyses.estimates.qtl import Estimate
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.scan.peaks import Interval
 from qtldesk.engine.analyses.thresholds.significance import p_text
 from qtldesk.engine.core.lod import LRT_PER_LOD

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, VariancePart
+from qtldesk.engine.analyses.estimates.qtl import Estimate
+from qtldesk.engine.analyses.estimates.result import FitResult, VariancePart
 from qtldesk.engine.core.meaning import ADDITIVE, DOMINANCE, Effect, Meaning, Role
 from qtldesk.engine.core.notice import Code, notices_with
 from qtldesk.engine.core.prose import significant

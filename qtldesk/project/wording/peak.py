@@ -4,7 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from qtldesk.engine.analyses.estimates.result import FitResult, Qtl, SibPairs
+from qtldesk.engine.analyses.estimates.qtl import Qtl
+from qtldesk.engine.analyses.estimates.result import FitResult, SibPairs
 from qtldesk.engine.analyses.joint.sentences import about_the_qtl
 from qtldesk.engine.analyses.thresholds.significance import p_text
 from qtldesk.engine.core.capability import Capability
@@ -13,23 +14,14 @@ from qtldesk.engine.core.prose import capitalised
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.models.cross_model import CrossModel
 from qtldesk.project import glossary
-from qtldesk.project.blocks import (
-    SUBSECTION,
-    TITLE,
+from qtldesk.project.blocks import SUBSECTION, TITLE, Block, Cell, Column, Heading, Notices, Row, Table, Text
+from qtldesk.project.figures import (
     AllelesFigure,
-    Block,
-    Cell,
     ChanceFigure,
-    Column,
     Figure,
     GenotypeFigure,
-    Heading,
-    Notices,
     ResemblanceFigure,
-    Row,
     SibPairsFigure,
-    Table,
-    Text,
 )
 from qtldesk.project.results.scans import Pick
 from qtldesk.project.wording.chances import chance_table, odds_table

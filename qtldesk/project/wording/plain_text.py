@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Qtl
+from qtldesk.engine.analyses.estimates.qtl import Estimate, Qtl
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.formats.text.writing import as_text_cell, csv_text
 from qtldesk.project.results.result import Tabular
 from qtldesk.project.wording.chances import chance_table, odds_table

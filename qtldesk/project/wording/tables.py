@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from qtldesk.engine.analyses.estimates.result import Estimate
+from qtldesk.engine.analyses.estimates.qtl import Estimate
 from qtldesk.engine.analyses.marker.result import MarkerResult
 from qtldesk.engine.analyses.pairs.result import STATISTICS, BestPair, PairTest
 from qtldesk.engine.analyses.scan.markers import ClassMean, MarkerTest

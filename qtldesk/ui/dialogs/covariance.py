@@ -5,7 +5,8 @@ import math
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
+from qtldesk.engine.analyses.estimates.qtl import Estimate
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.core.prose import significant
 from qtldesk.project.blocks import Cell
 from qtldesk.project.wording.numbers import NO_NUMBER, number

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.project import blocks
+from qtldesk.project import blocks, figures
 from qtldesk.ui.kit.notices import Notices
 from qtldesk.ui.kit.tables import RowsTable
 from qtldesk.ui.kit.widgets import clear, column, holding, label, row, scrolling
@@ -50,7 +50,7 @@ def _widget_for(block: blocks.Block) -> QWidget | None:
             return holder
         case blocks.Table() if block.rows:
             return _table(block)
-        case blocks.Figure():
+        case figures.Figure():
             return _figure(block)
     return None
 
@@ -64,7 +64,7 @@ def _table(table: blocks.Table) -> QWidget:
     return view
 
 
-def _figure(figure: blocks.Figure) -> QWidget:
+def _figure(figure: figures.Figure) -> QWidget:
     drawing = drawing_of(figure)
     drawing.figure.setFixedHeight(round(_PIXELS_PER_MM * drawing.height))
     key = [drawing.key] if drawing.key is not None else []

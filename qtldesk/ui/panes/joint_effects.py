@@ -2,7 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
-from qtldesk.engine.analyses.estimates.result import FitResult, JointEffects
+from qtldesk.engine.analyses.estimates.qtl import JointEffects
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.project.wording.joint import LINES_COLUMN, colours_sentence, spread_figure, spread_table
 from qtldesk.ui.kit.on_demand import OnDemand
 from qtldesk.ui.kit.tables import CompactTable

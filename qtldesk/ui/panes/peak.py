@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QBoxLayout, QLabel, QWidget
 from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.project import glossary
 from qtldesk.project.analyses.search import SEARCH
-from qtldesk.project.blocks import Figure, GenotypeFigure, ResemblanceFigure, SibPairsFigure, Table
+from qtldesk.project.blocks import Table
+from qtldesk.project.figures import Figure, GenotypeFigure, ResemblanceFigure, SibPairsFigure
 from qtldesk.project.wording.listed import ListedPeak
 from qtldesk.project.wording.peak import PeakWording
 from qtldesk.ui.kit.notices import explain

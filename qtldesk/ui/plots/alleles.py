@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 from PySide6.QtCore import QTimer
 
-from qtldesk.engine.analyses.estimates.result import Estimate, margin
+from qtldesk.engine.analyses.estimates.qtl import Estimate, margin
 from qtldesk.ui.kit.theme import colours, theme
 from qtldesk.ui.plots.axes import NamesAxis
 from qtldesk.ui.plots.base import Plot

@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QFontMetrics
 
-from qtldesk.engine.analyses.estimates.result import GenotypeClass
+from qtldesk.engine.analyses.estimates.qtl import GenotypeClass
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.ui.kit.look import Choices, Look
 from qtldesk.ui.kit.theme import colours, theme, translucent

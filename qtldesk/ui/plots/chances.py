@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pyqtgraph as pg
 from PySide6.QtGui import QFontMetrics
 
-from qtldesk.engine.analyses.estimates.result import GenotypeClass
+from qtldesk.engine.analyses.estimates.qtl import GenotypeClass
 from qtldesk.ui.kit.look import Look
 from qtldesk.ui.kit.theme import colours, theme, translucent
 from qtldesk.ui.kit.widgets import tip

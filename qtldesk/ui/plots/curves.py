@@ -8,7 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 
 from qtldesk.engine.core.lod import LRT_PER_LOD
-from qtldesk.project.blocks import CurvesFigure
+from qtldesk.project.figures import CurvesFigure
 from qtldesk.ui.kit.look import LRT_PER_UNIT
 from qtldesk.ui.kit.palettes import Dashes
 from qtldesk.ui.kit.theme import colours

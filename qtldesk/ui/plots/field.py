@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.analyses.trial.field import FieldMap
 from qtldesk.engine.core.arrays import Ints
-from qtldesk.project.blocks import FieldFigure
+from qtldesk.project.figures import FieldFigure
 from qtldesk.ui.kit.offer import offer_export
 from qtldesk.ui.kit.theme import colours, theme
 

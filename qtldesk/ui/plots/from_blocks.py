@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.data.populations.line_families import LineFamilies
-from qtldesk.project import blocks
+from qtldesk.project import figures
 from qtldesk.ui.kit.look import Proportioned, units_per_mm
 from qtldesk.ui.plots.alleles import AllelePlot
 from qtldesk.ui.plots.by_genotype import ByGenotypePlot
@@ -53,7 +53,7 @@ class Drawing:
     key: QWidget | None = None
 
 
-def drawing_of(figure: blocks.Figure) -> Drawing:
+def drawing_of(figure: figures.Figure) -> Drawing:
     drawing = _KINDS[type(figure)](figure)
     drawing.figure.setProperty("key", drawing.key)
     return drawing
@@ -70,7 +70,7 @@ def _key_of_lines(entries: Callable[[], Entries]) -> Key:
     return key
 
 
-def _curves(figure: blocks.CurvesFigure) -> Drawing:
+def _curves(figure: figures.CurvesFigure) -> Drawing:
     plot = CurvesDrawing()
     plot.show_chromosomes(figure.study.chromosomes)
     plot.show_scans({figure.title: figure}, current=figure.title)
@@ -78,7 +78,7 @@ def _curves(figure: blocks.CurvesFigure) -> Drawing:
     return Drawing(plot, *_ALONG_THE_GENOME, key)
 
 
-def _map(figure: blocks.MapFigure) -> Drawing:
+def _map(figure: figures.MapFigure) -> Drawing:
     plot = MapDrawing()
     plot.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
     plot.show_chromosomes(figure.study.chromosomes)
@@ -86,63 +86,63 @@ def _map(figure: blocks.MapFigure) -> Drawing:
     return Drawing(plot, _FULL_WIDTH, 50)
 
 
-def _qtl_map(figure: blocks.QtlMapFigure) -> Drawing:
+def _qtl_map(figure: figures.QtlMapFigure) -> Drawing:
     plot = QtlMap()
     plot.show_figure(figure)
     return Drawing(plot, _FULL_WIDTH, _height_of(plot))
 
 
-def _maxima(figure: blocks.MaximaFigure) -> Drawing:
+def _maxima(figure: figures.MaximaFigure) -> Drawing:
     plot = MaximaPlot()
     plot.show_region(figure.region, figure.observed, figure.colour)
     return Drawing(plot, 110, 55)
 
 
-def _design(figure: blocks.DesignFigure) -> Drawing:
+def _design(figure: figures.DesignFigure) -> Drawing:
     plot = DesignDiagram()
     plot.show_design(figure.study.population_as(LineFamilies))
     return Drawing(plot, 100, 65)
 
 
-def _family_curves(figure: blocks.FamilyCurvesFigure) -> Drawing:
+def _family_curves(figure: figures.FamilyCurvesFigure) -> Drawing:
     plot = FamilyCurvesDrawing()
     plot.show_chromosomes(figure.study.chromosomes)
     plot.show_scans(figure.scans)
     return Drawing(plot, *_ALONG_THE_GENOME, _key_of_lines(plot.key) if plot.key() else None)
 
 
-def _by_genotype(figure: blocks.GenotypeFigure) -> Drawing:
+def _by_genotype(figure: figures.GenotypeFigure) -> Drawing:
     plot = ByGenotypePlot()
     plot.show_classes(figure.classes, figure.axis_title)
     return Drawing(plot, *_SMALL)
 
 
-def _chances(figure: blocks.ChanceFigure) -> Drawing:
+def _chances(figure: figures.ChanceFigure) -> Drawing:
     plot = ChancePlot()
     plot.show_classes(figure.classes, figure.event)
     return Drawing(plot, *_SMALL)
 
 
-def _alleles(figure: blocks.AllelesFigure) -> Drawing:
+def _alleles(figure: figures.AllelesFigure) -> Drawing:
     plot = AllelePlot()
     plot.show_effects(figure.sets, figure.axis_title, figure.clear)
     line_count = sum(map(len, figure.sets))
     return Drawing(plot, 100, 22 + 4.5 * line_count)
 
 
-def _resemblance(figure: blocks.ResemblanceFigure) -> Drawing:
+def _resemblance(figure: figures.ResemblanceFigure) -> Drawing:
     plot = ResemblancePlot()
     plot.show_resemblance(figure.resemblance)
     return Drawing(plot, *_SMALL)
 
 
-def _sib_pairs(figure: blocks.SibPairsFigure) -> Drawing:
+def _sib_pairs(figure: figures.SibPairsFigure) -> Drawing:
     plot = SibPairsPlot()
     plot.show_pairs(figure.pairs)
     return Drawing(plot, *_SMALL)
 
 
-def _profiles(figure: blocks.ProfilesFigure) -> Drawing:
+def _profiles(figure: figures.ProfilesFigure) -> Drawing:
     qtl = figure.fit.as_fixed().qtl
     names = {locus.chromosome for locus in qtl}
     plot = ProfilesDrawing()
@@ -151,79 +151,79 @@ def _profiles(figure: blocks.ProfilesFigure) -> Drawing:
     return Drawing(plot, *_ALONG_THE_GENOME)
 
 
-def _interaction(figure: blocks.InteractionFigure) -> Drawing:
+def _interaction(figure: figures.InteractionFigure) -> Drawing:
     plot = InteractionPlot()
     plot.show_means(figure.means, figure.trait, figure.pair)
     return Drawing(plot, 110, 55)
 
 
-def _pairs(figure: blocks.PairsFigure) -> Drawing:
+def _pairs(figure: figures.PairsFigure) -> Drawing:
     plot = PairsPicture()
     plot.show_scan(figure.scan)
     return Drawing(plot, *_SQUARE, plot.colour_scale)
 
 
-def _traits(figure: blocks.TraitsFigure) -> Drawing:
+def _traits(figure: figures.TraitsFigure) -> Drawing:
     plot = TraitsPicture()
     plot.show_scan(figure.scan)
     return Drawing(plot, _FULL_WIDTH, _height_of(plot), plot.colour_scale)
 
 
-def _kinship(figure: blocks.KinshipFigure) -> Drawing:
+def _kinship(figure: figures.KinshipFigure) -> Drawing:
     plot = KinshipPicture()
     plot.show_kinship(figure.shown)
     return Drawing(plot, *_SQUARE, plot.colour_scale)
 
 
-def _linkage(figure: blocks.LinkageFigure) -> Drawing:
+def _linkage(figure: figures.LinkageFigure) -> Drawing:
     plot = LinkagePicture()
     plot.show_pairs(figure.pairs)
     return Drawing(plot, *_SQUARE, plot.colour_scale)
 
 
-def _correlations(figure: blocks.CorrelationsFigure | blocks.EnvironmentsFigure) -> Drawing:
+def _correlations(figure: figures.CorrelationsFigure | figures.EnvironmentsFigure) -> Drawing:
     plot = CorrelationsPicture()
     plot.show_correlations(figure.correlations, figure.title)
     return Drawing(plot, _FULL_WIDTH, min(14 + 13 * len(figure.correlations.traits), 125))
 
 
-def _field(figure: blocks.FieldFigure) -> Drawing:
+def _field(figure: figures.FieldFigure) -> Drawing:
     plot = FieldPicture()
     plot.show_figure(figure)
     return Drawing(plot, _FULL_WIDTH, min(90 + 4 * len(figure.field.environments), 170))
 
 
-def _recombination(figure: blocks.RecombinationFigure) -> Drawing:
+def _recombination(figure: figures.RecombinationFigure) -> Drawing:
     return Drawing(FractionPlot(figure.result), *_SMALL)
 
 
-def _marker_class(figure: blocks.MarkerClassFigure) -> Drawing:
+def _marker_class(figure: figures.MarkerClassFigure) -> Drawing:
     plot = ClassPlot(figure.result, figure.index)
     return Drawing(plot, 120, 45, _key_of_lines(lambda: mixture_key(figure.result)))
 
 
-_KINDS: dict[type[blocks.Figure], Callable[[Any], Drawing]] = {
-    blocks.CurvesFigure: _curves,
-    blocks.MapFigure: _map,
-    blocks.QtlMapFigure: _qtl_map,
-    blocks.MaximaFigure: _maxima,
-    blocks.DesignFigure: _design,
-    blocks.FamilyCurvesFigure: _family_curves,
-    blocks.ChanceFigure: _chances,
-    blocks.GenotypeFigure: _by_genotype,
-    blocks.AllelesFigure: _alleles,
-    blocks.SpreadFigure: _alleles,
-    blocks.ResemblanceFigure: _resemblance,
-    blocks.SibPairsFigure: _sib_pairs,
-    blocks.ProfilesFigure: _profiles,
-    blocks.InteractionFigure: _interaction,
-    blocks.PairsFigure: _pairs,
-    blocks.TraitsFigure: _traits,
-    blocks.KinshipFigure: _kinship,
-    blocks.LinkageFigure: _linkage,
-    blocks.CorrelationsFigure: _correlations,
-    blocks.EnvironmentsFigure: _correlations,
-    blocks.FieldFigure: _field,
-    blocks.RecombinationFigure: _recombination,
-    blocks.MarkerClassFigure: _marker_class,
+_KINDS: dict[type[figures.Figure], Callable[[Any], Drawing]] = {
+    figures.CurvesFigure: _curves,
+    figures.MapFigure: _map,
+    figures.QtlMapFigure: _qtl_map,
+    figures.MaximaFigure: _maxima,
+    figures.DesignFigure: _design,
+    figures.FamilyCurvesFigure: _family_curves,
+    figures.ChanceFigure: _chances,
+    figures.GenotypeFigure: _by_genotype,
+    figures.AllelesFigure: _alleles,
+    figures.SpreadFigure: _alleles,
+    figures.ResemblanceFigure: _resemblance,
+    figures.SibPairsFigure: _sib_pairs,
+    figures.ProfilesFigure: _profiles,
+    figures.InteractionFigure: _interaction,
+    figures.PairsFigure: _pairs,
+    figures.TraitsFigure: _traits,
+    figures.KinshipFigure: _kinship,
+    figures.LinkageFigure: _linkage,
+    figures.CorrelationsFigure: _correlations,
+    figures.EnvironmentsFigure: _correlations,
+    figures.FieldFigure: _field,
+    figures.RecombinationFigure: _recombination,
+    figures.MarkerClassFigure: _marker_class,
 }

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
-from qtldesk.project.blocks import CurvesFigure
+from qtldesk.project.figures import CurvesFigure
 
 
 class Further(NamedTuple):

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QMouseEvent, QPainter, QPaintEv
 from PySide6.QtWidgets import QWidget
 
 from qtldesk.engine.analyses.find.result import FoundQtl
-from qtldesk.project.blocks import QtlMapFigure
+from qtldesk.project.figures import QtlMapFigure
 from qtldesk.ui.kit.look import Choices, Look
 from qtldesk.ui.kit.offer import offer_export
 from qtldesk.ui.kit.theme import colours, theme

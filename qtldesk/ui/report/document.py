@@ -8,7 +8,8 @@ from pathlib import Path
 from jinja2 import Environment, StrictUndefined
 
 from qtldesk.locate import resource
-from qtldesk.project.blocks import Block, Caption, Figure, Heading, Notices, Table, Text
+from qtldesk.project.blocks import Block, Caption, Heading, Notices, Table, Text
+from qtldesk.project.figures import Figure
 from qtldesk.ui.kit.figures import discard, figure_bytes, on_paper
 from qtldesk.ui.plots.from_blocks import drawing_of
 from qtldesk.ui.report.pdf import pdf_bytes, qt_pixels_per_css_pixel

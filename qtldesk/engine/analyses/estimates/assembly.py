@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.climb import ON_MARKER
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Qtl
+from qtldesk.engine.analyses.estimates.qtl import Estimate, Qtl
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.estimates.uncertainty import Estimates
 from qtldesk.engine.analyses.scan.peaks import Interval, Peak, flanking_markers

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from qtldesk.engine.analyses.estimates.chances import Genotype, Odds
-from qtldesk.engine.analyses.estimates.result import GenotypeClass, OddsRatio, Qtl
+from qtldesk.engine.analyses.estimates.qtl import GenotypeClass, OddsRatio, Qtl
 from qtldesk.engine.analyses.estimates.uncertainty import Estimates
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.meaning import SPIKE

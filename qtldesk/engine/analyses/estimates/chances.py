@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.result import Chance, Estimate, OddsRatio, margin
+from qtldesk.engine.analyses.estimates.qtl import Chance, Estimate, OddsRatio, margin
 from qtldesk.engine.analyses.estimates.uncertainty import Estimates
 from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.models.binary.mixture import probability

@@ -8,7 +8,8 @@ from itertools import product
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.chance_words import which_part
-from qtldesk.engine.analyses.estimates.result import Comparison, Estimate, FitResult, TermTest
+from qtldesk.engine.analyses.estimates.qtl import Estimate
+from qtldesk.engine.analyses.estimates.result import Comparison, FitResult, TermTest
 from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.meaning import SPIKE, Meaning, Role
 from qtldesk.engine.core.prose import listing, significant

@@ -6,7 +6,7 @@ import numpy as np
 
 from qtldesk.engine.analyses.estimates.assembly import ParameterTable, position_on_map
 from qtldesk.engine.analyses.estimates.climb import ON_MARKER, Profile, climb
-from qtldesk.engine.analyses.estimates.result import Estimate
+from qtldesk.engine.analyses.estimates.qtl import Estimate
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.errors import InputError

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.result import Estimate
+from qtldesk.engine.analyses.estimates.qtl import Estimate
 from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.models.mixture.model import Mixture, Parameters
 from qtldesk.engine.models.mixture.regression import Regression

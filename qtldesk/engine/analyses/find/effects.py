@@ -7,7 +7,8 @@ import numpy as np
 
 from qtldesk.engine.analyses.by_model import run_any_fit
 from qtldesk.engine.analyses.estimates.line_effects import allele_models, with_line_effects
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Qtl
+from qtldesk.engine.analyses.estimates.qtl import Estimate, Qtl
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings, Locus
 from qtldesk.engine.analyses.find.joint import with_joint_effects

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, JointEffects
+from qtldesk.engine.analyses.estimates.qtl import Estimate, JointEffects
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.find.result import FoundQtl
 from qtldesk.engine.analyses.joint.sentences import raised_by
 from qtldesk.engine.data.study import Study

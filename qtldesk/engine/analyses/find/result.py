@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from qtldesk.engine.analyses.estimates.result import Estimate, JointEffects, OddsRatio
+from qtldesk.engine.analyses.estimates.qtl import Estimate, JointEffects, OddsRatio
 from qtldesk.engine.analyses.find.settings import FindSettings
 from qtldesk.engine.analyses.scan.peaks import Peak
 from qtldesk.engine.analyses.scan.result import Curve

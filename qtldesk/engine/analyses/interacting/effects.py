@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.dependence import Dependence
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
+from qtldesk.engine.analyses.estimates.qtl import Estimate
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.scan.genome import GenomeModel
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.meaning import Meaning

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.assembly import ParameterTable
-from qtldesk.engine.analyses.estimates.result import EffectSpread, Estimate
+from qtldesk.engine.analyses.estimates.qtl import EffectSpread, Estimate
 from qtldesk.engine.analyses.estimates.uncertainty import Estimates, to_natural
 from qtldesk.engine.analyses.joint.genome import JointGenome, Place
 from qtldesk.engine.core.arrays import Floats

@@ -16,7 +16,8 @@ from qtldesk.engine.analyses.estimates.places import (
     starting_places,
     with_positions,
 )
-from qtldesk.engine.analyses.estimates.result import FitResult, JointEffects, Qtl
+from qtldesk.engine.analyses.estimates.qtl import JointEffects, Qtl
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.joint import sentences

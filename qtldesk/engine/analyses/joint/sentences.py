@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.result import EffectSpread, Estimate, JointEffects
+from qtldesk.engine.analyses.estimates.qtl import EffectSpread, Estimate, JointEffects
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.stability import Stability, Verdict
 from qtldesk.engine.analyses.joint.estimates import JointEstimates

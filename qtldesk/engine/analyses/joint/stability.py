@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.result import EffectSpread, Estimate
+from qtldesk.engine.analyses.estimates.qtl import EffectSpread, Estimate
 from qtldesk.engine.analyses.estimates.stability import Stability, Verdict
 from qtldesk.engine.analyses.joint.chance import chance_lod
 from qtldesk.engine.analyses.joint.genome import JointGenome

@@ -10,7 +10,7 @@ import numpy as np
 
 from qtldesk.engine.analyses.estimates.assembly import ParameterTable
 from qtldesk.engine.analyses.estimates.places import Place
-from qtldesk.engine.analyses.estimates.result import Estimate, GenotypeClass
+from qtldesk.engine.analyses.estimates.qtl import Estimate, GenotypeClass
 from qtldesk.engine.analyses.estimates.uncertainty import Estimates, invert, to_natural
 from qtldesk.engine.analyses.kinship.genome import Frame, KinshipGenome
 from qtldesk.engine.analyses.one_qtl.classes import CERTAIN, merged_classes

@@ -21,7 +21,8 @@ from qtldesk.engine.analyses.estimates.places import (
     starting_places,
     with_positions,
 )
-from qtldesk.engine.analyses.estimates.result import FitResult, Qtl, TermTest
+from qtldesk.engine.analyses.estimates.qtl import Qtl
+from qtldesk.engine.analyses.estimates.result import FitResult, TermTest
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.kinship.estimates import KinshipEstimates

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.assembly import ParameterTable, parameter_table
-from qtldesk.engine.analyses.estimates.result import Estimate
+from qtldesk.engine.analyses.estimates.qtl import Estimate
 from qtldesk.engine.analyses.estimates.uncertainty import (
     Estimates,
     invert,

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult
+from qtldesk.engine.analyses.estimates.qtl import Estimate
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.core.errors import InputError
 from qtldesk.engine.core.json_values import to_json

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.chances import Genotype
-from qtldesk.engine.analyses.estimates.result import GenotypeClass
+from qtldesk.engine.analyses.estimates.qtl import GenotypeClass
 from qtldesk.engine.analyses.estimates.uncertainty import Estimates, or_common_value
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.data.study import Study

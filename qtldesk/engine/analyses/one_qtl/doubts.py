@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.result import Estimate, GenotypeClass
+from qtldesk.engine.analyses.estimates.qtl import Estimate, GenotypeClass
 from qtldesk.engine.analyses.estimates.uncertainty import EMPTY_CLASS
 from qtldesk.engine.core.lod import LRT_PER_LOD
 from qtldesk.engine.core.meaning import D

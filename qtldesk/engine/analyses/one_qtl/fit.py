@@ -15,7 +15,8 @@ from qtldesk.engine.analyses.estimates.assembly import (
 from qtldesk.engine.analyses.estimates.chance_words import about_separation, with_chances
 from qtldesk.engine.analyses.estimates.chances import gives_chances, predictor_p_values
 from qtldesk.engine.analyses.estimates.line_effects import against_separate_effects, effect_tests, with_line_effects
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, Qtl
+from qtldesk.engine.analyses.estimates.qtl import Estimate, Qtl
+from qtldesk.engine.analyses.estimates.result import FitResult
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.estimates.uncertainty import Estimates, to_natural

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from qtldesk.engine.analyses.estimates.result import Estimate, GenotypeClass
+from qtldesk.engine.analyses.estimates.qtl import Estimate, GenotypeClass
 from qtldesk.engine.core.capability import Capability
 from qtldesk.engine.core.meaning import A, D, Effect
 from qtldesk.engine.core.prose import significant

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.assembly import ParameterTable, fit_result, position_on_map, qtl_at
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, VariancePart
+from qtldesk.engine.analyses.estimates.qtl import Estimate
+from qtldesk.engine.analyses.estimates.result import FitResult, VariancePart
 from qtldesk.engine.analyses.estimates.scanned import Scanned
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.relatives.linked import family_peaks

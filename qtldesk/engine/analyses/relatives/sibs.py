@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.result import Estimate, Resemblance, SibPairs
+from qtldesk.engine.analyses.estimates.qtl import Estimate
+from qtldesk.engine.analyses.estimates.result import Resemblance, SibPairs
 from qtldesk.engine.core.arrays import Floats
 from qtldesk.engine.models.relatives.random_model import LEAST_PAIRS, RandomModel, Sharing
 from qtldesk.engine.models.relatives.sib_differences import LEAST_SHARING_SQUARES, squared_differences

@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.assembly import ParameterTable, parameter_table
-from qtldesk.engine.analyses.estimates.result import Estimate, VariancePart
+from qtldesk.engine.analyses.estimates.qtl import Estimate
+from qtldesk.engine.analyses.estimates.result import VariancePart
 from qtldesk.engine.analyses.estimates.uncertainty import Estimates, invert
 from qtldesk.engine.core.arrays import Bools, Floats
 from qtldesk.engine.core.meaning import Meaning, Role

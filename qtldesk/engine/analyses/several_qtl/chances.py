@@ -6,7 +6,7 @@ import numpy as np
 
 from qtldesk.engine.analyses.estimates.chance_words import with_chances
 from qtldesk.engine.analyses.estimates.chances import Genotype, predictor_p_values
-from qtldesk.engine.analyses.estimates.result import GenotypeClass, Qtl
+from qtldesk.engine.analyses.estimates.qtl import GenotypeClass, Qtl
 from qtldesk.engine.analyses.estimates.uncertainty import Estimates
 from qtldesk.engine.analyses.several_qtl.state import State
 from qtldesk.engine.core.arrays import Floats

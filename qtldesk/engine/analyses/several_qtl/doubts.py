@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from qtldesk.engine.analyses.estimates.climb import ON_MARKER
-from qtldesk.engine.analyses.estimates.result import Estimate, TermTest
+from qtldesk.engine.analyses.estimates.qtl import Estimate
+from qtldesk.engine.analyses.estimates.result import TermTest
 from qtldesk.engine.analyses.scan.result import Curve
 from qtldesk.engine.analyses.several_qtl.state import State
 from qtldesk.engine.core.prose import listing, significant

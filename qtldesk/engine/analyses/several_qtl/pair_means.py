@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qtldesk.engine.analyses.estimates.result import Estimate
+from qtldesk.engine.analyses.estimates.qtl import Estimate
 from qtldesk.engine.analyses.estimates.settings import FitSettings
 from qtldesk.engine.analyses.estimates.uncertainty import Estimates, or_common_value, to_natural
 from qtldesk.engine.analyses.several_qtl.standard_errors import uncertainty_of

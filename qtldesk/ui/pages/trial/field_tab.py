@@ -6,7 +6,7 @@ from qtldesk.engine.analyses.trial.trial import Trial
 from qtldesk.engine.core.prose import counted
 from qtldesk.engine.data.edits import EXCLUDE_PLOTS, Edit
 from qtldesk.engine.data.plots import Plots
-from qtldesk.project.blocks import FieldFigure
+from qtldesk.project.figures import FieldFigure
 from qtldesk.project.wording.trial import OUTLIER_RULE, arrangement_sentence, outlier_table, plot_sentence
 from qtldesk.ui.kit.tables import RowsTable
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, label, row

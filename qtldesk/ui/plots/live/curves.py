@@ -7,7 +7,7 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent
 
 from qtldesk.engine.analyses.scan.peaks import nearest_summit
 from qtldesk.engine.core.lod import LRT_PER_LOD
-from qtldesk.project.blocks import CurvesFigure
+from qtldesk.project.figures import CurvesFigure
 from qtldesk.ui.kit.theme import colours, translucent
 from qtldesk.ui.plots.base import CLICK_SLACK
 from qtldesk.ui.plots.curves import CurvesDrawing
