@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from qtldesk.engine.analyses.estimates.result import Estimate, FitResult, GenotypeClass, Resemblance, SibPairs
+from qtldesk.engine.analyses.estimates.qtl import Estimate, GenotypeClass
+from qtldesk.engine.analyses.estimates.result import FitResult, Resemblance, SibPairs
 from qtldesk.engine.analyses.find.clusters import Cluster
 from qtldesk.engine.analyses.find.result import FoundQtl
 from qtldesk.engine.analyses.marker.result import MarkerResult
