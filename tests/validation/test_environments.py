@@ -117,6 +117,19 @@ def test_a_changing_qtl_is_recognised_and_its_effects_are_covered(effects, trial
     assert rates["Bayes"] > 0.95 - near(0.95, found)
 
 
+def test_at_the_true_position_the_effects_and_their_average_are_covered():
+    each = []
+    average = []
+    for seed in range(5000, 5600):
+        study, _ = joint_trial(seed, [("1", 20.0, 0.6)], environments=16, lengths=(30.0,))
+        fit = qtldesk.fit(study, "yield", [("1", 20.0)], environment="env", fixed=True, step=0)
+        spread = fit.qtl[0].joint.spreads[0]
+        each += [abs(one.estimate - 0.6) < 1.96 * one.se for one in spread.each]
+        average.append(abs(spread.average.estimate - 0.6) < 1.96 * spread.average.se)
+    print(f"\neffects {np.mean(each):.1%}, average {np.mean(average):.1%}")
+    assert [np.mean(each), np.mean(average)] == pytest.approx([0.95, 0.95], abs=near(0.95, len(average)))
+
+
 def test_with_missing_values_the_permutations_find_the_highest_lod_of_a_whole_scan():
     study, table = joint_trial(1, environments=12, **GAPS)
     scan = qtldesk.scan(study, "yield", environment="env", step=2)
