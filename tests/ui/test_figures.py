@@ -11,7 +11,7 @@ from PySide6.QtGui import QImage
 import qtldesk
 from qtldesk.engine.analyses.estimates.qtl import Estimate, GenotypeClass
 from qtldesk.engine.genetics.crosses import AA, AB
-from qtldesk.project import blocks, figures
+from qtldesk.project import figures
 from qtldesk.ui.kit.figures import figure_bytes
 from qtldesk.ui.kit.theme import LIGHT
 from qtldesk.ui.plots import from_blocks
@@ -44,7 +44,7 @@ def genotype(name, call, values):
 
 
 def test_every_kind_of_figure_has_a_plot():
-    classes = {kind for _, kind in inspect.getmembers(blocks, inspect.isclass)}
+    classes = {kind for _, kind in inspect.getmembers(figures, inspect.isclass)}
     kinds = {kind for kind in classes if issubclass(kind, figures.Figure)} - {figures.Figure}
     assert kinds == set(from_blocks._KINDS)
 
