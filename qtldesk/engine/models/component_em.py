@@ -70,7 +70,10 @@ class ComponentEm(ABC):
             if not going.any():
                 break
             if not going.all():
-                active, prior, estimate, gain = active[going], prior[going], estimate[going], gain[going]
+                active = active[going]
+                prior = prior[going]
+                estimate = estimate[going]
+                gain = gain[going]
         return best
 
     def _to_posterior(self, joint: Floats) -> Floats:

@@ -162,7 +162,8 @@ def model_sentence(model: TraitModel) -> str:
     if len(model.mapped_traits) > 1:
         values, each = f"values of {listing(model.mapped_traits, most=ALL)}", "on each trait"
     else:
-        values, each = "values in the environments", "in each environment"
+        values = "values in the environments"
+        each = "in each environment"
     form = "a compound-symmetric" if options.get("covariance") == "compound" else "an unstructured"
     sentence = (
         f"A line's {values} were taken as multivariate normal with {form} covariance, and regressed on its expected "

@@ -11,7 +11,8 @@ from qtldesk.engine.data.edits import Edit
 from qtldesk.engine.data.study import Study
 from qtldesk.engine.data.trait import Trait
 from qtldesk.formats.text.numbers import typed_value
-from qtldesk.project.blocks import Export, in_full
+from qtldesk.project.blocks import Export
+from qtldesk.ui.data_views.all_digits import with_all_digits
 from qtldesk.ui.data_views.data_model import DataModel, Marker
 from qtldesk.ui.kit.rows import Index
 from qtldesk.ui.kit.tables import TableView
@@ -72,15 +73,7 @@ class DataTable(TableView):
         self.source.entered.connect(self._enter)
 
     def exported(self) -> Export:
-        """The table shows ten digits of a value, and a transformed trait has more."""
-        shown = super().exported()
-        headings, *rows = (list(row) for row in shown.cells)
-        for column in range(len(headings)):
-            trait = self.source.subject(column)
-            if isinstance(trait, Trait) and trait.is_numeric:
-                for row, value in zip(rows, trait.values.tolist(), strict=True):
-                    row[column] = in_full(value)
-        return Export([headings, *rows], shown.numeric)
+        return with_all_digits(super().exported(), self.source.subject)
 
     def set_study(self, study: Study) -> None:
         has_new_shape = self.source.set_study(study)

@@ -14,7 +14,8 @@ from qtldesk.engine.data.edits import EXCLUDE_PLOTS, SET_PLOTS, Edit
 from qtldesk.engine.data.plots import EntryKind, Plots
 from qtldesk.engine.data.trait import Trait
 from qtldesk.formats.text.numbers import typed_value
-from qtldesk.project.blocks import Export, in_full
+from qtldesk.project.blocks import Export
+from qtldesk.ui.data_views.all_digits import with_all_digits
 from qtldesk.ui.kit.rows import LEFT, RIGHT, ROOT, Index, Role, TextModel
 from qtldesk.ui.kit.tables import TableView
 from qtldesk.ui.kit.widgets import ElidedLabel, button, column, literal, row
@@ -109,15 +110,7 @@ class PlotTable(TableView):
         self.source.entered.connect(self._enter)
 
     def exported(self) -> Export:
-        """With all the digits of each value."""
-        shown = super().exported()
-        headings, *rows = (list(cells) for cells in shown.cells)
-        for k in range(len(headings)):
-            subject = self.source.subject(k)
-            if subject is not None and subject.is_numeric:
-                for cells, value in zip(rows, subject.values.tolist(), strict=True):
-                    cells[k] = in_full(value)
-        return Export([headings, *rows], shown.numeric)
+        return with_all_digits(super().exported(), self.source.subject)
 
     def _enter(self, plot: int, column: int, text: str) -> None:
         try:

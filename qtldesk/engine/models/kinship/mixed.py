@@ -91,7 +91,8 @@ class MixedModel:
 
     def _best_h2(self) -> float:
         """On ever finer grids, since the likelihood can have two maxima, or its highest at an end."""
-        low, high = 0.0, MOST_H2
+        low = 0.0
+        high = MOST_H2
         for _ in range(_ZOOMS):
             points = np.linspace(low, high, _POINTS)
             heights = self.restricted_loglik(points)
